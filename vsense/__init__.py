@@ -1,0 +1,36 @@
+"""Parameter studies of Kalman-filter virtual sensing.
+
+The names in `__all__` are the public API. They are imported on first use, so that the command starts at once.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "api": ["run", "check", "status", "write_report", "open_cube", "init"],
+    "errors": ["InputError", "UnworkableError"],
+    "pipeline.jobs": ["JobError"],
+    "statespace.model": ["Model", "Shapes"],
+    "estimators.base": ["Estimator", "Estimate"],
+    "estimators.augmented": ["Augmented"],
+    "estimators.dual": ["Dual"],
+    "estimators.joint_input_state": ["JointInputState"],
+    "estimators.kalman": ["Kalman"],
+    "estimators.latent_force": ["LatentForce"],
+    "estimators.modal_expansion": ["ModalExpansion"],
+    "diagnostics.identifiability": ["diagnose"],
+}
+__all__ = [name for names in _HOMES.values() for name in names]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"vsense.{home}"), name)
+    raise AttributeError(f"module 'vsense' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

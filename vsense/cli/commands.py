@@ -1,0 +1,107 @@
+"""What each command does. Each returns the exit status."""
+
+import glob
+import json
+import os
+import shlex
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from vsense import api
+from vsense.errors import InputError
+from vsense.pipeline.check import check_study
+from vsense.pipeline.config import PATH, read_config, read_studies, results_store
+from vsense.pipeline.plan import plan_studies
+from vsense.pipeline.run import SNAKEMAKE_LOG, Run, forces_all
+from vsense.pipeline.status import study_status
+from vsense.records.formats.base import FileOptions
+from vsense.records.inspection import describe_file
+from vsense.report.text import number, one_line
+from vsense.studies.document import Document
+
+
+def _overrides(arguments: Namespace) -> dict[str, Any]:
+    found = {}
+    for text in arguments.set:
+        path, equals, written = text.partition("=")
+        if not (path and equals):
+            raise InputError(f"--set {text}: expected PATH=VALUE, such as record.seed=3")
+        names_file = path.rpartition(".")[2] in ("file", "glob")
+        if names_file and (os.path.isfile(written) or glob.glob(written)):  # The shell completes from here.
+            found[path] = os.path.abspath(written)
+        else:
+            found[path] = (
+                written if written in (",", ";", "|", " ", "\t") else Document.parse(written, f"--set {path}").data
+            )
+    return found
+
+
+def run(arguments: Namespace) -> int:
+    force = forces_all(arguments.snakemake)
+    job = Run(read_studies(arguments.studies, _overrides(arguments)), results_store(arguments.results), force)
+    job.begin()
+    try:
+        code = job.snakemake(arguments.cores, arguments.profile, arguments.snakemake, progress=True)
+    finally:
+        statuses = job.end()
+    if bad_input := next((status.bad_input for status in statuses if status.bad_input), None):
+        raise bad_input
+    print(job.summary(statuses))
+    if code and not arguments.snakemake and not any(status.failures for status in statuses):
+        log = job.store.root / SNAKEMAKE_LOG
+        last = log.read_text(errors="replace").strip().splitlines()[-8:]
+        print("\n".join([f"vsense: Snakemake stopped; its log, {log}, ends with:", *last]), file=sys.stderr)
+    return 2 if code == 2 else int(code != 0)
+
+
+def report(arguments: Namespace) -> int:
+    store = results_store(arguments.results)
+    stored = [path.parent.name for path in sorted(store.root.glob("*/cube.zarr"))]
+    listed = {Path(name).name.removesuffix(".yaml"): name for name in read_config().studies} if PATH.is_file() else {}
+    if not (names := arguments.studies or [listed.get(name, name) for name in stored]):
+        raise InputError(f"{store.root}: there is no cube here; run a study first")
+    for name in names:
+        print(api.write_report(name, results=arguments.results))
+    return 0
+
+
+def check(arguments: Namespace) -> int:
+    for study in read_studies(arguments.studies, _overrides(arguments)):
+        print(check_study(study, results_store(None)))
+    return 0
+
+
+def status(arguments: Namespace) -> int:
+    store = results_store(arguments.results)
+    for plan in plan_studies(read_studies(arguments.studies, _overrides(arguments)), store):
+        print(study_status(plan, store))
+    return 0
+
+
+def init(arguments: Namespace) -> int:
+    example = api.init(arguments.folder)
+    step = "" if arguments.folder == "." else f"cd {shlex.quote(arguments.folder)} && "
+    print(f"Wrote {example}. Read it, then: {step}vsense run")
+    return 0
+
+
+def inspect(arguments: Namespace) -> int:
+    try:
+        options = FileOptions.model_validate({k.removeprefix("record."): v for k, v in _overrides(arguments).items()})
+    except ValidationError as error:
+        raise Document("--set").explain(error) from None
+    channels = describe_file(Path(arguments.file), options)
+    if arguments.json:
+        print(json.dumps({"channels": channels}, indent=1))
+        return 0
+    rows = [["name", "unit", "samples", "gaps", "dt (s)", "std"]]
+    for c in channels:
+        sizes = ["?" if c[key] is None else number(c[key], 6) for key in ("dt", "std")]
+        rows.append([one_line(c["name"]), one_line(c["unit"]), str(c["samples"]), str(c["gaps"]), *sizes])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    print("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
+    return 0

@@ -1,0 +1,83 @@
+"""The command line. This module imports nothing heavy, so that help is instant."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from vsense import __version__
+from vsense.errors import InputError
+
+
+def _count(text: str) -> int | None:
+    if text != "all" and not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"must be a positive whole number or 'all', not '{text}'")
+    return None if text == "all" else int(text)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="vsense",
+        description="Parameter studies of Kalman-filter virtual sensing.",
+        epilog="Exit status: 0 done, 1 a job crashed, 2 bad input.",
+    )
+    top.add_argument("--version", action="version", version=f"vsense {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, *options: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+        if "studies" in options:
+            about = "a YAML file or a shipped study's name (default: those in config/config.yaml)"
+            sub.add_argument("studies", nargs="*", metavar="STUDY", help=about)
+        if "results" in options:
+            sub.add_argument("--results", metavar="DIR", help="the results folder (default: results)")
+        if "set" in options:
+            about = "set a key by its dotted path to a YAML value; may be repeated"
+            sub.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help=about)
+        return sub
+
+    run = command("run", "compute the missing cases, then the cube, tables and figures", "studies", "results", "set")
+    run.add_argument("--cores", type=_count, metavar="N", help="how many cases to compute at once (default: all)")
+    run.add_argument("--profile", metavar="P", help="a Snakemake profile, by name or folder")
+    run.epilog = "Arguments after -- go to Snakemake, whose own output is then shown."
+    command("report", "write tables and figures from stored cubes; computes no case", "studies", "results")
+    command("check", "validate a study, count its cases, and say whether the sensors can do the job", "studies", "set")
+    command("status", "list cached, missing and failed cases, with reasons", "studies", "results", "set")
+    init = command("init", "make a working folder with a commented example")
+    init.add_argument("folder", nargs="?", default=".", metavar="DIR", help="default: the current folder")
+    inspect = command("inspect", "show what a measurement file holds", "set")
+    inspect.add_argument("file", metavar="FILE")
+    inspect.add_argument("--json", action="store_true", help="print JSON")
+    return top
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    split = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
+    arguments, rest = parser().parse_known_args(words[:split])
+    if rest and (not hasattr(arguments, "studies") or any(word.startswith("-") for word in rest)):
+        parser().error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:  # Studies that are named after an option.
+        arguments.studies += rest
+    arguments.snakemake = words[split + 1 :]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    from vsense.cli import commands
+
+    try:
+        status: int = getattr(commands, arguments.command)(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"vsense: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("vsense: interrupted; finished cases are kept", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        print(f"vsense: {error}", file=sys.stderr)
+        return 1
+    return status

@@ -1,0 +1,1 @@
+"""A model and measurements in; estimates with their uncertainty out."""

@@ -1,0 +1,67 @@
+"""Joint input-state estimation (Million 2018, section 1.2.3)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from vsense.errors import InputError
+from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
+from vsense.estimators.delay import DelayedStream, delayed
+from vsense.estimators.recursive import Filter, Start
+from vsense.estimators.stream import KalmanStream, Stream
+from vsense.statespace.discrete import Hold, absorb_ramp, discretise
+from vsense.statespace.gain import Recursion
+from vsense.statespace.model import Model
+
+GAP_INPUT_RATIO = 1e4
+"""The default `gap_input_std`, in units of the input that the sensors can just resolve."""
+
+
+class JointInputState(Filter):
+    """Minimum-variance unbiased estimates that assume nothing about the inputs' histories.
+
+    With uncorrelated noise this is the Gillijns-De Moor filter.
+    """
+
+    output: Literal["filtered", "smoothed"] = "filtered"
+    """Which samples each estimate uses: those up to its own (plus `delay`), or the whole record."""
+    hold: Hold = "zero"
+    """Inputs between samples: constant (`zero`) or linear (`first`)."""
+    delay: Annotated[int, Field(ge=0, le=200)] = 0
+    """Samples to wait before estimating. It lowers the error, and lets an input reach a distant sensor."""
+    noise_feedback: bool = True
+    """Also estimate the disturbances from the innovation, which is optimal. `false` is the published filter."""
+    gap_input_std: PerInput | None = None
+    """In the input's unit. Its size while gaps hide it; by default 1e4 times what the sensors resolve."""
+
+    @model_validator(mode="after")
+    def _one_way_to_smooth(self) -> Self:
+        if self.delay and self.output == "smoothed":
+            raise InputError("give a delay or output: smoothed, not both", "delay")
+        if not self.noise_feedback and (self.delay or self.output == "smoothed"):
+            raise InputError("smoothing needs the optimal filter", "noise_feedback")
+        return self
+
+    def check(self, inputs: Sequence[str], sensors: Sequence[str]) -> None:
+        check_per_input(self, inputs, "gap_input_std")
+
+    def open(self, model: Model, start: Start) -> Stream:
+        discrete, ramp, known_ramp = discretise(model.with_inputs_as_targets(), self.hold)
+        discrete = replace(discrete, inputs=absorb_ramp(discrete.states, discrete.inputs, ramp))
+        lag = 0
+        if self.delay:
+            discrete, lag = delayed(discrete, self.delay)
+        n, resolved = (
+            discrete.states.size,
+            np.linalg.norm(discrete.inputs.sensor / discrete.sensor_noise[:, None], axis=0),
+        )
+        with np.errstate(divide="ignore"):
+            gap_std = GAP_INPUT_RATIO / resolved
+        if self.gap_input_std is not None:
+            gap_std = per_input("gap_input_std", self.gap_input_std, input_names(model))
+        schedule = self.schedule(Recursion(discrete, noise_feedback=self.noise_feedback), start, gap_std**2)
+        stream = KalmanStream(schedule, start.mean(n), np.pad(known_ramp, ((0, n - len(known_ramp)), (0, 0))))
+        return DelayedStream(stream, self.delay, lag) if self.delay else stream

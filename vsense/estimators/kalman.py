@@ -1,0 +1,37 @@
+"""The Kalman filter with known inputs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vsense.errors import InputError
+from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
+from vsense.estimators.recursive import Filter, Start
+from vsense.estimators.stream import Stream
+from vsense.statespace.discrete import Hold, discretise
+from vsense.statespace.model import Model
+
+_UNKNOWN = "the Kalman filter estimates no input: mark each one known, or give input_std to treat it as white noise"
+
+
+class Kalman(Filter):
+    """The Kalman filter with known inputs and correlated process and measurement noise."""
+
+    hold: Hold = "zero"
+    """Known inputs between samples: constant (`zero`) or linear (`first`)."""
+    input_std: PerInput | None = None
+    """In the input's unit. Treat each unknown input as white noise of this size."""
+
+    def check(self, inputs: Sequence[str], sensors: Sequence[str]) -> None:
+        check_per_input(self, inputs, "input_std")
+        if inputs and self.input_std is None:
+            raise InputError(_UNKNOWN)
+
+    def open(self, model: Model, start: Start) -> Stream:
+        if model.inputs.size and self.input_std is None:
+            raise InputError(_UNKNOWN)
+        std = per_input("input_std", self.input_std or 1.0, input_names(model))
+        discrete, _, known_ramp = discretise(model.with_inputs_as_targets(), self.hold)
+        white = discrete.disturbances.beside(discrete.inputs @ np.diag(std))
+        return self.kalman(replace(discrete, inputs=discrete.inputs.columns([]), disturbances=white), known_ramp, start)

@@ -1,0 +1,152 @@
+"""Modal expansion: fit a few shapes to the sensors at each instant, and read the targets off them."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from vsense.errors import InputError, UnworkableError, nearest
+from vsense.estimators.base import Estimate, Estimator, SteadyState
+from vsense.settings import Count, Positive, Settings
+from vsense.statespace.arrays import Array, column_rank, nonzero
+from vsense.statespace.model import Model, Shapes
+
+
+class Band(Settings):
+    """A frequency band of a multi-band expansion. It begins where the one before it ends."""
+
+    up_to: Positive | None = None
+    """Hz. The upper edge; the last band may leave it out."""
+    modes: list[Count] = Field(default_factory=list)
+    """The modes to fit, counted from 1."""
+    static: list[str] = Field(default_factory=list)
+    """The inputs whose static deflections are fitted."""
+    sensors: list[str] | None = None
+    """The sensors to fit to; by default all."""
+
+    @model_validator(mode="after")
+    def _has_a_shape(self) -> Self:
+        if not self.modes and not self.static:
+            raise InputError("a band needs modes or static shapes")
+        return self
+
+
+class ModalExpansion(Estimator):
+    """Weighted least squares on mode shapes and static shapes. It estimates no input and uses no dynamics.
+
+    Its standard deviation covers the sensors' noise only, not the shapes that it leaves out.
+    """
+
+    modes: list[Count] | None = None
+    """The modes to fit over all frequencies, counted from 1; by default the lowest, one per independent sensor."""
+    bands: Annotated[list[Band], Field(min_length=1)] | None = None
+    """The multi-band form, in rising order."""
+    low_cut: Positive | None = None
+    """Hz. Velocities and accelerations are not integrated below this; by default 5 cycles per record."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.bands and self.modes:
+            raise InputError("give modes or bands, not both", "modes")
+        if any(low >= high for low, high in pairwise(band.up_to or np.inf for band in self.bands or [])):
+            raise InputError("each band's up_to must be above the one before", "bands")
+        return self
+
+    def check(self, inputs: Sequence[str], sensors: Sequence[str]) -> None:
+        for i, band in enumerate(self.bands or []):
+            for key, names, valid in ("static", band.static, inputs), ("sensors", band.sensors or [], sensors):
+                if wrong := [name for name in names if name not in valid]:
+                    raise InputError(f"unknown name '{wrong[0]}'; {nearest(wrong[0], valid)}", "bands", i, key)
+
+    def needs_record(self) -> str | None:
+        return "bands" if self.bands else None
+
+    def steady_state(self, model: Model) -> SteadyState:
+        shapes, m = _shapes(model), model.sensor_count
+        if len(set(shapes.derivative)) > 1:
+            raise UnworkableError("no steady-state form: expansion across derivatives needs a record")
+        basis = self._basis(model, self._bands(model)[0])
+        weights = _fit(basis, model.measurement_covariance, np.ones(m, bool), required=True)
+        step = np.pad(weights, ((0, model.inputs.size), (0, 0)), constant_values=np.nan)
+        std = np.sqrt(np.diag(step @ model.measurement_covariance @ step.T))
+        return SteadyState(np.pad(step, ((0, m), (0, model.known.size))), 0, std)
+
+    def compute(self, model: Model, measurements: Array, known_inputs: Array) -> Estimate:
+        (count, m), q = measurements.shape, model.target_count
+        derivative, seen = _shapes(model).derivative, ~np.isnan(measurements)
+        mean, variance = np.zeros((count, q)), np.zeros((count, q))
+        frequency, low = np.fft.rfftfreq(count, model.dt), 0.0
+        low_cut = self.low_cut or 5 / (count * model.dt)
+        spectrum = np.fft.rfft(_bridged(measurements), axis=0)
+        masks, which = np.unique(seen, axis=0, return_inverse=True) if not seen.all() else (seen[:1], np.zeros(count))
+        for band in self._bands(model):
+            inside = (frequency >= low) & (frequency < (band.up_to or np.inf))
+            basis, low = self._basis(model, band), band.up_to or np.inf
+            used = np.array([band.sensors is None or name in band.sensors for name in _sensor_names(model)])
+            for order in np.unique(derivative[m:]):  # Bring every sensor to these targets' derivative.
+                columns, power = np.flatnonzero(derivative[m:] == order), order - derivative[:m]
+                kept = inside & (frequency >= low_cut) if (power[used] < 0).any() else inside
+                if not kept.any():
+                    continue
+                factor = np.zeros((len(frequency), m), complex)
+                factor[kept] = (2j * np.pi * frequency[kept, None]) ** np.where(used, power, 0)
+                noise = model.measurement_covariance * (factor.conj().T @ factor).real / len(frequency)
+                signals = np.fft.irfft(spectrum * factor, count, axis=0)
+                _fit(basis, noise, used, required=True)
+                for i, mask in enumerate(masks):
+                    weights, cells = _fit(basis, noise, used & mask)[columns], np.ix_(which == i, columns)
+                    mean[cells] += signals[which == i] @ weights.T
+                    variance[cells] += np.diag(weights @ noise @ weights.T)
+        inputs = np.full((count, model.inputs.size), np.nan)
+        return Estimate(np.hstack([mean, inputs]), np.hstack([np.sqrt(variance), inputs]))
+
+    def _bands(self, model: Model) -> list[Band]:
+        if self.bands:
+            self.check(model.input_names, _sensor_names(model))
+            return self.bands
+        read = _shapes(model).modes[: model.sensor_count]
+        count = column_rank(read / nonzero(np.linalg.norm(read, axis=1, keepdims=True)))
+        return [Band(modes=self.modes or list(range(1, max(count, 1) + 1)))]
+
+    def _basis(self, model: Model, band: Band) -> Array:
+        shapes = _shapes(model)
+        if max(band.modes, default=0) > shapes.modes.shape[1]:
+            raise InputError(f"there is no mode {max(band.modes)}: the model has {shapes.modes.shape[1]}", "modes")
+        static = [model.input_names.index(name) for name in band.static]
+        return np.hstack([shapes.modes[:, [mode - 1 for mode in band.modes]], shapes.static[:, static]])
+
+
+def _shapes(model: Model) -> Shapes:
+    if model.shapes is None:
+        raise InputError("modal expansion needs a model with shapes")
+    return model.shapes
+
+
+def _sensor_names(model: Model) -> tuple[str, ...]:
+    return model.sensor_names or tuple(str(i) for i in range(model.sensor_count))
+
+
+def _fit(basis: Array, noise: Array, used: Array, required: bool = False) -> Array:
+    """The targets' weights on the sensors (q, m); NaN if the sensors `used` cannot tell the shapes apart."""
+    m = len(used)
+    weights = np.zeros((len(basis) - m, m))
+    whitening = np.linalg.inv(np.linalg.cholesky(noise[np.ix_(used, used)]))
+    read = whitening @ basis[:m][used]
+    if column_rank(read) < basis.shape[1]:
+        if required:
+            raise UnworkableError(f"underdetermined: the sensors cannot tell {basis.shape[1]} shapes apart; fit fewer")
+        return weights * np.nan
+    size = np.linalg.norm(read, axis=0)
+    weights[:, used] = basis[m:] / size @ np.linalg.pinv(read / size) @ whitening
+    return weights
+
+
+def _bridged(measurements: Array) -> Array:
+    """Gaps filled by straight lines, only so that the rest can be transformed; the fit leaves them out."""
+    index, filled = np.arange(len(measurements)), np.nan_to_num(measurements)
+    for column, seen in zip(filled.T, ~np.isnan(measurements.T), strict=True):
+        if seen.any():
+            column[~seen] = np.interp(index[~seen], index[seen], column[seen])
+    return filled

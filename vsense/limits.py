@@ -1,0 +1,24 @@
+"""Limits that refuse a runaway study before it takes the machine's memory. Each can be raised."""
+
+import os
+
+from vsense.errors import InputError
+
+LIMITS = {"cases": 2_000_000, "samples": 100_000_000, "yaml_nodes": 1_000_000, "yaml_depth": 40}
+
+
+def limit(name: str) -> float:
+    variable = f"VSENSE_MAX_{name.upper()}"
+    try:
+        return float(os.environ.get(variable, LIMITS[name]))
+    except ValueError:
+        raise InputError(f"{variable} must be a number, not '{os.environ[variable]}'") from None
+
+
+def require(name: str, amount: float, *key: str | int) -> None:
+    if amount > (most := limit(name)):
+        raise InputError(
+            f"{name.replace('_', ' ')}: {amount:,.0f} is past the limit of {most:,.0f}; "
+            f"set VSENSE_MAX_{name.upper()} to raise it",
+            *key,
+        )

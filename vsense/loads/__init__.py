@@ -1,0 +1,1 @@
+"""Where loads act, and their histories."""

@@ -1,0 +1,66 @@
+"""The interfaces of a load, which has a place, and of its signal, which has a history."""
+
+from abc import abstractmethod
+from hashlib import sha256
+from typing import Annotated, ClassVar, NamedTuple
+
+import numpy as np
+
+from vsense.errors import InputError
+from vsense.settings import Kind, Member, NonNegative, any_kind
+from vsense.statespace.arrays import Array
+from vsense.structures.base import Structure
+
+
+def random_stream(seed: int, name: str) -> np.random.Generator:
+    """Depends on the seed and on the name of what is drawn, and on nothing else."""
+    return np.random.default_rng([seed, int.from_bytes(sha256(name.encode()).digest()[:16])])
+
+
+class Spectrum(NamedTuple):
+    """A stationary signal at its samples: `output` s, with s[k+1] = transition s[k] + noise, plus tones."""
+
+    transition: Array = np.zeros((0, 0))
+    noise: Array = np.zeros((0, 0))
+    output: Array = np.zeros((1, 0))
+    tones: tuple[tuple[float, complex], ...] = ()
+    """Frequencies in Hz with their complex amplitudes: the signal is the real part."""
+
+
+class Signal(Kind):
+    """Subclass this to add a load history."""
+
+    package = "vsense.loads"
+    kinds: ClassVar[tuple[str, ...]] = ("sine", "pulse", "triangle", "white", "random_walk", "matern")
+
+    @abstractmethod
+    def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
+        """The values at times 0, dt, ...: (count,)."""
+
+    def check(self, dt: float) -> None:
+        """Raise `InputError` if this step cannot represent the signal."""
+
+    def spectrum(self, dt: float) -> Spectrum:
+        raise InputError(f"a stationary record needs a sine, white or matern signal, not {self.kind}", "kind")
+
+
+class Load(Kind):
+    """Subclass this to add a way of loading a structure."""
+
+    package = "vsense.loads"
+    kinds: ClassVar[tuple[str, ...]] = ("force", "base_acceleration")
+    unit: ClassVar[str]
+    moves_base: ClassVar[bool] = False
+
+    signal: Annotated[Member[Signal], any_kind(Signal)] | None = None
+    """Its true history, in a simulated or stationary record."""
+    channel: str | None = None
+    """Inputs only. Its column in a measured record: held out and scored, unless it is `known`."""
+    known: bool = False
+    """Inputs only. The estimator is given this input."""
+    std: NonNegative | None = None
+    """In the load's unit. Disturbances only: the standard deviation of each sample."""
+
+    @abstractmethod
+    def vector(self, structure: Structure) -> Array:
+        """The forces on the degrees of freedom per unit of the load."""

@@ -1,0 +1,35 @@
+import numpy as np
+
+from vsense.loads.base import Signal, Spectrum
+from vsense.settings import Positive
+from vsense.statespace.arrays import Array, factor
+from vsense.statespace.discrete import step, step_covariance
+from vsense.statespace.process import Process, Smoothness, matern
+from vsense.statespace.simulate import recur
+
+
+class Matern(Signal):
+    """Stationary coloured noise with a Matern covariance."""
+
+    std: Positive
+    """In the load's unit."""
+    time_scale: Positive
+    """s. The correlation time."""
+    smoothness: Smoothness = "3/2"
+    """The spectrum falls with frequency to the power 2, 4 or 6."""
+
+    @property
+    def process(self) -> Process:
+        return matern(self.smoothness, self.std, self.time_scale)
+
+    def spectrum(self, dt: float) -> Spectrum:
+        process = self.process
+        transition = step(process.dynamics, process.output.T, dt).transition
+        return Spectrum(transition, step_covariance(process.dynamics, process.intensity, dt), process.output)
+
+    def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
+        transition, noise, output, _ = self.spectrum(dt)
+        first, root = np.linalg.cholesky(self.process.covariance) @ random.standard_normal(len(noise)), factor(noise)
+        return np.asarray(
+            recur(transition, first, random.standard_normal((count - 1, root.shape[1])) @ root.T) @ output[0]
+        )

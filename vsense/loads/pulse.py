@@ -1,0 +1,31 @@
+from typing import Literal
+
+import numpy as np
+
+from vsense.errors import InputError
+from vsense.loads.base import Signal
+from vsense.settings import NonNegative, Positive
+from vsense.statespace.arrays import Array
+
+
+class Pulse(Signal):
+    """One pulse. A half sine stands for a hammer's impact."""
+
+    amplitude: float
+    """In the load's unit. The peak."""
+    start: NonNegative = 0.0
+    """s."""
+    duration: Positive
+    """s."""
+    shape: Literal["rectangle", "half_sine", "triangle"] = "rectangle"
+    """The outline."""
+
+    def check(self, dt: float) -> None:
+        if self.duration < (1 if self.shape == "rectangle" else 2) * dt * (1 - 1e-9):
+            raise InputError(f"a pulse of {self.duration:g} s is too short for samples {dt:g} s apart", "duration")
+
+    def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
+        # Rounded, so that an edge that lies on a sample does not fall to either side by chance.
+        phase = np.round((dt * np.arange(count) - self.start) / self.duration, 9)
+        outline = {"rectangle": 1.0, "half_sine": np.sin(np.pi * phase), "triangle": 1 - np.abs(2 * phase - 1)}
+        return np.where((phase >= 0) & (phase < 1), self.amplitude * outline[self.shape], 0.0)

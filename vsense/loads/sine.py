@@ -1,0 +1,29 @@
+import numpy as np
+
+from vsense.errors import InputError
+from vsense.loads.base import Signal, Spectrum
+from vsense.settings import Positive
+from vsense.statespace.arrays import Array
+
+
+class Sine(Signal):
+    """mean + amplitude sin(2 pi frequency t + phase)"""
+
+    amplitude: float
+    """In the load's unit."""
+    frequency: Positive
+    """Hz."""
+    phase: float = 0.0
+    """rad."""
+    mean: float = 0.0
+    """In the load's unit."""
+
+    def check(self, dt: float) -> None:
+        if self.frequency >= 0.5 / dt:
+            raise InputError(f"{self.frequency:g} Hz is not below half the sampling rate of {1 / dt:g} Hz", "frequency")
+
+    def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
+        return self.mean + self.amplitude * np.sin(2 * np.pi * self.frequency * dt * np.arange(count) + self.phase)
+
+    def spectrum(self, dt: float) -> Spectrum:
+        return Spectrum(tones=((0.0, self.mean), (self.frequency, -1j * self.amplitude * np.exp(1j * self.phase))))

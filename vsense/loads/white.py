@@ -1,0 +1,18 @@
+import numpy as np
+
+from vsense.loads.base import Signal, Spectrum
+from vsense.settings import NonNegative
+from vsense.statespace.arrays import Array
+
+
+class White(Signal):
+    """Independent Gaussian samples."""
+
+    std: NonNegative
+    """In the load's unit."""
+
+    def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
+        return self.std * random.standard_normal(count)
+
+    def spectrum(self, dt: float) -> Spectrum:
+        return Spectrum(np.zeros((1, 1)), np.ones((1, 1)), np.full((1, 1), self.std))

@@ -1,0 +1,1 @@
+"""Simulated and measured records, in SI units."""

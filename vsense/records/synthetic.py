@@ -1,0 +1,46 @@
+"""What simulated and stationary records share: a true model, driven by the loads' signals."""
+
+from vsense.errors import InputError, within
+from vsense.loads.base import Load, Signal
+from vsense.loads.white import White
+from vsense.records.base import Record
+from vsense.records.setup import Setup, forces
+from vsense.settings import Positive
+from vsense.statespace.discrete import Hold
+from vsense.structures.plant import Equations, Plant
+
+Acting = dict[tuple[str, str], tuple[Load, Signal]]
+
+
+class Synthetic(Record):
+    dt: Positive
+    """s. The sampling step."""
+    hold: Hold = "zero"
+    """The true loads between samples: constant (`zero`) or linear (`first`). Disturbances are always constant."""
+
+    def check(self, setup: Setup) -> None:
+        for name, load in setup.inputs.items():
+            if load.signal is None and (load.known or not (setup.loads or setup.disturbances)):
+                raise InputError(f"a {self.kind} record needs this input's signal", "inputs", name)
+        if not acting(setup):
+            raise InputError("nothing loads the structure: give an input, a load or a disturbance", "inputs")
+        for key, (_, signal) in acting(setup).items():
+            with within(*key, "signal"):
+                signal.check(self.dt)
+
+    def equations(self, setup: Setup, truth: Plant) -> Equations:
+        patterns = forces(truth.structure, (load for load, _ in acting(setup).values()))
+        return truth.equations(patterns, list(setup.sensors.values()), list(setup.targets.values()))
+
+    def ramped(self, setup: Setup) -> list[bool]:
+        return [self.hold == "first" and group != "disturbances" for group, _ in acting(setup)]
+
+
+def acting(setup: Setup) -> Acting:
+    """Every load on the truth, by group and name. An input without a signal is an equivalent force, and is not one."""
+    found: Acting = {}
+    for group in "inputs", "loads", "disturbances":
+        for name, load in getattr(setup, group).items():
+            if signal := (White(std=load.std) if group == "disturbances" else load.signal):
+                found[group, name] = load, signal
+    return found

@@ -1,0 +1,1 @@
+"""A cube in; tables, figures and a page out."""

@@ -1,0 +1,110 @@
+"""The interface of a table or a figure."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from pydantic import Field, field_validator
+
+from vsense.errors import InputError, nearest
+from vsense.report.text import label, slug
+from vsense.settings import Kind
+from vsense.studies.outline import Outline
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass
+class Output:
+    """Hands out the file names of one view, and notes them for the page."""
+
+    folder: Path
+    stem: str
+    entries: list[dict[str, Any]] = field(default_factory=list)
+
+    def add(self, subfolder: str, part: str | None, suffixes: Iterable[str], title: str, **more: Any) -> list[Path]:
+        taken = {name.rpartition(".")[0].lower() for entry in self.entries for name in entry["files"]}
+        stem = unique(f"{subfolder}/{self.stem}" + ("" if part is None else f"-{slug(part)}"), taken)
+        files = [f"{stem}.{suffix}" for suffix in suffixes]
+        self.entries.append({"title": title, "files": files, **more})
+        return [self.folder / name for name in files]
+
+
+def unique(name: str, taken: set[str]) -> str:
+    """Some file systems ignore case, so `taken` is in lower case."""
+    return next(n for i in range(1, len(taken) + 2) if (n := name if i == 1 else f"{name}-{i}").lower() not in taken)
+
+
+class View(Kind):
+    """Subclass this to add a table or a figure. Import plotting libraries inside `write`, so that planning stays quick."""
+
+    package = "vsense.report"
+    kinds: ClassVar[tuple[str, ...]] = (
+        "table",
+        "heatmap",
+        "lines",
+        "history",
+        "export",
+        "poles",
+        "transfer",
+        "l_curve",
+    )
+    needs: ClassVar[str | None] = None
+    """What the study must `keep`."""
+
+    name: str | None = None
+    """The start of its file names; by default its kind."""
+    title: str | None = None
+    """Its heading."""
+    select: dict[str, Any] = Field(default_factory=dict)
+    """Restricts axes, each to one value or a list of them."""
+    target: list[str] | None = None
+    """One target or input, or a list of them; by default all."""
+
+    @field_validator("target", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+    @abstractmethod
+    def write(self, cube: xr.Dataset, output: Output) -> None:
+        """Write the files, from the cube as `selected` leaves it."""
+
+    @property
+    def stem(self) -> str:
+        return slug(self.name or self.kind.rpartition(":")[2])
+
+    def check(self, outline: Outline) -> None:
+        if self.needs and self.needs not in outline.keep:
+            raise InputError(f"a {self.kind} needs stored {self.needs}: add `keep: [{self.needs}]` to the study")
+        for name in self.target or ():
+            if name not in outline.targets:
+                raise InputError(f"unknown target '{name}'; {nearest(name, outline.targets)}", "target")
+        labels = {axis["name"]: axis["labels"] for axis in outline.axes}
+        for axis, wanted in self.select.items():
+            require_axis(axis, outline, "select")
+            _positions(axis, wanted, labels[axis])
+
+    def selected(self, cube: xr.Dataset) -> xr.Dataset:
+        """An axis that is held at one value stays, with a length of one."""
+        index = {axis: _positions(axis, wanted, cube[axis].values.tolist()) for axis, wanted in self.select.items()}
+        return (cube.sel(target=self.target) if self.target else cube).isel(index)
+
+
+def require_axis(name: str, outline: Outline, key: str) -> None:
+    if name not in (names := [axis["name"] for axis in outline.axes]):
+        raise InputError(f"the sweep has no axis '{name}'; {nearest(name, names)}", key)
+
+
+def _positions(axis: str, wanted: Any, labels: list[Any]) -> list[int]:
+    texts, found = [label(value) for value in labels], []
+    for value in wanted if isinstance(wanted, list) and wanted else [wanted]:
+        if value not in labels and str(value) not in texts:
+            raise InputError(f"the axis has no value {value}; choose from: {', '.join(texts[:30])}", "select", axis)
+        found.append(labels.index(value) if value in labels else texts.index(str(value)))
+    return found

@@ -1,0 +1,29 @@
+"""The list of files that a study's report wrote, so that only those are ever removed."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from vsense.files import write_text
+
+NAME = ".report.json"
+
+
+def _read(folder: Path) -> Any:
+    try:
+        return json.loads((folder / NAME).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {"fingerprint": None, "files": []}
+
+
+def is_current(folder: Path, fingerprint: str) -> bool:
+    manifest = _read(folder)
+    return manifest["fingerprint"] == fingerprint and all((folder / name).is_file() for name in manifest["files"])
+
+
+def update(folder: Path, fingerprint: str, entries: list[dict[str, Any]]) -> None:
+    files = [*(name for entry in entries for name in entry["files"]), "report.html"]
+    for name in set(_read(folder)["files"]) - set(files):
+        if Path(name).parent.as_posix() in ("figures", "tables"):
+            (folder / name).unlink(missing_ok=True)
+    write_text(folder / NAME, json.dumps({"fingerprint": fingerprint, "files": files}))

@@ -1,0 +1,1 @@
+"""Linear state-space models: discretisation, simulation, Riccati and Lyapunov solvers."""

@@ -1,0 +1,49 @@
+"""Array types and small helpers that do not depend on the choice of units."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+ROUNDING = 1e-12
+"""A sum this small against its terms is what rounding left of zero."""
+
+
+def dense(values: ArrayLike, dtype: type = float) -> Array:
+    """The one memory layout that the compiled kernels take."""
+    return np.require(np.asarray(values), dtype, ["C", "W"])
+
+
+def nonzero(scale: Array) -> Array:
+    """A scale that is safe to divide by."""
+    return np.where(scale > 0, scale, 1.0)
+
+
+def deviations(covariance: Array) -> Array:
+    return np.sqrt(np.abs(np.diagonal(covariance, axis1=-2, axis2=-1)))
+
+
+def factor(covariance: Array) -> Array:
+    """A matrix F of full column rank with F F' = covariance, which may be singular."""
+    scale = deviations(covariance)
+    values, vectors = np.linalg.eigh(covariance / np.outer(nonzero(scale), nonzero(scale)))
+    kept = values > len(values) * np.finfo(float).eps
+    return scale[:, None] * vectors[:, kept] * np.sqrt(values[kept])
+
+
+def settled(new: Array, old: Array, tolerance: float) -> bool:
+    """Whether two covariances agree, entry by entry, relative to the standard deviations."""
+    scale = deviations(new)
+    return bool((np.abs(new - old) <= tolerance * np.outer(scale, scale)).all())
+
+
+def column_rank(matrix: Array) -> int:
+    """The rank, whatever the columns' units. The rows must share one unit or have none."""
+    unit = matrix / nonzero(np.linalg.norm(matrix, axis=0))
+    return int(np.linalg.matrix_rank(unit, tol=1e-7)) if unit.size else 0
+
+
+def spectral_radius(matrix: Array) -> float:
+    return float(np.abs(np.linalg.eigvals(matrix)).max(initial=0.0))

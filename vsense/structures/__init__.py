@@ -1,0 +1,1 @@
+"""Structures as matrices and output rows."""

@@ -1,0 +1,1 @@
+"""The study schema, its cases, their keys and results, and the cube."""

@@ -1,0 +1,55 @@
+"""What a cube says about its study. Reading it needs neither xarray nor the study's files."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Outline:
+    name: str
+    axes: list[dict[str, Any]]
+    """Each with its `name`, `labels`, `unit`, and whether it is `random`."""
+    targets: list[str]
+    keep: list[str]
+    study: dict[str, Any]
+    """The study with every default filled in, as of its first case."""
+    fingerprint: str = ""
+    """Changes whenever the cube would."""
+
+    @classmethod
+    def of(cls, cube: Any) -> "Outline":
+        attrs = cube.attrs
+        axes = [
+            {
+                "name": name,
+                "labels": cube[name].values.tolist(),
+                "unit": cube[name].attrs.get("units", ""),
+                "random": name in attrs["random_axes"],
+            }
+            for name in attrs["axes"]
+        ]
+        targets = cube["target"].values.tolist()
+        return cls(attrs["name"], axes, targets, attrs["keep"], json.loads(attrs["study"]), attrs["fingerprint"])
+
+    def attributes(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "name": self.name,
+            "axes": [axis["name"] for axis in self.axes],
+            "random_axes": [axis["name"] for axis in self.axes if axis["random"]],
+            "keep": self.keep,
+            "study": json.dumps(self.study, ensure_ascii=False),
+            "fingerprint": self.fingerprint,
+        }
+
+
+def stored_attributes(cube: Path) -> dict[str, Any]:
+    """Empty if there is no whole cube."""
+    try:
+        return dict(json.loads((cube / ".zmetadata").read_text(encoding="utf-8"))["metadata"][".zattrs"])
+    except (OSError, ValueError, KeyError):
+        return {}

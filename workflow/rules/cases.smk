@@ -1,0 +1,51 @@
+STAGE = ".cache/stages/{key}.npz"
+CASE = ".cache/cases/{shard}/{key}.npz"
+PACK = ".cache/runs/{run}/{key}.pack"
+CUBE = ".cache/runs/{run}/{key}.cube"
+
+
+rule stage:
+    """Work that several cases share."""
+    input:
+        ancient(jobs.needs(STAGE)),
+    output:
+        STAGE,
+    log:
+        ".cache/stages/{key}.log",
+    run:
+        jobs.stage(str(output))
+
+
+rule case:
+    input:
+        ancient(jobs.needs(CASE)),
+    output:
+        CASE,
+    log:
+        ".cache/cases/{shard}/{key}.log",
+    run:
+        jobs.cases(str(output))
+
+
+rule pack:
+    """Several cases in one job. Each still writes its own result."""
+    input:
+        ancient(jobs.needs(PACK)),
+    output:
+        touch(PACK),
+    log:
+        ".cache/runs/{run}/{key}.pack.log",
+    run:
+        jobs.cases(str(output))
+
+
+rule cube:
+    """Snakemake deletes an output before its job runs, so the output is a mark and the old cube stays readable."""
+    input:
+        jobs.needs(CUBE),
+    output:
+        touch(CUBE),
+    log:
+        ".cache/runs/{run}/{key}.cube.log",
+    run:
+        jobs.cube(str(output))
