@@ -22,7 +22,7 @@ def compare(estimate: Array, std: Array, reference: Array, dt: float) -> dict[st
     scores, both = {"predicted_std": rms(std)}, ~np.isnan(estimate + reference)
     if not both.any():
         return scores
-    guess, truth = estimate[both], reference[both]
+    guess, truth = (estimate, reference) if both.all() else (estimate[both], reference[both])
     error = guess - truth
     scores["rmse"] = rms(error)
     scores["mse"] = scores["rmse"] ** 2
@@ -41,7 +41,7 @@ def compare(estimate: Array, std: Array, reference: Array, dt: float) -> dict[st
 
 def _lag(late: Array, early: Array) -> float:
     """In samples: the peak of the cross-correlation that is nearest to zero lag, refined by a parabola."""
-    size = next_fast_len(2 * len(late), real=True)
+    size = next_fast_len(len(late) + len(late) // 4, real=True)  # Lags up to a quarter of the record are exact.
     correlation = irfft(rfft(late, size) * rfft(early, size).conj(), size)
     high = correlation >= 0.9 * correlation.max()
     peaks = np.flatnonzero(high & (correlation >= np.roll(correlation, 1)) & (correlation >= np.roll(correlation, -1)))

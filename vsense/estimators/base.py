@@ -30,6 +30,20 @@ class LCurve(NamedTuple):
     corner: int
 
 
+class SteadyState(NamedTuple):
+    """An estimator once its gain has converged: [next state; estimate; innovation] = step [state; sensors; known].
+
+    A smoother adds `cross` r[k] to the estimate, where r[k-1] = `backward` [r[k]; innovation[k]].
+    """
+
+    step: Array
+    states: int
+    std: Array
+    delay: int = 0
+    cross: Array | None = None
+    backward: Array | None = None
+
+
 @dataclass(frozen=True)
 class Estimate:
     """Histories with one row per sample, and one column per target and then per unknown input."""
@@ -47,20 +61,8 @@ class Estimate:
     tuned: Mapping[str, Array] = field(default_factory=dict)
     """The settings that the estimator chose itself, per input."""
     l_curve: LCurve | None = None
-
-
-class SteadyState(NamedTuple):
-    """An estimator once its gain has converged: [next state; estimate; innovation] = step [state; sensors; known].
-
-    A smoother adds `cross` r[k] to the estimate, where r[k-1] = `backward` [r[k]; innovation[k]].
-    """
-
-    step: Array
-    states: int
-    std: Array
-    delay: int = 0
-    cross: Array | None = None
-    backward: Array | None = None
+    steady: SteadyState | None = None
+    """If the estimator had it at hand."""
 
 
 class Estimator(Kind):

@@ -7,10 +7,11 @@ import numpy as np
 
 from vsense.errors import InputError, UnworkableError
 from vsense.estimators.base import Estimate, SteadyState
+from vsense.estimators.fixed import FixedFilter
 from vsense.estimators.random_walk import RandomWalkFilter
 from vsense.estimators.recursive import Start
 from vsense.estimators.schedule import Schedule
-from vsense.estimators.stream import Stream, diverged, run_fixed
+from vsense.estimators.stream import Stream, diverged
 from vsense.statespace.arrays import Array, dense, deviations, spectral_radius
 from vsense.statespace.compiled import kernel
 from vsense.statespace.detectability import MARGIN, NO_FEEDTHROUGH, directly_invertible, require_detectable
@@ -83,7 +84,8 @@ class DualStream(Stream):
             first, second = (schedule.advance(y[rows], full=True) for schedule in self.schedules)
             step, covariance = self._step(first.gains, second.gains)
             if first.fixed and second.fixed:
-                self.state = run_fixed(step[0], self.state, y[rows], u[rows], mean[rows], innovations[rows])[-1]
+                fixed = FixedFilter(step[0], len(self.state), q)
+                self.state = fixed.run(self.state, y[rows], u[rows], mean[rows], innovations[rows])[-1].copy()
             else:
                 results = np.empty((steps, step.shape[1]))
                 _apply(dense(step), self.state, np.nan_to_num(np.hstack([y[rows], u[rows]])), results)

@@ -16,7 +16,7 @@ from vsense.statespace.discrete import Hold, absorb_ramp, discretise
 from vsense.statespace.gain import Recursion
 from vsense.statespace.model import Model
 
-GAP_INPUT_RATIO = 1e4
+GAP_INPUT_RATIO = 1e3
 """The default `gap_input_std`, in units of the input that the sensors can just resolve."""
 
 
@@ -35,7 +35,7 @@ class JointInputState(Filter):
     noise_feedback: bool = True
     """Also estimate the disturbances from the innovation, which is optimal. `false` is the published filter."""
     gap_input_std: PerInput | None = None
-    """In the input's unit. Its size while gaps hide it; by default 1e4 times what the sensors resolve."""
+    """In the input's unit. Its size while gaps hide it; by default 1,000 times what the sensors resolve."""
 
     @model_validator(mode="after")
     def _one_way_to_smooth(self) -> Self:
@@ -63,5 +63,5 @@ class JointInputState(Filter):
         if self.gap_input_std is not None:
             gap_std = per_input("gap_input_std", self.gap_input_std, input_names(model))
         schedule = self.schedule(Recursion(discrete, noise_feedback=self.noise_feedback), start, gap_std**2)
-        stream = KalmanStream(schedule, start.mean(n), np.pad(known_ramp, ((0, n - len(known_ramp)), (0, 0))))
+        stream = KalmanStream(schedule, start.mean(n), known_ramp)
         return DelayedStream(stream, self.delay, lag) if self.delay else stream

@@ -15,7 +15,7 @@ from vsense.estimators.smoother import smooth, steady_smoother
 from vsense.estimators.stream import KalmanStream, Stream, Switch
 from vsense.estimators.two_pass import with_model_noise, with_states_as_targets
 from vsense.settings import Positive
-from vsense.statespace.arrays import Array
+from vsense.statespace.arrays import Array, padded
 from vsense.statespace.detectability import require_detectable
 from vsense.statespace.gain import Recursion
 from vsense.statespace.model import Model, require_covariance
@@ -103,7 +103,9 @@ class Filter(Estimator):
     def steady_state(self, model: Model) -> SteadyState:
         if reason := self.needs_record():
             raise InputError(f"{reason} needs a record, so there is no steady state")
-        stream = self.model_copy(update={"start": "steady"}).open(model, Start())
+        return self._fixed_form(self.model_copy(update={"start": "steady"}).open(model, Start()))
+
+    def _fixed_form(self, stream: Stream) -> SteadyState:
         if self.output == "smoothed" and isinstance(stream, KalmanStream):
             return steady_smoother(stream)
         return stream.steady_state()
@@ -118,9 +120,15 @@ class Filter(Estimator):
     def _run(self, model: Model, y: Array, u: Array, start: Start, keep_covariance: bool) -> Estimate:
         stream = self.open(model, start)
         stream.keep_covariance = keep_covariance
+        began_steady = self.start == "steady" and start.covariance is None and not self.needs_record()
+        steady = self._fixed_form(stream) if began_steady else None
         smoothed = self.output == "smoothed" and isinstance(stream, KalmanStream)
         estimate = smooth(stream, y, u) if smoothed else stream.whole(y, u)  # type: ignore[arg-type]
-        return remove_drift(estimate, self.drift_cutoff, model.dt) if self.drift_cutoff else estimate
+        return (
+            remove_drift(estimate, self.drift_cutoff, model.dt)
+            if self.drift_cutoff
+            else replace(estimate, steady=steady)
+        )
 
     def schedule(self, recursion: Recursion, start: Start, variances: Array) -> Schedule:
         """The first covariance of a recursion, after making sure that it stays bounded."""
@@ -141,11 +149,10 @@ class Filter(Estimator):
         """The Kalman filter of a discrete model without unknown inputs. `switch` comes with its noise (n, k)."""
         n = model.states.size
         noise = np.zeros((n, 0)) if switch is None else switch[0]
-        optional = model.states.split(np.pad(noise, ((0, model.sensor_count + model.target_count), (0, 0))))
+        optional = model.states.split(padded(noise, model.sensor_count + model.target_count))
         recursion = Recursion(model, optional, predicted=self.output == "predicted")
-        ramp = np.pad(known_ramp, ((0, n - len(known_ramp)), (0, 0)))
         schedule = self.schedule(recursion, start, np.zeros(optional.size))
-        return KalmanStream(schedule, start.mean(n), ramp, switch[1] if switch else None)
+        return KalmanStream(schedule, start.mean(n), known_ramp, switch[1] if switch else None)
 
 
 def _padded(name: str, values: ArrayLike, axes: int, size: int) -> Array:

@@ -1,12 +1,12 @@
 """The gains of a filter over time: computed step by step until they converge, then reused."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from vsense.statespace.arrays import Array, settled
-from vsense.statespace.detectability import directly_invertible
 from vsense.statespace.gain import Gains, Recursion
 
 CONVERGED = 1e-13
@@ -14,6 +14,8 @@ CONVERGED = 1e-13
 
 What remains to converge is this times the slowest time constant in steps.
 """
+BLIND = 1e-4
+"""A gap hides an input if it leaves less than this share of the information on it."""
 FIRST_WINDOW = 16
 STRETCH_VALUES = 2**15
 """About how many values the arrays of one stretch hold: enough to hide Python, few enough for the CPU's cache."""
@@ -43,21 +45,33 @@ class Schedule:
     window: int = FIRST_WINDOW
     converged: bool = False
 
+    @cached_property
+    def fixed_gains(self) -> Gains:
+        assert self.mask is not None
+        return self._run(self.mask[None], True, True)[0]
+
     def with_variances(self, variances: Array) -> "Schedule":
         return Schedule(self.recursion, self.covariance, variances)
 
-    def advance(self, measurements: Array, cross: bool = False, full: bool = False) -> Stretch:
+    def advance(self, measurements: Array, full: bool = False) -> Stretch:
         """The gains for the first of these samples, at least one. Only their NaNs matter."""
         n, m = len(self.covariance), measurements.shape[1]
         width = n + self.recursion.model.target_count
         if self.converged and self.mask is not None:
-            same = np.isnan(measurements[: max(256, STRETCH_VALUES // (n + m))]) != self.mask
-            if steps := len(same) if same.all() else int(np.argmin(same.all(axis=1))):
-                return Stretch(steps, self._run(self.mask[None], cross, full)[0], True, self)
-        longest = max(FIRST_WINDOW, 4 * STRETCH_VALUES // (width * (width if cross or full else m)))
+            missing = np.isnan(measurements[: 6 * max(256, STRETCH_VALUES // (n + m) // 2)])
+            steps = len(missing)
+            if (missing.any() or not self.mask.all()) and (changed := (missing == self.mask).any(axis=1)).any():
+                steps = int(np.argmax(changed))
+            if steps:
+                return Stretch(steps, self.fixed_gains, True, self)
+        longest = max(FIRST_WINDOW, 4 * STRETCH_VALUES // (width * (width if full else m)))
         seen = ~np.isnan(measurements[: min(longest, self.window - self.age)])
-        gains, covariance = self._run(seen, cross, full)
+        gains, covariance = self._run(seen, False, full)
         return Stretch(len(seen), gains, False, self._after(seen, covariance))
+
+    def replay(self, measurements: Array, fixed: bool) -> Gains:
+        """The gains of a stretch that began here, with what a smoother needs."""
+        return self.fixed_gains if fixed else self._run(~np.isnan(measurements), True, False)[0]
 
     def _run(self, seen: Array, cross: bool, full: bool) -> tuple[Gains, Array]:
         return self.recursion.run(self.covariance, seen, self.variances, self.blind(seen), cross, full)
@@ -65,9 +79,10 @@ class Schedule:
     def blind(self, seen: Array) -> Array:
         """The steps at which gaps leave an unknown input undetermined."""
         blind, gaps = np.zeros(len(seen), bool), ~seen.all(axis=1)
-        if self.recursion.model.inputs.size and gaps.any():
-            masks, index = np.unique(seen[gaps], axis=0, return_inverse=True)
-            blind[gaps] = np.array([not directly_invertible(self.recursion.model, mask) for mask in masks])[index]
+        if (model := self.recursion.model).inputs.size and gaps.any():
+            basis = np.linalg.qr(model.inputs.sensor / model.sensor_noise[:, None])[0]
+            remaining = np.einsum("km,mi,mj->kij", seen[gaps], basis, basis)
+            blind[gaps] = np.linalg.eigvalsh(remaining)[:, 0] < BLIND
         return blind
 
     def _after(self, seen: Array, covariance: Array) -> "Schedule":

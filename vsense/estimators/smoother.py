@@ -11,6 +11,7 @@ Gains are computed again from each stretch's first covariance, so none is kept p
 import numpy as np
 
 from vsense.estimators.base import Estimate, SteadyState
+from vsense.estimators.fixed import fill_rows
 from vsense.estimators.schedule import CONVERGED, FIRST_WINDOW
 from vsense.estimators.stream import KalmanStream
 from vsense.statespace.arrays import Array, dense, deviations, settled
@@ -27,15 +28,15 @@ def smooth(stream: KalmanStream, y: Array, u: Array) -> Estimate:
     assert estimate.innovations is not None
     states, n = stream.model.states, stream.model.states.size
     r, N, converged_for = np.zeros(n), np.zeros((n, n)), None
-    for start, steps, schedule in reversed(stream.visits):
+    for start, steps, schedule, fixed in reversed(stream.visits):
         rows = slice(start, start + steps)
-        _, gains, fixed, _ = schedule.advance(y[rows], cross=True)
+        gains = schedule.replay(y[rows], fixed)
         F, H = _adjoint(states, gains)
-        white = np.nan_to_num(estimate.innovations[rows])
+        white = np.where(np.isnan(y[rows]), 0.0, estimate.innovations[rows])
         if fixed:
-            history = recur(F[0].T, r, white[::-1] @ H[0])
+            history = recur(np.hstack([F[0].T, H[0].T]), r, dense(white[::-1]))[:, :n]
             estimate.mean[rows] += (history[:-1] @ gains.cross[0].T)[::-1]
-            r = history[-1]
+            r = history[-1].copy()
         else:
             _smooth_mean(F, H, gains.cross, white, r, estimate.mean[rows])
         while steps:  # N converges too where the gain is fixed.
@@ -66,7 +67,7 @@ def _adjoint(states: Coupling, gains: Gains) -> tuple[Array, Array]:
 
 def _reduce(estimate: Estimate, rows: slice, variance: Array, reduction: Array) -> None:
     # Where smoothing removes nearly all of the variance, what is left is the rounding error.
-    estimate.std[rows] = np.sqrt(np.abs(variance - deviations(reduction) ** 2))
+    fill_rows(estimate.std[rows], np.sqrt(np.abs(variance - deviations(reduction) ** 2)))
     if estimate.covariance is not None:
         estimate.covariance[rows] -= reduction
 

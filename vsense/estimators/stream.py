@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from vsense.errors import UnworkableError
 from vsense.estimators.base import Estimate, SteadyState, as_samples
+from vsense.estimators.fixed import FixedFilter, fill_rows
 from vsense.estimators.schedule import Schedule, Stretch
 from vsense.statespace.arrays import Array, dense
 from vsense.statespace.compiled import kernel
 from vsense.statespace.model import Model
-from vsense.statespace.simulate import recur
 
 
 class Stream(ABC):
@@ -58,6 +58,7 @@ class Visit(NamedTuple):
     start: int
     steps: int
     schedule: Schedule
+    fixed: bool
 
 
 class KalmanStream(Stream):
@@ -68,6 +69,7 @@ class KalmanStream(Stream):
         self.schedule, self.state, self.known_ramp, self.switch = schedule, dense(state), known_ramp, switch
         self.samples = 0
         self.visits: list[Visit] | None = None
+        self._fixed: tuple[Schedule, FixedFilter] | None = None
         given = model.states.beside(model.known)
         self._top, self._bottom = dense(np.vstack([given.state, given.target])), dense(given.sensor)
 
@@ -76,12 +78,12 @@ class KalmanStream(Stream):
         mean, std, innovations = np.empty((count, q)), np.empty((count, q)), np.empty((count, m))
         covariance = np.empty((count, q, q)) if self.keep_covariance else None
         if count and not self.samples:
-            self.state = self.state - self.known_ramp @ u[0]
+            self.state[: len(self.known_ramp)] -= self.known_ramp @ u[0]
         start, log_determinant, values, energy = 0, 0.0, 0, 0.0
         while start < count:
             stretch, states, steps = self._stretch(y[start:], u[start:], mean[start:], innovations[start:])
             gains, rows = stretch.gains, slice(start, start + steps)
-            std[rows] = np.sqrt(gains.variance)
+            fill_rows(std[rows], np.sqrt(gains.variance))
             if covariance is not None:
                 covariance[rows] = gains.covariance
             energy += float(np.vdot(innovations[rows], innovations[rows]))
@@ -93,7 +95,7 @@ class KalmanStream(Stream):
             if not (np.isfinite(energy) and np.isfinite(states[-1]).all()):
                 raise diverged((self.samples + start + steps) * self.model.dt)
             if self.visits is not None:
-                self.visits.append(Visit(start, steps, self.schedule))
+                self.visits.append(Visit(start, steps, self.schedule, stretch.fixed))
             self.state, self.schedule, start = states[-1].copy(), stretch.following, start + steps
         self.samples += count
         # The likelihood of an input without a prior is not defined.
@@ -109,8 +111,11 @@ class KalmanStream(Stream):
         stretch = self.schedule.advance(y, full=self.keep_covariance)
         steps, gains = stretch.steps, stretch.gains
         if stretch.fixed:
-            step = self._step(gains.gain[0], gains.whitening[0])
-            states = run_fixed(step, self.state, y[:steps], u[:steps], mean[:steps], innovations[:steps])
+            if self._fixed is None or self._fixed[0] is not self.schedule:
+                step, sizes = self._step(gains.gain[0], gains.whitening[0]), (len(self.state), mean.shape[1])
+                # A switch looks at every state.
+                self._fixed = self.schedule, FixedFilter(step, *sizes, 1) if self.switch else FixedFilter(step, *sizes)
+            states = self._fixed[1].run(self.state, y[:steps], u[:steps], mean[:steps], innovations[:steps])
         else:
             states = np.empty((steps + 1, len(self.state)))
             states[0] = self.state
@@ -133,20 +138,6 @@ class KalmanStream(Stream):
 
 def diverged(time: float) -> UnworkableError:
     return UnworkableError(f"diverged: the filter lost its precision by t = {time:.4g} s; check the noise levels")
-
-
-def run_fixed(step: Array, state: Array, y: Array, u: Array, mean: Array, innovations: Array) -> Array:
-    """Run a `SteadyState.step`, writing `mean` and `innovations`. Returns the states, with the one after the last."""
-    n, q = len(state), mean.shape[1]
-    data = np.hstack([y, u]) if u.size else y
-    if np.isnan(y[0]).any():  # A fixed gain means a fixed mask.
-        data = np.nan_to_num(data)
-    columns = dense(step.T)
-    states = recur(step[:n, :n], state, data @ columns[n:, :n])
-    for out, part in (mean, slice(n, n + q)), (innovations, slice(n + q, None)):
-        np.matmul(states[:-1], columns[:n, part], out=out)
-        out += data @ columns[n:, part]
-    return states
 
 
 @kernel

@@ -15,7 +15,7 @@ TUNING_SAMPLES = 100_000
 """Tuning reads at most this many samples from the start of a record."""
 DECADES = 6
 """How far a search goes to either side of the first guess."""
-LEVEL = 0.2
+LEVEL = 0.05
 
 Trial = Callable[[Array], Estimate]
 

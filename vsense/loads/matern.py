@@ -30,6 +30,5 @@ class Matern(Signal):
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
         transition, noise, output, _ = self.spectrum(dt)
         first, root = np.linalg.cholesky(self.process.covariance) @ random.standard_normal(len(noise)), factor(noise)
-        return np.asarray(
-            recur(transition, first, random.standard_normal((count - 1, root.shape[1])) @ root.T) @ output[0]
-        )
+        history = recur(np.hstack([transition, root]), first, random.standard_normal((count - 1, root.shape[1])))
+        return history[:, : len(first)] @ output[0]

@@ -7,13 +7,17 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 
-ROUNDING = 1e-12
-"""A sum this small against its terms is what rounding left of zero."""
-
 
 def dense(values: ArrayLike, dtype: type = float) -> Array:
     """The one memory layout that the compiled kernels take."""
     return np.require(np.asarray(values), dtype, ["C", "W"])
+
+
+def padded(matrix: Array, rows: int, columns: int = 0) -> Array:
+    """With zeros below and to the right."""
+    grown = np.zeros((len(matrix) + rows, matrix.shape[1] + columns))
+    grown[: len(matrix), : matrix.shape[1]] = matrix
+    return grown
 
 
 def nonzero(scale: Array) -> Array:
@@ -22,7 +26,7 @@ def nonzero(scale: Array) -> Array:
 
 
 def deviations(covariance: Array) -> Array:
-    return np.sqrt(np.abs(np.diagonal(covariance, axis1=-2, axis2=-1)))
+    return np.sqrt(np.abs(covariance.diagonal(0, -2, -1)))
 
 
 def factor(covariance: Array) -> Array:
@@ -36,7 +40,7 @@ def factor(covariance: Array) -> Array:
 def settled(new: Array, old: Array, tolerance: float) -> bool:
     """Whether two covariances agree, entry by entry, relative to the standard deviations."""
     scale = deviations(new)
-    return bool((np.abs(new - old) <= tolerance * np.outer(scale, scale)).all())
+    return bool((np.abs(new - old) <= tolerance * scale * scale[:, None]).all())
 
 
 def column_rank(matrix: Array) -> int:

@@ -22,4 +22,5 @@ def kernel(function: _F) -> _F:
 
 
 def helper(function: _F) -> _F:
-    return cast(_F, njit(**_OPTIONS)(function))
+    """A function for kernels to call."""
+    return cast(_F, njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))

@@ -1,5 +1,7 @@
 """Which motions of a discrete model stay hidden from its sensors, by the Popov-Belevitch-Hautus test."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from vsense.errors import UnworkableError
@@ -23,6 +25,7 @@ NO_STATIC = (
 )
 
 
+@lru_cache(maxsize=4)
 def state_scale(model: Model) -> Array:
     """The size of each state that the sensors can just see. It changes with the state's unit, as it must."""
     A, G = model.states.state, model.states.sensor / model.sensor_noise[:, None]
@@ -39,11 +42,12 @@ def state_scale(model: Model) -> Array:
     return nonzero(scale)
 
 
-def directly_invertible(model: Model, seen: Array | slice = slice(None)) -> bool:
-    """Whether the sensors (those `seen`) determine every unknown input within the same step."""
-    return column_rank((model.inputs.sensor / model.sensor_noise[:, None])[seen]) == model.inputs.size
+def directly_invertible(model: Model) -> bool:
+    """Whether the sensors determine every unknown input within the same step."""
+    return column_rank(model.inputs.sensor / model.sensor_noise[:, None]) == model.inputs.size
 
 
+@lru_cache(maxsize=4)
 def system_matrix(model: Model) -> Array:
     """[[A, B], [G, J]] with the units taken out."""
     scaled = model.in_units(state_scale(model))
@@ -57,6 +61,8 @@ def system_matrix(model: Model) -> Array:
 
 def hidden(model: Model, candidates: Array, tolerance: float = HIDDEN) -> Array:
     """Those candidates z for which some state and input, growing as z^k, leave every sensor at zero."""
+    if not candidates.size:
+        return candidates
     matrix = system_matrix(model)
     if len(matrix) < matrix.shape[1]:
         return candidates

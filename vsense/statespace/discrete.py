@@ -91,9 +91,8 @@ def discretise(model: Model, hold: Hold = "zero") -> Discrete:
 
 
 def _joined(model: Model) -> Model:
-    if model.step_disturbances is None:
-        return model
-    return replace(model, disturbances=model.disturbances.beside(model.step_disturbances), step_disturbances=None)
+    further = model.step_disturbances or model.disturbances.columns([])
+    return replace(model, disturbances=model.disturbances.beside(further), step_disturbances=None)
 
 
 def absorb_ramp(states: Coupling, load: Coupling, ramp: Array) -> Coupling:

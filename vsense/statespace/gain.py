@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsense.statespace.arrays import Array, dense, factor
+from vsense.statespace.arrays import Array, dense, factor, padded
 from vsense.statespace.compiled import helper, kernel
 from vsense.statespace.model import Coupling, Model
 
@@ -49,7 +49,7 @@ class Recursion:
     ) -> None:
         self.model, self.predicted, self.noise_feedback = model, predicted, noise_feedback
         n, q = model.states.size, model.target_count
-        sensor_noise = model.states.split(np.pad(factor(model.measurement_covariance), ((n, q), (0, 0))))
+        sensor_noise = model.states.split(np.roll(padded(factor(model.measurement_covariance), n + q), n, axis=0))
         sources = model.states.beside(model.disturbances).beside(sensor_noise)
         self.fixed = sources.size
         sources = sources.beside(optional or model.inputs.columns([])).beside(model.inputs)
@@ -88,6 +88,34 @@ class Recursion:
         """One step with every sensor seen."""
         gains, following = self.run(covariance, np.ones((1, len(self.bottom)), bool), variances, None, True, True)
         return Gains(*(part[0] for part in gains)), following
+
+
+@helper
+def _times_transpose(left: Array, right: Array, out: Array) -> None:
+    """out = left right'. A call to BLAS costs more than a small product does, so those are summed here, 4 x 2 at a time."""
+    (rows, inner), columns = left.shape, len(right)
+    if rows * inner * columns > 6000:
+        np.dot(left, right.T, out)
+        return
+    for i in range(0, rows, 4):
+        i1, i2, i3 = min(i + 1, rows - 1), min(i + 2, rows - 1), min(i + 3, rows - 1)
+        for j in range(0, columns, 2):
+            j1 = min(j + 1, columns - 1)
+            a = b = c = d = e = f = g = h = 0.0
+            for k in range(inner):
+                u, v = right[j, k], right[j1, k]
+                a, b, c, d = a + left[i, k] * u, b + left[i1, k] * u, c + left[i2, k] * u, d + left[i3, k] * u
+                e, f, g, h = e + left[i, k] * v, f + left[i1, k] * v, g + left[i2, k] * v, h + left[i3, k] * v
+            out[i, j], out[i1, j], out[i2, j], out[i3, j] = a, b, c, d
+            out[i, j1], out[i1, j1], out[i2, j1], out[i3, j1] = e, f, g, h
+
+
+@helper
+def _transposed(matrix: Array, out: Array) -> Array:
+    for i in range(len(matrix)):
+        for j in range(len(out)):
+            out[j, i] = matrix[i, j]
+    return out
 
 
 @helper
@@ -141,8 +169,9 @@ def _advance(
     B, BC, BCx = np.empty((m, w)), np.empty((m, w)), np.zeros((m, w))
     R, Z, W = np.empty((m, m)), np.empty((m, m)), np.empty((m, m))
     S, L, T, TC = np.empty((rows, m)), np.empty((rows, m)), np.empty((rows, w)), np.empty((rows, w))
-    E, J = top[:, w - p :].copy(), bottom[:, w - p :].copy()
-    ZJ, U, M = np.empty((m, p)), np.empty((m, p)), np.empty((p, m))
+    E, Jt = _transposed(top[:, w - p :].T, np.empty((rows, p))), _transposed(bottom[:, w - p :], np.empty((p, m)))
+    ZJ, U, ZtU, Mt = np.empty((m, p)), np.empty((m, p)), np.empty((m, p)), np.empty((m, p))
+    ZJt, Zt, Bt = np.empty((p, m)), np.empty((m, m)), np.empty((w, m))
     information, root, following = np.empty((p, p)), np.empty((p, p)), np.empty((n, n))
     T_state, TC_state, T_target, TC_target = T[:n], TC[:n], T[n:], TC[n:]
     for k in range(len(seen)):
@@ -154,8 +183,8 @@ def _advance(
         for i in range(m):
             for j in range(w):
                 B[i, j] = bottom[i, j] if seen[k, i] else 0.0
-        np.dot(B, C, BC)
-        np.dot(BC, B.T, R)
+        _times_transpose(B, C, BC)
+        _times_transpose(BC, B, R)
         for i in range(m):
             if not seen[k, i]:
                 R[i, i] = 1.0
@@ -165,27 +194,27 @@ def _advance(
                 Z[i, i] = 0.0
         diffuse = p > 0 and not blind[k]
         if diffuse:  # Take the directions that the inputs explain, U, out of the whitened innovation.
-            np.dot(Z, J, ZJ)
-            np.dot(ZJ.T, ZJ, information)
+            _times_transpose(Jt, Z, ZJt)
+            _times_transpose(ZJt, ZJt, information)
             _invert_root(information, root)
-            np.dot(ZJ, root.T, U)
-            UZ = np.dot(U.T, Z)
-            np.dot(root.T, UZ, M)
-            np.dot(U, UZ, W)
+            _times_transpose(_transposed(ZJt, ZJ), root, U)
+            _times_transpose(_transposed(Z, Zt), _transposed(U, ZJt), ZtU)
+            _times_transpose(ZtU, _transposed(root, information), Mt)
+            _times_transpose(U, ZtU, W)
             for i in range(m):
                 for j in range(m):
                     Z[i, j] -= W[i, j]
-        np.dot(Z.T, Z, W)
+        _times_transpose(_transposed(Z, Zt), Zt, W)
         if noise_feedback or blind[k]:
-            np.dot(top, BC.T, S)
+            _times_transpose(top, BC, S)
         else:
             for i in range(m):
                 for j in range(n):
                     BCx[i, j] = BC[i, j]
-            np.dot(top, BCx.T, S)
-        np.dot(S, W, L)
+            _times_transpose(top, BCx, S)
+        _times_transpose(S, W, L)
         if diffuse:
-            np.dot(E, M, S)
+            _times_transpose(E, Mt, S)
         for i in range(rows):
             for j in range(m):
                 if diffuse:
@@ -193,12 +222,12 @@ def _advance(
                 if predicted and i >= n:
                     L[i, j] = 0.0
                 gain[k, i, j] = L[i, j]
-        np.dot(L, B, T)
+        _times_transpose(L, _transposed(B, Bt), T)
         for i in range(rows):
             for j in range(w):
                 T[i, j] = top[i, j] - T[i, j]
-        np.dot(T, C, TC)
-        np.dot(TC_state, T_state.T, following)
+        _times_transpose(T, C, TC)
+        _times_transpose(TC_state, T_state, following)
         for i in range(n):
             for j in range(i + 1):
                 P[i, j] = P[j, i] = 0.5 * (following[i, j] + following[j, i]) + noise[i, j]
@@ -211,6 +240,6 @@ def _advance(
             for j in range(m):
                 whitening[k, i, j] = Z[i, j]
         if len(cross):
-            np.dot(TC_target, T_state.T, cross[k])
+            _times_transpose(TC_target, T_state, cross[k])
         if len(covariance):
-            np.dot(TC_target, T_target.T, covariance[k])
+            _times_transpose(TC_target, T_target, covariance[k])

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vsense.errors import InputError
-from vsense.statespace.arrays import Array, deviations, factor, nonzero
+from vsense.statespace.arrays import Array, deviations, factor, nonzero, padded
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Coupling:
     """How a vector of k values enters the state equation (n, k), the sensors (m, k) and the targets (q, k)."""
 
@@ -26,7 +26,7 @@ class Coupling:
         return int(self.state.shape[1])
 
     def stacked(self) -> Array:
-        return np.vstack([self.state, self.sensor, self.target])
+        return np.concatenate([self.state, self.sensor, self.target])
 
     def __matmul__(self, matrix: Array) -> Coupling:
         return Coupling(self.state @ matrix, self.sensor @ matrix, self.target @ matrix)
@@ -35,16 +35,17 @@ class Coupling:
         return Coupling(self.state[:, index], self.sensor[:, index], self.target[:, index])
 
     def beside(self, other: Coupling) -> Coupling:
-        return self.split(np.hstack([self.stacked(), other.stacked()]))
+        pairs = (self.state, other.state), (self.sensor, other.sensor), (self.target, other.target)
+        return Coupling(*(np.concatenate(pair, axis=1) for pair in pairs))
 
     def split(self, stacked: Array) -> Coupling:
         """A coupling to the same states, sensors and targets, from their stacked rows."""
-        return Coupling(*np.split(stacked, np.cumsum([len(self.state), len(self.sensor)])))
+        n, m = len(self.state), len(self.sensor)
+        return Coupling(stacked[:n], stacked[n : n + m], stacked[n + m :])
 
     def padded(self, states: int = 0, targets: int = 0) -> Coupling:
         """With zero rows for further states and targets."""
-        state = np.vstack([self.state, np.zeros((states, self.size))])
-        return Coupling(state, self.sensor, np.vstack([self.target, np.zeros((targets, self.size))]))
+        return Coupling(padded(self.state, states), self.sensor, padded(self.target, targets))
 
 
 class Shapes(NamedTuple):
@@ -58,7 +59,7 @@ class Shapes(NamedTuple):
     """Per row: 0 for a displacement, strain or force, 1 for a velocity, 2 for an acceleration."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Model:
     """A linear system, sampled every `dt` seconds. Build one with `Model.from_arrays`.
 
@@ -134,7 +135,7 @@ class Model:
                 raise InputError("cross_covariance needs a discrete model")
             joint = np.block([[Q, S], [S.T, R]])
             require_covariance("the joint covariance [[process, cross], [cross', measurement]]", joint)
-            shared = shared.split(np.pad(factor(joint), ((0, len(E)), (0, 0))))
+            shared = shared.split(padded(factor(joint), len(E)))
             Q, R = 0 * Q, 0 * R
         unknown = loads.columns([i for i in range(p) if i not in known])
         return cls(Coupling(A, G, E), unknown, loads.columns(list(known)), shared, Q, R, float(dt), continuous)
@@ -163,7 +164,7 @@ class Model:
             known=self.known.padded(states, targets),
             disturbances=self.disturbances.padded(states, targets),
             step_disturbances=self.step_disturbances and self.step_disturbances.padded(states, targets),
-            process_covariance=np.pad(self.process_covariance, (0, states)),
+            process_covariance=padded(self.process_covariance, states, states),
         )
 
     def with_inputs_as_targets(self) -> Model:

@@ -51,13 +51,14 @@ def steady_covariance(recursion: Recursion, variances: Array | None = None) -> A
 
 def _double(A: Array, information: Array, P: Array) -> Array:
     """The limit of X <- A X (I + information X)^-1 A' + P from X = 0; each pass doubles the number of steps."""
-    n = len(A)
+    n, identity = len(A), np.eye(len(A))
     for _ in range(DOUBLINGS):
-        solved = np.linalg.solve(np.eye(n) + P @ information, np.hstack([A, P]))
+        solved = np.linalg.solve(identity + P @ information, np.concatenate([A, P], axis=1))
         following = P + A @ solved[:, n:] @ A.T
         information = information + A.T @ information @ solved[:, :n]
         A, information = A @ solved[:, :n], (information + information.T) / 2
         previous, P = P, (following + following.T) / 2
-        if settled(P, previous, 1e-14):
+        # Convergence is quadratic, so the next change would be below rounding.
+        if settled(P, previous, 1e-9):
             break
     return P

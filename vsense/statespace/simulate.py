@@ -8,32 +8,33 @@ from vsense.statespace.discrete import Step
 
 
 @kernel
-def _accumulate(transposed: Array, history: Array) -> None:
-    n = len(transposed)
-    if n <= 12:  # Short rows: keeping the sum in a register beats vector code.
-        for k in range(1, len(history)):
-            for i in range(n):
-                total = history[k, i]
-                for j in range(n):
-                    total += transposed[j, i] * history[k - 1, j]
-                history[k, i] = total
-        return
-    product = np.empty(n)
-    for k in range(1, len(history)):
-        np.dot(history[k - 1], transposed, product)
-        for i in range(n):
-            history[k, i] += product[i]
+def _recur(step: Array, drive: Array, history: Array) -> None:
+    n, width = step.shape
+    last = n - 1
+    for k in range(len(drive)):
+        for j in range(n, width):
+            history[k, j] = drive[k, j - n]
+        for first in range(0, n, 4):  # Four sums at once hide the latency of each.
+            second, third, fourth = min(first + 1, last), min(first + 2, last), min(first + 3, last)
+            a = b = c = d = 0.0
+            for j in range(width):
+                a += step[first, j] * history[k, j]
+                b += step[second, j] * history[k, j]
+                c += step[third, j] * history[k, j]
+                d += step[fourth, j] * history[k, j]
+            history[k + 1, first], history[k + 1, second], history[k + 1, third], history[k + 1, fourth] = a, b, c, d
 
 
-def recur(transition: Array, first: Array, drive: Array) -> Array:
-    """x[0] = first and x[k+1] = transition x[k] + drive[k]. Returns (len(drive) + 1, n)."""
-    history = np.empty((len(drive) + 1, len(transition)))
-    history[0], history[1:] = first, drive
-    _accumulate(dense(transition.T), history)
+def recur(step: Array, first: Array, drive: Array) -> Array:
+    """x[0] = first and x[k+1] = step [x[k]; drive[k]]. Returns the rows [x[k]; drive[k]], and the last x."""
+    n, width = step.shape
+    history = np.empty((len(drive) + 1, width))
+    history[0, :n], history[-1, n:] = first, 0.0
+    _recur(dense(step), dense(drive), history)
     return history
 
 
 def simulate(step: Step, loads: Array) -> Array:
     """The states (samples, n) from rest under `loads` (samples, p)."""
-    drive = loads[:-1] @ step.held.T + np.diff(loads, axis=0) @ step.ramp.T
-    return recur(step.transition, np.zeros(len(step.transition)), drive)
+    n, matrix = len(step.transition), np.hstack([step.transition, step.held - step.ramp, step.ramp])
+    return recur(matrix, np.zeros(n), np.hstack([loads[:-1], loads[1:]]))[:, :n]

@@ -111,7 +111,7 @@ def _score(
         for i, value in enumerate(values, len(case.targets)):
             result.add(i, {f"tuned_{key}": value})
     tuned = case.estimator.model_copy(update={key: list(values) for key, values in estimate.tuned.items()})
-    if steady := steady_form(tuned, model):
+    if steady := estimate.steady or steady_form(tuned, model):
         _add_steady(steady, result)
     if case.baseline:
         other = _baseline_stage(case.baseline).get(store)["mean"]
