@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: quick test lint benchmarks
+
+quick: .venv/run.installed
+	$(BIN)/vsense run
+
+test: .venv/test.installed
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: .venv/lint.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+benchmarks: .venv/test.installed
+	status=0; for script in benchmarks/[!_]*.py; do $(BIN)/python $$script || status=1; done; exit $$status
+
+$(BIN)/pip:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "vsense needs Python 3.11 or later: make PYTHON=...")'
+	$(PYTHON) -m venv .venv
+
+.venv/%.installed: pyproject.toml envs/requirements.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint envs/requirements.txt --editable '.$(if $(filter run,$*),,[$*])'
+	touch $@

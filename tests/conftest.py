@@ -1,0 +1,52 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import shutil
+import textwrap
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from vsense.cli.main import main
+from vsense.files import data_folder
+
+settings.register_profile("quick", derandomize=True, max_examples=25, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def data():
+    if not data_folder().is_dir():
+        pytest.skip("the public data is absent; see docs/data.md, and set VSENSE_DATA")
+    return data_folder()
+
+
+class Folder:
+    """A working folder, with the command line run in this process."""
+
+    def __init__(self, path, capsys):
+        self.path, self._capsys = path, capsys
+
+    def write(self, name, text):
+        (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.path / name).write_text(textwrap.dedent(text), encoding="utf-8")
+        return self.path / name
+
+    def copy(self, name):
+        return Path(shutil.copy(Path(__file__).parent / "studies" / name, self.path))
+
+    def vsense(self, *words, status=0):
+        """What the command printed."""
+        self._capsys.readouterr()
+        code = main([str(word) for word in words])
+        printed = "".join(self._capsys.readouterr())
+        assert code == status, printed
+        return printed
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    return Folder(tmp_path, capsys)
