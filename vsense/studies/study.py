@@ -97,7 +97,8 @@ class Study:
         for axis, i in zip(self.axes, index, strict=True):
             for path in axis.settings[i]:
                 overlap = all(a in (b, "*") for a, b in zip(parts(path), dotted, strict=False))
-                if f"'{path}' leads nowhere" in message or (overlap and len(dotted) >= min(2, len(parts(path)))):
+                shared = min(2, len(parts(path))) if parts(path)[0] in Case.model_fields else 1
+                if f"'{path}' leads nowhere" in message or (overlap and len(dotted) >= shared):
                     inner = "" if ".".join(dotted) in (axis.name, "") else ".".join(dotted) + ": "
                     found = InputError(f"{inner}{message}" + ("" if axis.paths else f" (variant {axis.labels[i]})"))
                     return self.document.explain(found, "sweep", axis.name, note=note)
