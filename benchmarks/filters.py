@@ -11,8 +11,8 @@ import tracemalloc
 from dataclasses import replace
 
 import numpy as np
-from filterpy.kalman import KalmanFilter
 from _measure import Targets, fastest
+from filterpy.kalman import KalmanFilter
 from scipy.linalg import expm, solve_discrete_are
 from statsmodels.tsa.statespace import kalman_filter, kalman_smoother
 

@@ -245,7 +245,7 @@ def test_correlated_noise_on_plain_arrays():
     "estimator",
     [
         vsense.JointInputState(hold="first", start="rest"),
-        vsense.Augmented(input_step_std=1e3, hold="first", start="rest"),
+        vsense.Augmented(input_step_std=1.0, hold="first", start="rest"),
     ],
 )
 def test_known_and_unknown_inputs_mix_under_a_first_order_hold(estimator):

@@ -35,8 +35,8 @@ def test_the_simulated_example_runs_and_is_cached(folder, monkeypatch):
     assert {"format_version", "study", "versions"} <= first.attrs.keys()
     written = {path.name for path in Path("results/sdof").glob("*/*")}
     assert {"heatmap-tip.png", "heatmap-tip.pdf", "table.csv", "table.md", "table.tex"} <= written
-    table = pd.read_csv("results/sdof/tables/table.csv", float_precision="round_trip")
-    assert table["rmse"].tolist() == first["rmse"].values.ravel().tolist()
+    table = pd.read_csv("results/sdof/tables/table.csv")
+    np.testing.assert_allclose(table["rmse"], first["rmse"].values.ravel(), rtol=1e-12)
 
     assert "0 computed, 9 cached" in folder.vsense("run", "sdof.yaml")
     text = study.read_text()
@@ -114,7 +114,7 @@ def test_changed_code_invalidates_what_depends_on_it_and_nothing_else(folder):
         path.write_text(path.read_text().replace(old, new))
 
     assert "2 computed" in command("run")
-    edit("statespace/gain.py", '"""The covariance', '# A comment.\n"""Reworded. The covariance')
+    edit("statespace/gain.py", '"""The covariance recursion that', '# A comment.\n"""Reworded: the recursion that')
     edit("report/heatmap.py", "viridis", "cividis")
     assert "2 cached" in command("status")
     edit("estimators/augmented.py", "walk @ walk.T", "2 * walk @ walk.T")

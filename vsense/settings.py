@@ -81,5 +81,5 @@ Member = SerializeAsAny[_K]
 
 def form_of(value: Any) -> str:
     """Tags the branch of a union by the value's form, so that an error speaks of that branch alone."""
-    forms = {dict: "<mapping>", list: "<list>", str: "<text>"}
+    forms: dict[type, str] = {dict: "<mapping>", list: "<list>", str: "<text>"}
     return forms.get(type(value), "<number>")

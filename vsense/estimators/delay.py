@@ -5,6 +5,7 @@ show in the sensors at once is renamed to the step at which it does (Silverman's
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def _postponed(model: Model) -> Coupling:
         inputs = inputs @ (np.linalg.svd(felt / size)[2].T / size[:, None])
         unfelt = np.arange(inputs.size) >= rank
     else:
-        unfelt = ~felt.any(axis=0)
+        unfelt = np.count_nonzero(felt, axis=0) == 0
     return inputs.split(np.where(unfelt, (model.states @ inputs.state).stacked(), inputs.stacked()))
 
 
@@ -79,7 +80,8 @@ class DelayedStream(Stream):
     def whole(self, y: Array, u: Array) -> Estimate:
         body, tail = self.process(y, u), self.finish()
         names = ["mean", "std", "covariance"] if self.keep_covariance else ["mean", "std"]
-        return replace(body, **{name: np.concatenate([getattr(body, name), getattr(tail, name)]) for name in names})
+        joined: dict[str, Any] = {name: np.concatenate([getattr(body, name), getattr(tail, name)]) for name in names}
+        return replace(body, **joined)
 
     def steady_state(self) -> SteadyState:
         return self.inner.steady_state()._replace(delay=self.delay)

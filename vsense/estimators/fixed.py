@@ -24,7 +24,7 @@ class FixedFilter:
         self.columns = [dense(np.vstack([output[part] for output in outputs]).T) for part in (slice(q), slice(q, None))]
 
     def run(self, state: Array, y: Array, u: Array, mean: Array, innovations: Array) -> Array:
-        """Write `mean` and `innovations`. Returns the states at the blocks' edges, the last of them after all samples."""
+        """Write `mean` and `innovations`. Returns the states at the blocks' edges, the last after all samples."""
         data = np.hstack([y, u]) if u.size else y
         if np.isnan(y[0]).any():  # A fixed gain means a fixed mask.
             data = np.nan_to_num(data)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -11,7 +11,7 @@ from scipy.linalg import block_diag
 from vsense.errors import InputError
 from vsense.estimators import tuning
 from vsense.estimators.base import Estimate, PerInput, check_per_input, input_names, per_input
-from vsense.estimators.recursive import Filter, Start
+from vsense.estimators.recursive import Beginning, Filter, Start
 from vsense.estimators.stream import Stream
 from vsense.settings import Count, Positive
 from vsense.statespace import process
@@ -30,6 +30,8 @@ class LatentForce(Filter):
 
     output: Literal["predicted", "filtered", "smoothed"] = "smoothed"
     """Which samples each estimate uses: the earlier ones, those up to its own, or the whole record."""
+    start: Beginning = "stationary"
+    """As for the other filters. The default suits a record that begins in the midst of motion."""
     smoothness: process.Smoothness = "3/2"
     """Of the Matern process."""
     input_std: PerInput | None = None
@@ -79,7 +81,7 @@ class LatentForce(Filter):
             return self, {}
         y, u, p, keys = y[: tuning.TUNING_SAMPLES], u[: tuning.TUNING_SAMPLES], model.inputs.size, self.open_keys()
 
-        def settings(values: Array) -> Self:
+        def settings(values: Array) -> Any:
             return self.model_copy(update=dict(zip(keys, values.reshape(-1, p).tolist(), strict=True)))
 
         def trial(values: Array) -> Estimate:

@@ -15,12 +15,14 @@ from vsense.estimators.smoother import smooth, steady_smoother
 from vsense.estimators.stream import KalmanStream, Stream, Switch
 from vsense.estimators.two_pass import with_model_noise, with_states_as_targets
 from vsense.settings import Positive
-from vsense.statespace.arrays import Array, padded
-from vsense.statespace.detectability import require_detectable
+from vsense.statespace.arrays import Array, padded, spectral_radius
+from vsense.statespace.detectability import MARGIN, require_detectable
 from vsense.statespace.gain import Recursion
+from vsense.statespace.lyapunov import lyapunov
 from vsense.statespace.model import Model, require_covariance
 from vsense.statespace.riccati import steady_covariance
 
+Beginning = Literal["steady", "rest", "unknown", "stationary"]
 UNKNOWN_START = 1e6
 """How many times the steady covariance stands for knowing nothing of the first state."""
 
@@ -46,8 +48,9 @@ class Filter(Estimator):
 
     output: Literal["predicted", "filtered", "smoothed"] = "filtered"
     """Which samples each estimate uses: the earlier ones, those up to its own, or the whole record."""
-    start: Literal["steady", "rest", "unknown"] = "steady"
-    """The first covariance: the steady one, zero (known to be at rest), or a million times the steady one."""
+    start: Beginning = "steady"
+    """The first covariance: the filter's `steady` one, zero (`rest`), a million times the steady one (`unknown`),
+    or that of the motion itself (`stationary`; `unknown` where the motion has no bound)."""
     drift_cutoff: Positive | None = None
     """Hz. Accept sensors that cannot see a static load, and remove what is slower than this from the estimates."""
 
@@ -138,8 +141,11 @@ class Filter(Estimator):
             return Schedule(recursion, start.spread(n), variances)
         if self.start == "rest" or not bounded:
             return Schedule(recursion, np.zeros((n, n)), variances)
+        if self.start == "stationary" and not model.inputs.size and spectral_radius(model.states.state) < 1 - MARGIN:
+            noise = model.process_covariance + model.disturbances.state @ model.disturbances.state.T
+            return Schedule(recursion, lyapunov(model.states.state, noise), variances)
         steady = steady_covariance(recursion, variances)
-        if self.start == "unknown":
+        if self.start != "steady":
             return Schedule(recursion, UNKNOWN_START * steady, variances)
         return Schedule(recursion, steady, variances, np.ones(model.sensor_count, bool), converged=True)
 

@@ -74,7 +74,7 @@ def maximise_likelihood(trial: Trial, first: Array, scaled: Array) -> Array:
         options = {"initial_simplex": simplex, "xatol": np.inf, "fatol": 1e-2, "adaptive": len(best) > 2}
         if len(first) == 1:
             options["xatol"] = 1e-2
-        found = minimize(cost, best, method="Nelder-Mead", options=options)  # type: ignore[call-overload]
+        found = minimize(cost, best, method="Nelder-Mead", options=options)
         best, lowest, gained = found.x, found.fun, lowest - found.fun
         if gained < 0.5:
             break

@@ -27,5 +27,5 @@ class Pulse(Signal):
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
         # Rounded, so that an edge that lies on a sample does not fall to either side by chance.
         phase = np.round((dt * np.arange(count) - self.start) / self.duration, 9)
-        outline = {"rectangle": 1.0, "half_sine": np.sin(np.pi * phase), "triangle": 1 - np.abs(2 * phase - 1)}
+        outline = {"rectangle": phase**0, "half_sine": np.sin(np.pi * phase), "triangle": 1 - np.abs(2 * phase - 1)}
         return np.where((phase >= 0) & (phase < 1), self.amplitude * outline[self.shape], 0.0)

@@ -84,8 +84,8 @@ def _verdict(case: Case) -> tuple[str, Model | None]:
 
 
 def _describe(case: Case, model: Model) -> list[str]:
-    diagnosis, poles = diagnose(model), np.linalg.eigvals(model.states.state)
-    poles = sorted(poles[poles.imag >= 0], key=abs)[:MOST_LINES]
+    diagnosis, roots = diagnose(model), np.linalg.eigvals(model.states.state)
+    poles = sorted(roots[roots.imag >= 0], key=abs)[:MOST_LINES]
     facts = {"observable": diagnosis.observable, "controllable": diagnosis.controllable}
     facts |= {"directly invertible": diagnosis.invertible, "detectable": diagnosis.detectable}
     zeros = (

@@ -92,8 +92,8 @@ def _work(name: str, root: Path, output: str, *arguments: Any) -> str | None:
     """Runs in the worker. Only there are the numerics imported, which keeps the coordinator small."""
     work = import_module("vsense.pipeline.work")
     if name == "cases":
-        return work.cases(root, *arguments)  # type: ignore[no-any-return]
-    return work.guarded(root / work.Store.log(output), getattr(work, name), root, *arguments)  # type: ignore[no-any-return]
+        return work.cases(root, *arguments)
+    return work.guarded(root / work.Store.log(output), getattr(work, name), root, *arguments)
 
 
 def _settings(study: Mapping[str, Any], position: int) -> Any:

@@ -4,6 +4,7 @@ import json
 import platform
 import traceback
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -37,10 +38,8 @@ def guarded(log: Path, work: Callable[..., object], *arguments: Any) -> str | No
 
 def write_log(log: Path, message: str, key: list[Any] | None, details: str) -> str:
     """The first line is for vsense to read back; `key` is there only for bad input."""
-    try:
+    with suppress(OSError):  # A full disk takes the log with it.
         write_text(log, json.dumps({"error": message, "key": key}) + "\n" + details)
-    except OSError:  # A full disk takes the log with it.
-        pass
     return message
 
 

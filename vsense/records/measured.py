@@ -33,13 +33,14 @@ class Measured(Record, FileOptions):
     def check(self, setup: Setup) -> None:
         if setup.loads or setup.truth:
             raise InputError("this applies to simulated records only", "loads" if setup.loads else "truth")
-        for group, members in ("sensors", setup.sensors), ("inputs", setup.known_inputs):
+        groups: dict[str, Mapping[str, Any]] = {"sensors": setup.sensors, "inputs": setup.known_inputs}
+        for group, members in groups.items():
             for name, member in members.items():
                 if member.channel is None:
                     raise InputError("a measured record needs its channel", group, name)
         with within("record", "file"):
             units = self.reader().units
-        given = {self._name(member.channel) for member in [*setup.sensors.values(), *setup.known_inputs.values()]}
+        given = {self._name(member.channel) for members in groups.values() for member in members.values()}
         for group, name, member in _channels(setup):
             with within(group, name, "channel"):
                 if (channel := self._name(member.channel)) not in units:

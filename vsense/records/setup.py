@@ -76,10 +76,11 @@ class Setup(Settings):
     @model_validator(mode="before")
     @classmethod
     def _truth_amends_the_structure(cls, data: Any) -> Any:
-        if isinstance(data, dict) and isinstance(data.get("truth"), dict) and isinstance(data.get("structure"), dict):
-            if data["truth"].get("kind", data["structure"].get("kind")) == data["structure"].get("kind"):
-                return {**data, "truth": {**data["structure"], **data["truth"]}}
-        return data
+        truth, structure = (data.get("truth"), data.get("structure")) if isinstance(data, dict) else (None, None)
+        if not (isinstance(truth, dict) and isinstance(structure, dict)):
+            return data
+        same_kind = truth.get("kind") in (None, structure.get("kind"))
+        return {**data, "truth": {**structure, **truth}} if same_kind else data
 
     @field_validator("inputs", "loads", "disturbances", "sensors", "targets", mode="before")
     @classmethod

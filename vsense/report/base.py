@@ -41,7 +41,7 @@ def unique(name: str, taken: set[str]) -> str:
 
 
 class View(Kind):
-    """Subclass this to add a table or a figure. Import plotting libraries inside `write`, so that planning stays quick."""
+    """Subclass this to add a table or a figure. Import plotting libraries inside `write`, to keep planning quick."""
 
     package = "vsense.report"
     kinds: ClassVar[tuple[str, ...]] = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -45,7 +45,7 @@ class History(CaseView):
             if not (rows := np.flatnonzero(~np.isnan(histories[0]).all(axis=1))).size:
                 continue
             with panels(output, part, self.title or "Estimates", note, len(rows), (7, 1.9), 1) as (figure, axes):
-                marks = {}
+                marks = dict[str, Any]()
                 for ax, row in zip(axes, rows, strict=True):
                     t, (mean, std, reference) = time[shown], (history[row] for history in histories)
                     if not np.isnan(reference).all():
@@ -55,7 +55,7 @@ class History(CaseView):
                         (edges, low, _), (_, _, high) = _extremes(t, mean - BAND * std), _extremes(t, mean + BAND * std)
                         lower, upper = ax.get_ylim()  # A band that a gap blows up must not flatten the rest.
                         marks["95 % band"] = ax.fill_between(edges, low, high, color=COLOURS[1], alpha=0.25, lw=0)
-                        ax.set_ylim(np.clip(ax.get_ylim(), 1.5 * lower - 0.5 * upper, 1.5 * upper - 0.5 * lower))
+                        ax.set_ylim(*np.clip(ax.get_ylim(), 1.5 * lower - 0.5 * upper, 1.5 * upper - 0.5 * lower))
                     name, unit, error = (case[key].values[row] for key in ("target", "unit", "nrmse"))
                     ax.set(ylabel=plot_text(with_unit(name, unit)), xmargin=0)
                     if np.isfinite(error):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Poles(CaseView):
 
         for case, part, note in self.chosen(cube, working=False) if "poles" in cube else ():
             with panels(output, part, self.title or "Poles and zeros", note, 2, (3.6, 3.4)) as (_, (plane, margin)):
-                styles = {
+                styles: dict[str, dict[str, Any]] = {
                     "poles": {"marker": "x", "color": COLOURS[0]},
                     "zeros": {"marker": "o", "mfc": "none", "color": COLOURS[1]},
                 }

@@ -41,7 +41,7 @@ def panels(
     """A figure of `count` panels, each `size` inches, saved as PNG and PDF on leaving."""
     columns = min(count, columns or (2 if count == 4 else 3 if count <= 9 else 4))
     rows = ceil(count / columns)
-    with rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+    with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(size[0] * columns + 1.2, size[1] * rows + 0.7), layout="constrained")
         axes = list(figure.subplots(rows, columns, squeeze=False).flat)

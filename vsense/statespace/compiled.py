@@ -23,4 +23,5 @@ def kernel(function: _F) -> _F:
 
 def helper(function: _F) -> _F:
     """A function for kernels to call."""
-    return cast(_F, njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_F, njit(**options)(function))

@@ -74,7 +74,10 @@ class Recursion:
         weights[self.fixed :] = 0.0 if variances is None else variances
         covariance = np.array(covariance, float, order="C")
         gains = Gains(
-            *(np.empty((steps, *shape)) for shape in [(n + q, m), (m, m), (q,), ()]),
+            np.empty((steps, n + q, m)),
+            np.empty((steps, m, m)),
+            np.empty((steps, q)),
+            np.empty(steps),
             np.empty((steps * cross, q, n)),
             np.empty((steps * full, q, q)),
         )
@@ -92,7 +95,7 @@ class Recursion:
 
 @helper
 def _times_transpose(left: Array, right: Array, out: Array) -> None:
-    """out = left right'. A call to BLAS costs more than a small product does, so those are summed here, 4 x 2 at a time."""
+    """out = left right'. A call to BLAS costs more than a small product, so those are summed here, 4 x 2 at a time."""
     (rows, inner), columns = left.shape, len(right)
     if rows * inner * columns > 6000:
         np.dot(left, right.T, out)

@@ -61,7 +61,7 @@ class Plant:
 
         m = len(sensors)
         return Equations(
-            Coupling(np.vstack(derivatives[1:]), output[:m], output[m:]),
+            Coupling(derivatives[1:].reshape(2 * r, 2 * r), output[:m], output[m:]),
             Coupling(np.vstack([0 * driven, driven / mass]), feedthrough[:m], feedthrough[m:]),
             Shapes(read, (static + residual) / stiffness, order),
         )

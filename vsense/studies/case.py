@@ -21,7 +21,7 @@ class Case(Setup):
     model_error: ModelError = ModelError()
     """How the estimator's model is wrong. The estimator does not know."""
     model_uncertainty: list[ModelError] = Field(default_factory=list)
-    """How wrong the estimator fears it is: one `model_error`, or a list of independent ones. Filters take two passes."""
+    """How wrong the estimator fears it is: a `model_error`, or a list of independent ones. Filters run twice."""
     model_noise: ModelNoise = ModelNoise()
     """Process noise that the estimator assumes."""
     score_from: NonNegative = 0.0

@@ -107,7 +107,7 @@ class Axis:
         axis = AxisSettings.model_validate({"values": data} if isinstance(data, list) else data)
         if axis.variants:
             return cls(name, list(axis.variants), [values or {} for values in axis.variants.values()], [])
-        (values, labels), paths, seen = axis.listed(folder), axis.keys or [name], set()
+        (values, labels), paths, seen = axis.listed(folder), axis.keys or [name], set[Any]()
         for value, label in zip(values, labels, strict=True):
             identity = {label, value if type(value) in (int, float) else label}
             if seen & identity:

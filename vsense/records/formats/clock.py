@@ -10,7 +10,8 @@ from vsense.records.units import parse_unit
 from vsense.statespace.arrays import Array
 
 _NAME = re.compile(
-    r"(?:(?:elapsed|relative|sample)?[ _]?time(?:[ _]?stamp)?|date[ _/]?time|t|tid|tijd|zeit|temps|tiempo|seconds|x_value)"
+    r"(?:(?:elapsed|relative|sample)?[ _]?time(?:[ _]?stamp)?|date[ _/]?time"
+    r"|t|tid|tijd|zeit|temps|tiempo|seconds|x_value)"
     r"(?:[ _/]+(?:in )?(?P<unit>s|sec|seconds|ms|us|µs|ns|min|h|utc))?|(?P<xsens>sampletimefine)",
     re.IGNORECASE,
 )

@@ -85,9 +85,12 @@ class Table(Reader):
         if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({group}\d{{3}})+([{self.decimal}]\d*)?", text):
             text = re.sub(group, "", text)
         try:
-            if NUMBER.fullmatch(cell) and not re.search(group, text):
-                if np.isfinite(value := float(text.replace(",", "."))):
-                    return value
+            if (
+                NUMBER.fullmatch(cell)
+                and not re.search(group, text)
+                and np.isfinite(value := float(text.replace(",", ".")))
+            ):
+                return value
         except ValueError:
             pass
         name = next(name for name, i in self.layout.columns.items() if i == column)

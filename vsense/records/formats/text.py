@@ -34,9 +34,9 @@ class Text(Table):
         self.adopt(find_layout(rows))
         self.decimal = options.decimal or self._decimal(rows[self.layout.first :])
         names = next((row for row in reversed(rows[: self.layout.first]) if any(row)), [])
-        if self.separator == "," and not options.separator and 0 < 2 * len(names) <= self.layout.width:
-            if not options.decimal and not any("." in line for line in head[self.layout.first :]):
-                raise self.error("its commas may be decimal marks; set record.separator and record.decimal")
+        guessed = self.separator == "," and not (options.separator or options.decimal)
+        if guessed and 0 < 2 * len(names) <= self.layout.width and "." not in "".join(head[self.layout.first :]):
+            raise self.error("its commas may be decimal marks; set record.separator and record.decimal")
 
     def _open(self) -> TextIO:
         try:
