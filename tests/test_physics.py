@@ -5,7 +5,8 @@ import pytest
 from helpers import assert_close, case
 from scipy import signal
 
-from vsense.loads.base import Signal, random_stream
+from vsense.loads.base import Signal
+from vsense.statespace.random import random_stream
 from vsense.statespace.response import frequency_response
 from vsense.structures.modes import solve_modes
 from vsense.studies.run import observe

@@ -11,6 +11,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, PlainSerializer, SerializationInfo, ValidationInfo
 
+from vsense import limits
 from vsense.errors import InputError
 
 _PACKAGE = Path(__file__).parent
@@ -31,7 +32,23 @@ def locate(name: str, folder: str | Path | None) -> Path:
     return Path(folder or ".", os.path.expanduser(name)).absolute()
 
 
+def is_data(path: str | Path) -> bool:
+    """A file, or a zarr store, which is a folder."""
+    return os.path.isfile(path) or (Path(path).suffix.lower() == ".zarr" and os.path.isdir(path))
+
+
+def _parts(path: str | Path) -> list[Path]:
+    return sorted(filter(Path.is_file, Path(path).rglob("*"))) if os.path.isdir(path) else [Path(path)]
+
+
+def size_of(path: str | Path) -> int:
+    return sum(part.stat().st_size for part in _parts(path))
+
+
 def digest(path: str | Path) -> str:
+    if os.path.isdir(path):
+        listing = [(part.relative_to(path).as_posix(), digest(part)) for part in _parts(path)]
+        return hashlib.sha256(repr(listing).encode()).hexdigest()
     status = os.stat(path)
     return _digest(str(path), (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
 
@@ -44,10 +61,12 @@ def _digest(path: str, version: tuple[int, ...]) -> str:
 
 def _existing(name: str, info: ValidationInfo) -> str:
     path = locate(name, (info.context or {}).get("folder"))
-    if not os.path.isfile(path):
+    if not is_data(path):
         raise InputError(f"{path} is a folder, not a file" if os.path.isdir(path) else f"no such file: {path}")
     if not os.access(path, os.R_OK):
         raise InputError(f"cannot read {path}: permission denied")
+    limits.require("file_bytes", size_of(path))
+    (info.context or {}).get("files", set()).add(str(path))
     return str(path)
 
 

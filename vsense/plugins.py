@@ -1,9 +1,10 @@
-"""Import a user's class, named as `module:Class`."""
+"""Import what may be absent: a user's class, or an optional library."""
 
 import importlib
 import sys
 from importlib.machinery import PathFinder
 from pathlib import Path
+from typing import Any
 
 from vsense.errors import InputError
 
@@ -34,3 +35,11 @@ def import_user_class(name: str, folder: str | None) -> object:
         raise InputError(f"cannot import '{name}': {type(error).__name__}: {error}", "kind") from error
     finally:
         sys.path[:], sys.dont_write_bytecode = saved
+
+
+def import_extra(module: str, extra: str, purpose: str) -> Any:
+    """A library that is not installed with vsense by default."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(f"{purpose} needs the extra '{extra}': in vsense's checkout, pip install '.[{extra}]'") from None

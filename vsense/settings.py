@@ -1,9 +1,12 @@
 """Validated, immutable settings, and the `kind` key that picks a class."""
 
+from collections import OrderedDict
+from collections.abc import Callable
+from functools import wraps
 from importlib import import_module
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar, cast
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, SerializeAsAny, ValidationInfo, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, SerializeAsAny, Tag, ValidationInfo, model_validator
 
 from vsense.errors import InputError, nearest
 from vsense.plugins import import_user_class
@@ -11,6 +14,10 @@ from vsense.plugins import import_user_class
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]
+Seed = Annotated[int, Field(ge=0)]
+Vector = Annotated[list[float], Field(min_length=3, max_length=3)]
+Name = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
+"""Text, which YAML may have taken for a whole number."""
 Interval = Annotated[list[NonNegative], Field(min_length=2, max_length=2)]
 
 
@@ -82,4 +89,36 @@ Member = SerializeAsAny[_K]
 def form_of(value: Any) -> str:
     """Tags the branch of a union by the value's form, so that an error speaks of that branch alone."""
     forms: dict[type, str] = {dict: "<mapping>", list: "<list>", str: "<text>"}
-    return forms.get(type(value), "<number>")
+    return "<mapping>" if isinstance(value, BaseModel) else forms.get(type(value), "<number>")
+
+
+def by_form(expected: str) -> Discriminator:
+    """Marks a union of `AsNumber`, `AsText`, `AsList` and `AsMapping`."""
+    return Discriminator(form_of, custom_error_type="form", custom_error_message=f"expected {expected}")
+
+
+_T = TypeVar("_T")
+AsNumber = Annotated[_T, Tag("<number>")]
+AsText = Annotated[_T, Tag("<text>")]
+AsList = Annotated[_T, Tag("<list>")]
+AsMapping = Annotated[_T, Tag("<mapping>")]
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
+def remembered(function: _F) -> _F:
+    """Keep the last few results of a function of settings, since most cases of a study repeat them."""
+    recent = OrderedDict[Any, Any]()
+
+    @wraps(function)
+    def recall(*arguments: Any) -> Any:
+        key = tuple(
+            (type(each), each.model_dump_json(context={"contents": True})) if isinstance(each, BaseModel) else each
+            for each in arguments
+        )
+        recent[key] = result = recent.pop(key) if key in recent else function(*arguments)
+        if len(recent) > 16:
+            recent.popitem(last=False)
+        return result
+
+    return cast(_F, recall)

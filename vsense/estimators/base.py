@@ -7,18 +7,14 @@ from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Discriminator, Tag
 
 from vsense.errors import InputError, UnworkableError, nearest
-from vsense.settings import Kind, Positive, form_of
+from vsense.settings import AsList, AsMapping, AsNumber, Kind, Positive, by_form
 from vsense.statespace.arrays import Array, dense
 from vsense.statespace.model import Model
 
 PerInput = Annotated[
-    Annotated[Positive, Tag("<number>")]
-    | Annotated[dict[str, Positive], Tag("<mapping>")]
-    | Annotated[list[Positive], Tag("<list>")],
-    Discriminator(form_of, custom_error_type="form", custom_error_message="expected a number, or one per input"),
+    AsNumber[Positive] | AsMapping[dict[str, Positive]] | AsList[list[Positive]], by_form("a number, or one per input")
 ]
 """One number for all unknown inputs, or one each: by name in a study, as a list on plain arrays."""
 
@@ -76,6 +72,8 @@ class Estimator(Kind):
         "dual",
         "kalman",
         "modal_expansion",
+        "extended",
+        "unscented",
     )
 
     def estimate(self, model: Model, measurements: ArrayLike, known_inputs: ArrayLike | None = None) -> Estimate:
@@ -98,8 +96,12 @@ class Estimator(Kind):
 
 
 def as_samples(model: Model, measurements: ArrayLike, known_inputs: ArrayLike | None) -> tuple[Array, Array]:
-    y = _columns("measurements", measurements, model.sensor_count)
-    u = _columns("known_inputs", np.empty((len(y), 0)) if known_inputs is None else known_inputs, model.known.size)
+    return checked_samples(measurements, known_inputs, model.sensor_count, model.known.size)
+
+
+def checked_samples(measurements: ArrayLike, known_inputs: ArrayLike | None, sensors: int, known: int) -> tuple[Array, Array]:
+    y = _columns("measurements", measurements, sensors)
+    u = _columns("known_inputs", np.empty((len(y), 0)) if known_inputs is None else known_inputs, known)
     if len(u) != len(y):
         raise InputError(f"known_inputs has {len(u)} samples and measurements has {len(y)}")
     if np.isinf(y).any() or not np.isfinite(u).all():

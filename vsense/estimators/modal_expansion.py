@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from vsense.errors import InputError, UnworkableError, nearest
 from vsense.estimators.base import Estimate, Estimator, SteadyState
 from vsense.settings import Count, Positive, Settings
-from vsense.statespace.arrays import Array, column_rank, nonzero
+from vsense.statespace.arrays import Array, bridged, column_rank, nonzero
 from vsense.statespace.model import Model, Shapes
 
 
@@ -79,7 +79,7 @@ class ModalExpansion(Estimator):
         mean, variance = np.zeros((count, q)), np.zeros((count, q))
         frequency, low = np.fft.rfftfreq(count, model.dt), 0.0
         low_cut = self.low_cut or 5 / (count * model.dt)
-        spectrum = np.fft.rfft(_bridged(measurements), axis=0)
+        spectrum = np.fft.rfft([bridged(column) for column in measurements.T]).T  # The fit leaves the gaps out.
         masks, which = np.unique(seen, axis=0, return_inverse=True) if not seen.all() else (seen[:1], np.zeros(count))
         for band in self._bands(model):
             inside = (frequency >= low) & (frequency < (band.up_to or np.inf))
@@ -141,12 +141,3 @@ def _fit(basis: Array, noise: Array, used: Array, required: bool = False) -> Arr
     size = np.linalg.norm(read, axis=0)
     weights[:, used] = basis[m:] / size @ np.linalg.pinv(read / size) @ whitening
     return weights
-
-
-def _bridged(measurements: Array) -> Array:
-    """Gaps filled by straight lines, only so that the rest can be transformed; the fit leaves them out."""
-    index, filled = np.arange(len(measurements)), np.nan_to_num(measurements)
-    for column, seen in zip(filled.T, ~np.isnan(measurements.T), strict=True):
-        if seen.any():
-            column[~seen] = np.interp(index[~seen], index[seen], column[seen])
-    return filled

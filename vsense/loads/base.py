@@ -1,7 +1,6 @@
 """The interfaces of a load, which has a place, and of its signal, which has a history."""
 
 from abc import abstractmethod
-from hashlib import sha256
 from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
@@ -10,11 +9,7 @@ from vsense.errors import InputError
 from vsense.settings import Kind, Member, NonNegative, any_kind
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
-
-
-def random_stream(seed: int, name: str) -> np.random.Generator:
-    """Depends on the seed and on the name of what is drawn, and on nothing else."""
-    return np.random.default_rng([seed, int.from_bytes(sha256(name.encode()).digest()[:16])])
+from vsense.structures.point import Point
 
 
 class Spectrum(NamedTuple):
@@ -31,7 +26,7 @@ class Signal(Kind):
     """Subclass this to add a load history."""
 
     package = "vsense.loads"
-    kinds: ClassVar[tuple[str, ...]] = ("sine", "pulse", "triangle", "white", "random_walk", "matern")
+    kinds: ClassVar[tuple[str, ...]] = ("sine", "pulse", "hammer", "triangle", "white", "random_walk", "matern", "thrust", "ice", "file", "sum")
 
     @abstractmethod
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
@@ -48,9 +43,11 @@ class Load(Kind):
     """Subclass this to add a way of loading a structure."""
 
     package = "vsense.loads"
-    kinds: ClassVar[tuple[str, ...]] = ("force", "base_acceleration")
+    kinds: ClassVar[tuple[str, ...]] = ("force", "moment", "distributed", "base_acceleration", "waves")
     unit: ClassVar[str]
     moves_base: ClassVar[bool] = False
+    self_driven: ClassVar[bool] = False
+    """It has several `patterns`, and draws their `histories` itself."""
 
     signal: Annotated[Member[Signal], any_kind(Signal)] | None = None
     """Its true history, in a simulated or stationary record."""
@@ -64,3 +61,21 @@ class Load(Kind):
     @abstractmethod
     def vector(self, structure: Structure) -> Array:
         """The forces on the degrees of freedom per unit of the load."""
+
+    def check(self, structure: Structure) -> None:
+        if point := self.conjugate():
+            structure.check_point(point)
+        else:
+            self.patterns(structure)
+
+    def conjugate(self) -> Point | None:
+        """The motion that the load does work on, if it acts at one place."""
+        return None
+
+    def patterns(self, structure: Structure) -> Array:
+        """(degrees of freedom, patterns)"""
+        return self.vector(structure)[:, None]
+
+    def histories(self, structure: Structure, count: int, dt: float, random: np.random.Generator) -> Array:
+        """Of a load that is `self_driven`: (count, patterns)."""
+        raise NotImplementedError

@@ -1,16 +1,16 @@
 from vsense.loads.base import Load
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
-from vsense.structures.point import Point
+from vsense.structures.point import Place, Point
 
 
-class Force(Load):
+class Force(Load, Place):
     """A point force, in N."""
 
     unit = "N"
 
-    at: float
-    """Where, as for a sensor."""
+    def conjugate(self) -> Point:
+        return self.point("displacement")
 
     def vector(self, structure: Structure) -> Array:
-        return structure.row(Point(kind="displacement", at=self.at))
+        return structure.row(self.conjugate())

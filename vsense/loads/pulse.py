@@ -9,7 +9,7 @@ from vsense.statespace.arrays import Array
 
 
 class Pulse(Signal):
-    """One pulse. A half sine stands for a hammer's impact."""
+    """One pulse."""
 
     amplitude: float
     """In the load's unit. The peak."""

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from vsense import limits
 from vsense.errors import InputError
-from vsense.loads.base import random_stream
+from vsense.statespace.random import random_stream
 from vsense.records.base import Samples, noise_levels, with_gaps
 from vsense.records.setup import Setup
 from vsense.records.synthetic import Synthetic, acting

@@ -51,3 +51,17 @@ def column_rank(matrix: Array) -> int:
 
 def spectral_radius(matrix: Array) -> float:
     return float(np.abs(np.linalg.eigvals(matrix)).max(initial=0.0))
+
+
+def skew(vector: Array) -> Array:
+    """The matrix of `vector` x ..."""
+    x, y, z = vector
+    return np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+
+
+def bridged(values: Array) -> Array:
+    """A history with straight lines across its gaps, so that the rest can be transformed."""
+    seen = ~np.isnan(values)
+    if seen.all() or not seen.any():
+        return np.nan_to_num(values)
+    return np.interp(np.arange(len(values)), np.flatnonzero(seen), values[seen])

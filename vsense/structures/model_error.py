@@ -1,27 +1,76 @@
 """How the estimator's model differs from the truth."""
 
-from typing import Annotated
+from itertools import zip_longest
+from typing import Annotated, Any
 
 from pydantic import Field
 
-from vsense.settings import NonNegative, Settings
+from vsense.settings import NonNegative, Seed, Settings
+from vsense.structures.base import Structure
 
 Relative = Annotated[float, Field(gt=-1)]
+
+
+Dispersion = Annotated[float, Field(ge=0, lt=1)]
 
 
 class ModelError(Settings):
     """Relative errors: the model has (1 + e) times the true value."""
 
     mass: Relative = 0.0
-    """Scales the mass matrix."""
+    """Scales the mass matrix, and leaves the damping matrix alone."""
     stiffness: Relative = 0.0
-    """Scales the stiffness matrix."""
+    """Scales the stiffness matrix, and leaves the damping matrix alone."""
     damping: Annotated[float, Field(ge=-1)] = 0.0
     """Scales the damping matrix."""
+    youngs_modulus: Relative = 0.0
+    """Of every material. Here and below, modal damping ratios are kept."""
+    density: Relative = 0.0
+    """Of every material; point masses and water are unchanged."""
+    parameters: dict[str, Relative] = Field(default_factory=dict)
+    """Of any of the structure's parameters, by name."""
+    frequencies: list[Relative] = Field(default_factory=list)
+    """Of the first natural frequencies, one by one."""
+    mass_dispersion: Dispersion = 0.0
+    """Draw the mass matrix from a Wishart distribution, with this relative spread in the Frobenius norm."""
+    stiffness_dispersion: Dispersion = 0.0
+    """Likewise. The matrix is unbiased, so its inverse is not, and frequencies come out low on average."""
+    seed: Seed = 0
+    """Of the Wishart draws."""
 
     def then(self, further: "ModelError") -> "ModelError":
         """Both errors, one on top of the other."""
-        return ModelError(**{key: (1 + value) * (1 + getattr(further, key)) - 1 for key, value in self})
+
+        def both(first: float, second: float) -> float:
+            return first + second + first * second
+
+        own, other = self.parameters, further.parameters
+        values: dict[str, Any] = {key: both(value, getattr(further, key)) for key, value in self if type(value) is float}
+        values["parameters"] = {name: both(own.get(name, 0), other.get(name, 0)) for name in own | other}
+        values["frequencies"] = [both(*pair) for pair in zip_longest(self.frequencies, further.frequencies, fillvalue=0.0)]
+        return ModelError(**values, seed=self.seed + further.seed)
+
+    def reshaping(self) -> "ModelError":
+        """The part that changes the mode shapes."""
+        drawn = self.mass_dispersion or self.stiffness_dispersion
+        cleared = {"mass": 0.0, "stiffness": 0.0, "damping": 0.0, "frequencies": [], "seed": self.seed if drawn else 0}
+        return self.model_copy(update=cleared)
+
+    def factors(self, structure: Structure) -> dict[str, float]:
+        """What it multiplies the structure's parameters by."""
+        found = {}
+        for name, error in self.parameters.items():
+            structure.require_parameter(name, "parameters", name)
+            found[name] = 1 + error
+        for key in "youngs_modulus", "density":
+            if error := getattr(self, key):
+                if not (names := [name for name in structure.parameter_units() if name.startswith(key)]):
+                    structure.require_parameter(key, key)
+                found |= {name: found.get(name, 1.0) * (1 + error) for name in names}
+        return found
+
+
+EXACT = ModelError()
 
 
 class ModelNoise(Settings):
@@ -31,3 +80,5 @@ class ModelNoise(Settings):
     """m. Standard deviation."""
     velocity: NonNegative = 0.0
     """m/s. Standard deviation."""
+    modal: bool = False
+    """Apply these to the modal coordinates instead, which have unit modal mass."""

@@ -1,12 +1,19 @@
-"""The eigen-solution of a structure."""
+"""The matrices and the eigen-solution of a structure, after calibration and model errors."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
 
+from vsense.errors import InputError, within
+from vsense.settings import remembered
 from vsense.statespace.arrays import Array
-from vsense.structures.base import Structure
+from vsense.statespace.random import random_stream, wishart
+from vsense.structures.base import Matrices, Structure
+from vsense.structures.eigen import as_dense, factorised, lowest_modes
+from vsense.structures.model_error import EXACT, ModelError
+
+CALIBRATION_DECADES = 4
 
 
 class Modes(NamedTuple):
@@ -18,10 +25,65 @@ class Modes(NamedTuple):
     """In modal coordinates: (modes, modes)"""
 
 
-def solve_modes(structure: Structure) -> Modes:
-    mass, stiffness, damping = structure.matrices()
-    squares, shapes = eigh(stiffness, mass)
-    omega, shapes = np.sqrt(squares[: structure.modes]), shapes[:, : structure.modes]
+@remembered
+def calibration(structure: Structure) -> dict[str, float]:
+    if not (wanted := structure.calibrate):
+        return {}
+    from scipy.optimize import brentq
+
+    def frequency(decades: float) -> float:
+        mass, stiffness, _ = structure.scaled({wanted.parameter: 10**decades})
+        return float(lowest_modes(mass, stiffness, wanted.mode, structure.may_move_freely())[0][-1] / (2 * np.pi))
+
+    def miss(decades: float) -> float:
+        try:
+            return frequency(decades) - wanted.frequency
+        except InputError:  # Softened until it buckles.
+            return -wanted.frequency
+
+    if wanted.parameter != "stiffness":
+        structure.require_parameter(wanted.parameter, "calibrate", "parameter")
+    nominal, ends = frequency(0), [miss(-CALIBRATION_DECADES), miss(CALIBRATION_DECADES)]
+    if ends[0] * ends[1] > 0:
+        low, high = sorted(np.add(ends, wanted.frequency))
+        reach = f"scaling {wanted.parameter} moves mode {wanted.mode} from {nominal:.4g} Hz only within"
+        raise InputError(f"{reach} {low:.4g} to {high:.4g} Hz", "calibrate", "frequency")
+    return {wanted.parameter: 10 ** brentq(miss, -CALIBRATION_DECADES, CALIBRATION_DECADES, xtol=1e-10)}
+
+
+def all_factors(structure: Structure, error: ModelError) -> dict[str, float]:
+    calibrated, wrong = calibration(structure), error.factors(structure)
+    return {name: calibrated.get(name, 1.0) * wrong.get(name, 1.0) for name in calibrated | wrong}
+
+
+@remembered
+def assembled(structure: Structure, reshaping: ModelError) -> Matrices:
+    matrices = structure.scaled(all_factors(structure, reshaping))
+    for name in "mass", "stiffness":
+        if dispersion := getattr(reshaping, f"{name}_dispersion"):
+            with within(f"{name}_dispersion"):
+                drawn = wishart(as_dense(getattr(matrices, name)), dispersion, random_stream(reshaping.seed, name))
+            matrices = matrices._replace(**{name: drawn})
+    return matrices
+
+
+@remembered
+def static_solver(structure: Structure, reshaping: ModelError) -> Callable[[Array], Array]:
+    return factorised(assembled(structure, reshaping).stiffness)
+
+
+def damping_ratios(structure: Structure, count: int) -> Array:
     ratios = np.atleast_1d(structure.damping_ratio)
-    modal = np.diag(2 * omega * ratios[np.minimum(np.arange(len(omega)), len(ratios) - 1)])
-    return Modes(omega, shapes, modal if damping is None else modal + shapes.T @ damping @ shapes)
+    return np.asarray(ratios[np.minimum(np.arange(count), len(ratios) - 1)])
+
+
+def solve_modes(structure: Structure, reshaping: ModelError = EXACT) -> Modes:
+    with within("structure"):
+        assembled(structure, EXACT)
+    with within("model_error"):
+        mass, stiffness, dampers = assembled(structure, reshaping)
+    with within("structure"):
+        omega, shapes = lowest_modes(mass, stiffness, structure.modes, structure.may_move_freely())
+    by_mass, by_stiffness = structure.rayleigh.coefficients() if structure.rayleigh else (0.0, 0.0)
+    modal = np.diag(2 * omega * damping_ratios(structure, len(omega)) + by_mass + by_stiffness * omega**2)
+    return Modes(omega, shapes, modal if dampers is None else modal + shapes.T @ (dampers @ shapes))

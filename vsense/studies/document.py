@@ -29,6 +29,10 @@ class Document:
 
     @classmethod
     def read(cls, path: Path) -> "Document":
+        try:
+            limits.require("study_bytes", path.stat().st_size if path.exists() else 0)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
         return cls.parse(read_text(path), str(path))
 
     @classmethod

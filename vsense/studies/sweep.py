@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 
 from vsense import limits
 from vsense.errors import InputError
-from vsense.files import locate
+from vsense.files import is_data, locate
 from vsense.settings import Count, Positive, Settings
 from vsense.studies.paths import parts
 
@@ -60,7 +60,7 @@ class AxisSettings(Settings):
         """The values and their labels."""
         if self.glob is not None:
             pattern = str(locate(self.glob, glob.escape(str(folder))))
-            if not (files := sorted(filter(os.path.isfile, glob.glob(pattern, recursive=True)))):
+            if not (files := sorted(filter(is_data, glob.glob(pattern, recursive=True)))):
                 raise InputError(f"no file matches {locate(self.glob, folder)}", "glob")
             common = os.path.commonpath([os.path.dirname(file) for file in files])
             return files, [Path(os.path.relpath(file, common)).as_posix() for file in files]

@@ -1,16 +1,18 @@
 """Find a table's clock and make sure that it ticks evenly."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from vsense import limits
 from vsense.records.formats.base import Reader
 from vsense.records.units import parse_unit
 from vsense.statespace.arrays import Array
 
 _NAME = re.compile(
-    r"(?:(?:elapsed|relative|sample)?[ _]?time(?:[ _]?stamp)?|date[ _/]?time"
+    r"(?:(?:elapsed|relative|sample)?[ _]?time(?:[ _]?(?:stamp|domain|vector))?|date[ _/]?time"
     r"|t|tid|tijd|zeit|temps|tiempo|seconds|x_value)"
     r"(?:[ _/]+(?:in )?(?P<unit>s|sec|seconds|ms|us|µs|ns|min|h|utc))?|(?P<xsens>sampletimefine)",
     re.IGNORECASE,
@@ -42,29 +44,67 @@ def given_step(reader: Reader) -> float:
     return reader.options.dt
 
 
-def even_step(reader: Reader, time: Array, line: Callable[[int], int | None] = lambda row: None) -> float:
-    """The sampling step of a clock in seconds. Rounding and jitter below half a step are accepted."""
+class ClockCheck:
+    """Follows a clock in seconds, block by block. Rounding and jitter below half a step are accepted."""
 
-    def fail(row: int, cause: str) -> Exception:
-        return reader.error(f"{cause} (sample {row + 1})", line(row))
+    def __init__(self, reader: Reader) -> None:
+        self.reader, self.count, self.first, self.last = reader, 0, 0.0, 0.0
 
-    if len(time) < 2:
-        raise reader.error("a record needs at least two samples")
-    if np.isnan(time).any():
-        raise fail(int(np.argmax(np.isnan(time))), "the clock has no value")
-    steps = np.diff(time)
-    if (steps <= 0).any():
-        row = int(np.argmax(steps <= 0))
-        if steps[row] < 0:
-            raise fail(row + 1, f"the clock runs backwards by {-steps[row]:.6g} s")
-        raise fail(row + 1, "the clock repeats a time; if it is only too coarse, set record.time: false and record.dt")
-    usual, dt = float(np.median(steps)), float(time[-1] - time[0]) / len(steps)
-    if (jumps := np.abs(steps - usual) > 0.6 * usual).any():
-        row = int(np.argmax(jumps))
-        raise fail(row + 1, f"the clock jumps by {steps[row]:.6g} s, not {usual:.6g} s; give lost samples empty cells")
-    if (off := np.abs(time - time[0] - dt * np.arange(len(time)))).max() > 0.5 * dt:
-        raise fail(int(np.argmax(off)), f"the sampling rate changes: the clock is {off.max():.3g} s off an even one")
-    return agreed_step(reader, float(f"{dt:.12g}"))
+    def feed(self, time: Array, lines: Array | None = None) -> Array:
+        """Returns each sample's place in the block, which skips lost samples if those are allowed."""
+        joined = min(self.count, 1)
+
+        def fail(row: Any, cause: str) -> Exception:
+            row = max(int(row) - joined, 0)
+            return self.reader.error(f"{cause} (sample {self.count + row + 1})", None if lines is None else lines[row])
+
+        time = np.concatenate([[self.last] * joined, time])
+        if np.isnan(time).any():
+            raise fail(np.argmax(np.isnan(time)), "the clock has no value")
+        steps = np.diff(time)
+        if (steps <= 0).any():
+            if steps[row := np.argmax(steps <= 0)] < 0:
+                raise fail(row + 1, f"the clock runs backwards by {-steps[row]:.6g} s")
+            raise fail(row + 1, "the clock repeats a time; if it is only too coarse, set record.time: false and record.dt")
+        places = np.arange(len(time))
+        if steps.size:
+            usual = (self.last - self.first) / (self.count - 1) if self.count > 1 else float(np.median(steps))
+            ticks = np.ones(len(steps))
+            if self.reader.options.lost_samples == "gaps":
+                ticks = np.maximum(np.round(steps / usual), 1)
+                limits.require("samples", ticks.sum())
+            if (jumps := np.abs(steps - ticks * usual) > 0.6 * usual).any():
+                cause = f"the clock jumps by {steps[np.argmax(jumps)]:.6g} s, not {usual:.6g} s"
+                raise fail(np.argmax(jumps) + 1, f"{cause}; record.lost_samples: gaps takes what is missing for gaps")
+            places = np.append(0, np.cumsum(ticks)).astype(int)
+            dt = usual if self.count > len(time) else (time[-1] - time[0]) / places[-1]
+            off = np.abs(time - time[0] - dt * places)
+            if off.max() > dt * (1 if joined else 0.5) or abs(dt - usual) * joined * places[-1] > 2 * dt:
+                raise fail(np.argmax(off), "the sampling rate changes: the clock drifts off an even one")
+        if len(time):
+            self.first, self.last = self.first if joined else time[0], time[-1]
+            self.count += places[-1] + 1 - joined
+        return places[joined:] - joined
+
+    def step(self) -> float:
+        if self.count < 2:
+            raise self.reader.error("a record needs at least two samples")
+        return agreed_step(self.reader, float(f"{(self.last - self.first) / (self.count - 1):.12g}"))
+
+
+def even_step(reader: Reader, time: Array) -> float:
+    """The step of a whole clock in seconds, in a format whose rows cannot be moved apart."""
+    check = ClockCheck(reader)
+    check.feed(time)
+    if check.count != len(time):
+        raise reader.error("the clock jumps, and lost_samples applies to tables only")
+    return check.step()
+
+
+def require_no_spectrum(reader: Reader, name: str, unit: str) -> None:
+    """`name` heads what would be the clock."""
+    if re.fullmatch(r"freq(uency|uenz)?([ _]?hz)?|hz", name, re.IGNORECASE) or unit.lower() in ("hz", "khz"):
+        raise reader.error(f"it runs over '{name}', so it is a spectrum and no time record")
 
 
 def agreed_step(reader: Reader, dt: float) -> float:

@@ -3,13 +3,13 @@
 import re
 import warnings
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from vsense.records.formats.base import Reader, Series
-from vsense.records.formats.clock import even_step, find_clock, given_step, seconds_per_tick
+from vsense.records.formats.clock import ClockCheck, find_clock, given_step, require_no_spectrum, seconds_per_tick
 from vsense.records.formats.layout import MISSING, NUMBER, Layout, is_value
 from vsense.statespace.arrays import Array
 
@@ -28,35 +28,52 @@ class Table(Reader):
         if layout is None:
             raise self.error("found no rows of numbers")
         self.layout, self.clock = layout, find_clock(self, list(layout.columns), layout.stamped)
+        if self.clock is None and layout.units:
+            require_no_spectrum(self, *next(iter(layout.units.items())))
         self.units = {name: unit for name, unit in layout.units.items() if name not in [self.clock, *layout.stamped]}
 
     @abstractmethod
     def blocks(self, columns: Sequence[int], stamps: int | None) -> Iterator[Block]:
         """The numbers in `columns`, and the text in the column `stamps`."""
 
+    def groups(self) -> list[list[str]]:
+        return [list(self.units)]
+
     def read(self, names: Sequence[str]) -> dict[str, Series]:
+        parts: list[Array] = []
+        dt = self.stream(names, parts.append)
+        return {name: Series(values, dt, self.units[name]) for name, values in zip(names, np.concatenate(parts).T, strict=True)}
+
+    def stream(self, names: Sequence[str], take: Callable[[Array], object]) -> float:
         if twice := self.layout.repeated.intersection(names):
             raise self.error(f"two columns are named '{min(twice)}'")
-        stamped = self.clock in self.layout.stamped
-        columns = [
-            self.layout.columns[name] for name in [*names, *([self.clock] if self.clock and not stamped else [])]
-        ]
-        blocks = list(self.blocks(columns, self.layout.columns[self.clock] if self.clock and stamped else None))
-        values, lines = np.concatenate([b.values for b in blocks]), np.concatenate([b.lines for b in blocks])
-        if self.clock is None:
-            dt, steps = given_step(self), np.diff(lines)
-            if steps.size and (steps != steps.min()).any():
-                row = int(np.argmax(steps != steps.min()))
-                raise self.error(
-                    "without a clock, an empty row may be a lost sample; remove it or write NaN", lines[row] + 1
-                )
-        else:
+        clock = self.layout.columns[self.clock] if self.clock else None
+        stamped, columns = self.clock in self.layout.stamped, [self.layout.columns[name] for name in names]
+        columns += [clock] if clock is not None and not stamped else []
+        check, previous = ClockCheck(self), list[str]()
+        for values, lines, stamps in self.blocks(columns, clock if stamped else None):
+            if not len(values):
+                continue
+            if self.clock is None:
+                self.unclocked_step()
+                if (steps := np.diff(lines)).size and (uneven := steps != steps.min()).any():
+                    cause = "without a clock, an empty row may be a lost sample; remove it or write NaN"
+                    raise self.error(cause, lines[np.argmax(uneven)] + 1)
+                take(values)
+                continue
             if stamped:
-                time = self._seconds([stamp for block in blocks for stamp in block.stamps], lines)
+                time = check.last + self._seconds(previous + stamps, np.append(lines[: len(previous)], lines))[len(previous) :]
+                previous = stamps[-1:]
             else:
                 time = values[:, -1] * seconds_per_tick(self, self.clock, self.layout.units[self.clock])
-            dt = even_step(self, time, lambda row: int(lines[row]))
-        return {name: Series(values[:, i], dt, self.units[name]) for i, name in enumerate(names)}
+            places = check.feed(time, lines)
+            spread = np.full((places[-1] + 1, len(names)), np.nan)
+            spread[places] = values[:, : len(names)]
+            take(spread)
+        return check.step() if self.clock else self.unclocked_step()
+
+    def unclocked_step(self) -> float:
+        return given_step(self)
 
     def parse(self, rows: Sequence[Sequence[str]], lines: Array, columns: Sequence[int], stamps: int | None) -> Block:
         """Cell by cell, skipping empty rows and comments."""
@@ -84,15 +101,13 @@ class Table(Reader):
         )
         if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({group}\d{{3}})+([{self.decimal}]\d*)?", text):
             text = re.sub(group, "", text)
-        try:
-            if (
-                NUMBER.fullmatch(cell)
-                and not re.search(group, text)
-                and np.isfinite(value := float(text.replace(",", ".")))
-            ):
+        if NUMBER.fullmatch(cell) and not re.search(group, text):
+            try:
+                value = float(text.replace(",", "."))
+            except ValueError:
+                value = np.nan
+            if np.isfinite(value):
                 return value
-        except ValueError:
-            pass
         name = next(name for name, i in self.layout.columns.items() if i == column)
         mark = f" with '{self.decimal}' as the decimal mark" if NUMBER.fullmatch(cell) else ""
         raise self.error(f"'{cell[:40]}' in the column '{name}' is not a number{mark}", line)

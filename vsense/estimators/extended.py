@@ -1,0 +1,14 @@
+from vsense.estimators.joint import Function
+from vsense.estimators.nonlinear import Image, NonlinearFilter
+from vsense.statespace.arrays import Array
+
+
+class Extended(NonlinearFilter):
+    """The augmented extended Kalman filter, with exact Jacobians (Cottone 2022, sections 1.5 to 1.7).
+
+    It estimates any mix of unknown inputs and `parameters`, on linear and multibody structures alike.
+    """
+
+    def image(self, function: Function, mean: Array, root: Array) -> Image:
+        value, jacobian = function(mean, True)
+        return Image(value, jacobian @ root, jacobian[:, :0])

@@ -1,0 +1,122 @@
+"""An irregular sea, through linear wave theory and Morison's equation."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.fft import irfft, next_fast_len, rfftfreq
+
+from vsense.errors import InputError
+from vsense.loads.base import Load
+
+from vsense.settings import NonNegative, Positive, remembered
+from vsense.statespace.arrays import Array
+from vsense.statespace.random import random_phases
+from vsense.structures.base import Structure
+from vsense.structures.point import Point
+
+G = 9.80665
+STRIPS_PER_DEPTH = 20
+
+
+class Waves(Load):
+    """Long-crested waves along x on every tube between the seabed and the still surface. For `loads` only.
+
+    Only the water's horizontal motion counts, and the structure is taken to stand still in it.
+    """
+
+    unit = "N"
+    self_driven = True
+
+    depth: Positive
+    """m."""
+    level: float = 0.0
+    """m. The height of the still surface."""
+    wind_speed: Positive | None = None
+    """m/s. For a Pierson-Moskowitz sea that this wind has fully developed."""
+    significant_height: Positive | None = None
+    """m. With `peak_period`, for a JONSWAP sea."""
+    peak_period: Positive | None = None
+    """s."""
+    peak_enhancement: Annotated[float, Field(ge=1, le=20)] = 3.3
+    """JONSWAP's gamma; 1 gives the Pierson-Moskowitz shape."""
+    cutoff: Positive = 3.0
+    """Hz. The shortest waves."""
+    inertia_coefficient: NonNegative = 2.0
+    """Morison's Cm."""
+    drag_coefficient: NonNegative = 1.0
+    """Morison's Cd."""
+    water_density: Positive = 1025.0
+    """kg/m3."""
+
+    @model_validator(mode="after")
+    def _one_sea(self) -> Self:
+        given = [value is not None for value in (self.wind_speed, self.significant_height, self.peak_period)]
+        if given not in ([True, False, False], [False, True, True]):
+            raise InputError("give wind_speed, or significant_height and peak_period")
+        return self
+
+    def density(self, frequency: Array) -> Array:
+        """Of the surface's elevation, in m2/Hz."""
+        f = np.maximum(frequency, 1e-6)
+        if self.wind_speed:
+            omega = 2 * np.pi * f
+            return np.asarray(2 * np.pi * 0.0081 * G**2 / omega**5 * np.exp(-0.74 * (G / (omega * self.wind_speed)) ** 4))
+        assert self.significant_height
+        assert self.peak_period
+
+        def shape(x: Array) -> Array:
+            peak = np.exp(-0.5 * ((x - 1) / np.where(x < 1, 0.07, 0.09)) ** 2)
+            return np.asarray(x**-5 * np.exp(-1.25 * x**-4) * self.peak_enhancement**peak)
+
+        grid = np.geomspace(0.2, 100, 4000)
+        area = np.trapezoid(shape(grid), grid) / self.peak_period
+        return np.asarray(self.significant_height**2 / 16 * shape(f * self.peak_period) / area)
+
+    def vector(self, structure: Structure) -> Array:
+        raise InputError("waves have no single pattern, so they belong under `loads`; estimate a `distributed` load")
+
+    def patterns(self, structure: Structure) -> Array:
+        return _groups(self, structure)[1]
+
+    def histories(self, structure: Structure, count: int, dt: float, random: np.random.Generator) -> Array:
+        """Morison's force on a metre of each group of strips."""
+        size = next_fast_len(max(count, round(600 / dt)), real=True)  # Long enough to resolve the peak.
+        frequency = rfftfreq(size, dt)
+        band = (frequency > 0) & (frequency < min(self.cutoff, 0.5 / dt))
+        elevation, omega = random_phases(self.density(frequency), size, dt, random)[band], 2 * np.pi * frequency[band]
+        k, h, columns = wave_number(omega, self.depth), self.depth, []
+        spectrum = np.zeros((2, len(frequency)), complex)
+        for x, z, diameter, across in _groups(self, structure)[0]:
+            decay = (np.exp(k * z) + np.exp(-k * (z + 2 * h))) / -np.expm1(-2 * k * h)
+            spectrum[0, band] = across * omega * decay * elevation * np.exp(-1j * k * x)
+            spectrum[1, band] = 1j * omega * spectrum[0, band]
+            velocity, acceleration = irfft(spectrum, size)[:, :count]
+            inertia = self.inertia_coefficient * np.pi / 4 * diameter**2 * acceleration
+            columns.append(self.water_density * (inertia + self.drag_coefficient / 2 * diameter * velocity * np.abs(velocity)))
+        return np.column_stack(columns)
+
+
+def wave_number(omega: Array, depth: float) -> Array:
+    """The root of omega^2 = g k tanh(k depth), by Newton's method from Eckart's estimate."""
+    deep = omega**2 * depth / G
+    kh = deep / np.sqrt(np.tanh(deep))
+    for _ in range(5):
+        kh = kh - (kh * np.tanh(kh) - deep) / (np.tanh(kh) + kh * (1 - np.tanh(kh) ** 2))
+    return np.asarray(kh / depth)
+
+
+@remembered
+def _groups(waves: Waves, structure: Structure) -> tuple[Array, Array]:
+    """Strips that feel the same flow share a pattern. Per group: x, z, diameter, and the flow's share across it."""
+    groups: dict[tuple[float, ...], Array] = {}
+    for strip in structure.strips(waves.level - waves.depth, waves.level, waves.depth / STRIPS_PER_DEPTH):
+        normal = np.eye(3)[0] - strip.axis[0] * strip.axis
+        if (across := np.linalg.norm(normal)) > 1e-6:
+            key = tuple(np.round([strip.centre[0], strip.centre[2] - waves.level, strip.diameter, across], 6))
+            direction = "x" if across > 1 - 1e-12 else normal.tolist()
+            point = Point.model_validate({**dict(strip.place), "kind": "displacement", "direction": direction})
+            groups[key] = groups.get(key, 0) + strip.length * structure.row(point)
+    if not groups:
+        raise InputError(f"no tube lies in the water, between {waves.level - waves.depth:g} and {waves.level:g} m", "level")
+    return np.array(list(groups)), np.column_stack(list(groups.values()))

@@ -1,0 +1,1 @@
+"""Output-only modal identification (Million 2018, section 1.2.2)."""

@@ -1,0 +1,42 @@
+"""What both methods find, and how a mode is told from a harmonic."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vsense.statespace.arrays import Array
+
+HARMONIC_KURTOSIS = 2.25
+"""Halfway between a sine's 1.5 and the 3 of a mode's Gaussian response."""
+SURROUNDINGS = 0.1
+"""The band around a peak whose amplitudes are examined, as a share of its frequency to each side."""
+
+
+class Peak(NamedTuple):
+    frequency: float
+    """Hz."""
+    damping_ratio: float
+    shape: Array
+    """Complex, of unit length, one entry per channel."""
+
+
+def assurance(first: Array, second: Array) -> Array:
+    """The modal assurance criterion of shapes of unit length, along their last axis."""
+    return np.asarray(np.abs(first.conj() @ second.T) ** 2)
+
+
+def real_shape(shape: Array) -> Array:
+    """The real shape that is nearest, with its largest entry positive."""
+    turned = (shape * np.exp(-0.5j * np.angle(shape @ shape))).real
+    return np.asarray(turned * np.sign(turned[np.argmax(np.abs(turned))]))
+
+
+def narrow_band(signals: Array, dt: float, peak: Peak) -> Array:
+    """The history of the peak's shape, near its frequency."""
+    frequency = np.fft.rfftfreq(len(signals), dt)
+    window = 1 / (1 + ((frequency / peak.frequency - 1) / SURROUNDINGS) ** 8)
+    return np.fft.irfft(np.fft.rfft(signals, axis=0) @ peak.shape.conj() * window, len(signals))
+
+
+def kurtosis(history: Array) -> float:
+    return float(np.mean(history**4) / np.mean(history**2) ** 2)

@@ -1,0 +1,1 @@
+"""Constrained rigid and flexible bodies, in natural coordinates."""

@@ -1,0 +1,1 @@
+"""Where to put sensors, by the steady-state error of a Kalman filter."""

@@ -1,0 +1,42 @@
+"""Filtering and resampling of one channel. Gaps stay gaps."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from vsense.errors import InputError
+from vsense.statespace.arrays import Array, bridged
+
+BAND_ORDER = 4
+
+
+def band_passed(values: Array, dt: float, low: float, high: float | None) -> Array:
+    """A Butterworth filter, forwards and backwards, so that nothing is delayed."""
+    from scipy.signal import butter, sosfiltfilt
+
+    if max(low, high or 0) >= 0.5 / dt:
+        raise InputError(f"the band must lie below half the sampling rate, {0.5 / dt:g} Hz", "record", "band")
+    edges, kind = ([low, high], "bandpass") if low and high else (low, "highpass") if low else (high, "lowpass")
+    padding = min(len(values) - 1, round(3 / (dt * (low or high or 1))))
+    filtered = sosfiltfilt(butter(BAND_ORDER, edges, kind, fs=1 / dt, output="sos"), bridged(values), padlen=padding)
+    return np.where(np.isnan(values), np.nan, filtered)
+
+
+def rate_ratio(dt: float, wanted: float) -> Fraction:
+    """New samples per old one."""
+    return Fraction(dt / wanted).limit_denominator(max(1000, round(10 * wanted / dt)))
+
+
+def resampled(values: Array, dt: float, wanted: float) -> tuple[Array, float]:
+    """By a polyphase filter against aliasing. Also returns the step, the nearest that a ratio of integers gives."""
+    from scipy.signal import resample_poly
+
+    if (ratio := rate_ratio(dt, wanted)) == 1:
+        return values, dt
+    found = resample_poly(bridged(values), ratio.numerator, ratio.denominator, window=("kaiser", 8.0), padtype="line")
+    if (gaps := np.isnan(values)).any():
+        # A new sample is lost if any old one within half a step of either clock is.
+        centres, reach = np.arange(len(found)) / float(ratio), max(1, 0.5 / float(ratio))
+        lost = np.flatnonzero(gaps)
+        found[np.searchsorted(lost, centres + reach) > np.searchsorted(lost, centres - reach, "right")] = np.nan
+    return found, dt / float(ratio)

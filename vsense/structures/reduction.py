@@ -1,0 +1,39 @@
+"""Craig-Bampton reduction, and its parametric form (Cottone 2022, sections 1.2 and 5.1)."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from vsense.statespace.arrays import Array
+from vsense.structures.eigen import factorised, global_basis, lowest_modes
+
+SPREAD = 0.3
+"""The reduced model is built to hold for parameters within this share of their nominal values."""
+TOLERANCE = 1e-2
+"""In the energy norm. Frequencies err by about its square."""
+
+
+def craig_bampton(mass: Any, stiffness: Any, boundary: int, count: int) -> Array:
+    """Static shapes for the first `boundary` degrees of freedom, then the lowest modes with those held."""
+    mass, stiffness, inner = sparse.csr_array(mass), sparse.csr_array(stiffness), slice(boundary, None)
+    solve, size = factorised(stiffness[inner, inner]), mass.shape[0] - boundary
+    modes = lowest_modes(mass[inner, inner], stiffness[inner, inner], min(count, size), solve=solve)[1]
+    static = -solve(stiffness[inner, :boundary].toarray()) if boundary else np.zeros((size, 0))
+    return np.block([[np.eye(boundary, boundary + modes.shape[1])], [static, modes / np.abs(modes).max(axis=0)]])
+
+
+def parametric_basis(masses: Sequence[Any], stiffnesses: Sequence[Any], boundary: int, count: int) -> Array:
+    """One basis for regions whose modulus and density vary. With one region, they change no shape."""
+    mass, stiffness = sum(masses), sum(stiffnesses)
+    nominal, snapshots = craig_bampton(mass, stiffness, boundary, count), []
+    if len(masses) == 1:
+        return nominal
+    for own_mass, own_stiffness in zip(masses, stiffnesses, strict=True):
+        for change in SPREAD, -SPREAD:  # Stiff and light, or soft and heavy: the extremes of its wave speed.
+            shapes = craig_bampton(mass - change * own_mass, stiffness + change * own_stiffness, boundary, count)
+            shapes[:, :boundary] -= nominal[:, :boundary]
+            snapshots.append(shapes)
+    interior = global_basis(nominal[:, boundary:], np.hstack(snapshots), stiffness, TOLERANCE)
+    return np.hstack([nominal[:, :boundary], interior / np.abs(interior).max(axis=0)])
