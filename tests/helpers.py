@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 from scipy.linalg import block_diag, expm
 
+from vsense.studies import run
 from vsense.studies.case import Case
 from vsense.studies.document import Document
 from vsense.studies.paths import with_values
-from vsense.studies.run import run_case
 from vsense.studies.study import Study, find_study
 
 STUDIES = Path(__file__).parent / "studies"
@@ -25,9 +25,15 @@ def parsed(text, folder=None, **changes):
     return Case.model_validate(with_values(Document.parse(text, "test").data, changes), context={"folder": folder})
 
 
+def observe(case):
+    """The estimator's model and the record's samples."""
+    _, model, blocks = run.observe(case, None, run.empty_result(case))
+    return model, next(blocks)[0]
+
+
 def scores(case, keep=()):
     """By name, and then by target where there is one per target."""
-    result = run_case(case, keep)
+    result = run.run_case(case, keep)
     named = {
         k: dict(zip(result.labels["target"], v, strict=False)) if isinstance(v, list) else v
         for k, v in result.scores.items()

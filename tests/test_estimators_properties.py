@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import assert_close, case, two_masses
+from helpers import assert_close, case, observe, two_masses
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,7 +15,6 @@ import vsense
 from vsense.estimators import dual, smoother, stream
 from vsense.statespace import gain, simulate
 from vsense.statespace.model import Coupling
-from vsense.studies.run import observe
 
 STREAMING = [
     vsense.Kalman(input_std=30.0),
@@ -33,7 +32,7 @@ WHOLE = [
     vsense.LatentForce(),
     vsense.ModalExpansion(modes=[1]),
 ]
-MODEL, SAMPLES = observe(case("example", {"record.duration": 5.0}), None)
+MODEL, SAMPLES = observe(case("example", {"record.duration": 5.0}))
 GAPPY = SAMPLES.sensors.copy()
 GAPPY[500:520, 0], GAPPY[700, 1] = np.nan, np.nan
 
@@ -105,7 +104,7 @@ def test_covariances_stay_positive_over_a_million_varying_steps(estimator):
 
 @pytest.mark.parametrize("estimator", STREAMING[1:] + WHOLE[:4], ids=name)
 def test_accelerometers_alone_get_no_covariance(estimator):
-    model, samples = observe(case("example", {"sensors.gauge.kind": "acceleration", "record.duration": 2.0}), None)
+    model, samples = observe(case("example", {"sensors.gauge.kind": "acceleration", "record.duration": 2.0}))
     if isinstance(estimator, vsense.LatentForce):  # A stationary prior bounds the static load.
         assert np.isfinite(estimator.estimate(model, samples.sensors).std).all()
         return

@@ -3,7 +3,7 @@
 import control
 import numpy as np
 import pytest
-from helpers import assert_close, case, scores, two_masses
+from helpers import assert_close, case, observe, scores, two_masses
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 import vsense
@@ -11,7 +11,6 @@ from vsense.diagnostics.scores import compare, innovation_scores
 from vsense.estimators.two_pass import with_model_noise
 from vsense.statespace.discrete import discretise
 from vsense.statespace.response import frequency_response
-from vsense.studies.run import observe
 
 MATERN = {"kind": "matern", "std": 30.0, "time_scale": 0.4}
 LONG = {"record.duration": 400.0, "score_from": 20.0}
@@ -132,7 +131,7 @@ def test_the_rule_of_thumb_is_cottones():
 
 def test_two_passes_build_millions_covariances_and_widen_the_band():
     stated = {"model_error.stiffness": 0.1, "model_uncertainty": {"stiffness": -0.1}}
-    model, _ = observe(case("example", stated), None)
+    model, _ = observe(case("example", stated))
     history = np.random.default_rng(0).standard_normal((50, 7))
     noise, (wrong, other) = (
         with_model_noise(model, history).step_disturbances,
@@ -203,11 +202,11 @@ def test_a_node_makes_a_mode_unobservable_or_uncontrollable():
     chain = {"structure.masses": [1.0] * 4, "structure.springs": [1e3] * 4}
     for sensors, force in (3, 4), (4, 3):
         found = vsense.diagnose(
-            observe(case("example", chain | {"sensors.*.at": sensors, "inputs.force.at": force}), None)[0]
+            observe(case("example", chain | {"sensors.*.at": sensors, "inputs.force.at": force}))[0]
         )
         assert (found.observable, found.controllable) == (sensors == 4, force == 4)
         assert any("move or add" in remark for remark in found.remarks())
-    model, _ = observe(case("example"), None)
+    model, _ = observe(case("example"))
     assert not vsense.diagnose(model).remarks()
 
 

@@ -2,14 +2,13 @@
 
 import numpy as np
 import pytest
-from helpers import assert_close, case
+from helpers import assert_close, case, observe
 from scipy import signal
 
 from vsense.loads.base import Signal
 from vsense.statespace.random import random_stream
 from vsense.statespace.response import frequency_response
 from vsense.structures.modes import solve_modes
-from vsense.studies.run import observe
 
 M = np.diag([10.0, 10.0, 8.0])
 K = np.array([[17e3, -8e3, 0], [-8e3, 15e3, -7e3], [0, -7e3, 7e3]])
@@ -28,7 +27,7 @@ def test_a_uniform_chain_has_its_closed_form_frequencies():
 def test_simulation_matches_scipy_in_physical_coordinates(hold, base):
     load = {"kind": "base_acceleration"} if base else {"kind": "force", "at": 2}
     changes = {"inputs.force": {**load, "signal": {"kind": "white", "std": 3.0}}, "record.hold": hold}
-    _, samples = observe(case("example", DAMPED | TARGETS | changes), None)
+    _, samples = observe(case("example", DAMPED | TARGETS | changes))
     A = np.block([[np.zeros((3, 3)), np.eye(3)], [-np.linalg.solve(M, K), -np.linalg.solve(M, C)]])
     B = np.append(np.zeros(3), -np.ones(3) if base else [0, 0.1, 0])[:, None]
     system = A, B, np.array([A[4], np.eye(6)[1], np.eye(6)[4]]), [[0 if base else 0.1], [0], [0]]
@@ -38,7 +37,7 @@ def test_simulation_matches_scipy_in_physical_coordinates(hold, base):
 
 def test_model_errors_scale_their_matrices():
     errors = {"model_error": {"mass": 0.1, "stiffness": -0.2, "damping": 0.5}}
-    model, _ = observe(case("example", DAMPED | errors), None)
+    model, _ = observe(case("example", DAMPED | errors))
     s = 2j * np.pi * 2.0
     expected = np.linalg.inv(1.1 * M * s**2 + 1.5 * C * s + 0.8 * K)[:, 2]
     np.testing.assert_allclose(frequency_response(model, np.array([2.0]))[0, :, 0], [s**2 * expected[2], *expected[:2]])
@@ -46,7 +45,7 @@ def test_model_errors_scale_their_matrices():
 
 @pytest.mark.parametrize(("correction", "exact"), [(True, True), (False, False)])
 def test_static_correction_restores_the_static_response(correction, exact):
-    model, _ = observe(case("example", {"structure.modes": 1, "structure.static_correction": correction}), None)
+    model, _ = observe(case("example", {"structure.modes": 1, "structure.static_correction": correction}))
     assert np.allclose(frequency_response(model, np.zeros(1))[0, 1:, 0], np.linalg.inv(K)[:2, 2], atol=0) == exact
 
 
@@ -76,7 +75,7 @@ def test_random_signals_have_their_size():
 def test_noise_is_absolute_relative_and_correlated():
     long = {"record.duration": 200.0, "noise_correlation": [{"sensors": ["gauge", "accel"], "coefficient": 0.85}]}
     noisy, clean = (
-        observe(case("example", long | more), None)[1].sensors
+        observe(case("example", long | more))[1].sensors
         for more in ({}, {"sensors.*.noise": 0.0, "sensors.*.noise_ratio": 0.0})
     )
     assert (noisy - clean).std(axis=0) == pytest.approx([0.02 * clean[:, 0].std(), 1e-4], rel=0.02)

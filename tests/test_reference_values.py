@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from helpers import case, scores
+from helpers import case, observe, scores
 
 import vsense
 from vsense.structures.modes import solve_modes
-from vsense.studies.run import observe
 
 
 def test_one_mass_steady_variances():
@@ -41,7 +40,7 @@ def test_two_mass_frequencies():
 
 @pytest.mark.parametrize(("hold", "trace"), [("first", 0.93828), ("zero", 0.93811)])
 def test_two_mass_steady_traces(hold, trace):
-    model, _ = observe(case("two-mass-noise"), None)
+    model, _ = observe(case("two-mass-noise"))
     for output, expected in ("filtered", trace), ("predicted", trace + 1):
         steady = vsense.Augmented(input_step_std=1, hold=hold, output=output).steady_state(model)
         assert (steady.std**2).sum() == pytest.approx(expected, abs=1e-5)

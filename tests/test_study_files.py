@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import STUDIES, case
+from helpers import STUDIES, case, observe
 from hypothesis import given
 from hypothesis import strategies as st
 
 from vsense.studies.document import Document
 from vsense.studies.paths import with_value
-from vsense.studies.run import case_key, observe
+from vsense.studies.run import case_key
 from vsense.studies.sweep import Axis
 
 BAD = [
@@ -144,6 +144,6 @@ def test_a_key_ignores_spelling_and_defaults_but_no_value():
 
 
 def test_noise_follows_the_name_not_the_position():
-    first = observe(case(), None)[1].sensors
+    first = observe(case())[1].sensors
     more = {"sensors.a_new_one": {"kind": "velocity", "at": 1, "noise": 1}, "model_error.mass": 0.3}
-    np.testing.assert_allclose(observe(case("sdof", more), None)[1].sensors[:, 1:], first, rtol=0, atol=1e-14)
+    np.testing.assert_allclose(observe(case("sdof", more))[1].sensors[:, 1:], first, rtol=0, atol=1e-14)

@@ -20,6 +20,11 @@ _HOMES = {
     "estimators.kalman": ["Kalman"],
     "estimators.latent_force": ["LatentForce"],
     "estimators.modal_expansion": ["ModalExpansion"],
+    "estimators.extended": ["Extended"],
+    "estimators.unscented": ["Unscented"],
+    "statespace.nonlinear": ["NonlinearModel", "NonlinearProblem", "Transition", "Reading"],
+    "fatigue.rainflow": ["count_cycles"],
+    "modal_analysis.identify": ["ModalAnalysis"],
     "diagnostics.identifiability": ["diagnose"],
 }
 __all__ = [name for names in _HOMES.values() for name in names]

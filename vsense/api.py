@@ -12,9 +12,11 @@ from vsense.pipeline.check import Check, check_study
 from vsense.pipeline.config import read_studies, results_store
 from vsense.pipeline.jobs import JobError
 from vsense.pipeline.plan import plan_study, report_fingerprint
+from vsense.pipeline.profiles import on_cluster
 from vsense.pipeline.run import SNAKEMAKE_LOG, Run, lock
 from vsense.pipeline.status import Status, study_status
 from vsense.report.base import Output
+from vsense.report.index import write_index
 from vsense.report.views import checked_views
 from vsense.studies.document import Document
 from vsense.studies.outline import Outline
@@ -36,7 +38,7 @@ def run(
     quiet: bool = False,
 ) -> "xr.Dataset":
     """Compute what is missing, write the report, and return the cube. `overrides` are values by dotted path."""
-    job = Run(read_studies([study], overrides), results_store(results))
+    job = Run(read_studies([study], overrides), results_store(results), cluster=on_cluster(profile))
     job.begin()
     try:
         code = job.snakemake(cores, profile, (), progress=not quiet)
@@ -76,19 +78,19 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
         document, home = Document.read(path), str(path.absolute().parent)
         heading = read_header(document).model_dump()
     try:
-        views = checked_views(heading.get("report"), outline, home)
+        narrowed = heading.get("sweep", {}) != outline.study.get("sweep", {}) or not home
+        views = checked_views(heading.get("report"), outline, home, narrowed)
     except InputError as error:
         raise document.explain(error) from None
-    held, entries = lock(store), []
-    try:
+    entries = []
+    with lock(store):
         for stem, view in views:
             view.write(view.selected(cube), output := Output(folder, stem))
             entries += output.entries
         write_page(
             cube, folder, heading, entries, report_fingerprint(outline.fingerprint, heading, [v for _, v in views])
         )
-    finally:
-        held.release()
+        write_index(store.root)
     return folder / "report.html"
 
 

@@ -1,7 +1,9 @@
 """Files that a study reads, and writing files so that they are either whole or absent."""
 
+import ctypes
 import hashlib
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -95,6 +97,19 @@ def replacing(path: Path) -> Iterator[Path]:
         os.replace(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def swap_in(fresh: Path, path: Path) -> None:
+    """Replace a folder: in one step where the system can exchange two, else by two renames."""
+    exchange = getattr(ctypes.CDLL(None), "renameat2", None) if os.name == "posix" else None
+    here, both_ways = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
+    if exchange and exchange(here, os.fsencode(fresh), here, os.fsencode(path), both_ways) == 0:
+        return shutil.rmtree(fresh)
+    shutil.rmtree(old := path.with_name(f".{path.name}.old"), ignore_errors=True)
+    if path.exists():
+        path.rename(old)
+    fresh.rename(path)
+    shutil.rmtree(old, ignore_errors=True)
 
 
 def write_text(path: Path, text: str) -> None:

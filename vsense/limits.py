@@ -4,7 +4,15 @@ import os
 
 from vsense.errors import InputError
 
-LIMITS = {"cases": 2_000_000, "samples": 100_000_000, "elements": 200_000, "file_bytes": 10**11, "study_bytes": 10**7, "yaml_nodes": 1_000_000, "yaml_depth": 40}
+LIMITS = {
+    "cases": 2_000_000,
+    "samples": 100_000_000,
+    "elements": 200_000,
+    "file_bytes": 10**11,
+    "study_bytes": 10**7,
+    "yaml_nodes": 1_000_000,
+    "yaml_depth": 40,
+}
 
 
 def limit(name: str) -> float:

@@ -42,4 +42,6 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError:
-        raise InputError(f"{purpose} needs the extra '{extra}': in vsense's checkout, pip install '.[{extra}]'") from None
+        raise InputError(
+            f"{purpose} needs the extra '{extra}': in vsense's checkout, pip install '.[{extra}]'"
+        ) from None

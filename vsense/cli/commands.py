@@ -13,10 +13,12 @@ from pydantic import ValidationError
 
 from vsense import api
 from vsense.errors import InputError
+from vsense.pipeline import tidy
 from vsense.pipeline.check import check_study
 from vsense.pipeline.config import PATH, read_config, read_studies, results_store
 from vsense.pipeline.plan import plan_studies
-from vsense.pipeline.run import SNAKEMAKE_LOG, Run, forces_all
+from vsense.pipeline.profiles import on_cluster
+from vsense.pipeline.run import SNAKEMAKE_LOG, Run, forces_all, lock
 from vsense.pipeline.status import study_status
 from vsense.records.formats.base import FileOptions
 from vsense.records.inspection import describe_file
@@ -41,8 +43,8 @@ def _overrides(arguments: Namespace) -> dict[str, Any]:
 
 
 def run(arguments: Namespace) -> int:
-    force = forces_all(arguments.snakemake)
-    job = Run(read_studies(arguments.studies, _overrides(arguments)), results_store(arguments.results), force)
+    force, cluster = forces_all(arguments.snakemake), on_cluster(arguments.profile, arguments.snakemake)
+    job = Run(read_studies(arguments.studies, _overrides(arguments)), results_store(arguments.results), force, cluster)
     job.begin()
     try:
         code = job.snakemake(arguments.cores, arguments.profile, arguments.snakemake, progress=True)
@@ -79,6 +81,31 @@ def status(arguments: Namespace) -> int:
     store = results_store(arguments.results)
     for plan in plan_studies(read_studies(arguments.studies, _overrides(arguments)), store):
         print(study_status(plan, store))
+    return 0
+
+
+def clean(arguments: Namespace) -> int:
+    store = results_store(arguments.results)
+    if not (store.root / ".cache").is_dir():
+        raise InputError(f"{store.root}: there are no results here")
+    with lock(store):
+        found = tidy.leftovers(store, read_studies(arguments.studies) if arguments.studies else [])
+        print(found if found else "Every result belongs to a study.")
+        if found and (arguments.yes or (sys.stdin.isatty() and input("Remove them? [y/N] ").lower() in ("y", "yes"))):
+            tidy.remove(found, store)
+            print("Removed.")
+        elif found:
+            print("Nothing was removed; add --yes to remove them.")
+    return 0
+
+
+def consolidate(arguments: Namespace) -> int:
+    studies = read_studies(arguments.studies, _overrides(arguments))
+    with lock(results_store(arguments.results)):
+        for study in studies:
+            print(
+                f"{study.name}: {tidy.consolidate(study, results_store(arguments.results))} case files joined into one"
+            )
     return 0
 
 

@@ -39,11 +39,16 @@ def parser() -> argparse.ArgumentParser:
 
     run = command("run", "compute the missing cases, then the cube, tables and figures", "studies", "results", "set")
     run.add_argument("--cores", type=_count, metavar="N", help="how many cases to compute at once (default: all)")
-    run.add_argument("--profile", metavar="P", help="a Snakemake profile, by name or folder")
+    run.add_argument("--profile", metavar="P", help="a Snakemake profile: slurm, or your own by name or folder")
     run.epilog = "Arguments after -- go to Snakemake, whose own output is then shown."
     command("report", "write tables and figures from stored cubes; computes no case", "studies", "results")
     command("check", "validate a study, count its cases, and say whether the sensors can do the job", "studies", "set")
     command("status", "list cached, missing and failed cases, with reasons", "studies", "results", "set")
+    clean = command("clean", "show the cached results that no study refers to, and offer to remove them", "results")
+    about = "count these as their files are now; any other study in the results folder counts as it last ran"
+    clean.add_argument("studies", nargs="*", metavar="STUDY", help=about)
+    clean.add_argument("--yes", action="store_true", help="remove them without asking")
+    command("consolidate", "join a study's case files into one; reruns stay incremental", "studies", "results", "set")
     init = command("init", "make a working folder with a commented example")
     init.add_argument("folder", nargs="?", default=".", metavar="DIR", help="default: the current folder")
     inspect = command("inspect", "show what a measurement file holds", "set")

@@ -99,7 +99,9 @@ def as_samples(model: Model, measurements: ArrayLike, known_inputs: ArrayLike | 
     return checked_samples(measurements, known_inputs, model.sensor_count, model.known.size)
 
 
-def checked_samples(measurements: ArrayLike, known_inputs: ArrayLike | None, sensors: int, known: int) -> tuple[Array, Array]:
+def checked_samples(
+    measurements: ArrayLike, known_inputs: ArrayLike | None, sensors: int, known: int
+) -> tuple[Array, Array]:
     y = _columns("measurements", measurements, sensors)
     u = _columns("known_inputs", np.empty((len(y), 0)) if known_inputs is None else known_inputs, known)
     if len(u) != len(y):

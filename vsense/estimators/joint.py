@@ -19,13 +19,20 @@ class Joint:
 
     def __init__(self, problem: NonlinearProblem, walk: Array, parameter_std: float, parameter_step_std: float) -> None:
         self.model, self.noise = problem.model, np.sqrt(problem.measurement_covariance.diagonal())
-        p, d, k, u = len(problem.input_names), len(problem.disturbance_std), len(self.model.parameters), problem.known_count
+        p, d, k, u = (
+            len(problem.input_names),
+            len(problem.disturbance_std),
+            len(self.model.parameters),
+            problem.known_count,
+        )
         self.steps = np.concatenate([walk, problem.disturbance_std, [parameter_step_std] * k])
         self.spread = np.concatenate([UNKNOWN_INPUT * walk, problem.disturbance_std, [parameter_std] * k])
         self.memory, self.logarithms = np.repeat([1.0, 0.0, 1.0], [p, d, k]), np.arange(p + d + k) >= p + d
         self.known, self.free = np.arange(p, p + u), np.delete(np.arange(p + u + d + k), np.arange(p, p + u))
         self.states = len(self.model.start(self.values(0 * self.steps, np.zeros(u))[0])[0])
-        process = np.zeros((self.states, 0)) if problem.process_covariance is None else factor(problem.process_covariance)
+        process = (
+            np.zeros((self.states, 0)) if problem.process_covariance is None else factor(problem.process_covariance)
+        )
         self.process = np.pad(process, ((0, p + d + k), (0, 0)))
 
     def values(self, free: Array, known: Array) -> tuple[Array, Array]:
@@ -46,7 +53,9 @@ class Joint:
             rows = self.model.read(state, values).by_state[: len(self.noise)] / self.noise[:, None]
             for _ in range(256):
                 seen, rows = np.maximum(seen, np.linalg.norm(rows, axis=0)), rows @ A
-            size = np.linalg.norm(np.nan_to_num(y) / self.noise, axis=1).max() / nonzero(seen) * (seen > 1e-6 * seen.max())
+            size = (
+                np.linalg.norm(np.nan_to_num(y) / self.noise, axis=1).max() / nonzero(seen) * (seen > 1e-6 * seen.max())
+            )
             root = np.hstack([root, np.eye(len(root), len(state)) * size])
         return np.append(state, 0 * self.steps), root
 
@@ -62,7 +71,9 @@ class Joint:
             moved = self.model.step(state, before, after)
             by_old, by_new = moved.by_before[:, self.free] * old_slope, moved.by_after[:, self.free] * new_slope
             top = np.hstack([moved.by_state, by_old + by_new * self.memory, by_new])
-            return np.append(moved.state, new), np.vstack([top, np.hstack([np.zeros((len(old), len(state))), unit * self.memory, unit])])
+            return np.append(moved.state, new), np.vstack(
+                [top, np.hstack([np.zeros((len(old), len(state))), unit * self.memory, unit])]
+            )
 
         return function
 

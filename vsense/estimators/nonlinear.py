@@ -1,7 +1,7 @@
 """What the extended and unscented filters share: inputs and parameters join the state of a nonlinear model."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from vsense.errors import InputError, UnworkableError
 from vsense.estimators.base import Estimate, Estimator, PerInput, check_per_input, checked_samples, per_input
 from vsense.estimators.joint import Function, Joint
 from vsense.settings import NonNegative, Positive
-from vsense.statespace.arrays import Array, factor, nonzero
+from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import Hold
 from vsense.statespace.model import Model
 from vsense.statespace.nonlinear import NonlinearProblem, at_time
@@ -81,7 +81,9 @@ class NonlinearFilter(Estimator):
             )
             raise UnworkableError(f"unidentifiable: {cause}")
 
-    def estimate(self, model: NonlinearProblem, measurements: ArrayLike, known_inputs: ArrayLike | None = None) -> Estimate:  # type: ignore[override]
+    def estimate(  # type: ignore[override]
+        self, model: NonlinearProblem, measurements: ArrayLike, known_inputs: ArrayLike | None = None
+    ) -> Estimate:
         """The columns are the targets, the unknown inputs and the parameters."""
         self.check(model.input_names, ())
         y, u = checked_samples(measurements, known_inputs, len(model.measurement_covariance), model.known_count)
@@ -89,7 +91,12 @@ class NonlinearFilter(Estimator):
         walk = per_input("input_step_std", self.input_step_std or 1.0, model.input_names)
         joint = Joint(model, walk, self.parameter_std, self.parameter_step_std)
         (mean, root), m, n = joint.first(y, u[0], self.start), y.shape[1], joint.states
-        noise, means, stds, innovations = np.linalg.cholesky(model.measurement_covariance), [], [], np.full_like(y, np.nan)
+        noise, means, stds, innovations = (
+            np.linalg.cholesky(model.measurement_covariance),
+            [],
+            [],
+            np.full_like(y, np.nan),
+        )
         for k, seen in enumerate(~np.isnan(y)):
             with at_time(k * model.model.dt), np.errstate(all="ignore"):
                 if k:
@@ -100,7 +107,9 @@ class NonlinearFilter(Estimator):
                 count, own = int(seen.sum()), np.hstack([noise, read.rest[:m]])[seen]
                 both = np.block([[own, read.linear[:m][seen]], [np.zeros((len(root), own.shape[1])), root]])
                 both = qr(_finite(both).T, mode="r", check_finite=False)[0].T[:, : len(both)]
-                innovations[k, seen] = solve_triangular(both[:count, :count], (y[k] - read.mean[:m])[seen], lower=True, check_finite=False)
+                innovations[k, seen] = solve_triangular(
+                    both[:count, :count], (y[k] - read.mean[:m])[seen], lower=True, check_finite=False
+                )
                 mean, root = _finite(mean + both[count:, :count] @ innovations[k, seen]), both[count:, count:]
                 if np.abs(mean[n:][joint.logarithms]).max(initial=0) > np.log(100):
                     raise UnworkableError("diverged: a parameter has run off by a factor of 100")
@@ -109,7 +118,9 @@ class NonlinearFilter(Estimator):
                 means.append(values[m:])
                 stds.append(np.linalg.norm(jacobian[m:] @ root, axis=1))
         final = np.linalg.norm(root[n:][joint.logarithms], axis=1)
-        if weak := [name for name, std in zip(model.parameter_names, final, strict=True) if std > LEARNT * self.parameter_std]:
+        if weak := [
+            name for name, std in zip(model.parameter_names, final, strict=True) if std > LEARNT * self.parameter_std
+        ]:
             raise UnworkableError(f"unidentifiable: the sensors hardly respond to {' and '.join(weak)}")
         return Estimate(np.array(means), np.array(stds), innovations, int((~np.isnan(y)).sum()))
 
@@ -118,5 +129,3 @@ def _finite(values: Array) -> Array:
     if not np.isfinite(values).all():
         raise UnworkableError("diverged: the estimate is no longer finite")
     return values
-
-

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, NamedTuple
 import numpy as np
 
 from vsense.errors import InputError
-from vsense.settings import Kind, Member, NonNegative, any_kind
+from vsense.settings import Kind, Member, NonNegative, Settings, any_kind
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
 from vsense.structures.point import Point
@@ -26,7 +26,19 @@ class Signal(Kind):
     """Subclass this to add a load history."""
 
     package = "vsense.loads"
-    kinds: ClassVar[tuple[str, ...]] = ("sine", "pulse", "hammer", "triangle", "white", "random_walk", "matern", "thrust", "ice", "file", "sum")
+    kinds: ClassVar[tuple[str, ...]] = (
+        "sine",
+        "pulse",
+        "hammer",
+        "triangle",
+        "white",
+        "random_walk",
+        "matern",
+        "thrust",
+        "ice",
+        "file",
+        "sum",
+    )
 
     @abstractmethod
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
@@ -39,7 +51,16 @@ class Signal(Kind):
         raise InputError(f"a stationary record needs a sine, white or matern signal, not {self.kind}", "kind")
 
 
-class Load(Kind):
+class Channelled(Settings):
+    channel: str | None = None
+    """Its column in a measured record. That of a target or an unknown input is held out and scored."""
+    scale: float | None = None
+    """Multiplies the channel, once it is in SI units; -1 flips it. It also converts from a unit such as volts."""
+    offset: float = 0.0
+    """In the channel's unit. Added last."""
+
+
+class Load(Channelled, Kind):
     """Subclass this to add a way of loading a structure."""
 
     package = "vsense.loads"
@@ -51,8 +72,6 @@ class Load(Kind):
 
     signal: Annotated[Member[Signal], any_kind(Signal)] | None = None
     """Its true history, in a simulated or stationary record."""
-    channel: str | None = None
-    """Inputs only. Its column in a measured record: held out and scored, unless it is `known`."""
     known: bool = False
     """Inputs only. The estimator is given this input."""
     std: NonNegative | None = None

@@ -43,5 +43,7 @@ def _vector(load: Distributed, structure: Structure) -> Array:
     row(start), row(end)
     places = start + (end - start) / PANELS * (np.arange(PANELS)[:, None] + (roots + 1) / 2).ravel()
     size = np.interp(places, np.linspace(start, end, len(load.shape)), load.shape)
-    size *= np.exp((places - end) / (load.decay_length or np.inf)) * np.tile(weights, PANELS) * (end - start) / PANELS / 2
+    size *= (
+        np.exp((places - end) / (load.decay_length or np.inf)) * np.tile(weights, PANELS) * (end - start) / PANELS / 2
+    )
     return np.asarray(size @ np.array([row(at) for at in places]))

@@ -11,4 +11,8 @@ class Moment(Force):
     """Its axis, instead."""
 
     def conjugate(self) -> Point:
-        return Point(kind="rotation", at=self.at, member=self.member, direction=self.about) if self.about else self.point("tilt")
+        return (
+            Point(kind="rotation", at=self.at, member=self.member, direction=self.about)
+            if self.about
+            else self.point("tilt")
+        )

@@ -8,7 +8,6 @@ from scipy.fft import irfft, next_fast_len, rfftfreq
 
 from vsense.errors import InputError
 from vsense.loads.base import Load
-
 from vsense.settings import NonNegative, Positive, remembered
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_phases
@@ -61,7 +60,9 @@ class Waves(Load):
         f = np.maximum(frequency, 1e-6)
         if self.wind_speed:
             omega = 2 * np.pi * f
-            return np.asarray(2 * np.pi * 0.0081 * G**2 / omega**5 * np.exp(-0.74 * (G / (omega * self.wind_speed)) ** 4))
+            return np.asarray(
+                2 * np.pi * 0.0081 * G**2 / omega**5 * np.exp(-0.74 * (G / (omega * self.wind_speed)) ** 4)
+            )
         assert self.significant_height
         assert self.peak_period
 
@@ -93,7 +94,9 @@ class Waves(Load):
             spectrum[1, band] = 1j * omega * spectrum[0, band]
             velocity, acceleration = irfft(spectrum, size)[:, :count]
             inertia = self.inertia_coefficient * np.pi / 4 * diameter**2 * acceleration
-            columns.append(self.water_density * (inertia + self.drag_coefficient / 2 * diameter * velocity * np.abs(velocity)))
+            columns.append(
+                self.water_density * (inertia + self.drag_coefficient / 2 * diameter * velocity * np.abs(velocity))
+            )
         return np.column_stack(columns)
 
 
@@ -118,5 +121,7 @@ def _groups(waves: Waves, structure: Structure) -> tuple[Array, Array]:
             point = Point.model_validate({**dict(strip.place), "kind": "displacement", "direction": direction})
             groups[key] = groups.get(key, 0) + strip.length * structure.row(point)
     if not groups:
-        raise InputError(f"no tube lies in the water, between {waves.level - waves.depth:g} and {waves.level:g} m", "level")
+        raise InputError(
+            f"no tube lies in the water, between {waves.level - waves.depth:g} and {waves.level:g} m", "level"
+        )
     return np.array(list(groups)), np.column_stack(list(groups.values()))

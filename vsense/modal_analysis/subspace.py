@@ -49,5 +49,7 @@ def recurring(orders: list[list[Peak]]) -> list[Peak]:
         found.append(Peak(float(np.median(frequency[cluster])), max(float(np.median(damping[cluster])), 0.0), shape))
         # Poles within the mode's own bandwidth that share its shape are the same mode, split by too high an order.
         width = max(2 * SAME_FREQUENCY, found[-1].damping_ratio)
-        left &= ~cluster & ~((np.abs(frequency / found[-1].frequency - 1) < width) & (assurance(shapes, shape) > SAME_SHAPE))
+        left &= ~cluster & ~(
+            (np.abs(frequency / found[-1].frequency - 1) < width) & (assurance(shapes, shape) > SAME_SHAPE)
+        )
     return sorted(found, key=lambda peak: peak.frequency)

@@ -38,7 +38,11 @@ def _sums(state: Array, count: int) -> tuple[float, float, float, float, float]:
     for c in range(count):
         a, b, load, normal, turning = state[c, 0], state[c, 1], state[c, 2], state[c, 3], state[c, 4]
         gr, gz = gr + load * a, gz + load * b
-        rr, rz, zz = rr + normal * a * a + turning * b * b, rz + (normal - turning) * a * b, zz + normal * b * b + turning * a * a
+        rr, rz, zz = (
+            rr + normal * a * a + turning * b * b,
+            rz + (normal - turning) * a * b,
+            zz + normal * b * b + turning * a * a,
+        )
     return gr, gz, rr, rz, zz
 
 

@@ -70,7 +70,9 @@ class Bearing(Settings):
         return None
 
     def scaled(self, factor: float) -> "Bearing":
-        return self.model_copy(update={key: factor * getattr(self, key) for key in (*PARAMETERS, "pitch_diameter", "preload")})
+        return self.model_copy(
+            update={key: factor * getattr(self, key) for key in (*PARAMETERS, "pitch_diameter", "preload")}
+        )
 
     def pull(self) -> float:
         """The centrifugal force on a ball of the nominal size, which orbits with the cage."""
@@ -84,8 +86,16 @@ def contact_table(bearing: Bearing, sizes: tuple[complex, ...]) -> Array:
     ball, angle, rows = sizes[0], bearing.contact_angle, []
     for radius, side in zip(sizes[1:], _SIDES, strict=True):
         along = 2 / (ball * (1 + side[0] * ball * np.cos(angle) / bearing.pitch_diameter))
-        stiffness = contact_stiffness(along, 2 / ball - 1 / radius, bearing.youngs_modulus / (1 - bearing.poisson_ratio**2))
-        rows.append([stiffness, radius - ball / 2, *(ball / 2 - radius - bearing.preload) * side * [np.cos(angle), np.sin(angle)]])
+        stiffness = contact_stiffness(
+            along, 2 / ball - 1 / radius, bearing.youngs_modulus / (1 - bearing.poisson_ratio**2)
+        )
+        rows.append(
+            [
+                stiffness,
+                radius - ball / 2,
+                *(ball / 2 - radius - bearing.preload) * side * [np.cos(angle), np.sin(angle)],
+            ]
+        )
     return np.array(rows)
 
 
@@ -96,7 +106,11 @@ class BearingElement(ForceElement):
         self.bearing, self.first, self.second, self.drive, self.damping = bearing, first, second, drive, damping
         angles, radius = 2 * np.pi * np.arange(bearing.balls) / bearing.balls, bearing.pitch_diameter / 2
         cos, sin, none = np.cos(angles), np.sin(angles), 0 * angles
-        self.levers = dense(np.transpose([[cos, sin, *[none] * 4], [none, none, none + 1, radius * sin, -radius * cos, none]], (2, 0, 1)))
+        self.levers = dense(
+            np.transpose(
+                [[cos, sin, *[none] * 4], [none, none, none + 1, radius * sin, -radius * cos, none]], (2, 0, 1)
+            )
+        )
         self.pull, self.energy = bearing.pull(), 0.0
 
     def resist(self, pose: Array, parameters: Mapping[str, float], free: Sequence[str]) -> Resistance:

@@ -18,7 +18,10 @@ def contact_stiffness(along: complex, across: complex, modulus: float) -> comple
     ellipticity = (along / across) ** (2 / pi)
     for _ in range(60):
         first, second = _elliptic(ellipticity)
-        ellipticity, previous = ((2 * first - second * (1 + difference)) / (second * (1 - difference))) ** 0.5, ellipticity
+        ellipticity, previous = (
+            ((2 * first - second * (1 + difference)) / (second * (1 - difference))) ** 0.5,
+            ellipticity,
+        )
         if abs(ellipticity / previous - 1) < 1e-14:
             break
     return pi * ellipticity * modulus * (2 * second / (9 * (along + across) * first**3)) ** 0.5

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vsense.statespace.arrays import Array, skew
 from vsense.multibody.polynomials import Terms
+from vsense.statespace.arrays import Array, skew
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +120,10 @@ class Coordinates:
 
     def axes(self, marker: Marker) -> list[Terms]:
         turn = None if marker.motion is None else marker.motion[3:]
-        return [self.vector(marker.body, axis, None if turn is None else -skew(axis) @ turn) for axis in np.array(marker.axes)]
+        return [
+            self.vector(marker.body, axis, None if turn is None else -skew(axis) @ turn)
+            for axis in np.array(marker.axes)
+        ]
 
     def point(self, marker: Marker) -> Terms:
         local = np.array(marker.position) - (marker.body.origin if marker.body else 0)
@@ -140,5 +143,7 @@ class Coordinates:
     def amplitudes(self, body: Body) -> list[Terms]:
         """The vectors by which the fields of `Body.moments` are multiplied to give a point's position."""
         unit = np.eye(3 * body.modes).reshape(3 * body.modes, body.modes, 3)
-        carried = [self.vector(body, axis) for axis in np.eye(3)] + [self.vector(body, np.zeros(3), pick.T) for pick in unit]
+        carried = [self.vector(body, axis) for axis in np.eye(3)] + [
+            self.vector(body, np.zeros(3), pick.T) for pick in unit
+        ]
         return [self.vector(body, np.zeros(3), point=True), *carried]

@@ -27,7 +27,10 @@ class Quadratic:
     def __init__(self, parts: Sequence[Terms]) -> None:
         self.constant, self.linear, square = (np.concatenate(part) for part in zip(*parts, strict=True))
         k, n = self.linear.shape
-        self._along, self._weighted = sparse.csr_array(square.reshape(k * n, n)), sparse.csr_array(square.reshape(k, n * n).T)
+        self._along, self._weighted = (
+            sparse.csr_array(square.reshape(k * n, n)),
+            sparse.csr_array(square.reshape(k, n * n).T),
+        )
 
     def along(self, vector: Array) -> Array:
         """The change of the Jacobian along a vector."""
@@ -60,4 +63,6 @@ class Products:
     def along(self, vector: Array) -> Array:
         """The change of the gradient along a vector."""
         bend = self.vectors.along(vector).reshape(self.slopes.shape)
-        return np.asarray(np.sum((self.slopes @ vector)[::-1, :, None] @ self.slopes + self.pairs[::-1] @ bend, axis=0)[:, 0])
+        return np.asarray(
+            np.sum((self.slopes @ vector)[::-1, :, None] @ self.slopes + self.pairs[::-1] @ bend, axis=0)[:, 0]
+        )

@@ -70,12 +70,17 @@ class System(NonlinearModel):
         self.size = float(max(1.0, np.abs(own.initial).max()))
         pairs = [pair for body in bodies for pair in own.orthonormality(body)]
         pairs += [pair for joint in joints for pair in own.pose(joint.first, joint.second)[: joint.held]]
-        self.held, self.goal = len(pairs), np.pad(np.tile([0, 0, 0, 1, 1, 1], len(bodies)), (0, len(pairs) - 6 * len(bodies)))
+        self.held, self.goal = (
+            len(pairs),
+            np.pad(np.tile([0, 0, 0, 1, 1, 1], len(bodies)), (0, len(pairs) - 6 * len(bodies))),
+        )
         pairs += [pair for element in elements for pair in own.pose(element.first, element.second)]
         probes = [*loads, *outputs]
         poses: dict[tuple[int, int], int] = {}
         for probe in probes:
-            if isinstance(probe, Probe) and poses.setdefault((id(probe.first), id(probe.second)), len(pairs)) == len(pairs):
+            if isinstance(probe, Probe) and poses.setdefault((id(probe.first), id(probe.second)), len(pairs)) == len(
+                pairs
+            ):
                 pairs += own.pose(probe.first, probe.second)
         on_products, self.on_shapes = np.zeros((len(probes), len(pairs))), np.zeros((len(outputs), own.size))
         for i, probe in enumerate(probes):
@@ -91,7 +96,9 @@ class System(NonlinearModel):
 
         self.amplitudes = Quadratic([vector for body in bodies for vector in own.amplitudes(body)])
         self.moments = np.kron(block_diag(*(body.moments for body in bodies)), np.eye(3))
-        self.fall = np.concatenate([np.pad(np.array(gravity, float), (0, 3 * len(body.moments) - 3)) for body in bodies])
+        self.fall = np.concatenate(
+            [np.pad(np.array(gravity, float), (0, 3 * len(body.moments) - 3)) for body in bodies]
+        )
         self.damping = block_diag(*(np.pad(body.damping, (12, 0)) for body in bodies))
         self._require_consistent()
 
@@ -100,7 +107,9 @@ class System(NonlinearModel):
         if np.abs(products.values[: self.held] - self.goal).max() > 1e-9 * self.size:
             raise InputError("the two markers of a joint must coincide at the start")
         if spare := self.held - np.linalg.matrix_rank(products.gradient[: self.held]):
-            raise InputError(f"{spare} constraints are redundant: the joints hold some motion twice; remove or free one")
+            raise InputError(
+                f"{spare} constraints are redundant: the joints hold some motion twice; remove or free one"
+            )
 
     def constraints(self, state: Array) -> tuple[Array, Array]:
         """Their residuals, and their gradient B."""
@@ -128,15 +137,23 @@ class System(NonlinearModel):
             by_values[:, p:] += G[rows].T @ resistance.by_parameters
         force = momentum @ acceleration + self.damping @ v + weights @ G
         for body in self.bodies:
-            rows, ratio = self.coordinates.shapes(body), parameters.get(body.modulus, 1) / self.nominal.get(body.modulus, 1)
+            rows, ratio = (
+                self.coordinates.shapes(body),
+                parameters.get(body.modulus, 1) / self.nominal.get(body.modulus, 1),
+            )
             force[rows] += ratio * body.stiffness @ q[rows]
             stiffness[rows, rows] += ratio * body.stiffness
             if body.modulus in self.free:
-                by_values[rows, p + self.free.index(body.modulus)] += body.stiffness @ q[rows] / self.nominal[body.modulus]
+                by_values[rows, p + self.free.index(body.modulus)] += (
+                    body.stiffness @ q[rows] / self.nominal[body.modulus]
+                )
 
         B, mass, matrix = G[:c], momentum @ J, np.zeros((2 * (n + c),) * 2)
         Q, V, L, D = slice(n), slice(n, 2 * n), slice(2 * n, 2 * n + c), slice(2 * n + c, None)
-        matrix[Q, Q], matrix[Q, V] = np.eye(n) + products.hessian(np.append(drift, np.zeros(len(G) - c))), -h * np.eye(n)
+        matrix[Q, Q], matrix[Q, V] = (
+            np.eye(n) + products.hessian(np.append(drift, np.zeros(len(G) - c))),
+            -h * np.eye(n),
+        )
         matrix[V, Q] = stiffness + products.hessian(weights)
         matrix[V, V] = mass / h + 2 * momentum @ spin + self.damping + G.T * self.dampers @ G
         matrix[Q, D] = matrix[V, L] = B.T

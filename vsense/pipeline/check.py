@@ -7,13 +7,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vsense.diagnostics.identifiability import diagnose
+from vsense.diagnostics.record_free import Truth
 from vsense.errors import InputError, UnworkableError, within
+from vsense.estimators.nonlinear import NonlinearFilter
 from vsense.estimators.recursive import Filter, Start
 from vsense.pipeline.plan import plan_study
 from vsense.report.text import number
 from vsense.statespace.model import Model
 from vsense.studies.case import Case
-from vsense.studies.run import case_key, observe, steady_form
+from vsense.studies.model import nonlinear_problem
+from vsense.studies.run import case_key, empty_result, observe, steady_form
 from vsense.studies.store import Store
 from vsense.studies.study import Study
 
@@ -70,14 +73,18 @@ def check_study(study: Study, store: Store) -> Check:
 def _verdict(case: Case) -> tuple[str, Model | None]:
     model, estimator = None, case.estimator
     try:
-        model, data = observe(case, None)
+        case, model, data = observe(case, None, empty_result(case))
         with within("estimator"):
-            if not case.record.sampled:
+            if isinstance(data, Truth):
                 estimator.steady_state(model)
+                return "ok", model
+            samples = next(data)[0]
+            if isinstance(estimator, NonlinearFilter):
+                estimator.require_identifiable(nonlinear_problem(case, model, None), samples.sensors, samples.known)
             elif isinstance(estimator, Filter):
-                estimator.first_guess(model, data.sensors).open(model, Start())  # type: ignore[union-attr]
+                estimator.first_guess(model, samples.sensors).open(model, Start())
             else:
-                estimator.estimate(model, data.sensors, data.known)  # type: ignore[union-attr]
+                estimator.estimate(model, samples.sensors, samples.known)
     except UnworkableError as reason:
         return str(reason), model
     return "ok", model
@@ -94,7 +101,7 @@ def _describe(case: Case, model: Model) -> list[str]:
         else "none"
     )
     lines = [
-        "modes: " + ", ".join(f"{number(abs(p) / (2 * np.pi), 4)} Hz ({abs(p.real / p):.2%})" for p in poles),
+        "modes: " + ", ".join(f"{number(abs(p) / (2 * np.pi), 4)} Hz ({abs(p.real / (p or 1)):.2%})" for p in poles),
         ", ".join(f"{name}: {'yes' if holds else 'no'}" for name, holds in facts.items()),
         f"transmission zeros: {zeros}",
         *(f"note: {remark}" for remark in diagnosis.remarks()),

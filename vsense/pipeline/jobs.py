@@ -12,7 +12,8 @@ from vsense.errors import InputError
 from vsense.pipeline.workers import WorkerDiedError, Workers, exit_with
 from vsense.studies.paths import with_values
 
-PARENT = "VSENSE_PARENT"
+PARENT, PLAN = "VSENSE_PARENT", "VSENSE_PLAN"
+LEAST_MINUTES = 10
 
 
 class JobError(RuntimeError):
@@ -22,17 +23,20 @@ class JobError(RuntimeError):
 class Jobs:
     def __init__(self, graph: dict[str, Any], on_start: Callable[[], None], on_end: Callable[[], None]) -> None:
         self.root, self.scratch, self.targets = Path(graph["root"]), graph["scratch"], graph["targets"]
-        self._tasks, self._studies = graph["tasks"], graph["studies"]
+        self._tasks, self._studies, self._force = graph["tasks"], graph["studies"], graph["force"]
         self._workers = Workers({"VSENSE_DATA": graph["data"]})
         self.start, self._on_end = on_start, on_end
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "Jobs":
-        """`vsense run` passes a finished plan; a bare `snakemake` plans here, from config/config.yaml."""
-        if "plan" in config:
+        """`vsense run` passes a finished plan; a bare `snakemake` plans here, from config/config.yaml.
+
+        A cluster job reads the plan of the run that submitted it.
+        """
+        if plan := config.get("plan") or os.environ.get(PLAN):
             if os.environ.get(PARENT) == str(os.getppid()):
                 exit_with(os.getppid())
-            return cls(json.loads(Path(config["plan"]).read_text(encoding="utf-8")), lambda: None, lambda: None)
+            return cls(json.loads(Path(plan).read_text(encoding="utf-8")), lambda: None, lambda: None)
         from vsense.pipeline.run import bare_run
 
         try:
@@ -49,10 +53,25 @@ class Jobs:
         """The input function of the rule with this output."""
         return lambda wildcards: list(self._tasks[pattern.format(**wildcards)]["needs"])
 
+    def memory(self, pattern: str) -> Callable[..., int]:
+        """The `mem_mb` of the rule with this output, which doubles with each try."""
+        return lambda wildcards, attempt: int(
+            self._tasks[pattern.format(**wildcards)].get("memory", 1500) * 2 ** (attempt - 1)
+        )
+
+    def minutes(self, pattern: str) -> Callable[..., int]:
+        """Likewise its `runtime`."""
+
+        def runtime(wildcards: Any, attempt: int) -> int:
+            seconds = self._tasks[pattern.format(**wildcards)].get("seconds", 0)
+            return int((LEAST_MINUTES + seconds / 30) * 2 ** (attempt - 1))
+
+        return runtime
+
     def cases(self, output: str) -> None:
         task, study = self._task(output)
         jobs = [(study["files"][position], _settings(study, position)) for position in task["cases"]]
-        self._call(output, "cases", study["folder"], study["outline"]["keep"], jobs)
+        self._call(output, "cases", study["folder"], study["outline"]["keep"], jobs, self._force)
 
     def stage(self, output: str) -> None:
         task, study = self._task(output)

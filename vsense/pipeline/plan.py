@@ -5,26 +5,28 @@ import json
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+import numpy as np
 
 from vsense.errors import InputError
-from vsense.files import data_folder
+from vsense.files import data_folder, digest
+from vsense.pipeline.expansion import Expansion, expand
 from vsense.report import manifest
 from vsense.report.views import checked_views
-from vsense.studies.axis_units import unit_of
-from vsense.studies.case import Case
 from vsense.studies.keys import code_key, content_key
 from vsense.studies.outline import Outline, stored_attributes
-from vsense.studies.run import case_key, case_stages
-from vsense.studies.stages import Stage
 from vsense.studies.store import Store
 from vsense.studies.study import Study
 
 MOST_JOBS = 2000
 """Snakemake's cost per job grows with their number, so a study with more missing cases than this packs them."""
+PACKED_JOBS = 200
+CLUSTER_SECONDS = 600
+"""How long a cluster job should be, so that queueing and starting count for little."""
+LEAST_CLUSTER_JOBS = 4
 
 Task = dict[str, Any]
 """What a worker needs for one job, in plain JSON. `needs` lists the files that must exist first."""
@@ -34,78 +36,68 @@ Task = dict[str, Any]
 class StudyPlan:
     study: Study
     outline: Outline
-    keys: list[str]
+    expansion: Expansion
     files: list[str]
     """Per case, in the cube's order."""
     missing: dict[int, list[str]]
     """The cases to compute, by position, with the keys of their stages."""
     views: list[tuple[str, dict[str, Any]]]
     report_fingerprint: str
-    stages: dict[str, Task] = field(default_factory=dict)
+
+    def effort(self, positions: Sequence[int]) -> dict[str, float]:
+        needs = [self.expansion.needs[self.expansion.kinds[position]] for position in positions]
+        return {"seconds": sum(need[1] for need in needs), "memory": max((need[2] for need in needs), default=0)}
+
+    def pack_size(self, todo: Sequence[int], cluster: bool) -> int:
+        if size := self.study.header.cases_per_job:
+            return size
+        if cluster and todo:
+            jobs = np.clip(self.effort(todo)["seconds"] / CLUSTER_SECONDS, LEAST_CLUSTER_JOBS, MOST_JOBS)
+            return math.ceil(len(todo) / jobs)
+        return 1 if len(todo) <= MOST_JOBS else math.ceil(len(todo) / PACKED_JOBS)
 
 
 def plan_study(study: Study, store: Store, force: bool = False) -> StudyPlan:
-    keys, files, missing, stages = [], [], {}, dict[str, Task]()
-    targets = dict.fromkeys(name for group in ("targets", "inputs") for name in _written(study, group))
-    estimated, units, first = dict[str, None](), {axis.name: set[str]() for axis in study.axes}, None
-    for position, index in enumerate(study.indices()):
-        case = study.case(index)
-        first = first or case
-        estimated |= dict.fromkeys(case.estimated)
-        if sum(map(bool, index)) <= 1:
-            for axis in study.axes:
-                units[axis.name] |= {unit_of(case, path) for path in axis.paths}
-        keys.append(case_key(case))
-        found = None if force else store.find_case(keys[-1], study.keep)
-        files.append(found or store.case(keys[-1], study.keep))
+    expansion, files, missing = expand(study, store), [], {}
+    for position, key in enumerate(expansion.keys):
+        found = None if force else store.find_case(key, study.keep)
+        files.append(found or store.case(key, study.keep))
         if not found:
-            try:
-                case.record.check_data(case)
-            except (InputError, ValidationError) as error:
-                raise study.explain(error, index) from None
-            missing[position] = _note_stages(case_stages(case), position, stages)
-    assert first is not None
-    outline = _outline(study, first, [name for name in targets | estimated if name in estimated], units, keys)
+            missing[position] = expansion.needs[expansion.kinds[position]][0]
+    outline = _outline(study, expansion)
     try:
-        views = checked_views(study.header.report, outline, str(study.folder))
+        views = checked_views(study.header.report, outline, str(study.folder), study.narrowed)
     except InputError as error:
         raise study.document.explain(error) from None
     listed = [(stem, view.model_dump(exclude_unset=True)) for stem, view in views]
     fingerprint = report_fingerprint(outline.fingerprint, outline.study, [view for _, view in views])
-    return StudyPlan(study, outline, keys, files, missing, listed, fingerprint, stages)
+    return StudyPlan(study, outline, expansion, files, missing, listed, fingerprint)
 
 
 def report_fingerprint(cube: str, heading: dict[str, Any], views: Sequence[Any]) -> str:
-    return content_key([cube, heading.get("title"), heading.get("question"), list(views)], "vsense.report.page")
+    templates = digest(Path(manifest.__file__).with_name("templates"))
+    return content_key(
+        [cube, templates, heading.get("title"), heading.get("question"), list(views)], "vsense.report.page"
+    )
 
 
-def _written(study: Study, group: str) -> list[str]:
-    return list(members) if isinstance(members := study.base.get(group), dict) else []
-
-
-def _note_stages(found: Sequence[Stage], position: int, stages: dict[str, Task]) -> list[str]:
-    for stage in found:
-        if stage.key not in stages:
-            stages[stage.key] = {"case": position, "after": _note_stages(stage.needs, position, stages)}
-    return list(dict.fromkeys(key for stage in found for key in [stage.key, *stages[stage.key]["after"]]))
-
-
-def _outline(study: Study, first: Case, targets: list[str], units: dict[str, set[str]], keys: list[str]) -> Outline:
+def _outline(study: Study, expansion: Expansion) -> Outline:
     axes = [
         {
             "name": axis.name,
             "labels": axis.labels,
-            "unit": min(units[axis.name]) if len(units[axis.name]) == 1 and not isinstance(axis.labels[0], str) else "",
+            "unit": "" if isinstance(axis.labels[0], str) else expansion.units[axis.name],
             "random": axis.random,
+            "files": "record.file" in axis.paths,
         }
         for axis in study.axes
     ]
-    case = first.model_dump(mode="json", exclude_none=True, context={"folder": study.folder})
+    case = study.case((0,) * len(axes)).model_dump(mode="json", exclude_none=True, context={"folder": study.folder})
     if "baseline" in case:
         case["baseline"] = study.base.get("baseline", case["baseline"])
     header = study.header.model_dump(exclude_none=True, exclude={"cases_per_job"})
-    outline = Outline(study.name, axes, targets, study.keep, header | case)
-    text = json.dumps([vars(outline), keys, code_key(frozenset(["vsense.studies.cube"]))])
+    outline = Outline(study.name, axes, expansion.targets, study.keep, header | case)
+    text = json.dumps([vars(outline), expansion.keys, code_key(frozenset(["vsense.studies.cube"]))])
     return replace(outline, fingerprint=hashlib.sha256(text.encode()).hexdigest()[:32])
 
 
@@ -116,7 +108,7 @@ def plan_studies(studies: Sequence[Study], store: Store, force: bool = False) ->
     return [plan_study(study, store, force) for study in studies]
 
 
-def job_graph(plans: Sequence[StudyPlan], store: Store, scratch: str, force: bool = False) -> dict[str, Any]:
+def job_graph(plans: Sequence[StudyPlan], store: Store, scratch: str, force: bool, cluster: bool) -> dict[str, Any]:
     """The tasks by output file. Jobs without a result file of their own leave a mark in `scratch`."""
     tasks, targets, studies = dict[str, Task](), [], []
     users = Counter(key for plan in plans for stages in plan.missing.values() for key in stages)
@@ -127,19 +119,24 @@ def job_graph(plans: Sequence[StudyPlan], store: Store, scratch: str, force: boo
 
     for number, plan in enumerate(plans):
         study, results, mark = plan.study, dict[str, None](), f"{scratch}/{number}"
-        for key in shared & plan.stages.keys():
-            stage = plan.stages[key]
-            tasks[store.stage(key)] = {"study": number, "case": stage["case"], "needs": staged(stage["after"])}
+        for key in shared & plan.expansion.stages.keys():
+            stage = plan.expansion.stages[key]
+            tasks[store.stage(key)] = {
+                "study": number,
+                "case": stage["case"],
+                "needs": staged(stage["after"]),
+            } | plan.effort([stage["case"]])
         todo = list({plan.files[position]: position for position in plan.missing}.values())
-        size = study.header.cases_per_job or math.ceil(len(todo) / MOST_JOBS) or 1
+        size = plan.pack_size(todo, cluster)
         for start in range(0, len(todo), size):
             pack = todo[start : start + size]
             output = plan.files[pack[0]] if size == 1 else f"{mark}-{start}.pack"
             needs = staged([key for position in pack for key in plan.missing[position]])
-            tasks[output], results[output] = {"study": number, "cases": pack, "needs": needs}, None
+            tasks[output], results[output] = {"study": number, "cases": pack, "needs": needs} | plan.effort(pack), None
         cube = []
         if todo or stored_attributes(store.cube(study.name)).get("fingerprint") != plan.outline.fingerprint:
-            cube, tasks[f"{mark}.cube"] = [f"{mark}.cube"], {"study": number, "needs": list(results)}
+            effort = {"seconds": 2e-3 * len(plan.files), "memory": 1500 + 0.01 * len(plan.files)}
+            cube, tasks[f"{mark}.cube"] = [f"{mark}.cube"], {"study": number, "needs": list(results)} | effort
         if cube or not manifest.is_current(store.study(study.name), plan.report_fingerprint):
             views = {f"{mark}-{i}.view": {"study": number, "view": i, "needs": cube} for i in range(len(plan.views))}
             tasks |= views | {f"{mark}.page": {"study": number, "needs": [*cube, *views]}}
@@ -155,5 +152,5 @@ def job_graph(plans: Sequence[StudyPlan], store: Store, scratch: str, force: boo
                 "report_fingerprint": plan.report_fingerprint,
             }
         )
-    shared_state = {"root": str(store.root), "scratch": scratch, "data": str(data_folder())}
+    shared_state = {"root": str(store.root), "scratch": scratch, "data": str(data_folder()), "force": force}
     return shared_state | {"studies": studies, "tasks": tasks, "targets": targets}

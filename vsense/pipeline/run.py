@@ -8,8 +8,8 @@ import subprocess
 import sys
 import time
 import uuid
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +20,13 @@ from tqdm.auto import tqdm
 from vsense.errors import InputError
 from vsense.files import SHIPPED, write_text
 from vsense.pipeline.config import read_config, read_studies, results_store
-from vsense.pipeline.jobs import PARENT
+from vsense.pipeline.jobs import PARENT, PLAN
 from vsense.pipeline.plan import StudyPlan, job_graph, plan_studies
+from vsense.pipeline.profiles import on_cluster, profile_options
 from vsense.pipeline.status import Status, study_status
 from vsense.pipeline.workers import ONE_THREAD
 from vsense.report import manifest
+from vsense.report.index import write_index
 from vsense.studies.store import Store
 from vsense.studies.study import Study
 
@@ -32,7 +34,8 @@ SCRATCH = ".cache/runs"
 SNAKEMAKE_LOG = ".cache/snakemake.log"
 
 
-def lock(store: Store) -> FileLock:
+@contextmanager
+def lock(store: Store) -> Iterator[None]:
     """The system releases it when the process ends, so nothing ever needs unlocking."""
     try:
         (store.root / ".cache").mkdir(parents=True, exist_ok=True)
@@ -42,22 +45,29 @@ def lock(store: Store) -> FileLock:
         raise InputError(f"{store.root}: another run is using these results; wait for it, or use --results") from None
     except OSError as error:
         raise InputError(f"{store.root}: cannot write results here: {error.strerror}") from None
-    return held
+    try:
+        yield
+    finally:
+        held.release()
 
 
 class Run:
-    """One pass over some studies. `force` computes every case again."""
+    """One pass over some studies. `force` computes every case again, and a `cluster` gets packed jobs."""
 
-    def __init__(self, studies: Sequence[Study], store: Store, force: bool = False) -> None:
+    def __init__(self, studies: Sequence[Study], store: Store, force: bool = False, cluster: bool = False) -> None:
         self.store, self.plans = store, plan_studies(studies, store, force)
-        self.graph = job_graph(self.plans, store, f"{SCRATCH}/{uuid.uuid4().hex[:12]}", force)
+        self.graph = job_graph(self.plans, store, f"{SCRATCH}/{uuid.uuid4().hex[:12]}", force, cluster)
         self._held, self._force = ExitStack(), force
 
     def begin(self) -> None:
-        self._held.callback(lock(self.store).release)
+        self._held.enter_context(lock(self.store))
         root = self.store.root
         shutil.rmtree(root / SCRATCH, ignore_errors=True)
         (root / self.graph["scratch"]).mkdir(parents=True)
+        for plan in self.plans:
+            plan.expansion.save(self.store.study(plan.study.name))
+        if self._force and self.store.archived.keys() & {file for plan in self.plans for file in plan.files}:
+            raise InputError(f"consolidated cases cannot be forced; delete {self.store.archives} instead")
         outputs = {*self.graph["tasks"], *(plan.files[position] for plan in self.plans for position in plan.missing)}
         for output in outputs:  # Snakemake would take a truncated file for a result.
             if os.path.exists(root / output) and not self.store.whole(output):
@@ -69,7 +79,13 @@ class Run:
             statuses = [self._status(number, plan) for number, plan in enumerate(self.plans)]
             if not any(status.logs for status in statuses):
                 shutil.rmtree(self.store.root / SCRATCH, ignore_errors=True)
+            with suppress(OSError):  # A full disk has been reported by then.
+                write_index(self.store.root)
             return statuses
+
+    def write_plan(self) -> Path:
+        write_text(path := self.store.root / self.graph["scratch"] / "plan.json", json.dumps(self.graph))
+        return path
 
     def _status(self, number: int, plan: StudyPlan) -> Status:
         tasks = {output: task for output, task in self.graph["tasks"].items() if task["study"] == number}
@@ -96,13 +112,13 @@ class Run:
         """Returns its exit status. Its output goes to a log, unless the user gave it arguments of their own."""
         if not self.graph["targets"] and not arguments:
             return 0
-        plan = f"{self.graph['scratch']}/plan.json"
-        write_text(self.store.root / plan, json.dumps(self.graph))
-        write_text(config := self.store.root / f"{plan}.config.json", json.dumps({"plan": str(self.store.root / plan)}))
+        plan = self.write_plan()
+        write_text(config := plan.with_name("config.json"), json.dumps({"plan": str(plan)}))
         command = [sys.executable, "-m", "snakemake", "--snakefile", str(SHIPPED / "workflow" / "Snakefile")]
         command += ["--directory", str(self.store.root), "--configfile", str(config)]
-        command += ["--profile", profile] if profile else []
-        command += ["--workflow-profile", str(SHIPPED / "profiles" / "default"), "--cores", str(cores or cpu_count())]
+        command += profile_options(profile)
+        command += ["--workflow-profile", str(SHIPPED / "profiles" / "default")]
+        command += ["--local-cores" if on_cluster(profile) else "--cores", str(cores or cpu_count())]
         environment = os.environ | ONE_THREAD | {PARENT: str(os.getpid())}
         environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in sys.path)
         with (self.store.root / SNAKEMAKE_LOG).open("w") as log:
@@ -144,7 +160,17 @@ def bare_run(config: Mapping[str, Any]) -> tuple[dict[str, Any], Callable[[], No
     settings = read_config(
         {key: [value] if key == "studies" and isinstance(value, str) else value for key, value in config.items()}
     )
-    run = Run(read_studies(settings.studies), results_store(settings.results), forces_all(sys.argv))
+    run = Run(
+        read_studies(settings.studies),
+        results_store(settings.results),
+        forces_all(sys.argv),
+        on_cluster(None, sys.argv),
+    )
     if not run.graph["targets"]:
         print(run.summary([study_status(plan, run.store) for plan in run.plans]), file=sys.stderr)
-    return run.graph, run.begin, lambda: print(run.summary(run.end()))
+
+    def begin() -> None:
+        run.begin()
+        os.environ[PLAN] = str(run.write_plan())
+
+    return run.graph, begin, lambda: print(run.summary(run.end()))

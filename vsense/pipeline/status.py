@@ -7,7 +7,7 @@ from pathlib import Path
 
 from vsense.errors import InputError
 from vsense.pipeline.plan import StudyPlan
-from vsense.studies.store import Store, load_header
+from vsense.studies.store import Store
 
 MOST_REASONS = 8
 
@@ -71,6 +71,6 @@ def study_status(plan: StudyPlan, store: Store, jobs: dict[str, list[int]] | Non
             continue
         status.computed += position in plan.missing
         status.cached += position not in plan.missing
-        if (reason := load_header(store.root / file)["status"]) != "ok":
+        if (reason := store.header(file)["status"]) != "ok":
             status.ruled_out[reason].append(plan.study.label(index))
     return status

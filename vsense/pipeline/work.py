@@ -43,8 +43,9 @@ def write_log(log: Path, message: str, key: list[Any] | None, details: str) -> s
     return message
 
 
-def cases(root: Path, folder: str, keep: list[str], jobs: Sequence[tuple[str, Any]]) -> str | None:
-    """Compute each file from its settings. A failure does not stop the rest."""
+def cases(root: Path, folder: str, keep: list[str], jobs: Sequence[tuple[str, Any]], force: bool) -> str | None:
+    """Compute each file from its settings. A failure does not stop the rest, and a retry skips what is done."""
+    jobs = [(file, settings) for file, settings in jobs if force or not Store(root).whole(file)]
     errors = [
         guarded(root / Store.log(file), _case, Store(root), folder, keep, file, settings) for file, settings in jobs
     ]
@@ -83,13 +84,13 @@ def stage(root: Path, folder: str, settings: Any, file: str) -> None:
     found = next((s for s in walk(case_stages(_validated(settings, folder))) if Store.stage(s.key) == file), None)
     if found is None:
         raise InputError(CHANGED)
-    found.get(Store(root), keep=True)
+    found.fetch(Store(root), keep=True)
 
 
 def cube(root: Path, outline: dict[str, Any], files: list[str]) -> None:
     from vsense.studies.cube import write_cube
 
-    write_cube(Outline(**outline), [root / file for file in files], Store(root).cube(outline["name"]))
+    write_cube(Outline(**outline), files, Store(root))
 
 
 def view(root: Path, name: str, folder: str, stem: str, settings: Any, listing: str) -> None:

@@ -29,7 +29,9 @@ class Problem(NamedTuple):
 
     def in_units(self, scale: Array) -> "Problem":
         both = np.outer(scale, scale)
-        return Problem(self.dynamics * scale / scale[:, None], self.intensity / both, self.rows * scale, self.weights * both)
+        return Problem(
+            self.dynamics * scale / scale[:, None], self.intensity / both, self.rows * scale, self.weights * both
+        )
 
 
 class Error(NamedTuple):
@@ -68,11 +70,16 @@ class _Riccati:
     def error(self, chosen: Array) -> Error:
         F, Q, rows, W = self.problem
         n, failed = len(F), Error(np.inf, np.zeros(len(rows)))
-        seen, H = self.seen[chosen].reshape(len(chosen) * rows.shape[1], self.static.shape[1]), rows[chosen].reshape(-1, n)
+        seen, H = (
+            self.seen[chosen].reshape(len(chosen) * rows.shape[1], self.static.shape[1]),
+            rows[chosen].reshape(-1, n),
+        )
         if np.linalg.eigvalsh(seen.T @ seen).min(initial=1) < BLIND:
             return failed
         information = H.T @ H
-        _, stable, _, _, vectors, _, fault = dgees(lambda real, _: real < 0, np.block([[F.T, -information], [-Q, -F]]), sort_t=1)
+        _, stable, _, _, vectors, _, fault = dgees(
+            lambda real, _: real < 0, np.block([[F.T, -information], [-Q, -F]]), sort_t=1
+        )
         if fault or stable != n:
             return failed
         try:
@@ -90,7 +97,10 @@ class _Riccati:
             if abs(np.vdot(W, change)) <= 1e-8 * np.vdot(W, P):
                 adjoint = U @ dtrsyl(T, T, -U.T @ W @ U, trana="T")[0] @ U.T
                 flat = rows.reshape(-1, n)
-                return Error(float(np.vdot(W, P)), np.sum(flat @ (P @ adjoint @ P) * flat, axis=1).reshape(len(rows), -1).sum(axis=1))
+                return Error(
+                    float(np.vdot(W, P)),
+                    np.sum(flat @ (P @ adjoint @ P) * flat, axis=1).reshape(len(rows), -1).sum(axis=1),
+                )
         return failed
 
 

@@ -44,7 +44,9 @@ def at_instant(training: Training, sample: int | None) -> Problem:
     Q[:n, :n] = (pushed := rates[0, :, n:] * training.white) @ pushed.T * dt
     noise = np.hypot(training.noise, np.linalg.norm(outputs[0, :m, n:] * training.white, axis=1))
     wanted = np.vstack([H[m:], np.eye(n + p + k)[n:]])
-    return Problem(F, Q, (H[:m] / (noise * np.sqrt(dt))[:, None])[:, None], wanted.T * training.weights[: len(wanted)] @ wanted)
+    return Problem(
+        F, Q, (H[:m] / (noise * np.sqrt(dt))[:, None])[:, None], wanted.T * training.weights[: len(wanted)] @ wanted
+    )
 
 
 def over_record(training: Training) -> Problem:
@@ -59,7 +61,7 @@ def over_record(training: Training) -> Problem:
     spectrum = np.fft.rfft(loads * window, axis=0) / np.sqrt(count * np.sum(window**2))
     spectrum[1:] *= np.sqrt(2)
     power = np.sum(np.abs(np.fft.rfft(training.states * window, axis=0)) ** 2, axis=1)
-    lines = []
+    lines = list[tuple[float, Array, float]]()
     while len(lines) < LINES and (not lines or power.max() > 1e-4 * lines[0][2]):
         top = int(np.argmax(power))
         band = slice(max(0, min(top - 3, int(0.8 * top))), max(top + 4, int(1.25 * top)))
@@ -72,6 +74,8 @@ def over_record(training: Training) -> Problem:
         rows[:, i, :k] = (response[1:] @ amplitudes).T
         rows[:, i, k + 2 * p * i :][:, : 2 * p] = np.hstack([response[0, :, :p], 1j * response[0, :, :p]])
     steps = np.concatenate([np.full(k, training.parameter_step), np.tile(training.steps, 2 * len(lines))])
-    whitened = np.concatenate([rows.real, rows.imag], axis=1) / (nonzero(training.noise) * np.sqrt(model.dt))[:, None, None]
+    whitened = (
+        np.concatenate([rows.real, rows.imag], axis=1) / (nonzero(training.noise) * np.sqrt(model.dt))[:, None, None]
+    )
     weights = np.pad(training.weights[len(training.weights) - k :], (0, len(steps) - k))
     return Problem(np.zeros((len(steps),) * 2), np.diag(steps**2 / model.dt), whitened, np.diag(weights))

@@ -8,7 +8,9 @@ from vsense.errors import UnworkableError
 from vsense.placement.objective import Objective
 from vsense.statespace.arrays import Array, nonzero
 
-UNDETECTABLE = "undetectable: no set of {} of these sensors sees every unknown; add sensors, or a kind that sees a static load"
+UNDETECTABLE = (
+    "undetectable: no set of {} of these sensors sees every unknown; add sensors, or a kind that sees a static load"
+)
 
 
 class Path(NamedTuple):
@@ -85,7 +87,9 @@ def screen(ratios: Array, positions: Array, kinds: Array, size: int, spacing: fl
     """The candidates of best signal-to-noise ratio, no two of a kind closer than `spacing`. Kinds take turns."""
     rank, kept = np.empty(len(ratios)), list[int]()
     for kind in np.unique(kinds):
-        rank[np.flatnonzero(kinds == kind)[np.argsort(-ratios[kinds == kind], kind="stable")]] = np.arange((kinds == kind).sum())
+        rank[np.flatnonzero(kinds == kind)[np.argsort(-ratios[kinds == kind], kind="stable")]] = np.arange(
+            (kinds == kind).sum()
+        )
     crowded = np.zeros(len(ratios), bool)
     for i in np.argsort(rank, kind="stable"):
         if not crowded[i] and len(kept) < size:

@@ -1,7 +1,7 @@
 """The interface of a record."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ class Samples(NamedTuple):
     sensors: Array
     known: Array
     reference: Array
-    """Of the targets, then of the unknown inputs."""
+    """Of the targets, the unknown inputs and the parameters."""
     noise: Array
     """The standard deviation that the estimator assumes for each sensor."""
 
@@ -41,6 +41,15 @@ class Record(Kind):
     def check_data(self, setup: Setup) -> None:
         """As `check`, for what needs files to be read. It is skipped for cached cases."""
 
+    @property
+    def long(self) -> bool:
+        """It is too long for memory, and comes in `blocks`."""
+        return False
+
+    def size(self) -> float:
+        """Roughly how many samples it has, to size cluster jobs by."""
+        return 0
+
     def source(self, setup: Setup) -> Any:
         """All the settings that `acquire` depends on."""
         return self
@@ -51,6 +60,10 @@ class Record(Kind):
     @abstractmethod
     def observe(self, setup: Setup, truth: Plant, acquired: Mapping[str, Array]) -> Any:
         """`Samples`, if the record is `sampled`."""
+
+    def blocks(self, setup: Setup) -> Iterator[tuple[Samples, slice]]:
+        """Overlapping parts of a `long` record, each with the rows that are its own."""
+        raise NotImplementedError
 
 
 def noise_levels(setup: Setup, signal_std: Array) -> tuple[Array, Array]:

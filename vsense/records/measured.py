@@ -74,6 +74,9 @@ class Measured(Record, FileOptions):
     def long(self) -> bool:
         return self.block is not None or size_of(self.file) > LONG_FILE
 
+    def size(self) -> float:
+        return size_of(self.file) / 30
+
     def check(self, setup: Setup) -> None:
         if setup.loads or setup.truth:
             raise InputError("this applies to simulated records only", "loads" if setup.loads else "truth")
@@ -86,7 +89,9 @@ class Measured(Record, FileOptions):
         for group, name, member in _members(setup):
             bare = split_unit(member.channel)[0]
             if group != "sensors" and name in setup.estimated and bare in {split_unit(each)[0] for each in given}:
-                raise InputError(f"'{bare}' is given to the estimator, so it cannot be held out as well", group, name, "channel")
+                raise InputError(
+                    f"'{bare}' is given to the estimator, so it cannot be held out as well", group, name, "channel"
+                )
 
     def check_data(self, setup: Setup) -> None:
         with within("record", "file"):
@@ -147,11 +152,15 @@ class Measured(Record, FileOptions):
             return 1.0
         if (unit := parse_unit(written)) is None or unit.si != channel.unit:
             remedy = "" if unit else "; give a `scale` from that unit"
-            raise InputError(f"{self.file} has '{channel.name}' in '{written}', which does not convert to {channel.unit}{remedy}")
+            raise InputError(
+                f"{self.file} has '{channel.name}' in '{written}', which does not convert to {channel.unit}{remedy}"
+            )
         return unit.factor
 
     def _rows(self, count: int, dt: float) -> tuple[int, int]:
-        start, stop = (min(count, int(np.ceil(edge / dt - 1e-6))) for edge in self.window) if self.window else (0, count)
+        start, stop = (
+            (min(count, int(np.ceil(edge / dt - 1e-6))) for edge in self.window) if self.window else (0, count)
+        )
         if stop - start < 2:
             raise InputError(f"{self.file} ends at {count * dt:g} s, so this holds no record", "record", "window")
         return start, stop
@@ -170,7 +179,9 @@ class Measured(Record, FileOptions):
             if (seen := np.flatnonzero(~np.isnan(values))).size < 2:
                 raise InputError(f"{self.file}: the channel '{channel.name}' holds no numbers")
             if self.detrend != "none":
-                values -= np.polynomial.Polynomial.fit(seen, values[seen], int(self.detrend == "linear"))(np.arange(len(values)))
+                values -= np.polynomial.Polynomial.fit(seen, values[seen], int(self.detrend == "linear"))(
+                    np.arange(len(values))
+                )
             columns.append(self._filtered(values, dt))
         count = min(len(values) for values, _ in columns)
         clocks = [(count if self.resample and len(values) == count + 1 else len(values), dt) for values, dt in columns]

@@ -1,13 +1,13 @@
 """The physical set-up of a case: a structure, what loads it, and what is read from it."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from vsense.errors import InputError, nearest, within
-from vsense.loads.base import Load
+from vsense.loads.base import Channelled, Load
 from vsense.settings import Interval, Member, NonNegative, Positive, Settings, any_kind
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
@@ -18,11 +18,14 @@ AnyLoad = Annotated[Member[Load], any_kind(Load)]
 AnyStructure = Annotated[Member[Structure], any_kind(Structure)]
 
 
-class Target(Point):
+class Target(Channelled, Point):
     """A virtual sensor."""
 
-    channel: str | None = None
-    """Its column in a measured record. A target's is held out and scored."""
+
+class Free(NamedTuple):
+    """A parameter that is estimated."""
+
+    unit: str
 
 
 class Sensor(Target):
@@ -66,12 +69,14 @@ class Setup(Settings):
     """Simulated loads that the estimator knows nothing about."""
     disturbances: dict[str, AnyLoad] = Field(default_factory=dict)
     """White loads that are not estimated, but whose size the estimator knows."""
-    sensors: Annotated[dict[str, Sensor], Field(min_length=1)]
+    sensors: dict[str, Sensor] = Field(default_factory=dict)
     """The real sensors."""
     noise_correlation: list[Correlation] = Field(default_factory=list)
     """Correlations between the sensors' noise."""
     targets: dict[str, Target] = Field(default_factory=dict)
     """The virtual sensors."""
+    parameters: list[str] = Field(default_factory=list)
+    """The structure's parameters to estimate, such as `youngs_modulus`. `model_error` makes their first guess wrong."""
 
     @model_validator(mode="before")
     @classmethod
@@ -92,17 +97,21 @@ class Setup(Settings):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        if not self.targets and not self.unknown_inputs:
-            raise InputError("there is nothing to estimate: give a target or an unknown input", "targets")
+        if not (self.targets or self.unknown_inputs or self.parameters):
+            raise InputError("there is nothing to estimate: give a target, an unknown input or a parameter", "targets")
         if twice := sorted(self.targets.keys() & self.inputs.keys()):
             raise InputError(f"'{twice[0]}' names both a target and an input", "targets", twice[0])
+        for i, name in enumerate(self.parameters):
+            self.structure.require_parameter(name, "parameters", i)
+            if name in [*self.targets, *self.inputs, *self.parameters[:i]]:
+                raise InputError(f"the name '{name}' is used twice", "parameters", i)
         for structure in filter(None, [self.structure, self.truth]):
             with within("structure" if structure is self.structure else "truth"):
                 structure.check()
             for group in "sensors", "targets", "inputs", "loads", "disturbances":
                 for name, member in getattr(self, group).items():
                     with within(group, name):
-                        member.vector(structure) if isinstance(member, Load) else structure.row(member)
+                        member.check(structure) if isinstance(member, Load) else structure.check_point(member)
         self._check_roles()
         self.correlation()
         return self
@@ -114,7 +123,11 @@ class Setup(Settings):
                 for key in sorted({"signal", "channel", "known", "std"} - keys):
                     if getattr(load, key) is not None and getattr(load, key) is not False:
                         raise InputError(f"'{key}' does not apply to {group}", group, name, key)
-                if group != "inputs" and getattr(load, needed := min(keys)) is None:
+                if load.self_driven and (group != "loads" or load.signal):
+                    raise InputError(
+                        f"{load.kind} draw their own history: put them under `loads`, with no signal", group, name
+                    )
+                if group != "inputs" and not load.self_driven and getattr(load, needed := min(keys)) is None:
                     raise InputError(f"the key '{needed}' is missing", group, name)
 
     @property
@@ -126,9 +139,10 @@ class Setup(Settings):
         return {name: load for name, load in self.inputs.items() if load.known}
 
     @property
-    def estimated(self) -> dict[str, Target | Load]:
+    def estimated(self) -> dict[str, Target | Load | Free]:
         """In the order of an estimate's columns."""
-        return {**self.targets, **self.unknown_inputs}
+        units = self.structure.parameter_units() if self.parameters else {}
+        return {**self.targets, **self.unknown_inputs, **{name: Free(units[name]) for name in self.parameters}}
 
     def correlation(self) -> Array:
         """Of the sensors' noise: (sensors, sensors)."""
@@ -145,6 +159,14 @@ class Setup(Settings):
 
 
 def forces(structure: Structure, loads: Iterable[Load]) -> Forces:
-    loads = list(loads)
-    vectors = np.array([load.vector(structure) for load in loads]).reshape(len(loads), len(structure.translation()))
-    return Forces(vectors.T, np.array([load.moves_base for load in loads], bool))
+    patterns = [(load.patterns(structure), load.moves_base) for load in loads]
+    size = structure.matrices().mass.shape[0] if not patterns else len(patterns[0][0])
+    vectors = np.hstack([np.zeros((size, 0)), *(columns for columns, _ in patterns)])
+    return Forces(vectors, np.array([moves for columns, moves in patterns for _ in columns.T], bool))
+
+
+def conjugates(loads: Iterable[Load]) -> list[Point]:
+    """What the loads of a multibody structure do work on."""
+    if None in (points := [load.conjugate() for load in loads]):
+        raise InputError("a multibody structure takes point forces and moments only", "inputs")
+    return [point for point in points if point]

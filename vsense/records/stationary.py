@@ -23,6 +23,8 @@ class Stationary(Synthetic):
     def check(self, setup: Setup) -> None:
         super().check(setup)
         for key, (_, signal) in acting(setup).items():
+            if signal is None:
+                raise InputError("this load needs a simulated record", *key)
             with within(*key, "signal"):
                 signal.spectrum(self.dt)
         for name, sensor in setup.sensors.items():
@@ -34,7 +36,9 @@ class Stationary(Synthetic):
         states, loads, _ = self.equations(setup, truth)
         exact, keys = step(states.state, loads.state, self.dt), list(acting(setup))
         states = replace(states, state=exact.transition)
-        loads = absorb_ramp(states, replace(loads, state=exact.held), exact.ramp * self.ramped(setup))
+        loads = absorb_ramp(
+            states, replace(loads, state=exact.held), exact.ramp * [self.ramped(group) for group, _ in keys]
+        )
 
         def picked(names: Mapping[str, object]) -> Array:
             return np.reshape([[key == ("inputs", name) for key in keys] for name in names], (-1, len(keys))) * 1.0
@@ -44,7 +48,7 @@ class Stationary(Synthetic):
             states.padded(targets=len(unknown)),
             replace(loads, target=np.vstack([loads.target, unknown])),
             picked(setup.known_inputs),
-            [signal.spectrum(self.dt) for _, signal in acting(setup).values()],
+            [signal.spectrum(self.dt) for _, signal in acting(setup).values() if signal],
             np.zeros((len(setup.sensors),) * 2),
             np.concatenate([np.ones(len(setup.targets), bool), unknown.any(axis=1)]),
             self.dt,

@@ -9,7 +9,7 @@ from vsense.settings import Positive
 from vsense.statespace.discrete import Hold
 from vsense.structures.plant import Equations, Plant
 
-Acting = dict[tuple[str, str], tuple[Load, Signal]]
+Acting = dict[tuple[str, str], tuple[Load, Signal | None]]
 
 
 class Synthetic(Record):
@@ -26,14 +26,15 @@ class Synthetic(Record):
             raise InputError("nothing loads the structure: give an input, a load or a disturbance", "inputs")
         for key, (_, signal) in acting(setup).items():
             with within(*key, "signal"):
-                signal.check(self.dt)
+                if signal:
+                    signal.check(self.dt)
 
     def equations(self, setup: Setup, truth: Plant) -> Equations:
         patterns = forces(truth.structure, (load for load, _ in acting(setup).values()))
         return truth.equations(patterns, list(setup.sensors.values()), list(setup.targets.values()))
 
-    def ramped(self, setup: Setup) -> list[bool]:
-        return [self.hold == "first" and group != "disturbances" for group, _ in acting(setup)]
+    def ramped(self, group: str) -> bool:
+        return self.hold == "first" and group != "disturbances"
 
 
 def acting(setup: Setup) -> Acting:
@@ -41,6 +42,7 @@ def acting(setup: Setup) -> Acting:
     found: Acting = {}
     for group in "inputs", "loads", "disturbances":
         for name, load in getattr(setup, group).items():
-            if signal := (White(std=load.std) if group == "disturbances" else load.signal):
+            signal = White(std=load.std) if group == "disturbances" else load.signal
+            if signal or load.self_driven:
                 found[group, name] = load, signal
     return found

@@ -14,9 +14,23 @@ class Unit(NamedTuple):
 
 
 _TABLE = {
-    "s": {"s sec secs second seconds": 1, "ms msec milliseconds": 1e-3, "us usec microseconds": 1e-6, "ns nanoseconds": 1e-9, "min minutes": 60, "h hr hours": 3600},
+    "s": {
+        "s sec secs second seconds": 1,
+        "ms msec milliseconds": 1e-3,
+        "us usec microseconds": 1e-6,
+        "ns nanoseconds": 1e-9,
+        "min minutes": 60,
+        "h hr hours": 3600,
+    },
     "m": {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in inch": 0.0254, "ft": 0.3048},
-    "m/s": {"m/s m/sec metres/second meters/second": 1, "cm/s": 1e-2, "mm/s": 1e-3, "um/s": 1e-6, "in/s": 0.0254, "ft/s": 0.3048},
+    "m/s": {
+        "m/s m/sec metres/second meters/second": 1,
+        "cm/s": 1e-2,
+        "mm/s": 1e-3,
+        "um/s": 1e-6,
+        "in/s": 0.0254,
+        "ft/s": 0.3048,
+    },
     "m/s2": {
         "m/s2 m/s/s m/sec2 ms-2": 1,
         "cm/s2 gal": 1e-2,

@@ -53,6 +53,13 @@ class View(Kind):
         "poles",
         "transfer",
         "l_curve",
+        "sketch",
+        "modes",
+        "peaks",
+        "placement",
+        "fatigue",
+        "variance",
+        "published",
     )
     needs: ClassVar[str | None] = None
     """What the study must `keep`."""

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 MOST_ANNOTATED = 14
 _HATCHES = ["///", "\\\\\\", "xxx", "...", "|||", "---"]
-_LOWER_IS_BETTER = ("rmse", "nrmse", "mse", "predicted_std", "steady_std")
+_LOWER_IS_BETTER = ("rmse", "nrmse", "mse", "predicted_std", "steady_std", "final_error", "placement_error")
 
 
 class Heatmap(ScoreFigure):

@@ -29,6 +29,8 @@ class History(CaseView):
 
     window: Interval | None = None
     """s. The span to show; by default all."""
+    ratio: bool = False
+    """Show the estimate over the reference instead, where that is at least a tenth of its peak."""
 
     def check(self, outline: Outline) -> None:
         super().check(outline)
@@ -48,6 +50,10 @@ class History(CaseView):
                 marks = dict[str, Any]()
                 for ax, row in zip(axes, rows, strict=True):
                     t, (mean, std, reference) = time[shown], (history[row] for history in histories)
+                    if self.ratio:
+                        size = np.abs(np.nan_to_num(reference))
+                        divisor = np.where(size > size.max() / 10, reference, np.nan)
+                        mean, std, reference = mean / divisor, std * np.nan, reference * np.nan
                     if not np.isnan(reference).all():
                         marks["reference"] = ax.plot(*_outline(t, reference), color="0.1", lw=1.1, zorder=3)[0]
                     marks["estimate"] = ax.plot(*_outline(t, mean), color=COLOURS[1], lw=0.7, alpha=0.9, zorder=4)[0]
@@ -57,8 +63,11 @@ class History(CaseView):
                         marks["95 % band"] = ax.fill_between(edges, low, high, color=COLOURS[1], alpha=0.25, lw=0)
                         ax.set_ylim(*np.clip(ax.get_ylim(), 1.5 * lower - 0.5 * upper, 1.5 * upper - 0.5 * lower))
                     name, unit, error = (case[key].values[row] for key in ("target", "unit", "nrmse"))
-                    ax.set(ylabel=plot_text(with_unit(name, unit)), xmargin=0)
-                    if np.isfinite(error):
+                    ax.set(
+                        ylabel=plot_text(f"{name}: estimate / reference" if self.ratio else with_unit(name, unit)),
+                        xmargin=0,
+                    )
+                    if np.isfinite(error) and not self.ratio:
                         ax.set_title(f"nrmse {number(error)}", loc="right")
                 axes[-1].set_xlabel("Time (s)")
                 figure.legend(marks.values(), marks.keys(), loc="outside lower center", ncols=3)

@@ -21,9 +21,14 @@ def is_current(folder: Path, fingerprint: str) -> bool:
     return manifest["fingerprint"] == fingerprint and all((folder / name).is_file() for name in manifest["files"])
 
 
-def update(folder: Path, fingerprint: str, entries: list[dict[str, Any]]) -> None:
+def summary(folder: Path) -> dict[str, Any]:
+    """What the index says of the study."""
+    return dict(_read(folder).get("summary", {}))
+
+
+def update(folder: Path, fingerprint: str, entries: list[dict[str, Any]], summary: dict[str, Any]) -> None:
     files = [*(name for entry in entries for name in entry["files"]), "report.html"]
     for name in set(_read(folder)["files"]) - set(files):
         if Path(name).parent.as_posix() in ("figures", "tables"):
             (folder / name).unlink(missing_ok=True)
-    write_text(folder / NAME, json.dumps({"fingerprint": fingerprint, "files": files}))
+    write_text(folder / NAME, json.dumps({"fingerprint": fingerprint, "files": files, "summary": summary}))

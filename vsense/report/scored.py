@@ -51,7 +51,7 @@ class ScoreView(View):
 
 class ScoreFigure(ScoreView):
     score: str | None = None
-    """A score of the cube; by default `nrmse`, or `predicted_std` for a target without a reference."""
+    """A score of the cube; by default `nrmse`, `final_error` for a parameter, or `predicted_std` without a reference."""
     x: str | None = None
     """The horizontal axis. Axes that have no other role become panels."""
     log: bool | None = None
@@ -87,7 +87,7 @@ class ScoreFigure(ScoreView):
         nothing_works = bool((status != "ok").all())
         for target in cube["target"].values if self.score is None or SCORES[self.score].dims else [None]:
             one = cube if target is None else cube.sel(target=target)
-            score = self.score or ("nrmse" if nothing_works or one["nrmse"].notnull().any() else "predicted_std")
+            score = self.score or ("nrmse" if nothing_works else main_score(one))
             values = (
                 one[score].load() if score in one else one["status"].copy(data=np.full(one["status"].shape, np.nan))
             )
@@ -100,6 +100,12 @@ class ScoreFigure(ScoreView):
         if not positive.size or (values.values < 0).any():
             return False
         return bool(positive.max() > 30 * positive.min()) if self.log is None else self.log
+
+
+def main_score(target: xr.Dataset) -> str:
+    return next(
+        (name for name in ("nrmse", "final_error") if name in target and target[name].notnull().any()), "predicted_std"
+    )
 
 
 def require_score(score: str, outline: Outline, key: str) -> None:

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pydantic import Field
 
 from vsense.errors import InputError
-from vsense.files import write_text
 from vsense.report import text
 from vsense.report.base import Output, require_axis
 from vsense.report.scored import ScoreView, axis_title, first_reason, held, mean, require_score, score_title, varying
+from vsense.report.tabular import write_table
 from vsense.studies.outline import Outline
 from vsense.studies.variables import SCORES
 
 if TYPE_CHECKING:
     import xarray as xr
-
-PAGE_ROWS = 200
 
 
 class Table(ScoreView):
@@ -66,7 +62,7 @@ class Table(ScoreView):
                 for j, target in enumerate(targets)
             ]
             header = [*(axis_title(cube, axis) for axis in axes), "target", "unit", *self.scores, "status"]
-            return _write(output, None, self.title or "Scores", note, header, rows, len(axes))
+            return write_table(output, None, _caption(self.title or "Scores", note), header, rows, len(axes))
         header = [axis_title(cube, axis) for axis in axes]
         header += [f"{self.columns} = {text.label(value)}" for value in cube[self.columns].values.tolist()]
         for name in self.scores:
@@ -77,42 +73,14 @@ class Table(ScoreView):
                 )
                 title = ": ".join(filter(None, [self.title, target, score_title(name, units[j])]))
                 rows = [[*key, *row] for key, row in zip(keys, cells, strict=True)]
-                _write(output, "-".join(filter(None, [name, target])), title, note, header, rows, len(axes))
+                write_table(
+                    output, "-".join(filter(None, [name, target])), _caption(title, note), header, rows, len(axes)
+                )
 
 
 def _cause(reasons: Any) -> Any:
     return np.vectorize(lambda reason: reason.partition(":")[0], otypes=[object])(reasons)
 
 
-def _write(
-    output: Output, part: str | None, title: str, note: str, header: list[str], rows: list[list[Any]], keys: int
-) -> None:
-    """The first `keys` columns are axes. CSV keeps every digit and the whole status; the others are for reading."""
-    caption = f"{title}; {note}" if note else title
-    shown = [[*map(text.label, row[:keys]), *map(text.number, row[keys:])] for row in rows]
-    if header[-1] == "status":
-        shown = [[*row[:-1], row[-1].partition(":")[0]] for row in shown]
-    page = {"header": header, "rows": shown[:PAGE_ROWS], "more": max(0, len(rows) - PAGE_ROWS)}
-    as_csv, as_markdown, as_latex = output.add("tables", part, ["csv", "md", "tex"], caption, table=page)
-
-    buffer = io.StringIO()
-    cells = (
-        [text.spreadsheet(c) if isinstance(c, str) else c if c == c else "" for c in row] for row in [header, *rows]
-    )
-    csv.writer(buffer, lineterminator="\n").writerows(cells)
-    write_text(as_csv, buffer.getvalue())
-
-    lines = ["| " + " | ".join(map(text.markdown, row)) + " |" for row in [header, ["---"] * len(header), *shown]]
-    write_text(as_markdown, f"**{text.markdown(caption)}**\n\n" + "\n".join(lines) + "\n")
-
-    lines = [" & ".join(map(text.latex, row)) + r" \\" for row in [header, *shown]]
-    body = [
-        r"\begin{tabular}{" + "r" * len(header) + "}",
-        r"\hline",
-        lines[0],
-        r"\hline",
-        *lines[1:],
-        r"\hline",
-        r"\end{tabular}",
-    ]
-    write_text(as_latex, f"% {text.latex(caption)}\n" + "\n".join(body) + "\n")
+def _caption(title: str, note: str) -> str:
+    return f"{title}; {note}" if note else title

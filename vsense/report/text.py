@@ -30,6 +30,10 @@ def markdown(text: str) -> str:
     return re.sub(r"([\\`*\[\]<>|&$~]|(?<!\w)_|_(?!\w))", r"\\\1", one_line(text))
 
 
+def markdown_table(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join("| " + " | ".join(map(markdown, row)) + " |" for row in [header, ["---"] * len(header), *rows])
+
+
 def spreadsheet(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running a cell as a formula."""
     formula = text.lstrip().startswith(("=", "+", "-", "@")) and not re.fullmatch(r"[+-][\d.]+(e[+-]?\d+)?", text)

@@ -22,19 +22,33 @@ def default_report(outline: Outline) -> list[dict[str, Any]]:
     if "histories" in outline.keep:
         views += [{"kind": "history"}, {"kind": "export", "cases": "all" if len(varying) < 2 else "first"}]
     if "curves" in outline.keep:
-        views += [{"kind": "poles"}, {"kind": "transfer"}, {"kind": "l_curve"}]
+        views += [{"kind": kind} for kind in ("sketch", "modes", "peaks", "placement", "poles", "transfer", "l_curve")]
+    fatigue = outline.study.get("fatigue", {})
+    if fatigue.get("curve") or outline.study.get("record", {}).get("kind") == "measured":
+        views.append({"kind": "fatigue"})
     return [*views, {"kind": "table"}]
 
 
-def checked_views(listed: list[Any] | None, outline: Outline, folder: str | None) -> list[tuple[str, View]]:
-    """Each view with a file stem of its own. Errors carry keys from the top of the study."""
+def checked_views(
+    listed: list[Any] | None, outline: Outline, folder: str | None, narrowed: bool = False
+) -> list[tuple[str, View]]:
+    """Each view with a file stem of its own. Errors carry keys from the top of the study.
+
+    If `--set` has `narrowed` the sweep, a view of cases that are gone is left out.
+    """
     views, taken = [], set[str]()
-    for i, data in enumerate(default_report(outline) if listed is None else listed):
+    listed = default_report(outline) if listed is None else listed
+    ranked = any(isinstance(data, dict) and data.get("kind") == "variance" for data in listed)
+    if listed and not ranked and sum(len(axis["labels"]) > 1 for axis in outline.axes) > 1:
+        listed = [*listed, {"kind": "variance"}]
+    for i, data in enumerate(listed):
         try:
             view = View.parse(data, {"folder": folder})
             view.check(outline)
         except (InputError, ValidationError) as error:
             key, message = cause(error)
+            if narrowed and {"select", "target", "x", "y", "hue", "columns", "average"} & set(key):
+                continue
             raise InputError(message, "report", i, *key) from None
         views.append((unique(view.stem, taken), view))
         taken.add(views[-1][0].lower())

@@ -18,7 +18,9 @@ def wishart(mean: Array, dispersion: float, random: np.random.Generator) -> Arra
     size, spread = len(mean), 1 + np.trace(mean) ** 2 / np.sum(mean**2)
     if (freedom := spread / dispersion**2) < size + 1:
         raise InputError(f"above {np.sqrt(spread / (size + 1)):.3g}, a draw of this {size} x {size} matrix is singular")
-    root = np.tril(random.standard_normal((size, size)), -1) + np.diag(np.sqrt(random.chisquare(freedom - np.arange(size))))
+    root = np.tril(random.standard_normal((size, size)), -1) + np.diag(
+        np.sqrt(random.chisquare(freedom - np.arange(size)))
+    )
     try:
         root = np.linalg.cholesky(mean) @ root
     except np.linalg.LinAlgError:

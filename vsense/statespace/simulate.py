@@ -34,7 +34,7 @@ def recur(step: Array, first: Array, drive: Array) -> Array:
     return history
 
 
-def simulate(step: Step, loads: Array) -> Array:
-    """The states (samples, n) from rest under `loads` (samples, p)."""
+def simulate(step: Step, loads: Array, first: Array | None = None) -> Array:
+    """The states (samples, n) under `loads` (samples, p), by default from rest."""
     n, matrix = len(step.transition), np.hstack([step.transition, step.held - step.ramp, step.ramp])
-    return recur(matrix, np.zeros(n), np.hstack([loads[:-1], loads[1:]]))[:, :n]
+    return recur(matrix, np.zeros(n) if first is None else first, np.hstack([loads[:-1], loads[1:]]))[:, :n]

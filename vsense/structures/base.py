@@ -124,9 +124,6 @@ class Structure(Kind):
         if (self.modes or 0) > (size := len(self.translation())):
             raise InputError(f"{self.modes} modes is more than the {size} degrees of freedom", "modes")
 
-    def check_data(self) -> None:
-        """As `check`, for what is slow. It is skipped for cached cases."""
-
     def check_point(self, point: Point) -> None:
         self.row(point)
 
@@ -141,6 +138,10 @@ class Structure(Kind):
 
     def may_move_freely(self) -> bool:
         return False
+
+    def background(self, dt: float) -> Array | None:
+        """Patterns of white forces of unit variance that the structure is known to feel."""
+        return None
 
     def parameters(self) -> dict[str, Parameter]:
         """What can be wrong in a model, calibrated or estimated."""
@@ -182,7 +183,12 @@ class Structure(Kind):
         return ready
 
     def dynamics(
-        self, points: Sequence[Point], loads: Sequence[Point], parameters: Sequence[str], factors: Mapping[str, float], dt: float
+        self,
+        points: Sequence[Point],
+        loads: Sequence[Point],
+        parameters: Sequence[str],
+        factors: Mapping[str, float],
+        dt: float,
     ) -> NonlinearModel:
         """Of a structure that is not `linear`. `factors` scale its parameters; those listed stay free."""
         raise NotImplementedError

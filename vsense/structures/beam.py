@@ -103,7 +103,9 @@ class Beam(Members):
         for support in supports:
             held = {"clamped": (0, 4), "pinned": (0,), "springs": ()}[support.kind]
             skeleton.fixed |= {(node_at(support.at), i) for i in held}
-            skeleton.springs.append((node_at(support.at), [support.stiffness, 0, 0, 0, support.rotational_stiffness, 0]))
+            skeleton.springs.append(
+                (node_at(support.at), [support.stiffness, 0, 0, 0, support.rotational_stiffness, 0])
+            )
         for lump in self.masses:
             inertia, offset = np.array([0, lump.rotary_inertia, 0]), np.array([0, 0, lump.offset])
             skeleton.lumps.append(Lump(node_at(lump.at), lump.mass, inertia, offset))

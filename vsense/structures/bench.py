@@ -109,7 +109,12 @@ class Bench(Structure):
         return craig_bampton(mass, stiffness, 6, self.hub_modes)[np.argsort(order)]
 
     def dynamics(
-        self, points: Sequence[Point], loads: Sequence[Point], parameters: Sequence[str], factors: Mapping[str, float], dt: float
+        self,
+        points: Sequence[Point],
+        loads: Sequence[Point],
+        parameters: Sequence[str],
+        factors: Mapping[str, float],
+        dt: float,
     ) -> System:
         """A shape's displacements grow with the scale, so that its strains and rotations do not."""
         hub, basis, s = self._hub(), self._basis(), self.scale
@@ -126,7 +131,9 @@ class Bench(Structure):
         outer = Marker(shell, seat, motion=np.eye(6, basis.shape[1]) * np.repeat([s, 1.0], 3)[:, None])
         inner, tip, drive = Marker(body, seat), seat + blade.lever * up, s**3 * self.drive_stiffness
         lightly = ring.model_copy(update={"preload": ring.ball_diameter / 2500, "speed": 0.0})
-        typical = BearingElement(lightly, outer, inner, drive, np.zeros(6)).resist(np.zeros(6), {}, ()).tangent.diagonal()
+        typical = (
+            BearingElement(lightly, outer, inner, drive, np.zeros(6)).resist(np.zeros(6), {}, ()).tangent.diagonal()
+        )
         ends = {"bearing": (outer, inner), "blade": (Marker(None, tip), Marker(body, tip))}
 
         def probe(point: Point) -> Probe:
@@ -139,13 +146,17 @@ class Bench(Structure):
             dt=dt,
             gravity=[0, 0, -self.gravity],
             loads=[probe(load) for load in loads],
-            outputs=[Gauge(shell, hub.row(point) @ basis) if isinstance(point.at, list) else probe(point) for point in points],
+            outputs=[
+                Gauge(shell, hub.row(point) @ basis) if isinstance(point.at, list) else probe(point) for point in points
+            ],
             nominal=nominal,
             free=list(parameters),
         )
 
     def scaled(self, factors: Mapping[str, float]) -> Matrices:
-        if fault := self.bearing.fault({name: factors.get(name, 1.0) * self.bearing.sizes()[name] for name in PARAMETERS}):
+        if fault := self.bearing.fault(
+            {name: factors.get(name, 1.0) * self.bearing.sizes()[name] for name in PARAMETERS}
+        ):
             raise InputError(fault[1], "parameters")
         system, free = self.dynamics((), (), (), factors, 1.0), self._freedoms()
         try:

@@ -71,7 +71,11 @@ class ClampedBeam(Structure, Material):
         tip = self._shapes(1.0, 0)
         return {
             "youngs_modulus": Parameter(self._section().modulus, "Pa", self.matrices().stiffness),
-            "density": Parameter(self.section.density or self.density, "kg/m3", mass=np.eye(self.terms) - self.tip_mass * np.outer(tip, tip)),
+            "density": Parameter(
+                self.section.density or self.density,
+                "kg/m3",
+                mass=np.eye(self.terms) - self.tip_mass * np.outer(tip, tip),
+            ),
         }
 
     def row(self, point: Point) -> Array:
@@ -100,7 +104,9 @@ class ClampedBeam(Structure, Material):
             raise InputError("a section under water needs its diameter")
         low, high = np.clip([bottom, top], 0, self.length)
         edges, up = np.linspace(low, high, int(np.ceil((high - low) / length)) + 1), np.eye(3)[2]
-        return [Strip(Place(at=float(z)), z * up, up, edges[1] - edges[0], diameter) for z in (edges[1:] + edges[:-1]) / 2]
+        return [
+            Strip(Place(at=float(z)), z * up, up, edges[1] - edges[0], diameter) for z in (edges[1:] + edges[:-1]) / 2
+        ]
 
     def position(self, place: Place) -> Array:
         return np.array([0, 0, place.number("a height, in m")])

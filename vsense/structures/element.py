@@ -61,7 +61,14 @@ class Element:
     def __init__(
         self, ends: Array, section: Section, span: Array, material: Material, theory: Theory, water: Water | None
     ) -> None:
-        self.ends, self.section, self.span, self.material, self.theory, self.water = ends, section, span, material, theory, water
+        self.ends, self.section, self.span, self.material, self.theory, self.water = (
+            ends,
+            section,
+            span,
+            material,
+            theory,
+            water,
+        )
         self.length = float(np.linalg.norm(ends[1] - ends[0]))
         self.axis = (ends[1] - ends[0]) / self.length
         first = np.eye(3)[0 if abs(self.axis[0]) < 1 - 1e-9 else 2]
@@ -87,7 +94,7 @@ class Element:
             deflection = [[1 + f, -f, -3, 2], [0, 1 + f / 2, -2 - f / 2, 1], [0, f, 3, -2], [0, -f / 2, f / 2 - 1, 1]]
             rotation = [[0, -6, 6, 0], [1 + f, -4 - f, 3, 0], [0, 6, -6, 0], [0, f - 2, 3, 0]]
             ends = np.diag([1, L, 1, L]) @ self._plane(plane) / (1 + f)
-            fields.append((np.transpose(deflection) @ ends, np.transpose(rotation) @ ends / L))
+            fields.append((np.array(deflection).T @ ends, np.array(rotation).T @ ends / L))
         return fields
 
     def _linear(self, offset: int) -> Array:

@@ -96,11 +96,15 @@ class Frame(Members):
             with within("members", name):
                 first, last = (joint(end, "joints") for end in member.joints)
                 if member.section not in sections:
-                    raise InputError(f"unknown section '{member.section}'; {nearest(member.section, sections)}", "section")
+                    raise InputError(
+                        f"unknown section '{member.section}'; {nearest(member.section, sections)}", "section"
+                    )
                 if np.array_equal(skeleton.nodes[first], skeleton.nodes[last]):
                     raise InputError("the member has no length", "joints")
                 limits.require("elements", count := member.elements or self.divisions)
-                members[name] = self.add_member(skeleton, first, last, sections[member.section], np.linspace(0, 1, count + 1))
+                members[name] = self.add_member(
+                    skeleton, first, last, sections[member.section], np.linspace(0, 1, count + 1)
+                )
         if not members:
             raise InputError("a frame needs members", "members")
         for i, lump in enumerate([*given.masses, *self.masses], -len(given.masses)):
@@ -111,11 +115,20 @@ class Frame(Members):
         for node, support in supports.items():
             skeleton.fixed |= {(node, FREEDOMS.index(name)) for name in set(support.fixed) - support.springs.keys()}
             skeleton.springs.append((node, [support.springs.get(name, 0.0) for name in FREEDOMS]))
-        links = {name: given.rigid_links.get(name, []) + self.rigid_links.get(name, []) for name in given.rigid_links | self.rigid_links}
+        links = {
+            name: given.rigid_links.get(name, []) + self.rigid_links.get(name, [])
+            for name in given.rigid_links | self.rigid_links
+        }
         for leader, followers in links.items():
             for name in followers:
-                if (node := joint(name, "rigid_links", leader)) in skeleton.leaders or node in supports or name in links:
-                    raise InputError(f"'{name}' cannot follow, as it leads, follows or is supported already", "rigid_links", leader)
+                if (
+                    (node := joint(name, "rigid_links", leader)) in skeleton.leaders
+                    or node in supports
+                    or name in links
+                ):
+                    raise InputError(
+                        f"'{name}' cannot follow, as it leads, follows or is supported already", "rigid_links", leader
+                    )
                 skeleton.leaders[node] = joint(leader, "rigid_links", leader)
         return Layout(skeleton, joints, members)
 
@@ -133,7 +146,9 @@ class Frame(Members):
                 raise InputError(f"unknown joint '{place.label}'; {nearest(place.label, joints)}", "at")
             return joints[place.label]
         starts, ends = np.array([element.ends for element in skeleton.elements]).transpose(1, 0, 2)
-        where = np.clip(np.sum((place.at - starts) * (ends - starts), axis=1) / np.sum((ends - starts) ** 2, axis=1), 0, 1)
+        where = np.clip(
+            np.sum((place.at - starts) * (ends - starts), axis=1) / np.sum((ends - starts) ** 2, axis=1), 0, 1
+        )
         distance = np.linalg.norm(starts + where[:, None] * (ends - starts) - place.at, axis=1)
         element = skeleton.elements[i := int(np.argmin(distance))]
         if distance[i] > np.fmax(0.51 * element.properties(where[[i]]).diameter[0], 0.01 * element.length):

@@ -52,7 +52,11 @@ class Hub(Meshed):
             raise InputError("the wall must be thinner than half the radius", "thickness")
         for (first, a), (second, b) in combinations(self._openings().values(), 2):
             if (bridge := self.radius * (np.arccos(first @ second) - a - b)) < 1.2 * self.element_size:
-                cause = "the openings overlap" if bridge <= 0 else f"the elements are too large for a bridge of {bridge:.3g} m"
+                cause = (
+                    "the openings overlap"
+                    if bridge <= 0
+                    else f"the elements are too large for a bridge of {bridge:.3g} m"
+                )
                 raise InputError(cause, "blade_opening" if bridge <= 0 else "element_size")
         return self
 

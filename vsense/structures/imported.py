@@ -34,7 +34,7 @@ class MatrixFile(Settings):
 
 class _Loaded(NamedTuple):
     matrices: Matrices
-    index: dict[str, int]
+    rows: dict[str, int]
     free: Array
 
 
@@ -76,7 +76,9 @@ class Imported(Structure):
                 spread = sparse.eye_array(size, format="csr")[[rows[name] for name in names]]
                 read[role] = spread.T @ matrix @ spread, own
             elif matrix.shape[0] != size or names:
-                raise InputError(f"its {matrix.shape[0]} degrees of freedom are not the stiffness matrix's {size}", role)
+                raise InputError(
+                    f"its {matrix.shape[0]} degrees of freedom are not the stiffness matrix's {size}", role
+                )
         labels = self.labels or own
         if isinstance(labels, str):
             labels = [line.strip() for line in read_text(Path(labels)).splitlines() if line.strip()]
@@ -109,11 +111,13 @@ class Imported(Structure):
     def _full_row(self, point: Point) -> Array:
         point.require_plain("imported matrices")
         if point.label in self.outputs:
-            return _weights(self.outputs[point.label], self._loaded().index)
-        if point.kind in (*ELASTIC, "strain") or point.label not in self._loaded().index:
-            names = [*self.outputs, *([] if point.kind in (*ELASTIC, "strain") else self._loaded().index)]
-            raise InputError(f"'{point.label}' is no label or output that gives a {point.kind}; {nearest(point.label, names)}", "at")
-        return _weights({point.label: 1.0}, self._loaded().index)
+            return _weights(self.outputs[point.label], self._loaded().rows)
+        if point.kind in (*ELASTIC, "strain") or point.label not in self._loaded().rows:
+            names = [*self.outputs, *([] if point.kind in (*ELASTIC, "strain") else self._loaded().rows)]
+            raise InputError(
+                f"'{point.label}' is no label or output that gives a {point.kind}; {nearest(point.label, names)}", "at"
+            )
+        return _weights({point.label: 1.0}, self._loaded().rows)
 
     def row(self, point: Point) -> Array:
         return self._full_row(point)[self._loaded().free]
@@ -121,7 +125,7 @@ class Imported(Structure):
     def _with_base(self) -> Array:
         if self.along_base is None:
             raise InputError("a base acceleration needs the structure's `along_base`")
-        return _weights(dict.fromkeys(self.along_base, 1.0), self._loaded().index, "along_base")
+        return _weights(dict.fromkeys(self.along_base, 1.0), self._loaded().rows, "along_base")
 
     def translation(self) -> Array:
         return self._with_base()[self._loaded().free]

@@ -70,7 +70,9 @@ class Jacket(Frame):
         deck, height = self.levels[-1], self.transition_height
         joints = {"transition": [0, 0, deck + height / 2], "tower_base": [0, 0, deck + height]}
         joints["top"] = [0, 0, deck + height + self.tower_height]
-        members: dict[str, Any] = {"tower": FrameMember(joints=["tower_base", "top"], section="tower", elements=10 * self.divisions)}
+        members: dict[str, Any] = {
+            "tower": FrameMember(joints=["tower_base", "top"], section="tower", elements=10 * self.divisions)
+        }
         half = np.interp(self.levels, [self.pile_top, deck], [self.base_width / 2, self.top_width / 2])
 
         def join(name: str, first: str, last: str, section: str) -> None:

@@ -22,7 +22,8 @@ def read_matrix(path: Path, name: str | None, role: str) -> tuple[Any, list[str]
     except Exception as error:  # Other libraries fail in any number of ways on a damaged file.
         raise InputError(f"{path}: it is truncated, damaged or not a matrix file ({error})") from None
     if name is None and len(found) > 1:
-        usual = rf"{role}|{dict(mass='m', stiffness='k', damping='[cb]')[role]}(xx|aa|gg)?"
+        letter = {"mass": "m", "stiffness": "k", "damping": "[cb]"}[role]
+        usual = rf"{role}|{letter}(xx|aa|gg)?"
         if len(fitting := [key for key in found if re.fullmatch(usual, key, re.IGNORECASE)]) != 1:
             raise InputError(f"{path} holds several matrices; give the `name` of one: {', '.join(found)}")
         name = fitting[0]
@@ -42,7 +43,9 @@ def read_matrix(path: Path, name: str | None, role: str) -> tuple[Any, list[str]
 def _read(path: Path) -> tuple[dict[str, Any], list[str] | None]:
     suffix = path.suffix.lower()
     if suffix == ".op4":
-        return dict(import_extra("pyyeti.nastran.op4", "nastran", f"{path}: reading OP4").read(str(path), sparse=True)), None
+        return dict(
+            import_extra("pyyeti.nastran.op4", "nastran", f"{path}: reading OP4").read(str(path), sparse=True)
+        ), None
     if suffix == ".mat":
         return read_variables(path), None
     if suffix == ".npy":
@@ -72,7 +75,9 @@ def _abaqus(path: Path, text: str) -> tuple[dict[str, Any], list[str] | None]:
                 if len(words) not in (3, 5) or len(words) != len(entries[0]):
                     raise ValueError
             except ValueError:
-                raise InputError(f"{path}, line {number}: this is no entry of an Abaqus or Matrix Market matrix") from None
+                raise InputError(
+                    f"{path}, line {number}: this is no entry of an Abaqus or Matrix Market matrix"
+                ) from None
     if not entries:
         return {}, None
     table = np.array(entries)

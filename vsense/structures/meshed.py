@@ -99,7 +99,11 @@ class Meshed(Structure, Material):
                 regions[self.regions[name].mask(mesh.points[mesh.tetrahedra].mean(axis=1), mesh.cell_groups)] = i
         for i, name in enumerate(["", *sorted(self.regions)]):
             if i not in regions:
-                raise InputError("no element is left for " + ("this region" if i else "the structure's own material"), "regions", name)
+                raise InputError(
+                    "no element is left for " + ("this region" if i else "the structure's own material"),
+                    "regions",
+                    name,
+                )
         triangles = mesh.surface[0]
         for name, interface in interfaces.items():
             with within("interfaces", name):
@@ -109,7 +113,10 @@ class Meshed(Structure, Material):
                     raise InputError(f"this touches the interface '{other}'")
             corners = mesh.points[triangles[face]]
             areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1)
-            faces[name], centres[name] = face, np.array(interface.centre or np.average(corners.mean(axis=1), 0, areas))
+            faces[name], centres[name] = (
+                np.asarray(face),
+                np.array(interface.centre or np.average(corners.mean(axis=1), 0, areas)),
+            )
         if not any(interface.fixed for interface in interfaces.values()):
             raise InputError("the solid is a mechanism: make one interface `fixed`", "interfaces")
         return Geometry(mesh, regions, faces, centres, [name for name in interfaces if not interfaces[name].fixed])
@@ -154,7 +161,9 @@ class Meshed(Structure, Material):
 
     def check(self) -> None:
         if (self.modes or 0) > (size := 6 * len(self.geometry().moving) + self.interior_modes):
-            raise InputError(f"{self.modes} modes is more than the {size} degrees of freedom; raise interior_modes", "modes")
+            raise InputError(
+                f"{self.modes} modes is more than the {size} degrees of freedom; raise interior_modes", "modes"
+            )
 
     def matrices(self) -> Matrices:
         return Matrices(self.reduced()["mass"].sum(axis=0), self.reduced()["stiffness"].sum(axis=0))
@@ -163,7 +172,11 @@ class Meshed(Structure, Material):
         return ["", *(f"_{name}" for name in sorted(self.regions))]
 
     def parameter_units(self) -> dict[str, str]:
-        return {key + end: unit for end in self._suffixes() for key, unit in [("youngs_modulus", "Pa"), ("density", "kg/m3")]}
+        return {
+            key + end: unit
+            for end in self._suffixes()
+            for key, unit in [("youngs_modulus", "Pa"), ("density", "kg/m3")]
+        }
 
     def parameters(self) -> dict[str, Parameter]:
         found, reduced = {}, self.reduced()
@@ -192,7 +205,9 @@ class Meshed(Structure, Material):
         if isinstance(point.at, list):
             self._spot(point)
         elif point.label not in (names := self.geometry().centres):
-            raise InputError(f"give [x, y, z] or an interface, not '{point.label}'; {nearest(point.label, names)}", "at")
+            raise InputError(
+                f"give [x, y, z] or an interface, not '{point.label}'; {nearest(point.label, names)}", "at"
+            )
         else:
             point.require("an interface", *MOTIONS, "tilt", "rotation")
 
@@ -205,7 +220,10 @@ class Meshed(Structure, Material):
                 row[6 * geometry.moving.index(point.label) :][:6] = point.pose_weights()
             return row
         element, foot, direction = self._spot(point)
-        (values, slopes), shapes = geometry.mesh.interpolation(element, foot), reduced["shapes"][reduced["elements"][element]]
+        (values, slopes), shapes = (
+            geometry.mesh.interpolation(element, foot),
+            reduced["shapes"][reduced["elements"][element]],
+        )
         if point.kind in MOTIONS:
             return np.asarray(np.einsum("n,i,nir->r", values, direction, shapes))
         gradient = np.einsum("nj,nir->ijr", slopes, shapes)
@@ -230,7 +248,9 @@ class Meshed(Structure, Material):
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         first = np.cross(normals, np.eye(3)[np.where(np.abs(normals[:, 2]) < 0.9, 2, 0)])
         first /= np.linalg.norm(first, axis=1, keepdims=True)
-        return [pair for way in (first, np.cross(normals, first)) for pair in zip(corners.mean(axis=1), way, strict=True)]
+        return [
+            pair for way in (first, np.cross(normals, first)) for pair in zip(corners.mean(axis=1), way, strict=True)
+        ]
 
     def position(self, place: Place) -> Array:
         return np.array(place.at) if isinstance(place.at, list) else self.geometry().centres[place.label]

@@ -9,6 +9,7 @@ from vsense.errors import InputError, nearest
 from vsense.settings import NonNegative, Positive
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Structure
+from vsense.structures.modes import damping_ratios
 from vsense.structures.point import MOTIONS, Point
 
 
@@ -39,6 +40,13 @@ class Modal(Structure):
     def matrices(self) -> Matrices:
         masses = np.array(self.modal_masses or [1.0] * len(self.frequencies))
         return Matrices(np.diag(masses), np.diag(masses * (2 * np.pi * np.array(self.frequencies)) ** 2))
+
+    def background(self, dt: float) -> Array | None:
+        if self.ambient is None:
+            return None
+        omega = 2 * np.pi * np.array(self.frequencies)
+        intensity = 4 * damping_ratios(self, len(omega)) * omega**3 * np.square(self.ambient)
+        return np.asarray(self.matrices().mass * np.sqrt(intensity / dt))
 
     def row(self, point: Point) -> Array:
         point.require_plain("a modal model")

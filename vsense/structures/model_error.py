@@ -45,9 +45,13 @@ class ModelError(Settings):
             return first + second + first * second
 
         own, other = self.parameters, further.parameters
-        values: dict[str, Any] = {key: both(value, getattr(further, key)) for key, value in self if type(value) is float}
+        values: dict[str, Any] = {
+            key: both(value, getattr(further, key)) for key, value in self if type(value) is float
+        }
         values["parameters"] = {name: both(own.get(name, 0), other.get(name, 0)) for name in own | other}
-        values["frequencies"] = [both(*pair) for pair in zip_longest(self.frequencies, further.frequencies, fillvalue=0.0)]
+        values["frequencies"] = [
+            both(*pair) for pair in zip_longest(self.frequencies, further.frequencies, fillvalue=0.0)
+        ]
         return ModelError(**values, seed=self.seed + further.seed)
 
     def reshaping(self) -> "ModelError":

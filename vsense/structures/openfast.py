@@ -34,14 +34,18 @@ class InputFile:
         index = self._find(name)
         return default if index is None else self.number(self.lines[index][0], index)
 
-    def table(self, count: str, first_column: str, required: bool = True) -> tuple[list[str], list[tuple[int, list[str]]]]:
+    def table(
+        self, count: str, first_column: str, required: bool = True
+    ) -> tuple[list[str], list[tuple[int, list[str]]]]:
         """The column names and the numbered rows of the table whose length is the setting `count`."""
         if (at := self._find(count)) is None:
             if required:
                 raise self.error(f"there is no {count}; is this the right kind of file?")
             return [], []
         length = int(self.number(self.lines[at][0], at))
-        header = next((i for i in range(at, len(self.lines)) if re.match(first_column, "".join(self.lines[i][:1]), re.I)), None)
+        header = next(
+            (i for i in range(at, len(self.lines)) if re.match(first_column, "".join(self.lines[i][:1]), re.I)), None
+        )
         if header is None:
             raise self.error(f"no table follows {count}", at)
         rows = [(i, words) for i, words in enumerate(self.lines) if i > header + 1 and words][:length]

@@ -34,7 +34,13 @@ class ParametricModel(NonlinearModel):
     """
 
     def __init__(
-        self, plant: Plant, forces: Forces, points: Sequence[Point], names: Sequence[str], dt: float, ramped: Sequence[bool]
+        self,
+        plant: Plant,
+        forces: Forces,
+        points: Sequence[Point],
+        names: Sequence[str],
+        dt: float,
+        ramped: Sequence[bool],
     ) -> None:
         structure, error, self.dt, self.ramped = plant.structure, plant.error, dt, np.array(ramped, bool)
         mass, stiffness, dampers = assembled(structure, error.reshaping())
@@ -43,7 +49,9 @@ class ParametricModel(NonlinearModel):
         self.parameters = now * [parameter.value for parameter in free]
         masses = [0 * mass if p.mass is None else f * p.mass for f, p in zip(now, free, strict=True)]
         stiffening = now * factors.get("stiffness", 1.0)
-        stiffnesses = [0 * stiffness if p.stiffness is None else f * p.stiffness for f, p in zip(stiffening, free, strict=True)]
+        stiffnesses = [
+            0 * stiffness if p.stiffness is None else f * p.stiffness for f, p in zip(stiffening, free, strict=True)
+        ]
         if not plant.modes.omega.all():
             raise UnworkableError("free body: the extended and unscented filters need a supported structure")
 
@@ -57,7 +65,9 @@ class ParametricModel(NonlinearModel):
         self.basis = basis = basis @ mixes
         self.omega, r = omega, len(omega)
         self.mass = (1 + error.mass) * np.array([np.eye(r), *(basis.T @ (M @ basis) for M in masses)])
-        self.stiffness = (1 + error.stiffness) * np.array([np.diag(omega**2), *(basis.T @ (K @ basis) for K in stiffnesses)])
+        self.stiffness = (1 + error.stiffness) * np.array(
+            [np.diag(omega**2), *(basis.T @ (K @ basis) for K in stiffnesses)]
+        )
         self.stiffness[0] *= (1 + np.pad(error.frequencies, (0, r))[:r]) ** 2
         self.modal = (1 + error.damping) * np.diag(2 * omega * damping_ratios(structure, r))
         self.dampers = (1 + error.damping) * (np.zeros((r, r)) if dampers is None else basis.T @ (dampers @ basis))
@@ -65,7 +75,9 @@ class ParametricModel(NonlinearModel):
         self.rayleigh = (1 + error.damping) * rayleigh / [1 + error.mass, 1 + error.stiffness]
 
         shaken = forces.moves_base.any()
-        inertia = [-np.outer(M @ structure.translation(), forces.moves_base) if shaken else 0 * forces.vectors for M in masses]
+        inertia = [
+            -np.outer(M @ structure.translation(), forces.moves_base) if shaken else 0 * forces.vectors for M in masses
+        ]
         self.loads = basis.T @ np.array([forces.vectors, *inertia]) * np.where(forces.moves_base, 1 + error.mass, 1.0)
         self.rows = np.zeros((1 + len(names), len(points), r))
         for i, point in enumerate(points):
@@ -100,7 +112,11 @@ class ParametricModel(NonlinearModel):
         outputs[:, self.order == 0] = 0.0
         outputs[:, self.order == 0, :r] = rows[:, self.order == 0] / self.omega
         outputs[0, :, 2 * r :] += self.carried
-        self._last = parameters.tobytes(), Linear(np.concatenate([self.omega[:, None] * velocity, acceleration], axis=1), outputs), None
+        self._last = (
+            parameters.tobytes(),
+            Linear(np.concatenate([self.omega[:, None] * velocity, acceleration], axis=1), outputs),
+            None,
+        )
         return self._last[1]
 
     def _split(self, values: Array) -> tuple[Array, Array]:
@@ -120,7 +136,9 @@ class ParametricModel(NonlinearModel):
         if (found := self._last[2]) is None:
             count, n, width = linear.rates.shape
             size, p = 2 * width - n, width - n
-            scale = np.append(np.ones(n), np.tile(np.abs(linear.rates[0, :, n:]).max(axis=0, initial=1e-300) * self.dt, 2))
+            scale = np.append(
+                np.ones(n), np.tile(np.abs(linear.rates[0, :, n:]).max(axis=0, initial=1e-300) * self.dt, 2)
+            )
             block = np.zeros((count, size, count, size))
             block[0, :n, :, :width] = linear.rates.transpose(1, 0, 2) * self.dt / scale[:width]
             block[0, n:width, 0, width:] = np.eye(p)
@@ -135,13 +153,20 @@ class ParametricModel(NonlinearModel):
         moved = exponential @ np.concatenate([state, earlier, (inputs - earlier) * self.ramped])
         held, ramp = np.hsplit(exponential[0, :, n:], 2) if inputs.size else (np.zeros((n, 0)),) * 2
         ramp, by_parameters = ramp * self.ramped, moved[1:].T / self.parameters
-        return Transition(moved[0], exponential[0, :, :n], np.hstack([held - ramp, 0 * by_parameters]), np.hstack([ramp, by_parameters]))
+        return Transition(
+            moved[0],
+            exponential[0, :, :n],
+            np.hstack([held - ramp, 0 * by_parameters]),
+            np.hstack([ramp, by_parameters]),
+        )
 
     def read(self, state: Array, values: Array) -> Reading:
         inputs, parameters = self._split(values)
         outputs = self.linear(parameters).outputs
         read = outputs @ np.append(state, inputs)
-        return Reading(read[0], outputs[0, :, : len(state)], np.hstack([outputs[0, :, len(state) :], read[1:].T / self.parameters]))
+        return Reading(
+            read[0], outputs[0, :, : len(state)], np.hstack([outputs[0, :, len(state) :], read[1:].T / self.parameters])
+        )
 
     def response(self, frequency: float) -> Array:
         """From the inputs to the outputs, then its derivative by each parameter's logarithm: (1 + k, outputs, inputs)."""
@@ -160,7 +185,9 @@ class ParametricModel(NonlinearModel):
         (count, m), window = readings.shape, tukey(len(readings), 0.5)[:, None]
         whitening, unknown = np.linalg.inv(np.linalg.cholesky(noise)), len(self.ramped) - known.shape[1]
         filled = np.column_stack([bridged(column) for column in readings.T])
-        y, u = (np.fft.rfft(part * window, axis=0) / np.sqrt(count) for part in (filled @ whitening.T, np.nan_to_num(known)))
+        y, u = (
+            np.fft.rfft(part * window, axis=0) / np.sqrt(count) for part in (filled @ whitening.T, np.nan_to_num(known))
+        )
         information, power = np.zeros((len(self.parameters),) * 2), np.sum(np.abs(y) ** 2, axis=1)
         for line in np.argsort(-power)[: min(400, int((power > CLEAR * m).sum()))]:
             response = whitening @ self.response(line / (count * self.dt) + 1e-12 / self.dt)[:, :m]

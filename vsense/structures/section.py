@@ -12,7 +12,8 @@ from vsense.statespace.arrays import Array
 from vsense.structures.openfast import tower_table
 
 Profile = Annotated[
-    AsNumber[Positive] | AsList[Annotated[list[Positive], Field(min_length=2)]], by_form("a number or a list of numbers")
+    AsNumber[Positive] | AsList[Annotated[list[Positive], Field(min_length=2)]],
+    by_form("a number or a list of numbers"),
 ]
 Poisson = Annotated[float, Field(gt=-1, lt=0.5)]
 _PROFILES = ("diameter", "thickness", "area", "second_moment", "mass_per_length", "bending_stiffness")

@@ -78,7 +78,9 @@ class Skeleton:
                     columns.append({6 * node + i: 1.0})
         if not columns:
             raise InputError("nothing is free to move; use more elements or fewer supports")
-        rows, places, values = zip(*((i, j, v) for j, column in enumerate(columns) for i, v in column.items()), strict=True)
+        rows, places, values = zip(
+            *((i, j, v) for j, column in enumerate(columns) for i, v in column.items()), strict=True
+        )
         return sparse.csr_array(links) @ sparse.csr_array((values, (rows, places)), shape=(size, len(columns)))
 
     def _twin(self, node: int, nodes: Array, held: set[tuple[int, int]]) -> int:
@@ -108,7 +110,9 @@ class Skeleton:
         def of_nodes(blocks: list[tuple[int, Array]]) -> Any:
             return self._sum([(6 * node + np.arange(6), block) for node, block in blocks])
 
-        parts = Parts(*(of_elements([element.parts[i] for element in self.elements]) for i in range(len(Parts._fields))))
+        parts = Parts(
+            *(of_elements([element.parts[i] for element in self.elements]) for i in range(len(Parts._fields)))
+        )
         springs = parts.soil + of_nodes([(node, np.diag(values)) for node, values in self.springs])
         lumps = [(n, rigid_motion(r).T @ np.diag([m, m, m, *J]) @ rigid_motion(r)) for n, m, J, r in self.lumps]
         carried = parts.extra_mass + of_nodes(lumps)
@@ -118,14 +122,20 @@ class Skeleton:
             solve = factorised(T.T @ (parts.elastic + springs) @ T)
             for i, weighing in enumerate([parts.own_mass, carried]):
                 sag = T @ solve(T.T @ (weighing @ down))
-                tensions = [element.axial_force() @ sag[index] for element, index in zip(self.elements, indices, strict=True)]
-                softening[i] = of_elements([t * e.parts.geometric for t, e in zip(tensions, self.elements, strict=True)])
+                tensions = [
+                    element.axial_force() @ sag[index] for element, index in zip(self.elements, indices, strict=True)
+                ]
+                softening[i] = of_elements(
+                    [t * e.parts.geometric for t, e in zip(tensions, self.elements, strict=True)]
+                )
                 for element, tension in zip(self.elements, tensions, strict=True):
                     element.tension = i * element.tension + tension
             toppling = [(n, -m * self.gravity * r[2] * np.diag([0, 0, 0, 1, 1, 0])) for n, m, _, r in self.lumps]
             softening[1] += of_nodes(toppling)
         T, mass = self.expansion, parts.own_mass + carried + parts.water_mass
         stiffness = parts.elastic + springs + softening[0] + softening[1]
-        M, K, *shares = (T.T @ part @ T for part in (mass, stiffness, parts.elastic, springs, parts.own_mass, softening[0]))
+        M, K, *shares = (
+            T.T @ part @ T for part in (mass, stiffness, parts.elastic, springs, parts.own_mass, softening[0])
+        )
         inertia = T.T @ (mass @ np.tile(np.eye(6)[0], len(self.nodes)))
         return Assembly(M, K, shares[0], shares[1], shares[2], shares[3], inertia)

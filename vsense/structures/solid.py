@@ -29,7 +29,9 @@ class Solid(Meshed):
                 read = meshio.read(self.file)
         except (Exception, SystemExit) as error:  # meshio exits if no reader fits.
             cause = "" if isinstance(error, SystemExit) else f" ({error})"
-            raise InputError(f"{self.file}: it is truncated, damaged or no mesh that meshio reads{cause}", "file") from None
+            raise InputError(
+                f"{self.file}: it is truncated, damaged or no mesh that meshio reads{cause}", "file"
+            ) from None
         solid = [i for i, block in enumerate(read.cells) if block.dim == 3]
         if (kinds := {read.cells[i].type for i in solid}) - {"tetra", "tetra10"} or not solid:
             raise InputError(f"{self.file} must hold tetrahedra alone, not {', '.join(kinds) or 'surfaces'}", "file")
@@ -37,14 +39,19 @@ class Solid(Meshed):
         sets: dict[str, list[Array]] = {}
         for name, parts in read.cell_sets.items():
             if not name.startswith("gmsh:"):
-                sets[name] = [np.isin(np.arange(len(block)), [] if part is None else part) for block, part in zip(read.cells, parts, strict=False)]
+                sets[name] = [
+                    np.isin(np.arange(len(block)), [] if part is None else part)
+                    for block, part in zip(read.cells, parts, strict=False)
+                ]
         if tags := read.cell_data.get("gmsh:physical"):
             sets |= {str(tag): [part == tag for part in tags] for tag in np.unique(np.concatenate(tags))}
             for name, (tag, dim) in read.field_data.items():
                 sets[name] = [(part == tag) & (block.dim == dim) for block, part in zip(read.cells, tags, strict=True)]
         sets = {name: masks for name, masks in sets.items() if len(masks) == len(read.cells)}
         groups = {
-            name: np.isin(used, np.concatenate([block.data[mask].ravel() for block, mask in zip(read.cells, masks, strict=True)]))
+            name: np.isin(
+                used, np.concatenate([block.data[mask].ravel() for block, mask in zip(read.cells, masks, strict=True)])
+            )
             for name, masks in sets.items()
         }
         groups |= {name: np.isin(used, points) for name, points in read.point_sets.items()}

@@ -22,7 +22,11 @@ class SolidCantilever(Meshed):
     def mesh(self) -> Mesh:
         (nx, ny, nz), (width, depth, length) = self.divisions, self.size
         limits.require("elements", 6 * nx * ny * nz, "divisions")
-        axes = np.linspace(0, length, nz + 1), width * np.linspace(-0.5, 0.5, nx + 1), depth * np.linspace(-0.5, 0.5, ny + 1)
+        axes = (
+            np.linspace(0, length, nz + 1),
+            width * np.linspace(-0.5, 0.5, nx + 1),
+            depth * np.linspace(-0.5, 0.5, ny + 1),
+        )
         z, x, y = np.meshgrid(*axes, indexing="ij")
         corner = (np.arange(nx)[:, None] * (ny + 1) + np.arange(ny)).reshape(-1, 1)
         triangles = np.vstack([corner + np.array([0, side, ny + 2]) for side in (1, ny + 1)])

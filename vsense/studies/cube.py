@@ -3,7 +3,7 @@
 import json
 import shutil
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,24 +12,25 @@ import numpy as np
 import xarray as xr
 
 from vsense.errors import InputError
+from vsense.files import swap_in
 from vsense.statespace.arrays import Array
+from vsense.studies.campaign import campaign_totals
 from vsense.studies.outline import FORMAT_VERSION, Outline, stored_attributes
-from vsense.studies.store import load, load_header
-from vsense.studies.variables import ALWAYS, SCORES, VARIABLES, Variable
+from vsense.studies.store import Store
+from vsense.studies.variables import ALWAYS, CAMPAIGN, CONVENTIONS, SCORES, VARIABLES, Variable
 
 CHUNK_VALUES = 2**20
 
 
-def write_cube(outline: Outline, files: Sequence[Path], path: Path) -> None:
+def write_cube(outline: Outline, files: Sequence[str], store: Store) -> None:
     """The previous cube stays in place until the new one is whole."""
-    fresh, old = path.with_name(".cube.new"), path.with_name(".cube.old")
+    fresh = (path := store.cube(outline.name)).with_name(".cube.new")
     shutil.rmtree(fresh, ignore_errors=True)
-    assemble(outline, files).to_zarr(fresh, zarr_format=2, consolidated=True)
-    if path.exists():
-        shutil.rmtree(old, ignore_errors=True)
-        path.rename(old)
-    fresh.rename(path)
-    shutil.rmtree(old, ignore_errors=True)
+    try:
+        assemble(outline, files, store).to_zarr(fresh, zarr_format=2, consolidated=True)
+        swap_in(fresh, path)
+    finally:
+        shutil.rmtree(fresh, ignore_errors=True)
 
 
 def open_cube(path: Path) -> xr.Dataset:
@@ -42,19 +43,24 @@ def open_cube(path: Path) -> xr.Dataset:
     return cube
 
 
-def assemble(outline: Outline, files: Sequence[Path]) -> xr.Dataset:
+def assemble(outline: Outline, files: Sequence[str], store: Store) -> xr.Dataset:
     """Scores are gathered in memory. Histories and curves stay on disk until their chunk is written."""
-    headers = [load_header(file) for file in files]
+    headers = [store.header(file) for file in files]
     axes, shape = [axis["name"] for axis in outline.axes], tuple(len(axis["labels"]) for axis in outline.axes)
     labels = _labels(outline, headers)
     units = {name: _agreed({h["units"].get(name) for h in headers} - {None}) for name in labels["target"]}
     cube = xr.Dataset({"status": (axes, _text([h["status"] for h in headers]).reshape(shape))})
     cube["status"].attrs = {"long_name": "Status", "description": "'ok', or why the case cannot work"}
 
-    def add(name: str, variable: Variable, values: Any) -> None:
+    def add(name: str, variable: Variable, values: Any, axes: list[str] = axes) -> None:
         unit = variable.unit.format("target unit")
         attrs = {"long_name": variable.title, "units": unit, "description": variable.meaning.replace("`", "")}
+        if {"del", "damage"} & set(name.split("_")):
+            attrs |= {"conventions": CONVENTIONS, "fatigue": json.dumps(outline.study.get("fatigue"))}
         cube[name] = ([*axes, *variable.dims], values, attrs)
+
+    def load(case: int, name: str) -> Array:
+        return store.load(files[case], [name])[name]
 
     present = {name for header in headers for name in header["scores"]}
     for name, variable in VARIABLES.items():
@@ -66,8 +72,14 @@ def assemble(outline: Outline, files: Sequence[Path]) -> xr.Dataset:
         if wanted and (found := [header["shapes"][name] for header in headers if name in header["shapes"]]):
             sizes = tuple(len(labels[d]) if d in labels else _longest(d, headers) for d in variable.dims)
             if found and all(sizes):
-                add(name, variable, _lazy(name, variable.dims, sizes, shape, files, headers, labels))
+                add(name, variable, _lazy(name, variable.dims, sizes, shape, load, headers, labels))
 
+    if "layout" in present:
+        layouts = _text([header["scores"].get("layout", "") for header in headers]).reshape(shape)
+        cube["layout"] = (axes, layouts, {"long_name": "Layout", "description": "The chosen sensors, as JSON"})
+    for i in (i for i, axis in enumerate(outline.axes) if axis.get("files") and "tallies" in present):
+        for name, totals in zip(CAMPAIGN, campaign_totals(headers, shape, i, labels["target"]), strict=True):
+            add(name, CAMPAIGN[name], totals, axes[:i] + axes[i + 1 :])
     for axis in outline.axes:
         values = _text(axis["labels"]) if isinstance(axis["labels"][0], str) else np.array(axis["labels"])
         cube.coords[axis["name"]] = (axis["name"], values, {"units": axis["unit"]} if axis["unit"] else {})
@@ -114,7 +126,7 @@ def _lazy(
     dims: tuple[str, ...],
     sizes: tuple[int, ...],
     shape: tuple[int, ...],
-    files: Sequence[Path],
+    load: Callable[[int, str], Array],
     headers: Sequence[Any],
     labels: dict[str, list[str]],
 ) -> Any:
@@ -128,7 +140,7 @@ def _lazy(
         values = np.full((cases.size, *sizes), np.nan)
         for out, case in zip(values, cases.ravel(), strict=True):
             if name in headers[case]["shapes"]:
-                stored, own = load(files[case], [name])[name], headers[case]["labels"]
+                stored, own = load(case, name), headers[case]["labels"]
                 index = [
                     [labels[d].index(n) for n in own[d]] if d in labels else range(k)
                     for d, k in zip(dims, stored.shape, strict=True)
@@ -136,7 +148,7 @@ def _lazy(
                 out[np.ix_(*index)] = stored
         return values.reshape(cases.shape + sizes)
 
-    cases = da.from_array(np.arange(len(files)).reshape(shape), tuple(chunks))
+    cases = da.from_array(np.arange(len(headers)).reshape(shape), tuple(chunks))
     extra = list(range(len(shape), len(shape) + len(sizes)))
     label = f"{name}-{uuid.uuid4().hex}"  # Spares dask from hashing every header.
     return cases.map_blocks(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -32,11 +33,11 @@ class Header(Settings):
     sweep: dict[str, Any] = Field(default_factory=dict)
     """Axes by dotted path, or by a free name. The cases are their Cartesian product."""
     keep: list[Literal["histories", "curves"]] | None = None
-    """What to store beside the scores. By default histories, if there is no sweep."""
+    """What to store beside the scores. By default histories if there is no sweep, and curves for a placement or an identification."""
     report: list[Any] | None = None
     """Tables and figures; by default chosen for the sweep's shape."""
     cases_per_job: Count | None = None
-    """How many cases one Snakemake job computes; by default one, or more in a very large study."""
+    """How many cases one Snakemake job computes; by default one, or more in a very large study or on a cluster."""
 
 
 @dataclass(frozen=True)
@@ -48,12 +49,15 @@ class Study:
     base: dict[str, Any]
     """The settings of a case before the sweep."""
     axes: list[Axis]
+    narrowed: bool = False
+    """Overrides have changed the sweep."""
 
     @classmethod
     def read(cls, path: Path, overrides: Mapping[str, Any] | None = None) -> Self:
         document = Document.read(path)
         if path.stem.startswith(".") or path.stem in ("index.html", "README.md"):
             raise InputError(f"{path}: this name is taken in the results folder; rename the file")
+        written = document.data.get("sweep") or {} if isinstance(document.data, dict) else {}
         header, prefix = read_header(document, overrides), tuple[str, ...]()
         axes, folder = [], path.absolute().parent
         try:
@@ -68,11 +72,23 @@ class Study:
         except (InputError, ValidationError) as error:
             raise document.explain(error, *prefix, note=_data_note(document, error)) from None
         base = {key: value for key, value in document.data.items() if key in Case.model_fields}
-        return cls(path.stem, folder, document, header, base, axes)
+        return cls(
+            path.stem,
+            folder,
+            document,
+            header,
+            base,
+            axes,
+            header.sweep != written and not any(path.startswith("report") for path in overrides or ()),
+        )
 
-    @property
+    @cached_property
     def keep(self) -> list[str]:
-        return sorted(set(self.header.keep if self.header.keep is not None else [] if self.axes else ["histories"]))
+        if self.header.keep is not None:
+            return sorted(set(self.header.keep))
+        first = self.case((0,) * len(self.axes))
+        wanted = {"curves": first.placement or first.identification, "histories": not (self.axes or first.record.long)}
+        return [part for part, kept in wanted.items() if kept]
 
     def indices(self) -> Iterator[tuple[int, ...]]:
         return product(*(range(len(axis.labels)) for axis in self.axes))
@@ -84,9 +100,12 @@ class Study:
         swept = {path: v for axis, i in zip(self.axes, index, strict=True) for path, v in axis.settings[i].items()}
         return with_values(self.base, swept)
 
-    def case(self, index: tuple[int, ...]) -> Case:
+    def case(self, index: tuple[int, ...], files: set[str] | None = None) -> Case:
+        """`files` collects the paths of the files that it reads."""
         try:
-            return Case.model_validate(self.settings(index), context={"folder": str(self.folder)})
+            return Case.model_validate(
+                self.settings(index), context={"folder": str(self.folder), "files": set() if files is None else files}
+            )
         except (InputError, ValidationError) as error:
             raise self.explain(error, index) from None
 

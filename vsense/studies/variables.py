@@ -27,6 +27,13 @@ SCORES = _group(
     lag=("Lag", "s", "How late the estimate is, from the peak of the cross-correlation."),
     peak_error=("Peak error", "1", "The largest magnitude over the reference's, minus one."),
     deviation=("Deviation from the baseline", "{}", "RMS difference from the estimate of the `baseline` case."),
+    final_value=("Final value", "{}", "A parameter's estimate at the record's end."),
+    final_error=("Final relative error", "1", "The magnitude of that estimate's relative error."),
+    **{"del": ("Damage-equivalent load", "{}", "The estimate's, as a range. NaN if it has a gap.")},
+    reference_del=("Reference's damage-equivalent load", "{}", "Likewise."),
+    del_error=("Error of the damage-equivalent load", "1", "`del` over `reference_del`, minus one."),
+    damage=("Damage", "1", "Miner's sum of the estimate on `fatigue.curve`."),
+    reference_damage=("Reference's damage", "1", "Likewise."),
     tuned_input_step_std=("Tuned input step", "{}", "What the estimator chose, for each input."),
     tuned_input_std=("Tuned input size", "{}", "Likewise."),
     tuned_time_scale=("Tuned time scale", "s", "Likewise."),
@@ -43,8 +50,15 @@ SCORES = _group(
     observable=("Observable", "1", "1 if every mode shows in some sensor, else 0."),
     controllable=("Controllable", "1", "1 if the inputs excite every mode, else 0."),
     invertible=("Directly invertible", "1", "1 if the sensors determine the inputs within the step, else 0."),
+    feedthrough=("Direct feedthrough", "1", "The largest magnitude in J, in SI units of a sensor per input."),
     detectable=("Detectable", "1", "1 if every lasting motion shows, a constant input included, else 0."),
     largest_zero=("Largest transmission zero", "1", "Its modulus in the z-plane; 0 without zeros, unstable above 1."),
+    placement_error=("Placement error", "1", "The root of the objective's summed relative variances."),
+    pbh_condition=("PBH condition number", "1", "At 0 Hz and one instant; of the pool if no layout works."),
+    layout_cost=("Cost", "1", "Of the chosen sensors."),
+    pool_size=("Pool size", "1", "How many candidates passed the screening."),
+    replay_error=("Replay error", "1", "The worst sensor's normalised RMS error under the estimated loads."),
+    proportional_error=("Error of proportional loads", "1", "The same under the true loads times `load_factor`."),
     slowest_pole=("Slowest estimator pole", "1", "The largest modulus among the steady filter's poles."),
 )
 HISTORIES = _group(
@@ -66,8 +80,47 @@ CURVES = (
         l_curve_step=("Input step", "input", "The values of `input_step_std` that the L-curve tried."),
         l_curve_misfit=("Misfit", "1", "Their mean square innovation, in units of the sensors' noise."),
     )
+    | _group(("mode",), natural_frequency=("Natural frequency", "Hz", "The first 20 of the estimator's model."))
+    | _group(("piece", "corner", "coordinate"), outline=("Outline", "m", "Lines or triangles of the structure."))
+    | _group(("shape", "piece", "corner", "coordinate"), mode_shape=("Mode shape", "1", "The first four modes'."))
+    | _group(
+        ("marker", "coordinate"),
+        marker_position=("Position", "m", "Of each sensor, target and input."),
+        marker_direction=("Direction", "1", "Likewise."),
+    )
+    | _group(
+        ("peak",),
+        peak_frequency=("Frequency", "Hz", "Of each identified peak."),
+        peak_damping=("Damping ratio", "1", "Likewise."),
+        peak_kurtosis=("Kurtosis", "1", "Of the motion near the peak: 3 for a mode, 1.5 for a sine."),
+        peak_harmonic=("Harmonic", "1", "1 if the peak is taken for a harmonic, else 0."),
+        peak_mode=("Model's mode", "1", "The number of the mode that the peak is paired with."),
+        frequency_error=("Model's frequency error", "1", "Relative to the peak, before any update."),
+        assurance=("Modal assurance", "1", "Between that mode's shape and the peak's."),
+    )
+    | _group(("bin", "column"), spectrum=("Spectrum", "1", "The frequency in Hz, then the first singular values."))
+    | _group(
+        ("removal",),
+        path_count=("Sensors", "1", "How many are left after each removal of a placement."),
+        path_cost=("Cost", "1", "Of those that are not fixed."),
+        path_error=("Placement error", "1", "With those."),
+    )
     | _group((), l_curve_corner=("Corner", "1", "The index of the chosen trial."))
 )
+CAMPAIGN = _group(
+    ("target",),
+    campaign_del=("Damage-equivalent load", "{}", "Over all files in their order, with the residual carried on."),
+    campaign_damage=("Damage", "1", "Likewise. These two lack the files' axis."),
+)
+CONVENTIONS = "ASTM E1049 rainflow ranges, no bins, no mean correction; the residual counts as half cycles"
+
 VARIABLES = SCORES | HISTORIES | CURVES
 ALWAYS = ("rmse", "nrmse", "predicted_std")
-RESERVED = {"status", *VARIABLES, "unit", *(dim for variable in VARIABLES.values() for dim in variable.dims)}
+RESERVED = {
+    "status",
+    "layout",
+    *CAMPAIGN,
+    *VARIABLES,
+    "unit",
+    *(dim for variable in VARIABLES.values() for dim in variable.dims),
+}

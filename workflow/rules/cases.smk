@@ -12,6 +12,9 @@ rule stage:
         STAGE,
     log:
         ".cache/stages/{key}.log",
+    resources:
+        mem_mb=jobs.memory(STAGE),
+        runtime=jobs.minutes(STAGE),
     run:
         jobs.stage(str(output))
 
@@ -23,6 +26,9 @@ rule case:
         CASE,
     log:
         ".cache/cases/{shard}/{key}.log",
+    resources:
+        mem_mb=jobs.memory(CASE),
+        runtime=jobs.minutes(CASE),
     run:
         jobs.cases(str(output))
 
@@ -35,6 +41,9 @@ rule pack:
         touch(PACK),
     log:
         ".cache/runs/{run}/{key}.pack.log",
+    resources:
+        mem_mb=jobs.memory(PACK),
+        runtime=jobs.minutes(PACK),
     run:
         jobs.cases(str(output))
 
@@ -47,5 +56,8 @@ rule cube:
         touch(CUBE),
     log:
         ".cache/runs/{run}/{key}.cube.log",
+    resources:
+        mem_mb=jobs.memory(CUBE),
+        runtime=jobs.minutes(CUBE),
     run:
         jobs.cube(str(output))

@@ -10,6 +10,10 @@ rule view:
         VIEW,
     log:
         ".cache/runs/{run}/{key}.view.log",
+    localrule: True
+    resources:
+        mem_mb=jobs.memory(VIEW),
+        runtime=jobs.minutes(VIEW),
     run:
         jobs.view(str(output))
 
@@ -21,5 +25,9 @@ rule page:
         touch(PAGE),
     log:
         ".cache/runs/{run}/{key}.page.log",
+    localrule: True
+    resources:
+        mem_mb=jobs.memory(PAGE),
+        runtime=jobs.minutes(PAGE),
     run:
         jobs.page(str(output))

@@ -136,7 +136,9 @@ def reader_modules(path: str | Path) -> list[str]:
 
 
 def open_reader(path: str | Path, options: FileOptions) -> Reader:
-    return _reader(str(path), digest(path), FileOptions(**{key: getattr(options, key) for key in FileOptions.model_fields}))
+    return _reader(
+        str(path), digest(path), FileOptions(**{key: getattr(options, key) for key in FileOptions.model_fields})
+    )
 
 
 @lru_cache(maxsize=4)

@@ -65,7 +65,9 @@ class ClockCheck:
         if (steps <= 0).any():
             if steps[row := np.argmax(steps <= 0)] < 0:
                 raise fail(row + 1, f"the clock runs backwards by {-steps[row]:.6g} s")
-            raise fail(row + 1, "the clock repeats a time; if it is only too coarse, set record.time: false and record.dt")
+            raise fail(
+                row + 1, "the clock repeats a time; if it is only too coarse, set record.time: false and record.dt"
+            )
         places = np.arange(len(time))
         if steps.size:
             usual = (self.last - self.first) / (self.count - 1) if self.count > 1 else float(np.median(steps))

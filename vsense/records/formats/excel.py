@@ -27,7 +27,10 @@ class Excel(Table):
             book.close()
         if options.sheet is not None and options.sheet not in names:
             raise self.error(f"there is no sheet '{options.sheet}'; {nearest(options.sheet, names)}")
-        layouts = {name: find_layout(list(islice(self._rows(name), HEAD_LINES))) for name in ([options.sheet] if options.sheet else names)}
+        layouts = {
+            name: find_layout(list(islice(self._rows(name), HEAD_LINES)))
+            for name in ([options.sheet] if options.sheet else names)
+        }
         filled = [name for name, layout in layouts.items() if layout and len(layout.columns) > (len(layouts) > 1)]
         if len(filled) > 1:
             raise self.error(f"several sheets hold numbers; set record.sheet to one of: {', '.join(filled)}")
@@ -52,7 +55,13 @@ class Excel(Table):
     def _text(self, cell: Any) -> str:
         if isinstance(cell, float):
             return repr(cell).replace(".", self.decimal)
-        return "" if cell is None else cell.isoformat(" ", "microseconds") if isinstance(cell, datetime) else str(cell).strip()
+        return (
+            ""
+            if cell is None
+            else cell.isoformat(" ", "microseconds")
+            if isinstance(cell, datetime)
+            else str(cell).strip()
+        )
 
     def blocks(self, columns: Sequence[int], stamps: int | None) -> Iterator[Block]:
         rows, line = islice(self._rows(self.sheet), self.layout.first, None), self.layout.first + 1

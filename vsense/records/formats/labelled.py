@@ -26,7 +26,9 @@ class Labelled(Sliced):
         if engine == "h5netcdf":
             import_extra(engine, "hdf5", f"{path}: reading NetCDF 4")
         with self.decoding("NetCDF or zarr"), warnings.catch_warnings(action="ignore"):
-            self.data = data = xr.open_dataset(path, engine=engine, cache=False, decode_timedelta=False, create_default_indexes=False)
+            self.data = data = xr.open_dataset(
+                path, engine=engine, cache=False, decode_timedelta=False, create_default_indexes=False
+            )
         vectors = [str(name) for name, variable in data.variables.items() if variable.ndim == 1]
         self.name = find_clock(self, vectors, [name for name in vectors if data[name].dtype.kind == "M"])
         along = data[self.name].dims[0] if self.name else max(data.sizes, key=data.sizes.__getitem__, default="")
@@ -35,7 +37,9 @@ class Labelled(Sliced):
         for name, variable in data.data_vars.items():
             if name != self.name and along in variable.dims and variable.dtype.kind in "fiu" and variable.ndim <= 2:
                 if other := next((dim for dim in variable.dims if dim != along), None):
-                    self.channels |= {f"{name}_{label}": variable.isel({other: i}) for i, label in enumerate(variable[other].values)}
+                    self.channels |= {
+                        f"{name}_{label}": variable.isel({other: i}) for i, label in enumerate(variable[other].values)
+                    }
                 else:
                     self.channels[str(name)] = variable
         self.units = {name: str(channel.attrs.get("units", "")) for name, channel in self.channels.items()}

@@ -32,12 +32,17 @@ class Lvm(Text):
         names = rows[top][: rows[top].index("Comment")] if "Comment" in rows[top] else rows[top]
         columns = {name: i for i, name in enumerate(names) if name and name != "X_Value"}
         written = self.header.get("Y_Unit_Label", [""] * len(names))
-        units = {name: written[i] or (written[i - 1] if i > 1 and names[i - 1] == "X_Value" else "") for name, i in columns.items()}
+        units = {
+            name: written[i] or (written[i - 1] if i > 1 and names[i - 1] == "X_Value" else "")
+            for name, i in columns.items()
+        }
         if any(row[0] for row in rows[top + 1 :][:5]):
             columns["X_Value"], units["X_Value"] = 0, "s"
         twice = {name for name in names if names.count(name) > 1} - {"X_Value"}
         self.adopt(Layout(top + 1, len(names), columns, units, [], twice))
-        self.decimal = options.decimal or ("," if any("," in cell for row in rows[top + 1 :] for cell in row[: len(names)]) else ".")
+        self.decimal = options.decimal or (
+            "," if any("," in cell for row in rows[top + 1 :] for cell in row[: len(names)]) else "."
+        )
         if len({cell for cell in self.header.get("Delta_X", [""])[1:] if cell}) > 1:
             raise self.error("its channels have different steps; save them in separate files")
 

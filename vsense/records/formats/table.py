@@ -42,7 +42,10 @@ class Table(Reader):
     def read(self, names: Sequence[str]) -> dict[str, Series]:
         parts: list[Array] = []
         dt = self.stream(names, parts.append)
-        return {name: Series(values, dt, self.units[name]) for name, values in zip(names, np.concatenate(parts).T, strict=True)}
+        return {
+            name: Series(values, dt, self.units[name])
+            for name, values in zip(names, np.concatenate(parts).T, strict=True)
+        }
 
     def stream(self, names: Sequence[str], take: Callable[[Array], object]) -> float:
         if twice := self.layout.repeated.intersection(names):
@@ -62,7 +65,10 @@ class Table(Reader):
                 take(values)
                 continue
             if stamped:
-                time = check.last + self._seconds(previous + stamps, np.append(lines[: len(previous)], lines))[len(previous) :]
+                time = (
+                    check.last
+                    + self._seconds(previous + stamps, np.append(lines[: len(previous)], lines))[len(previous) :]
+                )
                 previous = stamps[-1:]
             else:
                 time = values[:, -1] * seconds_per_tick(self, self.clock, self.layout.units[self.clock])

@@ -8,7 +8,14 @@ import numpy as np
 
 from vsense.plugins import import_extra
 from vsense.records.formats.base import FileOptions, Sliced
-from vsense.records.formats.clock import agreed_step, even_step, find_clock, given_step, require_no_spectrum, seconds_per_tick
+from vsense.records.formats.clock import (
+    agreed_step,
+    even_step,
+    find_clock,
+    given_step,
+    require_no_spectrum,
+    seconds_per_tick,
+)
 from vsense.statespace.arrays import Array
 
 
@@ -42,7 +49,9 @@ class Tdms(Sliced):
             time = clock[:]
             if time.dtype.kind == "M":
                 return len(channel), even_step(self, (time - time[0]) / np.timedelta64(1, "s"))
-            return len(channel), even_step(self, time * seconds_per_tick(self, clock.name, clock.properties.get("unit_string", "")))
+            return len(channel), even_step(
+                self, time * seconds_per_tick(self, clock.name, clock.properties.get("unit_string", ""))
+            )
         dt = float(channel.properties.get("wf_increment", 0))
         return len(channel), agreed_step(self, dt) if dt > 0 else given_step(self)
 

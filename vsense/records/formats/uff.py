@@ -1,6 +1,7 @@
 """Universal files: the time responses among their datasets 58 and 58b."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -27,18 +28,23 @@ class Uff(Sliced):
         timed = [
             each
             for each in functions
-            if each["func_type"] == TIME_RESPONSE or (each["func_type"] == 0 and each["abscissa_spec_data_type"] == TIME_AXIS)
+            if each["func_type"] == TIME_RESPONSE
+            or (each["func_type"] == 0 and each["abscissa_spec_data_type"] == TIME_AXIS)
         ]
         if not timed:
             held = "a spectrum or a frequency response" if functions else "no dataset 58, only such things as modes"
             raise self.error(f"it holds {held}, which is no time record")
-        titles, self.sets = [each["id1"].strip() for each in timed], {}
+        titles, self.sets = [each["id1"].strip() for each in timed], dict[str, Any]()
         for i, (title, each) in enumerate(zip(titles, timed, strict=True)):
-            name = title if title and titles.count(title) == 1 else f"{title} {each['rsp_node']}:{each['rsp_dir']}".strip()
+            name = (
+                title if title and titles.count(title) == 1 else f"{title} {each['rsp_node']}:{each['rsp_dir']}".strip()
+            )
             if len(each["data"]) != each["num_pts"] or np.iscomplexobj(each["data"]):
                 raise self.error(f"'{name}' is truncated or complex: {len(each['data'])} of {each['num_pts']} samples")
             self.sets[f"{name} #{i + 1}" if name in self.sets else name] = each
-        self.units = {name: each["ordinate_axis_units_lab"].replace("NONE", "").strip() for name, each in self.sets.items()}
+        self.units = {
+            name: each["ordinate_axis_units_lab"].replace("NONE", "").strip() for name, each in self.sets.items()
+        }
 
     def clock(self, name: str) -> tuple[int, float]:
         each = self.sets[name]

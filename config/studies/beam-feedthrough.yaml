@@ -1,0 +1,33 @@
+title: Direct feedthrough on the beam
+question: How much of a force at midspan does an accelerometer feel at once, by its place and by the mesh?
+structure:                  # node n of the thesis lies at (n - 1) x 0.125 m
+  kind: beam
+  segments: [{length: 4.0, area: 1.86e-3, second_moment: 5.16e-6, shear_area: 4.2e-4, diameter: 0.12}]
+  elements: 32
+  youngs_modulus: 6.9e10
+  density: 2700.0
+  poisson_ratio: 0.353
+  supports: [{at: 0.5, kind: pinned}, {at: 3.5, kind: pinned}]
+  rayleigh: {ratio: 0.01, frequencies: [42.8, 154.5]}
+inputs:
+  hammer: {kind: force, at: 2.0, signal: {kind: hammer, amplitude: 1000.0, duration: 6.0e-3, times: [0.05]}}
+sensors:
+  accel: {kind: acceleration, at: 2.0, noise: 0.05}
+targets:
+  midspan: {kind: displacement, at: 2.0}
+record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.4, hold: first}
+model_noise: {displacement: 1.0e-7, velocity: 1.0e-7}
+estimator: {kind: augmented, input_step_std: 3.16, hold: first, drift_cutoff: 5.0}
+sweep:
+  structure.elements: [8, 16, 32]
+  sensors.accel.at: [2.0, 1.875, 1.75, 1.5, 1.25, 1.0]
+report:
+  - {kind: heatmap, score: feedthrough}
+  - {kind: heatmap, target: hammer}
+  - {kind: table, scores: [feedthrough], columns: structure.elements}
+  - kind: published
+    source: Petersen (2014)
+    findings:
+      - {what: "Feedthrough (1/kg) at the force, with 8, 16 and 32 elements", printed: depends on the mesh, variable: feedthrough,
+         select: {sensors.accel.at: 2.0}, note: "It is an entry of the inverse mass matrix, which grows as the elements shrink."}
+      - {what: The same 1 m away, printed: falls with distance, variable: feedthrough, select: {sensors.accel.at: 1.0}}

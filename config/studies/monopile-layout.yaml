@@ -1,0 +1,43 @@
+title: Where to put two sensors on a monopile
+question: Which heights of an accelerometer and a displacement sensor give the tip's displacement best?
+structure:
+  kind: clamped_beam
+  length: 107.6
+  section: {diameter: 6.0, thickness: 0.03}   # as the thesis's code has it; its text says 0.06
+  density: 8500.0
+  tip_mass: 4.0e5
+  modes: 3
+  static_correction: false
+  damping_ratio: [0.0186, 0.0138, 0.0056]
+inputs:
+  thrust: {kind: force, at: 107.6, signal: {kind: thrust, wind_speed: 8.0}}
+disturbances:
+  gusts: {kind: force, at: 64.0, std: 100.0}
+  surface: {kind: force, at: 20.0, std: 5000.0}
+  current: {kind: force, at: 9.0, std: 1000.0}
+sensors:
+  gauge: {kind: displacement, at: 97.0, noise: 1.0e-3}
+  accel: {kind: acceleration, at: 107.6, noise: 1.0e-2}
+targets:
+  tip: {kind: displacement, at: 107.6}
+record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static}
+estimator: {kind: joint_input_state, start: unknown}
+model_error: &error {youngs_modulus: 0.05, density: 0.01, damping: 0.1}
+model_uncertainty: *error   # the filter runs twice, and folds an error of this size into its noise
+score_from: 10.0
+sweep:
+  sensors.gauge.at: &heights [9, 20, 31, 42, 53, 64, 75, 86, 97, 107.6]
+  sensors.accel.at: *heights
+keep: [curves]
+report:
+  - {kind: heatmap}
+  - {kind: sketch, select: {sensors.gauge.at: 97, sensors.accel.at: 64}}
+  - {kind: table}
+  - kind: published
+    source: Million (2018)
+    assumed: one disturbance above, at and below the water; the rotor of the 5 MW reference turbine.
+    findings:
+      - {what: Best pair for the tip's displacement (nrmse), printed: "displacement 97 m, accelerometer 64 m", target: tip, reduce: best,
+         note: "The thesis's code takes an element-wise exponential and normalises with another tip mass, so its pair is no target."}
+      - {what: The printed pair (nrmse), printed: best, target: tip, select: {sensors.gauge.at: 97, sensors.accel.at: 64}}
+      - {what: Pairs that work, printed: not all, variable: status}

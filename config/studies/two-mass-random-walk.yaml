@@ -1,0 +1,25 @@
+title: A random-walk force on two masses
+question: What does it cost to tell the augmented filter a smaller step than the force has?
+structure: {kind: chain, masses: [1.0, 1.5], springs: [3.0e5, 4.0e5], dampers: [2.0, 1.0]}
+inputs:
+  force: {kind: force, at: 2, signal: {kind: random_walk, step_std: 10.0}}
+sensors:
+  u1: {kind: displacement, at: 1, noise_ratio: 0.05}
+  u2: {kind: displacement, at: 2, noise_ratio: 0.05}
+  a1: {kind: acceleration, at: 1, noise_ratio: 0.05}
+  a2: {kind: acceleration, at: 2, noise_ratio: 0.05}
+record: {kind: simulated, dt: 1.0e-4, duration: 0.1, hold: first}
+estimator: {kind: augmented, input_step_std: 1.0, hold: first}
+sweep:
+  estimator.input_step_std: [0.1, 1.0, 10.0, 100.0]
+  record.seed: {seeds: 10}
+keep: [histories]
+report:
+  - {kind: lines}
+  - {kind: history, select: {estimator.input_step_std: 1.0}}
+  - {kind: table, scores: [nrmse, coverage]}
+  - kind: published
+    source: Petersen (2014)
+    findings:
+      - {what: "Force nrmse with S = 1 and with the true S = 100", printed: followed with S = 1, select: {estimator.input_step_std: [1.0, 10.0]},
+         note: The filter is told the sensors' true noise.}

@@ -1,0 +1,114 @@
+"""A study's cases as keys. The last run's expansion is kept, which spares a rerun from validating every case again."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from vsense.errors import InputError
+from vsense.files import data_folder, digest, is_data, write_text
+from vsense.structures.identified import Identified
+from vsense.studies.axis_units import unit_of
+from vsense.studies.case import Case
+from vsense.studies.run import case_key, case_stages
+from vsense.studies.stages import Stage, modes_stage
+from vsense.studies.store import Store
+from vsense.studies.study import Study
+
+NAME = ".cases.json"
+SOLVED_EARLY = 20
+"""How many of a study's structures are solved while planning, to refuse a mechanism before anything runs."""
+
+
+@dataclass
+class Expansion:
+    identity: str
+    """A hash of the settings and of vsense's code; empty if the study brings code of its own."""
+    files: dict[str, str] = field(default_factory=dict)
+    """The digest of each file that the cases read."""
+    keys: list[str] = field(default_factory=list)
+    """Per case, in the cube's order."""
+    kinds: list[int] = field(default_factory=list)
+    """Per case, its index in `needs`."""
+    needs: list[tuple[list[str], float, float]] = field(default_factory=list)
+    """The keys of a case's stages, and its time and memory."""
+    stages: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """By key, the first `case` that has the stage, and the stages that it comes `after`."""
+    targets: list[str] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    """By axis."""
+    keep: list[str] = field(default_factory=list)
+
+    @classmethod
+    def stored(cls, folder: Path) -> "Expansion | None":
+        try:
+            return cls(**json.loads((folder / NAME).read_text(encoding="utf-8")))
+        except (OSError, ValueError, TypeError):
+            return None
+
+    def save(self, folder: Path) -> None:
+        write_text(folder / NAME, json.dumps(vars(self)))
+
+    def note_stages(self, found: list[Stage], position: int) -> list[str]:
+        for stage in found:
+            if stage.key not in self.stages:
+                self.stages[stage.key] = {"case": position, "after": self.note_stages(list(stage.needs), position)}
+        return list(dict.fromkeys(key for stage in found for key in [stage.key, *self.stages[stage.key]["after"]]))
+
+
+def _identity(study: Study) -> str:
+    text = json.dumps([study.base, [(axis.name, axis.paths, axis.settings) for axis in study.axes], study.keep])
+    if re.search(r'kind": "[\w.]+:', text):
+        return ""
+    code = [digest(path) for path in sorted(Path(__file__).parent.parent.rglob("*.py"))]
+    return hashlib.sha256(json.dumps([text, code, str(study.folder), str(data_folder())]).encode()).hexdigest()
+
+
+def expand(study: Study, store: Store) -> Expansion:
+    identity, last = _identity(study), Expansion.stored(store.study(study.name))
+    if (
+        identity
+        and last
+        and last.identity == identity
+        and all(is_data(f) and digest(f) == d for f, d in last.files.items())
+    ):
+        return last
+    found, files, kinds, solved = Expansion(identity, keep=study.keep), set[str](), dict[Any, int](), set[str]()
+    estimated, units = dict[str, None](), {axis.name: set[str]() for axis in study.axes}
+    for position, index in enumerate(study.indices()):
+        case = study.case(index, files)
+        estimated |= dict.fromkeys(case.estimated)
+        if sum(map(bool, index)) <= 1:
+            for axis in study.axes:
+                units[axis.name] |= {unit_of(case, path) for path in axis.paths}
+        found.keys.append(case_key(case))
+        needs = tuple(found.note_stages(case_stages(case), position)), *case.effort()
+        if needs not in kinds and not store.find_case(found.keys[-1], study.keep):
+            try:
+                _check_data(case, solved)
+            except (InputError, ValidationError) as error:
+                raise study.explain(error, index) from None
+        found.kinds.append(kinds.setdefault(needs, len(kinds)))
+    written = [
+        name for group in ("targets", "inputs") if isinstance(study.base.get(group), dict) for name in study.base[group]
+    ]
+    found.targets = [name for name in dict.fromkeys(written) | estimated if name in estimated]
+    found.needs = [(list(stages), seconds, memory) for stages, seconds, memory in kinds]
+    found.units = {name: min(choices) if len(choices) == 1 else "" for name, choices in units.items()}
+    found.files = {path: digest(path) for path in files}
+    return found
+
+
+def _check_data(case: Case, solved: set[str]) -> None:
+    case.record.check_data(case)
+    if case.identification:
+        case.identification.record.check_data(case)
+    if len(solved) < SOLVED_EARLY and not isinstance(case.structure, Identified):
+        stage = modes_stage(case.structure, case.model_error)
+        if not stage.needs and stage.key not in solved:
+            solved.add(stage.key)
+            stage.compute(None)

@@ -1,0 +1,24 @@
+from vsense.errors import InputError
+from vsense.statespace.arrays import Array
+from vsense.structures.base import Matrices, Structure
+from vsense.structures.point import Point
+
+
+class Identified(Structure):
+    """The modes that the study's `identification` finds, driven by white loads. `at` is any name for a place."""
+
+    def check(self) -> None:
+        for key in sorted(self.model_fields_set - {"kind"}):
+            raise InputError("the identification decides this", key)
+
+    def check_point(self, point: Point) -> None:
+        point.require_plain("an identified structure")
+
+    def matrices(self) -> Matrices:
+        raise InputError("an identified structure has no matrices to load; give no inputs, and use kind: kalman")
+
+    def row(self, point: Point) -> Array:
+        return self.matrices().mass
+
+    def translation(self) -> Array:
+        return self.matrices().mass

@@ -1,0 +1,24 @@
+"""What one case gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from vsense.statespace.arrays import Array
+
+
+@dataclass
+class Result:
+    """`scores` and `arrays` are named as in `variables`; `labels` name the entries along their dimensions."""
+
+    labels: dict[str, list[str]]
+    units: dict[str, str]
+    status: str = "ok"
+    scores: dict[str, Any] = field(default_factory=dict)
+    arrays: dict[str, Array] = field(default_factory=dict)
+
+    def add(self, target: int, scores: Mapping[str, float]) -> None:
+        for name, value in scores.items():
+            self.scores.setdefault(name, [np.nan] * len(self.labels["target"]))[target] = float(value)
