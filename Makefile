@@ -1,10 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: quick test lint benchmarks
+.PHONY: quick all docs test lint benchmarks
 
 quick: .venv/run.installed
 	$(BIN)/vsense run
+
+all: .venv/all.installed
+	$(BIN)/vsense run config/studies/*.yaml
+
+docs: all
+	$(BIN)/python docs/reference.py
+	cp results/published.md docs/published.md
+	cp results/monopile-layout/figures/heatmap-tip.png docs/heatmap.png
 
 test: .venv/test.installed
 	$(BIN)/pytest -n auto --dist worksteal

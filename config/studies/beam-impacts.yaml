@@ -22,7 +22,7 @@ targets:
   midspan: {kind: displacement, at: 2.0}
 record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.4, hold: first}
 model_noise: {displacement: 1.0e-7, velocity: 1.0e-7}
-estimator: {kind: augmented, input_step_std: 3.16, hold: first}
+estimator: {kind: augmented, input_step_std: 3160.0, hold: first}
 sweep:
   inputs.hammer.at: [2.0, 1.75, 1.5, 1.25, 0.875, 0.125]
   rate:
@@ -38,7 +38,7 @@ report:
   - {kind: table, scores: [nrmse, peak_error, lag]}
   - kind: published
     source: Petersen (2014)
-    assumed: simulated records, since the laboratory's are not available; gauge 1 at node 21; the accelerometer's noise.
+    assumed: simulated records, since the laboratory's are not available; gauge 1 at node 21; the accelerometer's noise; S = 10 read in kN2.
     findings:
       - {what: Calibrated frequencies (Hz), printed: "42.8, 154.5, 277.4", variable: natural_frequency,
          select: {inputs.hammer.at: 2.0, rate: 2400 Hz, estimator.hold: first},

@@ -22,21 +22,24 @@ targets:
   midspan: {kind: displacement, at: 2.0}
 record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.4, hold: first}
 model_noise: {displacement: 1.0e-7, velocity: 1.0e-7}
-estimator: {kind: augmented, input_step_std: 3.16, hold: first}
+estimator: {kind: augmented, input_step_std: 3160.0, hold: first}
 sweep:
   sensor_set:
     variants:
       all: {}
       gauges: {sensors.accel: null}
       accelerometer: {sensors.gauge1: null, sensors.gauge2: null, sensors.gauge3: null, noise_correlation: [], estimator.drift_cutoff: 5.0}
-  inputs.hammer.at: [2.0, 1.25]
+  estimator.input_step_std: [3160.0, 3.16]   # S = 10, in kN2 and in N2
 keep: [histories]
 report:
   - {kind: heatmap}
-  - {kind: history, cases: all, target: hammer, window: [0.04, 0.1], select: {inputs.hammer.at: 2.0}}
+  - {kind: history, cases: all, target: hammer, window: [0.04, 0.1], select: {estimator.input_step_std: 3160.0}}
   - {kind: table, scores: [nrmse, peak_error]}
   - kind: published
     source: Petersen (2014)
     findings:
       - {what: "Force nrmse with all sensors, the gauges, and the accelerometer", printed: all together are best, target: hammer,
-         select: {inputs.hammer.at: 2.0}, note: The accelerometer alone needs drift removal.}
+         select: {estimator.input_step_std: 3160.0},
+         note: "With the printed Q on every displacement, the stiff modes drown the accelerometer, which then adds little."}
+      - {what: All sensors with S = 10 read in N2, printed: no unit given, target: hammer,
+         select: {sensor_set: all, estimator.input_step_std: 3.16}, note: So small a step cannot follow a 1 kN impact.}

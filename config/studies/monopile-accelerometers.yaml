@@ -10,7 +10,7 @@ structure:
   static_correction: false
   damping_ratio: [0.0186, 0.0138, 0.0056]
 inputs:
-  thrust: {kind: force, at: 107.6, signal: {kind: thrust, wind_speed: 8.0}}
+  thrust: {kind: force, at: 107.6, signal: {kind: thrust, wind_speed: 8.0, keep_mean: false}}
 disturbances:
   gusts: {kind: force, at: 64.0, std: 100.0}
   surface: {kind: force, at: 20.0, std: 5000.0}
@@ -38,4 +38,4 @@ report:
     findings:
       - {what: Three accelerometers alone, printed: drift, variable: status, select: {drift: kept}}
       - {what: "After drift removal: the tip's correlation with the truth", printed: follows the motion, variable: correlation,
-         target: tip, select: {drift: removed}, note: The mean and the slow part of the wind's load are lost with the drift.}
+         target: tip, select: {drift: removed}, note: The slow part of the wind's load is lost with the drift; the mean is left out of the truth.}

@@ -30,7 +30,7 @@ sweep:
   sensors.accel.at: *heights
 keep: [curves]
 report:
-  - {kind: heatmap}
+  - {kind: heatmap, limit: 1.0}   # worse than no estimate at all
   - {kind: sketch, select: {sensors.gauge.at: 97, sensors.accel.at: 64}}
   - {kind: table}
   - kind: published
@@ -40,4 +40,7 @@ report:
       - {what: Best pair for the tip's displacement (nrmse), printed: "displacement 97 m, accelerometer 64 m", target: tip, reduce: best,
          note: "The thesis's code takes an element-wise exponential and normalises with another tip mass, so its pair is no target."}
       - {what: The printed pair (nrmse), printed: best, target: tip, select: {sensors.gauge.at: 97, sensors.accel.at: 64}}
-      - {what: Pairs that work, printed: not all, variable: status}
+      - {what: "Worst tip nrmse with the accelerometer at 97 or 107.6 m", printed: all work, target: tip, reduce: max,
+         select: {sensors.accel.at: [97, 107.6]}}
+      - {what: Worst with it lower, printed: unstable, target: tip, reduce: max, select: {sensors.accel.at: [9, 20, 31, 42, 53, 64, 75, 86]},
+         note: "The displacement sensor keeps the filter stable, but its error can exceed the signal; the heatmap crosses those out."}

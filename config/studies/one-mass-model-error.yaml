@@ -28,3 +28,12 @@ report:
     columns: model_error.stiffness
     select: {model_error.mass: &printed [0.01, 0.05, 0.1, 0.2, 0.5, 0.8], model_error.stiffness: *printed}
   - {kind: table, scores: [rmse, nrmse, predicted_std, deviation]}
+  - kind: published
+    source: Million (2018)
+    findings:
+      - {what: "Force deviation (N) at 1 % in stiffness and 1, 10 and 80 % in mass", printed: Tables 1.1 to 1.3, variable: deviation, target: force,
+         select: {model_error.mass: [0.01, 0.1, 0.8], model_error.stiffness: 0.01, model_error.damping: 0.0},
+         note: "A correct filter does not reproduce the tables, for either sign of the errors."}
+      - {what: "At 1 % in mass and 10 and 80 % in stiffness", printed: likewise, variable: deviation, target: force,
+         select: {model_error.mass: 0.01, model_error.stiffness: [0.1, 0.8], model_error.damping: 0.0}}
+      - {what: Largest displacement deviation (m), printed: of the noise's order, variable: deviation, target: displacement, reduce: max}

@@ -9,6 +9,7 @@ from vsense.statespace.nonlinear import NonlinearProblem
 
 UNKNOWN_INPUT = 1e3
 """How many steps' worth of an input is unknown at the start."""
+FIRST_ITERATIONS = 6
 
 Function = Callable[[Array, bool], tuple[Array, Array]]
 """A value at a point, and if asked for, the Jacobian there."""
@@ -44,7 +45,8 @@ class Joint:
 
     def first(self, y: Array, known: Array, start: str) -> tuple[Array, Array]:
         loaded = start != "rest"
-        values, slope = self.values(0 * self.steps, known * loaded)
+        free = self._first_inputs(y[0], known) if start == "static" else 0 * self.steps
+        values, slope = self.values(free, known * loaded)
         state, by_values = self.model.start(values)
         static = by_values[:, self.free] * slope * (self.logarithms | (loaded & (self.memory > 0)))
         root = np.vstack([static, np.eye(len(slope))]) * self.spread
@@ -57,7 +59,19 @@ class Joint:
                 np.linalg.norm(np.nan_to_num(y) / self.noise, axis=1).max() / nonzero(seen) * (seen > 1e-6 * seen.max())
             )
             root = np.hstack([root, np.eye(len(root), len(state)) * size])
-        return np.append(state, 0 * self.steps), root
+        return np.append(state, free), root
+
+    def _first_inputs(self, readings: Array, known: Array) -> Array:
+        """By Gauss-Newton on the first sample. A filter never quite forgets a first linearisation that is far off."""
+        free, seen = 0 * self.steps, np.flatnonzero(~np.isnan(readings))
+        inputs = np.flatnonzero((self.memory > 0) & ~self.logarithms)
+        for _ in range(FIRST_ITERATIONS if inputs.size else 0):
+            state, by_values = self.model.start(values := self.values(free, known)[0])
+            read, spread = self.model.read(state, values), self.spread[inputs]
+            slope = (read.by_state @ by_values + read.by_values)[np.ix_(seen, inputs)] * spread / self.noise[seen, None]
+            misfit = np.append((readings[seen] - read.outputs[seen]) / self.noise[seen], -free[inputs] / spread)
+            free[inputs] += spread * np.linalg.lstsq(np.vstack([slope, np.eye(len(inputs))]), misfit)[0]
+        return free
 
     def step(self, known_before: Array, known_after: Array) -> Function:
         """Of the joint state, followed by the random steps of its free values."""

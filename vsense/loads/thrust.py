@@ -38,6 +38,9 @@ class Thrust(Signal):
     air_density: Positive = 1.225
     """kg/m3."""
 
+    keep_mean: bool = True
+    """With false, the expected thrust is subtracted."""
+
     def covariance(self, lags: Array) -> Array:
         """Of the averaged wind, from the isotropic correlation between points on the blades, in frozen turbulence."""
         radii = self.radius * (np.arange(self.rings) + 0.5) / self.rings
@@ -62,4 +65,5 @@ class Thrust(Signal):
         density = 2 * dt * np.maximum(rfft(np.concatenate([covariance, covariance[-2:0:-1]])).real, 0)
         density[0] = 0.0
         wind = self.wind_speed + irfft(random_phases(density, 2 * half, dt, random))[:count]
-        return np.asarray(self.air_density / 2 * np.pi * self.radius**2 * self.thrust_coefficient * wind * np.abs(wind))
+        square = wind * np.abs(wind) - (0 if self.keep_mean else self.wind_speed**2 + covariance[0])
+        return np.asarray(self.air_density / 2 * np.pi * self.radius**2 * self.thrust_coefficient * square)

@@ -8,13 +8,15 @@ from pydantic import Field
 
 from vsense.errors import InputError, UnworkableError
 from vsense.modal_analysis.decomposition import decompose, pick_peaks
-from vsense.modal_analysis.peaks import HARMONIC_KURTOSIS, kurtosis, narrow_band, real_shape
+from vsense.modal_analysis.peaks import HARMONIC_KURTOSIS, SURROUNDINGS, kurtosis, narrow_band, real_shape
 from vsense.modal_analysis.subspace import poles_by_order, recurring
 from vsense.settings import Interval, Positive, Settings
 from vsense.statespace.arrays import Array, bridged, nonzero
 
 OVERSAMPLING = 5
 """Subspace identification works best at about this many samples per period of the band's top."""
+WEAKEST = 1e-4
+"""A motion with less than this share of its peak's variance is left out."""
 
 
 class Peaks(NamedTuple):
@@ -30,6 +32,10 @@ class Peaks(NamedTuple):
     kurtosis: Array
     spectrum: Array
     """The frequency, then the first singular values of the channels' spectral matrix, each channel scaled."""
+    further_frequency: Array
+    """Hz. Of the weaker motions around the peaks, which a model needs if it is to explain every channel."""
+    further_shapes: Array
+    """Each times its displacement's standard deviation: (channels, motions)."""
 
     @property
     def harmonic(self) -> Array:
@@ -81,4 +87,24 @@ class ModalAnalysis(Settings):
             np.std(histories, axis=1) * size,
             np.array([kurtosis(history) for history in histories]),
             np.column_stack([spectra.frequency, spectra.values[:, :3]])[shown],
+            *_further(y, dt, [peak.frequency for peak in peaks], (low, high), scale, order),
         )
+
+
+def _further(
+    y: Array, dt: float, peaks: list[float], band: tuple[float, float], scale: Array, order: Array
+) -> tuple[Array, Array]:
+    """Around each group of close peaks, the principal components after the first."""
+    centres = np.array(
+        [group.mean() for group in np.split(np.array(peaks), np.flatnonzero(np.diff(np.log(peaks)) > SURROUNDINGS) + 1)]
+    )
+    lines, spectrum = np.fft.rfftfreq(len(y), dt), np.fft.rfft(y, axis=0) / 1j**order * np.sqrt(2) / len(y)
+    nearest = np.where((lines > band[0]) & (lines <= band[1]), np.abs(lines[:, None] - centres).argmin(axis=1), -1)
+    frequencies, shapes = [], []
+    for i, centre in enumerate(centres):
+        variances, directions = np.linalg.eigh((spectrum[nearest == i].conj().T @ spectrum[nearest == i]).real)
+        for variance, direction in zip(variances[:-1], directions.T, strict=False):
+            if variance > WEAKEST * variances[-1]:
+                frequencies.append(centre)
+                shapes.append(np.sqrt(variance) * direction * scale / (2 * np.pi * centre) ** order)
+    return np.array(frequencies), np.reshape(shapes, (len(shapes), len(scale))).T

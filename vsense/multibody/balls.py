@@ -75,7 +75,7 @@ def _settle(contacts: Array, shift: Array, pull: float, state: Array) -> float:
 
 @kernel
 def ring_forces(contacts: Array, variations: Array, levers: Array, pose: Array, pull: float, forces: Array) -> float:
-    """Write the energy's gradient by the pose, then its change in each of `variations` of the contacts. Returns the energy.
+    """Write the energy's gradient by the pose, then its change in each of `variations`. Returns the energy.
 
     `levers` (balls, 2, 6) give the inner ring's radial and axial shift at each ball. The first two variations
     are unit shifts of that ring, and go into the tangent: `forces` has the columns gradient, tangent, the rest.

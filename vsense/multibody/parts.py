@@ -130,7 +130,7 @@ class Coordinates:
         return self.vector(marker.body, local, None if marker.motion is None else marker.motion[:3], point=True)
 
     def pose(self, first: Marker, second: Marker) -> list[tuple[Terms, Terms]]:
-        """The pairs whose products are the second's displacements, and the sines of its rotations, in the first's axes."""
+        """Pairs whose products are the second's displacements, and its rotations' sines, in the first's axes."""
         (x, y, z), (own_x, _, own_z) = self.axes(first), self.axes(second)
         gap = self.point(second).minus(self.point(first))
         return [(gap, x), (gap, y), (gap, z), (own_z, y.minus(y).minus(y)), (own_z, x), (own_x, y)]

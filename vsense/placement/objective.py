@@ -115,7 +115,7 @@ def _scale(problem: Problem) -> Array:
 
 
 def condition_at_rest(problem: Problem, chosen: Sequence[int]) -> float:
-    """Of the Popov-Belevitch-Hautus matrix at 0 Hz, with rows and then columns of unit length (Cottone 2022, eq. 6.1)."""
+    """Of the Popov-Belevitch-Hautus matrix at 0 Hz, with unit rows and then columns (Cottone 2022, eq. 6.1)."""
     matrix = np.vstack([problem.dynamics, *problem.rows[list(chosen)]])
     for axis in 1, 0:
         matrix = matrix / nonzero(np.linalg.norm(matrix, axis=axis, keepdims=True))

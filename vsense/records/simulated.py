@@ -33,7 +33,7 @@ class Simulated(Synthetic):
     start: Literal["rest", "static"] = "rest"
     """The structure is unloaded at first, or in equilibrium with its first loads."""
     max_step: Positive | None = None
-    """s. A multibody truth is integrated, and its signals are sampled, in steps no longer than this; by default `dt`."""
+    """s. A multibody truth is integrated, and its signals sampled, in steps no longer than this; by default `dt`."""
 
     @model_validator(mode="after")
     def _has_samples(self) -> Self:

@@ -26,6 +26,9 @@ class Heatmap(ScoreFigure):
     y: str | None = None
     """The vertical axis."""
 
+    limit: float | None = None
+    """Cross out the cells whose score is above this."""
+
     def check(self, outline: Outline) -> None:
         super().check(outline)
         self.check_axes(outline, x=self.x, y=self.y)
@@ -46,6 +49,8 @@ class Heatmap(ScoreFigure):
                 norm, marks = self._norm(scored), dict[str, Any]()
                 for ax, index in zip(axes, cells, strict=True):
                     _draw(ax, scored, index, x, y, norm, marks)
+                    if self.limit is not None:
+                        _cross_out(ax, scored.values.isel(index).transpose(*filter(None, [y, x])), self.limit, marks)
                     panel_title(ax, describe(cube, index))
                 if scored.values.notnull().any():
                     figure.colorbar(axes[0].collections[0], ax=axes, label=plot_text(scored.title), aspect=30)
@@ -59,6 +64,14 @@ class Heatmap(ScoreFigure):
         if self.logarithmic(scored.values):
             return LogNorm(values[values > 0].min(), values.max(), clip=True)
         return Normalize(*((values.min(), values.max()) if values.size else (0, 1)))
+
+
+def _cross_out(ax: Any, values: xr.DataArray, limit: float, marks: dict[str, Any]) -> None:
+    from matplotlib.patches import Rectangle
+
+    for row, column in np.argwhere(np.atleast_2d(values.values) > limit):
+        patch = Rectangle((column, row), 1, 1, fill=False, hatch="xx", ec=(0.6, 0, 0, 0.35), lw=0)
+        marks[f"unworkable: above {number(limit)}"] = ax.add_patch(patch)
 
 
 def _draw(

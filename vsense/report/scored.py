@@ -51,7 +51,7 @@ class ScoreView(View):
 
 class ScoreFigure(ScoreView):
     score: str | None = None
-    """A score of the cube; by default `nrmse`, `final_error` for a parameter, or `predicted_std` without a reference."""
+    """By default `nrmse`; `final_error` for a parameter; or `predicted_std` for a target without a reference."""
     x: str | None = None
     """The horizontal axis. Axes that have no other role become panels."""
     log: bool | None = None

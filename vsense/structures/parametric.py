@@ -169,7 +169,7 @@ class ParametricModel(NonlinearModel):
         )
 
     def response(self, frequency: float) -> Array:
-        """From the inputs to the outputs, then its derivative by each parameter's logarithm: (1 + k, outputs, inputs)."""
+        """The transfer matrix, then its derivative by each parameter's logarithm: (1 + k, outputs, inputs)."""
         rates, outputs = self.linear(self.parameters)
         n, p = rates.shape[1], len(self.ramped)
         inverse = np.linalg.inv(2j * np.pi * frequency * np.eye(n) - rates[0, :, :n])

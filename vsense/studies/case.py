@@ -21,7 +21,7 @@ LEFT_OUT = "left_out"
 
 
 class Replay(Settings):
-    """Drive `structure` with the estimated loads in a separate simulation, and compare its sensors with the record's."""
+    """Drive `structure` with the estimated loads in a new simulation, and compare its sensors with the record's."""
 
     load_factor: float | None = None
     """Also replay the true loads times this factor, which gives `proportional_error`."""

@@ -26,6 +26,8 @@ from vsense.studies.store import Store
 
 LEAST_DAMPING = 0.01
 """A harmonic wanders with its rotor's speed, so an identified model gives every peak at least this ratio."""
+BROAD = 0.1
+"""The damping ratio of the weaker motions, which have no peak of their own."""
 
 
 class Identification(ModalAnalysis):
@@ -129,11 +131,13 @@ def _apart(first: Record, second: Record) -> bool:
 
 
 def _as_structure(peaks: Peaks, points: list[Target]) -> Modal:
-    """Harmonics are kept, since the sensors and the targets move with them too."""
+    """Harmonics and the weaker motions are kept, since the sensors and the targets move with them too."""
+    count, frequencies = len(peaks.further_frequency), np.append(peaks.frequency, peaks.further_frequency)
+    order, shapes = np.argsort(frequencies, kind="stable"), np.hstack([peaks.shapes, peaks.further_shapes])
     return Modal(
         kind="modal",
-        frequencies=peaks.frequency.tolist(),
-        damping_ratio=np.maximum(peaks.damping_ratio, LEAST_DAMPING).tolist(),
-        shapes={point.label: shape.tolist() for point, shape in zip(points, peaks.shapes, strict=True)},
-        ambient=peaks.size.tolist(),
+        frequencies=frequencies[order].tolist(),
+        damping_ratio=np.append(np.maximum(peaks.damping_ratio, LEAST_DAMPING), [BROAD] * count)[order].tolist(),
+        shapes={point.label: shape[order].tolist() for point, shape in zip(points, shapes, strict=True)},
+        ambient=np.append(peaks.size, np.ones(count))[order].tolist(),
     )

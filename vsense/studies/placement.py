@@ -125,6 +125,9 @@ class Placement(Settings):
             problems = [pooled(problem) for problem in (at_instant(training, None), over_record(training))]
         objective = Objective([problem for problem in problems if problem.weights.any()])
         try:
+            if setup.parameters and not np.isfinite(objective(range(len(rows))).value):
+                unknowns = " and ".join([*setup.unknown_inputs, *setup.parameters])
+                raise UnworkableError(f"unidentifiable: some change of {unknowns} shows in no candidate; fix one")
             chosen, curve = self._choose(objective, instant.rows[:, 0, : len(exact.modes.omega)], fixed, costs)
             if not np.isfinite(error := objective(chosen).value):
                 raise UnworkableError("undetectable: this set of sensors does not see every unknown")
@@ -172,7 +175,7 @@ class Placement(Settings):
         first = model.start(np.append(inputs[0] * (record.start == "static"), model.parameters))[0]
         states = simulate(discrete._replace(ramp=discrete.ramp * ramped), inputs, first)
         both, m = np.hstack([states, inputs]), len(points) - len(setup.targets)
-        sizes = np.linalg.norm(outputs @ np.linalg.qr(both, mode="r").T, axis=1) / np.sqrt(record.count)
+        sizes = np.linalg.norm(outputs @ np.transpose(np.linalg.qr(both, mode="r")), axis=1) / np.sqrt(record.count)
         noise = np.append(noise_levels(setup, sizes[: len(setup.sensors)])[1], [sensor.noise for sensor in offered])
         steps = np.sqrt(np.mean(np.diff(inputs[:, :p], axis=0) ** 2, axis=0))
         if self.input_step_std is not None:

@@ -12,7 +12,7 @@ from vsense.studies.store import Store
 
 
 def replay_scores(case: Case, samples: Samples, estimate: Array, store: Store | None) -> dict[str, float]:
-    """The simulation starts in equilibrium and takes the record's own integration step, between which loads are linear."""
+    """The simulation starts in equilibrium, and takes the record's own integration step with interpolated loads."""
     every = 1 if case.structure.linear else getattr(case.record, "substeps", 1)
     model = nonlinear_model(case.model_copy(update={"model_error": EXACT}), samples.dt / every, store)
     coarse, first = np.arange(len(samples.time)), first_scored(case, samples.time)

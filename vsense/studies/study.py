@@ -33,7 +33,7 @@ class Header(Settings):
     sweep: dict[str, Any] = Field(default_factory=dict)
     """Axes by dotted path, or by a free name. The cases are their Cartesian product."""
     keep: list[Literal["histories", "curves"]] | None = None
-    """What to store beside the scores. By default histories if there is no sweep, and curves for a placement or an identification."""
+    """What to store beside the scores; by default histories without a sweep, curves with a placement or peaks."""
     report: list[Any] | None = None
     """Tables and figures; by default chosen for the sweep's shape."""
     cases_per_job: Count | None = None

@@ -71,7 +71,8 @@ class Reader(ABC):
     def require_one_clock(self, names: Sequence[str], clocks: Sequence[tuple[int, float]]) -> None:
         for name, (count, dt) in zip(names, clocks, strict=True):
             if count != clocks[0][0] or abs(dt / clocks[0][1] - 1) * count > 0.5:
-                found = f"'{names[0]}' has {clocks[0][0]} samples {clocks[0][1]:g} s apart, and '{name}' {count} at {dt:g} s"
+                found = f"'{names[0]}' has {clocks[0][0]} samples {clocks[0][1]:g} s apart, "
+                found += f"and '{name}' {count} at {dt:g} s"
                 raise self.error(f"{found}; set record.resample or record.window to bring them together")
 
     def error(self, message: str, line: int | None = None) -> InputError:

@@ -1,0 +1,36 @@
+title: Blade loads from a wrong bench model
+question: Which matters more to the loads, the bearing's geometry or the hub's E? And does the unscented filter differ?
+structure: {kind: bench}
+inputs:
+  fx: {kind: force, at: blade, direction: x, signal: {kind: sine, mean: 4.0e4, amplitude: 6.0e4, frequency: 0.2}}
+  fy: {kind: force, at: blade, direction: y, signal: {kind: sine, amplitude: 5.0e4, frequency: 0.3, phase: 1.5708}}
+  fz: {kind: force, at: blade, direction: z, signal: {kind: sine, mean: 4.0e5, amplitude: 3.0e5, frequency: 0.15}}
+sensors:
+  gauge1: {kind: strain, at: [1.32, 0.0, 1.23], direction: [0.68, 0.0, -0.73], noise: 1.0e-7}
+  gauge2: {kind: strain, at: [0.66, 1.14, 1.23], direction: [0.34, 0.59, -0.73], noise: 1.0e-7}
+  gauge3: {kind: strain, at: [-0.66, 1.14, 1.23], direction: [-0.34, 0.59, -0.73], noise: 1.0e-7}
+  gauge4: {kind: strain, at: [-1.32, 0.0, 1.23], direction: [-0.68, 0.0, -0.73], noise: 1.0e-7}
+  gauge5: {kind: strain, at: [-0.66, -1.14, 1.23], direction: [-0.34, -0.59, -0.73], noise: 1.0e-7}
+  gauge6: {kind: strain, at: [0.66, -1.14, 1.23], direction: [0.34, -0.59, -0.73], noise: 1.0e-7}
+record: {kind: simulated, dt: 0.05, duration: 5.0, start: static, max_step: 0.005}
+estimator: {kind: extended, input_step_std: {fx: 3500, fy: 4500, fz: 15000}}
+baseline: {model_error: {}}
+sweep:
+  model:
+    variants:
+      exact: {}
+      balls 10 % small: {model_error.parameters: {ball_diameter: -0.1}}
+      grooves 10 % wide:
+        model_error.parameters: {inner_left_radius: 0.1, inner_right_radius: 0.1, outer_left_radius: 0.1, outer_right_radius: 0.1}
+      E 10 % high: {model_error.youngs_modulus: 0.1}
+      exact, unscented: {estimator.kind: unscented}
+report:
+  - {kind: heatmap}
+  - {kind: table, scores: [nrmse, deviation]}
+  - kind: published
+    source: Cottone (2022)
+    findings:
+      - {what: "nrmse of fx, fy and fz with the exact model", printed: recovered, select: {model: exact}}
+      - {what: With balls 10 % too small, printed: barely moved, select: {model: balls 10 % small}}
+      - {what: With the hub's E 10 % too high, printed: moved, select: {model: E 10 % high}}
+      - {what: "The unscented filter, exact model", printed: proposed, select: {model: "exact, unscented"}}
