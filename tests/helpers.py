@@ -96,3 +96,9 @@ def dense_posterior(A, G, E, noise, first, y, last, B=None, J=None, F=None, inpu
         error = Z[k] - weights @ H
         mean[k], std[k] = weights @ (y[seen] / scale), np.sqrt(np.diag(error @ C @ error.T))
     return mean, std
+
+
+def jacobian(function, point, sizes=None, step=1e-5):
+    """By central differences, each `step` times a size, which is by default the entry's own."""
+    steps = step * (np.abs(point) if sizes is None else np.broadcast_to(sizes, np.shape(point)))
+    return np.transpose([(function(point + h) - function(point - h)) / (2 * h.sum()) for h in np.diag(steps)])
