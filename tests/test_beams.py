@@ -38,9 +38,10 @@ def test_the_monopiles_frequencies_in_closed_form_and_by_elements(wall, expected
 
 def test_only_the_top_two_accelerometers_have_no_unstable_zero():
     short = {"record.duration": 0.1, "inputs.thrust.signal": {"kind": "white", "std": 1.0}}
-    heights = 9, 20, 31, 42, 53, 64, 75, 86, 97, 107.6
+    heights, short["structure.section.thickness"] = 10.76 * np.arange(1, 11), 0.06
     zeros = [
-        diagnose(observe(case("monopile-modes", short | {"sensors.accel.at": at}))[0]).largest_zero for at in heights
+        diagnose(observe(case("monopile-modes", short | {"sensors.accel.at": round(float(at), 2)}))[0]).largest_zero
+        for at in heights
     ]
     assert [zero > 1 + 1e-6 for zero in zeros] == [True] * 8 + [False] * 2
     assert zeros[7] == pytest.approx(1.00015, abs=1e-5)
@@ -98,7 +99,7 @@ def test_a_distributed_load_and_soil_springs():
 
 def test_gravity_buckles_a_column_at_greenhills_load():
     critical = 7.8373 * EI / (MASS * LENGTH**3)
-    assert hertz(beam(gravity=0.999 * critical), 1)[0] == pytest.approx(CANTILEVER * np.sqrt(0.001), rel=0.05)
+    assert hertz(beam(gravity=0.99 * critical), 1)[0] == pytest.approx(CANTILEVER * np.sqrt(0.01), rel=0.05)
     with pytest.raises(InputError, match="buckle"):
         hertz(beam(gravity=1.001 * critical))
 

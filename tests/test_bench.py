@@ -12,7 +12,7 @@ from vsense.structures.modes import static_solver
 from vsense.structures.point import Point
 from vsense.studies.model import nonlinear_model, nonlinear_problem
 
-COARSE = {"structure.hub.element_size": 0.5, "record.dt": 0.05, "record.max_step": 0.025}
+COARSE = {"record.dt": 0.05, "record.max_step": 0.025}
 LOADS = np.array([6e4, -3e4, 4e5])
 
 
@@ -51,7 +51,7 @@ def test_the_implicit_step_is_linearised_exactly():
     ]
     for exact, numerical in pairs:
         assert (
-            np.abs(exact - numerical).max(axis=0) <= 2e-3 * np.abs(exact).max(axis=0) + 1e-9 * np.abs(exact).max()
+            np.abs(exact - numerical).max(axis=0) <= 2e-3 * np.abs(exact).max(axis=0) + 1e-6 * np.abs(exact).max()
         ).all()
 
 

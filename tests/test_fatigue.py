@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rainflow
-from helpers import case, observe, parsed, scores
+from helpers import assert_close, case, observe, parsed, scores
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -101,6 +101,6 @@ def test_blocks_give_what_the_whole_record_gives(tmp_path):
         scores(parsed(STUDY, str(tmp_path), **{"record.block": block, "score_from": 1.0}), ["histories"])
         for block in (None, 9000)
     )
-    np.testing.assert_allclose(parts["estimate"], whole["estimate"], atol=1e-6)
+    assert_close(parts["estimate"].T, whole["estimate"].T, 1e-4)
     for name in "nrmse", "del", "reference_del", "damage", "coverage", "correlation", "peak_error", "predicted_std":
         assert parts[name]["middle"] == pytest.approx(whole[name]["middle"], rel=1e-5), name

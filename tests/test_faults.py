@@ -111,7 +111,7 @@ def test_writes_that_fail(study):
 def test_a_full_disk(study):
     """A small file system in a mount namespace of its own, which ends with the command."""
     Path("small").mkdir()
-    script = 'mount -t tmpfs -o size=160k none small || exit 99; "$@" --results small; status=$?; cp -r small results; exit $status'
+    script = 'mount -t tmpfs -o size=160k none small; "$@" --results small; code=$?; cp -r small results; exit $code'
     if (
         not shutil.which("unshare")
         or subprocess.run(["unshare", "-rm", "mount", "-t", "tmpfs", "none", "small"]).returncode

@@ -87,7 +87,7 @@ def test_a_missing_extra_says_how_to_install_it(tmp_path, monkeypatch):
     ("name", "dt"),
     [
         ("oc3-monopile/5MW_OC3Mnpl_DLL_WTurb_WavesIrr.outb", 0.05),
-        ("oc3-monopile/fast7/Test19.outb", 0.05),
+        ("oc3-monopile/fast7/Test19.outb", 0.0125),
         ("oc4-jacket/fast8/Test21.outb", 0.05),
         ("oc3-spar-10min/Test1.outb", 0.1),
         ("nrel5mw-land-9gauges/TurbWindStep_AllDOF.outb", 0.01),

@@ -48,9 +48,10 @@ def test_a_pendulum_converges_at_first_order_with_its_constraints_met(kind):
 def test_a_spinning_body_keeps_its_angular_momentum_as_the_step_shrinks():
     body, losses = Body.rigid(ORIGIN, 1.0, [2.0, 3.0, 4.0]), []
     for dt in 4e-3, 2e-3, 1e-3:
-        states = run(System([body], [], dt=dt), 0.5, np.append(ORIGIN, np.cross([1.0, 2.0, 0.5], np.eye(3))))
+        states = run(System([body], [], dt=dt), 0.5, np.append(ORIGIN, np.cross([1.0, 2.0, 0.5], np.eye(3)).T))
         first, last = (
-            body.moments.diagonal()[1:] @ np.cross(s[3:12].reshape(3, 3), s[15:].reshape(3, 3)) for s in states[[0, -1]]
+            body.moments.diagonal()[1:] @ np.cross(s[3:12].reshape(3, 3).T, s[15:].reshape(3, 3).T)
+            for s in states[[0, -1]]
         )
         assert first == pytest.approx([2, 6, 2])
         losses.append(np.linalg.norm(last - first) / np.linalg.norm(first))

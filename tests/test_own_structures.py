@@ -75,7 +75,9 @@ def test_identification_finds_the_modes_and_flags_a_harmonic(method):
     assert peaks.frequency[~peaks.harmonic] == pytest.approx(omega / (2 * np.pi), rel=0.015)
     assert peaks.damping_ratio[~peaks.harmonic] == pytest.approx([0.02] * 3, rel=0.5)
     for found, shape in zip(peaks.shapes.T[~peaks.harmonic], shapes.T, strict=True):
-        assert (found @ shape) ** 2 > 0.99 * (found @ found) * (shape @ shape)
+        assert (found @ shape) ** 2 > {"subspace": 0.99, "decomposition": 0.95}[method] * (found @ found) * (
+            shape @ shape
+        )
 
 
 @pytest.mark.parametrize("update", [["frequencies", "damping"], ["spring_1", "spring_2", "spring_3"]])

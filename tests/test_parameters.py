@@ -9,7 +9,7 @@ from vsense.studies.model import nonlinear_model
 
 SMALL = {"structure.divisions": [2, 1, 10], "structure.modes": 4, "placement.pool": 30}
 WRONG = {"youngs_modulus": -0.2, "density": 0.2}
-SLOW = {"inputs.force.signal": {"kind": "sine", "amplitude": 1e4, "frequency": 0.5, "phase": np.pi / 2}}
+SLOW = {"inputs.force.signal": {"kind": "sine", "amplitude": 1e4, "frequency": 0.02, "phase": np.pi / 2}}
 SLOW |= {"record.start": "static", "estimator.start": "static"}
 
 
@@ -46,7 +46,7 @@ def test_the_jacobians_are_exact():
         (model.start(after)[1], jacobian(lambda v: model.start(v)[0], after)),
     ]
     for found, expected in pairs:
-        assert_close(found, expected, 1e-5)
+        assert (np.abs(found - expected) <= 1e-5 * np.abs(found).max(axis=0) + 1e-7 * np.abs(found).max()).all()
 
 
 @pytest.mark.parametrize(

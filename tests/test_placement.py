@@ -90,7 +90,7 @@ def test_the_predicted_error_is_that_of_the_filter_on_the_chosen_sensors():
 
 
 def test_fixed_forbidden_and_priced_sensors():
-    found = scores(case("monopile-placement", {"record.duration": 30.0}), ["curves"])
+    found = scores(case("monopile-placement", {}), ["curves"])
     layout = json.loads(found["layout"])
     assert len(layout) == 4
     assert min(sensor["at"] for sensor in layout.values()) > 25
@@ -110,7 +110,7 @@ def test_the_chosen_gauges_beat_random_ones():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ("placement.count=500", "more than the pool's 100"),
+        ("placement.count=500", "more than the pool's 78"),
         ("placement={candidates: {g: {kind: strain, at: [30], noise: 1e-6}}, count: 2}", "more than the pool's 1"),
         ("placement.objective=[mudlin]", "did you mean 'mudline'"),
         ("placement.forbidden=[{z: [0, 200]}]", "more than the pool's 0"),

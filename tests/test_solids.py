@@ -37,9 +37,7 @@ def test_the_cantilever_converges_to_beam_theory():
     assert errors[-1][2] < errors[0][2]
 
 
-@pytest.mark.parametrize(
-    "keys", [BAR | {"divisions": [1, 1, 12], "regions": STIFF_END}, {"kind": "hub", "modes": 10, "element_size": 0.5}]
-)
+@pytest.mark.parametrize("keys", [BAR | {"divisions": [1, 1, 12], "regions": STIFF_END}, {"kind": "hub", "modes": 10}])
 def test_the_reduced_model_holds_ten_frequencies_over_30_percent(keys):
     structure = Structure.parse(keys)
     solid, T = structure.continuum()

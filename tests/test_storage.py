@@ -14,7 +14,7 @@ from vsense.pipeline.jobs import Jobs
 from vsense.pipeline.run import Run
 from vsense.studies.store import Store
 
-FIXTURE = Path(__file__).parent / "stored" / "format-1"
+FIXTURE = Path(__file__).parent / "stored" / "format-1.zip"
 QUICK = "--set", "report=[]", "--set", "keep=[histories]", "--set", "record.duration=1"
 
 
@@ -24,8 +24,8 @@ def case_files():
 
 def test_format_1_opens_whole_and_reports(folder):
     """Never regenerate this fixture: it stands for the results that users hold."""
-    shutil.copytree(FIXTURE, "results/stored")
-    cube, expected = vsense.open_cube("stored"), json.loads((FIXTURE / "expected.json").read_text())
+    shutil.unpack_archive(FIXTURE, "results/stored")
+    cube, expected = vsense.open_cube("stored"), json.loads(Path("results/stored/expected.json").read_text())
     assert {name: list(values.shape) for name, values in cube.items()} == expected["shapes"]
     np.testing.assert_array_equal(cube["nrmse"], np.array(expected["nrmse"], float))
     assert cube.load()["status"].values.tolist() == expected["status"]
@@ -34,7 +34,7 @@ def test_format_1_opens_whole_and_reports(folder):
 
 
 def test_a_newer_format_is_refused(folder):
-    shutil.copytree(FIXTURE, "results/stored")
+    shutil.unpack_archive(FIXTURE, "results/stored")
     path = Path("results/stored/cube.zarr/.zmetadata")
     metadata = json.loads(path.read_text())
     metadata["metadata"][".zattrs"]["format_version"] = 99

@@ -129,7 +129,7 @@ def test_a_path_sets_one_value_and_leaves_the_original_alone(names, value):
         ({"log": [1e-3, 1], "count": 4}, [0.001, 0.01, 0.1, 1]),
         ({"seeds": 3}, [0, 1, 2]),
         ([[1, 2], None, "a"], ["[1, 2]", "null", "a"]),
-        ({"glob": "*.yaml"}, ["frame.yaml", "sdof.yaml"]),
+        ({"glob": "*.yaml"}, ["frame.yaml", "sdof.yaml", "slow.yaml"]),
     ],
 )
 def test_axes(written, labels):

@@ -30,21 +30,27 @@ sweep:
       1200 Hz: {record.dt: 8.33333333333e-4}
       2400 Hz: {}
   estimator.hold: [zero, first]
+  process_noise:
+    variants:
+      printed: {}           # Q = 1e-14 I, with S = 10 read in kN2
+      none: {model_noise: {}, estimator.input_step_std: 3.16}   # S = 10 read in N2
 keep: [histories, curves]
 report:
   - {kind: heatmap, target: hammer, x: inputs.hammer.at}
-  - {kind: history, window: [0.04, 0.1], select: {rate: 2400 Hz, estimator.hold: first}}
+  - {kind: history, window: [0.04, 0.1], select: {rate: 2400 Hz, estimator.hold: first, process_noise: printed}}
   - {kind: sketch}
   - {kind: table, scores: [nrmse, peak_error, lag]}
   - kind: published
     source: Petersen (2014)
-    assumed: simulated records, since the laboratory's are not available; gauge 1 at node 21; the accelerometer's noise; S = 10 read in kN2.
+    assumed: simulated records, since the laboratory's are not available; gauge 1 at node 21; the accelerometer's noise. The thesis gives S = 10 no unit.
     findings:
       - {what: Calibrated frequencies (Hz), printed: "42.8, 154.5, 277.4", variable: natural_frequency,
-         select: {inputs.hammer.at: 2.0, rate: 2400 Hz, estimator.hold: first},
+         select: {inputs.hammer.at: 2.0, rate: 2400 Hz, estimator.hold: first, process_noise: none}, digits: 4,
          note: "Euler-Bernoulli elements give the printed values, though the text says Timoshenko."}
       - {what: "Force nrmse, impact at the accelerometer and on the overhang", printed: worse far from the sensors, target: hammer,
-         select: {inputs.hammer.at: [2.0, 0.125], rate: 2400 Hz, estimator.hold: first}}
-      - {what: Mean force nrmse with a zero-order hold, printed: worse, target: hammer, reduce: mean, select: {estimator.hold: zero}}
-      - {what: With a first-order hold, printed: better, target: hammer, reduce: mean, select: {estimator.hold: first},
-         note: "The simulated force is linear between samples, which favours this hold."}
+         select: {inputs.hammer.at: [2.0, 0.125], rate: 2400 Hz, estimator.hold: first, process_noise: printed}}
+      - {what: "Force nrmse at midspan with a zero- and a first-order hold, printed Q", printed: first order is better, target: hammer,
+         select: {inputs.hammer.at: 2.0, rate: 2400 Hz, process_noise: printed},
+         note: "The printed Q, on every displacement of an exact model, hides most of the gain, and at 1200 Hz all of it."}
+      - {what: The same with no Q, printed: not run, target: hammer, select: {inputs.hammer.at: 2.0, rate: 2400 Hz, process_noise: none},
+         note: "The simulated force is linear between samples, which favours the first order."}

@@ -29,17 +29,19 @@ sweep:
       all: {}
       gauges: {sensors.accel: null}
       accelerometer: {sensors.gauge1: null, sensors.gauge2: null, sensors.gauge3: null, noise_correlation: [], estimator.drift_cutoff: 5.0}
-  estimator.input_step_std: [3160.0, 3.16]   # S = 10, in kN2 and in N2
+  process_noise:
+    variants:
+      printed: {}           # Q = 1e-14 I, with S = 10 read in kN2
+      none: {model_noise: {}, estimator.input_step_std: 3.16}   # S = 10 read in N2
 keep: [histories]
 report:
   - {kind: heatmap}
-  - {kind: history, cases: all, target: hammer, window: [0.04, 0.1], select: {estimator.input_step_std: 3160.0}}
+  - {kind: history, cases: all, target: hammer, window: [0.04, 0.1], select: {process_noise: printed}}
   - {kind: table, scores: [nrmse, peak_error]}
   - kind: published
     source: Petersen (2014)
     findings:
       - {what: "Force nrmse with all sensors, the gauges, and the accelerometer", printed: all together are best, target: hammer,
-         select: {estimator.input_step_std: 3160.0},
+         select: {process_noise: printed},
          note: "With the printed Q on every displacement, the stiff modes drown the accelerometer, which then adds little."}
-      - {what: All sensors with S = 10 read in N2, printed: no unit given, target: hammer,
-         select: {sensor_set: all, estimator.input_step_std: 3.16}, note: So small a step cannot follow a 1 kN impact.}
+      - {what: The same with no Q, printed: not run, target: hammer, select: {process_noise: none}}

@@ -31,7 +31,7 @@ sweep:
     variants:
       record: {}
       instant: {placement.instant: 0.512}
-      quasi-static: {inputs.force.signal: {kind: sine, amplitude: 1.0e4, frequency: 0.5, phase: 1.5708}, record.start: static, estimator.start: static}
+      quasi-static: {inputs.force.signal: {kind: sine, amplitude: 1.0e4, frequency: 0.02, phase: 1.5708}, record.start: static, estimator.start: static}
 keep: [histories]
 report:
   - {kind: heatmap, score: pbh_condition}

@@ -45,5 +45,6 @@ report:
       stiffness is scaled to the 4.2 Hz that the published load rate implies.
     findings:
       - {what: "Force nrmse with S = 1e6 and 1e8", printed: the larger follows the drops better, target: ice,
-         select: {estimator.input_step_std: [1000.0, 1.0e4], model_noise_std: 0.0, tiltmeter: with}}
+         select: {estimator.input_step_std: [1000.0, 1.0e4], model_noise_std: 0.0, tiltmeter: with},
+         note: "It also lets more noise and more of the missing modes through, so its error over the whole record is larger."}
       - {what: Without the tiltmeter, printed: the static force is lost, variable: status, select: {tiltmeter: without}}

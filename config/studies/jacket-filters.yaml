@@ -51,7 +51,8 @@ report:
          note: Only the first is tuned. The rotor and nacelle are one rigid body here.}
       - {what: "Exact model: nrmse of the dual and the Gillijns-De Moor filter", printed: the second slightly better, target: k_joint,
          select: {model: exact, filter: [dual, Gillijns-De Moor]}}
-      - {what: "The same, two frequencies 20 % off", printed: both worse, target: k_joint, select: {model: 20 % off, filter: [dual, Gillijns-De Moor]}}
+      - {what: "The same, two frequencies 20 % off", printed: both worse, target: k_joint, select: {model: 20 % off, filter: [dual, Gillijns-De Moor]},
+         note: "With the larger process noise, both lean on the displacement sensor and the mode shapes, which are still right."}
       - {what: "The same, exact, with the printed Q = 1e-15", printed: both work, target: k_joint,
          select: {model: "exact, printed Q", filter: [dual, Gillijns-De Moor]},
          note: "With so little process noise the dual filter ignores the displacement sensor, and drifts."}

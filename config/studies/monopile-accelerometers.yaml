@@ -38,4 +38,4 @@ report:
     findings:
       - {what: Three accelerometers alone, printed: drift, variable: status, select: {drift: kept}}
       - {what: "After drift removal: the tip's correlation with the truth", printed: follows the motion, variable: correlation,
-         target: tip, select: {drift: removed}, note: The slow part of the wind's load is lost with the drift; the mean is left out of the truth.}
+         target: tip, select: {drift: removed}, note: The vibration is recovered; but most of this wind's variance is slower than the cut-off and is lost with the drift.}

@@ -20,7 +20,7 @@ from vsense.statespace.nonlinear import NonlinearProblem, at_time
 IDENTIFIED = 0.05
 """A parameter is identifiable if the record can fix it within this share."""
 LEARNT = 0.5
-"""Or, where the model cannot tell beforehand, if its deviation falls to this share of the first."""
+"""Its deviation must also fall to this share of the first, or the record has taught nothing."""
 
 
 class Image(NamedTuple):
@@ -77,7 +77,7 @@ class NonlinearFilter(Estimator):
             cause = (
                 f"a joint change of {' and '.join([*weak, *problem.input_names])} leaves every sensor as it is; fix one"
                 if alone
-                else f"the record says too little on {' and '.join(weak)}; excite the structure nearer a resonance"
+                else _too_little(weak)
             )
             raise UnworkableError(f"unidentifiable: {cause}")
 
@@ -119,10 +119,16 @@ class NonlinearFilter(Estimator):
                 stds.append(np.linalg.norm(jacobian[m:] @ root, axis=1))
         final = np.linalg.norm(root[n:][joint.logarithms], axis=1)
         if weak := [
-            name for name, std in zip(model.parameter_names, final, strict=True) if std > LEARNT * self.parameter_std
+            name
+            for name, std in zip(model.parameter_names, final, strict=True)
+            if std > min(LEARNT * self.parameter_std, IDENTIFIED)
         ]:
-            raise UnworkableError(f"unidentifiable: the sensors hardly respond to {' and '.join(weak)}")
+            raise UnworkableError(f"unidentifiable: {_too_little(weak)}")
         return Estimate(np.array(means), np.array(stds), innovations, int((~np.isnan(y)).sum()))
+
+
+def _too_little(names: Sequence[str]) -> str:
+    return f"the record says too little on {' and '.join(names)}; excite the structure nearer a resonance, or longer"
 
 
 def _finite(values: Array) -> Array:

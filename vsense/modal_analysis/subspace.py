@@ -9,6 +9,8 @@ SAME_FREQUENCY, SAME_SHAPE = 0.02, 0.9
 RECURRENCE = 0.4
 """The share of the orders at which a pole must appear."""
 MOST_DAMPING = 0.2
+OWN_SHARE = 0.5
+"""Of the spectrum at its frequency. A pole with less only fits a ripple on another's flank."""
 
 
 def poles_by_order(signals: Array, dt: float, rows: int, order: int) -> list[list[Peak]]:
@@ -16,16 +18,19 @@ def poles_by_order(signals: Array, dt: float, rows: int, order: int) -> list[lis
     count, width = signals.shape
     covariances = np.array([signals[lag:].T @ signals[: count - lag] / (count - lag) for lag in range(1, 2 * rows)])
     hankel = covariances[np.add.outer(range(rows), range(rows))].transpose(0, 2, 1, 3).reshape(rows * width, -1)
-    left, values, _ = np.linalg.svd(hankel)
-    found = []
+    left, values, right = np.linalg.svd(hankel)
+    found, power = [], np.sum(signals**2) / count
     for size in range(2, min(order, (rows - 1) * width) + 1, 2):
         observability = left[:, :size] * np.sqrt(values[:size])
         roots, vectors = np.linalg.eig(np.linalg.lstsq(observability[:-width], observability[width:])[0])
-        poles, shapes = np.log(roots[roots.imag > 0]) / dt, (observability[:width] @ vectors[:, roots.imag > 0]).T
-        peaks = [
-            Peak(abs(pole) / (2 * np.pi), -pole.real / abs(pole), shape / np.linalg.norm(shape))
-            for pole, shape in zip(poles, shapes, strict=True)
-        ]
+        shapes = (observability[:width] @ vectors).T
+        weights = np.linalg.solve(vectors, np.sqrt(values[:size, None]) * right[:size, :width])
+        peaks = []
+        for i in np.flatnonzero(roots.imag > 0):
+            pole, shape = np.log(roots[i]) / dt, shapes[i] / np.linalg.norm(shapes[i])
+            terms = np.sum(shapes * weights, axis=1) / (roots[i] / abs(roots[i]) * (1 + 1e-12) - roots)
+            if abs(terms[i]) > OWN_SHARE * abs(terms.sum().real + power / 2):
+                peaks.append(Peak(abs(pole) / (2 * np.pi), -pole.real / abs(pole), shape))
         # A harmonic has no damping, so its estimate falls to either side of zero.
         found.append([peak for peak in peaks if -0.005 < peak.damping_ratio < MOST_DAMPING])
     return found

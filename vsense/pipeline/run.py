@@ -77,6 +77,9 @@ class Run:
     def end(self) -> list[Status]:
         with self._held:
             statuses = [self._status(number, plan) for number, plan in enumerate(self.plans)]
+            for log in (self.store.root / self.store.log(output) for output in self.graph["tasks"]):
+                if log.exists() and not log.stat().st_size:  # Snakemake leaves one for every job.
+                    log.unlink()
             if not any(status.logs for status in statuses):
                 shutil.rmtree(self.store.root / SCRATCH, ignore_errors=True)
             with suppress(OSError):  # A full disk has been reported by then.

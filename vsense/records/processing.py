@@ -18,7 +18,10 @@ def band_passed(values: Array, dt: float, low: float, high: float | None) -> Arr
         raise InputError(f"the band must lie below half the sampling rate, {0.5 / dt:g} Hz", "record", "band")
     edges, kind = ([low, high], "bandpass") if low and high else (low, "highpass") if low else (high, "lowpass")
     padding = min(len(values) - 1, round(3 / (dt * (low or high or 1))))
-    filtered = sosfiltfilt(butter(BAND_ORDER, edges, kind, fs=1 / dt, output="sos"), bridged(values), padlen=padding)
+    ends = "even" if low else "odd"  # An odd extension shifts the mean, which would ring in a high-pass filter.
+    filtered = sosfiltfilt(
+        butter(BAND_ORDER, edges, kind, fs=1 / dt, output="sos"), bridged(values), padtype=ends, padlen=padding
+    )
     return np.where(np.isnan(values), np.nan, filtered)
 
 

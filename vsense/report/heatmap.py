@@ -89,7 +89,7 @@ def _draw(
 
     values, status = grid(scored.values), grid(scored.status)
     small = max(values.shape) <= MOST_ANNOTATED
-    annotations = np.vectorize(lambda value: number(value, 2 if "e" in number(value) or len(number(value)) > 6 else 3))
+    annotations = [[number(v, 2 if "e" in number(v) or len(number(v)) > 6 else 3) for v in row] for row in values]
     shown = np.where(values == 0, norm.vmin, values) if norm.vmin > 0 else values
     sns.heatmap(
         pd.DataFrame(shown, ticks(y), ticks(x)),
@@ -99,7 +99,7 @@ def _draw(
         vmax=norm.vmax,
         cmap="viridis",
         cbar=False,
-        annot=annotations(values) if small else False,
+        annot=np.array(annotations) if small else False,
         fmt="",
         annot_kws={"size": 7.5},
         linewidths=0.5 * small,

@@ -36,11 +36,14 @@ class Peaks(CaseView):
             with panels(output, part, title, note, 1, (6.5, 3.2)) as (figure, (ax,)):
                 for i, values in enumerate(spectrum.T[1:]):
                     ax.semilogy(spectrum[:, 0], values, color=str(0.1 + 0.3 * i), lw=0.9)
-                marks = {}
+                marks, named = {}, -np.inf
                 for peak, kind in zip(frequency[found], kinds[found], strict=True):
                     marks[kind] = ax.axvline(
                         peak, color=COLOURS[int(kind != "mode")], ls="-" if kind == "mode" else "--", lw=0.9
                     )
+                    if peak - named < np.nanmax(spectrum[:, 0]) / 60:
+                        continue
+                    named = peak
                     ax.text(
                         peak,
                         1.01,

@@ -15,19 +15,25 @@ TOLERANCE = 1e-2
 """In the energy norm. Frequencies err by about its square."""
 
 
-def craig_bampton(mass: Any, stiffness: Any, boundary: int, count: int) -> Array:
-    """Static shapes for the first `boundary` degrees of freedom, then the lowest modes with those held."""
+def craig_bampton(mass: Any, stiffness: Any, boundary: int, count: int, inertia: bool = False) -> Array:
+    """Static shapes for the first `boundary` degrees of freedom, then the lowest modes with those held.
+
+    With `inertia`, also the deflections under the static shapes' own inertia, which stand for the modes left out.
+    """
     mass, stiffness, inner = sparse.csr_array(mass), sparse.csr_array(stiffness), slice(boundary, None)
     solve, size = factorised(stiffness[inner, inner]), mass.shape[0] - boundary
     modes = lowest_modes(mass[inner, inner], stiffness[inner, inner], min(count, size), solve=solve)[1]
     static = -solve(stiffness[inner, :boundary].toarray()) if boundary else np.zeros((size, 0))
+    if inertia and boundary:
+        further = solve(mass[inner, :boundary].toarray() + mass[inner, inner] @ static)
+        modes = global_basis(modes, further, stiffness[inner, inner], TOLERANCE / 100)
     return np.block([[np.eye(boundary, boundary + modes.shape[1])], [static, modes / np.abs(modes).max(axis=0)]])
 
 
 def parametric_basis(masses: Sequence[Any], stiffnesses: Sequence[Any], boundary: int, count: int) -> Array:
     """One basis for regions whose modulus and density vary. With one region, they change no shape."""
     mass, stiffness = sum(masses), sum(stiffnesses)
-    nominal, snapshots = craig_bampton(mass, stiffness, boundary, count), []
+    nominal, snapshots = craig_bampton(mass, stiffness, boundary, count, inertia=True), []
     if len(masses) == 1:
         return nominal
     for own_mass, own_stiffness in zip(masses, stiffnesses, strict=True):

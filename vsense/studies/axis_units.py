@@ -5,6 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from vsense.structures.clamped_beam import ClampedBeam
+from vsense.structures.members import Members
 from vsense.studies.case import Case
 from vsense.studies.paths import parts
 
@@ -32,6 +34,8 @@ def unit_of(case: Case, path: str) -> str:
             value = value.get(name, next(iter(value.values())))
         elif isinstance(value, list) and value:
             value = value[int(name) if name.isdecimal() and int(name) < len(value) else 0]
+    if parts(path)[-1] == "at":
+        return "m" if isinstance(case.structure, Members | ClampedBeam) else ""
     if unit.startswith("In the"):
         owners = owners or {load.unit for load in case.unknown_inputs.values()}
         return owners.pop() if len(owners) == 1 else ""
