@@ -1,9 +1,16 @@
 """Timing, and targets that fail the benchmark when they are missed."""
 
+import re
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
+
+import psutil
 
 ROOT = Path(__file__).parent.parent
 
@@ -27,6 +34,33 @@ def fastest(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
         result = work()
         times.append(time.perf_counter() - began)
     return min(times), result
+
+
+def timed(folder: Path | str, *words: str, expect: str = "", repeats: int = 1) -> float:
+    command = [sys.executable, "-m", *words]
+    seconds, run = fastest(lambda: subprocess.run(command, cwd=folder, capture_output=True, text=True), repeats)
+    if run.returncode or expect not in run.stdout:
+        raise SystemExit(run.stdout + run.stderr)
+    return seconds
+
+
+def watched(folder: Path | str, *words: str, expect: str = "") -> tuple[float, dict[str, float]]:
+    """The wall time, and the peak memory in GB of the largest `worker` and of the `coordinator` with its Snakemake."""
+    began, peaks = time.perf_counter(), dict[int, tuple[bool, float]]()
+    with tempfile.TemporaryFile("w+") as log:
+        run = psutil.Popen([sys.executable, "-m", *words], cwd=folder, stdout=log, stderr=log)
+        while run.poll() is None:
+            with suppress(psutil.Error, OSError, TypeError):
+                for process in run, *run.children(recursive=True):
+                    peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+                    peaks[process.pid] = "popen_loky" in " ".join(process.cmdline()), int(peak[1]) * 1024 / 1e9
+            time.sleep(0.25)
+        log.seek(0)
+        if expect not in (printed := log.read()) or run.returncode:
+            raise SystemExit(printed)
+    workers = max((size for worker, size in peaks.values() if worker), default=0)
+    coordinator = sum(size for worker, size in peaks.values() if not worker)
+    return time.perf_counter() - began, {"worker": workers, "coordinator": coordinator}
 
 
 class Targets:

@@ -1,11 +1,9 @@
 """1,000 small cases as Snakemake jobs, against a plain `script:` rule: python benchmarks/sweep.py"""
 
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-from _measure import ROOT, Targets, fastest, small_study
+from _measure import ROOT, Targets, small_study, timed
 
 CASES, PLAIN_CASES = 1000, 20
 PLAIN_RULES = f"""
@@ -23,14 +21,6 @@ from vsense.studies.study import Study
 result = run_case(Study.read(Path("small.yaml")).case((0, int(snakemake.wildcards.i))))
 save(Path(snakemake.output[0]), result.arrays, result.scores)
 """
-
-
-def timed(folder: Path | str, *words: str, expect: str = "", repeats: int = 1) -> float:
-    command = [sys.executable, "-m", *words]
-    seconds, run = fastest(lambda: subprocess.run(command, cwd=folder, capture_output=True, text=True), repeats)
-    if run.returncode or expect not in run.stdout:
-        raise SystemExit(run.stdout + run.stderr)
-    return seconds
 
 
 if __name__ == "__main__":

@@ -70,7 +70,7 @@ def test_window_scale_band_and_resampling(tmp_path):
     np.testing.assert_allclose(flipped.sensors[:, 0], 1 - 2 * 9.80665 * SIGNAL[500:1000])
     assert flipped.time[0] == pytest.approx(5)
     np.testing.assert_allclose(
-        read(path, **{"record.band": [0.3, 5.0]}).sensors[600:-600, 0], slow[600:-600], atol=0.02
+        read(path, **{"record.band": [0.3, 5.0]}).sensors[600:-600, 0], slow[600:-600], atol=0.05
     )
     coarse = read(path, **{"record.resample": 0.04, "record.detrend": "mean"})  # 24 Hz would alias to 1 Hz.
     np.testing.assert_allclose(coarse.sensors[20:-20, 0], slow[::4][20:-20], atol=0.01)

@@ -69,6 +69,7 @@ def test_cluster_jobs_are_packed_and_ask_for_more_at_each_try(folder):
     graph = Run(read_studies(["two-mass-noise"]), Store(folder.path), cluster=True).graph
     packs = {name: task for name, task in graph["tasks"].items() if "cases" in task}
     assert [len(task["cases"]) for task in packs.values()] == [120] * 4
+    assert not [name for name in graph["tasks"] if "stages" in name]
     jobs, wildcards = Jobs(graph, None, None), {"name": next(iter(packs))}
     for resource in jobs.memory("{name}"), jobs.minutes("{name}"):
         assert resource(wildcards, 3) == pytest.approx(4 * resource(wildcards, 1), abs=4)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from vsense.errors import InputError, UnworkableError
 from vsense.modal_analysis.decomposition import decompose, pick_peaks
-from vsense.modal_analysis.peaks import HARMONIC_KURTOSIS, SURROUNDINGS, kurtosis, narrow_band, real_shape
+from vsense.modal_analysis.peaks import HARMONIC_KURTOSIS, SURROUNDINGS, kurtosis, narrow_band, real_shape, stands_out
 from vsense.modal_analysis.subspace import poles_by_order, recurring
 from vsense.settings import Interval, Positive, Settings
 from vsense.statespace.arrays import Array, bridged, nonzero
@@ -74,6 +74,7 @@ class ModalAnalysis(Settings):
             peaks = pick_peaks(spectra, self.prominence)
         else:
             peaks = recurring(poles_by_order(resample_poly(y, 1, step), dt * step, self.block_rows, self.order))
+            peaks = [peak for peak in peaks if stands_out(y, dt, peak)]
         if not (peaks := [peak for peak in peaks if low <= peak.frequency <= high]):
             raise UnworkableError("no modes: the identification found no peak; widen its band or lengthen its record")
         histories = [narrow_band(y, dt, peak) for peak in peaks]

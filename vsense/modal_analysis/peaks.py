@@ -40,3 +40,12 @@ def narrow_band(signals: Array, dt: float, peak: Peak) -> Array:
 
 def kurtosis(history: Array) -> float:
     return float(np.mean(history**4) / np.mean(history**2) ** 2)
+
+
+def stands_out(signals: Array, dt: float, peak: Peak) -> bool:
+    """Whether the spectrum in the peak's shape is twice as high there as to its sides. If not, it is a ripple."""
+    power = np.abs(np.fft.rfft(signals, axis=0) @ peak.shape.conj()) ** 2
+    offset = np.fft.rfftfreq(len(signals), dt) / peak.frequency - 1
+    width = max(peak.damping_ratio, SURROUNDINGS / 4, 2 * (offset[1] - offset[0]))
+    centre, *sides = (power[np.abs(offset - shift * width) <= width] for shift in (0, -4, 4))
+    return bool(centre.mean() > 2 * np.exp(np.mean([np.log(side.mean()) for side in sides if side.size] or [-np.inf])))

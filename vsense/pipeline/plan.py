@@ -48,6 +48,10 @@ class StudyPlan:
         needs = [self.expansion.needs[self.expansion.kinds[position]] for position in positions]
         return {"seconds": sum(need[1] for need in needs), "memory": max((need[2] for need in needs), default=0)}
 
+    def is_heavy(self, stage: str) -> bool:
+        effort = self.effort([self.expansion.stages[stage]["case"]])
+        return effort["seconds"] > 10 or effort["memory"] > 4000
+
     def pack_size(self, todo: Sequence[int], cluster: bool) -> int:
         if size := self.study.header.cases_per_job:
             return size
@@ -113,6 +117,9 @@ def job_graph(plans: Sequence[StudyPlan], store: Store, scratch: str, force: boo
     tasks, targets, studies = dict[str, Task](), [], []
     users = Counter(key for plan in plans for stages in plan.missing.values() for key in stages)
     shared = {key for key, count in users.items() if count > 1 and (force or not store.whole(store.stage(key)))}
+
+    if cluster or len(shared) > MOST_JOBS / 2:  # A light stage is then quicker to repeat than to schedule.
+        shared &= {key for plan in plans for key in plan.expansion.stages if plan.is_heavy(key)}
 
     def staged(keys: Sequence[str]) -> list[str]:
         return [store.stage(key) for key in dict.fromkeys(keys) if key in shared]
