@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 
 import vsense
+from vsense.pipeline import expansion
 from vsense.pipeline.config import read_studies
 from vsense.pipeline.jobs import Jobs
 from vsense.pipeline.run import Run
@@ -93,3 +94,13 @@ def test_a_limit_can_be_moved(folder, monkeypatch):
     assert "VSENSE_MAX_FILE_BYTES" in folder.vsense("inspect", record, status=2)
     monkeypatch.setenv("VSENSE_MAX_FILE_BYTES", "50")
     assert "samples" in folder.vsense("inspect", record)
+
+
+def test_a_study_expanded_by_several_processes_has_the_same_cases(folder, monkeypatch):
+    (study,) = read_studies(["two-mass-noise"])
+    alone = expansion.expand(study, Store(folder.path))
+    monkeypatch.setattr(expansion, "CASES_PER_PROCESS", 100)
+    monkeypatch.setattr(expansion, "cpu_count", lambda: 3)
+    assert expansion.expand(study, Store(folder.path)) == alone
+    changes = "--set", "sweep.record.dt=[1e-4, 2e-4]", "--set", "sweep.noise_ratio.values=[0.1, 0.2, 0.3, -1]"
+    assert "sweep.noise_ratio" in folder.vsense("status", "two-mass-noise", *changes, status=2)

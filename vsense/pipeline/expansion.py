@@ -2,15 +2,20 @@
 
 import hashlib
 import json
+import math
+import os
 import re
 from dataclasses import dataclass, field
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
+from loky import ProcessPoolExecutor, cpu_count
 from pydantic import ValidationError
 
 from vsense.errors import InputError
 from vsense.files import data_folder, digest, is_data, write_text
+from vsense.pipeline.workers import ONE_THREAD, exit_with
 from vsense.structures.identified import Identified
 from vsense.studies.axis_units import unit_of
 from vsense.studies.case import Case
@@ -20,6 +25,8 @@ from vsense.studies.store import Store
 from vsense.studies.study import Study
 
 NAME = ".cases.json"
+CASES_PER_PROCESS = 3000
+"""Fewer are validated sooner than another process starts."""
 SOLVED_EARLY = 20
 """How many of a study's structures are solved while planning, to refuse a mechanism before anything runs."""
 
@@ -77,29 +84,54 @@ def expand(study: Study, store: Store) -> Expansion:
         and all(is_data(f) and digest(f) == d for f, d in last.files.items())
     ):
         return last
-    found, files, kinds, solved = Expansion(identity, keep=study.keep), set[str](), dict[Any, int](), set[str]()
-    estimated, units = dict[str, None](), {axis.name: set[str]() for axis in study.axes}
-    for position, index in enumerate(study.indices()):
+    count, found, kinds = math.prod(len(axis.labels) for axis in study.axes), Expansion(identity), dict[str, int]()
+    if (size := min(cpu_count(), count // CASES_PER_PROCESS)) < 2:
+        parts = [_expand_part(study, store.root, 0, count)]
+    else:
+        edges = [count * i // size for i in range(size + 1)]
+        with ProcessPoolExecutor(size - 1, initializer=exit_with, initargs=(os.getpid(),), env=ONE_THREAD) as pool:
+            others = [pool.submit(_expand_part, study, store.root, *ends) for ends in pairwise(edges[1:])]
+            try:
+                parts = [_expand_part(study, store.root, *edges[:2]), *(other.result() for other in others)]
+            finally:
+                pool.shutdown(kill_workers=True)
+    for part in parts:
+        numbers = [kinds.setdefault(json.dumps(needs), len(kinds)) for needs in part.needs]
+        found.keys += part.keys
+        found.kinds += [numbers[kind] for kind in part.kinds]
+        found.stages, found.files = part.stages | found.stages, found.files | part.files
+    estimated = dict.fromkeys(name for part in parts for name in part.targets)
+    written = [
+        name for group in ("targets", "inputs") if isinstance(study.base.get(group), dict) for name in study.base[group]
+    ]
+    found.targets = [name for name in dict.fromkeys(written) | estimated if name in estimated]
+    found.needs, found.keep = list(map(json.loads, kinds)), study.keep
+    for axis in study.axes:
+        units = {part.units[axis.name] for part in parts if axis.name in part.units}
+        found.units[axis.name] = units.pop() if len(units) == 1 else ""
+    return found
+
+
+def _expand_part(study: Study, root: Path, start: int, stop: int) -> Expansion:
+    found, store, files, kinds, solved = Expansion(""), Store(root), set[str](), dict[Any, int](), set[str]()
+    estimated, checked = dict[str, None](), set[Any]()
+    for position, index in enumerate(islice(study.indices(), start, stop), start):
         case = study.case(index, files)
         estimated |= dict.fromkeys(case.estimated)
-        if sum(map(bool, index)) <= 1:
-            for axis in study.axes:
-                units[axis.name] |= {unit_of(case, path) for path in axis.paths}
+        for axis in study.axes if sum(map(bool, index)) <= 1 else ():
+            for unit in (unit_of(case, path) for path in axis.paths):
+                found.units[axis.name] = unit if found.units.get(axis.name, unit) == unit else ""
         found.keys.append(case_key(case))
         needs = tuple(found.note_stages(case_stages(case), position)), *case.effort()
-        if needs not in kinds and not store.find_case(found.keys[-1], study.keep):
+        if needs not in checked and not store.find_case(found.keys[-1], study.keep):
+            checked.add(needs)
             try:
                 _check_data(case, solved)
             except (InputError, ValidationError) as error:
                 raise study.explain(error, index) from None
         found.kinds.append(kinds.setdefault(needs, len(kinds)))
-    written = [
-        name for group in ("targets", "inputs") if isinstance(study.base.get(group), dict) for name in study.base[group]
-    ]
-    found.targets = [name for name in dict.fromkeys(written) | estimated if name in estimated]
+    found.targets, found.files = list(estimated), {path: digest(path) for path in files}
     found.needs = [(list(stages), seconds, memory) for stages, seconds, memory in kinds]
-    found.units = {name: min(choices) if len(choices) == 1 else "" for name, choices in units.items()}
-    found.files = {path: digest(path) for path in files}
     return found
 
 

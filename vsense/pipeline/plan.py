@@ -23,7 +23,7 @@ from vsense.studies.study import Study
 
 MOST_JOBS = 2000
 """Snakemake's cost per job grows with their number, so a study with more missing cases than this packs them."""
-PACKED_JOBS = 200
+PACKED_JOBS = 100
 CLUSTER_SECONDS = 600
 """How long a cluster job should be, so that queueing and starting count for little."""
 LEAST_CLUSTER_JOBS = 4

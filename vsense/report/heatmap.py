@@ -89,7 +89,9 @@ def _draw(
 
     values, status = grid(scored.values), grid(scored.status)
     small = max(values.shape) <= MOST_ANNOTATED
-    annotations = [[number(v, 2 if "e" in number(v) or len(number(v)) > 6 else 3) for v in row] for row in values]
+    annotations = [
+        [number(v, 2 if "e" in number(v) or len(number(v)) > 6 else 3) for v in row] for row in values if small
+    ]
     shown = np.where(values == 0, norm.vmin, values) if norm.vmin > 0 else values
     sns.heatmap(
         pd.DataFrame(shown, ticks(y), ticks(x)),
@@ -103,6 +105,7 @@ def _draw(
         fmt="",
         annot_kws={"size": 7.5},
         linewidths=0.5 * small,
+        rasterized=values.size > 2000,
         xticklabels=1 + values.shape[1] // 25,
         yticklabels=1 + values.shape[0] // 25,
     )

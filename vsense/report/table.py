@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,10 +42,7 @@ class Table(ScoreView):
         axes = [axis for axis in varying(cube) if axis not in [*averaged, self.columns]]
         note, targets = held(cube, averaged, [self.columns]), cube["target"].values.tolist()
         units, status = cube["unit"].values.tolist(), first_reason(cube["status"], averaged)
-        keys = [
-            [cube[axis].values.tolist()[i] for axis, i in zip(axes, index, strict=True)]
-            for index in np.ndindex(*(cube.sizes[a] for a in axes))
-        ]
+        keys = list(product(*(cube[axis].values.tolist() for axis in axes)))
 
         def flat(array: xr.DataArray, *last: str) -> Any:
             return array.transpose(*axes, ..., *last).values.reshape(len(keys), *(cube.sizes[dim] for dim in last))
@@ -57,7 +55,7 @@ class Table(ScoreView):
         if not self.columns:
             values, reasons = np.stack([flat(score(name), "target") for name in self.scores], axis=-1), flat(status)
             rows = [
-                [*key, target, units[j], *values[i, j], reasons[i]]
+                [*key, target, units[j], *values[i, j].tolist(), reasons[i]]
                 for i, key in enumerate(keys)
                 for j, target in enumerate(targets)
             ]

@@ -16,14 +16,15 @@ _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
     "]": "{]}",
     "*": "{*}",
 }
+_TO_LATEX = str.maketrans(_LATEX)
 
 
 def one_line(text: str) -> str:
-    return "".join(char if char.isprintable() else " " for char in text)
+    return text if text.isprintable() else "".join(char if char.isprintable() else " " for char in text)
 
 
 def latex(text: str) -> str:
-    return "".join(_LATEX.get(char, char) for char in one_line(text))
+    return one_line(text).translate(_TO_LATEX)
 
 
 def markdown(text: str) -> str:

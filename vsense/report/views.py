@@ -42,12 +42,13 @@ def checked_views(
     if listed and not ranked and sum(len(axis["labels"]) > 1 for axis in outline.axes) > 1:
         listed = [*listed, {"kind": "variance"}]
     for i, data in enumerate(listed):
+        view = None
         try:
             view = View.parse(data, {"folder": folder})
             view.check(outline)
         except (InputError, ValidationError) as error:
             key, message = cause(error)
-            if narrowed and {"select", "target", "x", "y", "hue", "columns", "average"} & set(key):
+            if narrowed and view:
                 continue
             raise InputError(message, "report", i, *key) from None
         views.append((unique(view.stem, taken), view))
