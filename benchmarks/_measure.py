@@ -54,7 +54,7 @@ def watched(folder: Path | str, *words: str, expect: str = "") -> tuple[float, d
                 for process in run, *run.children(recursive=True):
                     peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
                     peaks[process.pid] = "popen_loky" in " ".join(process.cmdline()), int(peak[1]) * 1024 / 1e9
-            time.sleep(0.25)
+            time.sleep(0.5)
         log.seek(0)
         if expect not in (printed := log.read()) or run.returncode:
             raise SystemExit(printed)

@@ -40,7 +40,8 @@ sweep:
       density: {inputs.force.known: true, parameters: [density], model_error: {density: 0.2}}
 keep: []
 report:
-  - {kind: heatmap, score: placement_error}
+  - {kind: lines, name: input, score: placement_error, select: {unknown: input}}
+  - {kind: lines, name: parameters, score: placement_error, select: {unknown: [E, density]}}
   - {kind: table, scores: [placement_error, nrmse, final_error]}
   - kind: published
     source: Cottone (2022)

@@ -45,7 +45,7 @@ report:
          select: {unknown: [input, E, density], training: instant}}
       - {what: "For load + E, load + density, E + density, and all three", printed: all fail, variable: pbh_condition,
          select: {unknown: [input + E, input + density, E + density, input + E + density], training: instant},
-         note: "In motion, inertia gives the strains a pattern of their own, so the pairs pass; under a static load they cannot."}
+         note: "In motion, inertia gives the strains a pattern of their own, so the pairs pass. Only the triple fails."}
       - {what: "E's final error over a whole record, with the load or with the density", printed: not attempted, variable: final_error,
          target: youngs_modulus, select: {unknown: [input + E, E + density], training: record}}
       - {what: "The density's, with the load or with E", printed: not attempted, variable: final_error,

@@ -46,24 +46,26 @@ def write_log(log: Path, message: str, key: list[Any] | None, details: str) -> s
 def cases(root: Path, folder: str, keep: list[str], jobs: Sequence[tuple[str, Any]], force: bool) -> str | None:
     """Compute each file from its settings. A failure does not stop the rest, and a retry skips what is done."""
     jobs = [(file, settings) for file, settings in jobs if force or not Store(root).whole(file)]
-    errors = [
-        guarded(root / Store.log(file), _case, Store(root), folder, keep, file, settings) for file, settings in jobs
-    ]
+    store, errors, trusted = Store(root), list[str | None](), False
+    for file, settings in jobs:
+        errors.append(guarded(root / Store.log(file), _case, store, folder, keep, file, settings, trusted))
+        trusted = trusted or errors[-1] is None
     return next(filter(None, errors), None)
 
 
-def _validated(settings: Any, folder: str) -> Case:
+def _validated(settings: Any, folder: str, files: set[str]) -> Case:
     try:
-        return Case.model_validate(settings, context={"folder": folder})
+        return Case.model_validate(settings, context={"folder": folder, "files": files})
     except ValidationError as error:
         key, message = cause(error)
         raise InputError(message, *key) from None
 
 
-def _case(store: Store, folder: str, keep: list[str], file: str, settings: Any) -> None:
-    case = _validated(settings, folder)
+def _case(store: Store, folder: str, keep: list[str], file: str, settings: Any, trusted: bool) -> None:
+    """The code is `trusted` once a key of this job has come out as planned; data files may change at any time."""
+    case = _validated(settings, folder, files := set[str]())
     result = run_case(case, keep, store)
-    if store.case(case_key(case), keep) != file:
+    if (files or not trusted) and store.case(case_key(case), keep) != file:
         raise InputError(CHANGED)
     header = {"status": result.status, "labels": result.labels, "units": result.units, "scores": result.scores}
     header |= {"shapes": {name: values.shape for name, values in result.arrays.items()}, "versions": _versions()}
@@ -81,7 +83,9 @@ def stage(root: Path, folder: str, settings: Any, file: str) -> None:
         for each in stages:
             yield from [each, *walk(each.needs)]
 
-    found = next((s for s in walk(case_stages(_validated(settings, folder))) if Store.stage(s.key) == file), None)
+    found = next(
+        (s for s in walk(case_stages(_validated(settings, folder, set()))) if Store.stage(s.key) == file), None
+    )
     if found is None:
         raise InputError(CHANGED)
     found.fetch(Store(root), keep=True)

@@ -71,7 +71,7 @@ def _draw_solid(ax: Any, triangles: Array, eye: tuple[int, int]) -> Array:
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     for name, end in zip("xyz", 0.08 * screen.T, strict=True):
-        arrow = {"arrowstyle": "<-", "lw": 0.6, "shrinkB": 0}
+        arrow = {"arrowstyle": "<-", "lw": 0.6, "shrinkB": 0, "shrinkA": 0, "color": "0.3"}
         ax.annotate(
             name, (0.1, 0.1), 0.1 + 1.4 * end, "axes fraction", arrowprops=arrow, ha="center", va="center", size=7
         )
@@ -83,7 +83,7 @@ def _mark(ax: Any, screen: Array, marks: tuple[Array, Array, Array], length: flo
     names, points = dict[tuple[float, ...], list[str]](), marks[1] @ screen[:2].T
     ax.update_datalim(points)
     ax.autoscale_view()
-    reach = max(ax.dataLim.width, ax.dataLim.height) / 25
+    reach = max(ax.dataLim.width, ax.dataLim.height) / (10 if length else 25)
     for label, position, direction, point in zip(*marks, points, strict=True):
         role, _, name = label.partition(" ")
         (marker, colour), near = _MARKS[role], len(screen) == 2 or (position - screen[3]) @ screen[2] >= 0

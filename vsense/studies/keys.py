@@ -6,7 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from pydantic import BaseModel
 from vsense.files import digest
 
 _PACKAGE = Path(__file__).parent.parent
+_SCALARS = {type(None), bool, int, float, str}
 
 
 def content_key(settings: Any, *runners: str) -> str:
@@ -35,14 +36,19 @@ def _plain(value: Any, modules: set[str]) -> Any:
 
 
 def _collect(value: Any, modules: set[str]) -> None:
-    if isinstance(value, BaseModel):
+    if type(value) is not dict and type(value) is not list and isinstance(value, BaseModel):
         modules.add(type(value).__module__)
-        if hasattr(value, "code_modules"):
-            modules.update(value.code_modules())
+        if _names_modules(type(value)):
+            modules.update(value.code_modules())  # type: ignore[attr-defined]
         value = value.__dict__
-    for item in value.values() if isinstance(value, dict) else value:
-        if isinstance(item, BaseModel | dict) or (isinstance(item, list) and item and not isinstance(item[0], float)):
+    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ():
+        if type(item) not in _SCALARS and item:
             _collect(item, modules)
+
+
+@cache
+def _names_modules(settings: type) -> bool:
+    return hasattr(settings, "code_modules")
 
 
 def code_key(modules: frozenset[str]) -> str:
