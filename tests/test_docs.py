@@ -1,0 +1,71 @@
+"""The docs' examples run, their links lead somewhere, and the shipped studies are valid."""
+
+import os
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from vsense import InputError, limits
+from vsense.pipeline.plan import plan_study
+from vsense.studies.store import Store
+from vsense.studies.study import Study, shipped_studies
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if re.search("```(sh|python)", p.read_text())], ids=lambda p: p.name)
+def test_the_examples_run(page, tmp_path):
+    for language, code in BLOCK.findall(page.read_text()):
+        if named := re.match(r"# (\w+\.\w+)\n", code):
+            (tmp_path / named[1]).write_text(code)
+        elif command := {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}.get(language):
+            run = subprocess.run([*command, code], cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True)
+            assert run.returncode == 0, run.stdout + run.stderr
+            assert "ruled out" not in run.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", BLOCK.sub("", page.read_text())):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
+        assert anchor in [heading.lower().replace("`", "").replace(" ", "-") for heading in headings]
+
+
+def test_the_references_match_the_code():
+    for path, text in runpy.run_path(str(ROOT / "docs/reference.py"))["pages"]().items():
+        assert path.read_text() == text, "run docs/reference.py"
+    for name, value in limits.LIMITS.items():
+        assert f"`VSENSE_MAX_{name.upper()}` | {value:,} |" in (ROOT / "docs/cluster.md").read_text()
+
+
+@pytest.mark.parametrize("name", shipped_studies())
+def test_a_shipped_study_is_valid_and_listed(name, tmp_path):
+    assert f"`{name}`" in (ROOT / "docs/studies.md").read_text()
+    try:
+        assert plan_study(Study.read(shipped_studies()[name]), Store(tmp_path)).missing
+    except InputError as error:
+        if "VSENSE_DATA" not in str(error):
+            raise
+        pytest.skip("its public data is absent; see docs/data.md")
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT], check=True)
+    subprocess.run([sys.executable, "-m", "zipfile", "-e", *tmp_path.glob("*.whl"), tmp_path / "site"], check=True)
+    script = "import vsense; assert '/site/' in vsense.__file__; vsense.init(); vsense.run('example')"
+    subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
+        check=True,
+    )
+    assert (tmp_path / "results/example/figures/heatmap-nrmse-middle.png").exists()
