@@ -60,6 +60,7 @@ class Reference:
                 self.blocks[block] = None
         default = field.get_default(call_default_factory=True)
         default = default.model_dump(exclude_defaults=True) if isinstance(default, BaseModel) else default
+        default = f"{default:.6g}".replace("e+", "e") if type(default) is float else default
         shown = "required" if field.is_required() else "" if default in (None, [], {}) else f"`{json.dumps(default)}`"
         return f"| `{name}` | {unit.replace('In the', 'the')} | {shown} | {meaning.strip()} |".replace('"', "")
 

@@ -105,3 +105,8 @@ def test_units(text, si, factor):
 
 def test_milli_is_never_taken_for_mega():
     assert parse_unit("mN") is parse_unit("mPa") is None
+
+
+def test_a_damaged_first_sample_is_refused_and_not_skipped(tmp_path):
+    with pytest.raises(InputError, match=r"line 2.*about 3"):
+        read(tmp_path, "time,a\n0,about 3\n" + "".join(f"{k},{k}.5\n" for k in range(1, 12)))

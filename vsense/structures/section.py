@@ -21,7 +21,7 @@ _PROFILES = ("diameter", "thickness", "area", "second_moment", "mass_per_length"
 
 class Material(Settings):
     youngs_modulus: Positive = 2.1e11
-    """Pa."""
+    """Pa. Young's modulus."""
     density: Positive = 7850.0
     """kg/m3."""
     poisson_ratio: Poisson = 0.3

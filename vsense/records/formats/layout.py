@@ -47,7 +47,9 @@ def find_layout(rows: Sequence[Sequence[str]]) -> Layout | None:
     samples = [share(rows[i], False) == 1 and len(rows[i]) >= len(numeric) for i in filled]
     run = next((k for k in range(len(filled)) if all(samples[k : k + 5])), samples.index(True) if any(samples) else 0)
     headers = [i for i in filled[:run] if share(rows[i], True) > 0.5 or (len(numeric) > 1 and _are_units(rows[i]))]
-    first = next((i for i in filled if i > max(headers, default=-1) and share(rows[i], False) > 0.5), None)
+    # Below a header, a row that is half numbers is a damaged sample, which must be refused and not skipped.
+    least = 0.49 if headers else 0.5
+    first = next((i for i in filled if i > max(headers, default=-1) and share(rows[i], False) > least), None)
     if first is None or not numeric:
         return None
 
