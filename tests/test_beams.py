@@ -156,3 +156,7 @@ def test_single_frequencies_and_materials_can_be_wrong():
 def test_a_bad_structure_is_refused_before_anything_runs(folder, change, message):
     assert message in folder.vsense("run", "beam-wishart", "--set", change, status=2)
     assert not list(folder.path.rglob("*.npz"))
+
+
+def test_the_hanko_stand_in_moves_as_published():
+    assert np.abs(observe(case("hanko-ice"))[1].reference[-2000:, 0]).max() == pytest.approx(0.4, rel=0.05)

@@ -38,3 +38,4 @@ report:
       - {what: Relative scatter of the first three frequencies, printed: "0.0190, 0.0204, 0.0193", variable: natural_frequency, reduce: scatter,
          note: Ten draws fix a scatter only to a quarter of itself.}
       - {what: Mean error of the force's peak, printed: small, variable: peak_error, target: hammer}
+      - {what: Mean force nrmse, printed: severe ringing after the impact, target: hammer}

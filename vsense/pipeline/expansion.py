@@ -93,8 +93,9 @@ def expand(study: Study, store: Store) -> Expansion:
             others = [pool.submit(_expand_part, study, store.root, *ends) for ends in pairwise(edges[1:])]
             try:
                 parts = [_expand_part(study, store.root, *edges[:2]), *(other.result() for other in others)]
-            finally:
+            except BaseException:
                 pool.shutdown(kill_workers=True)
+                raise
     for part in parts:
         numbers = [kinds.setdefault(json.dumps(needs), len(kinds)) for needs in part.needs]
         found.keys += part.keys

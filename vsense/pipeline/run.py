@@ -57,7 +57,7 @@ class Run:
     def __init__(self, studies: Sequence[Study], store: Store, force: bool = False, cluster: bool = False) -> None:
         self.store, self.plans = store, plan_studies(studies, store, force)
         self.graph = job_graph(self.plans, store, f"{SCRATCH}/{uuid.uuid4().hex[:12]}", force, cluster)
-        self._held, self._force = ExitStack(), force
+        self._held, self._force, self._home = ExitStack(), force, Path.cwd()  # A bare Snakemake will leave it.
 
     def begin(self) -> None:
         self._held.enter_context(lock(self.store))
@@ -107,7 +107,7 @@ class Run:
             counts = f"{status.name}: {status.computed} computed, {status.cached} cached, {status.failed} failed"
             lines += [counts + (f", {status.missing} not run" if status.missing else ""), *status.reasons()]
             if manifest.is_current(folder := self.store.study(status.name), plan.report_fingerprint):
-                shown = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
+                shown = folder.relative_to(self._home) if folder.is_relative_to(self._home) else folder
                 lines.append(f"  report: {shown / 'report.html'}")
         return "\n".join(lines)
 

@@ -40,7 +40,7 @@ class Workers:
 
     def close(self) -> None:
         while self._idle:
-            self._idle.pop().shutdown(kill_workers=True)
+            self._idle.pop().shutdown()
 
 
 def exit_with(parent: int) -> None:
