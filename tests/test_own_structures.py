@@ -92,3 +92,16 @@ def test_a_left_out_sensor_is_scored_as_a_target_would_be():
     third = {"kind": "displacement", "at": 2, "noise": 1e-4}
     found = scores(case("example", {"sensors.third": third, "leave_out": "third"}))
     assert found["nrmse"]["left_out"] == pytest.approx(scores(case("example"))["nrmse"]["middle"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        (["identification={band: [3, 1]}"], "lower edge"),
+        (["structure={kind: identified}"], "needs the study's `identification`"),
+        (["structure={kind: identified}", "identification={}"], "needs a measured record"),
+        (["identification={update: [spring_9]}"], "no parameter 'spring_9'"),
+    ],
+)
+def test_a_bad_identification_is_refused(folder, changes, message):
+    assert message in folder.vsense("check", "example", *(word for c in changes for word in ("--set", c)), status=2)

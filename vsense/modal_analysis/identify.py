@@ -1,10 +1,10 @@
 """From measured responses to modes."""
 
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from vsense.errors import InputError, UnworkableError
 from vsense.modal_analysis.decomposition import decompose, pick_peaks
@@ -57,6 +57,12 @@ class ModalAnalysis(Settings):
     """The highest order of the subspace models."""
     block_rows: Annotated[int, Field(ge=3, le=500)] = 40
     """Half the number of lags that they are fitted to."""
+
+    @model_validator(mode="after")
+    def _band_rises(self) -> Self:
+        if self.band and self.band[0] >= self.band[1]:
+            raise InputError("a band needs a lower edge below its upper one", "band")
+        return self
 
     def identify(self, signals: ArrayLike, dt: float, derivatives: ArrayLike | None = None) -> Peaks:
         """`signals` are (samples, channels). `derivatives` are 0 for a displacement or strain, and by default 2."""

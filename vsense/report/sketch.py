@@ -97,7 +97,8 @@ def _mark(ax: Any, screen: Array, marks: tuple[Array, Array, Array], length: flo
                 *(point + np.outer([-length, length], screen[:2] @ direction)).T, color=colour, lw=1.5 if near else 0.6
             )
         spot = next(
-            (s for s in names if abs(s[1] - point[1]) < reach and abs(s[0] - point[0]) < (2 if length else 4) * reach), tuple(point)
+            (s for s in names if abs(s[1] - point[1]) < reach and abs(s[0] - point[0]) < (2 if length else 4) * reach),
+            tuple(point),
         )
         names.setdefault(spot, []).append(plot_text(name))
     for spot, together in names.items():

@@ -9,6 +9,7 @@ from vsense.estimators.base import Estimator
 from vsense.estimators.nonlinear import NonlinearFilter
 from vsense.fatigue.damage import Fatigue
 from vsense.records.base import Record
+from vsense.records.measured import Measured
 from vsense.records.setup import Setup, Target
 from vsense.settings import Member, Name, NonNegative, Settings, any_kind
 from vsense.structures.identified import Identified
@@ -92,6 +93,8 @@ class Case(Setup):
     def _check_analyses(self) -> None:
         if isinstance(self.structure, Identified) and not self.identification:
             raise InputError("an identified structure needs the study's `identification`", "structure")
+        if isinstance(self.truth or self.structure, Identified) and not isinstance(self.record, Measured):
+            raise InputError("an identified structure needs a measured record, or a `truth` to simulate", "structure")
         if self.identification and self.placement:
             raise InputError("a study either identifies from its sensors or places them", "placement")
         for key in "identification", "placement":
@@ -109,10 +112,15 @@ class Case(Setup):
     def _check_estimator(self) -> None:
         with within("model_error"):
             self.model_error.factors(self.structure)
+        for i, error in enumerate(self.model_uncertainty):
+            with within("model_uncertainty", i):
+                error.factors(self.structure)
         if not isinstance(self.estimator, NonlinearFilter):
             if self.parameters:
                 raise InputError("estimating parameters needs kind: extended or unscented", "estimator", "kind")
             return
+        if isinstance(self.structure, Identified) or self.structure.background(1.0) is not None:
+            raise InputError("a model with ambient loads needs a linear estimator", "estimator", "kind")
         if self.model_uncertainty or self.model_noise.displacement or self.model_noise.velocity:
             key = "model_uncertainty" if self.model_uncertainty else "model_noise"
             raise InputError("this applies to linear estimators only; give `disturbances`", key)
