@@ -43,6 +43,7 @@ def test_the_op4_pair(data):
     path = str(data / "formats/op4/inboard_mk.op4")
     found = hertz(kind="imported", mass=path, stiffness=path, free=True)
     assert found[:9] == pytest.approx([0] * 6 + [47.927, 47.986, 53.274], abs=1e-3)
+    assert not np.get_printoptions()["legacy"]
 
 
 def test_abaqus_matrices_have_labels_and_six_rigid_modes(data):

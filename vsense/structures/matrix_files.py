@@ -43,9 +43,9 @@ def read_matrix(path: Path, name: str | None, role: str) -> tuple[Any, list[str]
 def _read(path: Path) -> tuple[dict[str, Any], list[str] | None]:
     suffix = path.suffix.lower()
     if suffix == ".op4":
-        return dict(
-            import_extra("pyyeti.nastran.op4", "nastran", f"{path}: reading OP4").read(str(path), sparse=True)
-        ), None
+        with np.printoptions():  # Importing pyyeti would make numpy print, and pandas write, only 12 digits.
+            op4 = import_extra("pyyeti.nastran.op4", "nastran", f"{path}: reading OP4")
+        return dict(op4.read(str(path), sparse=True)), None
     if suffix == ".mat":
         return read_variables(path), None
     if suffix == ".npy":
