@@ -21,6 +21,7 @@ estimator: {kind: augmented, input_step_std: 3160.0, hold: first, drift_cutoff: 
 sweep:
   structure.elements: [8, 16, 32]
   sensors.accel.at: [2.0, 1.875, 1.75, 1.5, 1.25, 1.0]
+keep: [curves]
 report:
   - {kind: heatmap, score: feedthrough}
   - {kind: table, scores: [feedthrough], columns: structure.elements}
@@ -30,3 +31,5 @@ report:
       - {what: "Feedthrough (1/kg) at the force, with 8, 16 and 32 elements", printed: depends on the mesh, variable: feedthrough,
          select: {sensors.accel.at: 2.0}, note: "It is an entry of the inverse mass matrix, which grows as the elements shrink."}
       - {what: The same 1 m away, printed: falls with distance, variable: feedthrough, select: {sensors.accel.at: 1.0}}
+      - {what: Frequencies before calibration (Hz), printed: "45.1, 162.8, 292.4", variable: natural_frequency, digits: 4,
+         select: {structure.elements: 32, sensors.accel.at: 2.0}}

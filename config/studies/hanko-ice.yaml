@@ -48,3 +48,4 @@ report:
          select: {estimator.input_step_std: [1000.0, 1.0e4], model_noise_std: 0.0, tiltmeter: with},
          note: "It also lets more noise and more of the missing modes through, so its error over the whole record is larger."}
       - {what: Without the tiltmeter, printed: the static force is lost, variable: status, select: {tiltmeter: without}}
+      - {what: Peak ice load after ISO 19906 (N), printed: 626000, variable: reference, target: ice, reduce: max, digits: 4}

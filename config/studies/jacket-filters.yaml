@@ -45,7 +45,7 @@ report:
   - {kind: table, scores: [nrmse, del_error], target: k_joint}
   - kind: published
     source: Tatsis and Lourens (2016)
-    assumed: the UpWind jacket's geometry, the displacement sensor's height, 100 Hz, no mean thrust, a truth of 12 modes, and a process noise chosen to suit unit modal masses.
+    assumed: a wave spectrum with the factor 2 pi that the paper omits, which gives Hs = 3.07 m; the UpWind jacket's geometry, the displacement sensor's height, 100 Hz, no mean thrust, a truth of 12 modes, and a process noise chosen to suit unit modal masses.
     findings:
       - {what: Fore-aft frequencies (Hz), printed: "0.290, 1.133, 1.511", variable: natural_frequency, select: {model: exact, filter: dual},
          note: Only the first is tuned. The rotor and nacelle are one rigid body here.}

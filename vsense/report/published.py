@@ -55,9 +55,10 @@ class Finding(Settings):
         values, seeds = cube[self.variable].load(), cube.attrs["random_axes"]
         if self.variable == "l_curve_step":
             values = values.isel(trial=cube["l_curve_corner"].load().fillna(0).astype(int))
-        values = values.isel(
-            {dim: slice(self.first) for dim in values.dims if dim not in [*cube.attrs["axes"], "target"]}
-        )
+        if self.reduce in ("list", "scatter"):
+            values = values.isel(
+                {d: slice(self.first) for d in values.dims if d not in [*cube.attrs["axes"], "target"]}
+            )
         values = values**self.power
         values = values.std(seeds) / values.mean(seeds) if self.reduce == "scatter" else values.mean(seeds)
         if values.isnull().all():
