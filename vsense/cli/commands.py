@@ -103,9 +103,8 @@ def consolidate(arguments: Namespace) -> int:
     studies = read_studies(arguments.studies, _overrides(arguments))
     with lock(results_store(arguments.results)):
         for study in studies:
-            print(
-                f"{study.name}: {tidy.consolidate(study, results_store(arguments.results))} case files joined into one"
-            )
+            store = results_store(arguments.results)  # Afresh, so that it sees the last study's archive.
+            print(f"{study.name}: {tidy.consolidate(study, store)} case files joined into one")
     return 0
 
 

@@ -56,6 +56,8 @@ class Run:
 
     def __init__(self, studies: Sequence[Study], store: Store, force: bool = False, cluster: bool = False) -> None:
         self.store, self.plans = store, plan_studies(studies, store, force)
+        if force and store.archived.keys() & {file for plan in self.plans for file in plan.files}:
+            raise InputError(f"consolidated cases cannot be forced; delete {store.archives} instead")
         self.graph = job_graph(self.plans, store, f"{SCRATCH}/{uuid.uuid4().hex[:12]}", force, cluster)
         self._held, self._force, self._home = ExitStack(), force, Path.cwd()  # A bare Snakemake will leave it.
 
@@ -66,8 +68,6 @@ class Run:
         (root / self.graph["scratch"]).mkdir(parents=True)
         for plan in self.plans:
             plan.expansion.save(self.store.study(plan.study.name))
-        if self._force and self.store.archived.keys() & {file for plan in self.plans for file in plan.files}:
-            raise InputError(f"consolidated cases cannot be forced; delete {self.store.archives} instead")
         outputs = {*self.graph["tasks"], *(plan.files[position] for plan in self.plans for position in plan.missing)}
         for output in outputs:  # Snakemake would take a truncated file for a result.
             if os.path.exists(root / output) and not self.store.whole(output):

@@ -8,8 +8,8 @@ class Identified(Structure):
     """The modes that the study's `identification` finds, driven by white loads. `at` is any name for a place."""
 
     def check(self) -> None:
-        for key in sorted(self.model_fields_set - {"kind"}):
-            raise InputError("the identification decides this", key)
+        if given := self.model_fields_set - {"kind"}:
+            raise InputError("the identification decides this", min(given))
 
     def check_point(self, point: Point) -> None:
         point.require_plain("an identified structure")

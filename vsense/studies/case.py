@@ -101,7 +101,8 @@ class Case(Setup):
             if analysis := getattr(self, key):
                 with within(key):
                     analysis.check(self, self.record)
-        for name in self.fatigue.stress_factors.keys() - self.estimated.keys():
+        if unknown := self.fatigue.stress_factors.keys() - self.estimated.keys():
+            name = min(unknown)
             raise InputError(f"unknown target; {nearest(name, self.estimated)}", "fatigue", "stress_factors", name)
         if self.replay and (self.parameters or not self.unknown_inputs):
             raise InputError("a replay needs unknown inputs, and no parameters", "replay")

@@ -48,9 +48,9 @@ class Identification(ModalAnalysis):
             raise InputError(
                 "the targets' channels are scored here; identify on another file or window", "with_targets"
             )
-        if self.with_targets and isinstance(self.record, Measured):
-            for name in (name for name, target in setup.targets.items() if target.channel is None):
-                raise InputError(f"the target '{name}' has no channel", "with_targets")
+        unmeasured = [name for name, target in setup.targets.items() if target.channel is None]
+        if unmeasured and self.with_targets and isinstance(self.record, Measured):
+            raise InputError(f"the target '{unmeasured[0]}' has no channel", "with_targets")
         for i, name in enumerate(self.update):
             if isinstance(setup.structure, Identified):
                 raise InputError("an identified structure has nothing to update", "update")
@@ -60,8 +60,8 @@ class Identification(ModalAnalysis):
             shapes = [(point.label, point.unit if not point.derivative else "m") for point in self.points(setup)]
             if len(set(shapes)) > len(dict(shapes)):
                 raise InputError("each kind of quantity needs a name of its own for `at`")
-            for name in (name for name, target in setup.targets.items() if target.label not in dict(shapes)):
-                raise InputError(f"no shape is identified for the target '{name}'; set this to true", "with_targets")
+            if lost := [name for name, target in setup.targets.items() if target.label not in dict(shapes)]:
+                raise InputError(f"no shape is identified for the target '{lost[0]}'; set this to true", "with_targets")
 
     def points(self, setup: Setup) -> list[Target]:
         return [*setup.sensors.values(), *(setup.targets.values() if self.with_targets else ())]

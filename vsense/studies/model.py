@@ -18,10 +18,8 @@ from vsense.studies.store import Store
 
 def estimator_model(case: Case, dt: float, noise: Array, store: Store | None) -> Model:
     """`noise` is the standard deviation that it assumes for each sensor."""
-    wrong, groups = (
-        plant(case.structure, store, case.model_error),
-        [case.unknown_inputs, case.known_inputs, case.disturbances],
-    )
+    wrong = plant(case.structure, store, case.model_error)
+    groups = [case.unknown_inputs, case.known_inputs, case.disturbances]
     patterns = forces(wrong.structure, [load for group in groups for load in group.values()])
     p, u = len(groups[0]), len(groups[0]) + len(groups[1])
     sizes = [load.std or 0.0 for load in case.disturbances.values()]

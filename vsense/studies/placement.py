@@ -23,8 +23,8 @@ from vsense.structures.base import Structure
 from vsense.structures.parametric import ParametricModel
 from vsense.structures.plant import Plant
 from vsense.studies.candidates import Candidates, Zone
-from vsense.studies.stages import Arrays, Stage, as_bytes, modes_stage, plant, refusal
-from vsense.studies.store import Store
+from vsense.studies.stages import Arrays, Stage, modes_stage, plant, refusal
+from vsense.studies.store import Store, as_bytes
 
 
 class Placement(Settings):

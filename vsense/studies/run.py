@@ -23,8 +23,8 @@ from vsense.studies.model import estimator_model, nonlinear_problem
 from vsense.studies.replay import replay_scores
 from vsense.studies.result import Result
 from vsense.studies.scoring import Block, first_scored, score
-from vsense.studies.stages import Stage, as_text, modes_stage, observed, plant, record_stage
-from vsense.studies.store import Store
+from vsense.studies.stages import Stage, modes_stage, observed, plant, record_stage
+from vsense.studies.store import Store, as_text
 
 
 def case_key(case: Case) -> str:

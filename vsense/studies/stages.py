@@ -19,7 +19,7 @@ from vsense.structures.model_error import EXACT, ModelError
 from vsense.structures.modes import Modes, solve_modes
 from vsense.structures.plant import Plant
 from vsense.studies.keys import content_key
-from vsense.studies.store import Store, save
+from vsense.studies.store import Store, as_bytes, as_text, save
 
 WORTH_STORING = 1.0
 """s. A stage that only one case needs is stored if it took longer than this."""
@@ -65,14 +65,6 @@ class Stage:
         while _recent and (len(_recent) > 64 or sum(a.nbytes for s in _recent.values() for a in s.values()) > MEMORY):
             _recent.popitem(last=False)
         return arrays
-
-
-def as_bytes(text: str) -> Array:
-    return np.frombuffer(text.encode(), np.uint8)
-
-
-def as_text(stored: Array) -> str:
-    return stored.tobytes().decode()
 
 
 def refusal(reason: UnworkableError) -> Arrays:

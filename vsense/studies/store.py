@@ -89,7 +89,14 @@ class Store:
             return {key: archive[key] for key in (archive.files if names is None else names) if key != "header"}
 
 
+def as_bytes(text: str) -> Array:
+    return np.frombuffer(text.encode(), np.uint8)
+
+
+def as_text(stored: Array) -> str:
+    return stored.tobytes().decode()
+
+
 def save(path: Path, arrays: Mapping[str, Array], header: Any = None) -> None:
     with replacing(path) as temporary:
-        text = np.frombuffer(json.dumps(header).encode(), np.uint8)
-        np.savez(temporary, allow_pickle=False, header=text, **arrays)
+        np.savez(temporary, allow_pickle=False, header=as_bytes(json.dumps(header)), **arrays)
