@@ -17,7 +17,7 @@ ROOT = Path(__file__).parent.parent
 
 def small_study(folder: Path, cases: int) -> Path:
     """The one-mass example, 2,000 samples long, on a grid of model errors."""
-    base = (ROOT / "tests/studies/sdof.yaml").read_text().split("sweep:")[0].replace("duration: 10.0", "duration: 2.0")
+    base = (ROOT / "tests/inputs/sdof.yaml").read_text().split("sweep:")[0].replace("duration: 10.0", "duration: 2.0")
     (folder / "small.yaml").write_text(
         f"{base}sweep:\n  model_error.mass: {{linear: [-0.2, 0.2], count: {cases // 50}}}\n"
         "  model_error.stiffness: {linear: [-0.2, 0.2], count: 50}\n"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from _measure import Targets, watched
 
-from vsense.structures.hub import Hub
+from vsense.structures.solids.hub import Hub
 
 MESH = {"element_size": 0.115, "layers": 2}
 STUDY = f"""

@@ -13,9 +13,8 @@ from vsense.estimators.base import Estimator
 from vsense.loads.base import Load, Signal
 from vsense.records.base import Record
 from vsense.report.base import View
-from vsense.settings import Kind
+from vsense.settings import Kind, UnitOf, unit_mark
 from vsense.structures.base import Structure
-from vsense.studies.axis_units import split_description
 from vsense.studies.case import Case
 from vsense.studies.study import Header
 from vsense.studies.sweep import AxisSettings
@@ -46,7 +45,9 @@ class Reference:
         self.blocks: dict[type[BaseModel], None] = {}
 
     def row(self, name: str, field: FieldInfo) -> str:
-        unit, meaning = split_description(" ".join((field.description or "").split()))
+        mark = unit_mark(field)
+        unit = "" if mark is None else f"the {mark.owner}'s unit" if isinstance(mark, UnitOf) else mark.symbol
+        meaning = " ".join((field.description or "").split())
         found = parts(field.annotation)
         if choices := [choice for part in found if get_origin(part) is Literal for choice in get_args(part)]:
             meaning += " Choices: " + ", ".join(f"`{choice}`" for choice in choices if isinstance(choice, str)) + "."
@@ -62,7 +63,7 @@ class Reference:
         default = default.model_dump(exclude_defaults=True) if isinstance(default, BaseModel) else default
         default = f"{default:.6g}".replace("e+", "e") if type(default) is float else default
         shown = "required" if field.is_required() else "" if default in (None, [], {}) else f"`{json.dumps(default)}`"
-        return f"| `{name}` | {unit.replace('In the', 'the')} | {shown} | {meaning.strip()} |".replace('"', "")
+        return f"| `{name}` | {unit} | {shown} | {meaning.strip()} |".replace('"', "")
 
     def section(
         self, heading: str, block: type[BaseModel], told: list[tuple[str, type[BaseModel]]], text: bool = True

@@ -35,7 +35,7 @@ class Folder:
         return self.path / name
 
     def copy(self, name):
-        return Path(shutil.copy(Path(__file__).parent / "studies" / name, self.path))
+        return Path(shutil.copy(Path(__file__).parent / "inputs" / name, self.path))
 
     def vsense(self, *words, status=0):
         """What the command printed."""

@@ -11,7 +11,7 @@ from vsense.studies.document import Document
 from vsense.studies.paths import with_values
 from vsense.studies.study import Study, find_study
 
-STUDIES = Path(__file__).parent / "studies"
+STUDIES = Path(__file__).parent / "inputs"
 
 
 def case(name="sdof", changes=None):

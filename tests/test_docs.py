@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from vsense import InputError, limits
+from vsense.cache.store import Store
 from vsense.pipeline.plan import plan_study
-from vsense.studies.store import Store
 from vsense.studies.study import Study, shipped_studies
 
 ROOT = Path(__file__).parent.parent

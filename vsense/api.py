@@ -17,7 +17,7 @@ from vsense.pipeline.run import SNAKEMAKE_LOG, Run, lock
 from vsense.pipeline.status import Status, study_status
 from vsense.report.base import Output
 from vsense.report.index import write_index
-from vsense.report.views import checked_views
+from vsense.report.selection import checked_views
 from vsense.studies.document import Document
 from vsense.studies.outline import Outline
 from vsense.studies.study import find_study, read_header

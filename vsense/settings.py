@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import wraps
 from importlib import import_module
 from typing import Annotated, Any, ClassVar, Self, TypeVar, cast
@@ -17,6 +18,7 @@ from pydantic import (
     ValidationInfo,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 
 from vsense.errors import InputError, nearest
 from vsense.plugins import import_user_class
@@ -29,6 +31,25 @@ Vector = Annotated[list[float], Field(min_length=3, max_length=3)]
 Name = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 """Text, which YAML may have taken for a whole number."""
 Interval = Annotated[list[NonNegative], Field(min_length=2, max_length=2)]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Marks a field with its SI unit: `mass: Annotated[Positive, Unit("kg")]`."""
+
+    symbol: str
+
+
+@dataclass(frozen=True)
+class UnitOf:
+    """Marks a field that has the unit of the sensor, input or load that it describes: `UnitOf("sensor")`."""
+
+    owner: str
+
+
+def unit_mark(field: FieldInfo) -> Unit | UnitOf | None:
+    """The unit that a field of some `Settings` is marked with, if any."""
+    return next((mark for mark in field.metadata if isinstance(mark, Unit | UnitOf)), None)
 
 
 class Settings(BaseModel):
@@ -56,12 +77,17 @@ class Kind(Settings):
     kind: str = ""
 
     @classmethod
+    def module_of(cls, kind: str) -> str:
+        """The name of the module that defines a built-in kind."""
+        return f"{cls.package}.{kind}"
+
+    @classmethod
     def lookup(cls, kind: str, folder: str | None = None) -> type[Self]:
         """The class of a built-in kind, or of `module:Class` from the study's folder or Python's path."""
         if ":" in kind:
             found = import_user_class(kind, folder)
         elif kind in cls.kinds:
-            found = getattr(import_module(f"{cls.package}.{kind}"), kind.title().replace("_", ""))
+            found = getattr(import_module(cls.module_of(kind)), kind.title().replace("_", ""))
         else:
             raise InputError(f"unknown kind '{kind}'; {nearest(kind, cls.kinds)}", "kind")
         if not (isinstance(found, type) and issubclass(found, cls)):

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from vsense import api
 from vsense.errors import InputError
+from vsense.formats.records.base import FileOptions
 from vsense.pipeline import tidy
 from vsense.pipeline.check import check_study
 from vsense.pipeline.config import PATH, read_config, read_studies, results_store
@@ -20,7 +21,6 @@ from vsense.pipeline.plan import plan_studies
 from vsense.pipeline.profiles import on_cluster
 from vsense.pipeline.run import SNAKEMAKE_LOG, Run, forces_all, lock
 from vsense.pipeline.status import study_status
-from vsense.records.formats.base import FileOptions
 from vsense.records.inspection import describe_file
 from vsense.report.text import number, one_line
 from vsense.studies.document import Document

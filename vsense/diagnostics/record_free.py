@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from vsense.errors import UnworkableError
-from vsense.estimators.base import SteadyState
+from vsense.filtering.results import SteadyState
 from vsense.loads.base import Spectrum
 from vsense.statespace.arrays import Array, factor, spectral_radius
 from vsense.statespace.detectability import MARGIN

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -11,7 +11,8 @@ from vsense.errors import InputError
 from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
 from vsense.estimators.random_walk import RandomWalkFilter
 from vsense.estimators.recursive import Start
-from vsense.estimators.stream import Stream, Switch
+from vsense.filtering.stream import Stream, Switch
+from vsense.settings import UnitOf
 from vsense.statespace.discrete import Hold, discretise
 from vsense.statespace.model import Coupling, Model
 
@@ -21,10 +22,10 @@ class Augmented(RandomWalkFilter):
 
     hold: Hold = "zero"
     """Inputs between samples: constant (`zero`) or linear (`first`)."""
-    impact_threshold: PerInput | None = None
-    """In the input's unit. While its prediction is larger than this, `impact_step_std` adds to its step."""
-    impact_step_std: PerInput | None = None
-    """In the input's unit. The further standard deviation of its step during an impact."""
+    impact_threshold: Annotated[PerInput | None, UnitOf("input")] = None
+    """While its prediction is larger than this, `impact_step_std` adds to its step."""
+    impact_step_std: Annotated[PerInput | None, UnitOf("input")] = None
+    """The further standard deviation of its step during an impact."""
     double: bool = False
     """Carry the input at both ends of a step as two random walks. Needs `hold: first` and twice the sensors."""
 

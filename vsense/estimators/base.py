@@ -2,63 +2,22 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Annotated, ClassVar, NamedTuple
+from typing import Annotated, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vsense.errors import InputError, UnworkableError, nearest
+from vsense.filtering.results import Estimate, SteadyState
+from vsense.filtering.samples import as_samples
 from vsense.settings import AsList, AsMapping, AsNumber, Kind, Positive, by_form
-from vsense.statespace.arrays import Array, dense
+from vsense.statespace.arrays import Array
 from vsense.statespace.model import Model
 
 PerInput = Annotated[
     AsNumber[Positive] | AsMapping[dict[str, Positive]] | AsList[list[Positive]], by_form("a number, or one per input")
 ]
 """One number for all unknown inputs, or one each: by name in a study, as a list on plain arrays."""
-
-
-class LCurve(NamedTuple):
-    step_std: Array
-    """Of the first input; the others keep their ratio to it."""
-    residual: Array
-    corner: int
-
-
-class SteadyState(NamedTuple):
-    """An estimator once its gain has converged: [next state; estimate; innovation] = step [state; sensors; known].
-
-    A smoother adds `cross` r[k] to the estimate, where r[k-1] = `backward` [r[k]; innovation[k]].
-    """
-
-    step: Array
-    states: int
-    std: Array
-    delay: int = 0
-    cross: Array | None = None
-    backward: Array | None = None
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """Histories with one row per sample, and one column per target and then per unknown input."""
-
-    mean: Array
-    std: Array
-    """NaN where the estimator has no bounded error."""
-    innovations: Array | None = None
-    """(samples, sensors): whitened one-step prediction errors, NaN in gaps."""
-    innovation_count: int = 0
-    """The number of independent values among the innovations."""
-    log_likelihood: float = np.nan
-    covariance: Array | None = None
-    """(samples, columns, columns), if asked for."""
-    tuned: Mapping[str, Array] = field(default_factory=dict)
-    """The settings that the estimator chose itself, per input."""
-    l_curve: LCurve | None = None
-    steady: SteadyState | None = None
-    """If the estimator had it at hand."""
 
 
 class Estimator(Kind):
@@ -93,30 +52,6 @@ class Estimator(Kind):
 
     def steady_state(self, model: Model) -> SteadyState:
         raise UnworkableError("no steady-state form: this estimator needs a record")
-
-
-def as_samples(model: Model, measurements: ArrayLike, known_inputs: ArrayLike | None) -> tuple[Array, Array]:
-    return checked_samples(measurements, known_inputs, model.sensor_count, model.known.size)
-
-
-def checked_samples(
-    measurements: ArrayLike, known_inputs: ArrayLike | None, sensors: int, known: int
-) -> tuple[Array, Array]:
-    y = _columns("measurements", measurements, sensors)
-    u = _columns("known_inputs", np.empty((len(y), 0)) if known_inputs is None else known_inputs, known)
-    if len(u) != len(y):
-        raise InputError(f"known_inputs has {len(u)} samples and measurements has {len(y)}")
-    if np.isinf(y).any() or not np.isfinite(u).all():
-        raise InputError("measurements must be finite or NaN, and known_inputs finite")
-    return y, u
-
-
-def _columns(name: str, values: ArrayLike, count: int) -> Array:
-    array = dense(values.filled(np.nan) if isinstance(values, np.ma.MaskedArray) else values)
-    array = array[:, None] if array.ndim == 1 and count == 1 else array
-    if array.ndim != 2 or array.shape[1] != count:
-        raise InputError(f"{name} has shape {array.shape}, expected (samples, {count})")
-    return array
 
 
 def per_input(key: str, value: float | Mapping[str, float] | Sequence[float], names: Sequence[str]) -> Array:

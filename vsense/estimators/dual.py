@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 
 from vsense.errors import InputError, UnworkableError
-from vsense.estimators.base import Estimate, SteadyState
-from vsense.estimators.fixed import FixedFilter
 from vsense.estimators.random_walk import RandomWalkFilter
 from vsense.estimators.recursive import Start
-from vsense.estimators.schedule import Schedule
-from vsense.estimators.stream import Stream, diverged
+from vsense.filtering.fixed import FixedFilter
+from vsense.filtering.results import Estimate, SteadyState
+from vsense.filtering.schedule import Schedule
+from vsense.filtering.stream import Stream, diverged
 from vsense.statespace.arrays import Array, dense, deviations, spectral_radius
 from vsense.statespace.compiled import kernel
 from vsense.statespace.detectability import MARGIN, NO_FEEDTHROUGH, directly_invertible, require_detectable

@@ -1,5 +1,5 @@
-from vsense.estimators.joint import Function
 from vsense.estimators.nonlinear import Image, NonlinearFilter
+from vsense.filtering.joint import Function
 from vsense.statespace.arrays import Array
 
 

@@ -9,9 +9,10 @@ from pydantic import Field, model_validator
 
 from vsense.errors import InputError
 from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
-from vsense.estimators.delay import DelayedStream, delayed
 from vsense.estimators.recursive import Filter, Start
-from vsense.estimators.stream import KalmanStream, Stream
+from vsense.filtering.delay import DelayedStream, delayed
+from vsense.filtering.stream import KalmanStream, Stream
+from vsense.settings import UnitOf
 from vsense.statespace.discrete import Hold, absorb_ramp, discretise
 from vsense.statespace.gain import Recursion
 from vsense.statespace.model import Model
@@ -34,8 +35,8 @@ class JointInputState(Filter):
     """Samples to wait before estimating. It lowers the error, and lets an input reach a distant sensor."""
     noise_feedback: bool = True
     """Also estimate the disturbances from the innovation, which is optimal. `false` is the published filter."""
-    gap_input_std: PerInput | None = None
-    """In the input's unit. Its size while gaps hide it; by default 1,000 times what the sensors resolve."""
+    gap_input_std: Annotated[PerInput | None, UnitOf("input")] = None
+    """Its size while gaps hide it; by default 1,000 times what the sensors resolve."""
 
     @model_validator(mode="after")
     def _one_way_to_smooth(self) -> Self:

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
 
 from vsense.errors import InputError
 from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
 from vsense.estimators.recursive import Filter, Start
-from vsense.estimators.stream import Stream
+from vsense.filtering.stream import Stream
+from vsense.settings import UnitOf
 from vsense.statespace.discrete import Hold, discretise
 from vsense.statespace.model import Model
 
@@ -20,8 +22,8 @@ class Kalman(Filter):
 
     hold: Hold = "zero"
     """Known inputs between samples: constant (`zero`) or linear (`first`)."""
-    input_std: PerInput | None = None
-    """In the input's unit. Treat each unknown input as white noise of this size."""
+    input_std: Annotated[PerInput | None, UnitOf("input")] = None
+    """Treat each unknown input as white noise of this size."""
 
     def check(self, inputs: Sequence[str], sensors: Sequence[str]) -> None:
         check_per_input(self, inputs, "input_std")

@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 from scipy.linalg import block_diag
 
 from vsense.errors import InputError
-from vsense.estimators import tuning
-from vsense.estimators.base import Estimate, PerInput, check_per_input, input_names, per_input
+from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
 from vsense.estimators.recursive import Beginning, Filter, Start
-from vsense.estimators.stream import Stream
-from vsense.settings import Count, Positive
+from vsense.filtering import tuning
+from vsense.filtering.results import Estimate
+from vsense.filtering.stream import Stream
+from vsense.settings import Count, Positive, Unit, UnitOf
 from vsense.statespace import process
 from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import Hold, discretise, step, step_covariance
@@ -34,18 +35,18 @@ class LatentForce(Filter):
     """As for the other filters. The default suits a record that begins in the midst of motion."""
     smoothness: process.Smoothness = "3/2"
     """Of the Matern process."""
-    input_std: PerInput | None = None
-    """In the input's unit. The Matern process's standard deviation."""
-    time_scale: PerInput | None = None
-    """s. The Matern process's correlation time."""
-    fundamental: Positive | None = None
-    """Hz. Adds a quasi-periodic part with this first harmonic, such as a rotor's blade-passing frequency."""
+    input_std: Annotated[PerInput | None, UnitOf("input")] = None
+    """The Matern process's standard deviation."""
+    time_scale: Annotated[PerInput | None, Unit("s")] = None
+    """The Matern process's correlation time."""
+    fundamental: Annotated[Positive | None, Unit("Hz")] = None
+    """Adds a quasi-periodic part with this first harmonic, such as a rotor's blade-passing frequency."""
     harmonics: Count = 3
     """How many multiples of `fundamental` to carry."""
-    harmonic_std: PerInput | None = None
-    """In the input's unit. The standard deviation of the first harmonic; the j-th has 1/j of it."""
-    harmonic_time_scale: PerInput | None = None
-    """s. How long a harmonic keeps its amplitude and phase."""
+    harmonic_std: Annotated[PerInput | None, UnitOf("input")] = None
+    """The standard deviation of the first harmonic; the j-th has 1/j of it."""
+    harmonic_time_scale: Annotated[PerInput | None, Unit("s")] = None
+    """How long a harmonic keeps its amplitude and phase."""
     hold: Hold = "zero"
     """Known inputs between samples: constant (`zero`) or linear (`first`)."""
 

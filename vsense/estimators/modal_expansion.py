@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from vsense.errors import InputError, UnworkableError, nearest
-from vsense.estimators.base import Estimate, Estimator, SteadyState
-from vsense.settings import Count, Positive, Settings
+from vsense.estimators.base import Estimator
+from vsense.filtering.results import Estimate, SteadyState
+from vsense.settings import Count, Positive, Settings, Unit
 from vsense.statespace.arrays import Array, bridged, column_rank, nonzero
 from vsense.statespace.model import Model, Shapes
 
@@ -17,8 +18,8 @@ from vsense.statespace.model import Model, Shapes
 class Band(Settings):
     """A frequency band of a multi-band expansion. It begins where the one before it ends."""
 
-    up_to: Positive | None = None
-    """Hz. The upper edge; the last band may leave it out."""
+    up_to: Annotated[Positive | None, Unit("Hz")] = None
+    """The upper edge; the last band may leave it out."""
     modes: list[Count] = Field(default_factory=list)
     """The modes to fit, counted from 1."""
     static: list[str] = Field(default_factory=list)
@@ -43,8 +44,8 @@ class ModalExpansion(Estimator):
     """The modes to fit over all frequencies, counted from 1; by default the lowest, one per independent sensor."""
     bands: Annotated[list[Band], Field(min_length=1)] | None = None
     """The multi-band form, in rising order."""
-    low_cut: Positive | None = None
-    """Hz. Velocities and accelerations are not integrated below this; by default 5 cycles per record."""
+    low_cut: Annotated[Positive | None, Unit("Hz")] = None
+    """Velocities and accelerations are not integrated below this; by default 5 cycles per record."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

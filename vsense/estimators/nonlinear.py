@@ -2,16 +2,18 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag, qr, solve_triangular
 
 from vsense.errors import InputError, UnworkableError
-from vsense.estimators.base import Estimate, Estimator, PerInput, check_per_input, checked_samples, per_input
-from vsense.estimators.joint import Function, Joint
-from vsense.settings import NonNegative, Positive
+from vsense.estimators.base import Estimator, PerInput, check_per_input, per_input
+from vsense.filtering.joint import Function, Joint
+from vsense.filtering.results import Estimate
+from vsense.filtering.samples import checked_samples
+from vsense.settings import NonNegative, Positive, UnitOf
 from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import Hold
 from vsense.statespace.model import Model
@@ -34,8 +36,8 @@ class Image(NamedTuple):
 class NonlinearFilter(Estimator):
     """Parameters are carried as logarithms, so they stay positive; covariances as roots, so they stay definite."""
 
-    input_step_std: PerInput | None = None
-    """In the input's unit. The standard deviation of its change over one sample."""
+    input_step_std: Annotated[PerInput | None, UnitOf("input")] = None
+    """The standard deviation of its change over one sample."""
     parameter_std: Positive = 0.3
     """How uncertain each parameter is at the start, as a share of it."""
     parameter_step_std: NonNegative = 1e-4

@@ -1,26 +1,28 @@
 """The settings and tuning of the filters that take each unknown input for a random walk."""
 
 from collections.abc import Sequence
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 
-from vsense.estimators import tuning
-from vsense.estimators.base import Estimate, PerInput, check_per_input, input_names, per_input
+from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
 from vsense.estimators.recursive import Filter, Start
+from vsense.filtering import tuning
+from vsense.filtering.results import Estimate
+from vsense.settings import Unit, UnitOf
 from vsense.statespace.arrays import Array
 from vsense.statespace.model import Model
 
 
 class RandomWalkFilter(Filter):
-    input_step_std: PerInput | None = None
-    """In the input's unit. The standard deviation of its change over one sample. Tuned if left out."""
+    input_step_std: Annotated[PerInput | None, UnitOf("input")] = None
+    """The standard deviation of its change over one sample. Tuned if left out."""
     tuning: Literal["likelihood", "l_curve", "rule_of_thumb"] = "likelihood"
     """How `input_step_std` is chosen, from the sensors alone, if it is left out."""
-    input_amplitude: PerInput | None = None
-    """In the input's unit. Its rough size for the rule of thumb; by default read off the sensors."""
-    input_frequency: PerInput | None = None
-    """Hz. Its rough frequency for the rule of thumb; by default the sensors' strongest."""
+    input_amplitude: Annotated[PerInput | None, UnitOf("input")] = None
+    """Its rough size for the rule of thumb; by default read off the sensors."""
+    input_frequency: Annotated[PerInput | None, Unit("Hz")] = None
+    """Its rough frequency for the rule of thumb; by default the sensors' strongest."""
 
     def check(self, inputs: Sequence[str], sensors: Sequence[str]) -> None:
         check_per_input(self, inputs, "input_step_std", "input_amplitude", "input_frequency")

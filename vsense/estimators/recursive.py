@@ -2,19 +2,21 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vsense.errors import InputError
-from vsense.estimators.base import Estimate, Estimator, SteadyState, as_samples
-from vsense.estimators.drift import remove_drift
-from vsense.estimators.schedule import Schedule
-from vsense.estimators.smoother import smooth, steady_smoother
-from vsense.estimators.stream import KalmanStream, Stream, Switch
-from vsense.estimators.two_pass import with_model_noise, with_states_as_targets
-from vsense.settings import Positive
+from vsense.estimators.base import Estimator
+from vsense.filtering.drift import remove_drift
+from vsense.filtering.results import Estimate, SteadyState
+from vsense.filtering.samples import as_samples
+from vsense.filtering.schedule import Schedule
+from vsense.filtering.smoother import smooth, steady_smoother
+from vsense.filtering.stream import KalmanStream, Stream, Switch
+from vsense.filtering.two_pass import with_model_noise, with_states_as_targets
+from vsense.settings import Positive, Unit
 from vsense.statespace.arrays import Array, padded, spectral_radius
 from vsense.statespace.detectability import MARGIN, require_detectable
 from vsense.statespace.gain import Recursion
@@ -51,8 +53,8 @@ class Filter(Estimator):
     start: Beginning = "steady"
     """The first covariance: the filter's `steady` one, zero (`rest`), a million times the steady one (`unknown`),
     or that of the motion itself (`stationary`; `unknown` where the motion has no bound)."""
-    drift_cutoff: Positive | None = None
-    """Hz. Accept sensors that cannot see a static load, and remove what is slower than this from the estimates."""
+    drift_cutoff: Annotated[Positive | None, Unit("Hz")] = None
+    """Accept sensors that cannot see a static load, and remove what is slower than this from the estimates."""
 
     @abstractmethod
     def open(self, model: Model, start: Start) -> Stream:

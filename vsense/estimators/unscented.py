@@ -3,8 +3,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from vsense.estimators.joint import Function
 from vsense.estimators.nonlinear import Image, NonlinearFilter
+from vsense.filtering.joint import Function
 from vsense.statespace.arrays import Array, nonzero
 
 

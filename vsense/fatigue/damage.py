@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from vsense.errors import InputError
 from vsense.fatigue.rainflow import count_cycles
-from vsense.settings import Positive, Settings
+from vsense.settings import Positive, Settings, Unit
 from vsense.statespace.arrays import Array
 
 Slope = Annotated[float, Field(gt=0, le=20)]
@@ -16,8 +16,8 @@ Slope = Annotated[float, Field(gt=0, le=20)]
 class Curve(Settings):
     """An S-N curve of stress ranges: N = cycles (stress_range / S)^slope, with no correction for the mean."""
 
-    stress_range: Positive
-    """Pa. The range that lasts `cycles`; a detail category, for the default."""
+    stress_range: Annotated[Positive, Unit("Pa")]
+    """The range that lasts `cycles`; a detail category, for the default."""
     cycles: Positive = 2e6
     """Of that point of the curve."""
     slope: Slope = 3.0
@@ -47,8 +47,8 @@ class Fatigue(Settings):
 
     exponent: Slope = 4.0
     """The Woehler exponent m of the damage-equivalent load."""
-    frequency: Positive = 1.0
-    """Hz. The rate of its equivalent cycles."""
+    frequency: Annotated[Positive, Unit("Hz")] = 1.0
+    """The rate of its equivalent cycles."""
     curve: Curve | None = None
     """Gives `damage`, for every stress and each target in `stress_factors`."""
     stress_factors: dict[str, Positive] = Field(default_factory=dict)

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, NamedTuple
 import numpy as np
 
 from vsense.errors import InputError
-from vsense.settings import Kind, Member, NonNegative, Settings, any_kind
+from vsense.settings import Kind, Member, NonNegative, Settings, UnitOf, any_kind
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
 from vsense.structures.point import Point
@@ -56,8 +56,8 @@ class Channelled(Settings):
     """Its column in a measured record. That of a target or an unknown input is held out and scored."""
     scale: float | None = None
     """Multiplies the channel, once it is in SI units; -1 flips it. It also converts from a unit such as volts."""
-    offset: float = 0.0
-    """In the channel's unit. Added last."""
+    offset: Annotated[float, UnitOf("channel")] = 0.0
+    """Added last."""
 
 
 class Load(Channelled, Kind):
@@ -74,8 +74,8 @@ class Load(Channelled, Kind):
     """Its true history, in a simulated or stationary record."""
     known: bool = False
     """Inputs only. The estimator is given this input."""
-    std: NonNegative | None = None
-    """In the load's unit. Disturbances only: the standard deviation of each sample."""
+    std: Annotated[NonNegative | None, UnitOf("load")] = None
+    """Disturbances only: the standard deviation of each sample."""
 
     @abstractmethod
     def vector(self, structure: Structure) -> Array:

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from vsense.errors import InputError
 from vsense.loads.base import Load
-from vsense.settings import Positive, remembered
+from vsense.settings import Positive, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
 from vsense.structures.point import Directed, Point
@@ -18,12 +18,12 @@ class Distributed(Load, Directed):
 
     unit = "N/m"
 
-    span: Annotated[list[float], Field(min_length=2, max_length=2)]
-    """m. Where it starts and ends."""
+    span: Annotated[list[float], Field(min_length=2, max_length=2), Unit("m")]
+    """Where it starts and ends."""
     shape: Annotated[list[float], Field(min_length=1)] = Field(default=[1.0])
     """Factors at evenly spaced places over the span, linear between them."""
-    decay_length: Positive | None = None
-    """m. It falls by a factor of e over this distance back from the span's end, as a wave's load does with depth."""
+    decay_length: Annotated[Positive | None, Unit("m")] = None
+    """It falls by a factor of e over this distance back from the span's end, as a wave's load does with depth."""
 
     def vector(self, structure: Structure) -> Array:
         return _vector(self.model_copy(update={"signal": None}), structure)

@@ -2,11 +2,11 @@ import numpy as np
 
 from vsense.errors import InputError, nearest
 from vsense.files import DataFile
+from vsense.formats.records.base import FileOptions, open_reader, reader_modules
+from vsense.formats.units import parse_unit
 from vsense.loads.base import Signal
-from vsense.records.formats.base import FileOptions, open_reader, reader_modules
-from vsense.records.processing import resampled
-from vsense.records.units import parse_unit
 from vsense.statespace.arrays import Array
+from vsense.statespace.resampling import resampled
 
 
 class File(Signal, FileOptions):

@@ -5,19 +5,19 @@ from pydantic import Field
 
 from vsense.loads.base import Signal
 from vsense.loads.pulse import Pulse
-from vsense.settings import NonNegative, Positive
+from vsense.settings import NonNegative, Positive, Unit, UnitOf
 from vsense.statespace.arrays import Array
 
 
 class Hammer(Signal):
     """Impacts, each a half sine."""
 
-    amplitude: float
-    """In the load's unit. The peak."""
-    duration: Positive
-    """s. Of the contact."""
-    times: Annotated[list[NonNegative], Field(min_length=1)]
-    """s. When each begins."""
+    amplitude: Annotated[float, UnitOf("load")]
+    """The peak."""
+    duration: Annotated[Positive, Unit("s")]
+    """Of the contact."""
+    times: Annotated[list[NonNegative], Field(min_length=1), Unit("s")]
+    """When each begins."""
 
     def _impact(self, start: float) -> Pulse:
         return Pulse(amplitude=self.amplitude, start=start, duration=self.duration, shape="half_sine")

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from vsense.errors import InputError
 from vsense.loads.base import Signal
-from vsense.settings import Positive
+from vsense.settings import Positive, Unit
 from vsense.statespace.arrays import Array
 
 Share = Annotated[float, Field(gt=0, le=1)]
@@ -14,14 +14,14 @@ Share = Annotated[float, Field(gt=0, le=1)]
 class Ice(Signal):
     """The sawtooth of ISO 19906 for frequency lock-in, in N (Petersen 2014, appendix C)."""
 
-    width: Positive
-    """m. Of the structure at the ice."""
-    thickness: Positive
-    """m. Of the ice."""
-    frequency: Positive
-    """Hz. Usually the structure's first."""
-    strength: Positive = 2.8e6
-    """Pa. The ice strength coefficient."""
+    width: Annotated[Positive, Unit("m")]
+    """Of the structure at the ice."""
+    thickness: Annotated[Positive, Unit("m")]
+    """Of the ice."""
+    frequency: Annotated[Positive, Unit("Hz")]
+    """Usually the structure's first."""
+    strength: Annotated[Positive, Unit("Pa")] = 2.8e6
+    """The ice strength coefficient."""
     drop: Share = 0.5
     """The share of the peak that is lost at each failure."""
     rise: Share = 1.0

@@ -1,7 +1,9 @@
+from typing import Annotated
+
 import numpy as np
 
 from vsense.loads.base import Signal, Spectrum
-from vsense.settings import Positive
+from vsense.settings import Positive, Unit, UnitOf
 from vsense.statespace.arrays import Array, factor
 from vsense.statespace.discrete import step, step_covariance
 from vsense.statespace.process import Process, Smoothness, matern
@@ -11,10 +13,10 @@ from vsense.statespace.simulate import recur
 class Matern(Signal):
     """Stationary coloured noise with a Matern covariance."""
 
-    std: Positive
-    """In the load's unit."""
-    time_scale: Positive
-    """s. The correlation time."""
+    std: Annotated[Positive, UnitOf("load")]
+    """The standard deviation of the process."""
+    time_scale: Annotated[Positive, Unit("s")]
+    """The correlation time."""
     smoothness: Smoothness = "3/2"
     """The spectrum falls with frequency to the power 2, 4 or 6."""
 

@@ -1,22 +1,22 @@
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from vsense.errors import InputError
 from vsense.loads.base import Signal
-from vsense.settings import NonNegative, Positive
+from vsense.settings import NonNegative, Positive, Unit, UnitOf
 from vsense.statespace.arrays import Array
 
 
 class Pulse(Signal):
     """One pulse."""
 
-    amplitude: float
-    """In the load's unit. The peak."""
-    start: NonNegative = 0.0
-    """s."""
-    duration: Positive
-    """s."""
+    amplitude: Annotated[float, UnitOf("load")]
+    """The peak."""
+    start: Annotated[NonNegative, Unit("s")] = 0.0
+    """When the pulse begins."""
+    duration: Annotated[Positive, Unit("s")]
+    """How long the pulse lasts."""
     shape: Literal["rectangle", "half_sine", "triangle"] = "rectangle"
     """The outline."""
 

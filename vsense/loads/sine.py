@@ -1,22 +1,24 @@
+from typing import Annotated
+
 import numpy as np
 
 from vsense.errors import InputError
 from vsense.loads.base import Signal, Spectrum
-from vsense.settings import Positive
+from vsense.settings import Positive, Unit, UnitOf
 from vsense.statespace.arrays import Array
 
 
 class Sine(Signal):
     """mean + amplitude sin(2 pi frequency t + phase)"""
 
-    amplitude: float
-    """In the load's unit."""
-    frequency: Positive
-    """Hz."""
-    phase: float = 0.0
-    """rad."""
-    mean: float = 0.0
-    """In the load's unit."""
+    amplitude: Annotated[float, UnitOf("load")]
+    """Half the range from trough to crest."""
+    frequency: Annotated[Positive, Unit("Hz")]
+    """Cycles per second."""
+    phase: Annotated[float, Unit("rad")] = 0.0
+    """The phase at time zero."""
+    mean: Annotated[float, UnitOf("load")] = 0.0
+    """The value about which it swings."""
 
     def check(self, dt: float) -> None:
         if self.frequency >= 0.5 / dt:

@@ -8,7 +8,7 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import gamma, kv
 
 from vsense.loads.base import Signal
-from vsense.settings import NonNegative, Positive
+from vsense.settings import NonNegative, Positive, Unit
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_phases
 
@@ -19,24 +19,24 @@ class Thrust(Signal):
     The defaults are the 5 MW reference turbine's.
     """
 
-    wind_speed: Positive
-    """m/s. The mean."""
+    wind_speed: Annotated[Positive, Unit("m/s")]
+    """The mean."""
     turbulence_intensity: NonNegative = 0.1
     """The wind's standard deviation over its mean."""
-    length_scale: Positive = 150.0
-    """m. The turbulence's integral scale."""
-    radius: Positive = 63.0
-    """m."""
-    rotor_frequency: NonNegative = 12.1 / 60
-    """Hz."""
+    length_scale: Annotated[Positive, Unit("m")] = 150.0
+    """The turbulence's integral scale."""
+    radius: Annotated[Positive, Unit("m")] = 63.0
+    """The rotor's radius."""
+    rotor_frequency: Annotated[NonNegative, Unit("Hz")] = 12.1 / 60
+    """The rotor's revolutions per second."""
     blades: Annotated[int, Field(ge=1, le=12)] = 3
     """The thrust peaks at multiples of this times `rotor_frequency`."""
     rings: Annotated[int, Field(ge=1, le=50)] = 10
     """Of equal width."""
     thrust_coefficient: Positive = 0.55
     """4 a (1 - a), for an axial induction a."""
-    air_density: Positive = 1.225
-    """kg/m3."""
+    air_density: Annotated[Positive, Unit("kg/m3")] = 1.225
+    """The air's density."""
 
     keep_mean: bool = True
     """With false, the expected thrust is subtracted."""

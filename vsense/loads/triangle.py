@@ -1,18 +1,20 @@
+from typing import Annotated
+
 import numpy as np
 
 from vsense.errors import InputError
 from vsense.loads.base import Signal
-from vsense.settings import Positive
+from vsense.settings import Positive, Unit, UnitOf
 from vsense.statespace.arrays import Array
 
 
 class Triangle(Signal):
     """A triangle wave that rises from zero to `amplitude` and returns in each period."""
 
-    amplitude: float
-    """In the load's unit."""
-    period: Positive
-    """s."""
+    amplitude: Annotated[float, UnitOf("load")]
+    """The largest value."""
+    period: Annotated[Positive, Unit("s")]
+    """The time of one cycle."""
 
     def check(self, dt: float) -> None:
         if self.period < 2 * dt:

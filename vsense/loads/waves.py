@@ -8,7 +8,7 @@ from scipy.fft import irfft, next_fast_len, rfftfreq
 
 from vsense.errors import InputError
 from vsense.loads.base import Load
-from vsense.settings import NonNegative, Positive, remembered
+from vsense.settings import NonNegative, Positive, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_phases
 from vsense.structures.base import Structure
@@ -27,26 +27,26 @@ class Waves(Load):
     unit = "N"
     self_driven = True
 
-    depth: Positive
-    """m."""
-    level: float = 0.0
-    """m. The height of the still surface."""
-    wind_speed: Positive | None = None
-    """m/s. For a Pierson-Moskowitz sea that this wind has fully developed."""
-    significant_height: Positive | None = None
-    """m. With `peak_period`, for a JONSWAP sea."""
-    peak_period: Positive | None = None
-    """s."""
+    depth: Annotated[Positive, Unit("m")]
+    """The depth of the still water."""
+    level: Annotated[float, Unit("m")] = 0.0
+    """The height of the still surface."""
+    wind_speed: Annotated[Positive | None, Unit("m/s")] = None
+    """For a Pierson-Moskowitz sea that this wind has fully developed."""
+    significant_height: Annotated[Positive | None, Unit("m")] = None
+    """With `peak_period`, for a JONSWAP sea."""
+    peak_period: Annotated[Positive | None, Unit("s")] = None
+    """The period at the peak of the wave spectrum."""
     peak_enhancement: Annotated[float, Field(ge=1, le=20)] = 3.3
     """JONSWAP's gamma; 1 gives the Pierson-Moskowitz shape."""
-    cutoff: Positive = 3.0
-    """Hz. The shortest waves."""
+    cutoff: Annotated[Positive, Unit("Hz")] = 3.0
+    """The shortest waves."""
     inertia_coefficient: NonNegative = 2.0
     """Morison's Cm."""
     drag_coefficient: NonNegative = 1.0
     """Morison's Cd."""
-    water_density: Positive = 1025.0
-    """kg/m3."""
+    water_density: Annotated[Positive, Unit("kg/m3")] = 1025.0
+    """The water's density."""
 
     @model_validator(mode="after")
     def _one_sea(self) -> Self:

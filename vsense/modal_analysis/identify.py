@@ -10,7 +10,7 @@ from vsense.errors import InputError, UnworkableError
 from vsense.modal_analysis.decomposition import decompose, pick_peaks
 from vsense.modal_analysis.peaks import HARMONIC_KURTOSIS, SURROUNDINGS, kurtosis, narrow_band, real_shape, stands_out
 from vsense.modal_analysis.subspace import poles_by_order, recurring
-from vsense.settings import Interval, Positive, Settings
+from vsense.settings import Interval, Positive, Settings, Unit
 from vsense.statespace.arrays import Array, bridged, nonzero
 
 OVERSAMPLING = 5
@@ -47,12 +47,12 @@ class ModalAnalysis(Settings):
 
     method: Literal["decomposition", "subspace"] = "subspace"
     """Frequency-domain decomposition, or covariance-driven subspace identification."""
-    band: Interval | None = None
-    """Hz. Where to look; by default everywhere."""
-    resolution: Positive | None = None
-    """Hz. Of the spectra; by default 8 over the record's length."""
-    prominence: Positive = 8.0
-    """dB. How far a peak of the decomposition must stand out."""
+    band: Annotated[Interval | None, Unit("Hz")] = None
+    """Where to look; by default everywhere."""
+    resolution: Annotated[Positive | None, Unit("Hz")] = None
+    """Of the spectra; by default 8 over the record's length."""
+    prominence: Annotated[Positive, Unit("dB")] = 8.0
+    """How far a peak of the decomposition must stand out."""
     order: Annotated[int, Field(ge=4, le=200)] = 30
     """The highest order of the subspace models."""
     block_rows: Annotated[int, Field(ge=3, le=500)] = 40

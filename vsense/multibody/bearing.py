@@ -11,7 +11,7 @@ from vsense.errors import InputError, UnworkableError
 from vsense.multibody.balls import AXIAL, RADIAL, ring_forces
 from vsense.multibody.hertz import contact_stiffness
 from vsense.multibody.parts import ForceElement, Marker, Resistance
-from vsense.settings import NonNegative, Positive, Settings
+from vsense.settings import NonNegative, Positive, Settings, Unit
 from vsense.statespace.arrays import Array, dense
 
 RADII = ("inner_left_radius", "inner_right_radius", "outer_left_radius", "outer_right_radius")
@@ -23,32 +23,32 @@ _SIDES = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
 class Bearing(Settings):
     """Its axis is z, and left is -z. The grooves are placed so that each contact has the stated angle and preload."""
 
-    pitch_diameter: Positive = 2.3
-    """m."""
+    pitch_diameter: Annotated[Positive, Unit("m")] = 2.3
+    """The diameter of the circle through the balls' centres."""
     balls: Annotated[int, Field(ge=3, le=5000)] = 120
     """How many."""
-    ball_diameter: Positive = 0.05
-    """m."""
-    inner_left_radius: Positive = 0.0265
-    """m. Of that raceway's groove."""
-    inner_right_radius: Positive = 0.0265
-    """m."""
-    outer_left_radius: Positive = 0.0265
-    """m."""
-    outer_right_radius: Positive = 0.0265
-    """m."""
-    contact_angle: Annotated[float, Field(gt=0, lt=np.pi / 2)] = np.pi / 4
-    """rad. From the radial plane, without load."""
-    preload: float = 2e-5
-    """m. The interference at each contact; a clearance if negative."""
-    youngs_modulus: Positive = 2.1e11
-    """Pa. Of the balls and the rings."""
+    ball_diameter: Annotated[Positive, Unit("m")] = 0.05
+    """The diameter of each ball."""
+    inner_left_radius: Annotated[Positive, Unit("m")] = 0.0265
+    """Of that raceway's groove."""
+    inner_right_radius: Annotated[Positive, Unit("m")] = 0.0265
+    """The radius of the inner ring's right groove."""
+    outer_left_radius: Annotated[Positive, Unit("m")] = 0.0265
+    """The radius of the outer ring's left groove."""
+    outer_right_radius: Annotated[Positive, Unit("m")] = 0.0265
+    """The radius of the outer ring's right groove."""
+    contact_angle: Annotated[float, Field(gt=0, lt=np.pi / 2), Unit("rad")] = np.pi / 4
+    """From the radial plane, without load."""
+    preload: Annotated[float, Unit("m")] = 2e-5
+    """The interference at each contact; a clearance if negative."""
+    youngs_modulus: Annotated[Positive, Unit("Pa")] = 2.1e11
+    """Of the balls and the rings."""
     poisson_ratio: Annotated[float, Field(ge=0, lt=0.5)] = 0.3
     """Likewise."""
-    density: Positive = 7850.0
-    """kg/m3. Of the balls."""
-    speed: NonNegative = 0.0
-    """rad/s. Of the inner ring, for the balls' centrifugal force."""
+    density: Annotated[Positive, Unit("kg/m3")] = 7850.0
+    """Of the balls."""
+    speed: Annotated[NonNegative, Unit("rad/s")] = 0.0
+    """Of the inner ring, for the balls' centrifugal force."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

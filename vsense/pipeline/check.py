@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from vsense.cache.store import Store
 from vsense.diagnostics.identifiability import diagnose
 from vsense.diagnostics.record_free import Truth
 from vsense.errors import InputError, UnworkableError, within
@@ -17,7 +18,6 @@ from vsense.statespace.model import Model
 from vsense.studies.case import Case
 from vsense.studies.model import nonlinear_problem
 from vsense.studies.run import case_key, empty_result, observe, steady_form
-from vsense.studies.store import Store
 from vsense.studies.study import Study
 
 PATIENCE = 20.0

@@ -6,10 +6,10 @@ from typing import Any
 
 from pydantic import Field, ValidationError
 
+from vsense.cache.store import Store
 from vsense.errors import InputError
 from vsense.settings import Settings
 from vsense.studies.document import Document
-from vsense.studies.store import Store
 from vsense.studies.study import Study, find_study
 
 PATH = Path("config", "config.yaml")

@@ -13,15 +13,16 @@ from typing import Any
 from loky import ProcessPoolExecutor, cpu_count
 from pydantic import ValidationError
 
+from vsense.cache.physics import modes_stage
+from vsense.cache.stages import Stage
+from vsense.cache.store import Store
 from vsense.errors import InputError
 from vsense.files import data_folder, digest, is_data, write_text
 from vsense.pipeline.workers import ONE_THREAD, exit_with
-from vsense.structures.identified import Identified
+from vsense.structures.modal.identified import Identified
 from vsense.studies.axis_units import unit_of
 from vsense.studies.case import Case
 from vsense.studies.run import case_key, case_stages
-from vsense.studies.stages import Stage, modes_stage
-from vsense.studies.store import Store
 from vsense.studies.study import Study
 
 NAME = ".cases.json"

@@ -99,8 +99,8 @@ class Jobs:
         try:
             error = self._workers.call(_work, name, self.root, str(output), *arguments)
         except WorkerDiedError as death:
+            from vsense.cache.store import Store
             from vsense.pipeline.work import write_log
-            from vsense.studies.store import Store
 
             error = write_log(self.root / Store.log(output), str(death), None, "")
         if error:

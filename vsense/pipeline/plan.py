@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from vsense.cache.keys import code_key, content_key
+from vsense.cache.store import Store
 from vsense.errors import InputError
 from vsense.files import data_folder, digest
 from vsense.pipeline.expansion import Expansion, expand
 from vsense.report import manifest
-from vsense.report.views import checked_views
-from vsense.studies.keys import code_key, content_key
+from vsense.report.selection import checked_views
 from vsense.studies.outline import Outline, stored_attributes
-from vsense.studies.store import Store
 from vsense.studies.study import Study
 
 MOST_JOBS = 2000

@@ -17,6 +17,7 @@ from filelock import FileLock, Timeout
 from loky import cpu_count
 from tqdm.auto import tqdm
 
+from vsense.cache.store import Store
 from vsense.errors import InputError
 from vsense.files import SHIPPED, write_text
 from vsense.pipeline.config import read_config, read_studies, results_store
@@ -27,7 +28,6 @@ from vsense.pipeline.status import Status, study_status
 from vsense.pipeline.workers import ONE_THREAD
 from vsense.report import manifest
 from vsense.report.index import write_index
-from vsense.studies.store import Store
 from vsense.studies.study import Study
 
 SCRATCH = ".cache/runs"

@@ -5,9 +5,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from vsense.cache.store import Store
 from vsense.errors import InputError
 from vsense.pipeline.plan import StudyPlan
-from vsense.studies.store import Store
 
 MOST_REASONS = 8
 

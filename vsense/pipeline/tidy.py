@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from vsense.cache.store import Store
 from vsense.files import replacing
 from vsense.pipeline.expansion import Expansion, expand
-from vsense.studies.store import Store
 from vsense.studies.study import Study
 
 

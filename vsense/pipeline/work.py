@@ -12,14 +12,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from vsense.cache.stages import Stage
+from vsense.cache.store import Store, save
 from vsense.errors import InputError
 from vsense.files import write_text
 from vsense.studies.case import Case
 from vsense.studies.document import cause
 from vsense.studies.outline import Outline
 from vsense.studies.run import case_key, case_stages, run_case
-from vsense.studies.stages import Stage
-from vsense.studies.store import Store, save
 
 CHANGED = "a data file or the code changed during the run; run it again"
 
@@ -68,6 +68,7 @@ def _case(store: Store, folder: str, keep: list[str], file: str, settings: Any, 
     if (files or not trusted) and store.case(case_key(case), keep) != file:
         raise InputError(CHANGED)
     header = {"status": result.status, "labels": result.labels, "units": result.units, "scores": result.scores}
+    header["warnings"] = result.warnings
     header |= {"shapes": {name: values.shape for name, values in result.arrays.items()}, "versions": _versions()}
     save(store.root / file, result.arrays, header)
 

@@ -26,6 +26,8 @@ class Samples(NamedTuple):
     """Of the targets, the unknown inputs and the parameters."""
     noise: Array
     """The standard deviation that the estimator assumes for each sensor."""
+    warnings: tuple[str, ...] = ()
+    """What was found wrong with the channels."""
 
 
 class Record(Kind):

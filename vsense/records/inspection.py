@@ -9,7 +9,7 @@ from vsense import limits
 from vsense.diagnostics.moments import Moments
 from vsense.errors import InputError
 from vsense.files import is_data, size_of
-from vsense.records.formats.base import FileOptions, open_reader
+from vsense.formats.records.base import FileOptions, open_reader
 
 
 def describe_file(path: Path, options: FileOptions) -> list[dict[str, Any]]:

@@ -10,15 +10,15 @@ from pydantic import Field, model_validator
 
 from vsense.errors import InputError, nearest, within
 from vsense.files import DataFile, digest, size_of
+from vsense.formats.records.base import FileOptions, Reader, open_reader, reader_modules
+from vsense.formats.units import parse_unit, split_unit
 from vsense.records.base import Record, Samples, noise_levels, with_gaps
-from vsense.records.formats.base import FileOptions, Reader, open_reader, reader_modules
-from vsense.records.processing import band_passed, rate_ratio, resampled
 from vsense.records.setup import Setup
 from vsense.records.spool import Spool
-from vsense.records.units import parse_unit, split_unit
-from vsense.settings import Interval, NonNegative, Positive, Seed
+from vsense.settings import Interval, NonNegative, Positive, Seed, Unit
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_stream
+from vsense.statespace.resampling import band_passed, rate_ratio, resampled
 from vsense.structures.plant import Plant
 
 LONG_FILE = 50e6
@@ -41,14 +41,14 @@ class Measured(Record, FileOptions):
 
     file: DataFile
     """Relative to the study file. `$VSENSE_DATA/` stands for the folder of public data."""
-    window: Interval | None = None
-    """s. The part to use. All times count from the file's first sample."""
+    window: Annotated[Interval | None, Unit("s")] = None
+    """The part to use. All times count from the file's first sample."""
     detrend: Literal["none", "mean", "linear"] = "none"
     """What to subtract from every channel."""
-    band: Annotated[list[NonNegative | None], Field(min_length=2, max_length=2)] | None = None
-    """Hz. Keep only this band, with no delay. 0 or null leaves an end open."""
-    resample: Positive | None = None
-    """s. A new step, with a filter against aliasing. It also joins channels of different rates."""
+    band: Annotated[Annotated[list[NonNegative | None], Field(min_length=2, max_length=2)] | None, Unit("Hz")] = None
+    """Keep only this band, with no delay. 0 or null leaves an end open."""
+    resample: Annotated[Positive | None, Unit("s")] = None
+    """A new step, with a filter against aliasing. It also joins channels of different rates."""
     add_noise: bool = False
     """Add each sensor's noise to its channel, for a file that a simulator wrote."""
     seed: Seed = 0

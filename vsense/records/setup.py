@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from vsense.errors import InputError, nearest, within
 from vsense.loads.base import Channelled, Load
-from vsense.settings import Interval, Member, NonNegative, Positive, Settings, any_kind
+from vsense.settings import Interval, Member, NonNegative, Positive, Settings, Unit, UnitOf, any_kind
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
 from vsense.structures.plant import Forces
@@ -31,14 +31,14 @@ class Free(NamedTuple):
 class Sensor(Target):
     """A real sensor. A simulated record adds its noise; a measured one is taken to hold it already."""
 
-    noise: NonNegative | None = None
-    """In the sensor's unit. Standard deviation."""
+    noise: Annotated[NonNegative | None, UnitOf("sensor")] = None
+    """Standard deviation."""
     noise_ratio: NonNegative | None = None
     """Standard deviation as a share of the signal's. With `noise`, the variances add."""
-    assumed_noise: Positive | None = None
-    """In the sensor's unit. What the estimator takes the noise to be, if not the truth."""
-    gaps: list[Interval] = Field(default_factory=list)
-    """s. Pairs of times between which the sensor is switched off."""
+    assumed_noise: Annotated[Positive | None, UnitOf("sensor")] = None
+    """What the estimator takes the noise to be, if not the truth."""
+    gaps: Annotated[list[Interval], Unit("s")] = Field(default_factory=list)
+    """Pairs of times between which the sensor is switched off."""
 
     @model_validator(mode="after")
     def _has_noise(self) -> Self:

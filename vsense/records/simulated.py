@@ -1,7 +1,7 @@
 """A simulated record."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -11,7 +11,7 @@ from vsense.errors import InputError, UnworkableError
 from vsense.records.base import Samples, noise_levels, with_gaps
 from vsense.records.setup import Setup, conjugates
 from vsense.records.synthetic import Synthetic, acting
-from vsense.settings import Positive, Seed
+from vsense.settings import Positive, Seed, Unit
 from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import step
 from vsense.statespace.nonlinear import NonlinearModel
@@ -26,14 +26,14 @@ from vsense.structures.point import Point
 class Simulated(Synthetic):
     """The true structure's response, exact if it is linear. Cases that differ only in sensors or targets share it."""
 
-    duration: Positive
-    """s. The record has duration / dt samples."""
+    duration: Annotated[Positive, Unit("s")]
+    """The record has duration / dt samples."""
     seed: Seed = 0
     """Each load and each sensor draws from its own stream, derived from this and its name."""
     start: Literal["rest", "static"] = "rest"
     """The structure is unloaded at first, or in equilibrium with its first loads."""
-    max_step: Positive | None = None
-    """s. A multibody truth is integrated, and its signals sampled, in steps no longer than this; by default `dt`."""
+    max_step: Annotated[Positive | None, Unit("s")] = None
+    """A multibody truth is integrated, and its signals sampled, in steps no longer than this; by default `dt`."""
 
     @model_validator(mode="after")
     def _has_samples(self) -> Self:

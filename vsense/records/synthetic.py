@@ -1,11 +1,13 @@
 """What simulated and stationary records share: a true model, driven by the loads' signals."""
 
+from typing import Annotated
+
 from vsense.errors import InputError, within
 from vsense.loads.base import Load, Signal
 from vsense.loads.white import White
 from vsense.records.base import Record
 from vsense.records.setup import Setup, forces
-from vsense.settings import Positive
+from vsense.settings import Positive, Unit
 from vsense.statespace.discrete import Hold
 from vsense.structures.plant import Equations, Plant
 
@@ -13,8 +15,8 @@ Acting = dict[tuple[str, str], tuple[Load, Signal | None]]
 
 
 class Synthetic(Record):
-    dt: Positive
-    """s. The sampling step."""
+    dt: Annotated[Positive, Unit("s")]
+    """The sampling step."""
     hold: Hold = "zero"
     """The true loads between samples: constant (`zero`) or linear (`first`). Disturbances are always constant."""
 

@@ -43,7 +43,7 @@ def unique(name: str, taken: set[str]) -> str:
 class View(Kind):
     """Subclass this to add a table or a figure. Import plotting libraries inside `write`, to keep planning quick."""
 
-    package = "vsense.report"
+    package = "vsense.report.views"
     kinds: ClassVar[tuple[str, ...]] = (
         "table",
         "heatmap",

@@ -8,10 +8,27 @@ import numpy as np
 from pydantic import Field, PrivateAttr
 
 from vsense.errors import InputError, nearest
-from vsense.settings import AsList, AsNumber, Count, Kind, NonNegative, Positive, Settings, by_form
+from vsense.settings import AsList, AsNumber, Count, Kind, NonNegative, Positive, Settings, Unit, by_form
 from vsense.statespace.arrays import Array
 from vsense.statespace.nonlinear import NonlinearModel
 from vsense.structures.point import Place, Point
+
+KIND_MODULES = {
+    "chain": "lumped.chain",
+    "beam": "frames.beam",
+    "clamped_beam": "frames.clamped_beam",
+    "frame": "frames.frame",
+    "jacket": "frames.jacket",
+    "subdyn": "frames.subdyn",
+    "imported": "modal.imported",
+    "modal": "modal.modal",
+    "identified": "modal.identified",
+    "solid_cantilever": "solids.solid_cantilever",
+    "hub": "solids.hub",
+    "solid": "solids.solid",
+    "bench": "bench",
+}
+"""The module of each built-in kind, within `vsense.structures`."""
 
 Ratios = Annotated[
     AsNumber[NonNegative] | AsList[Annotated[list[NonNegative], Field(min_length=1)]],
@@ -51,8 +68,8 @@ class Rayleigh(Settings):
 
     ratio: NonNegative
     """The damping ratio at both frequencies."""
-    frequencies: Annotated[list[Positive], Field(min_length=2, max_length=2)]
-    """Hz."""
+    frequencies: Annotated[list[Positive], Field(min_length=2, max_length=2), Unit("Hz")]
+    """The two frequencies at which the damping ratio is `ratio`."""
 
     def coefficients(self) -> tuple[float, float]:
         low, high = 2 * np.pi * np.array(self.frequencies)
@@ -62,8 +79,8 @@ class Rayleigh(Settings):
 class Calibration(Settings):
     """Scale a stiffness until a mode has a measured frequency."""
 
-    frequency: Positive
-    """Hz."""
+    frequency: Annotated[Positive, Unit("Hz")]
+    """The natural frequency to reach."""
     mode: Count = 1
     """Counted from 1."""
     parameter: str = "stiffness"
@@ -74,21 +91,7 @@ class Structure(Kind):
     """Subclass this and implement the abstract methods. `row` serves loads as well as outputs, by virtual work."""
 
     package = "vsense.structures"
-    kinds: ClassVar[tuple[str, ...]] = (
-        "chain",
-        "beam",
-        "clamped_beam",
-        "frame",
-        "jacket",
-        "subdyn",
-        "imported",
-        "modal",
-        "identified",
-        "solid_cantilever",
-        "hub",
-        "solid",
-        "bench",
-    )
+    kinds: ClassVar[tuple[str, ...]] = tuple(KIND_MODULES)
     linear: ClassVar[bool] = True
     """If not, `matrices` and `row` are its linearisation, and `dynamics` is the real thing."""
 
@@ -104,6 +107,10 @@ class Structure(Kind):
     """Applied before any `model_error`."""
 
     _prepared: Mapping[str, Array] | None = PrivateAttr(None)
+
+    @classmethod
+    def module_of(cls, kind: str) -> str:
+        return f"{cls.package}.{KIND_MODULES[kind]}"
 
     @abstractmethod
     def matrices(self) -> Matrices: ...

@@ -1,7 +1,7 @@
 """A blade-bearing test bench: a stand-in for that of Cottone (2022), part I."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -11,25 +11,25 @@ from vsense.errors import InputError, UnworkableError, nearest, within
 from vsense.multibody.bearing import PARAMETERS, Bearing, BearingElement
 from vsense.multibody.parts import Body, Joint, Marker
 from vsense.multibody.system import Gauge, Probe, System
-from vsense.settings import Count, NonNegative, Positive, Settings, remembered
+from vsense.settings import Count, NonNegative, Positive, Settings, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Parameter, Structure
-from vsense.structures.hub import Hub
 from vsense.structures.point import Place, Point
 from vsense.structures.reduction import craig_bampton
+from vsense.structures.solids.hub import Hub
 
 
 class Blade(Settings):
     """A rigid body along +z from the bearing."""
 
-    mass: Positive = 12e3
-    """kg."""
-    centre: Positive = 16.0
-    """m. Of its mass, from the bearing."""
-    gyration: Positive = 12.0
-    """m. The radius of gyration about that centre, across the blade."""
-    lever: Positive = 30.0
-    """m. From the bearing to where the loads act."""
+    mass: Annotated[Positive, Unit("kg")] = 12e3
+    """The blade's mass."""
+    centre: Annotated[Positive, Unit("m")] = 16.0
+    """Of its mass, from the bearing."""
+    gyration: Annotated[Positive, Unit("m")] = 12.0
+    """The radius of gyration about that centre, across the blade."""
+    lever: Annotated[Positive, Unit("m")] = 30.0
+    """From the bearing to where the loads act."""
 
 
 class Bench(Structure):
@@ -50,12 +50,12 @@ class Bench(Structure):
     """On the opening `blade_1`."""
     blade: Blade = Blade()
     """On the bearing's inner ring."""
-    drive_stiffness: Positive = 1e9
-    """N m/rad. Of the pitch drive."""
-    damping_time: NonNegative = 2e-3
-    """s. The hub's damping over its stiffness, and the bearing's over its stiffness under a small preload."""
-    gravity: NonNegative = 0.0
-    """m/s2. Along -z. The sensors read the response to the weight too."""
+    drive_stiffness: Annotated[Positive, Unit("N m/rad")] = 1e9
+    """Of the pitch drive."""
+    damping_time: Annotated[NonNegative, Unit("s")] = 2e-3
+    """The hub's damping over its stiffness, and the bearing's over its stiffness under a small preload."""
+    gravity: Annotated[NonNegative, Unit("m/s2")] = 0.0
+    """Along -z. The sensors read the response to the weight too."""
     scale: Positive = 1.0
     """Multiplies every length; the materials stay."""
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from vsense.settings import NonNegative, Seed, Settings
+from vsense.settings import NonNegative, Seed, Settings, Unit
 from vsense.structures.base import Structure
 
 Relative = Annotated[float, Field(gt=-1)]
@@ -80,9 +80,9 @@ EXACT = ModelError()
 class ModelNoise(Settings):
     """White noise that the estimator assumes on every degree of freedom at each step."""
 
-    displacement: NonNegative = 0.0
-    """m. Standard deviation."""
-    velocity: NonNegative = 0.0
-    """m/s. Standard deviation."""
+    displacement: Annotated[NonNegative, Unit("m")] = 0.0
+    """Standard deviation."""
+    velocity: Annotated[NonNegative, Unit("m/s")] = 0.0
+    """Standard deviation."""
     modal: bool = False
     """Apply these to the modal coordinates instead, which have unit modal mass."""

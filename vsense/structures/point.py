@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import field_validator
 
 from vsense.errors import InputError
-from vsense.settings import AsList, AsNumber, AsText, Name, Settings, Vector, by_form
+from vsense.settings import AsList, AsNumber, AsText, Name, Settings, Unit, Vector, by_form
 from vsense.statespace.arrays import Array
 
 Quantity = Literal[
@@ -61,8 +61,8 @@ class Place(Directed):
 class Point(Place):
     kind: Quantity
     """Acceleration is absolute; the rest are relative to the base."""
-    fibre: float | None = None
-    """m. Of a member's strain or stress: how far from the neutral axis, against `direction`; by default the surface."""
+    fibre: Annotated[float | None, Unit("m")] = None
+    """Of a member's strain or stress: how far from the neutral axis, against `direction`; by default the surface."""
 
     @property
     def unit(self) -> str:

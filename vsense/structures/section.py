@@ -7,9 +7,9 @@ from pydantic import Field, model_validator
 
 from vsense.errors import InputError
 from vsense.files import DataFile
-from vsense.settings import AsList, AsNumber, NonNegative, Positive, Settings, by_form
+from vsense.formats.openfast import tower_table
+from vsense.settings import AsList, AsNumber, NonNegative, Positive, Settings, Unit, by_form
 from vsense.statespace.arrays import Array
-from vsense.structures.openfast import tower_table
 
 Profile = Annotated[
     AsNumber[Positive] | AsList[Annotated[list[Positive], Field(min_length=2)]],
@@ -20,10 +20,10 @@ _PROFILES = ("diameter", "thickness", "area", "second_moment", "mass_per_length"
 
 
 class Material(Settings):
-    youngs_modulus: Positive = 2.1e11
-    """Pa. Young's modulus."""
-    density: Positive = 7850.0
-    """kg/m3."""
+    youngs_modulus: Annotated[Positive, Unit("Pa")] = 2.1e11
+    """Young's modulus."""
+    density: Annotated[Positive, Unit("kg/m3")] = 7850.0
+    """Mass per volume."""
     poisson_ratio: Poisson = 0.3
     """Gives the shear modulus."""
 
@@ -49,36 +49,36 @@ class Section(Settings):
     Each is a number, or a list of values along the member: two for a taper, more for a table.
     """
 
-    diameter: Profile | None = None
-    """m. Outside. With the other forms it only locates the surface and sizes the water's loads."""
-    thickness: Profile | None = None
-    """m. The wall; without it, a solid rod."""
-    area: Profile | None = None
-    """m2."""
-    second_moment: Profile | None = None
-    """m4. For bending towards x, or for a member along x, towards z."""
-    mass_per_length: Profile | None = None
-    """kg/m."""
-    bending_stiffness: Profile | None = None
-    """N m2."""
+    diameter: Annotated[Profile | None, Unit("m")] = None
+    """Outside. With the other forms it only locates the surface and sizes the water's loads."""
+    thickness: Annotated[Profile | None, Unit("m")] = None
+    """The wall; without it, a solid rod."""
+    area: Annotated[Profile | None, Unit("m2")] = None
+    """The area of the cross-section."""
+    second_moment: Annotated[Profile | None, Unit("m4")] = None
+    """For bending towards x, or for a member along x, towards z."""
+    mass_per_length: Annotated[Profile | None, Unit("kg/m")] = None
+    """The mass of one metre of the member."""
+    bending_stiffness: Annotated[Profile | None, Unit("N m2")] = None
+    """Young's modulus times the second moment of area."""
     elastodyn: DataFile | None = None
     """An ElastoDyn tower file, which gives the last two."""
     stations: list[Annotated[float, Field(ge=0, le=1)]] | None = None
     """Where the listed values lie, from 0 to 1; by default evenly."""
-    lateral_second_moment: Positive | None = None
-    """m4. For bending the other way, if it differs."""
-    torsion_constant: Positive | None = None
-    """m4. By default the polar moment."""
-    shear_area: Positive | None = None
-    """m2. By default Cowper's for a tube, and 5/6 of the area otherwise."""
-    extra_mass: NonNegative = 0.0
-    """kg/m. Equipment, grout or growth."""
-    soil_stiffness: NonNegative = 0.0
-    """N/m2. Lateral springs all along."""
-    youngs_modulus: Positive | None = None
-    """Pa. If not the structure's."""
-    density: Positive | None = None
-    """kg/m3. If not the structure's."""
+    lateral_second_moment: Annotated[Positive | None, Unit("m4")] = None
+    """For bending the other way, if it differs."""
+    torsion_constant: Annotated[Positive | None, Unit("m4")] = None
+    """By default the polar moment."""
+    shear_area: Annotated[Positive | None, Unit("m2")] = None
+    """By default Cowper's for a tube, and 5/6 of the area otherwise."""
+    extra_mass: Annotated[NonNegative, Unit("kg/m")] = 0.0
+    """Equipment, grout or growth."""
+    soil_stiffness: Annotated[NonNegative, Unit("N/m2")] = 0.0
+    """Lateral springs all along."""
+    youngs_modulus: Annotated[Positive | None, Unit("Pa")] = None
+    """If not the structure's."""
+    density: Annotated[Positive | None, Unit("kg/m3")] = None
+    """If not the structure's."""
     poisson_ratio: Poisson | None = None
     """If not the structure's."""
 

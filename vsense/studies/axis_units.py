@@ -1,30 +1,23 @@
-"""The unit of a swept key, read off its documentation in the schema."""
+"""The unit of a swept key, from the unit that its field is marked with."""
 
-import re
 from typing import Any
 
 from pydantic import BaseModel
 
-from vsense.structures.clamped_beam import ClampedBeam
-from vsense.structures.members import Members
+from vsense.settings import Unit, UnitOf, unit_mark
+from vsense.structures.frames.clamped_beam import ClampedBeam
+from vsense.structures.frames.members import Members
 from vsense.studies.case import Case
 from vsense.studies.paths import parts
-
-_UNIT = re.compile(r"(In the \w+'s unit|[A-Za-z]{1,3}\d?(?:[ /][A-Za-z]{1,3}\d?){0,2})\.(?:\s+|$)")
-
-
-def split_description(description: str) -> tuple[str, str]:
-    """A field's docstring starts with its unit, if it has one."""
-    match = _UNIT.match(description)
-    return (match[1], description[match.end() :]) if match else ("", description)
 
 
 def unit_of(case: Case, path: str) -> str:
     value: Any = case
-    unit, owners = "", set[str]()
+    unit: Unit | UnitOf | None = None
+    owners = set[str]()
     for name in parts(path):
         if isinstance(value, BaseModel) and name in type(value).model_fields:
-            unit = split_description(type(value).model_fields[name].description or "")[0]
+            unit = unit_mark(type(value).model_fields[name])
             owners = {value.unit} if isinstance(getattr(value, "unit", None), str) else owners  # type: ignore[attr-defined]
             value = getattr(value, name)
         elif isinstance(value, dict) and value:
@@ -36,7 +29,7 @@ def unit_of(case: Case, path: str) -> str:
             value = value[int(name) if name.isdecimal() and int(name) < len(value) else 0]
     if parts(path)[-1] == "at":
         return "m" if isinstance(case.structure, Members | ClampedBeam) else ""
-    if unit.startswith("In the"):
+    if isinstance(unit, UnitOf):
         owners = owners or {load.unit for load in case.unknown_inputs.values()}
         return owners.pop() if len(owners) == 1 else ""
-    return unit
+    return unit.symbol if unit else ""

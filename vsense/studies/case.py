@@ -4,6 +4,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from vsense.analyses.identification import Identification
+from vsense.analyses.placement import Placement
 from vsense.errors import InputError, nearest, within
 from vsense.estimators.base import Estimator
 from vsense.estimators.nonlinear import NonlinearFilter
@@ -11,12 +13,10 @@ from vsense.fatigue.damage import Fatigue
 from vsense.records.base import Record
 from vsense.records.measured import Measured
 from vsense.records.setup import Setup, Target
-from vsense.settings import Member, Name, NonNegative, Settings, any_kind
-from vsense.structures.identified import Identified
+from vsense.settings import Member, Name, NonNegative, Settings, Unit, any_kind
+from vsense.structures.modal.identified import Identified
 from vsense.structures.model_error import ModelError, ModelNoise
-from vsense.studies.identification import Identification
 from vsense.studies.paths import with_values
-from vsense.studies.placement import Placement
 
 LEFT_OUT = "left_out"
 
@@ -39,8 +39,8 @@ class Case(Setup):
     """How wrong the estimator fears it is: a `model_error`, or a list of independent ones. Filters run twice."""
     model_noise: ModelNoise = ModelNoise()
     """Process noise that the estimator assumes."""
-    score_from: NonNegative = 0.0
-    """s. Earlier samples are not scored."""
+    score_from: Annotated[NonNegative, Unit("s")] = 0.0
+    """Earlier samples are not scored."""
     leave_out: Name | None = None
     """A sensor that the estimator does not get. It becomes the target `left_out`."""
     fatigue: Fatigue = Fatigue()

@@ -11,12 +11,12 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
+from vsense.analyses.campaign import campaign_totals
+from vsense.cache.store import Store
 from vsense.errors import InputError
 from vsense.files import swap_in
 from vsense.statespace.arrays import Array
-from vsense.studies.campaign import campaign_totals
 from vsense.studies.outline import FORMAT_VERSION, Outline, stored_attributes
-from vsense.studies.store import Store
 from vsense.studies.variables import ALWAYS, CAMPAIGN, CONVENTIONS, SCORES, VARIABLES, Variable
 
 CHUNK_VALUES = 2**20
@@ -51,6 +51,8 @@ def assemble(outline: Outline, files: Sequence[str], store: Store) -> xr.Dataset
     units = {name: _agreed({h["units"].get(name) for h in headers} - {None}) for name in labels["target"]}
     cube = xr.Dataset({"status": (axes, _text([h["status"] for h in headers]).reshape(shape))})
     cube["status"].attrs = {"long_name": "Status", "description": "'ok', or why the case cannot work"}
+    warnings = _text(["\n".join(header.get("warnings", ())) for header in headers]).reshape(shape)
+    cube["warnings"] = (axes, warnings, {"long_name": "Warnings", "description": "Reasons for doubt, one a line"})
 
     def add(name: str, variable: Variable, values: Any, axes: list[str] = axes) -> None:
         unit = variable.unit.format("target unit")

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from vsense.cache.physics import plant
+from vsense.cache.store import Store
 from vsense.records.setup import conjugates, forces
 from vsense.statespace.arrays import Array
 from vsense.statespace.model import Model
@@ -12,8 +14,6 @@ from vsense.structures.model_error import ModelError
 from vsense.structures.parametric import ParametricModel
 from vsense.structures.plant import Forces
 from vsense.studies.case import Case
-from vsense.studies.stages import plant
-from vsense.studies.store import Store
 
 
 def estimator_model(case: Case, dt: float, noise: Array, store: Store | None) -> Model:

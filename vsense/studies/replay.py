@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from vsense.cache.store import Store
 from vsense.records.base import Samples
 from vsense.statespace.arrays import Array, bridged, nonzero
 from vsense.structures.model_error import EXACT
 from vsense.studies.case import Case
 from vsense.studies.model import nonlinear_model
 from vsense.studies.scoring import first_scored
-from vsense.studies.store import Store
 
 
 def replay_scores(case: Case, samples: Samples, estimate: Array, store: Store | None) -> dict[str, float]:

@@ -16,6 +16,8 @@ class Result:
     labels: dict[str, list[str]]
     units: dict[str, str]
     status: str = "ok"
+    warnings: list[str] = field(default_factory=list)
+    """Reasons to doubt a result whose status is ok. Each names the sensor, input or target at fault."""
     scores: dict[str, Any] = field(default_factory=dict)
     arrays: dict[str, Array] = field(default_factory=dict)
 

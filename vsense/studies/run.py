@@ -6,25 +6,27 @@ from itertools import chain
 
 import numpy as np
 
+from vsense.cache.keys import content_key
+from vsense.cache.physics import modes_stage, observed, plant, record_stage
+from vsense.cache.stages import Stage
+from vsense.cache.store import Store, as_text
 from vsense.diagnostics.record_free import Truth, signal_moments, steady_error
 from vsense.diagnostics.scores import rms
 from vsense.errors import InputError, UnworkableError, within
-from vsense.estimators.base import Estimate, Estimator, SteadyState
+from vsense.estimators.base import Estimator
 from vsense.estimators.nonlinear import NonlinearFilter
+from vsense.filtering.results import Estimate, SteadyState
 from vsense.records.base import Samples
 from vsense.records.setup import Sensor
 from vsense.statespace.arrays import Array, spectral_radius
 from vsense.statespace.model import Model
-from vsense.structures.identified import Identified
+from vsense.structures.modal.identified import Identified
 from vsense.studies.case import Case
 from vsense.studies.describe import describe_model, describe_structure
-from vsense.studies.keys import content_key
 from vsense.studies.model import estimator_model, nonlinear_problem
 from vsense.studies.replay import replay_scores
 from vsense.studies.result import Result
 from vsense.studies.scoring import Block, first_scored, score
-from vsense.studies.stages import Stage, modes_stage, observed, plant, record_stage
-from vsense.studies.store import Store, as_text
 
 
 def case_key(case: Case) -> str:
@@ -129,6 +131,7 @@ def _estimates(
     """What the estimator tunes on the first block holds for all."""
     samples, own = next(blocks)
     estimate = _estimate(case, case.estimator, model, samples, store)
+    result.warnings += [*samples.warnings, *estimate.warnings]
     for key, values in estimate.tuned.items():
         for i, value in enumerate(values, len(case.targets)):
             result.add(i, {f"tuned_{key}": value})
@@ -144,6 +147,7 @@ def _estimates(
     if case.replay:
         result.scores |= replay_scores(case, samples, estimate.mean, store)
     for samples, own in blocks:
+        result.warnings += [warning for warning in samples.warnings if warning not in result.warnings]
         yield Block(samples, _estimate(case, tuned, model, samples, store), own)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from vsense.diagnostics.moments import Moments
 from vsense.diagnostics.scores import BAND, compare, innovation_scores
 from vsense.errors import InputError
-from vsense.estimators.base import Estimate
 from vsense.fatigue.damage import Tally
+from vsense.filtering.results import Estimate
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
 from vsense.statespace.arrays import Array

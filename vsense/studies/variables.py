@@ -118,6 +118,7 @@ VARIABLES = SCORES | HISTORIES | CURVES
 ALWAYS = ("rmse", "nrmse", "predicted_std")
 RESERVED = {
     "status",
+    "warnings",
     "layout",
     *CAMPAIGN,
     *VARIABLES,

@@ -1,0 +1,1 @@
+"""Content keys, the store of results, and the stages that cases share."""

@@ -1,0 +1,1 @@
+"""The recursions, smoothers and tuning that the estimators share."""

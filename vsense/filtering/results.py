@@ -1,0 +1,53 @@
+"""What filters and smoothers return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from vsense.statespace.arrays import Array
+
+
+class LCurve(NamedTuple):
+    step_std: Array
+    """Of the first input; the others keep their ratio to it."""
+    residual: Array
+    corner: int
+
+
+class SteadyState(NamedTuple):
+    """An estimator once its gain has converged: [next state; estimate; innovation] = step [state; sensors; known].
+
+    A smoother adds `cross` r[k] to the estimate, where r[k-1] = `backward` [r[k]; innovation[k]].
+    """
+
+    step: Array
+    states: int
+    std: Array
+    delay: int = 0
+    cross: Array | None = None
+    backward: Array | None = None
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Histories with one row per sample, and one column per target and then per unknown input."""
+
+    mean: Array
+    std: Array
+    """NaN where the estimator has no bounded error."""
+    innovations: Array | None = None
+    """(samples, sensors): whitened one-step prediction errors, NaN in gaps."""
+    innovation_count: int = 0
+    """The number of independent values among the innovations."""
+    log_likelihood: float = np.nan
+    covariance: Array | None = None
+    """(samples, columns, columns), if asked for."""
+    tuned: Mapping[str, Array] = field(default_factory=dict)
+    """The settings that the estimator chose itself, per input."""
+    l_curve: LCurve | None = None
+    steady: SteadyState | None = None
+    """If the estimator had it at hand."""
+    warnings: tuple[str, ...] = ()
+    """The estimator's own reasons to doubt the estimate."""

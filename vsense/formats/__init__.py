@@ -1,0 +1,1 @@
+"""Every reader of users' files: records, matrices, meshes and turbine files."""

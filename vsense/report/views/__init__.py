@@ -1,0 +1,1 @@
+"""The kinds of table and figure, one a module."""

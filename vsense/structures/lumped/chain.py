@@ -1,0 +1,67 @@
+"""A chain of masses, springs and dampers."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from vsense.errors import InputError
+from vsense.settings import NonNegative, Positive, Unit
+from vsense.statespace.arrays import Array
+from vsense.structures.base import Matrices, Parameter, Structure, upright
+from vsense.structures.point import MOTIONS, Place, Point
+
+
+class Chain(Structure):
+    """Masses in a row. Spring and damper i join mass i to the one below, or to the base.
+
+    `at` is the number of a mass. The parameters are `spring_1`, `mass_1` and so on.
+    """
+
+    masses: Annotated[list[Positive], Field(min_length=1), Unit("kg")]
+    """From the base up."""
+    springs: Annotated[list[Positive], Unit("N/m")]
+    """One per mass."""
+    dampers: Annotated[list[NonNegative] | None, Unit("N s/m")] = None
+    """One per mass."""
+
+    @model_validator(mode="after")
+    def _one_per_mass(self) -> Self:
+        for key, values in ("springs", self.springs), ("dampers", self.dampers):
+            if values is not None and len(values) != len(self.masses):
+                raise InputError(f"there are {len(values)} {key} for {len(self.masses)} masses", key)
+        return self
+
+    def _stretch(self) -> Array:
+        return np.eye(len(self.masses)) - np.eye(len(self.masses), k=-1)
+
+    def matrices(self) -> Matrices:
+        stretch = self._stretch()
+        damping = None if self.dampers is None else stretch.T * self.dampers @ stretch
+        return Matrices(np.diag(self.masses), stretch.T * self.springs @ stretch, damping)
+
+    def parameters(self) -> dict[str, Parameter]:
+        found, unit = {}, np.eye(len(self.masses))
+        for i, (mass, spring, stretch) in enumerate(zip(self.masses, self.springs, self._stretch(), strict=True)):
+            found[f"spring_{i + 1}"] = Parameter(spring, "N/m", stiffness=spring * np.outer(stretch, stretch))
+            found[f"mass_{i + 1}"] = Parameter(mass, "kg", mass=mass * np.diag(unit[i]))
+        return found
+
+    def row(self, point: Point) -> Array:
+        point.require("a chain", *MOTIONS)
+        point.require_plain("a chain")
+        if (at := point.number("the number of a mass")) not in range(1, len(self.masses) + 1):
+            raise InputError(f"{at:g} is off the structure, whose masses are 1 to {len(self.masses)}", "at")
+        return np.eye(1, len(self.masses), int(at) - 1)[0]
+
+    def translation(self) -> Array:
+        return np.ones(len(self.masses))
+
+    def position(self, place: Place) -> Array:
+        return np.array([0, 0, place.number("the number of a mass")])
+
+    def outline(self) -> Array:
+        return upright(np.arange(len(self.masses) + 1.0), 2)
+
+    def deflection(self, shapes: Array) -> Array:
+        return np.array([upright(np.append(0, shape), 0) for shape in shapes.T])

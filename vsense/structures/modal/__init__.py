@@ -1,0 +1,1 @@
+"""Structures that are given by their modes or matrices."""

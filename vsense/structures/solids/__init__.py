@@ -1,0 +1,1 @@
+"""Meshed three-dimensional bodies."""
