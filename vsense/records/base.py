@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -13,6 +14,21 @@ from vsense.structures.plant import Plant
 
 NOISELESS = 1e-6
 """A filter needs some noise: a sensor without any is assumed to have this share of its signal."""
+
+
+class Statistics(NamedTuple):
+    """One operating condition over a record, in SI units. All are NaN if it has no value there.
+
+    An angle's mean is taken on the circle. It lies in [0, 2 pi) unless the file holds negative angles, and the
+    other figures are those of the deviations from it, so `least` and `most` may lie outside that range.
+    """
+
+    mean: float
+    std: float
+    least: float
+    most: float
+    unit: str
+    """The SI unit; `rad` marks an angle. Empty if the file states none."""
 
 
 class Samples(NamedTuple):
@@ -28,6 +44,12 @@ class Samples(NamedTuple):
     """The standard deviation that the estimator assumes for each sensor."""
     warnings: tuple[str, ...] = ()
     """What was found wrong with the channels."""
+    start: float = np.nan
+    """The date of the first sample, in seconds since 1970 (UTC). NaN if the record has none."""
+    conditions: Mapping[str, Array] = MappingProxyType({})
+    """Operating conditions such as the yaw, by name: each (samples,), never filtered or detrended."""
+    statistics: Mapping[str, Statistics] = MappingProxyType({})
+    """Each condition's mean and spread over the whole record."""
 
 
 class Record(Kind):
