@@ -103,6 +103,7 @@ class Beam(Members):
         for support in supports:
             held = {"clamped": (0, 4), "pinned": (0,), "springs": ()}[support.kind]
             skeleton.fixed |= {(node_at(support.at), i) for i in held}
+            skeleton.supports[node_at(support.at)] = "clamp" if len(held) == 2 else "pin" if held else "spring"
             skeleton.springs.append(
                 (node_at(support.at), [support.stiffness, 0, 0, 0, support.rotational_stiffness, 0])
             )

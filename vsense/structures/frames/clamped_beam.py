@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 from vsense.errors import InputError
 from vsense.settings import NonNegative, Positive, Unit, remembered
 from vsense.statespace.arrays import Array
-from vsense.structures.base import Matrices, Parameter, Strip, Structure, upright
+from vsense.structures.base import Matrices, Parameter, Strip, Structure
+from vsense.structures.drawing import Detail, lines_along
 from vsense.structures.point import MOTIONS, Place, Point
 from vsense.structures.section import Material, Properties, Section
 
@@ -112,10 +113,19 @@ class ClampedBeam(Structure, Material):
         return np.array([0, 0, place.number("a height, in m")])
 
     def outline(self) -> Array:
-        return upright(self.length * DRAWN, 2)
+        return lines_along(self.length * DRAWN, 2)
 
     def deflection(self, shapes: Array) -> Array:
-        return np.array([upright(line, 0) for line in shapes.T @ np.transpose([self._shapes(s, 0) for s in DRAWN])])
+        return np.array([lines_along(line, 0) for line in shapes.T @ np.transpose([self._shapes(s, 0) for s in DRAWN])])
+
+    def details(self) -> list[Detail]:
+        base = np.zeros(3)
+        tip = np.array([0, 0, self.length])
+        diameter = float(self._section().diameter[0])
+        found = [Detail("tube", base, tip, diameter, diameter), Detail("clamp", base, base)]
+        if self.tip_mass:
+            found.append(Detail("mass", tip, tip, self.tip_mass, self.tip_mass))
+        return found
 
 
 def _basis(b: Array, s: float, order: int) -> Array:

@@ -116,6 +116,7 @@ class Frame(Members):
         supports = {joint(support.at, "supports", i, "at"): support for i, support in listed}
         for node, support in supports.items():
             skeleton.fixed |= {(node, FREEDOMS.index(name)) for name in set(support.fixed) - support.springs.keys()}
+            skeleton.supports[node] = "spring" if support.springs else "clamp" if "ry" in support.fixed else "pin"
             skeleton.springs.append((node, [support.springs.get(name, 0.0) for name in FREEDOMS]))
         links = {
             name: given.rigid_links.get(name, []) + self.rigid_links.get(name, [])

@@ -11,6 +11,8 @@ from vsense.errors import InputError
 from vsense.settings import NonNegative, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Parameter, Strip, Structure
+from vsense.structures.drawing import Detail
+from vsense.structures.frames.details import skeleton_details
 from vsense.structures.frames.element import Element, Theory, Water
 from vsense.structures.frames.skeleton import Skeleton
 from vsense.structures.point import MOTIONS, Place, Point
@@ -131,6 +133,9 @@ class Members(Structure, Material):
     def deflection(self, shapes: Array) -> Array:
         motions = (self.layout().skeleton.expansion @ shapes).T.reshape(shapes.shape[1], -1, 6)
         return np.asarray(motions[:, self._pairs(), :3])
+
+    def details(self) -> list[Detail]:
+        return skeleton_details(self.layout().skeleton, self.water)
 
 
 def along(skeleton: Skeleton, elements: range, distance: float) -> tuple[int, float] | None:

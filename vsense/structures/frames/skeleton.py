@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -54,6 +54,8 @@ class Skeleton:
     leaders: dict[int, int] = field(default_factory=dict)
     """By node, the node that it follows rigidly."""
     symmetric: bool = False
+    supports: dict[int, Literal["clamp", "pin", "spring"]] = field(default_factory=dict)
+    """By node, the symbol that a sketch shows for its support."""
 
     def freedoms(self, element: int) -> Array:
         return (6 * np.array(self.connections[element])[:, None] + np.arange(6)).ravel()

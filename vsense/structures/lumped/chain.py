@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 from vsense.errors import InputError
 from vsense.settings import NonNegative, Positive, Unit
 from vsense.statespace.arrays import Array
-from vsense.structures.base import Matrices, Parameter, Structure, upright
+from vsense.structures.base import Matrices, Parameter, Structure
+from vsense.structures.drawing import Detail, lines_along
 from vsense.structures.point import MOTIONS, Place, Point
 
 
@@ -61,7 +62,19 @@ class Chain(Structure):
         return np.array([0, 0, place.number("the number of a mass")])
 
     def outline(self) -> Array:
-        return upright(np.arange(len(self.masses) + 1.0), 2)
+        return lines_along(np.arange(len(self.masses) + 1.0), 2)
 
     def deflection(self, shapes: Array) -> Array:
-        return np.array([upright(np.append(0, shape), 0) for shape in shapes.T])
+        return np.array([lines_along(np.append(0, shape), 0) for shape in shapes.T])
+
+    def details(self) -> list[Detail]:
+        up = np.eye(3)[2]
+        found = [Detail("clamp", 0 * up, 0 * up)]
+        for i, mass in enumerate(self.masses):
+            below = i * up
+            centre = below + up
+            found.append(Detail("spring", below, centre))
+            if self.dampers and self.dampers[i]:
+                found.append(Detail("damper", below, centre))
+            found.append(Detail("mass", centre, centre, mass, mass))
+        return found

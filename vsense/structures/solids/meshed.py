@@ -13,6 +13,7 @@ from vsense.errors import InputError, nearest, within
 from vsense.settings import Count, Name, Settings, Unit, Vector, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Parameter, Structure
+from vsense.structures.drawing import Detail
 from vsense.structures.frames.skeleton import rigid_motion
 from vsense.structures.point import MOTIONS, Place, Point
 from vsense.structures.reduction import parametric_basis
@@ -258,6 +259,11 @@ class Meshed(Structure, Material):
     def outline(self) -> Array:
         mesh = self.geometry().mesh
         return np.asarray(mesh.points[mesh.surface[0]])
+
+    def details(self) -> list[Detail]:
+        geometry = self.geometry()
+        held = [centre for name, centre in geometry.centres.items() if name not in geometry.moving]
+        return [Detail("clamp", centre, centre) for centre in held]
 
 
 @remembered
