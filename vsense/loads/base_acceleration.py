@@ -1,6 +1,7 @@
 from vsense.loads.base import Load
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
+from vsense.structures.preparation import preparation_of
 
 
 class BaseAcceleration(Load):
@@ -13,5 +14,5 @@ class BaseAcceleration(Load):
         return -structure.base_inertia()
 
     def check(self, structure: Structure) -> None:
-        if structure.preparation() is None:
+        if preparation_of(structure) is None:
             super().check(structure)

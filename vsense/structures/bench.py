@@ -14,7 +14,9 @@ from vsense.multibody.system import Gauge, Probe, System
 from vsense.settings import Count, NonNegative, Positive, Settings, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Parameter, Structure
+from vsense.structures.drawing import Detail
 from vsense.structures.point import Place, Point
+from vsense.structures.preparation import with_prepared
 from vsense.structures.reduction import craig_bampton
 from vsense.structures.solids.hub import Hub
 
@@ -70,7 +72,7 @@ class Bench(Structure):
 
     def _hub(self) -> Hub:
         """At scale 1. Lengths scale its matrices exactly, so every scale shares one reduction."""
-        return self.hub.with_prepared(self._prepared) if self._prepared else self.hub
+        return with_prepared(self.hub, self._prepared) if self._prepared else self.hub
 
     def preparation(self) -> Any:
         return self.hub.preparation()
@@ -197,3 +199,16 @@ class Bench(Structure):
 
     def outline(self) -> Array:
         return self.hub.outline()
+
+    def details(self) -> list[Detail]:
+        """At scale 1, like the hub's outline."""
+        up = np.eye(3)[2]
+        seat = self.hub.geometry().centres["blade_1"]
+        root = seat + 2 * self.bearing.ball_diameter * up
+        width = self.bearing.pitch_diameter
+        return [
+            *self.hub.details(),
+            Detail("bearing", seat, root, width, width),
+            Detail("blade", root, seat + self.blade.lever * up, width, width / 2),
+            Detail("mass", seat, seat + self.blade.centre * up, self.blade.mass, self.blade.mass),
+        ]

@@ -7,6 +7,7 @@ import numpy as np
 from vsense.diagnostics.identifiability import diagnose
 from vsense.statespace.model import Model
 from vsense.statespace.response import frequency_response
+from vsense.structures.drawing import deflection_of, outline_of
 from vsense.structures.plant import Plant
 from vsense.structures.point import Place
 from vsense.studies.case import Case
@@ -39,10 +40,10 @@ def describe_model(case: Case, model: Model, result: Result, curves: bool) -> No
 def describe_structure(case: Case, plant: Plant, result: Result) -> None:
     structure = plant.structure
     result.arrays["natural_frequency"] = plant.frequencies[:LISTED_MODES]
-    if (outline := structure.outline()) is None:
+    if (outline := outline_of(structure)) is None:
         return
     result.arrays["outline"] = outline
-    if (deflection := structure.deflection(plant.modes.shapes[:, :DRAWN_MODES])) is not None:
+    if (deflection := deflection_of(structure, plant.modes.shapes[:, :DRAWN_MODES])) is not None:
         result.arrays["mode_shape"] = deflection
     groups: dict[str, Any] = {"sensor": case.sensors, "target": case.targets, "input": case.inputs}
     places = {f"{role} {n}": m for role, group in groups.items() for n, m in group.items() if isinstance(m, Place)}
