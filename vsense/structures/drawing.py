@@ -44,7 +44,7 @@ class Deflecting(Protocol):
     """A structure whose mode shapes can be drawn."""
 
     def deflection(self, shapes: Array) -> Array | None:
-        """How each column of `shapes` (degrees of freedom, columns) moves the outline: (columns, pieces, corners, 3)."""
+        """How each column of `shapes` moves the outline: (columns, pieces, corners, 3)."""
 
 
 @runtime_checkable
