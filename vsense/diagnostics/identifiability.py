@@ -57,7 +57,7 @@ def diagnose(model: Model) -> Diagnosis:
     alone = replace(model, inputs=model.inputs.columns([]))
     poles, unseen = _unobservable(alone)
     static = model.inputs.size and hidden(model, np.ones(1)).size
-    loads = model.inputs if model.inputs.size else model.known.beside(model.disturbances)
+    loads = model.inputs if model.inputs.size else model.known.hstack(model.disturbances)
     dual = Coupling(model.states.state.T, loads.state.T, np.zeros((0, len(poles))))
     none, sizes = dual.columns([]), np.eye(loads.size)
     unmoved = _unobservable(Model(dual, none, none, none, 0 * dual.state, sizes, model.dt, False))[1]

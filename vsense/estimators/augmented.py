@@ -49,7 +49,7 @@ class Augmented(RandomWalkFilter):
         entry, (n, p) = discrete.inputs, ramp.shape
         steps = [np.vstack([ramp, np.eye(p)])]
         if self.double:
-            entry = replace(entry, state=entry.state - ramp).beside(Coupling(ramp, 0 * entry.sensor, 0 * entry.target))
+            entry = replace(entry, state=entry.state - ramp).hstack(Coupling(ramp, 0 * entry.sensor, 0 * entry.target))
             steps = np.hsplit(np.eye(n + 2 * p, 2 * p, -n), 2)
         augmented = discrete.with_input_states(np.eye(entry.size), entry)
         walk = np.hstack([step * self.step_std(model) for step in steps])

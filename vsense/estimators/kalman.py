@@ -35,5 +35,5 @@ class Kalman(Filter):
             raise InputError(_UNKNOWN)
         std = per_input("input_std", self.input_std or 1.0, input_names(model))
         discrete, _, known_ramp = discretise(model.with_inputs_as_targets(), self.hold)
-        white = discrete.disturbances.beside(discrete.inputs @ np.diag(std))
+        white = discrete.disturbances.hstack(discrete.inputs @ np.diag(std))
         return self.kalman(replace(discrete, inputs=discrete.inputs.columns([]), disturbances=white), known_ramp, start)

@@ -11,7 +11,7 @@ from vsense.errors import InputError, UnworkableError, nearest
 from vsense.estimators.base import Estimator
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.settings import Count, Positive, Settings, Unit
-from vsense.statespace.arrays import Array, bridged, column_rank, nonzero
+from vsense.statespace.arrays import Array, column_rank, interpolate_gaps, nonzero
 from vsense.statespace.model import Model, Shapes
 
 
@@ -80,7 +80,9 @@ class ModalExpansion(Estimator):
         mean, variance = np.zeros((count, q)), np.zeros((count, q))
         frequency, low = np.fft.rfftfreq(count, model.dt), 0.0
         low_cut = self.low_cut or 5 / (count * model.dt)
-        spectrum = np.fft.rfft([bridged(column) for column in measurements.T]).T  # The fit leaves the gaps out.
+        spectrum = np.fft.rfft(
+            [interpolate_gaps(column) for column in measurements.T]
+        ).T  # The fit leaves the gaps out.
         masks, which = np.unique(seen, axis=0, return_inverse=True) if not seen.all() else (seen[:1], np.zeros(count))
         for band in self._bands(model):
             inside = (frequency >= low) & (frequency < (band.up_to or np.inf))

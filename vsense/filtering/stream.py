@@ -71,7 +71,7 @@ class KalmanStream(Stream):
         self.samples = 0
         self.visits: list[Visit] | None = None
         self._fixed: tuple[Schedule, FixedFilter] | None = None
-        given = model.states.beside(model.known)
+        given = model.states.hstack(model.known)
         self._top, self._bottom = dense(np.vstack([given.state, given.target])), dense(given.sensor)
 
     def process(self, y: Array, u: Array) -> Estimate:

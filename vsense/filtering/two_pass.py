@@ -35,10 +35,10 @@ def with_model_noise(model: Model, history: Array) -> Model:
     nominal, noise = _step_matrix(model), model.step_disturbances
     for alternative in model.alternatives:
         error = model.states.split((_step_matrix(alternative) - nominal) @ root)
-        noise = error if noise is None else noise.beside(error)
+        noise = error if noise is None else noise.hstack(error)
     return replace(model, step_disturbances=noise, alternatives=())
 
 
 def _step_matrix(model: Model) -> Array:
     discrete = discretise(model).model
-    return discrete.states.beside(discrete.inputs).beside(discrete.known).stacked()
+    return discrete.states.hstack(discrete.inputs).hstack(discrete.known).stacked()

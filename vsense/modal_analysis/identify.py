@@ -11,7 +11,7 @@ from vsense.modal_analysis.decomposition import decompose, pick_peaks
 from vsense.modal_analysis.peaks import HARMONIC_KURTOSIS, SURROUNDINGS, kurtosis, narrow_band, real_shape, stands_out
 from vsense.modal_analysis.subspace import poles_by_order, recurring
 from vsense.settings import Interval, Positive, Settings, Unit
-from vsense.statespace.arrays import Array, bridged, nonzero
+from vsense.statespace.arrays import Array, interpolate_gaps, nonzero
 
 OVERSAMPLING = 5
 """Subspace identification works best at about this many samples per period of the band's top."""
@@ -68,7 +68,7 @@ class ModalAnalysis(Settings):
         """`signals` are (samples, channels). `derivatives` are 0 for a displacement or strain, and by default 2."""
         from scipy.signal import resample_poly
 
-        y = np.column_stack([bridged(column) for column in np.atleast_2d(np.array(signals, float).T)])
+        y = np.column_stack([interpolate_gaps(column) for column in np.atleast_2d(np.array(signals, float).T)])
         order = np.broadcast_to(2 if derivatives is None else derivatives, y.shape[1])
         scale, (low, high) = nonzero(y.std(axis=0)), self.band or (0.0, 0.5 / dt)
         y, step = (y - y.mean(axis=0)) / scale, max(1, int(1 / (OVERSAMPLING * high * dt)) if high else 1)

@@ -51,7 +51,7 @@ def directly_invertible(model: Model) -> bool:
 def system_matrix(model: Model) -> Array:
     """[[A, B], [G, J]] with the units taken out."""
     scaled = model.in_units(state_scale(model))
-    both = scaled.states.beside(scaled.inputs)
+    both = scaled.states.hstack(scaled.inputs)
     n, sensors = model.states.size, both.sensor / model.sensor_noise[:, None]
     sensors = sensors / nonzero(np.linalg.norm(sensors[:, :n], axis=1))[:, None]
     matrix = np.vstack([both.state, sensors])

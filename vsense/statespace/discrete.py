@@ -92,7 +92,7 @@ def discretise(model: Model, hold: Hold = "zero") -> Discrete:
 
 def _joined(model: Model) -> Model:
     further = model.step_disturbances or model.disturbances.columns([])
-    return replace(model, disturbances=model.disturbances.beside(further), step_disturbances=None)
+    return replace(model, disturbances=model.disturbances.hstack(further), step_disturbances=None)
 
 
 def absorb_ramp(states: Coupling, load: Coupling, ramp: Array) -> Coupling:

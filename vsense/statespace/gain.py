@@ -50,9 +50,9 @@ class Recursion:
         self.model, self.predicted, self.noise_feedback = model, predicted, noise_feedback
         n, q = model.states.size, model.target_count
         sensor_noise = model.states.split(np.roll(padded(factor(model.measurement_covariance), n + q), n, axis=0))
-        sources = model.states.beside(model.disturbances).beside(sensor_noise)
+        sources = model.states.hstack(model.disturbances).hstack(sensor_noise)
         self.fixed = sources.size
-        sources = sources.beside(optional or model.inputs.columns([])).beside(model.inputs)
+        sources = sources.hstack(optional or model.inputs.columns([])).hstack(model.inputs)
         self.top, self.bottom = dense(np.vstack([sources.state, sources.target])), dense(sources.sensor)
 
     def run(

@@ -34,7 +34,7 @@ class Coupling:
     def columns(self, index: slice | Sequence[int]) -> Coupling:
         return Coupling(self.state[:, index], self.sensor[:, index], self.target[:, index])
 
-    def beside(self, other: Coupling) -> Coupling:
+    def hstack(self, other: Coupling) -> Coupling:
         pairs = (self.state, other.state), (self.sensor, other.sensor), (self.target, other.target)
         return Coupling(*(np.concatenate(pair, axis=1) for pair in pairs))
 
@@ -159,7 +159,7 @@ class Model:
         grown = self.states.padded(states, targets)
         return replace(
             self,
-            states=grown.beside(grown @ np.zeros((grown.size, states))),
+            states=grown.hstack(grown @ np.zeros((grown.size, states))),
             inputs=self.inputs.padded(states, targets),
             known=self.known.padded(states, targets),
             disturbances=self.disturbances.padded(states, targets),
@@ -176,7 +176,7 @@ class Model:
         """Replace the unknown inputs by further states s, with s' = `dynamics` s, that act through `entry`."""
         model = self.padded(states=len(dynamics))
         entry = replace(entry, state=np.vstack([entry.state, dynamics]))
-        states = model.states.columns(slice(self.states.size)).beside(entry)
+        states = model.states.columns(slice(self.states.size)).hstack(entry)
         return replace(model, states=states, inputs=model.inputs.columns([]))
 
     def in_units(self, scale: Array) -> Model:

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from vsense.errors import InputError
-from vsense.statespace.arrays import Array, bridged
+from vsense.statespace.arrays import Array, interpolate_gaps
 
 BAND_ORDER = 4
 
@@ -20,7 +20,7 @@ def band_passed(values: Array, dt: float, low: float, high: float | None) -> Arr
     padding = min(len(values) - 1, round(3 / (dt * (low or high or 1))))
     ends = "even" if low else "odd"  # An odd extension shifts the mean, which would ring in a high-pass filter.
     filtered = sosfiltfilt(
-        butter(BAND_ORDER, edges, kind, fs=1 / dt, output="sos"), bridged(values), padtype=ends, padlen=padding
+        butter(BAND_ORDER, edges, kind, fs=1 / dt, output="sos"), interpolate_gaps(values), padtype=ends, padlen=padding
     )
     return np.where(np.isnan(values), np.nan, filtered)
 
@@ -36,7 +36,9 @@ def resampled(values: Array, dt: float, wanted: float) -> tuple[Array, float]:
 
     if (ratio := rate_ratio(dt, wanted)) == 1:
         return values, dt
-    found = resample_poly(bridged(values), ratio.numerator, ratio.denominator, window=("kaiser", 8.0), padtype="line")
+    found = resample_poly(
+        interpolate_gaps(values), ratio.numerator, ratio.denominator, window=("kaiser", 8.0), padtype="line"
+    )
     if (gaps := np.isnan(values)).any():
         # A new sample is lost if any old one within half a step of either clock is.
         centres, reach = np.arange(len(found)) / float(ratio), max(1, 0.5 / float(ratio))
