@@ -52,7 +52,9 @@ class Reference:
         if choices := [choice for part in found if get_origin(part) is Literal for choice in get_args(part)]:
             meaning += " Choices: " + ", ".join(f"`{choice}`" for choice in choices if isinstance(choice, str)) + "."
         for block in (
-            part for part in found if inspect.isclass(part) and issubclass(part, BaseModel) and part is not Case
+            part
+            for part in found
+            if inspect.isclass(part) and issubclass(part, BaseModel) and not issubclass(part, Case)
         ):
             kind = issubclass(block, Kind) and block not in FAMILIES
             link = block.__name__.lower() if kind else title(block).lower().replace(" ", "-")

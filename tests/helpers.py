@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 from scipy.linalg import block_diag, expm
 
+from vsense.paths import with_values
+from vsense.scenarios import estimation
 from vsense.studies import run
 from vsense.studies.case import Case
 from vsense.studies.document import Document
-from vsense.studies.paths import with_values
 from vsense.studies.study import Study, find_study
 
 STUDIES = Path(__file__).parent / "inputs"
@@ -27,7 +28,7 @@ def parsed(text, folder=None, **changes):
 
 def observe(case):
     """The estimator's model and the record's samples."""
-    _, model, blocks = run.observe(case, None, run.empty_result(case))
+    _, model, blocks = estimation.observe(case, None, estimation.empty_result(case))
     return model, next(blocks)[0]
 
 

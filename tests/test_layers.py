@@ -12,6 +12,7 @@ LAYERS = [
     {"report"},
     {"studies"},
     {"analyses"},
+    {"scenarios"},
     {"cache"},
     {"records"},
     {"diagnostics", "placement", "modal_analysis", "fatigue"},
@@ -20,7 +21,7 @@ LAYERS = [
     {"structures", "multibody", "loads"},
     {"formats"},
     {"statespace"},
-    {"__init__", "errors", "files", "limits", "plugins", "settings"},
+    {"__init__", "errors", "files", "limits", "paths", "plugins", "settings"},
 ]
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
 NUMERICS = {"diagnostics", "placement", "modal_analysis", "fatigue", "estimators", "filtering", "statespace"}

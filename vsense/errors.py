@@ -1,4 +1,4 @@
-"""The two failures that are not bugs."""
+"""The two failures that are not bugs, and the warning that is no failure."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,6 +15,12 @@ class InputError(ValueError):
 
 class UnworkableError(Exception):
     """The physics rules a case out. The message is the case's status: a cause, then a remedy."""
+
+
+class Repaired(str):
+    """A warning about a fault that was mended, such as a spike that became a gap. The result can still be used."""
+
+    __slots__ = ()
 
 
 def nearest(word: object, choices: Iterable[str]) -> str:

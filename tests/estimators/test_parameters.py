@@ -5,7 +5,7 @@ import pytest
 from helpers import assert_close, case, jacobian, scores
 
 import vsense
-from vsense.studies.model import nonlinear_model
+from vsense.scenarios.model import nonlinear_model
 
 SMALL = {"structure.divisions": [2, 1, 10], "structure.modes": 4, "placement.pool": 30}
 WRONG = {"youngs_modulus": -0.2, "density": 0.2}

@@ -7,10 +7,10 @@ import pytest
 from helpers import case, jacobian, observe, scores
 
 from vsense.estimators.extended import Extended
+from vsense.scenarios.model import nonlinear_model, nonlinear_problem
 from vsense.structures.model_error import ModelError
 from vsense.structures.modes import static_solver
 from vsense.structures.point import Point
-from vsense.studies.model import nonlinear_model, nonlinear_problem
 
 COARSE = {"record.dt": 0.05, "record.max_step": 0.025}
 LOADS = np.array([6e4, -3e4, 4e5])

@@ -10,8 +10,8 @@ from helpers import STUDIES, case, observe
 from hypothesis import given
 from hypothesis import strategies as st
 
+from vsense.paths import with_value
 from vsense.studies.document import Document
-from vsense.studies.paths import with_value
 from vsense.studies.run import case_key
 from vsense.studies.sweep import Axis
 

@@ -9,7 +9,7 @@ from pydantic import Field
 from vsense.analyses.candidates import Candidates, Zone
 from vsense.cache.physics import modes_stage, plant
 from vsense.cache.stages import Arrays, Stage, refusal
-from vsense.cache.store import Store, as_bytes
+from vsense.cache.store import Store, as_bytes, as_text
 from vsense.errors import InputError, UnworkableError, nearest, within
 from vsense.estimators.base import PerInput, per_input
 from vsense.placement.objective import Objective, Problem, condition_at_rest
@@ -18,6 +18,8 @@ from vsense.placement.search import effective_independence, eliminate, exchange,
 from vsense.records.base import Record, noise_levels
 from vsense.records.setup import Sensor, Setup, forces
 from vsense.records.simulated import Simulated
+from vsense.scenarios.result import Result
+from vsense.scenarios.scenario import Analysis, AnyScenario, Scenario
 from vsense.settings import Count, NonNegative, Positive, Seed, Settings, Unit, UnitOf, remembered
 from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.discrete import step
@@ -28,8 +30,12 @@ from vsense.structures.parametric import ParametricModel
 from vsense.structures.plant import Plant
 
 
-class Placement(Settings):
+class Placement(Analysis):
     """Chooses sensors on the exact model, with the simulated record as training. The study's `sensors` are fixed."""
+
+    seconds = 5.0
+    has_curves = True
+    gives_sensors = True
 
     candidates: Annotated[dict[str, Candidates], Field(min_length=1)]
     """By type. The chosen sensors are named after it."""
@@ -56,41 +62,55 @@ class Placement(Settings):
     parameter_step_std: Positive = 1e-4
     """A parameter's change over one sample, as a share of it."""
 
-    def check(self, setup: Setup, record: Record) -> None:
+    def check(self, scenario: Scenario) -> None:
+        record = scenario.record
         if not isinstance(record, Simulated):
             raise InputError("a placement trains on a simulated record")
-        if setup.parameters and not setup.structure.linear:
+        if scenario.parameters and not scenario.structure.linear:
             raise InputError("a placement for parameters needs a linear structure")
         if (self.instant or 0) >= record.duration:
             raise InputError("this is past the end of the record", "instant")
         for i, name in enumerate(self.objective or ()):
-            if name not in setup.estimated:
-                raise InputError(f"'{name}' is not estimated; {nearest(name, setup.estimated)}", "objective", i)
+            if name not in scenario.estimated:
+                raise InputError(f"'{name}' is not estimated; {nearest(name, scenario.estimated)}", "objective", i)
         for name, group in self.candidates.items():
             with within("candidates", name):
                 for at in group.listed():
-                    setup.structure.check_point(group.sensor(at))
-                if not group.listed() and type(setup.structure).surface_points is Structure.surface_points:
-                    setup.structure.surface_points()
-            if taken := [other for other in setup.sensors if other.rpartition("_")[0] == name]:
+                    scenario.structure.check_point(group.sensor(at))
+                if not group.listed() and type(scenario.structure).surface_points is Structure.surface_points:
+                    scenario.structure.surface_points()
+            if taken := [other for other in scenario.sensors if other.rpartition("_")[0] == name]:
                 raise InputError(f"its sensors' names would clash with '{taken[0]}'", "candidates", name)
         listed = [len(group.listed()) for group in self.candidates.values()]
         self._require_pool(min(self.pool, sum(listed)) if all(listed) else self.pool)
-        if self.count + len(setup.sensors) < (unknowns := len(setup.unknown_inputs)):
+        if self.count + len(scenario.sensors) < (unknowns := len(scenario.unknown_inputs)):
             raise InputError(f"{unknowns} unknown inputs need at least as many sensors", "count")
         if (
-            self.count + len(setup.sensors) < (unknowns := unknowns + len(setup.parameters))
+            self.count + len(scenario.sensors) < (unknowns := unknowns + len(scenario.parameters))
             and self.instant is not None
         ):
             raise InputError(f"{unknowns} unknown inputs and parameters need at least as many sensors", "count")
         if self.input_step_std is not None:
-            per_input("input_step_std", self.input_step_std, list(setup.unknown_inputs))
-        elif silent := [name for name, load in setup.unknown_inputs.items() if not load.signal]:
+            per_input("input_step_std", self.input_step_std, list(scenario.unknown_inputs))
+        elif silent := [name for name, load in scenario.unknown_inputs.items() if not load.signal]:
             raise InputError(f"the input '{silent[0]}' has no signal to train on, so give input_step_std")
 
     def _require_pool(self, size: int) -> None:
         if self.count > size:
             raise InputError(f"{self.count} sensors is more than the pool's {size} candidates", "count")
+
+    def stages(self, scenario: Scenario) -> list[Stage]:
+        return [self.stage(scenario, scenario.record)]
+
+    def before_record(self, scenario: AnyScenario, result: Result, store: Store | None) -> AnyScenario:
+        stage = self.stage(scenario, scenario.record)
+        found = stage.fetch(store)
+        result.scores |= {name: float(value) for name, value in found.items() if not value.ndim}
+        result.arrays |= {name: values for name, values in found.items() if name.startswith("path_")}
+        layout = as_text(stage.get(store)["layout"])
+        result.scores["layout"] = layout
+        chosen = {name: Sensor.model_validate(sensor) for name, sensor in json.loads(layout).items()}
+        return scenario.model_copy(update={"sensors": scenario.sensors | chosen})
 
     def stage(self, setup: Setup, record: Record) -> Stage:
         assert isinstance(record, Simulated)

@@ -7,21 +7,21 @@ from vsense.cache.store import Store
 from vsense.records.base import Record
 from vsense.records.setup import Setup
 from vsense.structures.base import Structure
-from vsense.structures.modal.identified import Identified
 from vsense.structures.model_error import EXACT, ModelError
 from vsense.structures.modes import Modes, solve_modes
 from vsense.structures.plant import Plant
+from vsense.structures.preparation import preparation_of, with_prepared
 
 
 def _preparation_stages(structure: Structure) -> tuple[Stage, ...]:
-    if (settings := structure.preparation()) is None:
+    if (settings := preparation_of(structure)) is None:
         return ()
     return (Stage(["preparation", settings], __name__, lambda store: structure.prepare()),)
 
 
 def prepared(structure: Structure, store: Store | None) -> Structure:
     stages = _preparation_stages(structure)
-    return structure.with_prepared(stages[0].get(store)) if stages else structure
+    return with_prepared(structure, stages[0].get(store)) if stages else structure
 
 
 def modes_stage(structure: Structure, error: ModelError = EXACT) -> Stage:
@@ -38,12 +38,12 @@ def plant(structure: Structure, store: Store | None, error: ModelError = EXACT) 
 def _truth(setup: Setup, store: Store | None) -> Any:
     """An identified structure is no truth, and a measured record needs none."""
     truth = setup.truth or setup.structure
-    return None if isinstance(truth, Identified) else plant(truth, store)
+    return plant(truth, store) if truth.has_matrices else None
 
 
 def record_stage(record: Record, setup: Setup) -> Stage:
     truth = setup.truth or setup.structure
-    needs = () if isinstance(truth, Identified) else (modes_stage(truth),)
+    needs = (modes_stage(truth),) if truth.has_matrices else ()
     return Stage(
         ["record", record.source(setup)], __name__, lambda store: record.acquire(setup, _truth(setup, store)), needs
     )

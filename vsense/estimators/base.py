@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +34,8 @@ class Estimator(Kind):
         "extended",
         "unscented",
     )
+    nonlinear: ClassVar[bool] = False
+    """It takes a `NonlinearProblem` in place of a `Model`, and can estimate parameters."""
 
     def estimate(self, model: Model, measurements: ArrayLike, known_inputs: ArrayLike | None = None) -> Estimate:
         """Estimate from `measurements` (samples, sensors), with NaN in gaps, and `known_inputs` (samples, known)."""
@@ -49,6 +51,14 @@ class Estimator(Kind):
     def needs_record(self) -> str | None:
         """What makes this estimator depend on the data, if anything does."""
         return None
+
+    def seconds_per_sample(self) -> float:
+        """A generous guess of its speed, which sizes cluster jobs."""
+        return 1e-4 if self.needs_record() else 3e-6
+
+    def try_out(self, model: Any, measurements: Array, known_inputs: Array) -> None:
+        """Raise the `UnworkableError` that an estimate would, with as little work as it can."""
+        self.estimate(model, measurements, known_inputs)
 
     def steady_state(self, model: Model) -> SteadyState:
         raise UnworkableError("no steady-state form: this estimator needs a record")

@@ -36,6 +36,8 @@ class Image(NamedTuple):
 class NonlinearFilter(Estimator):
     """Parameters are carried as logarithms, so they stay positive; covariances as roots, so they stay definite."""
 
+    nonlinear = True
+
     input_step_std: Annotated[PerInput | None, UnitOf("input")] = None
     """The standard deviation of its change over one sample."""
     parameter_std: Positive = 0.3
@@ -61,6 +63,12 @@ class NonlinearFilter(Estimator):
 
     def needs_record(self) -> str | None:
         return "a nonlinear filter"
+
+    def seconds_per_sample(self) -> float:
+        return 5e-3
+
+    def try_out(self, model: NonlinearProblem, measurements: Array, known_inputs: Array) -> None:
+        self.require_identifiable(model, measurements, known_inputs)
 
     def compute(self, model: Model, measurements: Array, known_inputs: Array) -> Estimate:
         raise InputError("this filter takes a NonlinearProblem; on a linear model it equals the augmented filter")

@@ -10,14 +10,15 @@ from vsense.cache.store import Store
 from vsense.diagnostics.identifiability import diagnose
 from vsense.diagnostics.record_free import Truth
 from vsense.errors import InputError, UnworkableError, within
-from vsense.estimators.nonlinear import NonlinearFilter
 from vsense.estimators.recursive import Filter, Start
 from vsense.pipeline.plan import plan_study
 from vsense.report.text import number
+from vsense.scenarios.estimation import empty_result, observe
+from vsense.scenarios.model import problem_of
+from vsense.scenarios.scenario import Scenario
 from vsense.statespace.model import Model
 from vsense.studies.case import Case
-from vsense.studies.model import nonlinear_problem
-from vsense.studies.run import case_key, empty_result, observe, steady_form
+from vsense.studies.run import case_key, steady_form
 from vsense.studies.study import Study
 
 PATIENCE = 20.0
@@ -70,7 +71,7 @@ def check_study(study: Study, store: Store) -> Check:
     return check
 
 
-def _verdict(case: Case) -> tuple[str, Model | None]:
+def _verdict(case: Scenario) -> tuple[str, Model | None]:
     model, estimator = None, case.estimator
     try:
         case, model, data = observe(case, None, empty_result(case))
@@ -79,12 +80,10 @@ def _verdict(case: Case) -> tuple[str, Model | None]:
                 estimator.steady_state(model)
                 return "ok", model
             samples = next(data)[0]
-            if isinstance(estimator, NonlinearFilter):
-                estimator.require_identifiable(nonlinear_problem(case, model, None), samples.sensors, samples.known)
-            elif isinstance(estimator, Filter):
+            if isinstance(estimator, Filter):
                 estimator.first_guess(model, samples.sensors).open(model, Start())
             else:
-                estimator.estimate(model, samples.sensors, samples.known)
+                estimator.try_out(problem_of(case, model, None), samples.sensors, samples.known)
     except UnworkableError as reason:
         return str(reason), model
     return "ok", model

@@ -19,7 +19,6 @@ from vsense.cache.store import Store
 from vsense.errors import InputError
 from vsense.files import data_folder, digest, is_data, write_text
 from vsense.pipeline.workers import ONE_THREAD, exit_with
-from vsense.structures.modal.identified import Identified
 from vsense.studies.axis_units import unit_of
 from vsense.studies.case import Case
 from vsense.studies.run import case_key, case_stages
@@ -138,10 +137,8 @@ def _expand_part(study: Study, root: Path, start: int, stop: int) -> Expansion:
 
 
 def _check_data(case: Case, solved: set[str]) -> None:
-    case.record.check_data(case)
-    if case.identification:
-        case.identification.record.check_data(case)
-    if len(solved) < SOLVED_EARLY and not isinstance(case.structure, Identified):
+    case.check_files()
+    if len(solved) < SOLVED_EARLY and case.structure.has_matrices:
         stage = modes_stage(case.structure, case.model_error)
         if not stage.needs and stage.key not in solved:
             solved.add(stage.key)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from vsense.errors import InputError
+from vsense.paths import with_values
 from vsense.pipeline.workers import WorkerDiedError, Workers, exit_with
-from vsense.studies.paths import with_values
 
 PARENT, PLAN = "VSENSE_PARENT", "VSENSE_PLAN"
 LEAST_MINUTES = 10

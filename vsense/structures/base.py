@@ -94,6 +94,8 @@ class Structure(Kind):
     kinds: ClassVar[tuple[str, ...]] = tuple(KIND_MODULES)
     linear: ClassVar[bool] = True
     """If not, `matrices` and `row` are its linearisation, and `dynamics` is the real thing."""
+    has_matrices: ClassVar[bool] = True
+    """If not, it only names places, and an analysis has to supply the model."""
 
     damping_ratio: Ratios = 0.0
     """Modal damping, added to any dampers: one ratio, or one per mode, the last serving for the rest."""

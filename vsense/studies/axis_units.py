@@ -4,11 +4,11 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from vsense.paths import parts
 from vsense.settings import Unit, UnitOf, unit_mark
 from vsense.structures.frames.clamped_beam import ClampedBeam
 from vsense.structures.frames.members import Members
 from vsense.studies.case import Case
-from vsense.studies.paths import parts
 
 
 def unit_of(case: Case, path: str) -> str:

@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 
 from vsense.diagnostics.identifiability import diagnose
+from vsense.scenarios.result import Result
+from vsense.scenarios.scenario import Scenario
 from vsense.statespace.model import Model
 from vsense.statespace.response import frequency_response
 from vsense.structures.drawing import deflection_of, outline_of
 from vsense.structures.plant import Plant
 from vsense.structures.point import Place
-from vsense.studies.case import Case
-from vsense.studies.result import Result
 
 TRANSFER_LINES = 400
 LISTED_MODES, DRAWN_MODES = 20, 4
 
 
-def describe_model(case: Case, model: Model, result: Result, curves: bool) -> None:
+def describe_model(case: Scenario, model: Model, result: Result, curves: bool) -> None:
     diagnosis = diagnose(model)
     names = "observable", "controllable", "invertible", "detectable", "largest_zero"
     result.scores |= {name: float(getattr(diagnosis, name)) for name in names}
@@ -37,7 +37,7 @@ def describe_model(case: Case, model: Model, result: Result, curves: bool) -> No
         result.arrays[name] = np.column_stack([roots.real, roots.imag])
 
 
-def describe_structure(case: Case, plant: Plant, result: Result) -> None:
+def describe_structure(case: Scenario, plant: Plant, result: Result) -> None:
     structure = plant.structure
     result.arrays["natural_frequency"] = plant.frequencies[:LISTED_MODES]
     if (outline := outline_of(structure)) is None:

@@ -12,9 +12,8 @@ from vsense.fatigue.damage import Tally
 from vsense.filtering.results import Estimate
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
-from vsense.statespace.arrays import Array
-from vsense.studies.case import Case
-from vsense.studies.result import Result
+from vsense.scenarios.result import Result
+from vsense.scenarios.scenario import Scenario
 
 
 class Block(NamedTuple):
@@ -24,11 +23,7 @@ class Block(NamedTuple):
     """The rows that no other block answers for."""
 
 
-def first_scored(case: Case, time: Array) -> int:
-    return int(np.searchsorted(time, case.score_from * (1 - 1e-12)))
-
-
-def score(case: Case, blocks: Iterable[Block], result: Result, histories: bool) -> None:
+def score(case: Scenario, blocks: Iterable[Block], result: Result, histories: bool) -> None:
     """Of a long record, the lag and the innovations' scores are those of its first block."""
     signals = {name: member for name, member in case.estimated.items() if name not in case.parameters}
     factors = [case.fatigue.factor(name, member.unit) for name, member in signals.items()]
@@ -39,7 +34,7 @@ def score(case: Case, blocks: Iterable[Block], result: Result, histories: bool) 
         if histories:
             result.scores.setdefault("clock", [float(samples.time[0]), samples.dt, 0])[2] += len(samples.time[own])
             kept.append([part[own].T for part in parts])
-        rows = slice(max(own.start, first_scored(case, samples.time)), own.stop)
+        rows = slice(max(own.start, case.first_scored(samples.time)), own.stop)
         if not len(samples.time[rows]):
             continue
         for i, (mean, std, reference) in enumerate(zip(*(np.ascontiguousarray(p[rows].T) for p in parts), strict=True)):
@@ -81,7 +76,7 @@ def _pooled_scores(moments: Moments) -> dict[str, float]:
     return {name: value if np.isfinite(value) else np.nan for name, value in scores.items()}
 
 
-def _add_fatigue(case: Case, tallies: list[tuple[Tally, Tally]], result: Result) -> None:
+def _add_fatigue(case: Scenario, tallies: list[tuple[Tally, Tally]], result: Result) -> None:
     for i, pair in enumerate(tallies):
         (load, damage), (true_load, true_damage) = (tally.totals() for tally in pair)
         result.add(

@@ -13,10 +13,10 @@ from pydantic import Field, ValidationError
 from vsense import limits
 from vsense.errors import InputError, nearest
 from vsense.files import SHIPPED, data_folder
+from vsense.paths import parts, with_value, with_values
 from vsense.settings import Count, Settings
 from vsense.studies.case import Case
 from vsense.studies.document import Document, cause
-from vsense.studies.paths import parts, with_value, with_values
 from vsense.studies.sweep import Axis, require_distinct
 from vsense.studies.variables import RESERVED
 
@@ -87,7 +87,10 @@ class Study:
         if self.header.keep is not None:
             return sorted(set(self.header.keep))
         first = self.case((0,) * len(self.axes))
-        wanted = {"curves": first.placement or first.identification, "histories": not (self.axes or first.record.long)}
+        wanted = {
+            "curves": any(analysis.has_curves for analysis in first.analyses.values()),
+            "histories": not (self.axes or first.record.long),
+        }
         return [part for part, kept in wanted.items() if kept]
 
     def indices(self) -> Iterator[tuple[int, ...]]:

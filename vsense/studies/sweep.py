@@ -14,8 +14,8 @@ from pydantic import Field, model_validator
 from vsense import limits
 from vsense.errors import InputError
 from vsense.files import is_data, locate
+from vsense.paths import parts
 from vsense.settings import Count, Positive, Settings
-from vsense.studies.paths import parts
 
 Ends = Annotated[list[float], Field(min_length=2, max_length=2)]
 _FORMS = ("values", "linear", "log", "seeds", "glob", "variants")

@@ -7,6 +7,8 @@ from vsense.structures.point import Point
 class Identified(Structure):
     """The modes that the study's `identification` finds, driven by white loads. `at` is any name for a place."""
 
+    has_matrices = False
+
     def check(self) -> None:
         if given := self.model_fields_set - {"kind"}:
             raise InputError("the identification decides this", min(given))

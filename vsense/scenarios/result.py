@@ -21,6 +21,11 @@ class Result:
     scores: dict[str, Any] = field(default_factory=dict)
     arrays: dict[str, Array] = field(default_factory=dict)
 
+    def warn(self, *warnings: str) -> None:
+        """Add the warnings that it does not have yet."""
+        self.warnings = list(dict.fromkeys([*self.warnings, *warnings]))
+
     def add(self, target: int, scores: Mapping[str, float]) -> None:
+        """Set scores of one target, which is given by its index."""
         for name, value in scores.items():
             self.scores.setdefault(name, [np.nan] * len(self.labels["target"]))[target] = float(value)

@@ -1,0 +1,65 @@
+"""Test estimated loads by driving the structure with them (Cottone 2022, chapter 4)."""
+
+import numpy as np
+
+from vsense.cache.store import Store
+from vsense.errors import InputError
+from vsense.filtering.results import Estimate
+from vsense.records.base import Samples
+from vsense.scenarios.model import nonlinear_model
+from vsense.scenarios.result import Result
+from vsense.scenarios.scenario import Analysis, Scenario
+from vsense.statespace.arrays import Array, bridged, nonzero
+from vsense.structures.model_error import EXACT
+
+
+class Replay(Analysis):
+    """Drive `structure` with the estimated loads in a new simulation, and compare its sensors with the record's."""
+
+    load_factor: float | None = None
+    """Also replay the true loads times this factor, which gives `proportional_error`."""
+
+    def check(self, scenario: Scenario) -> None:
+        if scenario.parameters or not scenario.unknown_inputs:
+            raise InputError("a replay needs unknown inputs, and no parameters")
+        scenario.require_whole_record("replay")
+
+    def after_estimate(
+        self, scenario: Scenario, samples: Samples, estimate: Estimate, result: Result, store: Store | None
+    ) -> None:
+        inputs = slice(len(scenario.targets), None)
+        simulation = _Simulation(scenario, samples, store)
+        result.scores["replay_error"] = simulation.error(estimate.mean[:, inputs])
+        if self.load_factor is not None:
+            result.scores["proportional_error"] = simulation.error(self.load_factor * samples.reference[:, inputs])
+
+
+class _Simulation:
+    """It starts in equilibrium, and takes the record's own integration step with interpolated loads."""
+
+    def __init__(self, scenario: Scenario, samples: Samples, store: Store | None) -> None:
+        self.scenario = scenario
+        self.samples = samples
+        self.substeps = 1 if scenario.structure.linear else getattr(scenario.record, "substeps", 1)
+        exact = scenario.model_copy(update={"model_error": EXACT})
+        self.model = nonlinear_model(exact, samples.dt / self.substeps, store)
+
+    def error(self, unknown_inputs: Array) -> float:
+        """The worst sensor's normalised RMS error under these loads, (samples, unknown inputs)."""
+        if np.isnan(unknown_inputs).all(axis=0).any():
+            return np.nan
+        first = self.scenario.first_scored(self.samples.time)
+        measured = self.samples.sensors[first:]
+        replayed = self._readings(unknown_inputs)[first:]
+        rmse = np.sqrt(np.nanmean((replayed - measured) ** 2, axis=0))
+        return float(np.max(rmse / nonzero(np.nanstd(measured, axis=0))))
+
+    def _readings(self, unknown_inputs: Array) -> Array:
+        count = len(self.samples.time)
+        no_disturbances = np.zeros((count, len(self.scenario.disturbances)))
+        sampled = np.hstack([unknown_inputs, self.samples.known, no_disturbances])
+        steps = np.arange((count - 1) * self.substeps + 1) / self.substeps
+        loads = np.column_stack([np.interp(steps, np.arange(count), bridged(column)) for column in sampled.T])
+        states = self.model.simulate(loads, self.model.start(loads[0])[0])
+        outputs = self.model.outputs(states[:: self.substeps], loads[:: self.substeps])
+        return outputs[:, : len(self.scenario.sensors)]
