@@ -33,7 +33,8 @@ class Distributed(Load, Directed):
 def _vector(load: Distributed, structure: Structure) -> Array:
     def row(at: float) -> Array:
         try:
-            return structure.row(Point(kind="displacement", at=float(at), member=load.member, direction=load.direction))
+            point = Point(kind="displacement", at=float(at), member=load.member, direction=load.plain_direction())
+            return structure.row(point)
         except InputError as error:
             raise InputError(str(error), *["span" if key == "at" else key for key in error.key]) from None
 

@@ -14,6 +14,8 @@ from vsense.structures.plant import Plant
 
 NOISELESS = 1e-6
 """A filter needs some noise: a sensor without any is assumed to have this share of its signal."""
+UNKNOWN_NOISE = 0.02
+"""The first guess of a noise that the study does not give, as a share of the signal."""
 
 
 class Statistics(NamedTuple):
@@ -35,11 +37,15 @@ class Samples(NamedTuple):
     """Histories in SI units, one row per sample. NaN marks gaps and missing references."""
 
     time: Array
+    """Seconds from the record's first sample: (samples,)."""
     dt: float
+    """The sampling step, in seconds."""
     sensors: Array
+    """The readings: (samples, sensors)."""
     known: Array
+    """The known inputs: (samples, known inputs)."""
     reference: Array
-    """Of the targets, the unknown inputs and the parameters."""
+    """The true values of the targets, the unknown inputs and the parameters: (samples, estimated)."""
     noise: Array
     """The standard deviation that the estimator assumes for each sensor."""
     warnings: tuple[str, ...] = ()
@@ -58,6 +64,7 @@ class Record(Kind):
     package = "vsense.records"
     kinds: ClassVar[tuple[str, ...]] = ("simulated", "measured", "stationary")
     sampled: ClassVar[bool] = True
+    """Whether it has samples, and not only a spectrum."""
 
     def check(self, setup: Setup) -> None:
         """Raise `InputError`, with a key from the top of the study, if the set-up does not fit. Must be quick."""
@@ -67,7 +74,7 @@ class Record(Kind):
 
     @property
     def long(self) -> bool:
-        """It is too long for memory, and comes in `blocks`."""
+        """Whether it is too long for memory, and comes in `blocks`."""
         return False
 
     def size(self) -> float:
@@ -79,26 +86,39 @@ class Record(Kind):
         return self
 
     def acquire(self, setup: Setup, truth: Plant) -> dict[str, Array]:
+        """Do the heavy work of reading or simulating. Cases with the same `source` share the arrays."""
         return {}
 
     @abstractmethod
     def observe(self, setup: Setup, truth: Plant, acquired: Mapping[str, Array]) -> Any:
-        """`Samples`, if the record is `sampled`."""
+        """What the set-up's sensors read, from the arrays of `acquire`: `Samples`, if the record is `sampled`."""
 
     def blocks(self, setup: Setup) -> Iterator[tuple[Samples, slice]]:
         """Overlapping parts of a `long` record, each with the rows that are its own."""
         raise NotImplementedError
 
 
-def noise_levels(setup: Setup, signal_std: Array) -> tuple[Array, Array]:
-    """Each sensor's true noise, and the noise that the estimator assumes."""
+class NoiseLevels(NamedTuple):
+    """Standard deviations, (sensors,) each, in the sensors' units."""
+
+    true: Array
+    assumed: Array
+    """What the estimator is told."""
+
+
+def noise_levels(setup: Setup, signal_std: Array) -> NoiseLevels:
+    """Each sensor's noise, given the standard deviation of its signal: (sensors,)."""
     sensors = setup.sensors.values()
-    true = np.hypot([s.noise or 0.0 for s in sensors], signal_std * [s.noise_ratio or 0.0 for s in sensors])
+    absolute = np.array([sensor.noise or 0.0 for sensor in sensors])
+    relative = np.array([sensor.noise_ratio or 0.0 for sensor in sensors])
+    true = np.hypot(absolute, signal_std * relative)
     assumed = np.array([sensor.assumed_noise or level for sensor, level in zip(sensors, true, strict=True)])
-    return true, np.where(assumed > 0, assumed, NOISELESS * nonzero(signal_std))
+    fallback = np.array([UNKNOWN_NOISE if sensor.noise_unknown else NOISELESS for sensor in sensors])
+    return NoiseLevels(true, np.where(assumed > 0, assumed, fallback * nonzero(signal_std)))
 
 
 def with_gaps(setup: Setup, time: Array, readings: Array) -> Array:
+    """Write NaN into `readings` (samples, sensors) during each sensor's `gaps`, and return it."""
     for column, sensor in zip(readings.T, setup.sensors.values(), strict=True):
         for start, end in sensor.gaps:
             column[(time >= start) & (time < end)] = np.nan

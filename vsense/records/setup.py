@@ -7,19 +7,24 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from vsense.errors import InputError, nearest, within
-from vsense.loads.base import Channelled, Load
-from vsense.settings import Interval, Member, NonNegative, Positive, Settings, Unit, UnitOf, any_kind
+from vsense.loads.base import Load
+from vsense.records.outputs import Sensor, Target, expand
+from vsense.settings import Member, Settings, any_kind
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
 from vsense.structures.plant import Forces
 from vsense.structures.point import Point
 
+__all__ = ["AnyLoad", "AnyStructure", "Correlation", "Free", "Sensor", "Setup", "Target", "conjugates", "forces"]
+
 AnyLoad = Annotated[Member[Load], any_kind(Load)]
 AnyStructure = Annotated[Member[Structure], any_kind(Structure)]
 
-
-class Target(Channelled, Point):
-    """A virtual sensor."""
+ROLE_KEYS = {"inputs": {"signal", "channel", "known"}, "loads": {"signal"}, "disturbances": {"std"}}
+"""By group of loads, the keys that apply to that group and not to all."""
+REQUIRED_KEYS = {"loads": "signal", "disturbances": "std"}
+SMALLEST_EIGENVALUE = 1e-12
+"""Of a correlation matrix that counts as positive definite."""
 
 
 class Free(NamedTuple):
@@ -28,37 +33,18 @@ class Free(NamedTuple):
     unit: str
 
 
-class Sensor(Target):
-    """A real sensor. A simulated record adds its noise; a measured one is taken to hold it already."""
-
-    noise: Annotated[NonNegative | None, UnitOf("sensor")] = None
-    """Standard deviation."""
-    noise_ratio: NonNegative | None = None
-    """Standard deviation as a share of the signal's. With `noise`, the variances add."""
-    assumed_noise: Annotated[Positive | None, UnitOf("sensor")] = None
-    """What the estimator takes the noise to be, if not the truth."""
-    gaps: Annotated[list[Interval], Unit("s")] = Field(default_factory=list)
-    """Pairs of times between which the sensor is switched off."""
-
-    @model_validator(mode="after")
-    def _has_noise(self) -> Self:
-        if self.noise is None and self.noise_ratio is None:
-            raise InputError("a sensor needs noise or noise_ratio")
-        if any(start >= end for start, end in self.gaps):
-            raise InputError("a gap must end after it starts", "gaps")
-        return self
-
-
 class Correlation(Settings):
     """Sensors whose noise is correlated."""
 
     sensors: Annotated[list[str], Field(min_length=2)]
-    """Their names."""
+    """The names of the sensors."""
     coefficient: Annotated[float, Field(gt=-1, lt=1)]
-    """Between each pair of them."""
+    """The correlation coefficient between each pair of the sensors."""
 
 
 class Setup(Settings):
+    """A structure with its loads, sensors and targets. Each group is sorted by name."""
+
     structure: AnyStructure
     """The structure as the estimator knows it, before `model_error`."""
     truth: AnyStructure | None = None
@@ -81,7 +67,10 @@ class Setup(Settings):
     @model_validator(mode="before")
     @classmethod
     def _truth_amends_the_structure(cls, data: Any) -> Any:
-        truth, structure = (data.get("truth"), data.get("structure")) if isinstance(data, dict) else (None, None)
+        if not isinstance(data, dict):
+            return data
+        truth = data.get("truth")
+        structure = data.get("structure")
         if not (isinstance(truth, dict) and isinstance(structure, dict)):
             return data
         same_kind = truth.get("kind") in (None, structure.get("kind"))
@@ -95,78 +84,106 @@ class Setup(Settings):
             return {} if members is None else members
         return {name: members[name] for name in sorted(members, key=str) if members[name] is not None}
 
+    @field_validator("sensors", "targets")
+    @classmethod
+    def _rings_become_their_members(cls, outputs: dict[str, Any]) -> dict[str, Any]:
+        return expand(outputs)
+
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
+        self._check_names()
+        self._check_places("structure", self.structure)
+        if self.truth:
+            self._check_places("truth", self.truth)
+        for role in ROLE_KEYS:
+            for name, load in getattr(self, role).items():
+                with within(role, name):
+                    _check_role(load, role)
+        self.correlation()
+        return self
+
+    def _check_names(self) -> None:
         if not (self.targets or self.unknown_inputs or self.parameters):
             raise InputError("there is nothing to estimate: give a target, an unknown input or a parameter", "targets")
-        if twice := sorted(self.targets.keys() & self.inputs.keys()):
-            raise InputError(f"'{twice[0]}' names both a target and an input", "targets", twice[0])
+        for name, target in self.targets.items():
+            if name in self.inputs:
+                raise InputError(f"'{name}' names both a target and an input", "targets", target.key(name))
         for i, name in enumerate(self.parameters):
             self.structure.require_parameter(name, "parameters", i)
             if name in [*self.targets, *self.inputs, *self.parameters[:i]]:
                 raise InputError(f"the name '{name}' is used twice", "parameters", i)
-        for structure in filter(None, [self.structure, self.truth]):
-            with within("structure" if structure is self.structure else "truth"):
-                structure.check()
-            for group in "sensors", "targets", "inputs", "loads", "disturbances":
-                for name, member in getattr(self, group).items():
-                    with within(group, name):
-                        member.check(structure) if isinstance(member, Load) else structure.check_point(member)
-        self._check_roles()
-        self.correlation()
-        return self
 
-    def _check_roles(self) -> None:
-        allowed = {"inputs": {"signal", "channel", "known"}, "loads": {"signal"}, "disturbances": {"std"}}
-        for group, keys in allowed.items():
-            for name, load in getattr(self, group).items():
-                for key in sorted({"signal", "channel", "known", "std"} - keys):
-                    if getattr(load, key) is not None and getattr(load, key) is not False:
-                        raise InputError(f"'{key}' does not apply to {group}", group, name, key)
-                if load.self_driven and (group != "loads" or load.signal):
-                    raise InputError(
-                        f"{load.kind} draw their own history: put them under `loads`, with no signal", group, name
-                    )
-                if group != "inputs" and not load.self_driven and getattr(load, needed := min(keys)) is None:
-                    raise InputError(f"the key '{needed}' is missing", group, name)
+    def _check_places(self, key: str, structure: Structure) -> None:
+        with within(key):
+            structure.check()
+        for role in "sensors", "targets":
+            for name, output in getattr(self, role).items():
+                with within(role, output.key(name)):
+                    output.check(structure)
+        for role in ROLE_KEYS:
+            for name, load in getattr(self, role).items():
+                with within(role, name):
+                    load.check(structure)
 
     @property
     def unknown_inputs(self) -> dict[str, Load]:
+        """The inputs that are estimated."""
         return {name: load for name, load in self.inputs.items() if not load.known}
 
     @property
     def known_inputs(self) -> dict[str, Load]:
+        """The inputs that the estimator is given."""
         return {name: load for name, load in self.inputs.items() if load.known}
 
     @property
     def estimated(self) -> dict[str, Target | Load | Free]:
-        """In the order of an estimate's columns."""
+        """The targets, the unknown inputs and the parameters, in the order of an estimate's columns."""
         units = self.structure.parameter_units() if self.parameters else {}
         return {**self.targets, **self.unknown_inputs, **{name: Free(units[name]) for name in self.parameters}}
 
     def correlation(self) -> Array:
-        """Of the sensors' noise: (sensors, sensors)."""
-        names, matrix = list(self.sensors), np.eye(len(self.sensors))
+        """The correlation matrix of the sensors' noise: (sensors, sensors)."""
+        names = list(self.sensors)
+        matrix = np.eye(len(names))
         for i, group in enumerate(self.noise_correlation):
-            if wrong := [name for name in group.sensors if name not in names]:
-                raise InputError(f"unknown sensor '{wrong[0]}'; {nearest(wrong[0], names)}", "noise_correlation", i)
+            for name in group.sensors:
+                if name not in names:
+                    raise InputError(f"unknown sensor '{name}'; {nearest(name, names)}", "noise_correlation", i)
             index = [names.index(name) for name in group.sensors]
             matrix[np.ix_(index, index)] = group.coefficient
         np.fill_diagonal(matrix, 1.0)
-        if self.noise_correlation and np.linalg.eigvalsh(matrix)[0] <= 1e-12:
+        if self.noise_correlation and np.linalg.eigvalsh(matrix)[0] <= SMALLEST_EIGENVALUE:
             raise InputError("these correlations contradict each other", "noise_correlation")
         return matrix
 
 
+def _check_role(load: Load, role: str) -> None:
+    """Raise `InputError` if the load's keys do not suit the group that it is in."""
+    for key in sorted(set.union(*ROLE_KEYS.values()) - ROLE_KEYS[role]):
+        value = getattr(load, key)
+        if value is not None and value is not False:
+            raise InputError(f"'{key}' does not apply to {role}", key)
+    if load.self_driven:
+        if role != "loads" or load.signal:
+            raise InputError(f"{load.kind} draw their own history: put them under `loads`, with no signal")
+    elif role in REQUIRED_KEYS and getattr(load, REQUIRED_KEYS[role]) is None:
+        raise InputError(f"the key '{REQUIRED_KEYS[role]}' is missing")
+
+
 def forces(structure: Structure, loads: Iterable[Load]) -> Forces:
-    patterns = [(load.patterns(structure), load.moves_base) for load in loads]
-    size = structure.matrices().mass.shape[0] if not patterns else len(patterns[0][0])
-    vectors = np.hstack([np.zeros((size, 0)), *(columns for columns, _ in patterns)])
-    return Forces(vectors, np.array([moves for columns, moves in patterns for _ in columns.T], bool))
+    """The patterns of the loads on the structure, side by side."""
+    patterns = []
+    moves_base = []
+    for load in loads:
+        patterns.append(load.patterns(structure))
+        moves_base += [load.moves_base] * patterns[-1].shape[1]
+    vectors = np.hstack(patterns) if patterns else np.zeros((structure.matrices().mass.shape[0], 0))
+    return Forces(vectors, np.array(moves_base, bool))
 
 
 def conjugates(loads: Iterable[Load]) -> list[Point]:
     """What the loads of a multibody structure do work on."""
-    if None in (points := [load.conjugate() for load in loads]):
+    points = [load.conjugate() for load in loads]
+    if None in points:
         raise InputError("a multibody structure takes point forces and moments only", "inputs")
     return [point for point in points if point]

@@ -21,6 +21,9 @@ class Synthetic(Record):
     """The true loads between samples: constant (`zero`) or linear (`first`). Disturbances are always constant."""
 
     def check(self, setup: Setup) -> None:
+        for name, sensor in setup.sensors.items():
+            if sensor.noise is None and sensor.noise_ratio is None:
+                raise InputError("a sensor needs noise or noise_ratio", "sensors", sensor.key(name))
         for name, load in setup.inputs.items():
             if load.signal is None and (load.known or not (setup.loads or setup.disturbances)):
                 raise InputError(f"a {self.kind} record needs this input's signal", "inputs", name)

@@ -12,7 +12,7 @@ from vsense.statespace.nonlinear import NonlinearModel, Reading, Transition
 from vsense.structures.eigen import global_basis, lowest_modes
 from vsense.structures.modes import all_factors, assembled, damping_ratios, static_solver
 from vsense.structures.plant import Forces, Plant
-from vsense.structures.point import ELASTIC, Point
+from vsense.structures.point import ELASTIC, Point, as_sums
 from vsense.structures.reduction import SPREAD, TOLERANCE
 
 CLEAR = 25.0
@@ -79,6 +79,7 @@ class ParametricModel(NonlinearModel):
             -np.outer(M @ structure.translation(), forces.moves_base) if shaken else 0 * forces.vectors for M in masses
         ]
         self.loads = basis.T @ np.array([forces.vectors, *inertia]) * np.where(forces.moves_base, 1 + error.mass, 1.0)
+        points, self.weights = as_sums(points)
         self.rows = np.zeros((1 + len(names), len(points), r))
         for i, point in enumerate(points):
             self.rows[0, i] = structure.row(point) @ basis
@@ -112,6 +113,7 @@ class ParametricModel(NonlinearModel):
         outputs[:, self.order == 0] = 0.0
         outputs[:, self.order == 0, :r] = rows[:, self.order == 0] / self.omega
         outputs[0, :, 2 * r :] += self.carried
+        outputs = self.weights @ outputs
         self._last = (
             parameters.tobytes(),
             Linear(np.concatenate([self.omega[:, None] * velocity, acceleration], axis=1), outputs),

@@ -13,28 +13,42 @@ from vsense.statespace.model import Coupling, Shapes
 from vsense.structures.base import Structure
 from vsense.structures.model_error import EXACT, ModelError, ModelNoise
 from vsense.structures.modes import Modes, all_factors, assembled, static_solver
-from vsense.structures.point import ELASTIC, Point
+from vsense.structures.point import ELASTIC, Point, as_sums
 
 NODE = 1e-10
 """A sum this small against its terms is a node of a mode, or a cancellation, and is made exactly zero."""
 
 
 class Forces(NamedTuple):
-    """Load patterns per unit load: (degrees of freedom, loads), and which of them accelerate the base."""
+    """Where loads act."""
 
     vectors: Array
+    """The forces per unit of each load: (degrees of freedom, loads)."""
     moves_base: Array
+    """Per load, whether it is an acceleration of the base."""
 
 
 class Equations(NamedTuple):
+    """A continuous model: how the states and the loads enter the states' rate, the sensors and the targets."""
+
     states: Coupling
     loads: Coupling
     shapes: Shapes
 
 
+class _ModalMatrices(NamedTuple):
+    """In the coordinates of the plant's modes, (modes, modes) each."""
+
+    inverse_mass: Array
+    stiffness: Array
+    """It holds every error but that of the frequencies, and serves for static deflections."""
+    detuned_stiffness: Array
+    damping: Array
+
+
 @dataclass(frozen=True)
 class Plant:
-    """`modes` are those of the structure under `error.reshaping()`."""
+    """A structure, its modes under `error.reshaping()`, and the error that its model is given."""
 
     structure: Structure
     modes: Modes
@@ -42,68 +56,120 @@ class Plant:
 
     @property
     def frequencies(self) -> Array:
-        """Hz."""
-        return np.sqrt((1 + self.error.stiffness) / (1 + self.error.mass)) * self._omega(self.error) / (2 * np.pi)
-
-    def _omega(self, error: ModelError) -> Array:
-        if (spare := len(self.modes.omega) - len(error.frequencies)) < 0:
-            raise InputError(f"the model has only {len(self.modes.omega)} modes", "model_error", "frequencies")
-        return self.modes.omega * (1 + np.array([*error.frequencies, *[0.0] * spare]))
+        """The natural frequencies in Hz, with the error."""
+        scale = np.sqrt((1 + self.error.stiffness) / (1 + self.error.mass))
+        return np.asarray(scale * self._detuned_omega(self.error) / (2 * np.pi))
 
     def equations(
         self, forces: Forces, sensors: Sequence[Point], targets: Sequence[Point], further: ModelError | None = None
     ) -> Equations:
-        """`further` is one more error, applied in the same coordinates so that the two models can be subtracted."""
-        structure, (omega, shapes, damping) = self.structure, self.modes
+        """The state-space model from `forces` to `sensors` and `targets`.
+
+        Args:
+            forces: The loads' patterns, which become the columns of `loads`.
+            sensors: The points that become the sensors' rows.
+            targets: The points that become the targets' rows.
+            further: One more error, applied in the same coordinates so that the two models can be subtracted.
+        """
         error = self.error.then(further) if further else self.error
-        points, r, reshaping = [*sensors, *targets], len(omega), error.reshaping()
-        mass, stiffness = 1 + error.mass, 1 + error.stiffness
-        M, K, inverse_mass = np.eye(r), np.diag(omega**2), np.eye(r) / mass
-        if further and reshaping != self.error.reshaping():
-            M, K = (shapes.T @ (matrix @ shapes) for matrix in assembled(structure, reshaping)[:2])
-            inverse_mass = np.linalg.inv(M) / mass
+        points = [*sensors, *targets]
+        plain, weights = as_sums(points)
+        order = np.array([point.derivative for point in plain], int)
+        count = len(self.modes.omega)
+        matrices = self._modal_matrices(error)
 
-        factors, flexible = all_factors(structure, reshaping), omega > 0
-        rows = np.array([structure.row(point) for point in points]).reshape(len(points), len(shapes))
-        for row, point in zip(rows, points, strict=True):
-            if point.kind in ELASTIC:
-                row *= stiffness * factors.get("stiffness", 1.0) * factors.get(structure.modulus_at(point), 1.0)
-        vectors = forces.vectors * np.where(forces.moves_base, mass, 1.0)
-        read, driven = _projected(rows, shapes), _projected(vectors.T, shapes).T
+        rows = self._rows(plain, error)
+        vectors = forces.vectors * np.where(forces.moves_base, 1 + error.mass, 1.0)
+        read = _projected(rows, self.modes.shapes)
+        driven = _projected(vectors.T, self.modes.shapes).T
 
-        def static(K: Array) -> Array:
-            return read[:, flexible] @ np.linalg.solve(K[np.ix_(flexible, flexible)], driven[flexible]) / stiffness
+        flexible = self.modes.omega > 0
+        modal_static = read[:, flexible] @ np.linalg.solve(
+            matrices.stiffness[np.ix_(flexible, flexible)], driven[flexible]
+        )
+        residual = np.zeros_like(modal_static)
+        if self.structure.static_correction and count < len(self.modes.shapes) and flexible.all():
+            deflection = static_solver(self.structure, error.reshaping())(vectors) / (1 + error.stiffness)
+            residual = rows @ deflection - modal_static
 
-        residual = np.zeros((len(points), vectors.shape[1]))
-        if structure.static_correction and r < len(shapes) and flexible.all():
-            residual = rows @ static_solver(structure, reshaping)(vectors) / stiffness - static(K)
-        detuning = np.where(flexible, self._omega(error) / nonzero(omega), 1.0)
-        K, C = K * np.outer(detuning, detuning), damping * np.sqrt(np.outer(detuning, detuning))
+        displacement = np.eye(count, 2 * count)
+        velocity = np.eye(count, 2 * count, count)
+        acceleration = -matrices.inverse_mass @ np.hstack([matrices.detuned_stiffness, matrices.damping])
+        by_order = read @ np.stack([displacement, velocity, acceleration])
+        output = weights @ by_order[order, np.arange(len(plain))]
 
-        acceleration = -inverse_mass @ np.hstack([stiffness * K, (1 + error.damping) * C])
-        derivatives = np.stack([np.eye(r, 2 * r), np.eye(r, 2 * r, r), acceleration])
-        order = np.array([point.derivative for point in points], int)
-        output = (read @ derivatives)[order, np.arange(len(points))]
-        direct = read @ inverse_mass @ driven
+        direct = read @ matrices.inverse_mass @ driven
         if forces.moves_base.any():
-            direct += np.outer([structure.base_motion(point) for point in points], forces.moves_base)
-        direct[np.abs(direct) < NODE * np.abs(read) @ np.abs(driven) / mass] = 0.0
-        feedthrough = np.where(order[:, None] == 2, direct, np.where(order[:, None] == 0, residual, 0.0))
-        m = len(sensors)
+            direct += np.outer([self.structure.base_motion(point) for point in plain], forces.moves_base)
+        direct[np.abs(direct) < NODE * np.abs(read) @ np.abs(driven) / (1 + error.mass)] = 0.0
+        feedthrough = weights @ np.select([order[:, None] == 2, order[:, None] == 0], [direct, residual])
+
+        entry = np.vstack([np.zeros_like(driven), matrices.inverse_mass @ driven])
+        split = [len(sensors)]
         return Equations(
-            Coupling(derivatives[1:].reshape(2 * r, 2 * r), output[:m], output[m:]),
-            Coupling(np.vstack([0 * driven, inverse_mass @ driven]), feedthrough[:m], feedthrough[m:]),
-            Shapes(read, static(K) + residual, order),
+            Coupling(np.vstack([velocity, acceleration]), *np.split(output, split)),
+            Coupling(entry, *np.split(feedthrough, split)),
+            self._shapes(points, weights, Shapes(read, modal_static + residual, order)),
         )
 
     def process_covariance(self, noise: ModelNoise) -> Array:
+        """The covariance (states, states) that `noise` adds to the state at each step."""
+        count = len(self.modes.omega)
         if not (noise.displacement or noise.velocity):
-            return np.zeros((2 * len(self.modes.omega),) * 2)
+            return np.zeros((2 * count, 2 * count))
         projector = assembled(self.structure, self.error.reshaping()).mass @ self.modes.shapes
-        unit = np.eye(len(self.modes.omega)) if noise.modal else projector.T @ projector
+        unit = np.eye(count) if noise.modal else projector.T @ projector
         return np.asarray(block_diag(noise.displacement**2 * unit, noise.velocity**2 * unit))
+
+    def _detuned_omega(self, error: ModelError) -> Array:
+        unlisted = len(self.modes.omega) - len(error.frequencies)
+        if unlisted < 0:
+            raise InputError(f"the model has only {len(self.modes.omega)} modes", "model_error", "frequencies")
+        return self.modes.omega * (1 + np.concatenate([error.frequencies, np.zeros(unlisted)]))
+
+    def _modal_matrices(self, error: ModelError) -> _ModalMatrices:
+        omega, shapes, damping = self.modes
+        inverse_mass = np.eye(len(omega))
+        stiffness = np.diag(omega**2)
+        if error.reshaping() != self.error.reshaping():
+            reshaped = assembled(self.structure, error.reshaping())
+            inverse_mass = np.linalg.inv(shapes.T @ (reshaped.mass @ shapes))
+            stiffness = shapes.T @ (reshaped.stiffness @ shapes)
+        ratios = np.where(omega > 0, self._detuned_omega(error) / nonzero(omega), 1.0)
+        detuning = np.outer(ratios, ratios)
+        return _ModalMatrices(
+            inverse_mass / (1 + error.mass),
+            (1 + error.stiffness) * stiffness,
+            (1 + error.stiffness) * (stiffness * detuning),
+            (1 + error.damping) * (damping * np.sqrt(detuning)),
+        )
+
+    def _rows(self, plain: Sequence[Point], error: ModelError) -> Array:
+        """What each point reads of each degree of freedom: (points, degrees of freedom)."""
+        factors = all_factors(self.structure, error.reshaping())
+        stiffening = (1 + error.stiffness) * factors.get("stiffness", 1.0)
+        rows = np.zeros((len(plain), len(self.modes.shapes)))
+        for row, point in zip(rows, plain, strict=True):
+            row[:] = self.structure.row(point)
+            if point.kind in ELASTIC:
+                row *= stiffening * factors.get(self.structure.modulus_at(point), 1.0)
+        return rows
+
+    def _shapes(self, points: Sequence[Point], weights: Array, plain: Shapes) -> Shapes:
+        """The shapes of `points`, from those of the plain points that they are sums of.
+
+        An accelerometer's tilt is not differentiated with its motion. In a mode that swings at its own frequency
+        it reads as a displacement of -tilt / omega^2 would. A static shape has no frequency, and leaves it out.
+        """
+        order = np.array([point.derivative for point in points], int)
+        alike = order[:, None] == plain.derivative
+        as_motion = -1 / np.where(self.modes.omega > 0, self.modes.omega**2, np.inf)
+        modes = (weights * alike) @ plain.modes + (weights * ~alike) @ plain.modes * as_motion
+        return Shapes(modes, (weights * alike) @ plain.static, order)
 
 
 def _projected(rows: Array, shapes: Array) -> Array:
+    """`rows @ shapes`, with what is only rounding made zero."""
     product = rows @ shapes
-    return np.where(np.abs(product) < NODE * np.outer(np.abs(rows).sum(axis=1), np.abs(shapes).max(axis=0)), 0, product)
+    size = np.outer(np.abs(rows).sum(axis=1), np.abs(shapes).max(axis=0))
+    return np.where(np.abs(product) < NODE * size, 0, product)

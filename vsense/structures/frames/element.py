@@ -162,6 +162,8 @@ class Element:
         if point.kind == "tilt":
             return np.asarray(about / size @ rotation)
         forces = self.parts.elastic + self.tension * self.parts.geometric
+        if point.kind == "shear_force":
+            return np.asarray(np.cross(about / size, self.axis) @ forces[6:9])
         moment = where * forces[9:] - (1 - where) * forces[3:6]
         if point.kind == "moment":
             return np.asarray(about / size @ moment)

@@ -16,7 +16,8 @@ from vsense.structures.point import MOTIONS, Place, Point
 class Chain(Structure):
     """Masses in a row. Spring and damper i join mass i to the one below, or to the base.
 
-    `at` is the number of a mass. The parameters are `spring_1`, `mass_1` and so on.
+    `at` is the number of a mass, and its `shear_force` is that in the spring below it.
+    The parameters are `spring_1`, `mass_1` and so on.
     """
 
     masses: Annotated[list[Positive], Field(min_length=1), Unit("kg")]
@@ -49,11 +50,17 @@ class Chain(Structure):
         return found
 
     def row(self, point: Point) -> Array:
-        point.require("a chain", *MOTIONS)
+        point.require("a chain", *MOTIONS, "shear_force")
         point.require_plain("a chain")
         if (at := point.number("the number of a mass")) not in range(1, len(self.masses) + 1):
             raise InputError(f"{at:g} is off the structure, whose masses are 1 to {len(self.masses)}", "at")
-        return np.eye(1, len(self.masses), int(at) - 1)[0]
+        index = int(at) - 1
+        if point.kind == "shear_force":
+            return np.asarray(self.springs[index] * self._stretch()[index])
+        return np.eye(1, len(self.masses), index)[0]
+
+    def modulus_at(self, point: Point) -> str:
+        return f"spring_{point.label}"
 
     def translation(self) -> Array:
         return np.ones(len(self.masses))
