@@ -1,0 +1,143 @@
+"""Stretches in which a sensor does not follow the structure: clipped, frozen at one value, or dead."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vsense.diagnostics.stretches import stretches
+from vsense.records.screening.timeline import Timeline, present, resolution, typical
+from vsense.statespace.arrays import Array
+
+FEWEST_CLIPPED = 4
+"""Samples at one extreme."""
+PILE_UP = 5.0
+"""A limit holds this many times the samples of each of the next levels. A coarsely rounded sine reaches 3.4."""
+NEXT_LEVELS = 5
+SHORTEST_FROZEN = 8
+"""Samples."""
+ABRUPT = 4.0
+"""A channel that steps by this many times its resolution cannot come to rest from one sample to the next."""
+APPROACH = 3
+"""How many steps before a run of equal values tell that."""
+SETTLED = 0.01
+"""Steps below this share of the usual ones are a decay's end, as a simulator writes it with few digits."""
+UNUSUAL = 20.0
+"""A run of equal values this many times the channel's mean run is not due to its resolution."""
+RESOLVED = 10.0
+"""The channel must also vary by this many times its resolution around that run."""
+LIVELY = 0.3
+"""A sensor carries on through a stretch if it moves by this share of what it does elsewhere."""
+WINDOW = 16
+"""Samples over which a channel's activity is measured."""
+SHORTEST_DEAD = 4
+"""Windows."""
+COLLAPSE = 8.0
+"""A dead channel's activity is this many times lower than just before, or just after."""
+WHITE = 0.5
+"""The correlation of neighbouring samples is below this in noise."""
+
+
+def find_clipped(values: Array) -> Array:
+    """True where samples pile up at the channel's largest or smallest value."""
+    clipped = np.zeros(len(values), bool)
+    for signed in values, -values:
+        limit = np.fmax.reduce(signed)
+        at_limit = signed == limit
+        if np.count_nonzero(at_limit) < FEWEST_CLIPPED:
+            continue
+        visits = stretches(at_limit)
+        # A record may begin or end at rest, at what happens to be its extreme.
+        inner = visits[(visits[:, 0] > 0) & (visits[:, 1] < len(values))]
+        counts = np.unique(signed[signed < limit], return_counts=True)[1][-NEXT_LEVELS:]
+        if len(counts) < NEXT_LEVELS or np.diff(inner).sum() < max(FEWEST_CLIPPED, PILE_UP * counts.mean()):
+            continue
+        clipped |= at_limit
+    return clipped
+
+
+def find_frozen(line: Timeline, others: Sequence[Timeline]) -> Array:
+    """True where the channel repeats one value, and neither its resolution nor a structure at rest explains that."""
+    values = line.values
+    frozen = np.zeros(len(values), bool)
+    steps = np.abs(np.diff(values))
+    repeats = steps == 0
+    if np.count_nonzero(repeats) < SHORTEST_FROZEN - 1:
+        return frozen
+    smallest = resolution(steps)
+    if not smallest:
+        return ~np.isnan(values)
+    changes = steps[steps > 0]
+    lively_step = max(ABRUPT * smallest, SETTLED * typical(changes))
+    runs = stretches(repeats) + np.array([0, 1])
+    for first, stop in runs[runs[:, 1] - runs[:, 0] >= SHORTEST_FROZEN]:
+        length = stop - first
+        # The last step is left out, since a failing channel may jump to the value that it then keeps.
+        approach = steps[max(first - 1 - APPROACH, 0) : max(first - 1, 0)]
+        stops_abruptly = typical(approach) > lively_step
+        around = present(np.append(values[max(first - length, 0) : first], values[stop : stop + length]))
+        unusual = length > UNUSUAL * (len(values) - length) / len(changes)
+        unusual = unusual and around.size > 0 and around.std() > RESOLVED * smallest
+        if stops_abruptly or (unusual and _carry_on(others, line.time(first), line.time(stop))):
+            frozen[first:stop] = True
+    return frozen
+
+
+def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
+    """True where the channel collapses to noise at once, while the other sensors carry on.
+
+    A structure that comes to rest does so gradually, and in all its sensors.
+    """
+    values = line.values
+    dead = np.zeros(len(values), bool)
+    count = len(values) // WINDOW
+    if not others or count < 2 * SHORTEST_DEAD:
+        return dead
+    windows = np.ascontiguousarray(values[: count * WINDOW].reshape(count, WINDOW).T)
+    activity = np.fmax.reduce(windows) - np.fmin.reduce(windows)
+    ranked = np.sort(present(activity))
+    if len(ranked) < 2 * SHORTEST_DEAD:
+        return dead
+    floor = ranked[SHORTEST_DEAD - 1]
+    # Windows in a gap count as quiet, so that a gap does not split a dead stretch.
+    quiet = stretches(~(activity > 2.5 * floor))
+    for first, stop in quiet[quiet[:, 1] - quiet[:, 0] >= SHORTEST_DEAD]:
+        level = typical(activity[first:stop])
+        # The window next to the stretch is partly dead, so the ones beyond it tell how the channel moved.
+        before = activity[max(first - 3, 0) : max(first - 1, 0)]
+        after = activity[stop + 1 : stop + 1 + 2 * SHORTEST_DEAD]
+        edge = before if before.size else after
+        if not (level and edge.size and typical(edge) > COLLAPSE * level and edge.min() > COLLAPSE / 2 * level):
+            continue
+        if not before.size and typical(edge) < LIVELY * np.nanmean(activity[stop:]):
+            continue  # It comes to life by degrees, as a tapered record does.
+        rows = slice(first * WINDOW, stop * WINDOW)
+        if _is_noise(values[rows]) and _carry_on(others, line.time(rows.start), line.time(rows.stop)):
+            dead[_widened(values, rows, level)] = True
+    return dead & ~np.isnan(values)
+
+
+def _is_noise(values: Array) -> bool:
+    values = present(values)
+    values = values - values.mean()
+    return bool(values[1:] @ values[:-1] < WHITE * (values @ values))
+
+
+def _widened(values: Array, rows: slice, level: float) -> slice:
+    """The rows, and those next to them that stay within `level` of their middle value."""
+    alive = np.flatnonzero(np.abs(values - typical(values[rows])) > level)
+    earlier = alive[alive < rows.start]
+    later = alive[alive >= rows.stop]
+    return slice(earlier[-1] + 1 if earlier.size else 0, later[0] if later.size else len(values))
+
+
+def _carry_on(others: Sequence[Timeline], begin: float, end: float) -> bool:
+    """Whether most of the other sensors move between two times much as they do just before and after."""
+    margin = max(end - begin, 4 * WINDOW * max((other.dt for other in others), default=0.0))
+    votes = []
+    for other in others:
+        inside = present(other.between(begin, end))
+        around = present(other.between(begin - margin, end + margin))
+        if len(inside) >= SHORTEST_FROZEN and np.ptp(around):
+            moves = inside.std() > LIVELY * around.std() and np.diff(inside).std() > LIVELY * np.diff(around).std()
+            votes.append(moves and not (_is_noise(inside) and not _is_noise(around)))
+    return 2 * sum(votes) > len(votes)
