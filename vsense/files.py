@@ -5,13 +5,15 @@ import hashlib
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, PlainSerializer, SerializationInfo, ValidationInfo
+from pydantic import AfterValidator, GetCoreSchemaHandler, PlainSerializer, SerializationInfo, ValidationInfo
+from pydantic_core import core_schema
 
 from vsense import limits
 from vsense.errors import InputError
@@ -20,6 +22,12 @@ _PACKAGE = Path(__file__).parent
 SHIPPED = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.parent
 """Holds workflow/, profiles/ and config/: inside the wheel, or the checkout itself."""
 DATA = "$VSENSE_DATA"
+ABSENT = "absent"
+"""The digest of a file that does not exist."""
+
+Finder = Callable[[Path], Iterable[str | Path]]
+"""Gives the other files that reading a file may open."""
+_companions: dict[tuple[str, Finder], tuple[list[str], list[Any]]] = {}
 
 
 def data_folder() -> Path:
@@ -47,44 +55,107 @@ def size_of(path: str | Path) -> int:
     return sum(part.stat().st_size for part in _parts(path))
 
 
-def digest(path: str | Path) -> str:
+def stamp(path: str | Path) -> tuple[int, ...] | None:
+    """What the file system says of a file's version, which is quicker than its digest. None if there is no file."""
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+
+
+def digest(path: str | Path, companions: Finder | None = None) -> str:
+    """A hash of the content of a file or a folder, or `ABSENT`.
+
+    With `companions`, it covers the files that this one leads to as well. Use it in the key of any memo of a file.
+    """
+    if companions and (others := companions_of(path, companions)):
+        return _hash([digest(each) for each in [path, *others]])
     if os.path.isdir(path):
-        listing = [(part.relative_to(path).as_posix(), digest(part)) for part in _parts(path)]
-        return hashlib.sha256(repr(listing).encode()).hexdigest()
-    status = os.stat(path)
-    return _digest(str(path), (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
+        return _hash([(part.relative_to(path).as_posix(), digest(part)) for part in _parts(path)])
+    version = stamp(path)
+    return ABSENT if version is None else _file_digest(str(path), version)
+
+
+def _hash(listing: object) -> str:
+    return hashlib.sha256(repr(listing).encode()).hexdigest()
 
 
 @lru_cache(maxsize=65536)
-def _digest(path: str, version: tuple[int, ...]) -> str:
+def _file_digest(path: str, version: tuple[int, ...]) -> str:
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def companions_of(path: str | Path, find: Finder) -> list[str]:
+    """What `find` gives for a file. It is asked again only when that file, one of the others or its folder changes."""
+    watched = [str(path), os.path.dirname(path)]
+    others, stamps = _companions.get((str(path), find), ([], []))
+    if stamps != [stamp(each) for each in watched + others]:
+        others = [str(Path(other).absolute()) for other in find(Path(path))]
+        _companions[str(path), find] = others, [stamp(each) for each in watched + others]
+    return others
+
+
+def portable(path: str | Path, folder: str | Path | None) -> str:
+    """The name of a file as a study in `folder` would write it, which `locate` turns back into the path."""
+    if folder and Path(path).is_relative_to(folder):
+        return Path(path).relative_to(folder).as_posix()
+    if folder and Path(path).is_relative_to(data_folder()):
+        return f"{DATA}/{Path(path).relative_to(data_folder()).as_posix()}"
+    return str(path)
+
+
 def _existing(name: str, info: ValidationInfo) -> str:
-    path = locate(name, (info.context or {}).get("folder"))
+    context = info.context or {}
+    path = locate(name, context.get("folder"))
     if not is_data(path):
         raise InputError(f"{path} is a folder, not a file" if os.path.isdir(path) else f"no such file: {path}")
     if not os.access(path, os.R_OK):
         raise InputError(f"cannot read {path}: permission denied")
     limits.require("file_bytes", size_of(path))
-    (info.context or {}).get("files", set()).add(str(path))
+    context.get("files", set()).add(str(path))
     return str(path)
 
 
-def _identity(path: str, info: SerializationInfo) -> str:
-    """Keys hold a file's content, not its place; its suffix picks the reader."""
+def _serialized(path: str, info: SerializationInfo, companions: Finder | None = None) -> str:
+    """Keys hold a file's content and its suffix, which picks the reader. A stored study holds its portable name."""
     context = info.context or {}
     if context.get("contents"):
-        return digest(path) + Path(path).suffix.lower()
-    for base, prefix in (context.get("folder"), ""), (context.get("folder") and data_folder(), DATA + "/"):
-        if base and Path(path).is_relative_to(base):  # A stored study does not say where it was run.
-            return prefix + Path(path).relative_to(base).as_posix()
-    return path
+        return digest(path, companions) + Path(path).suffix.lower()
+    return portable(path, context.get("folder"))
 
 
-DataFile = Annotated[str, AfterValidator(_existing), PlainSerializer(_identity)]
+DataFile = Annotated[str, AfterValidator(_existing), PlainSerializer(lambda path, info: _serialized(path, info))]
 """A path relative to the study file. The file's content is part of a case's key."""
+
+
+@dataclass(frozen=True)
+class Companions:
+    """Marks a `DataFile` that leads to other files, whose contents then are part of a case's key too.
+
+    `find` takes the file's path and gives every other file that reading it may open, nested ones included,
+    whether they exist or not. It is called for any suffix, so it returns nothing for a format without any.
+
+        def data_of_header(path: Path) -> list[Path]:
+            return [path.with_suffix(".dat")] if path.suffix == ".sel" else []
+
+        file: Annotated[DataFile, Companions(data_of_header)]
+    """
+
+    find: Finder
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        def note(path: str, info: ValidationInfo) -> str:
+            others = companions_of(path, self.find)
+            (info.context or {}).get("files", set()).update(others)
+            return path
+
+        def serialize(path: str, info: SerializationInfo) -> str:
+            return _serialized(path, info, self.find)
+
+        serializer = core_schema.plain_serializer_function_ser_schema(serialize, info_arg=True)
+        return core_schema.with_info_after_validator_function(note, handler(source), serialization=serializer)
 
 
 @contextmanager

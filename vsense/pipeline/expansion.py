@@ -17,7 +17,7 @@ from vsense.cache.physics import modes_stage
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.errors import InputError
-from vsense.files import data_folder, digest, is_data, write_text
+from vsense.files import data_folder, digest, write_text
 from vsense.pipeline.workers import ONE_THREAD, exit_with
 from vsense.studies.axis_units import unit_of
 from vsense.studies.case import Case
@@ -77,12 +77,7 @@ def _identity(study: Study) -> str:
 
 def expand(study: Study, store: Store) -> Expansion:
     identity, last = _identity(study), Expansion.stored(store.study(study.name))
-    if (
-        identity
-        and last
-        and last.identity == identity
-        and all(is_data(f) and digest(f) == d for f, d in last.files.items())
-    ):
+    if identity and last and last.identity == identity and all(digest(f) == d for f, d in last.files.items()):
         return last
     count, found, kinds = math.prod(len(axis.labels) for axis in study.axes), Expansion(identity), dict[str, int]()
     if (size := min(cpu_count(), count // CASES_PER_PROCESS)) < 2:
