@@ -16,6 +16,7 @@ from vsense.structures.point import Place, Point
 KIND_MODULES = {
     "chain": "lumped.chain",
     "beam": "frames.beam",
+    "tower": "frames.tower",
     "clamped_beam": "frames.clamped_beam",
     "frame": "frames.frame",
     "jacket": "frames.jacket",

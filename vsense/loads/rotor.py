@@ -1,0 +1,166 @@
+"""What a wind turbine's power, speed and pitch say of the loads that its rotor puts on the tower."""
+
+from functools import lru_cache
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from vsense.files import DataFile, digest
+from vsense.formats.rotor_tables import RotorTables, read_rotor_tables
+from vsense.settings import NonNegative, Positive, Settings, Unit
+from vsense.statespace.arrays import Array
+
+FINE_GRID = 200
+"""The tables are resampled by cubic splines to this many entries a side, and read linearly from there."""
+SLOWEST_TIP_SPEED = 15.0
+"""In m/s. A slower rotor is idling, and the tables say nothing of it."""
+
+
+class Operation(NamedTuple):
+    """What the turbine's controller logs: (samples,) each."""
+
+    power: Array
+    """Electrical, in W."""
+    speed: Array
+    """The rotor's, in rad/s."""
+    pitch: Array
+    """The blades', in rad."""
+    wind_speed: Array
+    """The anemometer's, in m/s. It serves only while the rotor idles."""
+
+
+class RotorLoads(NamedTuple):
+    """On the tower's top, (samples,) each, with x downwind and y to its left. A moment tilts the top that way."""
+
+    force_x: Array
+    force_y: Array
+    moment_x: Array
+    moment_y: Array
+    damping: Array
+    """How much the thrust falls as the top moves downwind, in N s/m."""
+    outside: Array
+    """Whether the rotor turns, but at a point that the tables do not hold."""
+
+
+class _Aerodynamics(NamedTuple):
+    wind_speed: Array
+    thrust: Array
+    thrust_slope: Array
+    """By the wind speed, at constant speed and pitch."""
+    torque_slope: Array
+    outside: Array
+
+
+class Rotor(Settings):
+    """A rotor upwind of the tower. Its torque gives the wind that it feels, and that wind its steady loads."""
+
+    tables: DataFile
+    """The power and thrust coefficients against pitch and tip-speed ratio, in ROSCO's format."""
+    radius: Annotated[Positive, Unit("m")]
+    """From the shaft to a blade's tip."""
+    hub_height: Annotated[Positive, Unit("m")]
+    """Above the ground or the sea."""
+    hub_offset: Annotated[float, Unit("m")] = 0.0
+    """How far above the tower's top the shaft crosses the tower's axis."""
+    inertia: Annotated[NonNegative, Unit("kg m2")] = 0.0
+    """Of the rotor and the generator, about the rotor's shaft."""
+    efficiency: Annotated[float, Field(gt=0, le=1)] = 1.0
+    """The electrical power over the shaft's."""
+    clockwise: bool = True
+    """Whether it turns clockwise, seen from upwind."""
+    weight_moment: Annotated[float, Unit("N m")] = 0.0
+    """Of the rotor's and the nacelle's weight about the tower's axis; negative if their centre lies upwind."""
+    shear_exponent: float = 0.14
+    """Of the power law by which the wind grows with height. Shear tilts the rotor back and pushes it sideways."""
+    thrust_factor: Positive = 1.0
+    """Multiplies the tables' thrust, where a turbine with gauges has shown them to be off."""
+    idling_drag_area: Annotated[NonNegative, Unit("m2")] = 0.0
+    """The drag coefficient times the area of the idling rotor and the nacelle. It needs a logged wind speed."""
+    air_density: Annotated[Positive, Unit("kg/m3")] = 1.225
+    """The air's density."""
+
+    def turning(self, speed: Array) -> Array:
+        """Whether it runs at these speeds (rad/s), rather than idles."""
+        return speed * self.radius > SLOWEST_TIP_SPEED
+
+    def loads(self, operation: Operation, dt: float) -> RotorLoads:
+        """The quasi-steady loads under `operation`, whose samples are `dt` seconds apart and have no gaps.
+
+        The wind is the one in which the tables give the aerodynamic torque, P / (efficiency speed) + inertia speed'.
+        Shear adds a wind of g z at the height z above the hub, where g = exponent wind / hub_height. With the
+        thrust T and the torque Q spread evenly over the disc, that gives the moment g (dT/dU) radius^2 / 4 and
+        the side force g (dQ/dU) / 2.
+        """
+        turning = self.turning(operation.speed)
+        speed = np.where(turning, operation.speed, SLOWEST_TIP_SPEED / self.radius)
+        shaft_torque = turning * np.maximum(operation.power, 0) / (self.efficiency * speed)
+        torque = shaft_torque + self.inertia * np.gradient(operation.speed, dt)
+        air = self._aerodynamics(torque, speed, operation.pitch)
+
+        drag = self.air_density / 2 * self.idling_drag_area * operation.wind_speed**2
+        thrust = np.where(turning, air.thrust * self.thrust_factor, drag)
+        gradient = turning * self.shear_exponent * air.wind_speed / self.hub_height
+        towards_y = -1 if self.clockwise else 1
+        side_force = towards_y * gradient * air.torque_slope / 2
+        tilting = gradient * air.thrust_slope * self.radius**2 / 4
+        return RotorLoads(
+            force_x=thrust,
+            force_y=side_force,
+            moment_x=self.weight_moment + tilting + thrust * self.hub_offset,
+            moment_y=towards_y * shaft_torque + side_force * self.hub_offset,
+            damping=turning * np.maximum(air.thrust_slope, 0),
+            outside=turning & air.outside,
+        )
+
+    def _aerodynamics(self, torque: Array, speed: Array, pitch: Array) -> _Aerodynamics:
+        """Find the tip-speed ratio at which the tables give `torque`, and read the thrust there."""
+        tables = _refined(self.tables, digest(self.tables))
+        ratios = tables.tip_speed_ratio
+        # With the tip's speed as the reference, the coefficients are loads at a given rotor speed.
+        pressure = self.air_density / 2 * np.pi * self.radius**2 * (speed * self.radius) ** 2
+        torques = _at_pitch(tables, tables.power_coefficient, pitch) / ratios**3 * (pressure * self.radius)[:, None]
+        thrusts = _at_pitch(tables, tables.thrust_coefficient, pitch) / ratios**2 * pressure[:, None]
+        winds = np.outer(speed * self.radius, 1 / ratios)
+
+        # A stalled rotor gives the same torque in a stronger wind, so take the weakest wind that is enough.
+        enough = torques >= torque[:, None]
+        last_enough = len(ratios) - 1 - np.argmax(enough[:, ::-1], axis=1)
+        index = np.where(enough.any(axis=1), last_enough, np.argmax(torques, axis=1))
+        index = np.minimum(index, len(ratios) - 2)
+        rows = np.arange(len(torque))
+
+        def change(values: Array) -> Array:
+            return np.asarray(values[rows, index + 1] - values[rows, index])
+
+        share = np.clip((torque - torques[rows, index]) / np.minimum(change(torques), -1e-12 * pressure), 0, 1)
+        off_pitch = (pitch < tables.pitch[0]) | (pitch > tables.pitch[-1])
+        return _Aerodynamics(
+            wind_speed=winds[rows, index] + share * change(winds),
+            thrust=thrusts[rows, index] + share * change(thrusts),
+            thrust_slope=change(thrusts) / change(winds),
+            torque_slope=change(torques) / change(winds),
+            outside=off_pitch | enough[:, -1] | ~enough.any(axis=1),
+        )
+
+
+def _at_pitch(tables: RotorTables, coefficient: Array, pitch: Array) -> Array:
+    """A coefficient at each pitch, for every tip-speed ratio: (samples, ratios)."""
+    position = np.interp(pitch, tables.pitch, np.arange(len(tables.pitch)))
+    index = np.minimum(position.astype(int), len(tables.pitch) - 2)
+    share = (position - index)[:, None]
+    return np.asarray((1 - share) * coefficient.T[index] + share * coefficient.T[index + 1])
+
+
+@lru_cache(maxsize=8)
+def _refined(path: str, content: str) -> RotorTables:
+    from scipy.interpolate import RectBivariateSpline
+
+    coarse = read_rotor_tables(path)
+    pitch = np.linspace(coarse.pitch[0], coarse.pitch[-1], FINE_GRID)
+    ratios = np.geomspace(coarse.tip_speed_ratio[0], coarse.tip_speed_ratio[-1], FINE_GRID)
+
+    def resampled(coefficient: Array) -> Array:
+        return np.asarray(RectBivariateSpline(coarse.tip_speed_ratio, coarse.pitch, coefficient)(ratios, pitch))
+
+    return RotorTables(pitch, ratios, resampled(coarse.power_coefficient), resampled(coarse.thrust_coefficient))

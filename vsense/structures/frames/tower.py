@@ -1,0 +1,67 @@
+"""A round tower and its pile, which bend in both directions."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from vsense.errors import InputError
+from vsense.settings import NonNegative, Unit
+from vsense.statespace.arrays import Array
+from vsense.structures.frames.beam import Beam, BeamMass
+from vsense.structures.frames.members import Layout, Members
+from vsense.structures.point import Point
+
+ALONG_X, ALONG_Y, ALONG_Z, ABOUT_X, ABOUT_Y, ABOUT_Z = range(6)
+TWIN_FREEDOMS = {ALONG_X: ALONG_Y, ABOUT_Y: ABOUT_X}
+"""For each freedom of bending towards x, the same freedom of bending towards y."""
+
+
+class TowerMass(BeamMass):
+    """A mass on a tower, such as a turbine's rotor and nacelle."""
+
+    lateral_rotary_inertia: Annotated[NonNegative | None, Unit("kg m2")] = None
+    """For tilting towards y, if it differs from `rotary_inertia`, which is for tilting towards x."""
+
+
+class Tower(Beam):
+    """A `beam` that bends towards y as it does towards x, with the same supports. It neither stretches nor twists.
+
+    `at` is the height. Modes come in pairs, one for each direction, so `modes: 6` keeps three of each.
+    """
+
+    masses: list[TowerMass] = Field(default_factory=list)  # type: ignore[assignment]
+    """Point masses."""
+
+    @model_validator(mode="after")
+    def _is_round(self) -> Self:
+        if self.axial:
+            raise InputError("a tower only bends; use a frame to let it stretch", "axial")
+        if self.modes and self.modes % 2:
+            raise InputError("a tower's modes come in pairs, one for each direction; keep an even number", "modes")
+        for i, segment in enumerate(self.segments):
+            if segment.lateral_second_moment:
+                raise InputError("a tower is round; use a frame", "segments", i, "lateral_second_moment")
+        return self
+
+    def build(self) -> Layout:
+        layout = super().build()
+        skeleton = layout.skeleton
+        for node in range(len(skeleton.nodes)):
+            for freedom, twin in TWIN_FREEDOMS.items():
+                if (node, freedom) not in skeleton.fixed:
+                    skeleton.fixed.remove((node, twin))
+        for _, stiffnesses in skeleton.springs:
+            for freedom, twin in TWIN_FREEDOMS.items():
+                stiffnesses[twin] = stiffnesses[freedom]
+        for i, mass in enumerate(self.masses):
+            lateral = mass.rotary_inertia if mass.lateral_rotary_inertia is None else mass.lateral_rotary_inertia
+            skeleton.lumps[i] = skeleton.lumps[i]._replace(inertia=np.array([lateral, mass.rotary_inertia, 0.0]))
+        return layout
+
+    def row(self, point: Point) -> Array:
+        if point.kind == "axial_force":
+            raise InputError("a tower only bends; use a frame for its axial force", "kind")
+        if point.unit_vector()[ALONG_Z]:
+            raise InputError("a tower only bends; give a level direction", "direction")
+        return Members.row(self, point)
