@@ -8,8 +8,8 @@ from scipy.special import ellipj, ellipk
 from vsense import InputError
 from vsense.multibody.bearing import Bearing, BearingElement
 from vsense.multibody.hertz import contact_stiffness
-from vsense.multibody.parts import Body, Bushing, Joint, Marker
-from vsense.multibody.system import Probe, System
+from vsense.multibody.parts import Body, Bushing, Joint, Marker, Probe
+from vsense.multibody.system import System
 
 ORIGIN, MODULUS = np.zeros(3), 2.1e11 / (1 - 0.3**2)
 POSE = np.array([4e-5, -2e-5, 5e-5, 6e-5, -3e-5, 1e-5])

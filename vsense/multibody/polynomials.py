@@ -13,56 +13,78 @@ from vsense.statespace.arrays import Array
 
 
 class Terms(NamedTuple):
-    """constant + linear q + square[q, q] / 2, with shapes (k,), (k, n) and (k, n, n)."""
+    """A vector as constant + linear q + square[q, q] / 2, with shapes (3,), (3, n) and (3, n, n)."""
 
     constant: Array
     linear: Array
     square: Array
 
     def minus(self, other: "Terms") -> "Terms":
-        return Terms(*(own - part for own, part in zip(self, other, strict=True)))
+        return Terms(self.constant - other.constant, self.linear - other.linear, self.square - other.square)
+
+    def negated(self) -> "Terms":
+        return Terms(-self.constant, -self.linear, -self.square)
 
 
 class Quadratic:
-    def __init__(self, parts: Sequence[Terms]) -> None:
-        self.constant, self.linear, square = (np.concatenate(part) for part in zip(*parts, strict=True))
-        k, n = self.linear.shape
-        self._along, self._weighted = (
-            sparse.csr_array(square.reshape(k * n, n)),
-            sparse.csr_array(square.reshape(k, n * n).T),
-        )
+    """Several vectors that are quadratic in the n coordinates, stacked into k entries."""
 
-    def along(self, vector: Array) -> Array:
-        """The change of the Jacobian along a vector."""
-        return np.asarray(self._along @ vector).reshape(self.linear.shape)
+    def __init__(self, vectors: Sequence[Terms]) -> None:
+        self.constant = np.concatenate([vector.constant for vector in vectors])
+        self.linear = np.concatenate([vector.linear for vector in vectors])
+        square = np.concatenate([vector.square for vector in vectors])
+        k, n = self.linear.shape
+        self._by_direction = sparse.csr_array(square.reshape(k * n, n))
+        self._by_weights = sparse.csr_array(square.reshape(k, n * n).T)
+
+    def along(self, direction: Array) -> Array:
+        """The change of the Jacobian along a direction of the coordinates, (k, n)."""
+        return np.asarray(self._by_direction @ direction).reshape(self.linear.shape)
+
+    def jacobian(self, q: Array) -> Array:
+        """The entries' derivatives by the coordinates, (k, n)."""
+        return self.linear + self.along(q)
 
     def at(self, q: Array) -> tuple[Array, Array]:
-        """The values and their Jacobian."""
-        bend = self.along(q)
-        return self.constant + (self.linear + bend / 2) @ q, self.linear + bend
+        """The entries (k,) and their Jacobian."""
+        jacobian = self.jacobian(q)
+        return self.constant + (self.linear @ q + jacobian @ q) / 2, jacobian
 
     def hessian(self, weights: Array) -> Array:
-        """Of the weighted sum."""
-        return np.asarray(self._weighted @ weights).reshape(self.linear.shape[1], -1)
+        """The second derivatives of the entries' weighted sum, (n, n)."""
+        return np.asarray(self._by_weights @ weights).reshape(self.linear.shape[1], -1)
 
 
 class Products:
-    """The dot products of pairs of vectors, at one q. `vectors` holds all the first ones, then all the second."""
+    """The dot products a . b of pairs of vectors, at one q. `vectors` holds every a, then every b.
+
+    Attributes:
+        values: The products, (products,).
+        gradient: Their derivatives by the coordinates, (products, n).
+    """
 
     def __init__(self, vectors: Quadratic, q: Array) -> None:
-        values, jacobian = vectors.at(q)
-        self.vectors, self.pairs, self.slopes = vectors, values.reshape(2, -1, 1, 3), jacobian.reshape(2, -1, 3, len(q))
-        self.values = np.sum(self.pairs[0] * self.pairs[1], axis=(1, 2))
-        self.gradient = np.sum(self.pairs[::-1] @ self.slopes, axis=0)[:, 0]
+        entries, jacobian = vectors.at(q)
+        self.vectors = vectors
+        self.a, self.b = entries.reshape(2, -1, 3)
+        self.a_slope, self.b_slope = jacobian.reshape(2, -1, 3, len(q))
+        self.values = np.einsum("ij,ij->i", self.a, self.b)
+        self.gradient = _dot(self.b, self.a_slope) + _dot(self.a, self.b_slope)
 
     def hessian(self, weights: Array) -> Array:
-        n, weights = self.slopes.shape[-1], weights[:, None, None]
-        cross = (weights * self.slopes[0]).reshape(-1, n).T @ self.slopes[1].reshape(-1, n)
-        return np.asarray(cross + cross.T + self.vectors.hessian((weights * self.pairs[::-1]).ravel()))
+        """The second derivatives of the products' weighted sum, (n, n)."""
+        n = self.gradient.shape[1]
+        cross = (weights[:, None, None] * self.a_slope).reshape(-1, n).T @ self.b_slope.reshape(-1, n)
+        on_vectors = np.concatenate([weights[:, None] * self.b, weights[:, None] * self.a])
+        return np.asarray(cross + cross.T + self.vectors.hessian(on_vectors.ravel()))
 
-    def along(self, vector: Array) -> Array:
-        """The change of the gradient along a vector."""
-        bend = self.vectors.along(vector).reshape(self.slopes.shape)
-        return np.asarray(
-            np.sum((self.slopes @ vector)[::-1, :, None] @ self.slopes + self.pairs[::-1] @ bend, axis=0)[:, 0]
-        )
+    def along(self, direction: Array) -> Array:
+        """The change of the gradient along a direction of the coordinates, (products, n)."""
+        a_bend, b_bend = self.vectors.along(direction).reshape(2, *self.a_slope.shape)
+        cross = _dot(self.b_slope @ direction, self.a_slope) + _dot(self.a_slope @ direction, self.b_slope)
+        return cross + _dot(self.b, a_bend) + _dot(self.a, b_bend)
+
+
+def _dot(vectors: Array, slopes: Array) -> Array:
+    """Each vector (products, 3) times its own matrix (products, 3, n)."""
+    return np.asarray((vectors[:, None] @ slopes)[:, 0])

@@ -1,8 +1,7 @@
-"""The Gear-Gupta-Leimkuhler equations, stepped by implicit Euler and Newton's method (Cottone 2022, eq. 1.7).
+"""A constrained multibody system as a nonlinear model, stepped by implicit Euler and Newton's method.
 
-    q - q0 - h v + B' mu = 0        M (v - v0) / h + f(q, v, loads) + B' lambda = 0        B v = 0        phi = 0
-
-The state is q, then v. By the implicit function theorem, Newton's matrix also gives the step's exact derivatives.
+The state is the coordinates q, then their velocities v. By the implicit function theorem, Newton's matrix also
+gives the step's exact derivatives.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,46 +9,82 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import block_diag
 from scipy.linalg.lapack import dgetrf, dgetrs
 
-from vsense.errors import InputError, UnworkableError
-from vsense.multibody.parts import Body, Coordinates, ForceElement, Joint, Marker
-from vsense.multibody.polynomials import Products, Quadratic
+from vsense.errors import UnworkableError
+from vsense.multibody.equations import Balance, Equations, Linearisation
+from vsense.multibody.parts import Body, ForceElement, Gauge, Joint, Probe
+from vsense.multibody.polynomials import Products
 from vsense.statespace.arrays import Array
 from vsense.statespace.nonlinear import NonlinearModel, Reading, Transition
 
 ITERATIONS = 40
 TOLERANCE = 1e-10
-"""Of Newton's last change in q, against the system's size. The error that it leaves is about its square."""
+"""Newton's method stops at a change in q of this share of the system's length. It leaves about its square."""
+CHORD_TOLERANCE = 1e-15
+"""The chord method stops when the error that it leaves in q is this share of the system's length."""
+CHORD_RATE = 0.03
+"""An earlier step's matrix is renewed once a change is more than this share of the one before."""
+SETTLING_STEPS = np.logspace(-3, 4, 15)
+"""In s. The last is so long that it leaves a static equilibrium."""
 
 
-class Probe(NamedTuple):
-    """A weighted sum of one marker's six motions against another. As a load, it is what the load does work on."""
+class Factorisation:
+    """The LU factors of Newton's matrix, with each row scaled to a largest entry of one."""
 
-    first: Marker
-    second: Marker
-    weights: ArrayLike
-    rate: bool = False
+    def __init__(self, matrix: Array) -> None:
+        self.scale = 1 / np.abs(matrix).max(axis=1)
+        self.factors, self.pivots, self.singular = dgetrf(matrix * self.scale[:, None])
 
-
-class Gauge(NamedTuple):
-    """A weighted sum of a body's deformations, such as a strain."""
-
-    body: Body
-    weights: Array
-    rate: bool = False
+    def solve(self, right: Array) -> Array:
+        return np.asarray(dgetrs(self.factors, self.pivots, (right.T * self.scale).T)[0])
 
 
-class Balance(NamedTuple):
-    residual: Array
-    matrix: Array
-    mass: Array
-    by_values: Array
+class Guess(NamedTuple):
+    unknowns: Array
+    converged: bool
+
+
+class Solution(NamedTuple):
+    """The state after a step, with Newton's last matrix."""
+
+    state: Array
+    linearisation: Linearisation
+    factorisation: Factorisation
+
+    def derivatives(self, h: float) -> tuple[Array, Array]:
+        """The state's derivatives by the state before the step, and by the values."""
+        matrix, mass, by_values = self.linearisation
+        n = len(mass)
+        right = np.zeros((len(matrix), 2 * n + by_values.shape[1]))
+        right[:n, :n] = np.eye(n)
+        right[n : 2 * n, n : 2 * n] = mass / h
+        right[n : 2 * n, 2 * n :] = -by_values
+        both = self.factorisation.solve(right)[: 2 * n]
+        return both[:, : 2 * n], both[:, 2 * n :]
 
 
 class System(NonlinearModel):
-    """`nominal` holds the parameters by name; those in `free` follow the loads among the values."""
+    """Bodies, joints and force elements. Its values are the loads, then the free parameters.
+
+    Args:
+        bodies: Rigid or flexible ones.
+        joints: Constraints between markers.
+        elements: Force elements between markers.
+        dt: The step, in s.
+        gravity: The acceleration of free fall, (3,), in m/s2.
+        loads: What each load does work on.
+        outputs: What `read` gives.
+        nominal: The parameters by name, in SI units.
+        free: The parameters that are among the values.
+
+    Example:
+        A pendulum that swings about the z axis::
+
+            bob = Body.rigid(centre=[1, 0, 0], mass=2.0, inertia=[0.1, 0.1, 0.1])
+            hinge = Joint("revolute", Marker(None, [0, 0, 0]), Marker(bob, [0, 0, 0]))
+            pendulum = System([bob], [hinge], dt=0.01, gravity=[0, -9.81, 0])
+    """
 
     def __init__(
         self,
@@ -64,154 +99,133 @@ class System(NonlinearModel):
         nominal: Mapping[str, float] | None = None,
         free: Sequence[str] = (),
     ) -> None:
-        self.dt, self.bodies, self.elements, self.nominal, self.free = dt, bodies, elements, dict(nominal or {}), free
-        self.parameters = np.array([self.nominal[name] for name in free])
-        self.coordinates = own = Coordinates(bodies)
-        self.size = float(max(1.0, np.abs(own.initial).max()))
-        pairs = [pair for body in bodies for pair in own.orthonormality(body)]
-        pairs += [pair for joint in joints for pair in own.pose(joint.first, joint.second)[: joint.held]]
-        self.held, self.goal = (
-            len(pairs),
-            np.pad(np.tile([0, 0, 0, 1, 1, 1], len(bodies)), (0, len(pairs) - 6 * len(bodies))),
-        )
-        pairs += [pair for element in elements for pair in own.pose(element.first, element.second)]
-        probes = [*loads, *outputs]
-        poses: dict[tuple[int, int], int] = {}
-        for probe in probes:
-            if isinstance(probe, Probe) and poses.setdefault((id(probe.first), id(probe.second)), len(pairs)) == len(
-                pairs
-            ):
-                pairs += own.pose(probe.first, probe.second)
-        on_products, self.on_shapes = np.zeros((len(probes), len(pairs))), np.zeros((len(outputs), own.size))
-        for i, probe in enumerate(probes):
-            if isinstance(probe, Probe):
-                on_products[i, poses[id(probe.first), id(probe.second)] :][:6] = probe.weights
+        probes = [output for output in outputs if isinstance(output, Probe)]
+        self.dt = dt
+        self.equations = Equations(bodies, joints, elements, gravity, loads, probes, nominal or {}, free)
+        self.coordinates = self.equations.coordinates
+        self.parameters = np.array([self.equations.nominal[name] for name in free])
+        self._is_rate = np.array([output.rate for output in outputs], bool)
+        self._on_products = np.zeros((len(outputs), self.equations.product_count))
+        self._on_coordinates = np.zeros((len(outputs), self.coordinates.size))
+        for i, output in enumerate(outputs):
+            if isinstance(output, Probe):
+                self._on_products[i] = self.equations.weights(output)
             else:
-                self.on_shapes[i - len(loads), own.shapes(probe.body)] = probe.weights
-        self.loads, self.on_products = on_products[: len(loads)], on_products[len(loads) :]
-        self.rates = np.array([output.rate for output in outputs], bool)
-        self.vectors = Quadratic([pair[side] for side in (0, 1) for pair in pairs])
-        self.dampers = np.zeros(len(pairs))
-        self.dampers[self.held :][: 6 * len(elements)] = np.ravel([element.damping for element in elements])
-
-        self.amplitudes = Quadratic([vector for body in bodies for vector in own.amplitudes(body)])
-        self.moments = np.kron(block_diag(*(body.moments for body in bodies)), np.eye(3))
-        self.fall = np.concatenate(
-            [np.pad(np.array(gravity, float), (0, 3 * len(body.moments) - 3)) for body in bodies]
-        )
-        self.damping = block_diag(*(np.pad(body.damping, (12, 0)) for body in bodies))
-        self._require_consistent()
-
-    def _require_consistent(self) -> None:
-        products = Products(self.vectors, self.coordinates.initial)
-        if np.abs(products.values[: self.held] - self.goal).max() > 1e-9 * self.size:
-            raise InputError("the two markers of a joint must coincide at the start")
-        if spare := self.held - np.linalg.matrix_rank(products.gradient[: self.held]):
-            raise InputError(
-                f"{spare} constraints are redundant: the joints hold some motion twice; remove or free one"
-            )
+                self._on_coordinates[i, self.coordinates.shapes(output.body)] = output.weights
+        self._recent: Factorisation | None = None
 
     def constraints(self, state: Array) -> tuple[Array, Array]:
-        """Their residuals, and their gradient B."""
-        products = Products(self.vectors, state[: self.coordinates.size])
-        return products.values[: self.held] - self.goal, products.gradient[: self.held]
+        """The constraints' residuals, and their gradient B."""
+        return self.equations.constraints(state[: self.coordinates.size])
 
-    def balance(self, unknowns: Array, previous: Array, values: Array, h: float) -> Balance:
-        """The residual of [q, v, lambda, mu], with its derivatives."""
-        n, c, p = self.coordinates.size, self.held, len(self.loads)
-        q, v, reactions, drift = unknowns[:n], unknowns[n : 2 * n], unknowns[2 * n : 2 * n + c], unknowns[2 * n + c :]
-        parameters = self.nominal | dict(zip(self.free, values[p:].tolist(), strict=True))
-        products, J, rate = Products(self.vectors, q), self.amplitudes.at(q)[1], (v - previous[n:]) / h
-        G, turning, spin = products.gradient, products.along(v), self.amplitudes.along(v)
-        momentum = J.T @ self.moments
-        acceleration = J @ rate + spin @ v - self.fall
-        weights = self.dampers * (G @ v) - values[:p] @ self.loads
-        weights[:c], by_values = reactions, np.hstack([-G.T @ self.loads.T, np.zeros((n, len(self.free)))])
-        stiffness = self.amplitudes.hessian(self.moments @ acceleration) + momentum @ self.amplitudes.along(rate)
-        stiffness += G.T * self.dampers @ turning
-        for i, element in enumerate(self.elements):
-            rows = slice(c + 6 * i, c + 6 * i + 6)
-            resistance = element.resist(products.values[rows], parameters, self.free)
-            weights[rows] += resistance.forces
-            stiffness += G[rows].T @ resistance.tangent @ G[rows]
-            by_values[:, p:] += G[rows].T @ resistance.by_parameters
-        force = momentum @ acceleration + self.damping @ v + weights @ G
-        for body in self.bodies:
-            rows, ratio = (
-                self.coordinates.shapes(body),
-                parameters.get(body.modulus, 1) / self.nominal.get(body.modulus, 1),
-            )
-            force[rows] += ratio * body.stiffness @ q[rows]
-            stiffness[rows, rows] += ratio * body.stiffness
-            if body.modulus in self.free:
-                by_values[rows, p + self.free.index(body.modulus)] += (
-                    body.stiffness @ q[rows] / self.nominal[body.modulus]
-                )
-
-        B, mass, matrix = G[:c], momentum @ J, np.zeros((2 * (n + c),) * 2)
-        Q, V, L, D = slice(n), slice(n, 2 * n), slice(2 * n, 2 * n + c), slice(2 * n + c, None)
-        matrix[Q, Q], matrix[Q, V] = (
-            np.eye(n) + products.hessian(np.append(drift, np.zeros(len(G) - c))),
-            -h * np.eye(n),
-        )
-        matrix[V, Q] = stiffness + products.hessian(weights)
-        matrix[V, V] = mass / h + 2 * momentum @ spin + self.damping + G.T * self.dampers @ G
-        matrix[Q, D] = matrix[V, L] = B.T
-        matrix[L, Q], matrix[L, V], matrix[D, Q] = turning[:c], B, B
-        residual = np.concatenate([q - previous[:n] - h * v + drift @ B, force, B @ v, products.values[:c] - self.goal])
-        return Balance(residual, matrix, mass, by_values)
-
-    def _solve(self, state: Array, values: Array, h: float, derive: bool = True) -> tuple[Array, Array]:
-        """The next state, and its derivatives by the state and the values, side by side."""
+    def _coasting(self, state: Array, h: float) -> Guess:
+        """The unknowns if nothing accelerates and the joints carry nothing."""
         n = self.coordinates.size
-        unknowns = np.concatenate([state[:n] + h * state[n:], state[n:], np.zeros(2 * self.held)])
-        for iteration in range(ITERATIONS):
-            residual, matrix, mass, by_values = self.balance(unknowns, state, values, h)
-            scale = 1 / np.abs(matrix).max(axis=1, keepdims=True)
-            factors, pivots, singular = dgetrf(matrix * scale)
-            change = dgetrs(factors, pivots, residual * scale[:, 0])[0]
-            if singular or not np.isfinite(change).all():
+        multipliers = np.zeros(2 * self.equations.constraint_count)
+        return Guess(np.concatenate([state[:n] + h * state[n:], state[n:], multipliers]), False)
+
+    @np.errstate(all="ignore")  # A change that is not finite ends the iteration.
+    def _chord(self, state: Array, values: Array) -> Guess:
+        """Iterate with an earlier step's matrix for as long as that converges fast."""
+        guess = self._coasting(state, self.dt)
+        if self._recent is None:
+            return guess
+        tolerance = CHORD_TOLERANCE * self.equations.length
+        unknowns = guess.unknowns
+        last_size = None
+        for _ in range(ITERATIONS):
+            change = self._recent.solve(Balance(self.equations, unknowns, state, values, self.dt).residual)
+            size = np.abs(change[: self.coordinates.size]).max()
+            if not np.isfinite(size):
                 break
-            unknowns -= change
-            # The first matrix lacks the joints' reactions, so it cannot serve for the derivatives.
-            if iteration and np.abs(change[:n]).max() < TOLERANCE * self.size:
-                if not derive:
-                    return unknowns[: 2 * n], state
-                pushed = np.zeros((len(matrix), 2 * n + len(values)))
-                pushed[:n, :n], pushed[n : 2 * n, n:] = np.eye(n), np.hstack([mass / h, -by_values])
-                return unknowns[: 2 * n], dgetrs(factors, pivots, pushed * scale)[0][: 2 * n]
+            unknowns = unknowns - change
+            if last_size is not None:
+                if size <= tolerance:
+                    return Guess(unknowns, True)
+                rate = size / max(last_size, tolerance)
+                if rate > CHORD_RATE:
+                    break
+                guess = Guess(unknowns, size * rate <= tolerance)
+                if guess.converged:
+                    break
+            last_size = size
+        return guess
+
+    @np.errstate(all="ignore")
+    def _newton(self, guess: Guess, state: Array, values: Array, h: float) -> Solution:
+        n = self.coordinates.size
+        unknowns = guess.unknowns
+        for iteration in range(ITERATIONS):
+            balance = Balance(self.equations, unknowns, state, values, h)
+            linearisation = balance.linearisation()
+            factorisation = Factorisation(linearisation.matrix)
+            change = factorisation.solve(balance.residual)
+            if factorisation.singular or not np.isfinite(change).all():
+                break
+            unknowns = unknowns - change
+            # A first guess lacks the joints' reactions, so its matrix cannot serve for the derivatives.
+            has_reactions = iteration > 0 or guess.converged
+            if has_reactions and np.abs(change[:n]).max() < TOLERANCE * self.equations.length:
+                return Solution(unknowns[: 2 * n], linearisation, factorisation)
         raise UnworkableError("Newton failure: the implicit step did not converge; shorten it or lower the loads")
 
     def start(self, values: Array) -> tuple[Array, Array]:
         """Ever longer steps from rest, in which the inertia carries the system across any clearance."""
-        state, still = self.coordinates.initial, 0 * self.coordinates.initial
-        for h in np.logspace(-3, 4, 15):
-            moved, derivatives = self._solve(np.append(state, still), values, h)
-            state = moved[: len(still)]
-        derivatives[len(still) :] = 0.0
-        return np.append(state, still), derivatives[:, 2 * len(still) :]
+        n = self.coordinates.size
+        state = np.append(self.coordinates.initial, np.zeros(n))
+        for h in SETTLING_STEPS:
+            solution = self._newton(self._coasting(state, h), state, values, h)
+            state = np.append(solution.state[:n], np.zeros(n))
+        _, by_values = solution.derivatives(SETTLING_STEPS[-1])
+        by_values[n:] = 0.0
+        return state, by_values
 
     def advance(self, state: Array, before: Array, after: Array) -> Array:
-        return self._solve(state, after, self.dt, derive=False)[0]
+        guess = self._chord(state, after)
+        if guess.converged:
+            return guess.unknowns[: len(state)]
+        solution = self._newton(guess, state, after, self.dt)
+        self._recent = solution.factorisation
+        return solution.state
 
     def step(self, state: Array, before: Array, after: Array) -> Transition:
-        moved, derivatives = self._solve(state, after, self.dt)
-        by_state, by_after = np.hsplit(derivatives, [len(state)])
-        return Transition(moved, by_state, 0 * by_after, by_after)
+        solution = self._newton(self._chord(state, after), state, after, self.dt)
+        self._recent = solution.factorisation
+        by_state, by_after = solution.derivatives(self.dt)
+        return Transition(solution.state, by_state, np.zeros_like(by_after), by_after)
 
     def read(self, state: Array, values: Array) -> Reading:
-        q, v = np.split(state, 2)
-        products, rates = Products(self.vectors, q), self.rates[:, None]
-        slope = self.on_products @ products.gradient + self.on_shapes
-        outputs = np.where(self.rates, slope @ v, self.on_products @ products.values + self.on_shapes @ q)
-        by_q = np.where(rates, self.on_products @ products.along(v), slope) if rates.any() else slope
-        return Reading(outputs, np.hstack([by_q, slope * rates]), np.zeros((len(outputs), len(values))))
+        n = self.coordinates.size
+        q = state[:n]
+        v = state[n:]
+        positions = self._on_coordinates @ q
+        slope = self._on_coordinates
+        slope_rate = np.zeros_like(slope)
+        if self._on_products.any():
+            products = Products(self.equations.vectors, q)
+            positions = positions + self._on_products @ products.values
+            slope = slope + self._on_products @ products.gradient
+            if self._is_rate.any():
+                slope_rate = self._on_products @ products.along(v)
+        outputs = np.where(self._is_rate, slope @ v, positions)
+        by_q = np.where(self._is_rate[:, None], slope_rate, slope)
+        by_v = np.where(self._is_rate[:, None], slope, 0.0)
+        return Reading(outputs, np.hstack([by_q, by_v]), np.zeros((len(outputs), len(values))))
 
     def project(self, state: Array) -> Array:
         q, v = np.split(state, 2)
         for _ in range(ITERATIONS):
-            residual, B = self.constraints(q)
-            if np.abs(residual).max() < 1e-14 * self.size:
+            residual, B = self.equations.constraints(q)
+            if np.abs(residual).max() < 1e-14 * self.equations.length:
                 return np.append(q, v - B.T @ np.linalg.solve(B @ B.T, B @ v))
             q = q - B.T @ np.linalg.solve(B @ B.T, residual)
         raise UnworkableError("diverged: the estimate is too far from the constraints to be brought back")
+
+    def linearised(self, state: Array) -> tuple[Array, Array, Array]:
+        """The mass, stiffness and damping matrices about a state at rest without loads, over all coordinates."""
+        n = self.coordinates.size
+        h = 1.0
+        unknowns = self._coasting(state, h).unknowns
+        matrix, mass, _ = Balance(self.equations, unknowns, state, self.parameters, h).linearisation()
+        forces = matrix[n : 2 * n]
+        return mass, forces[:, :n], forces[:, n : 2 * n] - mass / h

@@ -8,9 +8,9 @@ from pydantic import model_validator
 from scipy.linalg import block_diag, null_space
 
 from vsense.errors import InputError, UnworkableError, nearest, within
-from vsense.multibody.bearing import PARAMETERS, Bearing, BearingElement
-from vsense.multibody.parts import Body, Joint, Marker
-from vsense.multibody.system import Gauge, Probe, System
+from vsense.multibody.bearing import Bearing, BearingElement
+from vsense.multibody.parts import FRAME_COORDINATES, MOTIONS, Body, Gauge, Joint, Marker, Probe
+from vsense.multibody.system import System
 from vsense.settings import Count, NonNegative, Positive, Settings, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Parameter, Structure
@@ -20,6 +20,9 @@ from vsense.structures.preparation import with_prepared
 from vsense.structures.reduction import craig_bampton
 from vsense.structures.solids.hub import Hub
 
+LIGHT_PRELOAD = 4e-4
+"""As a share of the ball's diameter. The bearing's stiffness under it sets the bearing's damping."""
+
 
 class Blade(Settings):
     """A rigid body along +z from the bearing."""
@@ -27,11 +30,11 @@ class Blade(Settings):
     mass: Annotated[Positive, Unit("kg")] = 12e3
     """The blade's mass."""
     centre: Annotated[Positive, Unit("m")] = 16.0
-    """Of its mass, from the bearing."""
+    """The distance from the bearing to the blade's centre of mass."""
     gyration: Annotated[Positive, Unit("m")] = 12.0
     """The radius of gyration about that centre, across the blade."""
     lever: Annotated[Positive, Unit("m")] = 30.0
-    """From the bearing to where the loads act."""
+    """The distance from the bearing to where the loads act."""
 
 
 class Bench(Structure):
@@ -45,19 +48,19 @@ class Bench(Structure):
     linear = False
 
     hub: Hub = Hub()
-    """Its geometry and material."""
+    """The hub's geometry and material."""
     hub_modes: Count = 10
-    """With the bearing's seat held; six static shapes of that seat come on top."""
+    """The number of the hub's modes, with the bearing's seat held; six static shapes of that seat come on top."""
     bearing: Bearing = Bearing()
-    """On the opening `blade_1`."""
+    """The pitch bearing, on the hub's opening `blade_1`."""
     blade: Blade = Blade()
-    """On the bearing's inner ring."""
+    """The blade, on the bearing's inner ring."""
     drive_stiffness: Annotated[Positive, Unit("N m/rad")] = 1e9
-    """Of the pitch drive."""
+    """The stiffness of the pitch drive."""
     damping_time: Annotated[NonNegative, Unit("s")] = 2e-3
     """The hub's damping over its stiffness, and the bearing's over its stiffness under a small preload."""
     gravity: Annotated[NonNegative, Unit("m/s2")] = 0.0
-    """Along -z. The sensors read the response to the weight too."""
+    """The acceleration of free fall, along -z. The sensors read the response to the weight too."""
     scale: Positive = 1.0
     """Multiplies every length; the materials stay."""
 
@@ -106,9 +109,39 @@ class Bench(Structure):
     def _basis(self) -> Array:
         """The shapes of the hub's reduced model that the bench keeps. `blade_1` is its first interface."""
         hub = self._hub()
-        order = np.roll(np.arange(len(hub.matrices().mass)), -6 * hub.geometry().moving.index("blade_1"))
-        mass, stiffness = (matrix[np.ix_(order, order)] for matrix in hub.matrices()[:2])
-        return craig_bampton(mass, stiffness, 6, self.hub_modes)[np.argsort(order)]
+        matrices = hub.matrices()
+        seat_first = np.roll(np.arange(len(matrices.mass)), -MOTIONS * hub.geometry().moving.index("blade_1"))
+        reordered = np.ix_(seat_first, seat_first)
+        basis = craig_bampton(matrices.mass[reordered], matrices.stiffness[reordered], MOTIONS, self.hub_modes)
+        return basis[np.argsort(seat_first)]
+
+    def _shell(self, modulus_factor: float) -> Body:
+        """The hub as a flexible body. A shape's displacements grow with the scale, so that its strains do not."""
+        hub = self._hub()
+        basis = self._basis()
+        fields = block_diag(1, self.scale * np.eye(3), self.scale * np.kron(basis, np.eye(3)))
+        stiffness = self.scale**3 * basis.T @ hub.matrices().stiffness @ basis
+        return Body(
+            origin=np.zeros(3),
+            moments=self.scale**3 * fields.T @ hub.reduced()["moments"] @ fields,
+            stiffness=modulus_factor * stiffness,
+            damping=self.damping_time * stiffness,
+            modulus="youngs_modulus",
+        )
+
+    def _rigid_blade(self, seat: Array) -> Body:
+        mass = self.scale**3 * self.blade.mass
+        gyration = self.scale * np.array([self.blade.gyration, self.blade.gyration, self.bearing.pitch_diameter / 2])
+        centre = seat + np.array([0.0, 0.0, self.scale * self.blade.centre])
+        return Body.rigid(centre, mass, mass * gyration**2)
+
+    def _bearing_element(self, outer: Marker, inner: Marker) -> BearingElement:
+        bearing = self.bearing.scaled(self.scale)
+        drive = self.scale**3 * self.drive_stiffness
+        lightly_loaded = bearing.model_copy(update={"preload": LIGHT_PRELOAD * bearing.ball_diameter, "speed": 0.0})
+        undamped = BearingElement(lightly_loaded, outer, inner, drive, np.zeros(MOTIONS))
+        stiffness = undamped.resist(np.zeros(MOTIONS), {}, ()).tangent.diagonal()
+        return BearingElement(bearing, outer, inner, drive, self.damping_time * stiffness)
 
     def dynamics(
         self,
@@ -118,64 +151,60 @@ class Bench(Structure):
         factors: Mapping[str, float],
         dt: float,
     ) -> System:
-        """A shape's displacements grow with the scale, so that its strains and rotations do not."""
-        hub, basis, s = self._hub(), self._basis(), self.scale
-        nominal = {name: factors.get(name, 1.0) * parameter.value for name, parameter in self.parameters().items()}
-        fields = block_diag(1, s * np.eye(3), s * np.kron(basis, np.eye(3)))
-        stiffness = s**3 * basis.T @ hub.matrices().stiffness @ basis
-        moments, modulus = s**3 * fields.T @ hub.reduced()["moments"] @ fields, factors.get("youngs_modulus", 1.0)
-        shell = Body(np.zeros(3), moments, modulus * stiffness, self.damping_time * stiffness, "youngs_modulus")
+        hub = self._hub()
+        basis = self._basis()
+        seat = self.scale * hub.geometry().centres["blade_1"]
+        tip = seat + np.array([0.0, 0.0, self.scale * self.blade.lever])
+        shell = self._shell(factors.get("youngs_modulus", 1.0))
+        blade = self._rigid_blade(seat)
 
-        seat, up, blade = s * hub.geometry().centres["blade_1"], s * np.eye(3)[2], self.blade
-        ring = self.bearing.scaled(s)
-        inertia = s**3 * blade.mass * np.array([(s * blade.gyration) ** 2] * 2 + [(ring.pitch_diameter / 2) ** 2])
-        body = Body.rigid(seat + blade.centre * up, s**3 * blade.mass, inertia)
-        outer = Marker(shell, seat, motion=np.eye(6, basis.shape[1]) * np.repeat([s, 1.0], 3)[:, None])
-        inner, tip, drive = Marker(body, seat), seat + blade.lever * up, s**3 * self.drive_stiffness
-        lightly = ring.model_copy(update={"preload": ring.ball_diameter / 2500, "speed": 0.0})
-        typical = (
-            BearingElement(lightly, outer, inner, drive, np.zeros(6)).resist(np.zeros(6), {}, ()).tangent.diagonal()
-        )
-        ends = {"bearing": (outer, inner), "blade": (Marker(None, tip), Marker(body, tip))}
+        # The first six shapes are the seat's own motions.
+        seat_motion = np.eye(MOTIONS, basis.shape[1])
+        seat_motion[:3] *= self.scale
+        outer = Marker(shell, seat, motion=seat_motion)
+        inner = Marker(blade, seat)
+        ends = {"bearing": (outer, inner), "blade": (Marker(None, tip), Marker(blade, tip))}
 
         def probe(point: Point) -> Probe:
             return Probe(*ends[point.label], point.pose_weights(), point.kind == "velocity")
 
         return System(
-            [shell, body],
+            [shell, blade],
             [Joint("fixed", Marker(None, np.zeros(3)), Marker(shell, np.zeros(3)))],
-            [BearingElement(ring, outer, inner, drive, self.damping_time * typical)],
+            [self._bearing_element(outer, inner)],
             dt=dt,
             gravity=[0, 0, -self.gravity],
             loads=[probe(load) for load in loads],
             outputs=[
                 Gauge(shell, hub.row(point) @ basis) if isinstance(point.at, list) else probe(point) for point in points
             ],
-            nominal=nominal,
+            nominal={name: factors.get(name, 1.0) * parameter.value for name, parameter in self.parameters().items()},
             free=list(parameters),
         )
 
     def scaled(self, factors: Mapping[str, float]) -> Matrices:
-        if fault := self.bearing.fault(
-            {name: factors.get(name, 1.0) * self.bearing.sizes()[name] for name in PARAMETERS}
-        ):
-            raise InputError(fault[1], "parameters")
-        system, free = self.dynamics((), (), (), factors, 1.0), self._freedoms()
+        sizes = {name: factors.get(name, 1.0) * size for name, size in self.bearing.sizes().items()}
+        fault = self.bearing.fault(sizes)
+        if fault:
+            raise InputError(fault.message, "parameters")
+        system = self.dynamics((), (), (), factors, 1.0)
         try:
-            state, n = system.start(np.zeros(0))[0], len(free)
+            state, _ = system.start(np.zeros(0))
         except UnworkableError as reason:
             raise InputError(f"the bench finds no equilibrium under its own weight ({reason})") from None
-        _, matrix, mass, _ = system.balance(np.append(state, np.zeros(2 * system.held)), state, np.zeros(0), 1.0)
-        M, K, C = (free.T @ part @ free for part in (mass, matrix[n : 2 * n, :n], matrix[n : 2 * n, n : 2 * n] - mass))
+        free = self._freedoms()
+        M, K, C = (free.T @ matrix @ free for matrix in system.linearised(state))
         return Matrices(M, (K + K.T) / 2, C)
 
     @remembered
     def _freedoms(self) -> Array:
         """The small motions that the constraints allow: the hub's shapes, then the blade's six."""
         system = self.dynamics((), (), (), {}, 1.0)
-        first = system.coordinates.first[system.bodies[1]]
-        turns = null_space(system.constraints(system.coordinates.initial)[1][:, first + 3 :])
-        return np.asarray(block_diag(np.eye(first + 3)[:, 12:], turns))
+        _, blade = system.equations.bodies
+        rotation_start = system.coordinates.first[blade] + 3
+        shapes_and_translations = np.eye(rotation_start)[:, FRAME_COORDINATES:]
+        _, gradient = system.constraints(system.coordinates.initial)
+        return np.asarray(block_diag(shapes_and_translations, null_space(gradient[:, rotation_start:])))
 
     def matrices(self) -> Matrices:
         return self.scaled({})
@@ -183,10 +212,11 @@ class Bench(Structure):
     def row(self, point: Point) -> Array:
         self.check_point(point)
         if isinstance(point.at, list):
-            return np.append(self._hub().row(point) @ self._basis(), np.zeros(6))
+            return np.append(self._hub().row(point) @ self._basis(), np.zeros(MOTIONS))
         system = self.dynamics([point.point("displacement") if point.derivative else point], (), (), {}, 1.0)
-        rest = np.append(system.coordinates.initial, 0 * system.coordinates.initial)
-        return np.asarray(system.read(rest, np.zeros(0)).by_state[0, : len(rest) // 2] @ self._freedoms())
+        n = system.coordinates.size
+        rest = np.append(system.coordinates.initial, np.zeros(n))
+        return np.asarray(system.read(rest, np.zeros(0)).by_state[0, :n] @ self._freedoms())
 
     def translation(self) -> Array:
         raise InputError("a bench takes no base acceleration")
