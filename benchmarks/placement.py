@@ -1,4 +1,7 @@
-"""Backward elimination against a loop over scipy's Riccati solver, on ten modes and one input."""
+"""Backward elimination against our own plain loop over scipy's Riccati solver, on ten modes and one input.
+
+The loop follows Cottone's algorithm 2 and solves one equation for every trial. It is not the thesis's code.
+"""
 
 import os
 
@@ -14,7 +17,8 @@ from vsense.placement.search import eliminate, exchange
 
 def problem(size: int) -> Problem:
     """Strain gauges at random places on a simply supported beam."""
-    random, modes = np.random.default_rng(0), np.arange(1, 11)
+    random = np.random.default_rng(0)
+    modes = np.arange(1, 11)
     dynamics = block_diag(*([[0, w], [-w, -0.02 * w]] for w in modes**2.0), 0.0)
     dynamics[1:20:2, 20] = np.sin(0.37 * np.pi * modes)
     rows = np.zeros((size, 1, 21))
@@ -23,7 +27,8 @@ def problem(size: int) -> Problem:
 
 
 def plain(posed: Problem, count: int) -> list[int]:
-    kept, removed = list(range(len(posed.rows))), []
+    kept = list(range(len(posed.rows)))
+    removed = []
 
     def without(i: int) -> float:
         rows = posed.rows[[j for j in kept if j != i], 0]
@@ -47,5 +52,7 @@ if __name__ == "__main__":
         ours, path = fastest(lambda: eliminate(Objective([problem(100)]), 4), 3)
         theirs, removed = fastest(lambda: plain(problem(100), 4))
         assert path.removed == removed
-        targets.ratio("100 to 4, in the same order", theirs / ours, 50, f"{ours:.2f} s against {theirs:.0f} s")
+        targets.ratio(
+            "100 to 4, against our own loop over scipy", theirs / ours, 50, f"{ours:.2f} s against {theirs:.0f} s"
+        )
         targets.at_most("2,000 to 4, with the exchange pass (s)", fastest(large_pool)[0], 60)

@@ -10,7 +10,9 @@ from scipy.linalg import block_diag, solve_continuous_are
 
 from vsense import UnworkableError
 from vsense.placement.objective import Objective, Problem
-from vsense.placement.search import effective_independence, eliminate, exchange, screen
+from vsense.placement.observability import graded_condition
+from vsense.placement.screening import Pool, by_information, by_signal
+from vsense.placement.search import effective_independence, eliminate, exchange
 
 SMALL = {"structure.divisions": [2, 1, 10], "structure.modes": 4, "placement.pool": 30}
 
@@ -67,8 +69,40 @@ def test_an_undetectable_set_is_never_chosen():
 
 def test_screening_and_effective_independence():
     positions = np.arange(6.0)[:, None] * [1, 0, 0]
-    assert screen(np.array([5.0, 6, 4, 3, 1, 2]), positions, np.zeros(6), 3, 1.5) == [1, 3, 5]
+    assert by_signal(Pool(positions, np.zeros(6), 3, 1.5), np.array([5.0, 6, 4, 3, 1, 2])) == [1, 3, 5]
     assert effective_independence(np.array([[1, 0], [0.9, 0.1], [0.5, 0.5], [0, 1.0]]), 2) == [0, 3]
+
+
+def test_the_informative_pool_keeps_a_weak_sensor_that_alone_sees_the_static_load():
+    posed = problem(0, 30)
+    posed.rows[:29, 0] = 10 * np.roll(posed.rows[:29, 0], 1, axis=1)  # Strong velocity sensors, and one weak gauge.
+    signal = np.linalg.norm(posed.rows[:, 0], axis=1)
+
+    def empty():
+        return Pool(np.zeros((30, 3)), np.zeros(30), 5, 0.0)
+
+    assert 29 not in by_signal(empty(), signal)
+    assert 29 in by_information(empty(), Objective([posed]), 3, 0, np.ones(30))
+
+
+def test_half_a_sensor_has_twice_the_noise_variance():
+    posed = problem(1, 4)
+    halved = posed._replace(rows=posed.rows / np.sqrt(2))
+    assert Objective([posed]).relaxed(np.full(4, 0.5)).value == pytest.approx(trace(halved, range(4)), rel=1e-8)
+
+
+def test_a_condition_number_beyond_the_reach_of_a_plain_svd():
+    rotation = np.linalg.qr(np.random.default_rng(0).standard_normal((6, 4)))[0]
+    assert graded_condition(rotation * [1e-20, 1e8, 1.0, 1e-9]) == pytest.approx(1e28, rel=1e-10)
+
+
+def test_the_unscaled_pbh_test_is_that_of_the_thesiss_matrices():
+    placement = {"candidates": {"g": {"kind": "displacement", "at": [1], "noise": 1e-3}}, "count": 1}
+    changes = {"sensors": {}, "disturbances": {}, "placement": placement}
+    found = scores(case("sdof", changes | {"estimator": {"kind": "augmented", "input_step_std": 1.0}}))
+    shape = 10**-0.5  # Of a mass of 10 kg, on 1000 N/m and 2 N s/m.
+    matrix = [[0, 1, 0], [-100, -0.2, shape], [0, 0, 0], [shape, 0, 0]]
+    assert found["pbh_condition_unscaled"] == pytest.approx(np.linalg.cond(matrix), rel=1e-9)
 
 
 def test_the_predicted_error_is_that_of_the_filter_on_the_chosen_sensors():
@@ -100,11 +134,15 @@ def test_fixed_forbidden_and_priced_sensors():
     assert found["nrmse"]["mudline"] < 0.05
 
 
-def test_the_chosen_gauges_beat_random_ones():
-    quick = SMALL | {"estimator": {"kind": "augmented", "input_step_std": 1e3}}
-    others = [{"placement.method": "random", "placement.seed": seed} for seed in range(5)]
-    errors = [scores(case("cantilever-placement", quick | more))["placement_error"] for more in [{}, *others]]
-    assert errors[0] < min(errors[1:])
+def test_the_chosen_gauges_beat_random_ones_from_all_candidates_in_real_error_and_the_published_pool_does_not():
+    quick = SMALL | {"estimator": {"kind": "augmented", "input_step_std": 1e3, "hold": "first"}}
+
+    def error(**placement):
+        changes = {f"placement.{key}": value for key, value in placement.items()}
+        return scores(case("cantilever-placement", quick | changes))["nrmse"]["force"]
+
+    best_random = min(error(method="random", seed=seed) for seed in range(20))
+    assert error() < best_random < error(screening="signal")
 
 
 @pytest.mark.parametrize(

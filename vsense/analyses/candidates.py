@@ -1,6 +1,6 @@
 """Where sensors may go."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -8,9 +8,12 @@ from pydantic import Field, model_validator
 from vsense import limits
 from vsense.errors import InputError
 from vsense.records.setup import Sensor
-from vsense.settings import Count, Positive, Settings, Unit, UnitOf
+from vsense.settings import Count, Positive, Settings, Unit, UnitOf, remembered
+from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
 from vsense.structures.point import Directed, Location, Quantity
+
+Ends = Annotated[list[float], Field(min_length=2, max_length=2)]
 
 
 class Candidates(Directed):
@@ -20,14 +23,14 @@ class Candidates(Directed):
     """What they measure."""
     at: Annotated[list[Location], Field(min_length=1)] | None = None
     """A list of places."""
-    span: Annotated[Annotated[list[float], Field(min_length=2, max_length=2)] | None, Unit("m")] = None
+    span: Annotated[Ends | None, Unit("m")] = None
     """The first and last of evenly spaced places on a beam or a member."""
     count: Count = 20
     """How many places the span has."""
     noise: Annotated[Positive, UnitOf("sensor")]
-    """Standard deviation."""
+    """The standard deviation of each one's noise."""
     cost: Positive = 1.0
-    """Of one such sensor, in any unit."""
+    """The cost of one such sensor, in any unit."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -37,7 +40,10 @@ class Candidates(Directed):
         return self
 
     def listed(self) -> list[Any]:
-        return self.at or (np.linspace(self.span[0], self.span[1], self.count).tolist() if self.span else [])
+        """The places that the study gives; none if the candidates cover a surface."""
+        if self.span:
+            return list(np.linspace(self.span[0], self.span[1], self.count).tolist())
+        return self.at or []
 
     def sensor(self, at: Any, direction: Any = None) -> Sensor:
         return Sensor(
@@ -45,7 +51,8 @@ class Candidates(Directed):
         )
 
     def sensors(self, structure: Structure) -> list[Sensor]:
-        if places := self.listed():
+        places = self.listed()
+        if places:
             return [self.sensor(at) for at in places]
         return [self.sensor(at.round(9).tolist(), way.round(9).tolist()) for at, way in structure.surface_points()]
 
@@ -53,13 +60,51 @@ class Candidates(Directed):
 class Zone(Settings):
     """A part of space. Each key that is given bounds one coordinate."""
 
-    x: Annotated[Annotated[list[float], Field(min_length=2, max_length=2)] | None, Unit("m")] = None
-    """From and to."""
-    y: Annotated[Annotated[list[float], Field(min_length=2, max_length=2)] | None, Unit("m")] = None
-    """From and to."""
-    z: Annotated[Annotated[list[float], Field(min_length=2, max_length=2)] | None, Unit("m")] = None
-    """From and to."""
+    x: Annotated[Ends | None, Unit("m")] = None
+    """The lowest and the highest x."""
+    y: Annotated[Ends | None, Unit("m")] = None
+    """The lowest and the highest y."""
+    z: Annotated[Ends | None, Unit("m")] = None
+    """The lowest and the highest z."""
 
-    def holds(self, position: Any) -> bool:
+    def holds(self, position: Array) -> bool:
         bounds = zip((self.x, self.y, self.z), position, strict=True)
         return all(ends is None or min(ends) <= value <= max(ends) for ends, value in bounds)
+
+
+class Offer(NamedTuple):
+    """Every candidate outside the forbidden zones."""
+
+    sensors: list[Sensor]
+    types: list[str]
+    """The name of each one's type."""
+    costs: Array
+    positions: Array
+    """In m, (candidates, 3); NaN on a structure without geometry."""
+
+
+class Choices(Settings):
+    """The part of a placement that says what is on offer."""
+
+    candidates: dict[str, Candidates]
+    forbidden: list[Zone]
+
+
+@remembered
+def offer(choices: Choices, structure: Structure) -> Offer:
+    sensors = []
+    types = []
+    positions = []
+    for name in sorted(choices.candidates):
+        for sensor in choices.candidates[name].sensors(structure):
+            position = structure.position(sensor)
+            if position is None:
+                if choices.forbidden:
+                    raise InputError(f"a {structure.kind} has no geometry", "forbidden")
+                position = np.full(3, np.nan)
+            if not any(zone.holds(position) for zone in choices.forbidden):
+                sensors.append(sensor)
+                types.append(name)
+                positions.append(position)
+    costs = np.array([choices.candidates[name].cost for name in types])
+    return Offer(sensors, types, costs, np.reshape(positions, (-1, 3)))

@@ -1,4 +1,7 @@
-"""A structure and a training record as Riccati problems."""
+"""A structure and a training record as Riccati problems.
+
+A variance per sample becomes an intensity: a random walk's is divided by the step, a white noise's multiplied by it.
+"""
 
 from typing import NamedTuple
 
@@ -8,74 +11,135 @@ from vsense.placement.objective import Problem
 from vsense.statespace.arrays import Array, nonzero
 from vsense.structures.parametric import ParametricModel
 
-LINES = 6
+MOST_LINES = 6
 """How many of the training record's spectral lines stand for it."""
+WEAKEST_LINE = 1e-4
+"""A line needs this share of the strongest one's power."""
 
 
 class Training(NamedTuple):
-    """The model's outputs are the candidates, then the targets. Its inputs begin with the unknown ones."""
+    """A simulation without noise. The model's outputs are the sensors, then the targets."""
 
     model: ParametricModel
     states: Array
+    """The response, (samples, states)."""
     inputs: Array
+    """Every load, beginning with the unknown inputs, (samples, loads)."""
+    signal: Array
+    """Each sensor's root mean square, (sensors,)."""
     noise: Array
-    """Of the candidates."""
-    steps: Array
-    """Of the unknown inputs, per sample."""
+    """Each sensor's standard deviation, (sensors,)."""
+    input_steps: Array
+    """The standard deviation of each unknown input's change over a sample."""
     parameter_step: float
-    white: Array
-    """The standard deviation of each input that is a disturbance; zero for the others."""
+    """The standard deviation of a parameter's relative change over a sample."""
+    disturbance_std: Array
+    """The standard deviation of each load that is a disturbance, and zero for the others, (loads,)."""
     weights: Array
-    """On the error variances of the targets, the unknown inputs and the parameters' logarithms."""
+    """The weights on the error variances of the targets, the unknown inputs and the parameters' logarithms."""
+
+
+class Augmented(NamedTuple):
+    """A linear model over [state; unknown inputs; logarithms of the parameters]."""
+
+    dynamics: Array
+    sensors: Array
+    targets: Array
+
+
+class Line(NamedTuple):
+    frequency: float
+    """In Hz."""
+    amplitudes: Array
+    """Each load's complex amplitude, as a root mean square."""
+
+
+def linearised(training: Training, sample: int | None) -> Augmented:
+    """The model about one sample (Cottone 2022, eqs. 5.20, 5.30 and 5.32); with None, the parameters are known."""
+    model = training.model
+    rates, outputs = model.linear(model.parameters)
+    width = rates.shape[1] + len(training.input_steps)
+    F = rates[0, :, :width]
+    H = outputs[0, :, :width]
+    if sample is not None:
+        point = np.append(training.states[sample], training.inputs[sample])
+        F = np.hstack([F, (rates[1:] @ point).T])
+        H = np.hstack([H, (outputs[1:] @ point).T])
+    random_walks = np.zeros((F.shape[1] - len(F), F.shape[1]))
+    sensors, targets = np.vsplit(H, [len(training.noise)])
+    return Augmented(np.vstack([F, random_walks]), sensors, targets)
 
 
 def at_instant(training: Training, sample: int | None) -> Problem:
-    """The thesis's problem, linearised at one sample (eqs. 5.20, 5.30 and 5.32); with None, the parameters are known.
+    """The thesis's problem, linearised at one sample; with None, the parameters are known."""
+    model = training.model
+    dt = model.dt
+    rates, outputs = model.linear(model.parameters)
+    F, sensors, targets = linearised(training, sample)
+    n = rates.shape[1]
 
-    A variance per sample becomes an intensity: a random walk's over the step, and a white noise's times it.
-    """
-    model, dt = training.model, training.model.dt
-    (rates, outputs), m, p = model.linear(model.parameters), len(training.noise), len(training.steps)
-    n, k = rates.shape[1], 0 if sample is None else len(model.parameters)
-    point = np.append(training.states[sample or 0], training.inputs[sample or 0])
-    F = np.pad(np.hstack([rates[0, :, : n + p], (rates[1 : 1 + k] @ point).T]), ((0, p + k), (0, 0)))
-    H = np.hstack([outputs[0, :, : n + p], (outputs[1 : 1 + k] @ point).T])
-    Q = np.diag(np.concatenate([np.zeros(n), training.steps, np.full(k, training.parameter_step)]) ** 2 / dt)
-    Q[:n, :n] = (pushed := rates[0, :, n:] * training.white) @ pushed.T * dt
-    noise = np.hypot(training.noise, np.linalg.norm(outputs[0, :m, n:] * training.white, axis=1))
-    wanted = np.vstack([H[m:], np.eye(n + p + k)[n:]])
-    return Problem(
-        F, Q, (H[:m] / (noise * np.sqrt(dt))[:, None])[:, None], wanted.T * training.weights[: len(wanted)] @ wanted
-    )
+    steps = np.full(len(F), training.parameter_step)
+    steps[n : n + len(training.input_steps)] = training.input_steps
+    Q = np.diag(steps**2 / dt)
+    disturbed_rates = rates[0, :, n:] * training.disturbance_std
+    Q[:n, :n] = disturbed_rates @ disturbed_rates.T * dt
+
+    disturbed_sensors = outputs[0, : len(sensors), n:] * training.disturbance_std
+    noise = np.hypot(training.noise, np.linalg.norm(disturbed_sensors, axis=1))
+    whitened = sensors / (noise * np.sqrt(dt))[:, None]
+
+    wanted = np.vstack([targets, np.eye(len(F))[n:]])
+    return Problem(F, Q, whitened[:, None], wanted.T * training.weights[: len(wanted)] @ wanted)
 
 
 def over_record(training: Training) -> Problem:
     """The parameters' problem, from the mean information in the whole record.
 
     At each strong spectral line, the sensors see the parameters through the response's exact sensitivity, and
-    the unknown inputs through a complex amplitude of their own, which wanders as they do.
+    the unknown inputs through a complex amplitude of their own, which wanders as they do. The states are the
+    parameters, then each line's real and imaginary amplitudes.
     """
-    model, m, p, k = training.model, len(training.noise), len(training.steps), len(training.model.parameters)
-    count, window = len(training.inputs), np.hanning(len(training.inputs))[:, None]
-    loads = training.inputs * (training.white == 0)
+    model = training.model
+    m = len(training.noise)
+    p = len(training.input_steps)
+    k = len(model.parameters)
+    lines = _strong_lines(training)
+    size = k + 2 * p * len(lines)
+
+    rows = np.zeros((m, len(lines), size), complex)
+    for i, line in enumerate(lines):
+        response = model.response(line.frequency + 1e-12 / model.dt)[:, :m]  # Never exactly on a pole.
+        by_inputs = response[0, :, :p]
+        rows[:, i, :k] = (response[1:] @ line.amplitudes).T
+        rows[:, i, k + 2 * p * i : k + 2 * p * (i + 1)] = np.hstack([by_inputs, 1j * by_inputs])
+    noise = nonzero(training.noise) * np.sqrt(model.dt)
+    whitened = np.concatenate([rows.real, rows.imag], axis=1) / noise[:, None, None]
+
+    steps = np.concatenate([np.full(k, training.parameter_step), np.tile(training.input_steps, 2 * len(lines))])
+    weights = np.zeros(size)
+    weights[:k] = training.weights[-k:]
+    return Problem(np.zeros((size, size)), np.diag(steps**2 / model.dt), whitened, np.diag(weights))
+
+
+def _strong_lines(training: Training) -> list[Line]:
+    """The peaks of the response's spectrum, strongest first, each with the loads in the band around it."""
+    count = len(training.inputs)
+    window = np.hanning(count)[:, None]
+    loads = np.where(training.disturbance_std == 0, training.inputs, 0.0)
     spectrum = np.fft.rfft(loads * window, axis=0) / np.sqrt(count * np.sum(window**2))
     spectrum[1:] *= np.sqrt(2)
     power = np.sum(np.abs(np.fft.rfft(training.states * window, axis=0)) ** 2, axis=1)
-    lines = list[tuple[float, Array, float]]()
-    while len(lines) < LINES and (not lines or power.max() > 1e-4 * lines[0][2]):
-        top = int(np.argmax(power))
-        band = slice(max(0, min(top - 3, int(0.8 * top))), max(top + 4, int(1.25 * top)))
+    weakest = WEAKEST_LINE * power.max()
+
+    lines = list[Line]()
+    for _ in range(MOST_LINES):
+        peak = int(np.argmax(power))
+        # The band spans the window's main lobe, and at least a major third to each side.
+        band = slice(max(0, min(peak - 3, int(0.8 * peak))), max(peak + 4, int(1.25 * peak)))
         _, sizes, mixes = np.linalg.svd(spectrum[band], full_matrices=False)
-        lines.append((top / (count * model.dt), sizes[0] * mixes[0], power[top]))
-        power[band], spectrum[band] = 0.0, 0.0
-    rows = np.zeros((m, len(lines), k + 2 * p * len(lines)), complex)
-    for i, (frequency, amplitudes, _) in enumerate(lines):
-        response = model.response(frequency + 1e-12 / model.dt)[:, :m]
-        rows[:, i, :k] = (response[1:] @ amplitudes).T
-        rows[:, i, k + 2 * p * i :][:, : 2 * p] = np.hstack([response[0, :, :p], 1j * response[0, :, :p]])
-    steps = np.concatenate([np.full(k, training.parameter_step), np.tile(training.steps, 2 * len(lines))])
-    whitened = (
-        np.concatenate([rows.real, rows.imag], axis=1) / (nonzero(training.noise) * np.sqrt(model.dt))[:, None, None]
-    )
-    weights = np.pad(training.weights[len(training.weights) - k :], (0, len(steps) - k))
-    return Problem(np.zeros((len(steps),) * 2), np.diag(steps**2 / model.dt), whitened, np.diag(weights))
+        lines.append(Line(peak / (count * training.model.dt), sizes[0] * mixes[0]))
+        power[band] = 0.0
+        spectrum[band] = 0.0
+        if power.max() <= weakest:
+            break
+    return lines

@@ -54,7 +54,12 @@ SCORES = _group(
     detectable=("Detectable", "1", "1 if every lasting motion shows, a constant input included, else 0."),
     largest_zero=("Largest transmission zero", "1", "Its modulus in the z-plane; 0 without zeros, unstable above 1."),
     placement_error=("Placement error", "1", "The root of the objective's summed relative variances."),
-    pbh_condition=("PBH condition number", "1", "At 0 Hz and one instant; of the pool if no layout works."),
+    pbh_condition=(
+        "PBH condition number",
+        "1",
+        "At 0 Hz and one instant, with rows and columns of unit length; of the pool if no layout works.",
+    ),
+    pbh_condition_unscaled=("Unscaled PBH condition number", "1", "The same matrix in SI units, as Cottone has it."),
     layout_cost=("Cost", "1", "Of the chosen sensors."),
     pool_size=("Pool size", "1", "How many candidates passed the screening."),
     replay_error=("Replay error", "1", "The worst sensor's normalised RMS error under the estimated loads."),
