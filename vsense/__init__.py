@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "api": ["run", "check", "status", "write_report", "open_cube", "init"],
+    "report.drawing": ["draw"],
     "errors": ["InputError", "UnworkableError"],
     "pipeline.jobs": ["JobError"],
     "statespace.model": ["Model", "Shapes"],

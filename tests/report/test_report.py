@@ -81,8 +81,8 @@ def test_the_page_in_a_browser(results, browser):
         assert part in text
 
     for menu, choice in {
-        "x": "set",
-        "y": "model_error.stiffness",
+        "x": "Set",
+        "y": "Relative error in stiffness",
         "axis-0": "0.1",
         "score": "rmse",
         "target": "force",
@@ -92,7 +92,7 @@ def test_the_page_in_a_browser(results, browser):
     assert [cell.get_attribute("class") for cell in cells] == ["", "failed"] * 3
     webdriver.ActionChains(browser).move_to_element(cells[2]).perform()
     readout = browser.find_element(By.ID, "readout").text
-    assert readout.startswith(f"model_error.stiffness = 0.05, set = {TITLE}")
+    assert readout.startswith(f"Relative error in stiffness = 0.05, Set = {TITLE}")
     assert float(readout.split()[-1]) == pytest.approx(float(cube["rmse"].sel(target="force")[2, 1, 0]), rel=1e-4)
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     assert not browser.get_log("browser")

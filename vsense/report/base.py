@@ -12,11 +12,13 @@ from pydantic import Field, field_validator
 
 from vsense.errors import InputError, nearest
 from vsense.report.text import label, slug
+from vsense.report.words import with_words
 from vsense.settings import Kind
 from vsense.studies.outline import Outline
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.figure import Figure
 
 
 @dataclass
@@ -24,24 +26,56 @@ class Output:
     """Hands out the file names of one view, and notes them for the page."""
 
     folder: Path
+    """The study's folder of results."""
     stem: str
+    """The start of the view's file names."""
     entries: list[dict[str, Any]] = field(default_factory=list)
+    """What the page shows of the view: one mapping per table, figure or statement."""
+    figures: list[Figure] | None = None
+    """If this is a list, figures are put into it, and neither they nor tables are saved."""
 
     def add(self, subfolder: str, part: str | None, suffixes: Iterable[str], title: str, **more: Any) -> list[Path]:
+        """Note one table or figure, and return the paths to write it to, one per suffix.
+
+        Args:
+            subfolder: "figures" or "tables".
+            part: Tells these files from the view's others, such as a target's name.
+            suffixes: The files' formats, such as "png".
+            title: Its heading on the page.
+            more: A `caption` to go below it, and `lead=True` to put it at the top of the page.
+        """
         taken = {name.rpartition(".")[0].lower() for entry in self.entries for name in entry["files"]}
         stem = unique(f"{subfolder}/{self.stem}" + ("" if part is None else f"-{slug(part)}"), taken)
         files = [f"{stem}.{suffix}" for suffix in suffixes]
         self.entries.append({"title": title, "files": files, **more})
         return [self.folder / name for name in files]
 
+    def say(self, statement: str) -> None:
+        """Put a finding in words at the top of the page, below any warnings."""
+        self.entries.append({"title": "", "files": [], "statement": statement, "lead": True})
+
 
 def unique(name: str, taken: set[str]) -> str:
-    """Some file systems ignore case, so `taken` is in lower case."""
-    return next(n for i in range(1, len(taken) + 2) if (n := name if i == 1 else f"{name}-{i}").lower() not in taken)
+    """The name, with a number if it is taken. Some file systems ignore case, so `taken` is in lower case."""
+    candidate = name
+    number = 1
+    while candidate.lower() in taken:
+        number += 1
+        candidate = f"{name}-{number}"
+    return candidate
 
 
 class View(Kind):
-    """Subclass this to add a table or a figure. Import plotting libraries inside `write`, to keep planning quick."""
+    """Subclass this to add a table or a figure. Import plotting libraries inside `write`, to keep planning quick.
+
+    Example:
+        class Histogram(View):
+            def write(self, cube, output):
+                from vsense.report.style import panels
+
+                with panels(output, None, "Errors of all cases", "", 1, (4, 3)) as (_, (ax,)):
+                    ax.hist(cube["nrmse"].values.ravel())
+    """
 
     package = "vsense.report.views"
     kinds: ClassVar[tuple[str, ...]] = (
@@ -84,9 +118,11 @@ class View(Kind):
 
     @property
     def stem(self) -> str:
+        """The start of its file names."""
         return slug(self.name or self.kind.rpartition(":")[2])
 
     def check(self, outline: Outline) -> None:
+        """Raise `InputError` if the view does not fit the study. This runs before any case does."""
         if self.needs and self.needs not in outline.keep:
             raise InputError(f"a {self.kind} needs stored {self.needs}: add `keep: [{self.needs}]` to the study")
         for name in self.target or ():
@@ -98,18 +134,24 @@ class View(Kind):
             _positions(axis, wanted, labels[axis])
 
     def selected(self, cube: xr.Dataset) -> xr.Dataset:
-        """An axis that is held at one value stays, with a length of one."""
+        """The cube within `select` and `target`. An axis that is held at one value stays, with a length of one."""
         index = {axis: _positions(axis, wanted, cube[axis].values.tolist()) for axis, wanted in self.select.items()}
-        return (cube.sel(target=self.target) if self.target else cube).isel(index)
+        if self.target:
+            cube = cube.sel(target=self.target)
+        return with_words(cube.isel(index))
 
 
 def require_axis(name: str, outline: Outline, key: str) -> None:
-    if name not in (names := [axis["name"] for axis in outline.axes]):
+    """Raise `InputError` for the view's `key` unless the sweep has this axis."""
+    names = [axis["name"] for axis in outline.axes]
+    if name not in names:
         raise InputError(f"the sweep has no axis '{name}'; {nearest(name, names)}", key)
 
 
 def _positions(axis: str, wanted: Any, labels: list[Any]) -> list[int]:
-    texts, found = [label(value) for value in labels], []
+    """Where along an axis the wanted values lie. A value may also be given as it is printed."""
+    texts = [label(value) for value in labels]
+    found = []
     for value in wanted if isinstance(wanted, list) and wanted else [wanted]:
         if value not in labels and str(value) not in texts:
             raise InputError(f"the axis has no value {value}; choose from: {', '.join(texts[:30])}", "select", axis)

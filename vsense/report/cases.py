@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from vsense.report.base import View
-from vsense.report.scored import describe
 from vsense.report.text import label
+from vsense.report.words import describe
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -13,8 +13,10 @@ from ruamel.yaml import YAML
 from vsense.files import write_text
 from vsense.report import manifest
 from vsense.report.html import render
-from vsense.report.scored import axis_title, describe, main_score, mean, score_title, varying
-from vsense.report.text import label, number
+from vsense.report.scored import varying
+from vsense.report.scores import main_score, mean, score_title
+from vsense.report.text import number
+from vsense.report.words import axis_labels, axis_title, describe
 from vsense.studies.variables import SCORES
 
 EMBEDDED_VALUES = 2_000_000
@@ -45,7 +47,9 @@ def write_page(
         best=_best(cube),
         failed=_failed(cube, status),
         explorer=_explorer(cube, status),
-        entries=[{"image": image(entry), "table": None, "assumed": None, **entry} for entry in entries],
+        entries=[
+            {"image": image(entry), "table": None, "statement": None, "assumed": None, **entry} for entry in entries
+        ],
         settings=settings.getvalue(),
         versions=json.loads(cube.attrs["versions"]),
     )
@@ -97,7 +101,7 @@ def _explorer(cube: xr.Dataset, status: Any) -> dict[str, Any] | None:
         {
             "name": a,
             "title": axis_title(cube, a),
-            "labels": [label(v) for v in cube[a].values.tolist()],
+            "labels": axis_labels(cube, a),
             "random": a in cube.attrs["random_axes"],
         }
         for a in cube.attrs["axes"]

@@ -2,41 +2,85 @@
 
 import csv
 import io
-from typing import Any
+from typing import Any, NamedTuple
 
 from vsense.files import write_text
 from vsense.report import text
 from vsense.report.base import Output
+from vsense.report.flags import MARK, MARK_MEANING
 
 PAGE_ROWS = 200
+"""The page shows this many rows of a table; its files hold all."""
+
+
+class Column(NamedTuple):
+    """A column that reads differently for programs and for people."""
+
+    name: str
+    """Its heading in the CSV file: a key or a variable of the cube, with its SI unit."""
+    values: list[Any]
+    """Its cells in the CSV file, with every digit."""
+    title: str
+    """Its heading in words, with a readable unit, for Markdown, LaTeX and the page."""
+    texts: list[str] | None
+    """Its cells there. With None, the column is in the CSV file alone."""
 
 
 def write_table(
-    output: Output, part: str | None, caption: str, header: list[str], rows: list[list[Any]], keys: int = 0, **more: str
+    output: Output, part: str | None, title: str, header: list[str], rows: list[list[Any]], keys: int = 0, **more: Any
 ) -> None:
-    """The first `keys` columns are axes. CSV keeps every digit and the whole status; the others are for reading."""
-    shown = [[*map(text.label, row[:keys]), *map(text.number, row[keys:])] for row in rows]
-    if header[-1] == "status":
-        shown = [[*row[:-1], row[-1].partition(":")[0]] for row in shown]
-    page = {"header": header, "rows": shown[:PAGE_ROWS], "more": max(0, len(rows) - PAGE_ROWS)}
-    as_csv, as_markdown, as_latex = output.add("tables", part, ["csv", "md", "tex"], caption, table=page, **more)
+    """Write a table that has the same headings and units in every format. Only CSV keeps every digit.
 
+    Args:
+        output: What the view was given.
+        part: Tells this table's files from the view's others.
+        title: Says what is shown.
+        header: The columns' headings.
+        rows: Cells of text or numbers. NaN leaves a cell empty.
+        keys: So many of the first columns hold settings, which keep more digits than results do.
+        more: Further items of the page's entry, such as `lead=True`.
+    """
+    columns = []
+    for i, name in enumerate(header):
+        values = [row[i] for row in rows]
+        as_text = text.label if i < keys else text.number
+        columns.append(Column(name, values, name, [as_text(value) for value in values]))
+    write_columns(output, part, title, columns, **more)
+
+
+def write_columns(output: Output, part: str | None, title: str, columns: list[Column], **more: Any) -> None:
+    """As `write_table`, with keys and SI units in the CSV file, and words and readable units elsewhere."""
+    header = [column.title for column in columns if column.texts is not None]
+    rows = [list(row) for row in zip(*(column.texts for column in columns if column.texts is not None), strict=True)]
+    footnote = MARK_MEANING if any(cell.endswith(MARK) for row in rows for cell in row) else ""
+    page = {"header": header, "rows": rows[:PAGE_ROWS], "more": max(0, len(rows) - PAGE_ROWS), "footnote": footnote}
+    as_csv, as_markdown, as_latex = output.add("tables", part, ["csv", "md", "tex"], title, table=page, **more)
+    if output.figures is not None:
+        return
+    write_text(as_csv, _csv(columns))
+    paragraphs = [f"**{text.markdown(title)}**", text.markdown_table(header, rows), footnote]
+    write_text(as_markdown, "\n\n".join(filter(None, paragraphs)) + "\n")
+    write_text(as_latex, _latex(title, header, rows, footnote))
+
+
+def _csv(columns: list[Column]) -> str:
+    def cell(value: Any) -> Any:
+        if isinstance(value, str):
+            return text.spreadsheet(value)
+        return "" if text.is_nan(value) else value
+
+    rows = zip(*([column.name, *column.values] for column in columns), strict=True)
     buffer = io.StringIO()
-    cells = (
-        [text.spreadsheet(c) if isinstance(c, str) else c if c == c else "" for c in row] for row in [header, *rows]
-    )
-    csv.writer(buffer, lineterminator="\n").writerows(cells)
-    write_text(as_csv, buffer.getvalue())
+    csv.writer(buffer, lineterminator="\n").writerows([cell(value) for value in row] for row in rows)
+    return buffer.getvalue()
 
-    write_text(as_markdown, f"**{text.markdown(caption)}**\n\n{text.markdown_table(header, shown)}\n")
-    lines = [" & ".join(map(text.latex, row)) + r" \\" for row in [header, *shown]]
-    body = [
-        r"\begin{tabular}{" + "r" * len(header) + "}",
-        r"\hline",
-        lines[0],
-        r"\hline",
-        *lines[1:],
-        r"\hline",
-        r"\end{tabular}",
-    ]
-    write_text(as_latex, f"% {text.latex(caption)}\n" + "\n".join(body) + "\n")
+
+def _latex(title: str, header: list[str], rows: list[list[str]], footnote: str) -> str:
+    def line(cells: list[str]) -> str:
+        return " & ".join(map(text.latex, cells)) + r" \\"
+
+    lines = [f"% {text.latex(title)}", r"\begin{tabular}{" + "r" * len(header) + "}"]
+    lines += [r"\hline", line(header), r"\hline", *map(line, rows), r"\hline"]
+    if footnote:
+        lines.append(rf"\multicolumn{{{len(header)}}}{{l}}{{{text.latex(footnote)}}} \\")
+    return "\n".join([*lines, r"\end{tabular}", ""])

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import Any
 
 _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
@@ -15,24 +16,33 @@ _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
+    "µ": r"\textmu{}",
+    "²": r"\textsuperscript{2}",
+    "³": r"\textsuperscript{3}",
+    "†": r"\dag{}",
 }
 _TO_LATEX = str.maketrans(_LATEX)
 
 
 def one_line(text: str) -> str:
+    """With spaces for line breaks and other control characters."""
     return text if text.isprintable() else "".join(char if char.isprintable() else " " for char in text)
 
 
 def latex(text: str) -> str:
+    """Escaped for a cell of a LaTeX table."""
     return one_line(text).translate(_TO_LATEX)
 
 
 def markdown(text: str) -> str:
+    """Escaped for a line of Markdown."""
     return re.sub(r"([\\`*\[\]<>|&$~]|(?<!\w)_|_(?!\w))", r"\\\1", one_line(text))
 
 
 def markdown_table(header: list[str], rows: list[list[str]]) -> str:
-    return "\n".join("| " + " | ".join(map(markdown, row)) + " |" for row in [header, ["---"] * len(header), *rows])
+    """A table whose cells are escaped."""
+    rule = ["---"] * len(header)
+    return "\n".join("| " + " | ".join(map(markdown, row)) + " |" for row in [header, rule, *rows])
 
 
 def spreadsheet(text: str) -> str:
@@ -42,6 +52,7 @@ def spreadsheet(text: str) -> str:
 
 
 def plot_text(text: str) -> str:
+    """Escaped for a figure, where dollar signs would start a formula."""
     return one_line(text).replace("$", r"\$")
 
 
@@ -51,21 +62,35 @@ def slug(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.+]+", "-", plain).strip("-.")[:80] or "unnamed"
 
 
+def is_nan(value: Any) -> bool:
+    """Whether a cell of any type has no value."""
+    return bool(value != value)
+
+
 def number(value: Any, digits: int = 3) -> str:
-    """Short, with the exponent as engineers write it: 4.41e-9."""
+    """Short, with the exponent as engineers write it: 4.41e-9. Text stays as it is, and NaN is empty."""
     if isinstance(value, str):
         return value
-    if value != value:
+    if is_nan(value):
         return ""
-    if 10**digits <= abs(value) < 1e5 or (abs(value) < 1e12 and digits > 6 and float(value).is_integer()):
+    is_short_in_full = 10**digits <= abs(value) < 1e5
+    is_exact_integer = digits > 6 and abs(value) < 1e12 and float(value).is_integer()
+    if is_short_in_full or is_exact_integer:
         return f"{value:.0f}"
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.{digits}g}")
 
 
 def label(value: Any) -> str:
-    """Of a value along an axis."""
-    return number(value, 4 if isinstance(value, float) and len(repr(value)) > 10 else 10)
+    """A value along an axis: in full if someone typed it, and rounded if a range computed it."""
+    is_computed = isinstance(value, float) and len(repr(value)) > 10
+    return number(value, 4 if is_computed else 10)
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def with_unit(title: str, unit: str) -> str:
+    """Such as "Stress (Pa)". A pure number has no unit to show."""
     return f"{title} ({unit})" if unit not in ("", "1") else title

@@ -16,7 +16,7 @@ function menu(id, title, options, chosen) {
   return Object.assign(select, { id, value: chosen, onchange: () => draw(select) });
 }
 
-const varying = cube.axes.map((axis, i) => [i, axis.name]).filter(([i]) => cube.axes[i].labels.length > 1);
+const varying = cube.axes.map((axis, i) => [i, axis.title]).filter(([i]) => cube.axes[i].labels.length > 1);
 const firstAxes = [...varying].sort(([a], [b]) => cube.axes[a].random - cube.axes[b].random);
 const names = [...new Set(cube.scores.map((s) => s.name))];
 const targets = [...new Set(cube.scores.map((s) => s.target))].filter((t) => t !== null);
@@ -25,7 +25,7 @@ const target = menu("target", "Target", targets.map((t) => [t, t]), targets[0]);
 const x = menu("x", "Across", varying, firstAxes[1][0]);
 const y = menu("y", "Down", varying, firstAxes[0][0]);
 const held = cube.axes.map((axis, i) =>
-  menu(`axis-${i}`, axis.name, [...axis.labels.entries(), [-1, "mean"]], axis.random ? -1 : 0));
+  menu(`axis-${i}`, axis.title, [...axis.labels.entries(), [-1, "mean"]], axis.random ? -1 : 0));
 let shown = [x.value, y.value];
 
 function colour(share) {
@@ -83,7 +83,7 @@ function draw(changed) {
       if (count) Object.assign(cell.style, { background: colour(share), color: share > 0.6 ? "black" : "white" });
       else if (reason) cell.className = "failed";
       const found = [count && `${entry.title} = ${value.toPrecision(5)}`, count > 1 && `mean of ${count}`, reason];
-      cell.title = `${rows.name} = ${rowLabel}, ${columns.name} = ${columnLabel}: ${found.filter(Boolean).join("; ") || "no value"}`;
+      cell.title = `${rows.title} = ${rowLabel}, ${columns.title} = ${columnLabel}: ${found.filter(Boolean).join("; ") || "no value"}`;
       cell.onmouseover = () => (readout.textContent = cell.title);
     }
   }

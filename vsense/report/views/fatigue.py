@@ -7,29 +7,40 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vsense.report.base import Output, View
-from vsense.report.scored import axis_title, varying
-from vsense.report.tabular import write_table
+from vsense.report.columns import axis_column, score_column, target_columns
+from vsense.report.flags import flagged
+from vsense.report.scored import varying
+from vsense.report.tabular import write_columns
 from vsense.report.views.table import Table
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_SCORES = ("del", "reference_del", "del_error", "damage", "reference_damage")
 
 
 class Fatigue(View):
     """Damage-equivalent loads and damage; with an axis of record files, also their totals."""
 
     def write(self, cube: xr.Dataset, output: Output) -> None:
-        wanted = "del", "reference_del", "del_error", "damage", "reference_damage"
-        if scores := [name for name in wanted if name in cube and cube[name].notnull().any()]:
-            Table(scores=scores, title=f"{self.title or 'Fatigue'} ({cube['del'].attrs['conventions']})").write(
-                cube, output
-            )
-        if "campaign_del" not in cube:
-            return
-        totals = cube[["campaign_del", "campaign_damage"]].load()
-        axes, rows = [axis for axis in varying(cube) if axis in totals.dims], []
-        for index in np.ndindex(totals["campaign_del"].shape):
-            one = totals.isel(dict(zip(totals["campaign_del"].dims, index, strict=True)))
-            rows.append([one[name].values.item() for name in [*axes, "target", "unit", *totals]])
-        header = [*(axis_title(cube, axis) for axis in axes), "target", "unit", "del", "damage"]
-        write_table(output, "campaign", "Fatigue over all files", header, rows, len(axes))
+        scores = [name for name in _SCORES if name in cube and cube[name].notnull().any()]
+        if scores:
+            title = f"{self.title or 'Fatigue'} ({cube['del'].attrs['conventions']})"
+            Table(scores=scores, title=title).write(cube, output)
+        if "campaign_del" in cube:
+            _write_totals(cube, output)
+
+
+def _write_totals(cube: xr.Dataset, output: Output) -> None:
+    """A total is flagged if any of its files is."""
+    loads = cube["campaign_del"]
+    positions = dict(zip(loads.dims, np.indices(loads.shape).reshape(loads.ndim, -1), strict=True))
+    targets = positions["target"]
+    files_axes = [axis for axis in cube.attrs["axes"] if axis not in loads.dims]
+    doubtful = flagged(cube, files_axes).broadcast_like(loads).transpose(*loads.dims).values.ravel()
+    columns = [axis_column(cube, axis, positions[axis]) for axis in varying(cube) if axis in loads.dims]
+    columns += target_columns(cube, targets)
+    for score in "del", "damage":
+        totals = cube[f"campaign_{score}"].values.ravel()
+        columns.append(score_column(score, totals, targets, cube["unit"].values.tolist(), doubtful))
+    write_columns(output, "campaign", "Fatigue over all files", columns)

@@ -70,7 +70,7 @@ class History(CaseView):
                     if np.isfinite(error) and not self.ratio:
                         ax.set_title(f"nrmse {number(error)}", loc="right")
                 axes[-1].set_xlabel("Time (s)")
-                figure.legend(marks.values(), marks.keys(), loc="outside lower center", ncols=3)
+                figure.key(marks)
 
 
 def _extremes(time: Array, values: Array) -> tuple[Array, Array, Array]:

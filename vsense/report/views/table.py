@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from itertools import product
-from typing import TYPE_CHECKING, Any
+from math import prod
+from typing import TYPE_CHECKING
 
 import numpy as np
 from pydantic import Field
 
 from vsense.errors import InputError
-from vsense.report import text
 from vsense.report.base import Output, require_axis
-from vsense.report.scored import ScoreView, axis_title, first_reason, held, mean, require_score, score_title, varying
-from vsense.report.tabular import write_table
+from vsense.report.columns import axis_column, marked, score_column, status_columns, target_columns, warnings_column
+from vsense.report.flags import gathered_warnings
+from vsense.report.scored import ScoreView, held, varying
+from vsense.report.scores import cause, first_reason, mean, require_score, score_scale, score_words
+from vsense.report.tabular import Column, write_columns
+from vsense.report.text import label, listed, number
+from vsense.report.words import axis_words, capital, describe, in_sentence, target_title
+from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
 from vsense.studies.variables import SCORES
 
@@ -21,7 +26,10 @@ if TYPE_CHECKING:
 
 
 class Table(ScoreView):
-    """One row per case and target, or with `columns`, one grid per target and score."""
+    """One row per case and target, or with `columns`, one grid per target and score.
+
+    The CSV file has the keys and SI units, for programs. Markdown and LaTeX have words and readable units.
+    """
 
     scores: list[str] = Field(default=["rmse", "nrmse", "predicted_std"], min_length=1)
     """Scores of the cube."""
@@ -38,47 +46,85 @@ class Table(ScoreView):
                 raise InputError("an axis cannot be both averaged and the columns", "columns")
 
     def write(self, cube: xr.Dataset, output: Output) -> None:
-        averaged = self.averaged(cube, [self.columns])
-        axes = [axis for axis in varying(cube) if axis not in [*averaged, self.columns]]
-        note, targets = held(cube, averaged, [self.columns]), cube["target"].values.tolist()
-        units, status = cube["unit"].values.tolist(), first_reason(cube["status"], averaged)
-        keys = list(product(*(cube[axis].values.tolist() for axis in axes)))
-
-        def flat(array: xr.DataArray, *last: str) -> Any:
-            return array.transpose(*axes, ..., *last).values.reshape(len(keys), *(cube.sizes[dim] for dim in last))
-
-        def score(name: str) -> xr.DataArray:
-            return mean(
-                (cube[name] if name in cube else cube["rmse"] * np.nan).broadcast_like(cube["rmse"]).compute(), averaged
-            )
-
+        cases = _Cases(cube, self.averaged(cube, [self.columns]), self.columns)
         if not self.columns:
-            values, reasons = np.stack([flat(score(name), "target") for name in self.scores], axis=-1), flat(status)
-            rows = [
-                [*key, target, units[j], *values[i, j].tolist(), reasons[i]]
-                for i, key in enumerate(keys)
-                for j, target in enumerate(targets)
+            self._write_list(cases, output)
+            return
+        for score in self.scores:
+            for target in range(cube.sizes["target"]) if SCORES[score].dims else [None]:
+                self._write_grid(cases, self.columns, score, target, output)
+
+    def _write_list(self, cases: _Cases, output: Output) -> None:
+        cube = cases.cube
+        rows, targets = np.indices((cases.count, cube.sizes["target"])).reshape(2, -1)
+        warnings = cases.warnings[rows, 0]
+        units = cube["unit"].values.tolist()
+        columns = [*cases.axis_columns(rows), *target_columns(cube, targets)]
+        for score in self.scores:
+            values = cases.score(score, self.power).ravel()
+            columns.append(score_column(score, values, targets, units, warnings != "", self.power))
+        columns += status_columns(cases.status[rows, 0].tolist(), warnings.tolist())
+        title = self.title or capital(listed([in_sentence(score_words(score, self.power)) for score in self.scores]))
+        write_columns(output, None, cases.caption(title), columns)
+
+    def _write_grid(self, cases: _Cases, across: str, score: str, target: int | None, output: Output) -> None:
+        cube = cases.cube
+        values = cases.score(score, self.power)[:, target or 0]
+        scale = score_scale(score, str(cube["unit"].values[target or 0]), values, self.power)
+        columns = cases.axis_columns(np.arange(cases.count))
+        for i, value in enumerate(cube[across].values.tolist()):
+            cells = [
+                cause(status) if status != "ok" and np.isnan(cell) else cell
+                for cell, status in zip(values[:, i].tolist(), cases.status[:, i], strict=True)
             ]
-            header = [*(axis_title(cube, axis) for axis in axes), "target", "unit", *self.scores, "status"]
-            return write_table(output, None, _caption(self.title or "Scores", note), header, rows, len(axes))
-        header = [axis_title(cube, axis) for axis in axes]
-        header += [f"{self.columns} = {text.label(value)}" for value in cube[self.columns].values.tolist()]
-        for name in self.scores:
-            values, reasons = flat(score(name), "target", self.columns), flat(status, self.columns)
-            for j, target in enumerate(targets if SCORES[name].dims else [None]):
-                cells = np.where(
-                    (reasons != "ok") & np.isnan(values[:, j]), _cause(reasons), values[:, j].astype(object)
-                )
-                title = ": ".join(filter(None, [self.title, target, score_title(name, units[j])]))
-                rows = [[*key, *row] for key, row in zip(keys, cells, strict=True)]
-                write_table(
-                    output, "-".join(filter(None, [name, target])), _caption(title, note), header, rows, len(axes)
-                )
+            texts = [cell if isinstance(cell, str) else number(scale(cell)) for cell in cells]
+            texts = [marked(text, doubts) for text, doubts in zip(texts, cases.warnings[:, i], strict=True)]
+            columns.append(Column(f"{across} = {label(value)}", cells, describe(cube, {across: i}), texts))
+        if (cases.warnings != "").any():
+            columns.append(warnings_column([_by_column(cube, across, row) for row in cases.warnings]))
+
+        name = None if target is None else str(cube["target"].values[target])
+        what = f"{scale.title(score_words(score, self.power))} by {in_sentence(axis_words(cube, across))}"
+        if name:
+            what = f"{target_title(cube, name)}: {in_sentence(what)}"
+        title = f"{self.title}. {what}" if self.title else what
+        write_columns(output, f"{score}-{name}" if name else score, cases.caption(title), columns)
 
 
-def _cause(reasons: Any) -> Any:
-    return np.vectorize(lambda reason: reason.partition(":")[0], otypes=[object])(reasons)
+def _by_column(cube: xr.Dataset, across: str, warnings: Array) -> str:
+    """The warnings of one row of a grid, each with its column."""
+    pairs = zip(cube[across].values.tolist(), warnings, strict=True)
+    return "\n".join(f"{across} = {label(value)}: {line}" for value, text in pairs for line in text.splitlines())
 
 
-def _caption(title: str, note: str) -> str:
-    return f"{title}; {note}" if note else title
+class _Cases:
+    """A cube's cases as rows, once some axes are averaged. One axis may run `across`, as the last dimension."""
+
+    def __init__(self, cube: xr.Dataset, averaged: list[str], across: str | None) -> None:
+        self.cube = cube
+        self._averaged = averaged
+        self._across = [across] if across else []
+        self._axes = [axis for axis in varying(cube) if axis not in [*averaged, across]]
+        self.count = prod(cube.sizes[axis] for axis in self._axes)
+        self.status = self._in_rows(first_reason(cube["status"], averaged))
+        self.warnings = self._in_rows(gathered_warnings(cube, averaged))
+
+    def _in_rows(self, array: xr.DataArray, *inner: str) -> Array:
+        sizes = [self.cube.sizes[dim] for dim in inner]
+        return array.transpose(*self._axes, ..., *inner, *self._across).values.reshape(self.count, *sizes, -1)
+
+    def score(self, name: str, power: int) -> Array:
+        """(rows, targets, columns). It is NaN if no case has it, and the same for each target if it is the case's."""
+        every_target = self.cube["rmse"]
+        values = self.cube[name] ** power if name in self.cube else every_target * np.nan
+        return self._in_rows(mean(values.compute().broadcast_like(every_target), self._averaged), "target")
+
+    def axis_columns(self, rows: Array) -> list[Column]:
+        if not self._axes:
+            return []
+        positions = np.unravel_index(rows, [self.cube.sizes[axis] for axis in self._axes])
+        return [axis_column(self.cube, axis, where.tolist()) for axis, where in zip(self._axes, positions, strict=True)]
+
+    def caption(self, title: str) -> str:
+        note = held(self.cube, self._averaged, self._across)
+        return f"{title}. {note}" if note else title

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vsense.report.base import Output, View
-from vsense.report.scored import main_score, require_score, varying
+from vsense.report.scored import varying
+from vsense.report.scores import main_score, require_score
 from vsense.report.tabular import write_table
 from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline

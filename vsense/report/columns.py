@@ -1,0 +1,87 @@
+"""The columns that tables of cases share: axes, targets, scores and the status."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vsense.report.flags import MARK
+from vsense.report.scores import cause, score_scale, score_words
+from vsense.report.tabular import Column
+from vsense.report.text import number, with_unit
+from vsense.report.words import axis_labels, axis_title, target_title
+from vsense.statespace.arrays import Array
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def axis_column(cube: xr.Dataset, axis: str, positions: Sequence[int]) -> Column:
+    """The value of an axis in each row, given the row's position along it."""
+    values = cube[axis].values.tolist()
+    labels = axis_labels(cube, axis)
+    name = with_unit(axis, cube[axis].attrs.get("units", ""))
+    return Column(name, [values[i] for i in positions], axis_title(cube, axis), [labels[i] for i in positions])
+
+
+def target_columns(cube: xr.Dataset, positions: Sequence[int]) -> list[Column]:
+    """Each row's target, given its position in the cube, and for the CSV file its SI unit."""
+    names = cube["target"].values.tolist()
+    units = cube["unit"].values.tolist()
+    titles = [target_title(cube, name) for name in names]
+    return [
+        Column("target", [names[i] for i in positions], "Target", [titles[i] for i in positions]),
+        Column("unit", [units[i] for i in positions], "Unit", None),
+    ]
+
+
+def score_column(
+    score: str, values: Array, targets: Array, units: Sequence[str], flagged: Array, power: int = 1
+) -> Column:
+    """A variable of the cube. Its unit goes into the heading if all targets share it, and else into each cell.
+
+    Args:
+        score: The variable's name.
+        values: (rows,), in SI units.
+        targets: (rows,), each row's position among the targets.
+        units: Each target's SI unit.
+        flagged: (rows,), whether the row's case has warnings.
+        power: 2 if the values are the variable's squares.
+    """
+    row_units = np.array(units)[targets]
+    scales = [score_scale(score, unit, values[row_units == unit], power) for unit in units]
+    in_use = {scales[i] for i in np.unique(targets[~np.isnan(values)])}
+    shared = in_use.pop() if len(in_use) == 1 else None
+    texts = []
+    for value, target, is_flagged in zip(values.tolist(), targets, flagged, strict=True):
+        text = number(scales[target](value))
+        if text and not shared:
+            text = f"{text} {scales[target].unit}".strip()
+        texts.append(marked(text, is_flagged))
+    words = score_words(score, power)
+    name = score if power == 1 else f"{score}^{power}"
+    return Column(name, values.tolist(), shared.title(words) if shared else words, texts)
+
+
+def status_columns(status: Sequence[str], warnings: Sequence[str]) -> list[Column]:
+    """Each row's status. If any row has warnings, the CSV file also gets those, in a last column."""
+    texts = [
+        "flagged" if doubts and reason == "ok" else cause(reason)
+        for reason, doubts in zip(status, warnings, strict=True)
+    ]
+    columns = [Column("status", list(status), "Status", texts)]
+    if any(warnings):
+        columns.append(warnings_column(warnings))
+    return columns
+
+
+def warnings_column(warnings: Sequence[str]) -> Column:
+    """For the CSV file alone, with each row's warnings on one line."""
+    return Column("warnings", [" | ".join(doubts.splitlines()) for doubts in warnings], "Warnings", None)
+
+
+def marked(text: str, is_flagged: Any) -> str:
+    """A cell, with the mark of a case that has warnings."""
+    return f"{text} {MARK}" if text and is_flagged else text

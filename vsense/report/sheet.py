@@ -1,0 +1,217 @@
+"""A figure that grows around its panels, so that no text can be cut off."""
+
+import io
+import textwrap
+from collections.abc import Mapping
+from math import ceil
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox
+
+from vsense.report.text import plot_text
+
+DPI = 160
+PAD = 0.1
+"""Inches between the parts of a sheet, and around it."""
+LEAST_WIDTH = 4.5
+"""Inches. On a narrower sheet the title would take too many lines."""
+BAR_WIDTH = 0.13
+BAR_HEIGHTS = (1.5, 3.2)
+"""The least and the greatest height of a colour bar, in inches."""
+LETTER_WIDTH = 0.56
+"""Of an average letter, as a share of the font's size."""
+LEGEND_SAMPLE_WIDTH = 0.6
+"""Inches that a legend's entry takes beside its words."""
+
+
+class Margins(NamedTuple):
+    """How far the ticks, labels and title of a panel reach beyond its plotting area, in inches."""
+
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+
+def text_width(text: str, points: float = 9) -> float:
+    """An estimate in inches of the longest line of a text."""
+    return max(map(len, text.split("\n"))) * LETTER_WIDTH * points / 72
+
+
+def wrapped(text: str, inches: float, points: float = 9) -> str:
+    """With line breaks between words, so that it takes about `inches` at most."""
+    letters = max(4, int(inches / text_width("x", points)))
+    lines = (textwrap.fill(line, letters, break_long_words=False, break_on_hyphens=False) for line in text.split("\n"))
+    return "\n".join(lines)
+
+
+class Sheet(Figure):
+    """A grid of panels under a title, with at most one colour bar to its right and one key below it.
+
+    The panels keep the size that they are given. `arrange` measures what was drawn around them, once, and makes the
+    sheet as large as that needs. A sheet with further axes or legends is left to matplotlib's constrained layout.
+
+    Args:
+        count: The number of panels.
+        columns: How many stand side by side.
+        size: The width and height of each panel's plotting area, in inches.
+    """
+
+    def __init__(self, count: int, columns: int, size: tuple[float, float]) -> None:
+        rows = ceil(count / columns)
+        super().__init__((size[0] * columns, size[1] * rows), DPI, layout="constrained")
+        self._agg = FigureCanvasAgg(self)
+        grid = self.add_gridspec(rows, columns)
+        self.panels = [self.add_subplot(grid[i]) for i in range(count)]
+        self.panel_size = size
+        self._columns = columns
+        self._rows = rows
+        self._bar: Axes | None = None
+        self._marks: dict[str, Artist] = {}
+        self._marks_title: str | None = None
+
+    def key(self, marks: Mapping[str, Any], title: str | None = None) -> None:
+        """Explain lines, markers or patches below the panels. `marks` holds each by its words, not yet escaped."""
+        self._marks = {plot_text(words): mark for words, mark in marks.items()}
+        self._marks_title = title and plot_text(title)
+
+    def colour_bar(self, colours: ScalarMappable, title: str, extend: str = "neither") -> Colorbar:
+        """Add the scale of a mesh's or a scatter's colours. `extend` names the ends that some values lie beyond."""
+        self._bar = self.add_axes((0, 0, 1, 1))
+        return self.colorbar(colours, self._bar, label=plot_text(title), extend=extend)
+
+    def arrange(self, title: str, note: str) -> None:
+        """Add the title, the note and the key, and give everything its final place."""
+        self._wrap_labels()
+        own_axes = [*self.panels, self._bar]
+        is_standard = not self.legends and all(ax in own_axes for ax in self.axes) and not self.texts
+        places = self._place_panels() if is_standard else {}
+        body = Bbox.union([box for _, box in places.values()]) if places else self._roomy_body()
+
+        width = max(body.width, LEAST_WIDTH)
+        heading = [self.suptitle(wrapped(plot_text(title), width, 10.5), size=10.5, va="top", in_layout=False)]
+        if note:
+            text = wrapped(plot_text(note), width, 8.5)
+            heading.append(self.text(0.5, 1, text, size=8.5, color="0.3", ha="center", va="top", in_layout=False))
+        key = self._add_key(width)
+        line_boxes = [self._extent(line) for line in heading]
+        key_box = self._extent(key) if key else Bbox.from_bounds(0, 0, 0, -PAD)
+
+        width = max(body.width, key_box.width, *(box.width for box in line_boxes)) + 2 * PAD
+        below = key_box.height + 2 * PAD
+        above = sum(box.height + PAD / 2 for box in line_boxes) + 1.5 * PAD
+        height = below + body.height + above
+        self.set_size_inches(width, height)
+        top = height - PAD
+        for line, box in zip(heading, line_boxes, strict=True):
+            line.set_position((0.5, top / height))
+            top -= box.height + PAD / 2
+        if key:
+            key.set_bbox_to_anchor((0.5, PAD / height))
+        for ax, (area, _) in places.items():
+            self._put(ax, area.translated((width - body.width) / 2 - body.x0, below - body.y0))
+        if not places:
+            self._constrain(below / height, body.height / height)
+        self.set_layout_engine(None)
+
+    def _repr_png_(self) -> bytes:
+        """Lets a notebook show the sheet, though pyplot does not know of it."""
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=110)
+        return buffer.getvalue()
+
+    def _wrap_labels(self) -> None:
+        width, height = self.panel_size
+        for ax in self.panels:
+            for text, room in (ax.title, width + 0.3), (ax.xaxis.label, width + 0.3), (ax.yaxis.label, height + 0.2):
+                _wrap(text, room)
+
+    def _place_panels(self) -> dict[Axes, tuple[Bbox, Bbox]]:
+        """For each panel and the colour bar, its plotting area and that with its margins, in inches from any origin."""
+        width, height = self.panel_size
+        margins = [self._margins(ax, width, height) for ax in self.panels]
+        places = {}
+        top = 0.0
+        for start in range(0, len(self.panels), self._columns):
+            row = margins[start : start + self._columns]
+            bottom = top - max(margin.top for margin in row) - height
+            left = 0.0
+            for column, margin in enumerate(row):
+                stack = margins[column :: self._columns]
+                left += max(other.left for other in stack)
+                places[self.panels[start + column]] = _boxes(left, bottom, width, height, margin)
+                left += width + max(other.right for other in stack) + 1.5 * PAD
+            top = bottom - max(margin.bottom for margin in row) - PAD
+        if self._bar:
+            areas = Bbox.union([area for area, _ in places.values()])
+            left = max(box.x1 for _, box in places.values()) + 1.5 * PAD
+            length = float(np.clip(areas.height, *BAR_HEIGHTS))
+            _wrap(self._bar.yaxis.label, length + 0.2)
+            margin = self._margins(self._bar, BAR_WIDTH, length)
+            places[self._bar] = _boxes(left, areas.y0 + (areas.height - length) / 2, BAR_WIDTH, length, margin)
+        return places
+
+    def _margins(self, ax: Axes, width: float, height: float) -> Margins:
+        area = Bbox.from_bounds(0, 0, width, height)
+        self._put(ax, area)
+        reach = ax.get_tightbbox(self._agg.get_renderer())
+        if reach is None:
+            return Margins(0, 0, 0, 0)
+        reach = Bbox.union([area, reach.transformed(self.dpi_scale_trans.inverted())])
+        return Margins(-reach.x0, -reach.y0, reach.x1 - width, reach.y1 - height)
+
+    def _put(self, ax: Axes, inches: Bbox) -> None:
+        ax.set_position(Bbox(inches.get_points() / self.get_size_inches()))
+
+    def _extent(self, artist: Artist) -> Bbox:
+        return artist.get_window_extent(self._agg.get_renderer()).transformed(self.dpi_scale_trans.inverted())
+
+    def _add_key(self, width: float) -> Any:
+        if not self._marks:
+            return None
+        words = [wrapped(text, width - LEGEND_SAMPLE_WIDTH, 8.5) for text in self._marks]
+        entry_widths = [text_width(text, 8.5) + LEGEND_SAMPLE_WIDTH for text in words]
+        columns = len(words) if sum(entry_widths) <= width else max(1, int(width / max(entry_widths)))
+        marks = list(self._marks.values())
+        key = self.legend(marks, words, loc="lower center", ncols=columns, title=self._marks_title, borderaxespad=0)
+        key.set_in_layout(False)
+        return key
+
+    def _roomy_body(self) -> Bbox:
+        """Room for the panels and for what a view may have put around them, in inches."""
+        width, height = self.panel_size
+        legends = sum(self._extent(legend).width for legend in self.legends)
+        return Bbox.from_bounds(
+            0, 0, (width + 0.7) * self._columns + min(legends, 3) + 0.5, (height + 0.7) * self._rows
+        )
+
+    def _constrain(self, bottom: float, height: float) -> None:
+        """Lay out the band of the sheet between its key and its title, given as shares of its height."""
+        width = 1.0
+        if self._bar:
+            width -= 1 / self.get_figwidth()
+            self._bar.set_position((width + 0.02, bottom + 0.2 * height, BAR_WIDTH / self.get_figwidth(), 0.7 * height))
+        for legend in self.legends:
+            if legend.get_in_layout():
+                legend.set_bbox_to_anchor((0, bottom, width, height))
+        ConstrainedLayoutEngine(rect=(0, bottom, width, height)).execute(self)
+
+
+def _wrap(text: Text, inches: float) -> None:
+    if "$" not in text.get_text().replace(r"\$", ""):  # A formula must stay on one line.
+        text.set_text(wrapped(text.get_text(), inches, float(text.get_fontsize())))
+
+
+def _boxes(left: float, bottom: float, width: float, height: float, margins: Margins) -> tuple[Bbox, Bbox]:
+    area = Bbox.from_bounds(left, bottom, width, height)
+    reach = [-margins.left, -margins.bottom, margins.right, margins.top]
+    return area, Bbox.from_extents(*(area.extents + reach))
