@@ -56,6 +56,11 @@ class Samples(NamedTuple):
     """Operating conditions such as the yaw, by name: each (samples,), never filtered or detrended."""
     statistics: Mapping[str, Statistics] = MappingProxyType({})
     """Each condition's mean and spread over the whole record."""
+    explained: Array | None = None
+    """The part of each estimated column that measured loads account for: (samples, estimated). Their share has been
+    taken out of `sensors`, and this is added to the estimate."""
+    turn: Array | None = None
+    """If the model's axes turn during the record: by how much, clockwise, in rad: (samples,)."""
 
 
 class Record(Kind):

@@ -1,6 +1,8 @@
 """From a scenario's settings to its record, its model and its estimate."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import NamedTuple, cast
 
@@ -14,9 +16,11 @@ from vsense.errors import UnworkableError, within
 from vsense.estimators.base import Estimator
 from vsense.filtering.results import Estimate
 from vsense.records.base import Samples
+from vsense.records.rings import resolved_samples, resolved_sensors, rings_of
 from vsense.scenarios.model import estimator_model, problem_of
 from vsense.scenarios.result import Result
-from vsense.scenarios.scenario import Scenario
+from vsense.scenarios.scenario import Recast, Scenario
+from vsense.scenarios.turning import turned_back, with_companions
 from vsense.statespace.model import Model
 
 Blocks = Iterator[tuple[Samples, slice]]
@@ -55,22 +59,35 @@ def observe(scenario: Scenario, store: Store | None, result: Result) -> Observat
     for analysis in analyses:
         scenario = analysis.before_record(scenario, result, store)
 
-    data: Blocks | Truth
-    if scenario.record.sampled:
-        blocks = _blocks(scenario, store)
-        first = next(blocks)
-        samples, _ = first
-        data = chain([first], blocks)
-        dt = samples.dt
-        noise = samples.noise
-    else:
+    if not scenario.record.sampled:
         truth, noise = observed(scenario.record, scenario, store)
-        data = truth
-        dt = truth.dt
+        for analysis in analyses:
+            scenario = analysis.before_estimate(scenario, result, store)
+        return Observation(scenario, estimator_model(scenario, truth.dt, noise, store), truth)
 
+    blocks = _blocks(scenario, store)
+    samples, own_rows = next(blocks)
     for analysis in analyses:
         scenario = analysis.before_estimate(scenario, result, store)
-    return Observation(scenario, estimator_model(scenario, dt, noise, store), data)
+    for recast_by in [_resolve_rings, *(analysis.recast for analysis in analyses)]:
+        recast = recast_by(scenario, samples, result, store)
+        if recast:
+            scenario = recast.scenario
+            samples = recast.convert(samples)
+            blocks = _converted(blocks, recast)
+    model = estimator_model(scenario, samples.dt, samples.noise, store)
+    return Observation(scenario, model, chain([(samples, own_rows)], blocks))
+
+
+def _resolve_rings(scenario: Scenario, samples: Samples, result: Result, store: Store | None) -> Recast | None:
+    if not rings_of(scenario.sensors):
+        return None
+    resolved = scenario.model_copy(update={"sensors": resolved_sensors(scenario.sensors)})
+    return Recast(resolved, partial(resolved_samples, scenario.sensors))
+
+
+def _converted(blocks: Blocks, recast: Recast) -> Blocks:
+    return ((recast.convert(samples), own_rows) for samples, own_rows in blocks)
 
 
 def _blocks(scenario: Scenario, store: Store | None) -> Blocks:
@@ -83,11 +100,18 @@ def estimate_block(
     scenario: Scenario, estimator: Estimator, model: Model, samples: Samples, store: Store | None
 ) -> Estimate:
     """Run the scenario's estimator, or a tuned copy of it, over one block of the record."""
+    if samples.turn is not None:
+        wider = scenario.model_copy(update={"targets": with_companions(scenario.targets)})
+        model = estimator_model(wider, samples.dt, samples.noise, store)
     with within("estimator"):
         problem = cast(Model, problem_of(scenario, model, store))
         estimate = estimator.estimate(problem, samples.sensors, samples.known)
+    if samples.turn is not None:
+        estimate = turned_back(estimate, scenario.targets, samples.turn)
     if not np.shape(estimate.mean) == np.shape(estimate.std) == samples.reference.shape:
         raise TypeError(f"{estimator.kind} must return a mean and a std of shape {samples.reference.shape}")
     if np.isinf(estimate.mean).any():
         raise UnworkableError("diverged: the estimate is not finite")
+    if samples.explained is not None:
+        estimate = replace(estimate, mean=estimate.mean + samples.explained)
     return estimate

@@ -23,7 +23,7 @@ def estimator_model(scenario: Scenario, dt: float, noise: Array, store: Store | 
         dt: The time between samples, in s.
         noise: The standard deviation that the estimator assumes for each sensor, (sensors,).
     """
-    assumed = plant(scenario.structure, store, scenario.model_error)
+    assumed = plant(scenario.structure, store, scenario.model_error).with_dampers(scenario.dampers)
     loads = [*scenario.unknown_inputs.values(), *scenario.known_inputs.values(), *scenario.disturbances.values()]
     unknown = slice(len(scenario.unknown_inputs))
     known = slice(len(scenario.unknown_inputs), len(scenario.inputs))

@@ -1,9 +1,10 @@
 """The settings of one estimate, and the interface of the analyses that may surround it."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
@@ -13,11 +14,13 @@ from vsense.fatigue.damage import Fatigue
 from vsense.filtering.results import Estimate
 from vsense.records.base import Record, Samples
 from vsense.records.measured import Measured
+from vsense.records.rings import resolved_sensors
 from vsense.records.setup import Setup
 from vsense.scenarios.result import Result
 from vsense.settings import Member, NonNegative, Settings, Unit, any_kind
 from vsense.statespace.arrays import Array
 from vsense.structures.model_error import ModelError, ModelNoise
+from vsense.structures.plant import Damper
 from vsense.structures.preparation import preparation_of
 
 STARTUP_SECONDS = 0.02
@@ -34,6 +37,14 @@ class Resources(NamedTuple):
 
     seconds: float
     memory_mb: float
+
+
+class Recast(NamedTuple):
+    """A scenario in other terms, such as other sensors or axes. It estimates the same targets and inputs."""
+
+    scenario: "Scenario"
+    convert: Callable[[Samples], Samples]
+    """Turns each block of the record into those terms."""
 
 
 class Analysis(Settings):
@@ -71,6 +82,10 @@ class Analysis(Settings):
         """The scenario that the estimator works with, such as one with an updated model."""
         return scenario
 
+    def recast(self, scenario: "Scenario", samples: Samples, result: Result, store: Store | None) -> Recast | None:
+        """The scenario and its record in other terms, if it needs those. `samples` are the record's first block."""
+        return None
+
     def after_estimate(
         self, scenario: "Scenario", samples: Samples, estimate: Estimate, result: Result, store: Store | None
     ) -> None:
@@ -94,6 +109,19 @@ class Scenario(Setup):
     """Earlier samples are not scored."""
     fatigue: Fatigue = Fatigue()
     """How cycles become `del` and `damage`."""
+
+    _dampers: tuple[Damper, ...] = PrivateAttr(())
+
+    @property
+    def dampers(self) -> tuple[Damper, ...]:
+        """The damping that an analysis has added to the estimator's model for this record."""
+        return self._dampers
+
+    def with_damper(self, damper: Damper) -> Self:
+        """The same scenario with one more of the `dampers`."""
+        damped = self.model_copy()
+        damped._dampers = (*self._dampers, damper)
+        return damped
 
     @property
     def analyses(self) -> dict[str, Analysis]:
@@ -157,8 +185,12 @@ class Scenario(Setup):
             self._check_nonlinear_estimator()
         elif self.parameters:
             raise InputError("estimating parameters needs kind: extended or unscented", "estimator", "kind")
+        sensors = resolved_sensors(self.sensors) if self.record.sampled else self.sensors
+        for i, correlation in enumerate(self.noise_correlation):
+            if not sensors.keys() >= set(correlation.sensors):
+                raise InputError("the channels of a ring cannot be correlated one by one", "noise_correlation", i)
         with within("estimator"):
-            self.estimator.check(list(self.unknown_inputs), list(self.sensors))
+            self.estimator.check(list(self.unknown_inputs), list(sensors))
         if not self.record.sampled:
             reason = self.estimator.needs_record() or ("model_uncertainty" if self.model_uncertainty else None)
             if reason:

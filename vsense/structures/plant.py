@@ -1,7 +1,7 @@
 """A structure in state-space form. The state is the modal displacements, then their velocities."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,14 @@ class Forces(NamedTuple):
     """The forces per unit of each load: (degrees of freedom, loads)."""
     moves_base: Array
     """Per load, whether it is an acceleration of the base."""
+
+
+class Damper(NamedTuple):
+    """A dashpot between a point's motion and the ground."""
+
+    point: Point
+    coefficient: float
+    """In N s/m."""
 
 
 class Equations(NamedTuple):
@@ -59,6 +67,14 @@ class Plant:
         """The natural frequencies in Hz, with the error."""
         scale = np.sqrt((1 + self.error.stiffness) / (1 + self.error.mass))
         return np.asarray(scale * self._detuned_omega(self.error) / (2 * np.pi))
+
+    def with_dampers(self, dampers: Sequence[Damper]) -> "Plant":
+        """The same plant with further damping, which leaves its modes as they are."""
+        damping = self.modes.damping
+        for point, coefficient in dampers:
+            moved = _projected(self.structure.row(point)[None], self.modes.shapes)
+            damping = damping + coefficient * moved.T @ moved
+        return replace(self, modes=self.modes._replace(damping=damping))
 
     def equations(
         self, forces: Forces, sensors: Sequence[Point], targets: Sequence[Point], further: ModelError | None = None

@@ -9,6 +9,7 @@ from vsense.analyses.baseline import Baseline
 from vsense.analyses.identification import Identification
 from vsense.analyses.placement import Placement
 from vsense.analyses.replay import Replay
+from vsense.analyses.turbine import Turbine
 from vsense.errors import InputError, nearest, within
 from vsense.records.setup import Target
 from vsense.scenarios.scenario import Analysis, Scenario
@@ -26,6 +27,8 @@ class Case(Scenario):
     """Identify modes from the record first."""
     placement: Placement | None = None
     """Choose sensors first."""
+    turbine: Turbine | None = None
+    """Follow a wind turbine's yaw, and take its rotor's loads from power, speed and pitch."""
     replay: Replay | None = None
     """Test the estimated loads by simulation."""
     baseline: "BaselineCase | None" = None

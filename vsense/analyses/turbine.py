@@ -1,0 +1,297 @@
+"""A wind turbine: a model that turns with the nacelle, and the loads that the controller's log accounts for."""
+
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from vsense.cache.physics import plant
+from vsense.cache.store import Store
+from vsense.errors import InputError, UnworkableError, nearest, within
+from vsense.estimators.base import Estimator
+from vsense.formats.rotor_tables import read_rotor_tables
+from vsense.loads.force import Force
+from vsense.loads.moment import Moment
+from vsense.loads.rotor import Operation, Rotor, RotorLoads
+from vsense.records.base import Samples
+from vsense.records.measured import Measured
+from vsense.records.rings import AXES
+from vsense.records.setup import forces
+from vsense.scenarios.result import Result
+from vsense.scenarios.scenario import Analysis, Recast, Scenario
+from vsense.scenarios.turning import turned
+from vsense.settings import Positive, Unit
+from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.statespace.discrete import step
+from vsense.statespace.simulate import simulate
+from vsense.structures.frames.tower import Tower
+from vsense.structures.plant import Damper
+from vsense.structures.point import Directed, Heading, Point
+
+UNTURNED_YAW = 270.0
+"""A wind from the west blows along x, so that the nacelle's axes are the compass's."""
+ROTOR_CONDITIONS = {"power": "W", "rotor_speed": "rad/s", "pitch": "rad"}
+UNITS = ROTOR_CONDITIONS | {"yaw": "rad", "wind_speed": "m/s"}
+YAW_CUTOFF = 0.05
+"""In Hz. What is quicker in a logged yaw is the encoder's noise."""
+STEADY_YAW = 0.5
+"""In degrees. A yaw that stays this close to its mean counts as constant."""
+LONE_YAW = 5.0
+"""In degrees. A sensor or a load that cannot be turned is reported if the yaw strays further than this."""
+ONE_STATE = 0.98
+"""The share of a record that must be in one state for the record to be."""
+OUTSIDE_TABLES = 0.1
+"""The share of a record beyond the rotor's tables that is reported."""
+LONGEST_HOLE = 30.0
+"""In seconds. Shorter holes in a condition are bridged without a word."""
+STEPS_PER_CYCLE = 16
+"""The tables are read this often in a period of `cutoff`."""
+
+
+class _Response(NamedTuple):
+    """To the rotor's measured loads, with the targets on the compass."""
+
+    sensors: Array
+    estimated: Array
+
+
+class Turbine(Analysis):
+    """Turn the tower's model with the nacelle, so that x is downwind and y to its left.
+
+    Sensors, targets and loads with a `heading` stay fixed on the compass; the others turn with the nacelle. It reads
+    the record's `conditions` named `yaw`, `power`, `rotor_speed`, `pitch` and `wind_speed`.
+    """
+
+    yaw: Annotated[Heading | None, Unit("deg")] = None
+    """Where the wind comes from, if the record has no condition `yaw`."""
+    rotor: Rotor | None = None
+    """Gives the slow part of the top's forces and moments, and the aerodynamic damping. Inputs at the top then have
+    priors for what it misses, and are reported with it added."""
+    cutoff: Annotated[Positive, Unit("Hz")] = 0.15
+    """The rotor's loads are taken from the log below this frequency. Keep it well under the first mode's."""
+    harmonics: dict[str, Positive] = Field(default_factory=dict)
+    """By input, the multiple of the record's mean rotor speed that becomes its `fundamental`: 3 for three blades."""
+
+    def check(self, scenario: Scenario) -> None:
+        if not isinstance(scenario.structure, Tower):
+            raise InputError("a turbine needs a structure of kind: tower")
+        if not isinstance(scenario.record, Measured):
+            raise InputError("a turbine needs a measured record")
+        for key in sorted(scenario.analyses.keys() & {"identification", "placement", "replay"}):
+            raise InputError(f"a turbine's model turns, so the study cannot have `{key}` too")
+        if scenario.estimator.nonlinear:
+            raise InputError("a turbine needs a linear estimator")
+        self._check_conditions(scenario, scenario.record)
+        for name, point in [*scenario.sensors.items(), *scenario.targets.items()]:
+            for term in [*point.plus, *point.minus]:
+                if (term.direction if point.heading is not None else term.heading) is not None:
+                    raise InputError(f"'{name}' adds a compass heading to a direction that turns with the nacelle")
+        for name in self.harmonics:
+            if name not in scenario.unknown_inputs:
+                raise InputError(f"unknown input; {nearest(name, scenario.unknown_inputs)}", "harmonics", name)
+
+    def _check_conditions(self, scenario: Scenario, record: Measured) -> None:
+        given = record.conditions
+        if self.yaw is not None and "yaw" in given:
+            raise InputError("the record has the condition `yaw` already", "yaw")
+        on_compass = any(
+            point.heading is not None for point in [*scenario.sensors.values(), *scenario.targets.values()]
+        )
+        if on_compass and self.yaw is None and "yaw" not in given:
+            raise InputError("headings need the yaw: give `yaw` here, or among the record's `conditions`")
+        needs = dict.fromkeys(ROTOR_CONDITIONS if self.rotor else (), "rotor")
+        if self.rotor and self.rotor.idling_drag_area:
+            needs["wind_speed"] = "rotor"
+        if self.harmonics:
+            needs.setdefault("rotor_speed", "harmonics")
+        for name, key in needs.items():
+            if name not in given:
+                raise InputError(f"this needs `{name}` among the record's `conditions`", key)
+        high_passed = record.detrend != "none" or (record.band and record.band[0])
+        if self.rotor and high_passed:
+            raise InputError(
+                "the rotor's loads are slow, so the record must keep its means and low frequencies", "rotor"
+            )
+
+    def check_data(self, scenario: Scenario) -> None:
+        if self.rotor:
+            with within("turbine", "rotor", "tables"):
+                read_rotor_tables(self.rotor.tables)
+
+    def recast(self, scenario: Scenario, samples: Samples, result: Result, store: Store | None) -> Recast:
+        """The scenario in the nacelle's axes at the mean yaw of `samples`, with that record's damping and harmonics."""
+        if "power" in samples.conditions:
+            result.scores["state"] = operating_state(_condition(samples, "power"))
+        angle = float(self._yaw(samples).mean()) - UNTURNED_YAW
+        changes: dict[str, Any] = {"estimator": self._with_harmonics(scenario.estimator, samples)}
+        for role in "sensors", "targets", "inputs", "disturbances":
+            members = getattr(scenario, role).items()
+            changes[role] = {name: turned(m, angle) if isinstance(m, Directed) else m for name, m in members}
+        aligned = scenario.model_copy(update=changes)
+        first_loads = self._rotor_loads(samples)
+        if first_loads:
+            top = Point(kind="velocity", at=_top(scenario))
+            aligned = aligned.with_damper(Damper(top, float(first_loads.damping.mean())))
+
+        def convert(block: Samples) -> Samples:
+            loads = first_loads if block is samples else self._rotor_loads(block)
+            return self._in_nacelle_axes(aligned, angle, block, loads, store)
+
+        return Recast(aligned, convert)
+
+    def _yaw(self, samples: Samples) -> Array:
+        """In degrees, with no jump at north: (samples,)."""
+        if "yaw" not in samples.conditions:
+            return np.full(len(samples.time), UNTURNED_YAW if self.yaw is None else self.yaw)
+        return low_passed(np.degrees(_condition(samples, "yaw")), samples.dt, YAW_CUTOFF)
+
+    def _with_harmonics(self, estimator: Estimator, samples: Samples) -> Estimator:
+        """An estimator without priors has no harmonics to set, and an idling rotor makes none."""
+        if not self.harmonics or not hasattr(estimator, "with_fundamentals"):
+            return estimator
+        speed = np.abs(_condition(samples, "rotor_speed"))
+        running = self.rotor.turning(speed) if self.rotor else speed > 0
+        if not running.any():
+            return estimator
+        frequency = float(speed[running].mean()) / (2 * np.pi)
+        changed: Estimator = estimator.with_fundamentals({name: n * frequency for name, n in self.harmonics.items()})
+        return changed
+
+    def _rotor_loads(self, samples: Samples) -> RotorLoads | None:
+        if not self.rotor:
+            return None
+        stride = max(1, min(int(1 / (STEPS_PER_CYCLE * self.cutoff * samples.dt)), len(samples.time) // 2))
+
+        def logged(name: str) -> Array:
+            # Only what would alias is removed here. The tables are not linear, so the loads are filtered afterwards.
+            return low_passed(_condition(samples, name), samples.dt, 0.25 / (stride * samples.dt))[::stride]
+
+        power, speed, pitch = map(logged, ROTOR_CONDITIONS)
+        wind = logged("wind_speed") if self.rotor.idling_drag_area else np.zeros_like(power)
+        coarse = self.rotor.loads(Operation(power, speed, pitch, wind), stride * samples.dt)
+        fine = [np.interp(samples.time, samples.time[::stride], values) for values in coarse]
+        return RotorLoads(*(low_passed(values, samples.dt, self.cutoff) for values in fine))
+
+    def _in_nacelle_axes(
+        self, aligned: Scenario, angle: float, samples: Samples, loads: RotorLoads | None, store: Store | None
+    ) -> Samples:
+        """The readings that the `aligned` scenario's sensors would give, less their response to the rotor's `loads`."""
+        turn = (self._yaw(samples) - UNTURNED_YAW - angle + 180) % 360 - 180
+        stray = float(np.abs(turn).max())
+        turn = np.unwrap(np.radians(turn)) if stray > STEADY_YAW else np.zeros_like(turn)
+        response = _response(aligned, loads, turn, samples.dt, store) if loads else None
+        explained = response.sensors if response else np.zeros_like(samples.sensors)
+
+        readings = samples.sensors - explained
+        names = list(aligned.sensors)
+        for group in sorted({sensor.group for sensor in aligned.sensors.values() if sensor.group}):
+            pair = [names.index(f"{group}_{axis}") for axis in AXES]
+            rest = samples.sensors[:, pair] - _rotated(explained[:, pair], -np.radians(angle) - turn)
+            # A bias is fixed on the compass, and would wander in the nacelle's axes. Keep it where the mean yaw has it.
+            biased = response and aligned.sensors[names[pair[0]]].bias_std and not np.isnan(rest).all()
+            bias = np.nanmean(rest, axis=0) if biased else np.zeros(2)
+            readings[:, pair] = _rotated(_rotated(rest - bias, turn) + bias, np.radians(angle))
+
+        warnings = [*samples.warnings, *_holes(samples)]
+        if stray > LONE_YAW:
+            warnings += _unturned(aligned, stray)
+        if loads and loads.outside.mean() > OUTSIDE_TABLES:
+            warnings.append(
+                f"for {loads.outside.mean():.0%} of the record, power, rotor_speed and pitch lie outside the rotor's "
+                "tables; check their units and the rotor's radius"
+            )
+        return samples._replace(
+            sensors=readings,
+            warnings=tuple(warnings),
+            explained=response.estimated if response else None,
+            turn=turn if turn.any() else None,
+        )
+
+
+def operating_state(power: Array) -> str:
+    """`producing`, `idling`, or `changing` for a record that holds a start or a stop."""
+    producing = np.mean(power > 0)
+    if producing >= ONE_STATE:
+        return "producing"
+    return "idling" if producing <= 1 - ONE_STATE else "changing"
+
+
+def low_passed(values: Array, dt: float, cutoff: float) -> Array:
+    """With no delay, and half the amplitude at `cutoff` Hz. The record is mirrored at its ends."""
+    from scipy.fft import dct, idct
+
+    frequencies = np.arange(len(values)) / (2 * len(values) * dt)
+    return np.asarray(idct(dct(values) / (1 + (frequencies / cutoff) ** 6)))
+
+
+def _condition(samples: Samples, name: str) -> Array:
+    """A condition with its holes bridged. An angle is unwrapped."""
+    values = np.array(samples.conditions[name])
+    seen = ~np.isnan(values)
+    if not seen.any():
+        raise UnworkableError(f"no operating data: '{name}' has no value during this record")
+    unit = samples.statistics[name].unit
+    beyond_radians = UNITS[name].startswith("rad") and np.abs(values[seen]).max() > 2 * np.pi
+    if unit != UNITS[name] and (unit or beyond_radians):
+        raise InputError(f"this must convert to {UNITS[name]}; give its unit or a scale", "record", "conditions", name)
+    if name == "yaw":
+        values[seen] = np.unwrap(values[seen])
+    return interpolate_gaps(values)
+
+
+def _holes(samples: Samples) -> list[str]:
+    warnings = []
+    for name in UNITS.keys() & samples.conditions.keys() - {"wind_speed"}:
+        edges = np.flatnonzero(np.diff(np.isnan(samples.conditions[name]), prepend=False, append=False))
+        longest = samples.dt * np.max(edges[1::2] - edges[::2], initial=0)
+        if longest > LONGEST_HOLE:
+            warnings.append(f"'{name}' is missing for {longest:.0f} s on end, where the turbine's loads are a guess")
+    return sorted(warnings)
+
+
+def _unturned(aligned: Scenario, stray: float) -> list[str]:
+    lone = {name: sensor for name, sensor in aligned.sensors.items() if not sensor.group}
+    return [
+        f"the nacelle turns up to {stray:.0f} degrees from its mean yaw, and '{name}' is taken to turn with it; "
+        "only a sensor with `headings` can be held on the compass"
+        for name, member in [*lone.items(), *aligned.inputs.items()]
+        if getattr(member, "heading", None) is not None
+    ]
+
+
+def _rotated(vectors: Array, angle: Array | float) -> Array:
+    """The components of `vectors` (samples, 2) in axes that are turned clockwise by `angle`, in rad."""
+    x, y = vectors.T
+    return np.column_stack([x * np.cos(angle) - y * np.sin(angle), x * np.sin(angle) + y * np.cos(angle)])
+
+
+def _top(scenario: Scenario) -> float:
+    """The height at which the nacelle sits: that of the highest mass, or else the tower's end."""
+    tower = scenario.structure
+    assert isinstance(tower, Tower)
+    end = tower.start + sum(segment.length for segment in tower.segments)
+    return max((mass.at for mass in tower.masses), default=end)
+
+
+def _response(aligned: Scenario, loads: RotorLoads, turn: Array, dt: float, store: Store | None) -> _Response:
+    """Simulate the model under the rotor's loads, from the equilibrium with their first values."""
+    assumed = plant(aligned.structure, store, aligned.model_error).with_dampers(aligned.dampers)
+    acting = [kind(at=_top(aligned), direction=axis) for kind in (Force, Moment) for axis in AXES]
+    patterns = forces(assumed.structure, acting)
+    histories = np.column_stack([loads.force_x, loads.force_y, loads.moment_x, loads.moment_y])
+
+    targets = list(aligned.targets.values())
+    quarter_turned = [turned(target, 90.0) for target in targets] if turn.any() else []
+    states, entry, _ = assumed.equations(patterns, list(aligned.sensors.values()), targets + quarter_turned)
+    rest = -np.linalg.solve(states.state, entry.state @ histories[0])
+    motion = simulate(step(states.state, entry.state, dt), histories, rest)
+    at_targets = motion @ states.target.T + histories @ entry.target.T
+    if turn.any():
+        own, quarter = np.hsplit(at_targets, 2)
+        on_compass = [target.heading is not None for target in targets]
+        at_targets = np.where(on_compass, np.cos(turn)[:, None] * own + np.sin(turn)[:, None] * quarter, own)
+
+    inputs = forces(assumed.structure, aligned.unknown_inputs.values()).vectors
+    same_load = np.isclose(patterns.vectors[:, :, None], inputs[:, None, :], rtol=1e-9, atol=1e-12).all(axis=0)
+    at_sensors = motion @ states.sensor.T + histories @ entry.sensor.T
+    return _Response(at_sensors, np.hstack([at_targets, histories @ same_load]))

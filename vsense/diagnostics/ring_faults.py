@@ -1,0 +1,147 @@
+"""Find the faulty gauges of a ring from their disagreement with the others. It needs no model of the structure.
+
+Plane sections stay plane, so a ring's readings have three degrees of freedom. A fourth gauge shows that one is
+wrong, and a fifth shows which.
+"""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from vsense.errors import Repaired
+from vsense.statespace.arrays import Array
+
+TOLERANCE = 0.01
+"""A misfit below this share of the bending's standard deviation is left alone."""
+ALARM = 0.05
+"""A misfit above this share is reported, even if no gauge can be blamed."""
+NOISE_MARGIN = 3.0
+"""Misfits and offsets within this many standard deviations of the stated noise and bias are expected."""
+IMPROVEMENT = 3.0
+"""Gauges are blamed if the others agree this many times better without them."""
+MOST_FAULTS = 2
+SPIKE = 8.0
+"""In robust standard deviations of a gauge's misfit."""
+MEDIAN_TO_STD = 1.4826
+FEWEST_SAMPLES = 20
+
+
+class ScreenedRing(NamedTuple):
+    readings: Array
+    """(samples, gauges), with NaN in place of what was found wrong."""
+    warnings: list[str]
+
+
+def screen_ring(
+    ring: str, gauges: list[str], design: Array, readings: Array, noise: float, bias: float
+) -> ScreenedRing:
+    """Leave out the gauges, and the single samples, that the rest of the ring contradicts.
+
+    Args:
+        ring: The ring's name, for the warnings.
+        gauges: The gauges' names.
+        design: What each gauge reads of the two bending strains, then of any common strain: (gauges, 2 or 3).
+        readings: (samples, gauges), with NaN in gaps.
+        noise: The standard deviation of a sound gauge's noise.
+        bias: The standard deviation of a sound gauge's constant error.
+    """
+    readings = readings.copy()
+    warnings: list[str] = []
+    # A gauge that is mostly a gap would leave few samples in which all can be compared.
+    compared = np.flatnonzero(np.isnan(readings).mean(axis=0) < 0.5)
+    comparison = _Comparison(design, readings, compared, noise, bias)
+    if not comparison.possible:
+        return ScreenedRing(readings, warnings)
+
+    if comparison.misfit(compared) > comparison.allowed(TOLERANCE):
+        suspects = comparison.suspects()
+        if len(suspects) == 1:
+            sound = np.setdiff1d(compared, suspects[0])
+            for gauge in suspects[0]:
+                symptom = comparison.symptom(gauge, sound)
+                warnings.append(Repaired(f"the gauge '{gauges[gauge]}' of '{ring}' {symptom}, and is left out"))
+                readings[:, gauge] = np.nan
+            comparison = _Comparison(design, readings, sound, noise, bias)
+        elif comparison.misfit(compared) > comparison.allowed(ALARM):
+            names = ", ".join(f"'{gauges[gauge]}'" for gauge in (np.unique(suspects) if suspects else compared))
+            warnings.append(f"the gauges of '{ring}' contradict each other; check the headings and signs of {names}")
+
+    for gauge, rows in comparison.spikes().items():
+        readings[rows, gauge] = np.nan
+        count = "1 sample" if len(rows) == 1 else f"{len(rows)} samples"
+        warnings.append(
+            Repaired(f"the gauge '{gauges[gauge]}' of '{ring}' jumps away from the others: {count} left out")
+        )
+    return ScreenedRing(readings, warnings)
+
+
+class _Comparison:
+    """The samples in which all the `compared` gauges have a value, and how well subsets of them fit a plane."""
+
+    def __init__(self, design: Array, readings: Array, compared: Array, noise: float, bias: float) -> None:
+        self.design = design
+        self.compared = compared
+        self.noise = noise
+        self.bias = bias
+        self.rows = np.flatnonzero(~np.isnan(readings[:, compared]).any(axis=1))
+        self.readings = readings[self.rows]
+        self.spare = len(compared) - design.shape[1]
+        self.possible = self.spare > 0 and len(self.rows) >= FEWEST_SAMPLES
+
+    def allowed(self, share: float) -> float:
+        """The misfit that noise explains, or this share of a typical gauge's swing if that is more."""
+        swing = np.median(self.readings[:, self.compared].std(axis=0))
+        return float(max(NOISE_MARGIN * self.noise, share * swing))
+
+    def _projector(self, used: Array) -> Array:
+        """From the readings of the gauges `used` to what no plane explains of them."""
+        return np.asarray(np.eye(len(used)) - self.design[used] @ np.linalg.pinv(self.design[used]))
+
+    def misfit(self, used: Array) -> float:
+        """The root mean square error per spare gauge, less the constant errors that are expected."""
+        residual = self.readings[:, used] @ self._projector(used)
+        offset = np.maximum(np.abs(residual.mean(axis=0)) - NOISE_MARGIN * self.bias, 0)
+        return float(np.sqrt(np.sum(residual.var(axis=0) + offset**2) / (len(used) - self.design.shape[1])))
+
+    def suspects(self) -> list[tuple[int, ...]]:
+        """The smallest sets of gauges without which the rest agree."""
+        wanted = self.misfit(self.compared) / IMPROVEMENT
+        for count in range(1, min(MOST_FAULTS, self.spare - 1) + 1):
+            misfits = {
+                faulty: self.misfit(np.setdiff1d(self.compared, faulty))
+                for faulty in combinations(self.compared, count)
+            }
+            best = min(misfits.values())
+            # One gauge may stand out while another, less wrong, still spoils the fit.
+            further = count < min(MOST_FAULTS, self.spare - 1) and best > self.allowed(ALARM)
+            if best < wanted and not further:
+                return [faulty for faulty, misfit in misfits.items() if misfit <= min(wanted, IMPROVEMENT * best)]
+        return []
+
+    def symptom(self, gauge: int, sound: Array) -> str:
+        """What is wrong with a gauge, as the middle of a sentence."""
+        expected = self.readings[:, sound] @ (self.design[gauge] @ np.linalg.pinv(self.design[sound]))
+        reading = self.readings[:, gauge]
+        covariance = np.cov(reading, expected)
+        if covariance[0, 0] < 0.01 * covariance[1, 1]:
+            return "is dead"
+        if covariance[0, 1] ** 2 <= 0.9 * covariance[0, 0] * covariance[1, 1]:
+            return "does not follow the others"
+        gain = covariance[0, 1] / covariance[1, 1]
+        if gain < 0:
+            return "is reversed"
+        return f"reads {gain:.3g} times what it should" if abs(gain - 1) > ALARM else "strays from the others"
+
+    def spikes(self) -> dict[int, Array]:
+        """By gauge, the rows in which it alone is far from the plane. That takes two spare gauges."""
+        if self.spare < 2 or not self.possible:
+            return {}
+        projector = self._projector(self.compared)
+        residual = self.readings[:, self.compared] @ projector
+        residual = np.abs(residual - np.median(residual, axis=0))
+        scores = residual / np.sqrt(np.maximum(projector.diagonal(), np.finfo(float).eps))
+        typical = max(MEDIAN_TO_STD * float(np.median(scores)), self.noise)
+        far = scores.max(axis=1) > max(SPIKE * typical, self.allowed(ALARM))
+        blamed = self.compared[np.argmax(scores[far], axis=1)]
+        return {int(gauge): self.rows[far][blamed == gauge] for gauge in np.unique(blamed)}
