@@ -43,9 +43,11 @@ class Baseline(Scenario, Analysis):
         other = stage.fetch(store).get("mean", np.full_like(estimate.mean, np.nan))
         if other.shape != estimate.mean.shape:
             raise InputError("the baseline's record must have as many samples as the case's", "baseline")
-        differences = (estimate.mean - other)[scenario.first_scored(samples.time) :]
-        for column, difference in enumerate(differences.T):
-            result.add(column, {"deviation": rms(difference)})
+        scored = slice(scenario.first_scored(samples.time), None)
+        for column, (own, exact) in enumerate(zip(estimate.mean[scored].T, other[scored].T, strict=True)):
+            deviation = rms(own - exact)
+            peak = np.abs(exact[~np.isnan(exact)]).max(initial=0)
+            result.add(column, {"deviation": deviation, "relative_deviation": deviation / peak if peak else np.nan})
 
     def _estimate(self, store: Store | None) -> Arrays:
         scenario, model, blocks = observe(self, store, empty_result(self))

@@ -5,13 +5,8 @@ from urllib.parse import quote
 
 from vsense.files import write_text
 from vsense.report import manifest
+from vsense.report.comparison import write_comparison
 from vsense.report.html import render
-from vsense.report.text import markdown, markdown_table
-
-INTRODUCTION = """# Published results beside vsense's
-
-The workflow writes this page from each study's `published` list. `vsense run STUDY` regenerates a section.
-"""
 
 
 def write_index(root: Path) -> None:
@@ -20,13 +15,4 @@ def write_index(root: Path) -> None:
     if not (studies := [study for study in studies if "title" in study]):
         return
     write_text(root / "index.html", render("index.html", studies=studies))
-    sections = dict[str, list[str]]()
-    for study in studies:
-        for entry in study["published"]:
-            parts = [f"### {markdown(study['title'])}", f"Study: {markdown(study['name'])}."]
-            parts[1] += f" Assumed: {markdown(entry['assumed'].strip())}" if entry["assumed"] else ""
-            parts.append(markdown_table(entry["table"]["header"], entry["table"]["rows"]))
-            sections.setdefault(entry["source"], []).extend(parts)
-    if sections:
-        parts = [part for source in sorted(sections) for part in [f"## {markdown(source)}", *sections[source]]]
-        write_text(root / "published.md", INTRODUCTION + "\n" + "\n\n".join(parts) + "\n")
+    write_comparison(root, studies)

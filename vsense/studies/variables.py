@@ -27,6 +27,11 @@ SCORES = _group(
     lag=("Lag", "s", "How late the estimate is, from the peak of the cross-correlation."),
     peak_error=("Peak error", "1", "The largest magnitude over the reference's, minus one."),
     deviation=("Deviation from the baseline", "{}", "RMS difference from the estimate of the `baseline` case."),
+    relative_deviation=(
+        "Relative deviation",
+        "1",
+        "`deviation` over the largest magnitude of the baseline's estimate.",
+    ),
     final_value=("Final value", "{}", "A parameter's estimate at the record's end."),
     final_error=("Final relative error", "1", "The magnitude of that estimate's relative error."),
     **{"del": ("Damage-equivalent load", "{}", "The estimate's, as a range. NaN if it has a gap.")},

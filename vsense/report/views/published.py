@@ -1,11 +1,12 @@
-"""A study's numbers beside printed ones."""
+"""A study's results beside those that a source printed."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from collections import Counter
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
 from vsense.errors import InputError, nearest, within
 from vsense.report.base import Output, View
@@ -20,8 +21,36 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+class Item(Settings):
+    """A table or a figure of the source, or several that show the same."""
+
+    labels: Annotated[list[str], Field(min_length=1)]
+    """As the source numbers them, such as `Fig. 2.10`."""
+    shows: str
+    """What the source shows there."""
+    verdict: Literal["reproduced", "differs", "impossible"]
+    """Whether the study finds the same, finds something else, or cannot be run."""
+    views: list[str] = Field(default_factory=list)
+    """The names of this study's views that regenerate it."""
+    note: str = ""
+    """If it differs, how and why. If it is impossible, what is lacking."""
+
+    @field_validator("labels", "views", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _is_accounted_for(self) -> Self:
+        if self.verdict != "reproduced" and not self.note:
+            raise InputError("give a note that says why this is not reproduced")
+        if self.verdict != "impossible" and not self.views:
+            raise InputError("give the views that regenerate this")
+        return self
+
+
 class Finding(Settings):
-    """One row. Its value is read from the cube, averaged over seeds."""
+    """A number or a claim of the source, beside a value from the cube. Cases that fail or are flagged are counted."""
 
     what: str
     """The quantity or the claim."""
@@ -30,73 +59,118 @@ class Finding(Settings):
     variable: str = "nrmse"
     """A variable of the cube, or `status`."""
     target: str | None = None
-    """By default all."""
+    """A target or an input; by default all."""
     select: dict[str, Any] = Field(default_factory=dict)
     """Restricts axes, as for any view."""
     first: Annotated[int, Field(ge=1)] = 3
     """How many entries of a curve, such as `natural_frequency`, to show."""
     power: float = 1.0
     """2 turns a standard deviation into a variance."""
-    reduce: Literal["list", "mean", "max", "best", "scatter"] = "list"
-    """Show every value; their mean; the largest; the lowest with its case; or their relative scatter over the seeds."""
+    reduce: Literal["list", "mean", "max", "best", "range", "scatter"] = "list"
+    """After averaging over seeds: show every value, their mean, the largest, or the lowest with its case.
+    Without averaging: show the lowest and the highest, or the relative scatter over the seeds."""
     digits: Annotated[int, Field(ge=1, le=15)] = 3
-    """Significant ones."""
+    """How many significant digits to show."""
     note: str = ""
     """Where the two differ, why."""
 
     def value(self, cube: xr.Dataset) -> str:
+        """The table's cell, from the cases that this finding selects."""
         if self.variable == "status":
-            causes, counts = np.unique([s.partition(":")[0] for s in cube["status"].values.flat], return_counts=True)
-            return ", ".join(
-                f"{count} {cause}" if counts.sum() > 1 else cause for cause, count in zip(causes, counts, strict=True)
-            )
+            return _statuses(cube)
+        values = self._values(cube)
+        text = "none" if values is None or values.isnull().all() else self._reduced(values, cube.attrs["random_axes"])
+        doubts = _doubts(cube) if self.variable not in OF_THE_MODEL else ""
+        return f"{text} ({doubts})" if doubts else text
+
+    def _values(self, cube: xr.Dataset) -> xr.DataArray | None:
         if self.variable not in cube:
-            return "none"
-        values, seeds = cube[self.variable].load(), cube.attrs["random_axes"]
+            return None
+        values = cube[self.variable].load()
         if self.variable == "l_curve_step":
             values = values.isel(trial=cube["l_curve_corner"].load().fillna(0).astype(int))
         if self.reduce in ("list", "scatter"):
-            values = values.isel(
-                {d: slice(self.first) for d in values.dims if d not in [*cube.attrs["axes"], "target"]}
-            )
-        values = values**self.power
+            along_curves = [dim for dim in values.dims if dim not in [*cube.attrs["axes"], "target"]]
+            values = values.isel(dict.fromkeys(along_curves, slice(self.first)))
+        return values**self.power
+
+    def _reduced(self, values: xr.DataArray, seeds: list[str]) -> str:
+        def shown(value: Any) -> str:
+            return number(float(value), self.digits) or "none"
+
+        if self.reduce == "range":
+            return f"{shown(values.min())} to {shown(values.max())}"
         values = values.std(seeds) / values.mean(seeds) if self.reduce == "scatter" else values.mean(seeds)
-        if values.isnull().all():
-            return "none"
+        if self.reduce == "mean":
+            return shown(values.mean())
+        if self.reduce == "max":
+            return shown(values.max())
         if self.reduce == "best":
             position = np.unravel_index(np.nanargmin(values.values), values.shape)
-            index = {str(d): int(i) for d, i in zip(values.dims, position, strict=True) if values.sizes[d] > 1}
-            return f"{number(float(values.min()), self.digits)} at {describe(values, index)}"
-        values = values.mean() if self.reduce == "mean" else values.max() if self.reduce == "max" else values
-        return ", ".join(number(value, self.digits) or "none" for value in values.values.flat)
+            index = {str(dim): int(i) for dim, i in zip(values.dims, position, strict=True) if values.sizes[dim] > 1}
+            return f"{shown(values.min())} at {describe(values, index)}"
+        return ", ".join(map(shown, values.values.flat))
+
+
+OF_THE_MODEL = ("natural_frequency", "feedthrough", "largest_zero", "pbh_condition", "pbh_condition_unscaled")
+"""Variables that hold whatever becomes of a case's estimate."""
+
+
+def _statuses(cube: xr.Dataset) -> str:
+    causes = Counter(status.partition(":")[0] for status in cube["status"].values.flat)
+    if causes.total() == 1:
+        return str(next(iter(causes)))
+    return ", ".join(f"{count} {cause}" for cause, count in sorted(causes.items()))
+
+
+def _doubts(cube: xr.Dataset) -> str:
+    """How many cases gave no value or a doubtful one, so that no summary passes over them."""
+    total = cube["status"].size
+    failed = sum(status != "ok" for status in cube["status"].values.flat)
+    flagged = sum(bool(text) for text in cube["warnings"].values.flat) if "warnings" in cube else 0
+    counts = {"unworkable": failed, "flagged": flagged}
+    return ", ".join(kind if total == 1 else f"{count} of {total} {kind}" for kind, count in counts.items() if count)
 
 
 class Published(View):
-    """A table of findings. Those of all studies are gathered in `published.md`."""
+    """A comparison with a source. Those of all studies are gathered in `published.md`."""
 
     source: str
-    """Its author and year."""
+    """The source's author and year."""
+    truth: str = ""
+    """What the truth is, and how much of its model the estimator shares."""
     assumed: str = ""
     """What the source leaves open, or what stands in for it."""
+    items: list[Item] = Field(default_factory=list)
+    """The source's tables and figures of results that this study answers for."""
+    illustrations: list[str] = Field(default_factory=list)
+    """The labels of the source's tables and figures that show no result, such as photographs and input data."""
     findings: Annotated[list[Finding], Field(min_length=1)]
-    """The rows."""
+    """The source's numbers and claims."""
 
     def _narrowed(self, finding: Finding) -> Published:
         return self.model_copy(update={"select": finding.select, "target": finding.target and [finding.target]})
 
     def check(self, outline: Outline) -> None:
         super().check(outline)
+        names = ["status", *VARIABLES]
         for i, finding in enumerate(self.findings):
             with within("findings", i):
                 View.check(self._narrowed(finding), outline)
-                if finding.variable not in (names := ["status", *VARIABLES]):
+                if finding.variable not in names:
                     raise InputError(
                         f"unknown variable '{finding.variable}'; {nearest(finding.variable, names)}", "variable"
                     )
 
     def write(self, cube: xr.Dataset, output: Output) -> None:
-        rows = [
-            [f.what, number(f.printed, 6), f.value(self._narrowed(f).selected(cube)), f.note] for f in self.findings
-        ]
-        header, title = ["finding", "published", "vsense", "remark"], self.title or f"Beside {self.source}"
-        write_table(output, None, title, header, rows, source=self.source, assumed=self.assumed)
+        rows = []
+        for finding in self.findings:
+            value = finding.value(self._narrowed(finding).selected(cube))
+            rows.append([finding.what, number(finding.printed, 6), value, finding.note])
+        title = self.title or f"Numbers beside {self.source}"
+        write_table(output, None, title, ["finding", "published", "vsense", "remark"], rows)
+        output.entries[-1] |= self.model_dump(include={"source", "truth", "assumed", "items", "illustrations"})
+        if self.items:
+            rows = [[", ".join(i.labels), i.shows, i.verdict, ", ".join(i.views), i.note] for i in self.items]
+            header = ["in the source", "shows", "verdict", "views", "remark"]
+            write_table(output, "items", f"Tables and figures of {self.source}", header, rows)
