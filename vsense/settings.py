@@ -109,6 +109,16 @@ class Kind(Settings):
         return cls.lookup(data["kind"], (context or {}).get("folder")).model_validate(data, context=context)
 
 
+def written_settings(settings: BaseModel) -> dict[str, Any]:
+    """The keys that a study would write for these settings, such as `vsense.LatentForce(output="smoothed")`."""
+    written = {key: getattr(settings, key) for key in sorted(settings.model_fields_set)}
+    if isinstance(settings, Kind) and not settings.kind:
+        own = type(settings)
+        built_in = next((kind for kind in own.kinds if own.module_of(kind) == own.__module__), None)
+        written["kind"] = built_in or f"{own.__module__}:{own.__name__}"
+    return written
+
+
 def any_kind(family: type[Kind]) -> BeforeValidator:
     """Marks a field that takes any kind of a family: `Annotated[Member[Load], any_kind(Load)]`."""
 

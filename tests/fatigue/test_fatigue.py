@@ -11,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vsense
-from vsense.fatigue.damage import Curve, Fatigue, Tally
+from vsense.fatigue.curve import Curve
+from vsense.fatigue.damage import Fatigue, FatigueCounter
 
 HISTORIES = st.lists(st.integers(-6, 6).map(float), min_size=3, max_size=60)
 STUDY = """
@@ -52,18 +53,18 @@ def test_counts_match_the_rainflow_package(history):
 @given(HISTORIES, HISTORIES)
 def test_records_in_turn_count_as_one(first, second):
     fatigue = Fatigue(curve=Curve(stress_range=5.0))
-    whole, early, late = (Tally(fatigue, 1.0) for _ in range(3))
+    whole, early, late = (FatigueCounter(fatigue, 1.0) for _ in range(3))
     for tally, history in (whole, first + second), (early, first), (late, second):
         tally.add(np.array(history), len(history))
-    early.follow_with(late.state())
+    early.follow_with(late)
     assert early.totals() == pytest.approx(whole.totals())
 
 
 def test_a_sine_a_constant_and_a_gap():
     def totals(history):
-        tally = Tally(Fatigue(curve=Curve(stress_range=3.0)), 1.0)
+        tally = FatigueCounter(Fatigue(curve=Curve(stress_range=3.0)), 1.0)
         tally.add(np.array(history), 50.0)
-        return tally.totals()
+        return tally.totals()[:2]
 
     assert totals(3 * np.cos(np.pi * np.arange(2001) / 10)) == pytest.approx((6 * 2**0.25, 100 * 2**3 / 2e6))
     assert totals([7.0] * 9) == (0, 0)

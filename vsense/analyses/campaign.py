@@ -1,23 +1,60 @@
-"""Fatigue over all the files of a campaign."""
+"""Fatigue over all the files of a campaign: which files count, in what order, and their total."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from vsense.fatigue.damage import Fatigue, Tally
-from vsense.statespace.arrays import Array
+from vsense.fatigue.damage import FatigueCounter
+
+MOST_OVERLAP = 0.5
+"""A file that shares more than this part of its time with earlier ones would count their cycles twice."""
 
 
-def campaign_totals(headers: Sequence[Any], shape: tuple[int, ...], axis: int, targets: list[str]) -> Array:
-    """The damage-equivalent load and the damage: (2, the other axes, targets). NaN if any file has no result."""
-    cases = np.moveaxis(np.arange(len(headers)).reshape(shape), axis, -1)
-    totals = np.full((2, *cases.shape[:-1], len(targets)), np.nan)
-    for index in np.ndindex(cases.shape[:-1]):
-        files = [headers[case]["scores"].get("tallies") for case in cases[index]]
-        for i, (factor, _) in enumerate(files[0]["states"] if all(files) else ()):
-            tally = Tally(Fatigue.model_validate(files[0]["fatigue"]), factor)
-            for file in files:
-                tally.follow_with(file["states"][i][1])
-            totals[:, *index, targets.index(headers[cases[index][0]]["labels"]["target"][i])] = tally.totals()
+class CampaignFile(NamedTuple):
+    """What decides whether a file counts."""
+
+    start: float
+    """In s since 1970; NaN if the file has no date."""
+    duration: float
+    """In s."""
+    fault: str
+    """Why its result cannot be used; empty if it can."""
+
+
+class Selection(NamedTuple):
+    """The files of a campaign, sorted into those that count and the others."""
+
+    order: list[int]
+    """The indices of the files that count, in time order."""
+    reasons: list[str]
+    """For every file, why it is left out; empty if it counts."""
+    elapsed: float
+    """The seconds from the first file's start to the last one's end; without dates, the time that they cover."""
+
+
+def select_files(files: Sequence[CampaignFile]) -> Selection:
+    """Leave out the faulty and the repeated files. Without dates on all the others, their own order stands."""
+    reasons = [file.fault for file in files]
+    sound = [i for i, file in enumerate(files) if not file.fault]
+    if not sound or any(np.isnan(files[i].start) for i in sound):
+        return Selection(sound, reasons, sum(files[i].duration for i in sound))
+    order = []
+    end = -np.inf
+    for i in sorted(sound, key=lambda i: files[i].start):
+        if end - files[i].start > MOST_OVERLAP * files[i].duration:
+            reasons[i] = "repeated: an earlier file covers the same time"
+        else:
+            order.append(i)
+            end = max(end, files[i].start + files[i].duration)
+    return Selection(order, reasons, end - files[order[0]].start)
+
+
+def joined(files: Iterable[list[FatigueCounter]]) -> list[FatigueCounter]:
+    """Each signal's counter over all files, with the residual of one file carried into the next."""
+    totals: list[FatigueCounter] = []
+    for counters in files:
+        totals = totals or [FatigueCounter(each.fatigue, each.stress_factor, histogram=True) for each in counters]
+        for total, counter in zip(totals, counters, strict=True):
+            total.follow_with(counter)
     return totals

@@ -1,45 +1,16 @@
 """Damage-equivalent loads, and Miner's sum on an S-N curve."""
 
-from typing import Annotated, Any, Self
+from collections.abc import Mapping, Sequence
+from typing import Annotated, NamedTuple
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from vsense.errors import InputError
+from vsense.fatigue.curve import Curve, Slope
+from vsense.fatigue.histogram import RangeHistogram
 from vsense.fatigue.rainflow import count_cycles
 from vsense.settings import Positive, Settings, Unit
 from vsense.statespace.arrays import Array
-
-Slope = Annotated[float, Field(gt=0, le=20)]
-
-
-class Curve(Settings):
-    """An S-N curve of stress ranges: N = cycles (stress_range / S)^slope, with no correction for the mean."""
-
-    stress_range: Annotated[Positive, Unit("Pa")]
-    """The range that lasts `cycles`; a detail category, for the default."""
-    cycles: Positive = 2e6
-    """Of that point of the curve."""
-    slope: Slope = 3.0
-    """Up to the knee."""
-    knee_cycles: Positive | None = None
-    """Where the second slope begins."""
-    second_slope: Slope | None = None
-    """Beyond the knee."""
-
-    @model_validator(mode="after")
-    def _whole_knee(self) -> Self:
-        if (self.knee_cycles is None) != (self.second_slope is None):
-            raise InputError("knee_cycles and second_slope go together", "knee_cycles")
-        return self
-
-    def damage(self, ranges: Array) -> Array:
-        """Of one cycle of each range."""
-        first = (ranges / self.stress_range) ** self.slope / self.cycles
-        if not (self.knee_cycles and self.second_slope):
-            return first
-        share = first * self.knee_cycles
-        return np.where(share >= 1, first, share ** (self.second_slope / self.slope) / self.knee_cycles)
 
 
 class Fatigue(Settings):
@@ -55,40 +26,107 @@ class Fatigue(Settings):
     """By target, the stress in Pa per unit of it: a concentration factor, or one over a section modulus."""
 
     def factor(self, name: str, unit: str) -> float:
-        return self.stress_factors.get(name, 1.0 if unit == "Pa" else np.nan) if self.curve else np.nan
+        """The stress per unit of a target; NaN if the target has no damage."""
+        if not self.curve:
+            return np.nan
+        return self.stress_factors.get(name, 1.0 if unit == "Pa" else np.nan)
 
 
-class Tally:
-    """The fatigue of one history that arrives in parts. After a gap it is NaN: nothing is counted through one."""
+class Totals(NamedTuple):
+    """The fatigue of a history."""
 
-    def __init__(self, fatigue: Fatigue, stress_factor: float = np.nan) -> None:
-        self.fatigue, self.factor = fatigue, stress_factor
-        self.closed, self.duration, self.residual = np.zeros(2), 0.0, np.zeros(0)
+    equivalent_range: float
+    """The damage-equivalent load."""
+    damage: float
+    slope: float
+    """By how many per cent the damage grows when all ranges grow by one per cent."""
 
-    def _sums(self, ranges: Array) -> Array:
-        curve = self.fatigue.curve
-        damage = curve.damage(self.factor * ranges).sum() + 0 * self.factor if curve else np.nan
-        return np.array([np.sum(ranges**self.fatigue.exponent), damage])
+    def relative_error(self, reference: "Totals") -> float:
+        """The damage-equivalent load over the reference's, minus one."""
+        return self.equivalent_range / reference.equivalent_range - 1 if reference.equivalent_range else np.nan
+
+
+class FatigueCounter:
+    """The fatigue of one history that arrives in parts. After a gap it is NaN: nothing is counted through one.
+
+    Args:
+        stress_factor: The stress in Pa per unit of the history; NaN if it has no damage.
+        histogram: Also sort the ranges into bins.
+    """
+
+    def __init__(self, fatigue: Fatigue, stress_factor: float = np.nan, histogram: bool = False) -> None:
+        self.fatigue = fatigue
+        self.stress_factor = stress_factor
+        self.duration = 0.0
+        self.residual = np.zeros(0)
+        self.closed = np.zeros(3)
+        """Over the closed cycles, the sums of range^m, of the damage, and of the damage times the curve's slope."""
+        self.histogram = RangeHistogram() if histogram else None
 
     def add(self, history: Array, duration: float) -> None:
+        """Count the next part of the history, which lasts `duration` seconds."""
         self.duration += duration
         if np.isnan(history).any():
-            self.closed += np.nan
-        else:
-            ranges, _, self.residual = count_cycles(history, self.residual)
-            self.closed += self._sums(ranges)
+            self.closed[:] = np.nan
+            return
+        cycles = count_cycles(history, self.residual)
+        self.residual = cycles.residual
+        self.closed += self._sums(cycles.ranges)
+        if self.histogram:
+            self.histogram.add(cycles.ranges)
 
-    def state(self) -> list[Any]:
-        return [self.closed.tolist(), self.duration, self.residual.tolist()]
+    def follow_with(self, later: "FatigueCounter") -> None:
+        """Append a later history. This gives exactly what counting both in one piece would."""
+        self.closed += later.closed
+        if self.histogram and later.histogram:
+            self.histogram.merge(later.histogram)
+        self.add(later.residual, later.duration)
 
-    def follow_with(self, state: list[Any]) -> None:
-        """Add a later record by its `state`. This gives exactly what counting both in one piece would."""
-        self.closed += state[0]
-        self.add(np.array(state[2]), state[1])
+    def half_cycles(self) -> Array:
+        """The ranges that have not closed."""
+        return np.abs(np.diff(self.residual))
 
-    def totals(self) -> tuple[float, float]:
-        """The damage-equivalent range, and the damage."""
-        power, damage = self.closed + self._sums(np.abs(np.diff(self.residual))) / 2
+    def totals(self) -> Totals:
+        """The fatigue so far, with the residual as half cycles."""
         if not self.duration:
-            return np.nan, np.nan
-        return float((power / (self.fatigue.frequency * self.duration)) ** (1 / self.fatigue.exponent)), float(damage)
+            return Totals(np.nan, np.nan, np.nan)
+        power, damage, sloped = (self.closed + self._sums(self.half_cycles()) / 2).tolist()
+        equivalent_cycles = self.fatigue.frequency * self.duration
+        equivalent_range = (power / equivalent_cycles) ** (1 / self.fatigue.exponent)
+        return Totals(equivalent_range, damage, sloped / damage if damage else 0.0)
+
+    def _sums(self, ranges: Array) -> Array:
+        power = np.sum(ranges**self.fatigue.exponent)
+        if not self.fatigue.curve or np.isnan(self.stress_factor):
+            return np.array([power, np.nan, np.nan])
+        damage, slope = self.fatigue.curve.damage_and_slope(self.stress_factor * ranges)
+        return np.array([power, damage.sum(), damage @ slope])
+
+
+def packed(counters: Sequence[FatigueCounter]) -> dict[str, Array]:
+    """Counters as arrays with one row each, to be stored with a case."""
+    residuals = np.full((len(counters), max(len(counter.residual) for counter in counters)), np.nan)
+    for row, counter in zip(residuals, counters, strict=True):
+        row[: len(counter.residual)] = counter.residual
+    histograms = [counter.histogram or RangeHistogram() for counter in counters]
+    return {
+        "counter_sums": np.array([[counter.stress_factor, counter.duration, *counter.closed] for counter in counters]),
+        "counter_residuals": residuals,
+        "counter_histograms": np.array([[histogram.top, *histogram.counts] for histogram in histograms]),
+    }
+
+
+PACKED = ("counter_sums", "counter_residuals", "counter_histograms")
+
+
+def unpacked(fatigue: Fatigue, arrays: Mapping[str, Array]) -> list[FatigueCounter]:
+    """The counters that `packed` stored."""
+    counters = []
+    for sums, residual, histogram in zip(*(arrays[name] for name in PACKED), strict=True):
+        counter = FatigueCounter(fatigue, stress_factor=sums[0])
+        counter.duration = sums[1]
+        counter.closed = sums[2:].copy()
+        counter.residual = residual[~np.isnan(residual)]
+        counter.histogram = RangeHistogram(int(histogram[0]), histogram[1:].copy())
+        counters.append(counter)
+    return counters

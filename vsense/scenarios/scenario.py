@@ -214,5 +214,5 @@ class Scenario(Setup):
         if self.score_from >= getattr(self.record, "duration", float("inf")):
             raise InputError("this is past the end of the record", "score_from")
         for name in sorted(self.fatigue.stress_factors):
-            if name not in self.estimated:
+            if name not in self.estimated and not any(target.group == name for target in self.targets.values()):
                 raise InputError(f"unknown target; {nearest(name, self.estimated)}", "fatigue", "stress_factors", name)

@@ -1,10 +1,13 @@
 """Read a study file into plain values, remembering the line of each key."""
 
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+import numpy as np
+from pydantic import BaseModel, ValidationError
 from ruamel.yaml import YAML
 from ruamel.yaml.constructor import SafeConstructor
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
@@ -13,6 +16,7 @@ from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 from vsense import limits
 from vsense.errors import InputError
 from vsense.files import read_text
+from vsense.settings import written_settings
 
 Key = tuple[str | int, ...]
 _TAG = "tag:yaml.org,2002:"
@@ -34,6 +38,16 @@ class Document:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         return cls.parse(read_text(path), str(path))
+
+    @classmethod
+    def of(cls, mapping: Mapping[str, Any], label: str) -> "Document":
+        """A copy of Python's values as a file would give them: arrays and tuples as lists, and paths as text."""
+        document = cls(label)
+        try:
+            document.data = _as_written(mapping, ())
+        except InputError as error:
+            raise document.explain(error) from None
+        return document
 
     @classmethod
     def parse(cls, text: str, label: str) -> "Document":
@@ -94,6 +108,27 @@ class Document:
         line = next((self.lines[key[:i]] for i in range(len(key), 0, -1) if key[:i] in self.lines), None)
         where = [self.label + (f", line {line}" if line else ""), ".".join(map(str, key))]
         return InputError(": ".join([*filter(None, where), message]) + note)
+
+
+def _as_written(value: Any, key: Key) -> Any:
+    limits.require("yaml_depth", len(key), *key[:3])
+    if isinstance(value, BaseModel):
+        return _as_written(written_settings(value), key)
+    if isinstance(value, Mapping):
+        return {str(name): _as_written(item, (*key, str(name))) for name, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_as_written(item, (*key, i)) for i, item in enumerate(value)]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if hasattr(value, "__array__"):
+        array = np.asarray(value)
+        if array.dtype.kind in "biufUT":
+            return array.tolist()
+        if array.dtype.kind == "O" and array.ndim:
+            return _as_written(array.tolist(), key)
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    raise InputError(f"a study holds numbers, text, paths, lists and mappings, not a {type(value).__name__}", *key)
 
 
 def cause(error: InputError | ValidationError) -> tuple[Key, str]:

@@ -9,7 +9,7 @@ from vsense.cache.physics import plant
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.diagnostics.record_free import Truth, signal_moments, steady_error
-from vsense.errors import UnworkableError
+from vsense.errors import InputError, Repaired, UnworkableError
 from vsense.estimators.base import Estimator
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.scenarios.estimation import Blocks, empty_result, estimate_block, observe, stages_of
@@ -52,9 +52,23 @@ def run_case(case: Case, keep: Collection[str] = (), store: Store | None = None)
             score(scenario, _estimates(scenario, model, data, result, store), result, "histories" in keep)
     except UnworkableError as reason:
         result.status = str(reason)
+    except InputError as error:
+        if error.key != ("score_from",) or getattr(case.record, "unreadable", "stop") == "stop":
+            raise
+        result.status = "unreadable: the file ends before score_from"
+    _note_for_cube(case, result)
     if "curves" not in keep:
         result.arrays = {name: values for name, values in result.arrays.items() if name not in CURVES}
     return result
+
+
+def _note_for_cube(case: Case, result: Result) -> None:
+    doubts = [warning for warning in result.warnings if not isinstance(warning, Repaired)]
+    if doubts:
+        result.scores["doubts"] = doubts
+    sections = {name: [target.group, target.heading] for name, target in case.targets.items() if target.group}
+    if sections:
+        result.scores["sections"] = sections
 
 
 def steady_form(estimator: Estimator, model: Model) -> SteadyState | None:

@@ -8,82 +8,166 @@ import numpy as np
 from vsense.diagnostics.moments import Moments
 from vsense.diagnostics.scores import BAND, compare, innovation_scores
 from vsense.errors import InputError
-from vsense.fatigue.damage import Tally
+from vsense.fatigue.damage import FatigueCounter, packed
 from vsense.filtering.results import Estimate
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Scenario
+from vsense.statespace.arrays import Array
 
 
 class Block(NamedTuple):
+    """A part of the record with its estimate."""
+
     samples: Samples
     estimate: Estimate
     own: slice = slice(0, None)
     """The rows that no other block answers for."""
 
 
-def score(case: Scenario, blocks: Iterable[Block], result: Result, histories: bool) -> None:
-    """Of a long record, the lag and the innovations' scores are those of its first block."""
-    signals = {name: member for name, member in case.estimated.items() if name not in case.parameters}
-    factors = [case.fatigue.factor(name, member.unit) for name, member in signals.items()]
-    tallies = [(Tally(case.fatigue, factor), Tally(case.fatigue, factor)) for factor in factors]
-    pooled, kept, scored, end = [Moments(5) for _ in signals if case.record.long], [], 0, 0.0
-    for samples, estimate, own in blocks:
-        parts, end = (estimate.mean, estimate.std, samples.reference), samples.time[-1]
-        if histories:
-            result.scores.setdefault("clock", [float(samples.time[0]), samples.dt, 0])[2] += len(samples.time[own])
-            kept.append([part[own].T for part in parts])
-        rows = slice(max(own.start, case.first_scored(samples.time)), own.stop)
+class History(NamedTuple):
+    """The scored samples of one estimated quantity within a block, (samples,) each."""
+
+    mean: Array
+    std: Array
+    reference: Array
+
+
+def score(scenario: Scenario, blocks: Iterable[Block], result: Result, keep_histories: bool) -> None:
+    """Add all scores to `result`. Of a long record, the lag and the innovations' scores are its first block's."""
+    signals = [
+        _Signal(scenario, name, member.unit)
+        for name, member in scenario.estimated.items()
+        if name not in scenario.parameters
+    ]
+    kept = []
+    scored: Samples | None = None
+    end = 0.0
+    for block in blocks:
+        samples, _, own = block
+        end = samples.time[-1]
+        if keep_histories:
+            kept.append(block)
+        rows = slice(max(own.start, scenario.first_scored(samples.time)), own.stop)
         if not len(samples.time[rows]):
             continue
-        for i, (mean, std, reference) in enumerate(zip(*(np.ascontiguousarray(p[rows].T) for p in parts), strict=True)):
-            if not scored:
-                result.add(i, compare(mean, std, reference, samples.dt))
-            if i >= len(signals):
-                result.add(i, {"final_value": mean[-1], "final_error": abs(mean[-1] / reference[-1] - 1)})
-                continue
-            # An estimator that waits for later samples leaves the last ones open, which is no gap.
-            count = len(mean) - int(np.argmax(~np.isnan(mean[::-1])))
-            for tally, history in zip(tallies[i], (mean, reference), strict=True):
-                tally.add(history[:count], count * samples.dt)
-            if pooled:
-                error = mean - reference
-                inside = (np.abs(error) <= BAND * std) + 0 * (error + std)
-                pooled[i].add(np.column_stack([mean + 0 * error, reference + 0 * error, error, std, inside]))
-        if not scored and estimate.innovations is not None:
-            seen = ~np.isnan(estimate.innovations)
-            count = round(estimate.innovation_count * seen[rows].sum() / max(seen.sum(), 1))
-            result.scores |= innovation_scores(estimate.innovations[rows], count)
-        scored += 1
-    if not scored:
+        histories = _histories(block, rows)
+        if scored is None:
+            scored = samples
+            _score_first_block(block, rows, histories, result)
+        for signal, history in zip(signals, histories, strict=False):
+            signal.add(history, samples.dt)
+        for column in range(len(signals), len(histories)):
+            result.add(column, _parameter_scores(histories[column]))
+    if scored is None:
         raise InputError(f"this is past the end of the record, at {end:g} s", "score_from")
-    for i, moments in enumerate(pooled):
-        result.add(i, _pooled_scores(moments))
-    _add_fatigue(case, tallies, result)
-    if histories:
-        joined = (np.hstack(part) for part in zip(*kept, strict=True))
-        result.arrays |= dict(zip(("estimate", "std", "reference"), joined, strict=True))
+
+    for column, signal in enumerate(signals):
+        result.add(column, signal.scores())
+    if isinstance(scenario.record, Measured) and signals:
+        _note_for_campaign(scenario, scored, signals, result)
+    if keep_histories:
+        _keep_histories(kept, result)
+
+
+def _histories(block: Block, rows: slice) -> list[History]:
+    parts = block.estimate.mean, block.estimate.std, block.samples.reference
+    by_quantity = [np.ascontiguousarray(part[rows].T) for part in parts]
+    return [History(*quantity) for quantity in zip(*by_quantity, strict=True)]
+
+
+def _score_first_block(block: Block, rows: slice, histories: list[History], result: Result) -> None:
+    for column, history in enumerate(histories):
+        result.add(column, compare(*history, block.samples.dt))
+    innovations = block.estimate.innovations
+    if innovations is not None:
+        seen = ~np.isnan(innovations)
+        count = round(block.estimate.innovation_count * seen[rows].sum() / max(seen.sum(), 1))
+        result.scores |= innovation_scores(innovations[rows], count)
+
+
+def _parameter_scores(history: History) -> dict[str, float]:
+    return {"final_value": history.mean[-1], "final_error": abs(history.mean[-1] / history.reference[-1] - 1)}
+
+
+class _Signal:
+    """The scores of a target or an input that add up over blocks."""
+
+    def __init__(self, scenario: Scenario, name: str, unit: str) -> None:
+        self.measured = isinstance(scenario.record, Measured)
+        section = getattr(scenario.targets.get(name), "group", None)
+        factor = scenario.fatigue.factor(section if section in scenario.fatigue.stress_factors else name, unit)
+        self.estimate = FatigueCounter(scenario.fatigue, factor, histogram=self.measured)
+        self.reference = FatigueCounter(scenario.fatigue, factor)
+        self.errors = Moments(5) if scenario.record.long else None
+        self.sizes = Moments(2)
+
+    def add(self, history: History, dt: float) -> None:
+        mean, std, reference = history
+        # An estimator that waits for later samples leaves the last ones open, which is no gap.
+        count = len(mean) - int(np.argmax(~np.isnan(mean[::-1])))
+        self.estimate.add(mean[:count], count * dt)
+        self.reference.add(reference[:count], count * dt)
+        if self.measured:
+            self.sizes.add(np.array([mean, std]).T)
+        if self.errors:
+            error = mean - reference
+            paired = np.where(np.isnan(error), np.nan, [mean, reference])
+            inside = np.where(np.isnan(error + std), np.nan, np.abs(error) <= BAND * std)
+            self.errors.add(np.column_stack([*paired, error, std, inside]))
+
+    def scores(self) -> dict[str, float]:
+        estimated = self.estimate.totals()
+        true = self.reference.totals()
+        scores = _pooled_scores(self.errors) if self.errors else {}
+        scores["del"] = estimated.equivalent_range
+        scores["reference_del"] = true.equivalent_range
+        scores["del_error"] = estimated.relative_error(true)
+        if self.estimate.fatigue.curve:
+            scores["damage"] = estimated.damage
+            scores["reference_damage"] = true.damage
+        return scores
+
+    def relative_std(self) -> float:
+        """The estimator's standard deviation over that of its estimate."""
+        size = self.sizes.std[0]
+        return float(self.sizes.rms[1] / size) if size else np.nan
 
 
 def _pooled_scores(moments: Moments) -> dict[str, float]:
-    (guess, truth, error, *_), rms = moments.std, moments.rms
+    """From the moments of the estimate, the reference, the error, the predicted deviation and the coverage."""
+    estimate_std, reference_std, error_std, _, _ = moments.std
+    _, _, rmse, predicted_std, _ = moments.rms
+    estimate_peak, reference_peak, *_ = moments.peak
     with np.errstate(divide="ignore", invalid="ignore"):
-        scores = {"rmse": rms[2], "mse": rms[2] ** 2, "nrmse": rms[2] / truth, "predicted_std": rms[3]}
-        scores["coverage"] = moments.mean[4] if moments.count[4] else np.nan
-        scores["correlation"] = (guess**2 + truth**2 - error**2) / (2 * guess * truth)
-        scores["peak_error"] = moments.peak[0] / moments.peak[1] - 1
+        scores = {
+            "rmse": rmse,
+            "mse": rmse**2,
+            "nrmse": rmse / reference_std,
+            "predicted_std": predicted_std,
+            "coverage": moments.mean[-1] if moments.count[-1] else np.nan,
+            "correlation": (estimate_std**2 + reference_std**2 - error_std**2) / (2 * estimate_std * reference_std),
+            "peak_error": estimate_peak / reference_peak - 1,
+        }
     return {name: value if np.isfinite(value) else np.nan for name, value in scores.items()}
 
 
-def _add_fatigue(case: Scenario, tallies: list[tuple[Tally, Tally]], result: Result) -> None:
-    for i, pair in enumerate(tallies):
-        (load, damage), (true_load, true_damage) = (tally.totals() for tally in pair)
-        result.add(
-            i, {"del": load, "reference_del": true_load, "del_error": load / true_load - 1 if true_load else np.nan}
-        )
-        if case.fatigue.curve:
-            result.add(i, {"damage": damage, "reference_damage": true_damage})
-    if isinstance(case.record, Measured):  # A campaign joins the residuals of its files.
-        states = [[tally.factor, tally.state()] for tally, _ in tallies]
-        result.scores["tallies"] = {"fatigue": case.fatigue.model_dump(), "states": states}
+def _note_for_campaign(scenario: Scenario, samples: Samples, signals: list[_Signal], result: Result) -> None:
+    """Store what it takes to join this file with others, without reading it again."""
+    result.arrays |= packed([signal.estimate for signal in signals] + [signal.reference for signal in signals])
+    result.scores["record"] = {
+        "start": samples.start,
+        "duration": max(signal.estimate.duration for signal in signals),
+        "conditions": {name: list(statistics) for name, statistics in samples.statistics.items()},
+        "fatigue": scenario.fatigue.model_dump(exclude_defaults=True),
+        "relative_std": [signal.relative_std() for signal in signals],
+    }
+
+
+def _keep_histories(blocks: list[Block], result: Result) -> None:
+    result.arrays["estimate"] = np.hstack([estimate.mean[own].T for _, estimate, own in blocks])
+    result.arrays["std"] = np.hstack([estimate.std[own].T for _, estimate, own in blocks])
+    result.arrays["reference"] = np.hstack([samples.reference[own].T for samples, _, own in blocks])
+    first = blocks[0].samples
+    result.scores["clock"] = [float(first.time[0]), first.dt, result.arrays["estimate"].shape[1]]

@@ -1,28 +1,38 @@
-"""A study: one file, expanded into cases."""
+"""A study: one file or mapping, expanded into cases."""
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import product
+from itertools import compress, product
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError
 
 from vsense import limits
+from vsense.analyses.lifetime import Lifetime
 from vsense.errors import InputError, nearest
 from vsense.files import SHIPPED, data_folder
-from vsense.paths import parts, with_value, with_values
+from vsense.paths import parts, with_values
 from vsense.settings import Count, Settings
+from vsense.statespace.arrays import Array
 from vsense.studies.case import Case
 from vsense.studies.document import Document, cause
+from vsense.studies.exclusion import check_rules, excluded_cases
+from vsense.studies.overrides import overridden
+from vsense.studies.summaries import SUMMARY_NAMES
 from vsense.studies.sweep import Axis, require_distinct
 from vsense.studies.variables import RESERVED
 
+Index = tuple[int, ...]
+"""A case's position along each axis."""
+MOST_PROBED_FILES = 200
+"""A campaign is refused if none of so many files, spread over it, can be read."""
+
 
 class Header(Settings):
-    """The keys of a study that no result depends on."""
+    """The keys of a study that no case depends on."""
 
     title: str | None = None
     """The report's heading; by default the study's name."""
@@ -32,6 +42,10 @@ class Header(Settings):
     """Where to get the measured files. It is shown if they are missing."""
     sweep: dict[str, Any] = Field(default_factory=dict)
     """Axes by dotted path, or by a free name. The cases are their Cartesian product."""
+    exclude: list[Annotated[dict[str, Any], Field(min_length=1)]] | None = None
+    """Combinations that are not computed. Each gives a value, or a list of values, for some of the axes."""
+    lifetime: Lifetime | None = None
+    """How the damage in a sweep over `record.file` is extrapolated to a life. Changing it recomputes no case."""
     keep: list[Literal["histories", "curves"]] | None = None
     """What to store beside the scores; by default histories without a sweep, curves with a placement or peaks."""
     report: list[Any] | None = None
@@ -42,8 +56,11 @@ class Header(Settings):
 
 @dataclass(frozen=True)
 class Study:
+    """The settings of a study as plain values. A case is validated when it is asked for."""
+
     name: str
     folder: Path
+    """Where its relative paths start, and its plug-ins lie."""
     document: Document
     header: Header
     base: dict[str, Any]
@@ -51,95 +68,194 @@ class Study:
     axes: list[Axis]
     narrowed: bool = False
     """Overrides have changed the sweep."""
+    _probed: set[Index] = field(default_factory=set, compare=False)
 
     @classmethod
     def read(cls, path: Path, overrides: Mapping[str, Any] | None = None) -> Self:
-        document = Document.read(path)
-        if path.stem.startswith(".") or path.stem in ("index.html", "README.md"):
-            raise InputError(f"{path}: this name is taken in the results folder; rename the file")
+        """The study in a YAML file. `overrides` are values by dotted path."""
+        return cls._from_document(Document.read(path), path.stem, path.absolute().parent, overrides)
+
+    @classmethod
+    def of(cls, mapping: Mapping[str, Any], name: str = "study", overrides: Mapping[str, Any] | None = None) -> Self:
+        """The study in a mapping, which may hold numpy values and paths. Those start at the working folder."""
+        return cls._from_document(Document.of(mapping, name), name, Path.cwd(), overrides)
+
+    @classmethod
+    def _from_document(cls, document: Document, name: str, folder: Path, overrides: Mapping[str, Any] | None) -> Self:
+        if not name or name.startswith(".") or name in ("index.html", "README.md") or Path(name).name != name:
+            raise InputError(f"{document.label}: this name is taken in the results folder; rename the study")
+        overrides = Document.of(overrides or {}, "overrides").data
         written = document.data.get("sweep") or {} if isinstance(document.data, dict) else {}
-        header, prefix = read_header(document, overrides), tuple[str, ...]()
-        axes, folder = [], path.absolute().parent
-        try:
-            for name, axis in header.sweep.items():
-                prefix = "sweep", name
-                if name in RESERVED:
-                    raise InputError("the cube uses this name itself; choose another for the axis")
-                axes.append(Axis.of(name, axis, folder))
-            prefix = ()
-            require_distinct(axes)
-            limits.require("cases", math.prod(len(axis.labels) for axis in axes), "sweep")
-        except (InputError, ValidationError) as error:
-            raise document.explain(error, *prefix, note=_data_note(document, error)) from None
+        header = read_header(document, overrides)
+        axes = _axes(header, document, folder)
         base = {key: value for key, value in document.data.items() if key in Case.model_fields}
-        return cls(
-            path.stem,
-            folder,
-            document,
-            header,
-            base,
-            axes,
-            header.sweep != written and not any(path.startswith("report") for path in overrides or ()),
-        )
+        narrowed = header.sweep != written and not any(path.startswith("report") for path in overrides)
+        study = cls(name, folder, document, header, _tolerating_bad_files(base, axes), axes, narrowed)
+        try:
+            if header.sweep == written:
+                check_rules(header.exclude or (), study._labels)
+            if not study.count:
+                raise InputError("this leaves no case", "exclude")
+        except InputError as error:
+            raise document.explain(error) from None
+        if header.lifetime:
+            study._check_lifetime(header.lifetime)
+        return study
+
+    def _check_lifetime(self, lifetime: Lifetime) -> None:
+        first = self.case(self.first)
+        conditions = getattr(first.record, "conditions", {})
+        if not first.fatigue.curve:
+            error = InputError("a life needs an S-N curve; give fatigue.curve", "lifetime")
+        elif not self.narrowed and not any(axis.holds_records for axis in self.axes):
+            error = InputError("a life comes from a campaign; sweep record.file over its files", "lifetime")
+        elif lifetime.condition and lifetime.condition not in conditions:
+            choices = nearest(lifetime.condition, conditions)
+            error = InputError(f"record.conditions has no '{lifetime.condition}'; {choices}", "lifetime", "condition")
+        else:
+            return
+        raise self.document.explain(error)
+
+    @property
+    def _labels(self) -> dict[str, list[Any]]:
+        return {axis.name: axis.labels for axis in self.axes}
+
+    @cached_property
+    def _computed(self) -> Array:
+        return ~excluded_cases(self.header.exclude or (), self._labels).ravel()
+
+    @property
+    def count(self) -> int:
+        """How many cases it has, without the excluded ones."""
+        return int(self._computed.sum())
+
+    @property
+    def first(self) -> Index:
+        """The index of its first case."""
+        return next(self.indices())
 
     @cached_property
     def keep(self) -> list[str]:
+        """What is stored beside the scores."""
         if self.header.keep is not None:
             return sorted(set(self.header.keep))
-        first = self.case((0,) * len(self.axes))
+        first = self.case(self.first)
         wanted = {
             "curves": any(analysis.has_curves for analysis in first.analyses.values()),
             "histories": not (self.axes or first.record.long),
         }
         return [part for part, kept in wanted.items() if kept]
 
-    def indices(self) -> Iterator[tuple[int, ...]]:
-        return product(*(range(len(axis.labels)) for axis in self.axes))
+    def indices(self) -> Iterator[Index]:
+        """Its cases in the cube's order, without the excluded ones."""
+        grid = product(*(range(len(axis.labels)) for axis in self.axes))
+        return compress(grid, self._computed) if self.header.exclude else grid
 
-    def label(self, index: tuple[int, ...]) -> str:
+    def label(self, index: Index) -> str:
+        """A case's values on the axes, for messages."""
         return ", ".join(f"{axis.name}={axis.labels[i]}" for axis, i in zip(self.axes, index, strict=True))
 
-    def settings(self, index: tuple[int, ...]) -> Any:
-        swept = {path: v for axis, i in zip(self.axes, index, strict=True) for path, v in axis.settings[i].items()}
+    def settings(self, index: Index) -> Any:
+        """A case's settings as plain values."""
+        swept: dict[str, Any] = {}
+        for axis, i in zip(self.axes, index, strict=True):
+            swept |= axis.settings[i]
         return with_values(self.base, swept)
 
-    def case(self, index: tuple[int, ...], files: set[str] | None = None) -> Case:
-        """`files` collects the paths of the files that it reads."""
+    def case(self, index: Index, files: set[str] | None = None) -> Case:
+        """A validated case. `files` collects the paths of the files that it reads."""
+        context = {"folder": str(self.folder), "files": set() if files is None else files}
         try:
-            return Case.model_validate(
-                self.settings(index), context={"folder": str(self.folder), "files": set() if files is None else files}
-            )
+            return Case.model_validate(self.settings(index), context=context)
         except (InputError, ValidationError) as error:
             raise self.explain(error, index) from None
 
-    def explain(self, error: InputError | ValidationError, index: tuple[int, ...]) -> InputError:
-        """Point at the axis if it set the key at fault, else at the key itself."""
+    def check_files(self, index: Index, case: Case) -> None:
+        """Make a case's checks that need files to be read.
+
+        A campaign that leaves out its bad files passes if one file does, which shows that the study itself is right.
+        """
+        along = next((i for i, axis in enumerate(self.axes) if axis.holds_records), None)
+        if along is None or getattr(case.record, "unreadable", "stop") == "stop":
+            return case.check_files()
+        others = index[:along] + index[along + 1 :]
+        if others in self._probed:
+            return None
+        count = len(self.axes[along].labels)
+        errors = []
+        for i in range(0, count, math.ceil(count / MOST_PROBED_FILES)):
+            try:
+                self.case((*others[:along], i, *others[along:])).check_files()
+            except InputError as error:
+                errors.append(error)
+            else:
+                return self._probed.add(others)
+        raise errors[0]
+
+    def explain(self, error: InputError | ValidationError, index: Index) -> InputError:
+        """An error that points at the axis if that set the key at fault, and else at the key itself."""
         key, message = cause(error)
-        dotted, note = [str(part) for part in key], _data_note(self.document, error)
+        names = [str(part) for part in key]
+        dotted = ".".join(names)
+        note = _data_note(self.document, error)
         for axis, i in zip(self.axes, index, strict=True):
-            for path in axis.settings[i]:
-                overlap = all(a in (b, "*") for a, b in zip(parts(path), dotted, strict=False))
-                shared = min(2, len(parts(path))) if parts(path)[0] in Case.model_fields else 1
-                if f"'{path}' leads nowhere" in message or (overlap and len(dotted) >= shared):
-                    inner = "" if ".".join(dotted) in (axis.name, "") else ".".join(dotted) + ": "
-                    found = InputError(f"{inner}{message}" + ("" if axis.paths else f" (variant {axis.labels[i]})"))
-                    return self.document.explain(found, "sweep", axis.name, note=note)
+            if any(f"'{path}' leads nowhere" in message or _sets(path, names) for path in axis.settings[i]):
+                inner = "" if dotted in (axis.name, "") else f"{dotted}: "
+                which = "" if axis.paths else f" ({'row' if axis.columns else 'variant'} {axis.labels[i]})"
+                return self.document.explain(InputError(inner + message + which), "sweep", axis.name, note=note)
         if any(index):  # The first case passed, so this one's values are part of the cause.
             note = f" (in the case {self.label(index)}){note}"
         return self.document.explain(error, note=note)
 
 
+def _sets(path: str, key: list[str]) -> bool:
+    """Whether a swept path leads to this key, into it, or to a block that holds it."""
+    names = parts(path)
+    agree = all(name in (other, "*") for name, other in zip(names, key, strict=False))
+    least_depth = min(2, len(names)) if names[0] in Case.model_fields else 1
+    return agree and len(key) >= least_depth
+
+
+def _axes(header: Header, document: Document, folder: Path) -> list[Axis]:
+    axes = []
+    for name, data in header.sweep.items():
+        try:
+            if name in RESERVED | SUMMARY_NAMES:
+                raise InputError("the cube uses this name itself; choose another for the axis")
+            axes.append(Axis.of(name, data, folder))
+        except (InputError, ValidationError) as error:
+            raise document.explain(error, "sweep", name, note=_data_note(document, error)) from None
+    try:
+        require_distinct(axes)
+        limits.require("cases", math.prod(len(axis.labels) for axis in axes), "sweep")
+    except InputError as error:
+        raise document.explain(error) from None
+    return axes
+
+
+def _tolerating_bad_files(base: dict[str, Any], axes: list[Axis]) -> dict[str, Any]:
+    """Unless the study says otherwise, a campaign leaves out the files that cannot be read."""
+    record = base.get("record")
+    if isinstance(record, dict) and record.get("kind") == "measured" and any(axis.holds_records for axis in axes):
+        from vsense.records.measured import Measured
+
+        if "unreadable" in Measured.model_fields:
+            return {**base, "record": {"unreadable": "leave_out", **record}}
+    return base
+
+
 def read_header(document: Document, overrides: Mapping[str, Any] | None = None) -> Header:
-    """Also applies `overrides` to the document's data."""
+    """The keys that no case depends on. It also applies `overrides` to the document's data."""
     try:
         if not isinstance(document.data, dict):
             raise InputError("a study is a mapping of keys such as structure, sensors and record")
-        document.data = data = _overridden(document.data, overrides or {})
+        document.data = overridden(document.data, overrides or {})
         known = [*Case.model_fields, *Header.model_fields]
-        for key in data:
+        for key in document.data:
             if key not in known:
                 raise InputError(f"unknown key '{key}'; {nearest(key, known)}", key)
-        return Header.model_validate({k: v for k, v in data.items() if k in Header.model_fields and v is not None})
+        given = {key: document.data.get(key) for key in Header.model_fields}
+        return Header.model_validate({key: value for key, value in given.items() if value is not None})
     except (InputError, ValidationError) as error:
         raise document.explain(error) from None
 
@@ -151,38 +267,19 @@ def _data_note(document: Document, error: InputError | ValidationError) -> str:
     return f". {source.strip()} Put it under {data_folder()}, or set VSENSE_DATA to the folder that holds it."
 
 
-def _overridden(data: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Apply `--set`. Setting a key that is swept pins its axis to that value."""
-    for path, value in overrides.items():
-        sweep = data["sweep"] if isinstance(data.get("sweep"), dict) else {}
-        if path.startswith("sweep.") and not any(path.startswith(f"sweep.{name}.") for name in sweep):
-            axes = {**sweep, path.removeprefix("sweep."): value}
-            data = {**data, "sweep": {name: axis for name, axis in axes.items() if axis is not None}}
-        elif path in sweep:
-            axis = sweep[path] if isinstance(sweep[path], dict) else {}
-            pinned = {"values": [value], "keys": axis.get("keys")}
-            if isinstance(variants := axis.get("variants"), dict):
-                if str(value) not in variants:
-                    raise InputError(f"there is no variant '{value}'; {nearest(value, variants)}", "sweep", path)
-                pinned = {"variants": {str(value): variants[str(value)]}}
-            data = {**data, "sweep": {**sweep, path: pinned}}
-        else:
-            data = with_value(data, path, value)
-    return data
-
-
 def shipped_studies() -> dict[str, Path]:
+    """The files of the studies that come with vsense, by name."""
     return {path.stem: path for path in sorted((SHIPPED / "config" / "studies").glob("*.yaml"))}
 
 
 def find_study(name: str | Path) -> Path:
     """A file, a study of the working folder by its name, or a shipped study by its name."""
     places = [Path(name), Path(f"{name}.yaml"), Path("config", "studies", f"{name}.yaml")]
-    if found := next((path for path in places if path.is_file()), shipped_studies().get(str(name))):
+    found = next((path for path in places if path.is_file()), shipped_studies().get(str(name)))
+    if found:
         return found
     if Path(name).suffix or len(Path(name).parts) > 1:
         raise InputError(f"{name}: no such file")
     local = [path.stem for path in Path("config", "studies").glob("*.yaml")]
-    raise InputError(
-        f"{name}: no such file or shipped study; {nearest(name, dict.fromkeys([*local, *shipped_studies()]))}"
-    )
+    choices = nearest(name, dict.fromkeys([*local, *shipped_studies()]))
+    raise InputError(f"{name}: no such file or shipped study; {choices}")
