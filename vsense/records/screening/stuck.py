@@ -8,8 +8,9 @@ from vsense.diagnostics.stretches import stretches
 from vsense.records.screening.timeline import Timeline, present, resolution, typical
 from vsense.statespace.arrays import Array
 
-FEWEST_CLIPPED = 4
-"""Samples at one extreme."""
+FEWEST_CLIPPED = 3
+"""Samples at one extreme. That is enough in a channel with so many levels that no two samples share one by chance."""
+MANY_LEVELS = 1e4
 PILE_UP = 5.0
 """A limit holds this many times the samples of each of the next levels. A coarsely rounded sine reaches 3.4."""
 NEXT_LEVELS = 5
@@ -31,7 +32,7 @@ WINDOW = 16
 """Samples over which a channel's activity is measured."""
 SHORTEST_DEAD = 4
 """Windows."""
-COLLAPSE = 8.0
+COLLAPSE = 5.0
 """A dead channel's activity is this many times lower than just before, or just after."""
 WHITE = 0.5
 """The correlation of neighbouring samples is below this in noise."""
@@ -48,10 +49,13 @@ def find_clipped(values: Array) -> Array:
         visits = stretches(at_limit)
         # A record may begin or end at rest, at what happens to be its extreme.
         inner = visits[(visits[:, 0] > 0) & (visits[:, 1] < len(values))]
-        counts = np.unique(signed[signed < limit], return_counts=True)[1][-NEXT_LEVELS:]
-        if len(counts) < NEXT_LEVELS or np.diff(inner).sum() < max(FEWEST_CLIPPED, PILE_UP * counts.mean()):
+        levels, counts = np.unique(signed[signed < limit], return_counts=True)
+        if len(levels) < NEXT_LEVELS:
             continue
-        clipped |= at_limit
+        usual = counts[-NEXT_LEVELS:].mean()
+        fine = usual == 1 and np.ptp(levels) > MANY_LEVELS * np.diff(levels).min()
+        if np.diff(inner).sum() >= (FEWEST_CLIPPED if fine else PILE_UP * usual):
+            clipped |= at_limit
     return clipped
 
 
@@ -105,10 +109,11 @@ def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
         # The window next to the stretch is partly dead, so the ones beyond it tell how the channel moved.
         before = activity[max(first - 3, 0) : max(first - 1, 0)]
         after = activity[stop + 1 : stop + 1 + 2 * SHORTEST_DEAD]
-        edge = before if before.size else after
+        leading = before.size < 2
+        edge = after if leading else before
         if not (level and edge.size and typical(edge) > COLLAPSE * level and edge.min() > COLLAPSE / 2 * level):
             continue
-        if not before.size and typical(edge) < LIVELY * np.nanmean(activity[stop:]):
+        if leading and typical(edge) < LIVELY * np.nanmean(activity[stop:]):
             continue  # It comes to life by degrees, as a tapered record does.
         rows = slice(first * WINDOW, stop * WINDOW)
         if _is_noise(values[rows]) and _carry_on(others, line.time(rows.start), line.time(rows.stop)):
