@@ -1,3 +1,7 @@
+"""The extended Kalman filter."""
+
+import numpy as np
+
 from vsense.estimators.nonlinear import Image, NonlinearFilter
 from vsense.filtering.joint import Function
 from vsense.statespace.arrays import Array
@@ -7,8 +11,11 @@ class Extended(NonlinearFilter):
     """The augmented extended Kalman filter, with exact Jacobians (Cottone 2022, sections 1.5 to 1.7).
 
     It estimates any mix of unknown inputs and `parameters`, on linear and multibody structures alike.
+
+    Example:
+        `Extended(input_step_std=10.0).estimate(problem, measurements)`, for a `NonlinearProblem`.
     """
 
     def image(self, function: Function, mean: Array, root: Array) -> Image:
         value, jacobian = function(mean, True)
-        return Image(value, jacobian @ root, jacobian[:, :0])
+        return Image(value, linear=jacobian @ root, rest=np.zeros((len(value), 0)))

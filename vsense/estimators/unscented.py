@@ -1,3 +1,5 @@
+"""The unscented Kalman filter."""
+
 from typing import Annotated
 
 import numpy as np
@@ -7,9 +9,18 @@ from vsense.estimators.nonlinear import Image, NonlinearFilter
 from vsense.filtering.joint import Function
 from vsense.statespace.arrays import Array, nonzero
 
+BETA = 2.0
+"""The transform's weight on the fourth moment, which is exact for a Gaussian."""
+CERTAIN = 1e-10
+"""A direction whose deviation is this share of the largest gets no sigma points."""
+
 
 class Unscented(NonlinearFilter):
-    """The scaled unscented Kalman filter, with beta = 2 and kappa = 0. It steps the model twice per uncertain state."""
+    """The scaled unscented Kalman filter, with beta = 2 and kappa = 0. It steps the model twice per uncertain state.
+
+    Example:
+        `Unscented(input_step_std=10.0).estimate(problem, measurements)`, for a `NonlinearProblem`.
+    """
 
     spread: Annotated[float, Field(gt=0, le=1)] = 0.1
     """The transform's alpha: how far out the sigma points lie."""
@@ -18,15 +29,21 @@ class Unscented(NonlinearFilter):
         """Constraints leave many directions certain, and those need no sigma points."""
         scale = nonzero(np.linalg.norm(root, axis=1, keepdims=True))
         directions, sizes, _ = np.linalg.svd(root / scale, full_matrices=False)
-        return np.asarray((scale * directions * sizes)[:, sizes > 1e-10 * sizes.max(initial=0)])
+        return np.asarray((scale * directions * sizes)[:, sizes > CERTAIN * sizes.max(initial=0)])
 
     def image(self, function: Function, mean: Array, root: Array) -> Image:
         """The usual weighted sums, rearranged into odd and even differences so that no weight is negative."""
-        reach, centre = self.spread * np.sqrt(max(root.shape[1], 1)), function(mean, False)[0]
-        ahead, behind = (
-            np.reshape([function(mean + side * column, False)[0] - centre for column in root.T], (-1, len(centre))).T
-            for side in (reach, -reach)
-        )
+        reach = self.spread * np.sqrt(max(root.shape[1], 1))
+        centre, _ = function(mean, False)
+
+        def changes(distance: float) -> Array:
+            """From the centre to the sigma points on one side: (values, columns of the root)."""
+            values = [function(mean + distance * column, False)[0] for column in root.T]
+            return np.asarray((np.reshape(values, (-1, len(centre))) - centre).T)
+
+        ahead = changes(reach)
+        behind = changes(-reach)
+        odd = (ahead - behind) / (2 * reach)
+        even = (ahead + behind) / (2 * reach)
         shift = (ahead + behind).sum(axis=1) / (2 * reach**2)
-        rest = np.column_stack([(ahead + behind) / (2 * reach), np.sqrt(2 - self.spread**2) * shift])
-        return Image(centre + shift, (ahead - behind) / (2 * reach), rest)
+        return Image(centre + shift, linear=odd, rest=np.column_stack([even, np.sqrt(BETA - self.spread**2) * shift]))

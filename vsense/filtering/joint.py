@@ -1,6 +1,7 @@
 """A nonlinear model with its unknown inputs and its parameters joined to its state."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,95 +11,161 @@ from vsense.statespace.nonlinear import NonlinearProblem
 UNKNOWN_INPUT = 1e3
 """How many steps' worth of an input is unknown at the start."""
 FIRST_ITERATIONS = 6
+"""Of Gauss-Newton, for the inputs at the first sample."""
+OBSERVED_STEPS = 256
+"""Over this many steps a state must show in the sensors, to be given a size at an unknown start."""
+UNSEEN = 1e-6
+"""A state that shows this much less than the most visible one is left at rest."""
 
 Function = Callable[[Array, bool], tuple[Array, Array]]
 """A value at a point, and if asked for, the Jacobian there."""
 
 
-class Joint:
-    """The model over [state; unknown inputs; disturbances; logarithms of the parameters over their first values]."""
+class Gaussian(NamedTuple):
+    """A `mean` (n,), and a `root` (n, any) whose product with its transpose is the covariance."""
 
-    def __init__(self, problem: NonlinearProblem, walk: Array, parameter_std: float, parameter_step_std: float) -> None:
-        self.model, self.noise = problem.model, np.sqrt(problem.measurement_covariance.diagonal())
-        p, d, k, u = (
-            len(problem.input_names),
-            len(problem.disturbance_std),
-            len(self.model.parameters),
-            problem.known_count,
-        )
-        self.steps = np.concatenate([walk, problem.disturbance_std, [parameter_step_std] * k])
-        self.spread = np.concatenate([UNKNOWN_INPUT * walk, problem.disturbance_std, [parameter_std] * k])
-        self.memory, self.logarithms = np.repeat([1.0, 0.0, 1.0], [p, d, k]), np.arange(p + d + k) >= p + d
-        self.known, self.free = np.arange(p, p + u), np.delete(np.arange(p + u + d + k), np.arange(p, p + u))
-        self.states = len(self.model.start(self.values(0 * self.steps, np.zeros(u))[0])[0])
-        process = (
-            np.zeros((self.states, 0)) if problem.process_covariance is None else factor(problem.process_covariance)
-        )
-        self.process = np.pad(process, ((0, p + d + k), (0, 0)))
+    mean: Array
+    root: Array
+
+
+class Joint:
+    """The model over the joint state [state; free values].
+
+    The free values are the unknown inputs, the disturbances, and the logarithms of the parameters over the model's
+    own. Inputs and parameters are random walks; disturbances are drawn anew at each step.
+
+    Args:
+        problem: The model and the roles of its inputs.
+        input_step_std: How much each unknown input changes in a step, (unknown inputs,).
+        parameter_std: How uncertain each parameter is at the start, as a share of it.
+        parameter_step_std: How much each parameter changes in a step, as a share of it.
+    """
+
+    def __init__(
+        self, problem: NonlinearProblem, input_step_std: Array, parameter_std: float, parameter_step_std: float
+    ) -> None:
+        self.model = problem.model
+        self.sensor_noise = np.sqrt(problem.measurement_covariance.diagonal())
+        inputs = len(problem.input_names)
+        parameters = len(self.model.parameters)
+        disturbance_std = problem.disturbance_std
+
+        # One entry per free value.
+        counts = [inputs, len(disturbance_std), parameters]
+        self.is_input = np.repeat([True, False, False], counts)
+        self.is_parameter = np.repeat([False, False, True], counts)
+        self.persists = self.is_input | self.is_parameter
+        self.step_std = np.concatenate([input_step_std, disturbance_std, [parameter_step_std] * parameters])
+        self.first_std = np.concatenate([UNKNOWN_INPUT * input_step_std, disturbance_std, [parameter_std] * parameters])
+
+        # Where the known inputs and the free values lie among the model's values.
+        self.known_columns = np.arange(inputs, inputs + problem.known_count)
+        self.free_columns = np.delete(np.arange(sum(counts) + problem.known_count), self.known_columns)
+
+        unloaded, _ = self.values(np.zeros(sum(counts)), np.zeros(problem.known_count))
+        self.states = len(self.model.start(unloaded)[0])
+        covariance = problem.process_covariance
+        process_root = np.zeros((self.states, 0)) if covariance is None else factor(covariance)
+        self.process_root = np.pad(process_root, ((0, sum(counts)), (0, 0)))
 
     def values(self, free: Array, known: Array) -> tuple[Array, Array]:
-        """The model's values, and the derivative of each free one."""
-        values, slope = np.empty(len(free) + len(known)), np.ones(len(free))
-        slope[self.logarithms] = self.model.parameters * np.exp(free[self.logarithms])
-        values[self.free], values[self.known] = np.where(self.logarithms, slope, free), known
+        """The model's values, and the derivative of each free one by its entry in the joint state."""
+        slope = np.ones(len(free))
+        slope[self.is_parameter] = self.model.parameters * np.exp(free[self.is_parameter])
+        values = np.empty(len(free) + len(known))
+        values[self.free_columns] = np.where(self.is_parameter, slope, free)
+        values[self.known_columns] = known
         return values, slope
 
-    def first(self, y: Array, known: Array, start: str) -> tuple[Array, Array]:
-        loaded = start != "rest"
-        free = self._first_inputs(y[0], known) if start == "static" else 0 * self.steps
-        values, slope = self.values(free, known * loaded)
-        state, by_values = self.model.start(values)
-        static = by_values[:, self.free] * slope * (self.logarithms | (loaded & (self.memory > 0)))
-        root = np.vstack([static, np.eye(len(slope))]) * self.spread
-        if start == "unknown":  # Each state may be as large as would explain the sensors by itself.
-            A, seen = self.model.step(state, values, values).by_state, np.zeros(len(state))
-            rows = self.model.read(state, values).by_state[: len(self.noise)] / self.noise[:, None]
-            for _ in range(256):
-                seen, rows = np.maximum(seen, np.linalg.norm(rows, axis=0)), rows @ A
-            size = (
-                np.linalg.norm(np.nan_to_num(y) / self.noise, axis=1).max() / nonzero(seen) * (seen > 1e-6 * seen.max())
-            )
-            root = np.hstack([root, np.eye(len(root), len(state)) * size])
-        return np.append(state, free), root
+    def parameters(self, belief: Gaussian) -> tuple[Array, Array]:
+        """The parameters' logarithms over the model's own values, and the standard deviations of those."""
+        rows = self.states + np.flatnonzero(self.is_parameter)
+        return belief.mean[rows], np.linalg.norm(belief.root[rows], axis=1)
 
-    def _first_inputs(self, readings: Array, known: Array) -> Array:
-        """By Gauss-Newton on the first sample. A filter never quite forgets a first linearisation that is far off."""
-        free, seen = 0 * self.steps, np.flatnonzero(~np.isnan(readings))
-        inputs = np.flatnonzero((self.memory > 0) & ~self.logarithms)
+    def first(self, measurements: Array, known: Array, start: str, logarithms: Array) -> Gaussian:
+        """The joint state before the first sample.
+
+        Args:
+            measurements: The whole record, (samples, sensors).
+            known: The known inputs at the first sample.
+            start: `rest`, `static` or `unknown`.
+            logarithms: The first guess of each parameter, as the logarithm of its ratio to the model's own.
+        """
+        loaded = start != "rest"
+        free = np.zeros(len(self.step_std))
+        free[self.is_parameter] = logarithms
+        if start == "static":
+            free = self._with_first_inputs(free, measurements[0], known)
+        values, slope = self.values(free, known if loaded else np.zeros_like(known))
+        state, by_values = self.model.start(values)
+        deflects = self.persists if loaded else self.is_parameter
+        by_free = by_values[:, self.free_columns] * slope * deflects
+        root = np.vstack([by_free, np.eye(len(free))]) * self.first_std
+        if start == "unknown":
+            root = np.hstack([root, np.eye(len(root), len(state)) * self._largest_states(state, values, measurements)])
+        return Gaussian(np.append(state, free), root)
+
+    def _largest_states(self, state: Array, values: Array, measurements: Array) -> Array:
+        """How large each state would have to be to explain the sensors by itself."""
+        transition = self.model.step(state, values, values).by_state
+        sensors = len(self.sensor_noise)
+        rows = self.model.read(state, values).by_state[:sensors] / self.sensor_noise[:, None]
+        visibility = np.zeros(len(state))
+        for _ in range(OBSERVED_STEPS):
+            visibility = np.maximum(visibility, np.linalg.norm(rows, axis=0))
+            rows = rows @ transition
+        largest_reading = np.linalg.norm(np.nan_to_num(measurements) / self.sensor_noise, axis=1).max()
+        return np.where(visibility > UNSEEN * visibility.max(), largest_reading / nonzero(visibility), 0.0)
+
+    def _with_first_inputs(self, free: Array, readings: Array, known: Array) -> Array:
+        """The inputs fitted to the first sample. A filter never quite forgets a first linearisation that is far off."""
+        free = free.copy()
+        inputs = np.flatnonzero(self.is_input)
+        seen = np.flatnonzero(~np.isnan(readings))
+        prior_std = self.first_std[inputs]
+        noise = self.sensor_noise[seen]
         for _ in range(FIRST_ITERATIONS if inputs.size else 0):
-            state, by_values = self.model.start(values := self.values(free, known)[0])
-            read, spread = self.model.read(state, values), self.spread[inputs]
-            slope = (read.by_state @ by_values + read.by_values)[np.ix_(seen, inputs)] * spread / self.noise[seen, None]
-            misfit = np.append((readings[seen] - read.outputs[seen]) / self.noise[seen], -free[inputs] / spread)
-            free[inputs] += spread * np.linalg.lstsq(np.vstack([slope, np.eye(len(inputs))]), misfit)[0]
+            values, _ = self.values(free, known)
+            state, by_values = self.model.start(values)
+            reading = self.model.read(state, values)
+            slope = (
+                (reading.by_state @ by_values + reading.by_values)[np.ix_(seen, inputs)] * prior_std / noise[:, None]
+            )
+            misfit = np.append((readings[seen] - reading.outputs[seen]) / noise, -free[inputs] / prior_std)
+            free[inputs] += prior_std * np.linalg.lstsq(np.vstack([slope, np.eye(len(inputs))]), misfit)[0]
         return free
 
     def step(self, known_before: Array, known_after: Array) -> Function:
-        """Of the joint state, followed by the random steps of its free values."""
+        """The next joint state, as a function of the joint state followed by the random steps of its free values."""
+        count = len(self.step_std)
+        unit = np.eye(count)
 
         def function(point: Array, derive: bool) -> tuple[Array, Array]:
-            state, old, change = np.split(point, [self.states, self.states + len(self.steps)])
-            new, unit = self.memory * old + change, np.eye(len(old))
-            (before, old_slope), (after, new_slope) = self.values(old, known_before), self.values(new, known_after)
+            state, old, change = np.split(point, [self.states, self.states + count])
+            new = self.persists * old + change
+            before, old_slope = self.values(old, known_before)
+            after, new_slope = self.values(new, known_after)
             if not derive:
                 return np.append(self.model.advance(state, before, after), new), unit
             moved = self.model.step(state, before, after)
-            by_old, by_new = moved.by_before[:, self.free] * old_slope, moved.by_after[:, self.free] * new_slope
-            top = np.hstack([moved.by_state, by_old + by_new * self.memory, by_new])
-            return np.append(moved.state, new), np.vstack(
-                [top, np.hstack([np.zeros((len(old), len(state))), unit * self.memory, unit])]
-            )
+            by_old = moved.by_before[:, self.free_columns] * old_slope
+            by_new = moved.by_after[:, self.free_columns] * new_slope
+            of_state = np.hstack([moved.by_state, by_old + by_new * self.persists, by_new])
+            of_free = np.hstack([np.zeros((count, self.states)), unit * self.persists, unit])
+            return np.append(moved.state, new), np.vstack([of_state, of_free])
 
         return function
 
     def read(self, known: Array) -> Function:
-        """The sensors, the targets, the unknown inputs and the parameters."""
+        """The sensors, the targets, the unknown inputs and the parameters, as a function of the joint state."""
 
         def function(point: Array, derive: bool) -> tuple[Array, Array]:
             values, slope = self.values(point[self.states :], known)
-            read, shown = self.model.read(point[: self.states], values), self.memory > 0
-            own = np.hstack([np.zeros((len(slope), self.states)), np.diag(slope)])[shown]
-            jacobian = np.vstack([np.hstack([read.by_state, read.by_values[:, self.free] * slope]), own])
-            return np.append(read.outputs, values[self.free][shown]), jacobian
+            reading = self.model.read(point[: self.states], values)
+            of_outputs = np.hstack([reading.by_state, reading.by_values[:, self.free_columns] * slope])
+            of_free = np.hstack([np.zeros((len(slope), self.states)), np.diag(slope)])[self.persists]
+            return np.append(reading.outputs, values[self.free_columns][self.persists]), np.vstack(
+                [of_outputs, of_free]
+            )
 
         return function
