@@ -1,3 +1,5 @@
+"""A load that is spread along a member."""
+
 from typing import Annotated
 
 import numpy as np
@@ -11,6 +13,7 @@ from vsense.structures.base import Structure
 from vsense.structures.point import Directed, Point
 
 PANELS = 64
+"""The span is integrated in this many panels, with two Gauss points each."""
 
 
 class Distributed(Load, Directed):
@@ -19,7 +22,7 @@ class Distributed(Load, Directed):
     unit = "N/m"
 
     span: Annotated[list[float], Field(min_length=2, max_length=2), Unit("m")]
-    """Where it starts and ends."""
+    """Where the load starts and ends."""
     shape: Annotated[list[float], Field(min_length=1)] = Field(default=[1.0])
     """Factors at evenly spaced places over the span, linear between them."""
     decay_length: Annotated[Positive | None, Unit("m")] = None
@@ -38,13 +41,16 @@ def _vector(load: Distributed, structure: Structure) -> Array:
         except InputError as error:
             raise InputError(str(error), *["span" if key == "at" else key for key in error.key]) from None
 
-    (start, end), (roots, weights) = load.span, np.polynomial.legendre.leggauss(2)
+    start, end = load.span
     if start >= end:
         raise InputError("a span must end after it starts", "span")
-    row(start), row(end)
-    places = start + (end - start) / PANELS * (np.arange(PANELS)[:, None] + (roots + 1) / 2).ravel()
-    size = np.interp(places, np.linspace(start, end, len(load.shape)), load.shape)
-    size *= (
-        np.exp((places - end) / (load.decay_length or np.inf)) * np.tile(weights, PANELS) * (end - start) / PANELS / 2
-    )
-    return np.asarray(size @ np.array([row(at) for at in places]))
+    for edge in start, end:  # No Gauss point lies on an edge, so check that those are on the structure too.
+        row(edge)
+
+    roots, weights = np.polynomial.legendre.leggauss(2)
+    width = (end - start) / PANELS
+    places = start + width * (np.arange(PANELS)[:, None] + (roots + 1) / 2).ravel()
+    lengths = np.tile(weights, PANELS) * width / 2
+    shape = np.interp(places, np.linspace(start, end, len(load.shape)), load.shape)
+    decay = np.exp((places - end) / (load.decay_length or np.inf))
+    return np.asarray((shape * decay * lengths) @ np.array([row(at) for at in places]))

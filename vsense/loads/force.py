@@ -1,3 +1,5 @@
+"""A force at one place."""
+
 from vsense.loads.base import Load
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure

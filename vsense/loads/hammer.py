@@ -1,3 +1,5 @@
+"""Blows of an impact hammer."""
+
 from typing import Annotated
 
 import numpy as np
@@ -13,11 +15,11 @@ class Hammer(Signal):
     """Impacts, each a half sine."""
 
     amplitude: Annotated[float, UnitOf("load")]
-    """The peak."""
+    """The peak of each impact."""
     duration: Annotated[Positive, Unit("s")]
-    """Of the contact."""
+    """How long each contact lasts."""
     times: Annotated[list[NonNegative], Field(min_length=1), Unit("s")]
-    """When each begins."""
+    """When each impact begins."""
 
     def _impact(self, start: float) -> Pulse:
         return Pulse(amplitude=self.amplitude, start=start, duration=self.duration, shape="half_sine")

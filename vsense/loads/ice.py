@@ -1,25 +1,28 @@
+"""The load of drifting ice that crushes against a structure."""
+
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from vsense.errors import InputError
-from vsense.loads.base import Signal
+from vsense.loads.base import Signal, require_resolved
 from vsense.settings import Positive, Unit
 from vsense.statespace.arrays import Array
 
 Share = Annotated[float, Field(gt=0, le=1)]
+ASPECT_EXPONENT = -0.16
+"""How the pressure falls with the width over the thickness."""
 
 
 class Ice(Signal):
     """The sawtooth of ISO 19906 for frequency lock-in, in N (Petersen 2014, appendix C)."""
 
     width: Annotated[Positive, Unit("m")]
-    """Of the structure at the ice."""
+    """The structure's width at the ice."""
     thickness: Annotated[Positive, Unit("m")]
-    """Of the ice."""
+    """The ice's thickness."""
     frequency: Annotated[Positive, Unit("Hz")]
-    """Usually the structure's first."""
+    """How often the ice fails, which is usually the structure's first natural frequency."""
     strength: Annotated[Positive, Unit("Pa")] = 2.8e6
     """The ice strength coefficient."""
     drop: Share = 0.5
@@ -29,12 +32,14 @@ class Ice(Signal):
 
     @property
     def peak(self) -> float:
-        h = self.thickness
-        return float(self.strength * h ** (h / 5 - 0.5 if h < 1 else -0.3) * (self.width / h) ** -0.16 * h * self.width)
+        """The crushing force, in N: the global ice pressure times the area of contact."""
+        thickness_exponent = self.thickness / 5 - 0.5 if self.thickness < 1 else -0.3
+        aspect_ratio = self.width / self.thickness
+        pressure = self.strength * self.thickness**thickness_exponent * aspect_ratio**ASPECT_EXPONENT
+        return float(pressure * self.thickness * self.width)
 
     def check(self, dt: float) -> None:
-        if self.frequency >= 0.5 / dt:
-            raise InputError(f"{self.frequency:g} Hz is not below half the sampling rate of {1 / dt:g} Hz", "frequency")
+        require_resolved(self.frequency, dt)
 
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
         phase = np.round(self.frequency * dt * np.arange(count), 9) % 1

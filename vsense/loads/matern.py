@@ -1,3 +1,5 @@
+"""Coloured noise."""
+
 from typing import Annotated
 
 import numpy as np
@@ -22,6 +24,7 @@ class Matern(Signal):
 
     @property
     def process(self) -> Process:
+        """The signal in continuous state-space form."""
         return matern(self.smoothness, self.std, self.time_scale)
 
     def spectrum(self, dt: float) -> Spectrum:
@@ -31,6 +34,7 @@ class Matern(Signal):
 
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
         transition, noise, output, _ = self.spectrum(dt)
-        first, root = np.linalg.cholesky(self.process.covariance) @ random.standard_normal(len(noise)), factor(noise)
+        first = np.linalg.cholesky(self.process.covariance) @ random.standard_normal(len(noise))
+        root = factor(noise)
         history = recur(np.hstack([transition, root]), first, random.standard_normal((count - 1, root.shape[1])))
         return history[:, : len(first)] @ output[0]

@@ -1,3 +1,10 @@
+"""A moment at one place."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from vsense.errors import InputError
 from vsense.loads.force import Force
 from vsense.structures.point import Direction, Point
 
@@ -8,11 +15,15 @@ class Moment(Force):
     unit = "N m"
 
     about: Direction | None = None
-    """Its axis, instead."""
+    """The moment's axis, in place of `direction`."""
+
+    @model_validator(mode="after")
+    def _has_one_axis(self) -> Self:
+        if self.about and self.heading is not None:
+            raise InputError("give about or heading, not both", "heading")
+        return self
 
     def conjugate(self) -> Point:
-        return (
-            Point(kind="rotation", at=self.at, member=self.member, direction=self.about)
-            if self.about
-            else self.point("tilt")
-        )
+        if self.about:
+            return Point(kind="rotation", at=self.at, member=self.member, direction=self.about)
+        return self.point("tilt")

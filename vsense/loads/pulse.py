@@ -1,3 +1,5 @@
+"""A load that acts once, for a while."""
+
 from typing import Annotated, Literal
 
 import numpy as np
@@ -12,20 +14,25 @@ class Pulse(Signal):
     """One pulse."""
 
     amplitude: Annotated[float, UnitOf("load")]
-    """The peak."""
+    """The pulse's peak."""
     start: Annotated[NonNegative, Unit("s")] = 0.0
     """When the pulse begins."""
     duration: Annotated[Positive, Unit("s")]
     """How long the pulse lasts."""
     shape: Literal["rectangle", "half_sine", "triangle"] = "rectangle"
-    """The outline."""
+    """The pulse's outline in time."""
 
     def check(self, dt: float) -> None:
-        if self.duration < (1 if self.shape == "rectangle" else 2) * dt * (1 - 1e-9):
+        fewest_steps = 1 if self.shape == "rectangle" else 2
+        if self.duration < fewest_steps * dt * (1 - 1e-9):
             raise InputError(f"a pulse of {self.duration:g} s is too short for samples {dt:g} s apart", "duration")
 
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
         # Rounded, so that an edge that lies on a sample does not fall to either side by chance.
         phase = np.round((dt * np.arange(count) - self.start) / self.duration, 9)
-        outline = {"rectangle": phase**0, "half_sine": np.sin(np.pi * phase), "triangle": 1 - np.abs(2 * phase - 1)}
+        outline = {
+            "rectangle": np.ones(count),
+            "half_sine": np.sin(np.pi * phase),
+            "triangle": 1 - np.abs(2 * phase - 1),
+        }
         return np.where((phase >= 0) & (phase < 1), self.amplitude * outline[self.shape], 0.0)

@@ -1,3 +1,5 @@
+"""A load that wanders without bound."""
+
 from typing import Annotated
 
 import numpy as np

@@ -1,9 +1,10 @@
+"""A harmonic load."""
+
 from typing import Annotated
 
 import numpy as np
 
-from vsense.errors import InputError
-from vsense.loads.base import Signal, Spectrum
+from vsense.loads.base import Signal, Spectrum, require_resolved
 from vsense.settings import Positive, Unit, UnitOf
 from vsense.statespace.arrays import Array
 
@@ -21,11 +22,11 @@ class Sine(Signal):
     """The value about which it swings."""
 
     def check(self, dt: float) -> None:
-        if self.frequency >= 0.5 / dt:
-            raise InputError(f"{self.frequency:g} Hz is not below half the sampling rate of {1 / dt:g} Hz", "frequency")
+        require_resolved(self.frequency, dt)
 
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
         return self.mean + self.amplitude * np.sin(2 * np.pi * self.frequency * dt * np.arange(count) + self.phase)
 
     def spectrum(self, dt: float) -> Spectrum:
-        return Spectrum(tones=((0.0, self.mean), (self.frequency, -1j * self.amplitude * np.exp(1j * self.phase))))
+        phasor = -1j * self.amplitude * np.exp(1j * self.phase)
+        return Spectrum(tones=((0.0, self.mean), (self.frequency, phasor)))

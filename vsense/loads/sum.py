@@ -1,3 +1,5 @@
+"""Signals added together."""
+
 from typing import Annotated
 
 import numpy as np
@@ -14,7 +16,7 @@ class Sum(Signal):
     """Several independent signals, added."""
 
     terms: Annotated[list[Annotated[Member[Signal], any_kind(Signal)]], Field(min_length=1)]
-    """The signals."""
+    """The signals to add. Each draws its own random numbers."""
 
     def check(self, dt: float) -> None:
         for i, term in enumerate(self.terms):
@@ -27,4 +29,5 @@ class Sum(Signal):
 
     def spectrum(self, dt: float) -> Spectrum:
         transitions, noises, outputs, tones = zip(*(term.spectrum(dt) for term in self.terms), strict=True)
-        return Spectrum(block_diag(*transitions), block_diag(*noises), np.hstack(outputs), sum(tones, ()))
+        all_tones = tuple(tone for own in tones for tone in own)
+        return Spectrum(block_diag(*transitions), block_diag(*noises), np.hstack(outputs), all_tones)

@@ -12,6 +12,11 @@ from vsense.settings import NonNegative, Positive, Unit
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_phases
 
+SEPARATIONS = np.geomspace(1e-9, 50, 4000)
+"""At which the correlation functions are tabulated, in units of von Karman's length. Beyond them there is none."""
+EDDIES_PER_RECORD = 20
+"""The periodic wind that is drawn is at least this many integral scales long."""
+
 
 class Thrust(Signal):
     """An actuator disc in the wind that its blades see, averaged over rings by their area. In N.
@@ -20,7 +25,7 @@ class Thrust(Signal):
     """
 
     wind_speed: Annotated[Positive, Unit("m/s")]
-    """The mean."""
+    """The mean wind speed."""
     turbulence_intensity: NonNegative = 0.1
     """The wind's standard deviation over its mean."""
     length_scale: Annotated[Positive, Unit("m")] = 150.0
@@ -32,38 +37,50 @@ class Thrust(Signal):
     blades: Annotated[int, Field(ge=1, le=12)] = 3
     """The thrust peaks at multiples of this times `rotor_frequency`."""
     rings: Annotated[int, Field(ge=1, le=50)] = 10
-    """Of equal width."""
+    """How many rings of equal width the disc is divided into."""
     thrust_coefficient: Positive = 0.55
     """4 a (1 - a), for an axial induction a."""
     air_density: Annotated[Positive, Unit("kg/m3")] = 1.225
     """The air's density."""
-
     keep_mean: bool = True
     """With false, the expected thrust is subtracted."""
 
     def covariance(self, lags: Array) -> Array:
-        """Of the averaged wind, from the isotropic correlation between points on the blades, in frozen turbulence."""
+        """The averaged wind's covariance at `lags` seconds, in m2/s2.
+
+        It follows from the isotropic correlation between pairs of points on the blades, in frozen turbulence.
+        """
         radii = self.radius * (np.arange(self.rings) + 0.5) / self.rings
-        weights, scale = radii / radii.sum(), self.length_scale * gamma(1 / 3) / (np.sqrt(np.pi) * gamma(5 / 6))
-        table = np.geomspace(1e-9, 50, 4000)
-        lengthwise = 2 / gamma(1 / 3) * np.cbrt(table / 2) * kv(1 / 3, table)
-        crosswise = 2 / gamma(1 / 3) * np.cbrt(table / 2) * table / 2 * kv(2 / 3, table)
+        weights = radii / radii.sum()
+        length = self.length_scale * gamma(1 / 3) / (np.sqrt(np.pi) * gamma(5 / 6))
+        envelope = 2 / gamma(1 / 3) * np.cbrt(SEPARATIONS / 2)
+        longitudinal = envelope * kv(1 / 3, SEPARATIONS)
+        lateral_loss = envelope * SEPARATIONS / 2 * kv(2 / 3, SEPARATIONS)
+
         total = np.zeros(len(lags))
-        near = lags * self.wind_speed < table[-1] * scale
+        near = lags * self.wind_speed < SEPARATIONS[-1] * length
+        along_squared = (self.wind_speed * lags[near]) ** 2
         for blade in range(self.blades):
             cosine = np.cos(2 * np.pi * (self.rotor_frequency * lags[near] + blade / self.blades))
             for i, j in zip(*np.triu_indices(self.rings), strict=True):
-                across = np.abs(radii[i] ** 2 + radii[j] ** 2 - 2 * radii[i] * radii[j] * cosine)
-                square = np.maximum(across + (self.wind_speed * lags[near]) ** 2, (table[0] * scale) ** 2)
-                f, g = (np.interp(np.sqrt(square) / scale, table, part) for part in (lengthwise, crosswise))
-                total[near] += (1 + (i != j)) * weights[i] * weights[j] * (f - g * across / square)
+                across_squared = np.abs(radii[i] ** 2 + radii[j] ** 2 - 2 * radii[i] * radii[j] * cosine)
+                distance_squared = np.maximum(across_squared + along_squared, (SEPARATIONS[0] * length) ** 2)
+                separation = np.sqrt(distance_squared) / length
+                loss = np.interp(separation, SEPARATIONS, lateral_loss) * across_squared / distance_squared
+                correlation = np.interp(separation, SEPARATIONS, longitudinal) - loss
+                pairs = 1 if i == j else 2
+                total[near] += pairs * weights[i] * weights[j] * correlation
         return total / self.blades * (self.turbulence_intensity * self.wind_speed) ** 2
 
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
-        half = next_fast_len(max(count, round(20 * self.length_scale / self.wind_speed / dt)), real=True)
+        shortest = round(EDDIES_PER_RECORD * self.length_scale / self.wind_speed / dt)
+        half = next_fast_len(max(count, shortest), real=True)
         covariance = self.covariance(dt * np.arange(half + 1))
-        density = 2 * dt * np.maximum(rfft(np.concatenate([covariance, covariance[-2:0:-1]])).real, 0)
+        mirrored = np.concatenate([covariance, covariance[-2:0:-1]])
+        density = 2 * dt * np.maximum(rfft(mirrored).real, 0)
         density[0] = 0.0
         wind = self.wind_speed + irfft(random_phases(density, 2 * half, dt, random))[:count]
-        square = wind * np.abs(wind) - (0 if self.keep_mean else self.wind_speed**2 + covariance[0])
+        square = wind * np.abs(wind)
+        if not self.keep_mean:
+            square -= self.wind_speed**2 + covariance[0]
         return np.asarray(self.air_density / 2 * np.pi * self.radius**2 * self.thrust_coefficient * square)

@@ -1,3 +1,5 @@
+"""A load that rises and falls linearly."""
+
 from typing import Annotated
 
 import numpy as np
@@ -21,4 +23,5 @@ class Triangle(Signal):
             raise InputError(f"a period of {self.period:g} s is too short for samples {dt:g} s apart", "period")
 
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
-        return self.amplitude * (1 - np.abs(2 * (dt * np.arange(count) / self.period % 1) - 1))
+        phase = dt * np.arange(count) / self.period % 1
+        return self.amplitude * (1 - np.abs(2 * phase - 1))

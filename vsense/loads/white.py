@@ -1,3 +1,5 @@
+"""White noise."""
+
 from typing import Annotated
 
 import numpy as np

@@ -10,7 +10,7 @@ from vsense import limits
 from vsense.errors import InputError, UnworkableError
 from vsense.records.base import Samples, noise_levels, with_gaps
 from vsense.records.setup import Setup, conjugates
-from vsense.records.synthetic import Synthetic, acting
+from vsense.records.synthetic import LoadKey, Synthetic, acting
 from vsense.settings import Positive, Seed, Unit
 from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import step
@@ -44,10 +44,12 @@ class Simulated(Synthetic):
 
     @property
     def count(self) -> int:
+        """The number of samples."""
         return round(self.duration / self.dt)
 
     @property
     def substeps(self) -> int:
+        """How many steps a multibody truth takes from one sample to the next."""
         return int(np.ceil(self.dt / (self.max_step or self.dt) - 1e-9))
 
     def size(self) -> float:
@@ -57,63 +59,81 @@ class Simulated(Synthetic):
         loads = [[*key, load.model_copy(update={"known": False})] for key, (load, _) in acting(setup).items()]
         return [self, setup.truth or setup.structure, loads]
 
-    def histories(self, setup: Setup, structure: Structure, substeps: int = 1) -> dict[tuple[str, str], Array]:
-        """Of every acting load: (samples, patterns)."""
-        found, count, dt = {}, (self.count - 1) * substeps + 1, self.dt / substeps
+    def histories(self, setup: Setup, structure: Structure, substeps: int = 1) -> dict[LoadKey, Array]:
+        """The history of every acting load, (steps, patterns), with `substeps` steps to a sample."""
+        count = (self.count - 1) * substeps + 1
+        dt = self.dt / substeps
+        found = {}
         for key, (load, signal) in acting(setup).items():
-            random = random_stream(self.seed, ".".join(key))
+            group, name = key
+            random = random_stream(self.seed, f"{group}.{name}")
             if signal is None:
                 found[key] = load.histories(structure, count, dt, random)
-            elif key[0] == "disturbances":
+            elif group == "disturbances":
                 found[key] = np.repeat(signal.sample(self.count, self.dt, random), substeps)[:count, None]
             else:
                 found[key] = signal.sample(count, dt, random)[:, None]
         return found
 
+    def acquire(self, setup: Setup, truth: Plant) -> dict[str, Array]:
+        """The true `states` and `loads` at each sample."""
+        substeps = 1 if truth.structure.linear else self.substeps
+        histories = self.histories(setup, truth.structure, substeps)
+        loads = np.hstack(list(histories.values()))
+        preload = loads[0] if self.start == "static" else np.zeros_like(loads[0])
+        if not truth.structure.linear:
+            model = self._multibody(setup, truth.structure, ())
+            first_state, _ = model.start(preload)
+            return {"states": model.simulate(loads, first_state)[::substeps], "loads": loads[::substeps]}
+
+        states, entry, _ = self.equations(setup, truth)
+        equilibrium = None
+        if preload.any():
+            if not truth.modes.omega.all():
+                raise UnworkableError("free body: it has no static equilibrium to start from")
+            equilibrium = -np.linalg.solve(states.state, entry.state @ preload)
+        exact = step(states.state, entry.state, self.dt)
+        ramped = [self.ramped(group) for (group, _), history in histories.items() for _ in history.T]
+        as_held = exact._replace(ramp=np.where(ramped, exact.ramp, 0.0))
+        return {"states": simulate(as_held, loads, equilibrium), "loads": loads}
+
+    def observe(self, setup: Setup, truth: Plant, acquired: Mapping[str, Array]) -> Samples:
+        time = self.dt * np.arange(self.count)
+        clean, targets = self._outputs(setup, truth, acquired["states"], acquired["loads"])
+        levels = noise_levels(setup, clean.std(axis=0))
+        draws = [random_stream(self.seed, f"sensors.{name}").standard_normal(self.count) for name in setup.sensors]
+        noise = (np.linalg.cholesky(setup.correlation()) @ draws).T * levels.true
+        readings = with_gaps(setup, time, clean + noise)
+
+        # The inputs come first among the loads, with one pattern each.
+        histories = dict(zip(acting(setup), acquired["loads"].T, strict=False))
+
+        def inputs(names: Mapping[str, object]) -> Array:
+            columns = np.full((len(names), self.count), np.nan)
+            for column, name in zip(columns, names, strict=True):
+                column[:] = histories.get(("inputs", name), np.nan)
+            return columns.T
+
+        parameters = np.tile([_true_value(truth.structure, name) for name in setup.parameters], (self.count, 1))
+        reference = np.hstack([targets, inputs(setup.unknown_inputs), parameters])
+        return Samples(time, self.dt, readings, inputs(setup.known_inputs), reference, levels.assumed)
+
+    def _outputs(self, setup: Setup, truth: Plant, states: Array, loads: Array) -> list[Array]:
+        """The sensors' readings without noise (samples, sensors), and the targets (samples, targets)."""
+        if not truth.structure.linear:
+            model = self._multibody(setup, truth.structure, [*setup.sensors.values(), *setup.targets.values()])
+            return np.hsplit(model.outputs(states, loads), [len(setup.sensors)])
+        by_state, by_load, _ = self.equations(setup, truth)
+        sensors = states @ by_state.sensor.T + loads @ by_load.sensor.T
+        targets = states @ by_state.target.T + loads @ by_load.target.T
+        return [sensors, targets]
+
     def _multibody(self, setup: Setup, structure: Structure, points: Sequence[Point]) -> NonlinearModel:
         loads = conjugates(load for load, _ in acting(setup).values())
         return structure.dynamics(points, loads, (), {}, self.dt / self.substeps)
 
-    def acquire(self, setup: Setup, truth: Plant) -> dict[str, Array]:
-        every = 1 if truth.structure.linear else self.substeps
-        histories = self.histories(setup, truth.structure, every)
-        loads = np.hstack(list(histories.values()))
-        first = loads[0] * (self.start == "static")
-        if not truth.structure.linear:
-            model = self._multibody(setup, truth.structure, ())
-            return {"states": model.simulate(loads, model.start(first)[0])[::every], "loads": loads[::every]}
-        states, entry, _ = self.equations(setup, truth)
-        if first.any() and not truth.modes.omega.all():
-            raise UnworkableError("free body: it has no static equilibrium to start from")
-        ramped = [self.ramped(group) for (group, _), history in histories.items() for _ in history.T]
-        exact = step(states.state, entry.state, self.dt)
-        rest = -np.linalg.solve(states.state, entry.state @ first) if first.any() else None
-        return {"states": simulate(exact._replace(ramp=exact.ramp * ramped), loads, rest), "loads": loads}
-
-    def observe(self, setup: Setup, truth: Plant, acquired: Mapping[str, Array]) -> Samples:
-        x, p = acquired["states"], acquired["loads"]
-        if truth.structure.linear:
-            states, loads, _ = self.equations(setup, truth)
-            clean, targets = x @ states.sensor.T + p @ loads.sensor.T, x @ states.target.T + p @ loads.target.T
-        else:
-            model = self._multibody(setup, truth.structure, [*setup.sensors.values(), *setup.targets.values()])
-            clean, targets = np.hsplit(model.outputs(x, p), [len(setup.sensors)])
-        true_noise, assumed_noise = noise_levels(setup, clean.std(axis=0))
-        draws = [random_stream(self.seed, f"sensors.{name}").standard_normal(self.count) for name in setup.sensors]
-        noise = (np.linalg.cholesky(setup.correlation()) @ draws).T * true_noise
-        # The inputs come first among the loads, with one pattern each.
-        time, history = self.dt * np.arange(self.count), dict(zip(acting(setup), p.T, strict=False))
-
-        def columns(names: Mapping[str, object]) -> Array:
-            found = [history.get(("inputs", name), time * np.nan) for name in names]
-            return np.reshape(found, (len(found), self.count)).T
-
-        parameters = np.tile([_true_value(truth.structure, name) for name in setup.parameters], (self.count, 1))
-        reference = np.hstack([targets, columns(setup.unknown_inputs), parameters])
-        readings = with_gaps(setup, time, clean + noise)
-        return Samples(time, self.dt, readings, columns(setup.known_inputs), reference, assumed_noise)
-
 
 def _true_value(structure: Structure, name: str) -> float:
+    """A parameter's value in the truth, after its calibration; NaN if the truth has no such parameter."""
     parameter = structure.parameters().get(name)
     return parameter.value * calibration(structure).get(name, 1.0) if parameter else np.nan

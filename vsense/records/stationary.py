@@ -34,24 +34,29 @@ class Stationary(Synthetic):
     def observe(self, setup: Setup, truth: Plant, acquired: Mapping[str, Array]) -> tuple[Truth, Array]:
         """The true system, and the noise that the estimator assumes."""
         states, loads, _ = self.equations(setup, truth)
-        exact, keys = step(states.state, loads.state, self.dt), list(acting(setup))
+        keys = list(acting(setup))
+        exact = step(states.state, loads.state, self.dt)
+        ramp = np.where([self.ramped(group) for group, _ in keys], exact.ramp, 0.0)
         states = replace(states, state=exact.transition)
-        loads = absorb_ramp(
-            states, replace(loads, state=exact.held), exact.ramp * [self.ramped(group) for group, _ in keys]
-        )
+        loads = absorb_ramp(states, replace(loads, state=exact.held), ramp)
 
-        def picked(names: Mapping[str, object]) -> Array:
-            return np.reshape([[key == ("inputs", name) for key in keys] for name in names], (-1, len(keys))) * 1.0
+        def selector(names: Mapping[str, object]) -> Array:
+            """Picks these inputs from the acting loads: (names, loads). One that does not act has a row of zeros."""
+            rows = [[key == ("inputs", name) for key in keys] for name in names]
+            return np.array(rows, float).reshape(len(names), len(keys))
 
-        unknown = picked(setup.unknown_inputs)
-        system = Truth(
+        unknown = selector(setup.unknown_inputs)
+        has_truth = np.concatenate([np.ones(len(setup.targets), bool), unknown.any(axis=1)])
+        noiseless = Truth(
             states.padded(targets=len(unknown)),
             replace(loads, target=np.vstack([loads.target, unknown])),
-            picked(setup.known_inputs),
+            selector(setup.known_inputs),
             [signal.spectrum(self.dt) for _, signal in acting(setup).values() if signal],
-            np.zeros((len(setup.sensors),) * 2),
-            np.concatenate([np.ones(len(setup.targets), bool), unknown.any(axis=1)]),
+            np.zeros((len(setup.sensors), len(setup.sensors))),
+            has_truth,
             self.dt,
         )
-        true_noise, assumed_noise = noise_levels(setup, signal_moments(system)[0])
-        return system._replace(noise=true_noise[:, None] * np.linalg.cholesky(setup.correlation())), assumed_noise
+        signal_std, _ = signal_moments(noiseless)
+        levels = noise_levels(setup, signal_std)
+        noise_factor = levels.true[:, None] * np.linalg.cholesky(setup.correlation())
+        return noiseless._replace(noise=noise_factor), levels.assumed

@@ -1,6 +1,6 @@
 """What simulated and stationary records share: a true model, driven by the loads' signals."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from vsense.errors import InputError, within
 from vsense.loads.base import Load, Signal
@@ -11,10 +11,19 @@ from vsense.settings import Positive, Unit
 from vsense.statespace.discrete import Hold
 from vsense.structures.plant import Equations, Plant
 
-Acting = dict[tuple[str, str], tuple[Load, Signal | None]]
+LoadKey = tuple[str, str]
+"""A load's group, such as `inputs`, and its name."""
+
+
+class ActingLoad(NamedTuple):
+    load: Load
+    signal: Signal | None
+    """None for a load that draws its own history."""
 
 
 class Synthetic(Record):
+    """A record that comes from the true structure under its loads' signals."""
+
     dt: Annotated[Positive, Unit("s")]
     """The sampling step."""
     hold: Hold = "zero"
@@ -35,19 +44,21 @@ class Synthetic(Record):
                     signal.check(self.dt)
 
     def equations(self, setup: Setup, truth: Plant) -> Equations:
+        """The true model, from every acting load to the sensors and the targets."""
         patterns = forces(truth.structure, (load for load, _ in acting(setup).values()))
         return truth.equations(patterns, list(setup.sensors.values()), list(setup.targets.values()))
 
     def ramped(self, group: str) -> bool:
+        """Whether the loads of a group are linear between samples."""
         return self.hold == "first" and group != "disturbances"
 
 
-def acting(setup: Setup) -> Acting:
+def acting(setup: Setup) -> dict[LoadKey, ActingLoad]:
     """Every load on the truth, by group and name. An input without a signal is an equivalent force, and is not one."""
-    found: Acting = {}
+    found = {}
     for group in "inputs", "loads", "disturbances":
         for name, load in getattr(setup, group).items():
             signal = White(std=load.std) if group == "disturbances" else load.signal
             if signal or load.self_driven:
-                found[group, name] = load, signal
+                found[group, name] = ActingLoad(load, signal)
     return found
