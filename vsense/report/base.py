@@ -83,12 +83,16 @@ class View(Kind):
         "heatmap",
         "lines",
         "history",
+        "spectrum",
+        "fit",
+        "states",
         "export",
         "poles",
         "transfer",
         "l_curve",
         "sketch",
         "modes",
+        "mode_values",
         "peaks",
         "placement",
         "fatigue",
@@ -131,11 +135,11 @@ class View(Kind):
         labels = {axis["name"]: axis["labels"] for axis in outline.axes}
         for axis, wanted in self.select.items():
             require_axis(axis, outline, "select")
-            _positions(axis, wanted, labels[axis])
+            positions_of(axis, wanted, labels[axis])
 
     def selected(self, cube: xr.Dataset) -> xr.Dataset:
         """The cube within `select` and `target`. An axis that is held at one value stays, with a length of one."""
-        index = {axis: _positions(axis, wanted, cube[axis].values.tolist()) for axis, wanted in self.select.items()}
+        index = {axis: positions_of(axis, wanted, cube[axis].values.tolist()) for axis, wanted in self.select.items()}
         if self.target:
             cube = cube.sel(target=self.target)
         return with_words(cube.isel(index))
@@ -148,12 +152,12 @@ def require_axis(name: str, outline: Outline, key: str) -> None:
         raise InputError(f"the sweep has no axis '{name}'; {nearest(name, names)}", key)
 
 
-def _positions(axis: str, wanted: Any, labels: list[Any]) -> list[int]:
-    """Where along an axis the wanted values lie. A value may also be given as it is printed."""
+def positions_of(axis: str, wanted: Any, labels: list[Any], key: str = "select") -> list[int]:
+    """Where along an axis the values lie that the view's `key` wants. A value may also be given as it is printed."""
     texts = [label(value) for value in labels]
     found = []
     for value in wanted if isinstance(wanted, list) and wanted else [wanted]:
         if value not in labels and str(value) not in texts:
-            raise InputError(f"the axis has no value {value}; choose from: {', '.join(texts[:30])}", "select", axis)
+            raise InputError(f"the axis has no value {value}; choose from: {', '.join(texts[:30])}", key, axis)
         found.append(labels.index(value) if value in labels else texts.index(str(value)))
     return found

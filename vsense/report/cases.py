@@ -2,31 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from vsense.report.base import View
-from vsense.report.text import label
+from vsense.report.flags import flagged
+from vsense.report.scores import mean
+from vsense.report.text import label, sentences
 from vsense.report.words import describe
 
 if TYPE_CHECKING:
     import xarray as xr
 
+FLAGGED_NOTE = "Has warnings"
+
+
+class Chosen(NamedTuple):
+    """A case that a view is to show."""
+
+    case: xr.Dataset
+    """The cube at this case."""
+    part: str | None
+    """Tells the case's files from those of the view's other cases."""
+    note: str
+    """Describes the case, and says so if it has warnings."""
+
 
 class CaseView(View):
-    cases: Literal["first", "best", "all"] = "first"
-    """Of the selected cases that work: the first, the one with the lowest mean `nrmse`, or all."""
+    """A view with a figure or a table for each case that it shows."""
 
-    def chosen(self, cube: xr.Dataset, working: bool = True) -> Iterator[tuple[xr.Dataset, str | None, str]]:
-        """Each case, with what tells its files apart and a line that describes it."""
-        axes = cube.attrs["axes"]
-        found = [tuple(index) for index in np.argwhere((cube["status"].values == "ok") | (not working))]
+    cases: Literal["first", "best", "all"] = "first"
+    """Of the selected cases that work: the first, the one with the lowest mean `nrmse` and no warning, or all."""
+
+    def chosen(self, cube: xr.Dataset, working: bool = True, together: Sequence[str] = ()) -> Iterator[Chosen]:
+        """The cases to show.
+
+        Args:
+            cube: As `write` was given it.
+            working: Whether only cases with the status ok count. A view of the model alone can show the others too.
+            together: Axes whose cases are shown in one figure, and which therefore stay whole.
+        """
+        axes = [axis for axis in cube.attrs["axes"] if axis not in together]
+        works = (cube["status"] == "ok").any(together).transpose(*axes).values
+        is_flagged = flagged(cube, together).transpose(*axes).values
+        found = [tuple(position) for position in np.argwhere(works | (not working))]
         if self.cases == "best":
-            errors = cube["nrmse"].values
-            found.sort(key=lambda index: np.nanmean(errors[index]) if np.isfinite(errors[index]).any() else np.inf)
+            errors = mean(cube["nrmse"].compute(), [*together, "target"]).fillna(np.inf).transpose(*axes).values
+            found.sort(key=lambda position: (is_flagged[position], errors[position]))
         for position in found if self.cases == "all" else found[:1]:
-            index = dict(zip(axes, position, strict=True))
-            part = "-".join(label(cube[axis].values.tolist()[i]) for axis, i in index.items() if cube.sizes[axis] > 1)
-            yield cube.isel(index), part if self.cases == "all" and part else None, describe(cube, index)
+            index = dict(zip(axes, map(int, position), strict=True))
+            labels = [label(cube[axis].values.tolist()[i]) for axis, i in index.items() if cube.sizes[axis] > 1]
+            part = "-".join(labels) if self.cases == "all" and labels else None
+            doubt = FLAGGED_NOTE if is_flagged[position] and not together else ""
+            yield Chosen(cube.isel(index), part, sentences(describe(cube, index), doubt))

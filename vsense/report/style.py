@@ -32,6 +32,8 @@ ESTIMATE = COLOURS[1]
 FLAGGED = "#C00000"
 """The colour of the mark on a case that has warnings."""
 FLAGGED_WORDS = "has warnings"
+PLAIN_TICKS = (1e-4, 1e5)
+"""A logarithmic axis that stays between these is labelled with plain numbers."""
 LINE_HEIGHT = 0.16
 """Inches that a line of a tick's label needs."""
 
@@ -123,11 +125,12 @@ def _plain_logarithmic_ticks(axis: Axis) -> None:
     """matplotlib sets these as formulas, which is slow, and crowds an axis of under a decade with them."""
     if not isinstance(axis.get_major_formatter(), ticker.LogFormatter):
         return
-    axis.set_major_formatter(_tick_text)
+    low, high = sorted(axis.get_view_interval())
+    are_short = PLAIN_TICKS[0] < low and high < PLAIN_TICKS[1]
+    axis.set_major_formatter(lambda value, _: number(value, 4) if are_short else _power_of_ten(value))
     axis.set_minor_locator(ticker.NullLocator())
     if axis.get_scale() != "log":
         return
-    low, high = sorted(axis.get_view_interval())
     decades = log10(high / low)
     if decades < 0.8:
         axis.set_major_locator(ticker.MaxNLocator(4))
@@ -135,9 +138,10 @@ def _plain_logarithmic_ticks(axis: Axis) -> None:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 1.5 else (1, 3)))
 
 
-def _tick_text(value: float, _position: int) -> str:
-    if value == 0 or 1e-3 <= abs(value) <= 1e4:
-        return number(value, 4).replace("-", "−")
+def _power_of_ten(value: float) -> str:
+    """In the form of a mantissa times a power of ten, with the exponent raised."""
+    if value in (0, 1):
+        return number(value)
     mantissa, _, exponent = f"{abs(value):.2e}".partition("e")
     factor = "" if float(mantissa) == 1 else f"{float(mantissa):g}×"
     return f"{'−' if value < 0 else ''}{factor}10{superscript(str(int(exponent)))}"
@@ -154,9 +158,22 @@ def axis_titles(axes: Axes, x: str = "", y: str = "") -> None:
     axes.set_ylabel(plot_text(y))
 
 
-def series_colour(position: int, count: int) -> Any:
-    """The colour of one of `count` lines: distinct ones while they last, else shades in the lines' order."""
-    return COLOURS[position] if count <= len(COLOURS) else colormaps["viridis"](0.9 * position / (count - 1))
+def stack(axes: Sequence[Axes], x_title: str) -> None:
+    """Give finished panels that stand in one column a single horizontal axis, which the lowest one shows."""
+    for ax in axes[:-1]:
+        ax.sharex(axes[-1])
+        ax.tick_params(labelbottom=False)
+    axes[-1].autoscale_view(scaley=False)
+    axes[-1].set_xlabel(plot_text(x_title))
+
+
+def series_colour(position: int, count: int, spare_black: bool = False) -> Any:
+    """The colour of one of `count` lines: distinct ones while they last, else shades in the lines' order.
+
+    With `spare_black`, none can be taken for a reference.
+    """
+    colours = [colour for colour in COLOURS if not (spare_black and colour == "#000000")]
+    return colours[position] if count <= len(colours) else colormaps["viridis"](0.9 * position / (count - 1))
 
 
 def name_ticks(axis: Axis, positions: Sequence[float], names: Sequence[str], inches: float) -> None:

@@ -91,6 +91,11 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def sentences(*parts: str | None) -> str:
+    """The parts that are not empty, with full stops between them."""
+    return ". ".join(filter(None, parts))
+
+
 def with_unit(title: str, unit: str) -> str:
     """Such as "Stress (Pa)". A pure number has no unit to show."""
     return f"{title} ({unit})" if unit not in ("", "1") else title

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -58,9 +58,15 @@ _KEYS = {
 _SILENT_GROUPS = ("structure", "estimator", "record")
 """Their keys speak for themselves: `structure.damping_ratio` is the damping ratio."""
 _MEMBER_GROUPS = ("sensors", "targets", "inputs", "loads", "disturbances")
+_ESTIMATED = ("targets", "inputs")
 _SINGULARS = {"masses": "mass", "frequencies": "frequency"}
-_INSTRUMENTS = {"acceleration": "accelerometer", "strain": "strain gauge", "tilt": "inclinometer"}
-_QUANTITIES = {"base_acceleration": "acceleration", "distributed": "load"}
+_INSTRUMENTS = {
+    "acceleration": "accelerometer",
+    "accelerometer": "accelerometer",
+    "strain": "strain gauge",
+    "tilt": "inclinometer",
+}
+_QUANTITIES = {"accelerometer": "acceleration", "base_acceleration": "acceleration", "distributed": "load"}
 
 
 def plain(name: str) -> str:
@@ -93,14 +99,20 @@ def _parsed(study: str) -> Study:
     return dict(json.loads(study))
 
 
-def name_words(study: Study, name: str) -> str:
-    """A sensor's, target's or input's `label`, or else its name as words."""
-    return (study.get("labels") or {}).get(name) or plain(name)
+def name_words(study: Study, name: str, groups: Sequence[str] = _ESTIMATED) -> str:
+    """The `label` of a member of one of `groups`, or else its name as words."""
+    return _label(study, name, groups) or plain(name)
+
+
+def _label(study: Study, name: str, groups: Sequence[str]) -> str | None:
+    labels = study.get("labels") or {}
+    keys = [*(f"{group}.{name}" for group in groups), name]
+    return next((labels[key] for key in keys if key in labels), None)
 
 
 def target_title(cube: xr.Dataset, name: str) -> str:
     """What a target, an input or a parameter is, such as "Mudline moment"."""
-    return _member_title(study_of(cube), name, ("targets", "inputs"))
+    return _member_title(study_of(cube), name, _ESTIMATED)
 
 
 def sensor_title(cube: xr.Dataset, name: str) -> str:
@@ -108,18 +120,35 @@ def sensor_title(cube: xr.Dataset, name: str) -> str:
     return _member_title(study_of(cube), name, ("sensors",))
 
 
-def _member_title(study: Study, name: str, groups: tuple[str, ...]) -> str:
-    words = name_words(study, name)
-    if name in (study.get("labels") or {}) or not _IDENTIFIER.fullmatch(name):
-        return words
+def member_title(cube: xr.Dataset, text: str, with_role: bool = False) -> str:
+    """The title of what the cube calls "sensor top", "target mudline" or "input thrust"."""
+    role, _, name = text.partition(" ")
+    title = sensor_title(cube, name) if role == "sensor" else target_title(cube, name)
+    return f"{title} ({role})" if with_role else title
+
+
+def _member_title(study: Study, name: str, groups: Sequence[str]) -> str:
+    own_label = _label(study, name, groups)
+    if own_label:
+        return own_label
     if name == "left_out":
         return "Left-out sensor"
-    kinds = [study[group][name].get("kind", "") for group in groups if name in (study.get(group) or {})]
-    if not kinds or ":" in kinds[0]:
+    settings: Study = next((study[group][name] for group in groups if name in (study.get(group) or {})), {})
+    if settings.get("group") and settings.get("heading") is not None:
+        ring = _label(study, settings["group"], groups) or _with_quantity(settings["group"], settings["kind"])
+        return f"{ring} at {label(settings['heading'])}°"
+    return _with_quantity(name, settings.get("kind"))
+
+
+def _with_quantity(name: str, kind: str | None) -> str:
+    """A name as a title, with the quantity that its `kind` stands for unless the name says so itself."""
+    if not _IDENTIFIER.fullmatch(name):
+        return name
+    words = plain(name)
+    if not kind or ":" in kind:
         return capital(words)
-    quantity = _QUANTITIES.get(kinds[0], plain(kinds[0]))
-    says_so_itself = quantity.split()[-1][:5] in words.lower()
-    if says_so_itself:
+    quantity = _QUANTITIES.get(kind, plain(kind))
+    if quantity.split()[-1][:5] in words.lower():
         return capital(words)
     is_symbol = len(words.rstrip("0123456789")) <= 2
     return capital(f"{quantity} {words}" if is_symbol else f"{words} {quantity}")
@@ -163,7 +192,7 @@ def _member_key_words(study: Study, group: str, name: str, rest: list[str]) -> s
     elif group == "sensors":
         owner = _instrument(study, name)
     else:
-        owner = name_words(study, name)
+        owner = name_words(study, name, [group])
     if rest == ["at"]:
         return f"{owner} {'height' if stands_upright(study) else 'position'}"
     return f"{owner} {_path_words([part for part in rest if part != 'signal'] or rest)}"
@@ -174,8 +203,8 @@ def _instrument(study: Study, name: str) -> str:
     sensors = study.get("sensors") or {}
     kinds = [sensor.get("kind") for sensor in sensors.values()]
     kind = sensors.get(name, {}).get("kind")
-    if name in (study.get("labels") or {}) or kinds.count(kind) != 1:
-        return name_words(study, name)
+    if _label(study, name, ["sensors"]) or kinds.count(kind) != 1:
+        return name_words(study, name, ["sensors"])
     return _INSTRUMENTS.get(kind, f"{plain(kind)} sensor")
 
 

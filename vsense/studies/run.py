@@ -1,6 +1,7 @@
 """Run one case: observe, estimate, score."""
 
 from collections.abc import Collection, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from vsense.statespace.arrays import spectral_radius
 from vsense.statespace.model import Model
 from vsense.studies.case import Case
 from vsense.studies.describe import describe_model, describe_structure
+from vsense.studies.further_histories import add_fits, add_modal_states
 from vsense.studies.scoring import Block, score
 from vsense.studies.variables import CURVES
 
@@ -37,7 +39,7 @@ def run_case(case: Case, keep: Collection[str] = (), store: Store | None = None)
     """Compute a case. One that the physics rules out is a result too, with the reason as its status.
 
     Args:
-        keep: What to return beside the scores: `histories`, `curves`, both or neither.
+        keep: What to return beside the scores: any of `histories`, `curves`, `fits` and `states`.
         store: Where shared stages lie; without one they are computed here.
     """
     result = empty_result(case)
@@ -49,7 +51,13 @@ def run_case(case: Case, keep: Collection[str] = (), store: Store | None = None)
         if isinstance(data, Truth):
             _score_without_record(scenario.estimator.steady_state(model), data, result)
         else:
-            score(scenario, _estimates(scenario, model, data, result, store), result, "histories" in keep)
+            first = next(data)
+            estimates = _estimates(scenario, model, chain([first], data), result, store)
+            score(scenario, estimates, result, "histories" in keep)
+            if "fits" in keep:
+                add_fits(case, scenario, *first, result, store)
+            if "states" in keep:
+                add_modal_states(case, scenario, model, *first, result, store)
     except UnworkableError as reason:
         result.status = str(reason)
     except InputError as error:

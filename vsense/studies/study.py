@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress, product
 from pathlib import Path
@@ -20,6 +20,7 @@ from vsense.statespace.arrays import Array
 from vsense.studies.case import Case
 from vsense.studies.document import Document, cause
 from vsense.studies.exclusion import check_rules, excluded_cases
+from vsense.studies.labels import without_labels
 from vsense.studies.overrides import overridden
 from vsense.studies.summaries import SUMMARY_NAMES
 from vsense.studies.sweep import Axis, require_distinct
@@ -46,8 +47,13 @@ class Header(Settings):
     """Combinations that are not computed. Each gives a value, or a list of values, for some of the axes."""
     lifetime: Lifetime | None = None
     """How the damage in a sweep over `record.file` is extrapolated to a life. Changing it recomputes no case."""
-    keep: list[Literal["histories", "curves"]] | None = None
-    """What to store beside the scores; by default histories without a sweep, curves with a placement or peaks."""
+    keep: list[Literal["histories", "curves", "fits", "states"]] | None = None
+    """What to store beside the scores; by default histories without a sweep, curves with a placement or peaks.
+
+    `fits` (of the sensors) and `states` (of the modes) bring the histories with them, and each costs one more estimate.
+    """
+    labels: dict[str, str] | None = None
+    """What reports call sensors, targets, inputs and parameters, by name. The first three also take a `label` each."""
     report: list[Any] | None = None
     """Tables and figures; by default chosen for the sweep's shape."""
     cases_per_job: Count | None = None
@@ -89,6 +95,10 @@ class Study:
         header = read_header(document, overrides)
         axes = _axes(header, document, folder)
         base = {key: value for key, value in document.data.items() if key in Case.model_fields}
+        try:
+            header, base, axes = _with_labels_in_header(header, base, axes)
+        except InputError as error:
+            raise document.explain(error) from None
         narrowed = header.sweep != written and not any(path.startswith("report") for path in overrides)
         study = cls(name, folder, document, header, _tolerating_bad_files(base, axes), axes, narrowed)
         try:
@@ -138,7 +148,8 @@ class Study:
     def keep(self) -> list[str]:
         """What is stored beside the scores."""
         if self.header.keep is not None:
-            return sorted(set(self.header.keep))
+            parts = set(self.header.keep)
+            return sorted(parts | {"histories"} if parts & {"fits", "states"} else parts)
         first = self.case(self.first)
         wanted = {
             "curves": any(analysis.has_curves for analysis in first.analyses.values()),
@@ -242,6 +253,15 @@ def _tolerating_bad_files(base: dict[str, Any], axes: list[Axis]) -> dict[str, A
         if "unreadable" in Measured.model_fields:
             return {**base, "record": {"unreadable": "leave_out", **record}}
     return base
+
+
+def _with_labels_in_header(
+    header: Header, base: dict[str, Any], axes: list[Axis]
+) -> tuple[Header, dict[str, Any], list[Axis]]:
+    labels = dict(header.labels or {})
+    base = without_labels(base, labels)
+    axes = [replace(axis, settings=[without_labels(each, labels) for each in axis.settings]) for axis in axes]
+    return header.model_copy(update={"labels": labels or None}), base, axes
 
 
 def read_header(document: Document, overrides: Mapping[str, Any] | None = None) -> Header:

@@ -77,6 +77,30 @@ HISTORIES = _group(
     std=("Standard deviation", "{}", "The estimator's own, at each sample."),
     reference=("Reference", "{}", "The truth, or the held-out channel."),
 ) | _group(("sample",), time=("Time", "s", "From the start of the record."))
+FITS = _group(
+    ("fit_sensor", "sample"),
+    fit_reading=("Reading", "sensor unit", "What the sensor read, as the estimator got it."),
+    fit_estimate=("Fit", "sensor unit", "The estimate of what the sensor would read without noise."),
+    fit_std=("Standard deviation of the fit", "sensor unit", "The estimator's own, at each sample."),
+    fit_signal=("Noise-free signal", "sensor unit", "The sensor's true signal in a simulated record."),
+)
+KEPT_MODAL_STATES = 6
+"""How many modes' coordinates are kept."""
+STATES = _group(
+    ("modal_state", "sample"),
+    modal_estimate=(
+        "Modal state",
+        "kg^0.5 m or kg^0.5 m/s",
+        "The estimated displacement and velocity of the model's first six modes, which have unit modal mass.",
+    ),
+    modal_std=("Standard deviation of the modal state", "kg^0.5 m or kg^0.5 m/s", "The estimator's own."),
+    modal_reference=("True modal state", "kg^0.5 m or kg^0.5 m/s", "The simulated motion in the model's modes."),
+)
+SKETCH_PARTS = (
+    *("tube", "rigid_link", "mass", "spring", "damper", "clamp", "pin", "soil", "water", "bearing", "blade"),
+    "distributed_load",
+)
+"""The kinds of a `sketch_detail`. Cubes store their positions here, so add only to the end."""
 CURVES = (
     _group(
         ("root", "part"),
@@ -93,6 +117,12 @@ CURVES = (
     | _group(("mode",), natural_frequency=("Natural frequency", "Hz", "The first 20 of the estimator's model."))
     | _group(("piece", "corner", "coordinate"), outline=("Outline", "m", "Lines or triangles of the structure."))
     | _group(("shape", "piece", "corner", "coordinate"), mode_shape=("Mode shape", "1", "The first four modes'."))
+    | _group(
+        ("sketch_part", "sketch_field"),
+        sketch_detail=("Detail", "m", "A support, mass or the like: its kind's number, two points and two sizes."),
+    )
+    | _group(("output", "mode"), mode_reading=("Mode at an output", "output/(kg^0.5 m)", "What it reads of a mode."))
+    | _group(("input", "mode"), mode_load=("Modal load", "kg^0.5 m/s2/input", "How a unit input drives a mode."))
     | _group(
         ("marker", "coordinate"),
         marker_position=("Position", "m", "Of each sensor, target and input."),
@@ -124,7 +154,9 @@ CAMPAIGN = _group(
 )
 CONVENTIONS = "ASTM E1049 rainflow ranges, no bins, no mean correction; the residual counts as half cycles"
 
-VARIABLES = SCORES | HISTORIES | CURVES
+KEPT = {"histories": HISTORIES, "curves": CURVES, "fits": FITS, "states": STATES}
+"""The variables that each entry of a study's `keep` stands for."""
+VARIABLES = SCORES | HISTORIES | FITS | STATES | CURVES
 ALWAYS = ("rmse", "nrmse", "predicted_std")
 RESERVED = {
     "status",

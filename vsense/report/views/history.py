@@ -1,83 +1,103 @@
-"""Estimates over time."""
+"""Estimates, their errors and their predicted variance against time."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from pydantic import Field
 
-from vsense.diagnostics.scores import BAND
 from vsense.errors import InputError
-from vsense.report.base import Output
-from vsense.report.cases import CaseView
-from vsense.report.text import number, plot_text, with_unit
-from vsense.settings import Interval, Unit
-from vsense.statespace.arrays import Array
+from vsense.report.against_time import AgainstTime
+from vsense.report.base import positions_of, require_axis
+from vsense.report.overlay import Overlay
+from vsense.report.scores import score_words
+from vsense.report.text import number, sentences
+from vsense.report.traces import TARGETS, Signal, Trace, target_signals
+from vsense.report.words import describe, in_sentence
 from vsense.studies.outline import Outline
 
 if TYPE_CHECKING:
     import xarray as xr
 
-COLUMNS = 2000
-"""A longer history is drawn as its extremes within each of this many spans, which looks the same."""
 
+class History(AgainstTime):
+    """Each target's estimate with its 95 % band, over the reference; or its error or variance, against time."""
 
-class History(CaseView):
-    """Each target's estimate with its 95 % band, over the reference."""
+    source = TARGETS
 
-    needs = "histories"
-
-    window: Annotated[Interval | None, Unit("s")] = None
-    """The span to show; by default all."""
+    show: Literal["estimate", "reference", "error", "squared_error", "std", "variance", "ratio", "difference"] = (
+        "estimate"
+    )
+    """`std` and `variance` are the estimator's own. `ratio` is drawn where the reference is a tenth of its peak."""
+    against: dict[str, Any] = Field(default_factory=dict)
+    """Show the `difference` from the case that has these values on these axes, and the same on the others."""
     ratio: bool = False
-    """Show the estimate over the reference instead, where that is at least a tenth of its peak."""
+    """Short for `show: ratio`."""
+
+    @property
+    def shown(self) -> str:
+        if self.against:
+            return "difference"
+        return "ratio" if self.ratio else self.show
 
     def check(self, outline: Outline) -> None:
         super().check(outline)
-        if self.window and self.window[0] >= self.window[1]:
-            raise InputError("a window must end after it starts", "window")
+        if self.show == "difference" and not self.against:
+            raise InputError("a difference needs `against`, such as {estimator.output: predicted}", "show")
+        if self.show not in ("estimate", self.shown) or (self.ratio and self.against):
+            raise InputError(f"this contradicts `{'against' if self.against else 'ratio'}`; give only one", "show")
+        labels = {axis["name"]: axis["labels"] for axis in outline.axes}
+        for axis, value in self.against.items():
+            require_axis(axis, outline, "against")
+            if len(positions_of(axis, value, labels[axis], "against")) > 1:
+                raise InputError("give one value", "against", axis)
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
-        from vsense.report.style import COLOURS, panels
+    def selected(self, cube: xr.Dataset) -> xr.Dataset:
+        """With `against`, also the estimates and the times of the cases to compare with, which `select` may exclude."""
+        chosen = super().selected(cube)
+        if not self.against or not TARGETS.kept_in(cube):
+            return chosen
+        others = self.model_copy(update={"select": self.select | self.against, "against": {}}).selected(cube)
+        note = in_sentence(describe(others, dict.fromkeys(self.against, 0)))
+        others = others.isel(dict.fromkeys(self.against, 0), drop=True)
+        chosen = chosen.assign(other_estimate=others["estimate"].assign_attrs(note=note))
+        if "time" not in cube.dims:
+            chosen = chosen.assign(other_time=others["time"])
+        is_itself = True
+        for axis, value in self.against.items():
+            labels = cube[axis].values.tolist()
+            is_itself = is_itself & (chosen[axis] == labels[positions_of(axis, value, labels, "against")[0]])
+        if not set(self.against) & set(self.overlay):  # A case's difference from itself is no figure.
+            chosen = chosen.assign(status=chosen["status"].where(np.logical_not(is_itself), "compared with"))
+        return chosen
 
-        for case, part, note in self.chosen(cube) if "estimate" in cube else ():
-            time, (start, end) = case["time"].values, self.window or (-np.inf, np.inf)
-            shown = (time >= start) & (time <= end)
-            histories = [case[name].values[:, shown] for name in ("estimate", "std", "reference")]
-            if not (rows := np.flatnonzero(~np.isnan(histories[0]).all(axis=1))).size:
-                continue
-            with panels(output, part, self.title or "Estimates", note, len(rows), (7, 1.9), 1) as (figure, axes):
-                marks = dict[str, Any]()
-                for ax, row in zip(axes, rows, strict=True):
-                    t, (mean, std, reference) = time[shown], (history[row] for history in histories)
-                    if self.ratio:
-                        size = np.abs(np.nan_to_num(reference))
-                        divisor = np.where(size > size.max() / 10, reference, np.nan)
-                        mean, std, reference = mean / divisor, std * np.nan, reference * np.nan
-                    if not np.isnan(reference).all():
-                        marks["reference"] = ax.plot(*_outline(t, reference), color="0.1", lw=1.1, zorder=3)[0]
-                    marks["estimate"] = ax.plot(*_outline(t, mean), color=COLOURS[1], lw=0.7, alpha=0.9, zorder=4)[0]
-                    if not np.isnan(std).all():
-                        (edges, low, _), (_, _, high) = _extremes(t, mean - BAND * std), _extremes(t, mean + BAND * std)
-                        lower, upper = ax.get_ylim()  # A band that a gap blows up must not flatten the rest.
-                        marks["95 % band"] = ax.fill_between(edges, low, high, color=COLOURS[1], alpha=0.25, lw=0)
-                        ax.set_ylim(*np.clip(ax.get_ylim(), 1.5 * lower - 0.5 * upper, 1.5 * upper - 0.5 * lower))
-                    name, unit, error = (case[key].values[row] for key in ("target", "unit", "nrmse"))
-                    ax.set(
-                        ylabel=plot_text(f"{name}: estimate / reference" if self.ratio else with_unit(name, unit)),
-                        xmargin=0,
-                    )
-                    if np.isfinite(error) and not self.ratio:
-                        ax.set_title(f"nrmse {number(error)}", loc="right")
-                axes[-1].set_xlabel("Time (s)")
-                figure.key(marks)
+    def signals(self, cube: xr.Dataset) -> list[Signal]:
+        return target_signals(cube)
 
+    def traces(self, case: xr.Dataset, signals: list[Signal]) -> list[Trace]:
+        traces = super().traces(case, signals)
+        if not self.against:
+            return traces
+        time = case["other_time" if "other_time" in case else "time"].values
+        sampled = np.isfinite(time)
+        differences = []
+        for trace, other in zip(traces, case["other_estimate"].values, strict=True):
+            at_own_times = np.nan
+            if sampled.any():
+                at_own_times = np.interp(trace.time, time[sampled], other[sampled], left=np.nan, right=np.nan)
+            differences.append(trace._replace(estimate=trace.estimate - at_own_times))
+        return differences
 
-def _extremes(time: Array, values: Array) -> tuple[Array, Array, Array]:
-    starts = np.arange(0, len(time), max(1, len(time) // COLUMNS))
-    return time[starts], np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
+    def note(self, cube: xr.Dataset, overlay: Overlay) -> str:
+        if not self.against:
+            return overlay.note
+        return sentences(overlay.note, f"Minus the case with {cube['other_estimate'].attrs['note']}")
 
-
-def _outline(time: Array, values: Array) -> tuple[Array, Array]:
-    edges, low, high = _extremes(time, values)
-    return np.repeat(edges, 2), np.column_stack([low, high]).ravel()
+    def remark(self, case: xr.Dataset, signal: Signal) -> str:
+        for score in ("nrmse", "final_error") if self.shown in ("estimate", "error") else ():
+            value = case[score].values[signal.position] if score in case else np.nan
+            if np.isfinite(value):
+                scope = " of the whole record" if self.window and score == "nrmse" else ""
+                return f"{score_words(score)}{scope}: {number(value)}"
+        return ""

@@ -15,7 +15,7 @@ from vsense.report.flags import gathered_warnings
 from vsense.report.scored import ScoreView, held, varying
 from vsense.report.scores import cause, first_reason, mean, require_score, score_scale, score_words
 from vsense.report.tabular import Column, write_columns
-from vsense.report.text import label, listed, number
+from vsense.report.text import label, listed, number, sentences
 from vsense.report.words import axis_words, capital, describe, in_sentence, target_title
 from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
@@ -87,7 +87,7 @@ class Table(ScoreView):
         what = f"{scale.title(score_words(score, self.power))} by {in_sentence(axis_words(cube, across))}"
         if name:
             what = f"{target_title(cube, name)}: {in_sentence(what)}"
-        title = f"{self.title}. {what}" if self.title else what
+        title = sentences(self.title, what)
         write_columns(output, f"{score}-{name}" if name else score, cases.caption(title), columns)
 
 
@@ -126,5 +126,4 @@ class _Cases:
         return [axis_column(self.cube, axis, where.tolist()) for axis, where in zip(self._axes, positions, strict=True)]
 
     def caption(self, title: str) -> str:
-        note = held(self.cube, self._averaged, self._across)
-        return f"{title}. {note}" if note else title
+        return sentences(title, held(self.cube, self._averaged, self._across))

@@ -8,7 +8,7 @@ import xarray as xr
 
 from vsense.statespace.arrays import Array
 from vsense.studies.cube.grid import Grid
-from vsense.studies.variables import VARIABLES
+from vsense.studies.variables import KEPT, VARIABLES
 
 CHUNK_VALUES = 2**20
 
@@ -19,8 +19,7 @@ def kept_arrays(grid: Grid) -> dict[str, xr.Variable]:
     stored = {name for header in grid.headers for name in header["shapes"]}
     arrays = {}
     for name, variable in VARIABLES.items():
-        part = "histories" if "sample" in variable.dims else "curves"
-        if name in stored and part in grid.outline.keep:
+        if name in stored and any(name in KEPT[part] for part in grid.outline.keep):
             shape = tuple(sizes[dim] for dim in variable.dims)
             if all(shape):
                 arrays[name] = grid.variable(name, variable, _gathered(grid, name, shape))

@@ -1,0 +1,53 @@
+"""How well the estimator explains each sensor."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import field_validator
+
+from vsense.errors import InputError, nearest
+from vsense.report.against_time import AgainstTime
+from vsense.report.traces import SENSORS, Signal, sensor_signals
+from vsense.studies.outline import Outline
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Fit(AgainstTime):
+    """Each sensor's readings, with what the estimator takes it to read and, if simulated, its noise-free signal."""
+
+    needs = "fits"
+    source = SENSORS
+    reference_words = "noise-free signal"
+
+    sensor: list[str] | None = None
+    """One sensor or a list of them; by default all."""
+    show: Literal["fit", "residual", "noise"] = "fit"
+    """`residual` is the reading minus the fit. `noise` is the reading minus the signal, in a simulated record."""
+
+    @field_validator("sensor", mode="before")
+    @classmethod
+    def _one_or_many_sensors(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+    @property
+    def shown(self) -> str:
+        return self.show
+
+    def check(self, outline: Outline) -> None:
+        super().check(outline)
+        require_sensors(self.sensor or [], outline)
+
+    def signals(self, cube: xr.Dataset) -> list[Signal]:
+        return sensor_signals(cube, self.sensor)
+
+
+def require_sensors(names: list[str], outline: Outline) -> None:
+    """Raise `InputError` for a name that no case can have. A placement or a variant may add any sensor."""
+    known = outline.study.get("sensors", {})
+    has_variants = any(isinstance(axis["labels"][0], str) for axis in outline.axes)
+    for name in names:
+        if name not in known and not (outline.study.get("placement") or has_variants):
+            raise InputError(f"unknown sensor '{name}'; {nearest(name, known)}", "sensor")

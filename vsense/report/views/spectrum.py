@@ -1,0 +1,182 @@
+"""The estimate's spectrum beside the reference's."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+from pydantic import field_validator
+
+from vsense.errors import InputError
+from vsense.report.against_time import QUANTITIES
+from vsense.report.base import Output
+from vsense.report.overlay import Member, Overlay, OverlayView, shared_reference
+from vsense.report.traces import SENSORS, TARGETS, Signal, Trace, sensor_signals, target_signals
+from vsense.report.units import Scale, readable
+from vsense.report.views.fit import require_sensors
+from vsense.settings import Count, Interval, Unit
+from vsense.statespace.arrays import Array
+from vsense.studies.outline import Outline
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+PANEL_SIZE = (5.2, 2.1)
+SEGMENT_SAMPLES = 1000
+SEGMENT_COUNTS = (3, 15)
+"""By default a history is cut into segments of about `SEGMENT_SAMPLES`, but into no fewer or more than this."""
+FEWEST_SAMPLES = 4
+"""A shorter segment has no spectrum to draw."""
+MOST_DECADES = 12
+"""Lower densities than this many decades below the peak are cut off, since they are mostly round-off."""
+
+_WORDS = {"estimate": "the estimate", "reference": "the true history", "error": "the error", "noise": "the noise"}
+
+
+class Density(NamedTuple):
+    """A one-sided power spectral density, without its line at 0 Hz."""
+
+    frequency: Array
+    """(lines,), in Hz."""
+    power: Array
+    """(lines,), in the signal's unit squared per Hz."""
+
+
+def power_density(time: Array, values: Array, segments: int | None = None) -> Density:
+    """By Welch's method, over the longest stretch without a gap.
+
+    Args:
+        time: (samples,), evenly spaced, in s.
+        values: (samples,), with NaN in gaps.
+        segments: How many half-overlapping segments, each with a Hann window, are averaged. One is not tapered.
+    """
+    from matplotlib import mlab  # Spares the import of scipy.signal, which takes longer than the figure.
+
+    values = _longest_stretch(values)
+    segments = segments or int(np.clip(len(values) // SEGMENT_SAMPLES, *SEGMENT_COUNTS))
+    length = 2 * len(values) // (segments + 1)
+    if length < FEWEST_SAMPLES:
+        return Density(np.zeros(0), np.zeros(0))
+    window = np.ones(length) if segments == 1 else np.hanning(length + 1)[:-1]
+    rate = 1 / (time[1] - time[0])
+    power, frequency = mlab.psd(values, length, rate, "mean", window, noverlap=(length + 1) // 2)
+    return Density(frequency[1:], power[1:])
+
+
+def _longest_stretch(values: Array) -> Array:
+    bounds = np.concatenate([[-1], np.flatnonzero(~np.isfinite(values)), [len(values)]])
+    longest = np.argmax(np.diff(bounds))
+    return values[bounds[longest] + 1 : bounds[longest + 1]]
+
+
+class Spectrum(OverlayView):
+    """The power spectral density of each target's estimate, beside that of its reference."""
+
+    show: Literal["estimate", "reference", "error", "noise"] = "estimate"
+    """`estimate` also draws the reference. `noise` is that of simulated sensors, and needs `keep: [fits]`."""
+    sensor: list[str] | None = None
+    """Show the fits of these sensors instead of the targets. It needs `keep: [fits]`."""
+    band: Annotated[Interval | None, Unit("Hz")] = None
+    """The frequencies to show, on a linear axis; by default all, on a logarithmic one."""
+    segments: Count | None = None
+    """How many segments Welch's method averages; by default 3 to 15. Give 1 for an impact: it is not tapered."""
+
+    @field_validator("sensor", mode="before")
+    @classmethod
+    def _one_or_many_sensors(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+    @property
+    def of_sensors(self) -> bool:
+        return self.sensor is not None or self.show == "noise"
+
+    def check(self, outline: Outline) -> None:
+        super().check(outline)
+        if self.band and self.band[0] >= self.band[1]:
+            raise InputError("a band must end above where it starts", "band")
+        if self.of_sensors and "fits" not in outline.keep:
+            raise InputError("a sensor's spectrum needs stored fits: add `keep: [fits]` to the study")
+        require_sensors(self.sensor or [], outline)
+
+    def write(self, cube: xr.Dataset, output: Output) -> None:
+        source = SENSORS if self.of_sensors else TARGETS
+        if not source.kept_in(cube):
+            return
+        signals = sensor_signals(cube, self.sensor) if self.of_sensors else target_signals(cube)
+        for overlay in self.overlays(cube):
+            by_member = [source.traces(member.case, signals, self.window) for member in overlay.members]
+            drawable = {}
+            for signal, traces in zip(signals, zip(*by_member, strict=True), strict=True):
+                densities = [self._density(trace.time, QUANTITIES[self.show].of(trace)) for trace in traces]
+                if any(density.power.any() for density in densities):
+                    drawable[signal] = (list(traces), densities)
+            if drawable:
+                self._write_one(overlay, drawable, output)
+
+    def _density(self, time: Array, values: Array) -> Density:
+        frequency, power = power_density(time, values, self.segments)
+        low, high = self.band or (0, np.inf)
+        inside = (frequency >= low) & (frequency <= high)
+        return Density(frequency[inside], power[inside])
+
+    def _write_one(
+        self, overlay: Overlay, by_signal: dict[Signal, tuple[list[Trace], list[Density]]], output: Output
+    ) -> None:
+        from vsense.report.style import axis_titles, panel_title, panels, stack
+
+        count = len(by_signal)
+        what = _WORDS[self.show]
+        title = f"Spectra of {what}" if count > 1 else f"{next(iter(by_signal)).title}: spectrum of {what}"
+        references = (trace.reference for traces, _ in by_signal.values() for trace in traces)
+        if self.show == "estimate" and any(np.isfinite(reference).any() for reference in references):
+            title += " and the reference"
+        method = "One untapered transform" if self.segments == 1 else "Welch's method with a Hann window"
+        caption = f"{method}, over the longest stretch without a gap."
+        sheet = panels(output, overlay.part, self.title or title, overlay.note, count, PANEL_SIZE, 1, caption=caption)
+        with sheet as (figure, axes):
+            marks: dict[str, Any] = {}
+            for ax, (signal, (traces, densities)) in zip(axes, by_signal.items(), strict=True):
+                scale = self._draw(ax, signal, overlay.members, traces, densities, marks)
+                axis_titles(ax, y=f"Power density ({scale.unit or '1'}/Hz)")
+                if count > 1 or self.title:
+                    panel_title(ax, signal.title)
+            stack(axes, "Frequency (Hz)")
+            if len(marks) > 1 or self.overlay:
+                figure.key(marks, overlay.key_title)
+
+    def _draw(
+        self,
+        ax: Axes,
+        signal: Signal,
+        members: list[Member],
+        traces: list[Trace],
+        densities: list[Density],
+        marks: dict[str, Any],
+    ) -> Scale:
+        """Draw one panel, add what it shows to `marks`, and return the unit that it is drawn in."""
+        from vsense.report.style import REFERENCE
+
+        lines = []
+        if self.show == "estimate":
+            shared = shared_reference(traces)
+            if shared is None:
+                for member, trace in zip(members, traces, strict=True):
+                    style = member.style | {"ls": ":", "zorder": 3}
+                    lines.append(("each case's reference", self._density(trace.time, trace.reference), style))
+            else:
+                style = {"color": REFERENCE, "lw": 1.1, "zorder": 3}
+                lines.append(("reference", self._density(shared.time, shared.reference), style))
+        for member, density in zip(members, densities, strict=True):
+            lines.append((member.words or self.show, density, member.style))
+        lines = [(words, density, style) for words, density, style in lines if density.power.any()]
+
+        peak = np.median([density.power.max() for _, density, _ in lines])
+        scale = readable(signal.unit, np.sqrt(peak)).squared()
+        ax.set(xscale="linear" if self.band else "log", yscale="log", xmargin=0)
+        for words, density, style in lines:
+            marks[words] = ax.plot(density.frequency, scale(density.power), **style)[0]
+        powers = scale(np.concatenate([density.power for _, density, _ in lines]))
+        ax.set_ylim(max(powers.min(), scale(peak) / 10**MOST_DECADES) / 2, powers.max() * 3)
+        ax.grid(True)
+        return scale
