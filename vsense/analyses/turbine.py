@@ -23,6 +23,7 @@ from vsense.scenarios.turning import turned
 from vsense.settings import Positive, Unit
 from vsense.statespace.arrays import Array, interpolate_gaps
 from vsense.statespace.discrete import step
+from vsense.statespace.resampling import low_passed
 from vsense.statespace.simulate import simulate
 from vsense.structures.frames.tower import Tower
 from vsense.structures.plant import Damper
@@ -214,14 +215,6 @@ def operating_state(power: Array) -> str:
     if producing >= ONE_STATE:
         return "producing"
     return "idling" if producing <= 1 - ONE_STATE else "changing"
-
-
-def low_passed(values: Array, dt: float, cutoff: float) -> Array:
-    """With no delay, and half the amplitude at `cutoff` Hz. The record is mirrored at its ends."""
-    from scipy.fft import dct, idct
-
-    frequencies = np.arange(len(values)) / (2 * len(values) * dt)
-    return np.asarray(idct(dct(values) / (1 + (frequencies / cutoff) ** 6)))
 
 
 def _condition(samples: Samples, name: str) -> Array:

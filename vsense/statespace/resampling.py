@@ -25,6 +25,17 @@ def band_passed(values: Array, dt: float, low: float, high: float | None) -> Arr
     return np.where(np.isnan(values), np.nan, filtered)
 
 
+def low_passed(values: Array, dt: float, cutoff: float) -> Array:
+    """The slow part of `values`, which have no gaps, with no delay and half the amplitude at `cutoff` Hz.
+
+    The record is mirrored at its ends, so a steady value stays as it is.
+    """
+    from scipy.fft import dct, idct
+
+    frequencies = np.arange(len(values)) / (2 * len(values) * dt)
+    return np.asarray(idct(dct(values) / (1 + (frequencies / cutoff) ** 6)))
+
+
 def rate_ratio(dt: float, wanted: float) -> Fraction:
     """New samples per old one."""
     return Fraction(dt / wanted).limit_denominator(max(1000, round(10 * wanted / dt)))
