@@ -1,0 +1,1 @@
+"""What `vsense init --template` writes: a study, and simulated files for it."""
