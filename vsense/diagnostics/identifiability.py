@@ -21,18 +21,24 @@ from vsense.statespace.model import Coupling, Model
 
 ZERO = 1e-8
 """How nearly singular the system matrix must be at a computed zero, which carries rounding errors itself."""
+INFINITE = 1e9
+"""A generalised eigenvalue beyond this modulus is an infinite one, which rounding has made finite."""
 
 
 class Diagnosis(NamedTuple):
-    """Of the model under a zero-order hold. Poles and zeros lie in the z-plane."""
+    """The properties of a model under a zero-order hold. Poles and zeros lie in the z-plane."""
 
     observable: bool
+    """Every mode shows in some sensor."""
     controllable: bool
+    """The loads excite every mode."""
     invertible: bool
+    """The sensors determine the unknown inputs within the step."""
     detectable: bool
     """Every lasting motion shows in the sensors, a constant input included."""
     poles: Array
     zeros: Array
+    """The transmission zeros from the unknown inputs to the sensors."""
 
     @property
     def largest_zero(self) -> float:
@@ -40,49 +46,72 @@ class Diagnosis(NamedTuple):
 
     def remarks(self) -> list[str]:
         """Each failure, with its remedy."""
-        failures = {
-            "not observable: a mode has a node at every sensor; move or add one": not self.observable,
-            "not controllable: no input excites some mode, so equivalent forces cannot explain it; "
-            "move or add an input": not self.controllable,
-            NO_FEEDTHROUGH: not self.invertible,
-            NO_STATIC: bool((np.abs(self.zeros - 1) <= STATIC).any()) or (self.observable and not self.detectable),
-            f"unstable zero of modulus {self.largest_zero:.6g}: inverting without a model of the input diverges; "
-            "move a sensor closer to the input or add one": self.largest_zero > 1 + STATIC,
-        }
-        return [text for text, failed in failures.items() if failed]
+        remarks = []
+        if not self.observable:
+            remarks.append("not observable: a mode has a node at every sensor; move or add one")
+        if not self.controllable:
+            remarks.append(
+                "not controllable: no input excites some mode, so equivalent forces cannot explain it; "
+                "move or add an input"
+            )
+        if not self.invertible:
+            remarks.append(NO_FEEDTHROUGH)
+        if (np.abs(self.zeros - 1) <= STATIC).any() or (self.observable and not self.detectable):
+            remarks.append(NO_STATIC)
+        if self.largest_zero > 1 + STATIC:
+            remarks.append(
+                f"unstable zero of modulus {self.largest_zero:.6g}: inverting without a model of the input diverges; "
+                "move a sensor closer to the input or add one"
+            )
+        return remarks
 
 
 def diagnose(model: Model) -> Diagnosis:
+    """What the sensors of a continuous or discrete model can see, and what its loads can excite."""
     model = discretise(model).model
-    alone = replace(model, inputs=model.inputs.columns([]))
-    poles, unseen = _unobservable(alone)
-    static = model.inputs.size and hidden(model, np.ones(1)).size
-    loads = model.inputs if model.inputs.size else model.known.hstack(model.disturbances)
-    dual = Coupling(model.states.state.T, loads.state.T, np.zeros((0, len(poles))))
-    none, sizes = dual.columns([]), np.eye(loads.size)
-    unmoved = _unobservable(Model(dual, none, none, none, 0 * dual.state, sizes, model.dt, False))[1]
-    detectable = not static and bool((np.abs(unseen) < 1 - MARGIN).all())
-    return Diagnosis(not unseen.size, not unmoved.size, directly_invertible(model), detectable, poles, zeros(model))
+    poles, unseen = _unobservable(replace(model, inputs=model.inputs.columns([])))
+    _, unexcited = _unobservable(_dual(model))
+    hides_a_constant = model.inputs.size > 0 and hidden(model, np.ones(1)).size > 0
+    return Diagnosis(
+        observable=not unseen.size,
+        controllable=not unexcited.size,
+        invertible=directly_invertible(model),
+        detectable=not hides_a_constant and bool((np.abs(unseen) < 1 - MARGIN).all()),
+        poles=poles,
+        zeros=zeros(model),
+    )
 
 
 def zeros(model: Model) -> Array:
     """The transmission zeros of a discrete model from its unknown inputs to its sensors."""
-    n, p = model.states.size, model.inputs.size
-    if not 0 < p <= model.sensor_count:
+    states = model.states.size
+    inputs = model.inputs.size
+    if not 0 < inputs <= model.sensor_count:
         return np.zeros(0, complex)
     # Mixing the sensors down to one per input keeps every zero and adds others, which the full test rejects.
-    matrix, mixing = system_matrix(model), np.random.default_rng(0).standard_normal((p, model.sensor_count))
-    square = np.vstack([matrix[:n], mixing @ matrix[n:]])
-    alpha, beta = eigvals(square, np.diag(np.arange(n + p) < n) * 1.0, homogeneous_eigvals=True)
-    finite = np.abs(beta) > 1e-9 * np.abs(alpha)
-    found = np.sort_complex(alpha[finite] / beta[finite])
-    return found if p == model.sensor_count else hidden(model, found, ZERO / 100)
+    matrix = system_matrix(model)
+    mixing = np.random.default_rng(0).standard_normal((inputs, model.sensor_count))
+    square = np.vstack([matrix[:states], mixing @ matrix[states:]])
+    shift = np.diag(np.repeat([1.0, 0.0], [states, inputs]))
+    numerators, denominators = eigvals(square, shift, homogeneous_eigvals=True)
+    finite = np.abs(numerators) < INFINITE * np.abs(denominators)
+    found = np.sort_complex(numerators[finite] / denominators[finite])
+    return found if inputs == model.sensor_count else hidden(model, found, ZERO / 100)
+
+
+def _dual(model: Model) -> Model:
+    """The transposed system, whose sensors see just the motions that the model's loads excite."""
+    loads = model.inputs if model.inputs.size else model.known.hstack(model.disturbances)
+    states = Coupling(model.states.state.T, loads.state.T, np.zeros((0, model.states.size)))
+    none = states.columns([])
+    return Model(states, none, none, none, np.zeros_like(states.state), np.eye(loads.size), model.dt, continuous=False)
 
 
 def _unobservable(model: Model) -> tuple[Array, Array]:
     """All poles, and those whose motion no sensor sees."""
-    n, matrix = model.states.size, system_matrix(model)
-    poles, vectors = np.linalg.eig(matrix[:n])
+    dynamics, sensors = np.vsplit(system_matrix(model), [model.states.size])
+    poles, vectors = np.linalg.eig(dynamics)
+    quiet = np.linalg.norm(sensors @ vectors, axis=0) < ZERO / 100
+    # A repeated pole's eigenvectors are arbitrary, so it takes the rank test.
     repeated = (np.abs(poles[:, None] - poles) < ZERO * nonzero(np.abs(poles))).sum(axis=1) > 1
-    quiet = np.linalg.norm(matrix[n:] @ vectors, axis=0) < ZERO / 100
     return np.sort_complex(poles), np.concatenate([poles[quiet & ~repeated], hidden(model, poles[repeated])])

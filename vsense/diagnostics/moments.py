@@ -6,19 +6,26 @@ from vsense.statespace.arrays import Array
 
 
 class Moments:
-    """NaN is left out."""
+    """Each column's `count`, `mean`, `std`, `rms` and `peak` magnitude so far. NaN counts in `rows` only."""
 
     def __init__(self, columns: int) -> None:
-        self.rows, self.count = 0, np.zeros(columns, int)
-        self.mean, self.peak, self._squares = np.zeros((3, columns))
+        self.rows = 0
+        self.count = np.zeros(columns, int)
+        self.mean = np.zeros(columns)
+        self.peak = np.zeros(columns)
+        self._squares = np.zeros(columns)  # The sum of squared deviations from the mean.
 
     def add(self, block: Array) -> None:
+        """Merge in a block, (rows, columns). Deviations are summed, not squares, which a large mean would drown."""
         count = (~np.isnan(block)).sum(axis=0)
-        mean, total = np.nansum(block, axis=0) / np.maximum(count, 1), np.maximum(self.count + count, 1)
-        self._squares += np.nansum((block - mean) ** 2, axis=0) + (mean - self.mean) ** 2 * self.count * (count / total)
-        self.mean += (mean - self.mean) * count / total
+        mean = np.nansum(block, axis=0) / np.maximum(count, 1)
+        shift = mean - self.mean
+        share = count / np.maximum(self.count + count, 1)
+        self._squares += np.nansum((block - mean) ** 2, axis=0) + shift**2 * self.count * share
+        self.mean += shift * share
         self.peak = np.fmax(self.peak, np.fmax.reduce(np.abs(block), axis=0, initial=0))
-        self.rows, self.count = self.rows + len(block), self.count + count
+        self.rows += len(block)
+        self.count = self.count + count
 
     @property
     def std(self) -> Array:

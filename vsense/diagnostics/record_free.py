@@ -29,9 +29,11 @@ class Truth(NamedTuple):
     known: Array
     """Picks the known inputs from the loads."""
     spectra: list[Spectrum]
+    """One per load."""
     noise: Array
     """A factor of the sensors' noise covariance."""
     has_reference: Array
+    """True for each of the estimate's columns that has a true value."""
     dt: float
 
 
@@ -39,12 +41,15 @@ class _System(NamedTuple):
     """Rows over [state; white noise; tone in each load]."""
 
     step: Array
+    """Gives the next state."""
     noises: int
+    """How many white noises there are."""
     sensors: Array
     targets: Array
     known: Array
 
     def split(self, rows: Array) -> list[Array]:
+        """The columns for the state, for the noise and for the tones."""
         return np.split(rows, np.cumsum([len(self.step), self.noises]), axis=1)
 
 
@@ -54,55 +59,91 @@ def signal_moments(truth: Truth) -> tuple[Array, Array]:
     outputs = np.vstack([system.sensors, system.targets])
     variance = _random_variance(system, outputs)
     for z, amplitudes in _tones(truth):
-        variance += np.abs(_phasor(system, outputs, z, amplitudes)) ** 2 / 2 * (z != 1)
-    return np.sqrt(variance[: len(system.sensors)]), np.sqrt(variance[len(system.sensors) :])
+        if z != 1:  # A constant is no variation.
+            variance += np.abs(_phasor(system, outputs, z, amplitudes)) ** 2 / 2
+    of_sensors, of_targets = np.split(np.sqrt(variance), [len(system.sensors)])
+    return of_sensors, of_targets
 
 
 def steady_error(truth: Truth, estimator: SteadyState) -> Array:
     """The root-mean-square error of each estimate."""
-    n, q = estimator.states, len(truth.has_reference)
-    valid = np.isfinite(estimator.step[n : n + q]).all(axis=1) & truth.has_reference
-    system = _plant(truth, extra=n + q * estimator.delay)
-    own = len(system.step) - n - q * estimator.delay
-    unit = np.eye(len(system.step), system.step.shape[1])
-    rows = np.nan_to_num(estimator.step) @ np.vstack([unit[own : own + n], system.sensors, system.known])
-    register = np.vstack([system.targets, unit[own + n :]])  # The truth, delayed as the estimate is.
-    system.step[own:] = np.vstack([rows[:n], register[:-q]])
-    error, innovation = rows[n : n + q] - register[-q:], rows[n + q :]
+    n = estimator.states
+    system, error, innovation = _with_estimator(truth, estimator)
     if spectral_radius(estimator.step[:n, :n]) > 1 - MARGIN / 100:
         raise UnworkableError("no steady state: the estimator's error does not decay")
 
+    # A smoother adds C r[k] to the error, where r[k-1] = F r[k] + H innovation[k]. A filter has no r.
     if estimator.cross is None or estimator.backward is None:
-        C, F, H = np.zeros((q, 0)), np.zeros((0, 0)), np.zeros((0, len(innovation)))
+        C = np.zeros((len(error), 0))
+        F = np.zeros((0, 0))
+        H = np.zeros((0, len(innovation)))
     else:
-        C, F, H = estimator.cross, estimator.backward[:, :n], estimator.backward[:, n:]
-    (A, B, _), (seen_state, seen_noise, _) = system.split(system.step), system.split(innovation)
-    X = stein(F, H @ seen_state, A)
-    to_come = F @ X @ B + H @ seen_noise
-    square = _random_variance(system, error + C @ X @ system.step) + np.diag(C @ lyapunov(F, to_come @ to_come.T) @ C.T)
+        C = estimator.cross
+        F, H = np.hsplit(estimator.backward, [n])
+
+    # r[k] is X s[k+1], plus a sum over the noise still to come.
+    A, B, _ = system.split(system.step)
+    innovation_by_state, innovation_by_noise, _ = system.split(innovation)
+    X = stein(F, H @ innovation_by_state, A)
+    to_come = F @ X @ B + H @ innovation_by_noise
+    mean_square = _random_variance(system, error + C @ X @ system.step)
+    mean_square += np.diag(C @ lyapunov(F, to_come @ to_come.T) @ C.T)
+
     for z, amplitudes in _tones(truth):
         backward = np.linalg.solve(np.eye(len(F)) - z * F, z * H @ _phasor(system, innovation, z, amplitudes))
-        square += np.abs(_phasor(system, error, z, amplitudes) + C @ backward) ** 2 * (1.0 if z == 1 else 0.5)
-    return np.where(valid, np.sqrt(square), np.nan)
+        amplitude = np.abs(_phasor(system, error, z, amplitudes) + C @ backward)
+        mean_square += amplitude**2 if z == 1 else amplitude**2 / 2
+    is_estimated = np.isfinite(estimator.step[n : n + len(error)]).all(axis=1)
+    return np.where(is_estimated & truth.has_reference, np.sqrt(mean_square), np.nan)
+
+
+def _with_estimator(truth: Truth, estimator: SteadyState) -> tuple[_System, Array, Array]:
+    """The plant and the estimator's forward pass as one system, with the rows of its error and of its innovation."""
+    columns = len(truth.has_reference)
+    added = estimator.states + columns * estimator.delay
+    system = _plant(truth, extra=added)
+    first_added = len(system.step) - added
+    unit = np.eye(*system.step.shape)
+    own_states, delayed = np.split(unit[first_added:], [estimator.states])
+
+    rows = np.nan_to_num(estimator.step) @ np.vstack([own_states, system.sensors, system.known])
+    next_state, estimate, innovation = np.split(rows, [estimator.states, estimator.states + columns])
+    register = np.vstack([system.targets, delayed])  # The truth, delayed as the estimate is.
+    system.step[first_added:] = np.vstack([next_state, register[:-columns]])
+    return system, estimate - register[-columns:], innovation
 
 
 def _plant(truth: Truth, extra: int = 0) -> _System:
     """The loads and the structure, with `extra` states left at zero for the estimator."""
     if spectral_radius(truth.states.state) > 1 - MARGIN / 100:
         raise UnworkableError("no steady state: the true structure has an undamped mode; give it some damping")
-    shaping, output = (block_diag(*(getattr(s, part) for s in truth.spectra)) for part in ("transition", "output"))
+    shaping = block_diag(*(spectrum.transition for spectrum in truth.spectra))
+    output = block_diag(*(spectrum.output for spectrum in truth.spectra))
     entry = block_diag(*(factor(spectrum.noise) for spectrum in truth.spectra))
+
+    # Each of these picks its part from [state; white noise; tones].
     sizes = [len(shaping), truth.states.size, extra, entry.shape[1], len(truth.noise), truth.loads.size]
-    s, x, spare, w, v, tone = np.split(np.eye(sum(sizes)), np.cumsum(sizes[:-1]))
-    loads = output @ s + tone
-    response = truth.states.split((truth.states @ x).stacked() + (truth.loads @ loads).stacked())
-    step = np.vstack([shaping @ s + entry @ w, response.state, 0 * spare])
-    return _System(step, len(w) + len(v), response.sensor + truth.noise @ v, response.target, truth.known @ loads)
+    parts = np.split(np.eye(sum(sizes)), np.cumsum(sizes[:-1]))
+    load_states, structure_states, spare, load_noise, sensor_noise, tones = parts
+
+    loads = output @ load_states + tones
+    response = truth.states.split((truth.states @ structure_states).stacked() + (truth.loads @ loads).stacked())
+    return _System(
+        step=np.vstack([shaping @ load_states + entry @ load_noise, response.state, np.zeros_like(spare)]),
+        noises=len(load_noise) + len(sensor_noise),
+        sensors=response.sensor + truth.noise @ sensor_noise,
+        targets=response.target,
+        known=truth.known @ loads,
+    )
 
 
 def _random_variance(system: _System, rows: Array) -> Array:
-    (A, B, _), (C, D, _) = system.split(system.step), system.split(rows)
-    return np.asarray(np.abs(np.einsum("ij,jk,ik->i", C, lyapunov(A, B @ B.T), C)) + (D**2).sum(axis=1))
+    """The variance that the white noise causes in each row's output."""
+    A, B, _ = system.split(system.step)
+    C, D, _ = system.split(rows)
+    # Where an error is nearly zero, rounding leaves a variance that is as often just below zero as just above.
+    through_state = np.maximum(np.einsum("ij,jk,ik->i", C, lyapunov(A, B @ B.T), C), 0.0)
+    return np.asarray(through_state + (D**2).sum(axis=1))
 
 
 def _tones(truth: Truth) -> list[tuple[complex, Array]]:
@@ -115,5 +156,7 @@ def _tones(truth: Truth) -> list[tuple[complex, Array]]:
 
 
 def _phasor(system: _System, rows: Array, z: complex, amplitudes: Array) -> Array:
-    (A, _, B), (C, _, D) = system.split(system.step), system.split(rows)
+    """The complex amplitude of each row's output, under tones of these `amplitudes` at the point `z`."""
+    A, _, B = system.split(system.step)
+    C, _, D = system.split(rows)
     return np.asarray((C @ resolvent(A, B, np.array([z]))[0] + D) @ amplitudes)

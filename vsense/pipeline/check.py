@@ -1,112 +1,229 @@
-"""Whether a study's sensors can do the job, without running its estimators over the record."""
+"""Whether a study's sensors can do the job, found in seconds and without storing anything.
 
+The first cases are run as `vsense run` would, so their verdicts are the run's own. When that would take long, a case is
+examined without its estimate: its record is screened, its sensors are compared, and its estimator is set up.
+"""
+
+import re
 import time
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from vsense.cache.store import Store
-from vsense.diagnostics.identifiability import diagnose
+from vsense.diagnostics.identifiability import Diagnosis, diagnose
 from vsense.diagnostics.record_free import Truth
-from vsense.errors import InputError, UnworkableError, within
+from vsense.errors import InputError, Repaired, UnworkableError, within
 from vsense.estimators.recursive import Filter, Start
 from vsense.pipeline.plan import plan_study
 from vsense.report.text import number
+from vsense.scenarios.doubts import Doubts
 from vsense.scenarios.estimation import empty_result, observe
 from vsense.scenarios.model import problem_of
-from vsense.scenarios.scenario import Scenario
+from vsense.scenarios.result import Result
+from vsense.statespace.detectability import NO_STATIC
 from vsense.statespace.model import Model
 from vsense.studies.case import Case
-from vsense.studies.run import case_key, steady_form
+from vsense.studies.run import case_key, run_case, steady_form
 from vsense.studies.study import Study
 
+RUNNING_TIME = 5.0
+"""s. Cases that are reached within this time are run in full."""
+QUICK_CASE = 30.0
+"""s. A case is run in full only if the generous guess of its time is below this."""
 PATIENCE = 20.0
 """s. Cases that are not examined by then are only validated."""
 MOST_LINES = 8
+"""Of reasons, of warnings, and of modes."""
+
+
+class Verdict(NamedTuple):
+    status: str
+    warnings: list[str]
+    was_run: bool
+
+    @property
+    def trusted(self) -> bool:
+        return self.status == "ok" and all(isinstance(warning, Repaired) for warning in self.warnings)
 
 
 @dataclass
 class Check:
+    """What `vsense.check` found. Print it for a summary.
+
+    Example:
+        `print(vsense.check("example"))`
+    """
+
     name: str
     cases: int
     axes: dict[str, int]
+    """The number of values on each axis."""
     first_case: list[str] = field(default_factory=list)
     """What is known of the first case that works, or else of the very first."""
     verdicts: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     """The cases' labels by "ok" or by the reason that they cannot work."""
+    warnings: dict[str, list[str]] = field(default_factory=dict)
+    """The cases' labels by warning. Warnings that differ only in their numbers count as the first of them."""
+    doubtful: int = 0
+    """How many cases work, but have a warning about a fault that was not repaired."""
+    not_run: int = 0
+    """How many of the cases that work were examined without their estimate."""
 
     def __str__(self) -> str:
         shape = " x ".join(f"{size} {name}" for name, size in self.axes.items())
-        lines = [f"{self.name}: valid, {self.cases} case{'s' * (self.cases != 1)}" + (f" ({shape})" if shape else "")]
-        examined, working = sum(map(len, self.verdicts.values())), len(self.verdicts.get("ok", []))
-        lines += [*self.first_case, f"The sensors can do the job in {working} of {examined} cases examined."]
-        reasons = [(reason, labels) for reason, labels in self.verdicts.items() if reason != "ok"]
-        for reason, labels in reasons[:MOST_LINES]:
-            lines.append(
-                f"  {len(labels)} cannot work" + (f" (such as {labels[0]})" if labels[0] else "") + f": {reason}"
-            )
-        if rest := reasons[MOST_LINES:]:
-            lines.append(f"  {sum(len(labels) for _, labels in rest)} more cannot work, for {len(rest)} other reasons")
+        cases = "1 case" if self.cases == 1 else f"{self.cases} cases"
+        examined = sum(len(labels) for labels in self.verdicts.values())
+        trusted = len(self.verdicts.get("ok", [])) - self.doubtful
+        reasons = {reason: labels for reason, labels in self.verdicts.items() if reason != "ok"}
+        lines = [
+            f"{self.name}: valid, {cases}" + (f" ({shape})" if shape else ""),
+            *self.first_case,
+            f"The sensors can do the job in {trusted} of {examined} cases examined.",
+            *_tally(reasons, "cannot work"),
+            *_tally(self.warnings, "flagged"),
+        ]
+        if self.not_run:
+            lines.append(f"  {self.not_run} were examined without their estimate, so the run may flag more.")
         return "\n".join(lines)
+
+    def _add(self, label: str, verdict: Verdict) -> None:
+        self.verdicts[verdict.status].append(label)
+        if verdict.status != "ok":
+            return
+        self.doubtful += not verdict.trusted
+        self.not_run += not verdict.was_run
+        for warning in verdict.warnings:
+            alike = (other for other in self.warnings if _without_numbers(other) == _without_numbers(warning))
+            self.warnings.setdefault(next(alike, warning), []).append(label)
+
+
+def _without_numbers(warning: str) -> str:
+    """Names, which stand in quotes, keep their digits."""
+    return re.sub(r"('[^' ]*')|[-+]?\d[\d.,]*(?:e[-+]?\d+)?", r"\1", warning)
+
+
+def _tally(labels_by_text: dict[str, list[str]], verb: str) -> list[str]:
+    lines = []
+    for text, labels in list(labels_by_text.items())[:MOST_LINES]:
+        example = f" (such as {labels[0]})" if labels[0] else ""
+        lines.append(f"  {len(labels)} {verb}{example}: {text}")
+    rest = list(labels_by_text.values())[MOST_LINES:]
+    if rest:
+        lines.append(f"  {len(set().union(*rest))} more {verb}, for {len(rest)} other reasons")
+    return lines
 
 
 def check_study(study: Study, store: Store) -> Check:
+    """Validate all of a study's cases, and examine as many as `PATIENCE` allows."""
     plan = plan_study(study, store)
     check = Check(study.name, len(plan.files), {axis.name: len(axis.labels) for axis in study.axes})
-    known, began = dict[str, str](), time.perf_counter()
+    verdicts: dict[str, Verdict] = {}
+    began = time.perf_counter()
     for index in study.indices():
-        # A seed changes no verdict.
+        # One seed stands for all.
         case = study.case(tuple(0 if axis.random else i for axis, i in zip(study.axes, index, strict=True)))
-        if (key := case_key(case)) not in known:
-            if known and time.perf_counter() - began > PATIENCE:
+        key = case_key(case)
+        if key not in verdicts:
+            elapsed = time.perf_counter() - began
+            if verdicts and elapsed > PATIENCE:
                 break
             try:
-                known[key], model = _verdict(case)
+                verdicts[key] = _verdict(case, may_run=elapsed < RUNNING_TIME)
+                first_that_works = verdicts[key].status == "ok" and "ok" not in check.verdicts
+                if first_that_works or not check.first_case:
+                    check.first_case = _describe(case, verdicts[key], study.label(index)) or check.first_case
             except InputError as error:
                 raise study.explain(error, index) from None
-            if model and (not check.first_case or (known[key] == "ok" and "ok" not in check.verdicts)):
-                check.first_case = [f"Case {study.label(index)}:"] * bool(index) + _describe(case, model)
-        check.verdicts[known[key]].append(study.label(index))
+        check._add(study.label(index), verdicts[key])
     return check
 
 
-def _verdict(case: Scenario) -> tuple[str, Model | None]:
-    model, estimator = None, case.estimator
+def _verdict(case: Case, may_run: bool) -> Verdict:
+    run = may_run and not case.record.long and case.effort().seconds < QUICK_CASE
+    result = run_case(case) if run else _without_estimate(case)
+    return Verdict(result.status, result.warnings, run)
+
+
+def _without_estimate(case: Case) -> Result:
+    """The status and the warnings that follow from the model and the record's first block."""
+    result = empty_result(case)
     try:
-        case, model, data = observe(case, None, empty_result(case))
+        scenario, model, data = observe(case, None, result)
+        estimator = scenario.estimator
+        doubts = Doubts(scenario, model, result)
         with within("estimator"):
             if isinstance(data, Truth):
-                estimator.steady_state(model)
-                return "ok", model
-            samples = next(data)[0]
+                doubts.of_filter(estimator.steady_state(model))
+                return result
+            samples, _ = next(data)
+            result.warn(*samples.warnings)
+            doubts.of_record(samples)
             if isinstance(estimator, Filter):
                 estimator.first_guess(model, samples.sensors).open(model, Start())
             else:
-                estimator.try_out(problem_of(case, model, None), samples.sensors, samples.known)
+                estimator.try_out(problem_of(scenario, model, None), samples.sensors, samples.known)
+            steady = steady_form(estimator, model)
+        if steady:
+            doubts.of_filter(steady)
     except UnworkableError as reason:
-        return str(reason), model
-    return "ok", model
+        result.status = str(reason)
+    return result
 
 
-def _describe(case: Case, model: Model) -> list[str]:
-    diagnosis, roots = diagnose(model), np.linalg.eigvals(model.states.state)
-    poles = sorted(roots[roots.imag >= 0], key=abs)[:MOST_LINES]
-    facts = {"observable": diagnosis.observable, "controllable": diagnosis.controllable}
-    facts |= {"directly invertible": diagnosis.invertible, "detectable": diagnosis.detectable}
-    zeros = (
-        f"{len(diagnosis.zeros)}, the largest of modulus {diagnosis.largest_zero:.6g}"
-        if diagnosis.zeros.size
-        else "none"
-    )
+def _describe(case: Case, verdict: Verdict, label: str) -> list[str]:
+    """Lines about the case's model, or none if it has no model."""
+    try:
+        scenario, model, _ = observe(case, None, empty_result(case))
+    except UnworkableError:
+        return []
+    diagnosis = diagnose(model)
     lines = [
-        "modes: " + ", ".join(f"{number(abs(p) / (2 * np.pi), 4)} Hz ({abs(p.real / (p or 1)):.2%})" for p in poles),
-        ", ".join(f"{name}: {'yes' if holds else 'no'}" for name, holds in facts.items()),
-        f"transmission zeros: {zeros}",
-        *(f"note: {remark}" for remark in diagnosis.remarks()),
+        f"modes: {', '.join(_modes(model))}",
+        _properties(diagnosis, verdict),
+        f"transmission zeros: {_zeros(diagnosis)}",
+        *(f"note: {remark}" for remark in _remarks(diagnosis, verdict)),
     ]
-    if steady := steady_form(case.estimator, model):
-        pairs = zip(case.estimated.items(), steady.std, strict=True)
+    steady = steady_form(scenario.estimator, model)
+    if steady:
+        pairs = zip(scenario.estimated.items(), steady.std, strict=True)
         sizes = [f"{name} {number(std)} {member.unit}" for (name, member), std in pairs if np.isfinite(std)]
-        lines.append("steady standard deviation: " + ", ".join(sizes))
-    return [f"  {line}" for line in lines]
+        lines.append(f"steady standard deviation: {', '.join(sizes)}")
+    heading = [f"Case {label}:"] if label else []
+    return heading + [f"  {line}" for line in lines]
+
+
+def _modes(model: Model) -> Iterable[str]:
+    """The lowest natural frequencies, each with its damping ratio."""
+    poles = np.linalg.eigvals(model.states.state)
+    for pole in sorted(poles[poles.imag >= 0], key=abs)[:MOST_LINES]:
+        damping = abs(pole.real / pole) if pole else 0.0
+        yield f"{number(abs(pole) / (2 * np.pi), 4)} Hz ({damping:.2%})"
+
+
+def _properties(diagnosis: Diagnosis, verdict: Verdict) -> str:
+    holds = {
+        "observable": diagnosis.observable,
+        "controllable": diagnosis.controllable,
+        "directly invertible": diagnosis.invertible,
+        "detectable": diagnosis.detectable,
+    }
+    answers = {name: "yes" if value else "no" for name, value in holds.items()}
+    if verdict.trusted and diagnosis.observable and not diagnosis.detectable:
+        answers["detectable"] = "all but a constant load"
+    return ", ".join(f"{name}: {answer}" for name, answer in answers.items())
+
+
+def _remarks(diagnosis: Diagnosis, verdict: Verdict) -> list[str]:
+    """What the model lacks. A case that is trusted needs no remedy for an unseen constant load."""
+    assumed = "the sensors leave a constant load open, so the estimator assumes it or leaves it out"
+    return [assumed if verdict.trusted and remark == NO_STATIC else remark for remark in diagnosis.remarks()]
+
+
+def _zeros(diagnosis: Diagnosis) -> str:
+    if not diagnosis.zeros.size:
+        return "none"
+    return f"{len(diagnosis.zeros)}, the largest of modulus {diagnosis.largest_zero:.6g}"

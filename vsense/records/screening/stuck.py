@@ -105,6 +105,8 @@ def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
     # Windows in a gap count as quiet, so that a gap does not split a dead stretch.
     quiet = stretches(~(activity > 2.5 * floor))
     for first, stop in quiet[quiet[:, 1] - quiet[:, 0] >= SHORTEST_DEAD]:
+        if len(present(activity[first:stop])) < SHORTEST_DEAD:
+            continue
         level = typical(activity[first:stop])
         # The window next to the stretch is partly dead, so the ones beyond it tell how the channel moved.
         before = activity[max(first - 3, 0) : max(first - 1, 0)]
