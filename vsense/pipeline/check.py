@@ -160,7 +160,6 @@ def _without_estimate(case: Case) -> Result:
                 doubts.of_filter(estimator.steady_state(model))
                 return result
             samples, _ = next(data)
-            result.warn(*samples.warnings)
             doubts.of_record(samples)
             if isinstance(estimator, Filter):
                 estimator.first_guess(model, samples.sensors).open(model, Start())

@@ -55,7 +55,8 @@ class Doubts:
         self._wanted = len(scenario.targets) or len(scenario.unknown_inputs)
 
     def of_record(self, samples: Samples) -> None:
-        """What the sensors cannot see, and whether they agree. This needs no estimate."""
+        """What screening found, what the sensors cannot see, and whether they agree. This needs no estimate."""
+        self.result.warn(*samples.warnings)
         self._warn("static", self._unseen_static_load(samples))
         if isinstance(self.scenario.record, Synthetic):  # Its sensors have no faults.
             return
@@ -77,6 +78,7 @@ class Doubts:
 
     def of_estimate(self, samples: Samples, estimate: Estimate) -> None:
         """Whether the estimate says anything, and whether the sensors read what the filter expects."""
+        self.result.warn(*estimate.warnings)
         first = self.scenario.first_scored(samples.time)
         if first >= len(samples.time):
             return

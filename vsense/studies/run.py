@@ -13,6 +13,7 @@ from vsense.diagnostics.record_free import Truth, signal_moments, steady_error
 from vsense.errors import InputError, Repaired, UnworkableError
 from vsense.estimators.base import Estimator
 from vsense.filtering.results import Estimate, SteadyState
+from vsense.scenarios.doubts import Doubts
 from vsense.scenarios.estimation import Blocks, empty_result, estimate_block, observe, stages_of
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Scenario
@@ -48,16 +49,20 @@ def run_case(case: Case, keep: Collection[str] = (), store: Store | None = None)
         describe_model(scenario, model, result, "curves" in keep)
         if "curves" in keep:
             describe_structure(scenario, plant(scenario.structure, store, scenario.model_error), result)
+        doubts = Doubts(scenario, model, result)
         if isinstance(data, Truth):
-            _score_without_record(scenario.estimator.steady_state(model), data, result)
+            steady = scenario.estimator.steady_state(model)
+            doubts.of_filter(steady)
+            _score_without_record(steady, data, result)
         else:
             first = next(data)
-            estimates = _estimates(scenario, model, chain([first], data), result, store)
+            estimates = _estimates(scenario, model, chain([first], data), doubts, result, store)
             score(scenario, estimates, result, "histories" in keep)
             if "fits" in keep:
                 add_fits(case, scenario, *first, result, store)
             if "states" in keep:
                 add_modal_states(case, scenario, model, *first, result, store)
+        doubts.of_scores()
     except UnworkableError as reason:
         result.status = str(reason)
     except InputError as error:
@@ -100,24 +105,27 @@ def _score_without_record(steady: SteadyState, truth: Truth, result: Result) -> 
 
 
 def _estimates(
-    scenario: Scenario, model: Model, blocks: Blocks, result: Result, store: Store | None
+    scenario: Scenario, model: Model, blocks: Blocks, doubts: Doubts, result: Result, store: Store | None
 ) -> Iterator[Block]:
     """Estimate block by block. What the estimator tunes on the first block holds for all."""
     samples, own_rows = next(blocks)
+    doubts.of_record(samples)
     estimate = estimate_block(scenario, scenario.estimator, model, samples, store)
-    result.warn(*samples.warnings, *estimate.warnings)
+    doubts.of_estimate(samples, estimate)
     _add_tuning(scenario, estimate, result)
     tuned = scenario.estimator.model_copy(update={key: list(values) for key, values in estimate.tuned.items()})
     steady = estimate.steady or steady_form(tuned, model)
     if steady:
+        doubts.of_filter(steady)
         _add_steady(steady, result)
     yield Block(samples, estimate, own_rows)
 
     for analysis in scenario.analyses.values():
         analysis.after_estimate(scenario, samples, estimate, result, store)
     for samples, own_rows in blocks:
+        doubts.of_record(samples)
         estimate = estimate_block(scenario, tuned, model, samples, store)
-        result.warn(*samples.warnings, *estimate.warnings)
+        doubts.of_estimate(samples, estimate)
         yield Block(samples, estimate, own_rows)
 
 

@@ -51,6 +51,12 @@ SCORES = _group(
         "1",
         "Mean square of the whitened innovations; 1 if the model is right.",
     ),
+    sensor_disagreement=(
+        "Sensor disagreement",
+        "1",
+        "The worst sensor's misfit to the others through the model, over its tolerance: below 1 in a sound record, "
+        "and about 2 to 20 with a faulty sensor. Of measured records only.",
+    ),
     whiteness=("Innovation whiteness", "1", "Ljung-Box p-value over 20 lags; near 0 if the model misses something."),
     observable=("Observable", "1", "1 if every mode shows in some sensor, else 0."),
     controllable=("Controllable", "1", "1 if the inputs excite every mode, else 0."),
