@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import Field, PrivateAttr
@@ -38,7 +38,7 @@ Ratios = Annotated[
 
 
 class Matrices(NamedTuple):
-    """Dense or sparse, over the free degrees of freedom."""
+    """M, K and C in SI units, each dense or sparse and (degrees of freedom, degrees of freedom). C may be None."""
 
     mass: Any
     stiffness: Any
@@ -55,7 +55,7 @@ class Parameter(NamedTuple):
 
 
 class Strip(NamedTuple):
-    """A short piece of a tube."""
+    """A short piece of a tube, for waves to load. `centre` is [x, y, z] in m, and `axis` a unit vector."""
 
     place: Place
     centre: Array
@@ -73,6 +73,7 @@ class Rayleigh(Settings):
     """The two frequencies at which the damping ratio is `ratio`."""
 
     def coefficients(self) -> tuple[float, float]:
+        """The factors a and b in C = a M + b K."""
         low, high = 2 * np.pi * np.array(self.frequencies)
         return 2 * self.ratio * low * high / (low + high), 2 * self.ratio / (low + high)
 
@@ -83,13 +84,30 @@ class Calibration(Settings):
     frequency: Annotated[Positive, Unit("Hz")]
     """The natural frequency to reach."""
     mode: Count = 1
-    """Counted from 1."""
+    """The mode that is to have that frequency, counted from 1."""
     parameter: str = "stiffness"
     """`stiffness` for all of it, or one of the structure's parameters, such as `youngs_modulus` or `springs`."""
 
 
 class Structure(Kind):
-    """Subclass this and implement the abstract methods. `row` serves loads as well as outputs, by virtual work."""
+    """A model M q'' + C q' + K q = f in SI units. Subclass this, and implement `matrices`, `row` and `translation`.
+
+    `row` serves loads as well as outputs, by virtual work. To be drawn, or to have heavy work cached, a structure also
+    has the methods of a protocol in `vsense.structures.drawing` or `vsense.structures.preparation`.
+
+    Example:
+        class Buoy(Structure):
+            mass: float
+
+            def matrices(self):
+                return Matrices(mass=np.array([[self.mass]]), stiffness=np.array([[1e4]]))
+
+            def row(self, point):
+                return np.ones(1)
+
+            def translation(self):
+                return np.ones(1)
+    """
 
     package = "vsense.structures"
     kinds: ClassVar[tuple[str, ...]] = tuple(KIND_MODULES)
@@ -101,28 +119,34 @@ class Structure(Kind):
     damping_ratio: Ratios = 0.0
     """Modal damping, added to any dampers: one ratio, or one per mode, the last serving for the rest."""
     rayleigh: Rayleigh | None = None
-    """Added to the other damping."""
+    """Damping in proportion to mass and stiffness, added to the other damping."""
     modes: Count | None = None
     """How many modes to keep; by default all."""
     static_correction: bool = True
     """Add the static response of the modes that are left out to displacement-like outputs."""
     calibrate: Calibration | None = None
-    """Applied before any `model_error`."""
+    """Scale a stiffness to reach a measured frequency, before any `model_error`."""
 
-    _prepared: Mapping[str, Array] | None = PrivateAttr(None)
+    _prepared: Mapping[str, Array] | None = PrivateAttr(None)  # See `vsense.structures.preparation`.
 
     @classmethod
     def module_of(cls, kind: str) -> str:
         return f"{cls.package}.{KIND_MODULES[kind]}"
 
     @abstractmethod
-    def matrices(self) -> Matrices: ...
+    def matrices(self) -> Matrices:
+        """The matrices over the free degrees of freedom, without the modal and Rayleigh damping."""
 
     @abstractmethod
     def row(self, point: Point) -> Array:
         """The point's quantity per unit of each degree of freedom, or `InputError` if it is off the structure.
 
-        A velocity or an acceleration has the row of its displacement.
+        Args:
+            point: The quantity, `point.kind`, and its place, `point.at`. A velocity or an acceleration has the row
+                of its displacement.
+
+        Returns:
+            (degrees of freedom,), in SI units.
         """
 
     @abstractmethod
@@ -130,11 +154,13 @@ class Structure(Kind):
         """The degrees of freedom when the whole structure moves one metre along x with its base."""
 
     def check(self) -> None:
-        """Runs for every case, so it must be quick."""
-        if (self.modes or 0) > (size := len(self.translation())):
+        """Raise `InputError` if the settings cannot work. It runs for every case, so it must be quick."""
+        size = len(self.translation())
+        if (self.modes or 0) > size:
             raise InputError(f"{self.modes} modes is more than the {size} degrees of freedom", "modes")
 
     def check_point(self, point: Point) -> None:
+        """Raise `InputError` if the structure has no such point."""
         self.row(point)
 
     def base_inertia(self) -> Array:
@@ -147,18 +173,19 @@ class Structure(Kind):
         return float(self.row(point) @ self.translation())
 
     def may_move_freely(self) -> bool:
+        """Whether rigid-body modes are allowed, rather than refused as a mechanism."""
         return False
 
     def background(self, dt: float) -> Array | None:
-        """Patterns of white forces of unit variance that the structure is known to feel."""
+        """Patterns of white forces of unit variance that it is known to feel: (degrees of freedom, forces)."""
         return None
 
     def parameters(self) -> dict[str, Parameter]:
-        """What can be wrong in a model, calibrated or estimated."""
+        """By name, the values that can be wrong in a model, be calibrated or be estimated."""
         return {}
 
     def scaled(self, factors: Mapping[str, float]) -> Matrices:
-        """With parameters multiplied by `factors`. The name `stiffness` stands for the whole matrix."""
+        """The matrices with parameters multiplied by `factors`. The name `stiffness` stands for the whole of K."""
         mass, stiffness, damping = self.matrices()
         parameters = self.parameters() if factors.keys() - {"stiffness"} else {}
         for name in sorted(parameters.keys() & factors.keys()):
@@ -169,28 +196,18 @@ class Structure(Kind):
         return Matrices(mass, stiffness * factors.get("stiffness", 1.0), damping)
 
     def parameter_units(self) -> dict[str, str]:
-        """Runs for every case, so it must be quick."""
+        """Each parameter's unit, by name. It runs for every case, so it must be quick."""
         return {name: parameter.unit for name, parameter in self.parameters().items()}
 
     def require_parameter(self, name: str, *key: str | int) -> None:
-        if name not in (names := self.parameter_units()):
+        """Raise `InputError`, for the setting `key`, if there is no such parameter."""
+        names = self.parameter_units()
+        if name not in names:
             raise InputError(f"a {self.kind} has no parameter '{name}'; {nearest(name, names)}", *key)
 
     def modulus_at(self, point: Point) -> str:
         """The parameter that turns strain into stress here."""
         return "youngs_modulus"
-
-    def preparation(self) -> Any:
-        """The settings that `prepare` depends on, if there is heavy work to do once and to cache."""
-        return None
-
-    def prepare(self) -> dict[str, Array]:
-        return {}
-
-    def with_prepared(self, arrays: Mapping[str, Array]) -> Self:
-        ready = self.model_copy()
-        ready._prepared = arrays
-        return ready
 
     def dynamics(
         self,
@@ -200,7 +217,15 @@ class Structure(Kind):
         factors: Mapping[str, float],
         dt: float,
     ) -> NonlinearModel:
-        """Of a structure that is not `linear`. `factors` scale its parameters; those listed stay free."""
+        """The equations of a structure that is not `linear`.
+
+        Args:
+            points: What the model reads: the sensors, then the targets.
+            loads: For each load, the displacement or rotation that it does work on.
+            parameters: The names of those that stay free, to be estimated.
+            factors: By name, what multiplies a parameter's nominal value.
+            dt: The time step in s.
+        """
         raise NotImplementedError
 
     def strips(self, bottom: float, top: float, length: float) -> list[Strip]:
@@ -212,18 +237,5 @@ class Structure(Kind):
         raise InputError(f"a {self.kind} has no surface; list the places", "at")
 
     def position(self, place: Place) -> Array | None:
-        """In metres, if the structure has a geometry."""
+        """The place's [x, y, z] in m, if the structure has a geometry."""
         return None
-
-    def outline(self) -> Array | None:
-        """Lines or triangles to draw it by: (pieces, 2 or 3 corners, 3)."""
-        return None
-
-    def deflection(self, shapes: Array) -> Array | None:
-        """How each column of `shapes` moves the outline: (columns, pieces, corners, 3)."""
-        return None
-
-
-def upright(values: Array, axis: int) -> Array:
-    """The lines between successive values of one coordinate, as an outline or its deflection."""
-    return np.column_stack([values[:-1], values[1:]])[..., None] * np.eye(3)[axis]

@@ -1,83 +1,85 @@
-"""A mesh of straight-edged tetrahedra, and quadratic fields on it."""
+"""A mesh of quadratic elements, whose edges may be curved."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import combinations
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from vsense.errors import InputError
 from vsense.statespace.arrays import Array
+from vsense.structures.solids.shapes import Shape
 
-EDGES = np.array([[0, 1], [1, 2], [0, 2], [0, 3], [1, 3], [2, 3]])
-"""The order of an element's mid-side nodes, as in scikit-fem and Abaqus."""
-_FACES = np.array(list(combinations(range(4), 3)))
+FLAT = 1e-12
+"""A Jacobian this small against the mesh's mean is that of a flat element."""
+
+
+class Block(NamedTuple):
+    """Elements of one shape."""
+
+    shape: Shape
+    nodes: Array
+    """Rows of the mesh's points: (elements, nodes of the shape)."""
+
+    @property
+    def corners(self) -> Array:
+        return self.nodes[:, : len(self.shape.corners)]
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    points: Array
-    tetrahedra: Array
-    groups: dict[str, Array]
-    """By name, a mask of points."""
-    cell_groups: dict[str, Array]
-    """By name, a mask of tetrahedra."""
+    """Elements are numbered through the blocks in turn."""
 
-    def volumes(self) -> Array:
-        corners = self.points[self.tetrahedra]
-        return np.asarray(np.linalg.det(corners[:, 1:] - corners[:, :1]) / 6)
+    points: Array
+    """In m: (nodes, 3)."""
+    blocks: list[Block]
+    groups: dict[str, Array] = field(default_factory=dict)
+    """By name, the numbers of some nodes."""
+    cell_groups: dict[str, Array] = field(default_factory=dict)
+    """By name, the numbers of some elements."""
+
+    @property
+    def element_count(self) -> int:
+        return sum(len(block.nodes) for block in self.blocks)
+
+    def centres(self) -> Array:
+        """The mean of each element's corners: (elements, 3)."""
+        return np.vstack([self.points[block.corners].mean(axis=1) for block in self.blocks])
 
     def require_valid(self) -> None:
-        volumes = self.volumes()
-        volumes = volumes * np.sign(np.median(volumes))  # Programs differ in the order of the corners.
-        if (bad := np.flatnonzero(volumes <= 1e-12 * np.abs(volumes).mean())).size:
-            where = self.points[self.tetrahedra[bad[0]]].mean(axis=0).round(4).tolist()
-            raise InputError(f"{bad.size} elements are inverted or flat, such as number {bad[0] + 1} near {where}")
-
-    @cached_property
-    def surface(self) -> tuple[Array, Array]:
-        """The outer triangles' points, and the tetrahedron of each."""
-        faces = np.sort(self.tetrahedra[:, _FACES].reshape(-1, 3), axis=1)
-        _, first, count = np.unique(faces, axis=0, return_index=True, return_counts=True)
-        return faces[first[count == 1]], first[count == 1] // 4
-
-    @cached_property
-    def _tree(self) -> Any:
-        from scipy.spatial import KDTree
-
-        return KDTree(self.points[self.surface[0]].mean(axis=1))
-
-    def on_surface(self, point: Array) -> tuple[int, Array, Array]:
-        """The tetrahedron under the nearest point of the surface, that point, and the normal there."""
-        near = np.atleast_1d(self._tree.query(point, min(16, self._tree.n))[1])
-        corners = self.points[self.surface[0][near]]
-        sides = corners[:, 1:] - corners[:, :1]
-        along = np.linalg.solve(sides @ sides.mT, sides @ (point - corners[:, 0])[..., None])[..., 0]
-        shares = np.maximum(np.column_stack([1 - along.sum(axis=1), along]), 0)
-        feet = np.einsum("fc,fcx->fx", shares / shares.sum(axis=1, keepdims=True), corners)
-        distance = np.linalg.norm(feet - point, axis=1)
-        normal = np.cross(*sides[i := int(np.argmin(distance))])
-        if distance[i] > 0.5 * np.sqrt(area := np.linalg.norm(normal)):
-            raise InputError(f"{point.tolist()} is off the structure, {distance[i]:.3g} m from its surface", "at")
-        return int(self.surface[1][near[i]]), feet[i], normal / area
-
-    def interpolation(self, element: int, point: Array) -> tuple[Array, Array]:
-        """The ten quadratic shape functions at a point, and their gradients: (10,) and (10, 3)."""
-        inverse = np.linalg.inv(np.column_stack([np.ones(4), self.points[self.tetrahedra[element]] - point]))
-        share, slope, (i, j) = inverse[0], inverse[1:].T, EDGES.T
-        gradients = [(4 * share - 1)[:, None] * slope, 4 * (share[i, None] * slope[j] + share[j, None] * slope[i])]
-        return np.concatenate([share * (2 * share - 1), 4 * share[i] * share[j]]), np.vstack(gradients)
+        """Refuse elements that are flat, or inverted against the rest of their block."""
+        bad = []
+        for shape, nodes in self.blocks:
+            jacobians = np.linalg.det(shape.slopes(shape.quadrature(2)[0]) @ self.points[nodes][:, None])
+            jacobians *= np.sign(np.median(jacobians))  # Programs differ in the order of the corners.
+            collapsed = (np.diff(np.sort(nodes, axis=1), axis=1) == 0).any(axis=1)
+            bad.append(collapsed | (jacobians.min(axis=1) <= FLAT * np.abs(jacobians).mean()))
+        numbers = np.flatnonzero(np.concatenate(bad))
+        if numbers.size:
+            where = self.centres()[numbers[0]].round(4).tolist()
+            raise InputError(
+                f"{numbers.size} elements are inverted, flat or collapsed, such as number {numbers[0] + 1} near {where}"
+            )
 
 
-def extruded(layers: Array, triangles: Array) -> tuple[Array, Array]:
-    """Points and tetrahedra between copies (layers, points, 3) of a triangulated surface.
+def with_midside_nodes(points: Array, blocks: Sequence[Block]) -> tuple[Array, list[Block]]:
+    """Make linear elements quadratic. An edge that has no middle node in any element gets one, after the others."""
+    ends = [np.sort(block.nodes[:, block.shape.edges], axis=2).reshape(-1, 2) for block in blocks]
+    keys, edge_of = np.unique(np.vstack(ends) @ [len(points), 1], return_inverse=True)
+    edges_by_block = np.split(edge_of, np.cumsum([len(part) for part in ends])[:-1])
 
-    Sorting each triangle makes neighbouring prisms agree on their diagonals.
-    """
-    count, (a, b, c) = layers.shape[1], np.sort(triangles, axis=1).T
-    prism = np.hstack([[a, b, c, c + count], [a, b, b + count, c + count], [a, a + count, b + count, c + count]]).T
-    points, tetrahedra = layers.reshape(-1, 3), np.vstack([prism + i * count for i in range(len(layers) - 1)])
-    inverted = Mesh(points, tetrahedra, {}, {}).volumes() < 0
-    tetrahedra[inverted] = tetrahedra[inverted][:, [1, 0, 2, 3]]
-    return points, tetrahedra
+    middles = np.full(len(keys), -1)
+    for block, edges in zip(blocks, edges_by_block, strict=True):
+        given = block.nodes[:, len(block.shape.corners) :]
+        if given.size:
+            middles[edges] = given.ravel()
+    lacking = middles < 0
+    middles[lacking] = len(points) + np.arange(lacking.sum())
+    first, last = np.divmod(keys[lacking], len(points))
+
+    quadratic = []
+    for block, edges in zip(blocks, edges_by_block, strict=True):
+        if block.nodes.shape == block.corners.shape:
+            block = Block(block.shape, np.hstack([block.nodes, middles[edges].reshape(len(block.nodes), -1)]))
+        quadratic.append(block)
+    return np.vstack([points, (points[first] + points[last]) / 2]), quadratic

@@ -1,65 +1,221 @@
 """A solid from a user's mesh."""
 
-import io
-from contextlib import redirect_stderr, redirect_stdout
-from typing import Annotated
+import re
+from pathlib import Path
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import Field, ValidationError, model_validator
 
-from vsense.errors import InputError
-from vsense.files import DataFile
+from vsense import limits
+from vsense.errors import InputError, within
+from vsense.files import Companions, DataFile
+from vsense.formats.keywords import folded
+from vsense.formats.meshes.base import FileMaterial, MeshFile
+from vsense.formats.meshes.read import mesh_companions, read_mesh
+from vsense.formats.unit_systems import UNIT_SYSTEMS, UnitsName
 from vsense.settings import Positive, Unit
 from vsense.statespace.arrays import Array
-from vsense.structures.solids.mesh import Mesh
+from vsense.structures.section import Material, Poisson
+from vsense.structures.solids.geometry import Geometry, Interface
+from vsense.structures.solids.mesh import Block, Mesh, with_midside_nodes
 from vsense.structures.solids.meshed import Meshed
+from vsense.structures.solids.shapes import SHAPES
+from vsense.structures.solids.surface import Surface
+from vsense.structures.solids.ties import Tie, contacts, pieces, tie_to
+
+LIGHTEST = 1.0
+"""kg/m3. No solid is lighter than air, so a density below this is in other units."""
+SOUND_SPEEDS = (10.0, 2e4)
+"""m/s. The root of E over the density lies between these for any solid from rubber to diamond."""
+TIED_GAP = 0.05
+"""Abaqus ties a node that is within this share of a face's size, unless the deck gives a tolerance."""
 
 
 class Solid(Meshed):
-    """Linear or quadratic tetrahedra, which become quadratic ones with straight edges."""
+    """Tetrahedra, wedges and hexahedra from a file. Quadratic ones keep their curves; linear ones become quadratic.
 
-    file: DataFile
-    """In any format that meshio reads, such as .msh, .inp, .vtu or .bdf."""
+    An Abaqus or CalculiX deck also gives its materials, supports, ties and rigid couplings.
+    """
+
+    file: Annotated[DataFile, Companions(mesh_companions)]
+    """An Abaqus or CalculiX .inp, or any format that meshio reads, such as .msh, .vtu, .xdmf or .bdf."""
+    units: UnitsName | None = None
+    """The file's units of force, length and mass; by default SI. The study's own values are always in SI."""
     scale: Annotated[Positive, Unit("m")] = 1.0
-    """The mesh's unit of length."""
+    """Instead of `units`, the unit of length of a mesh whose material the study gives."""
+    youngs_modulus: Annotated[Positive | None, Unit("Pa")] = None
+    """Young's modulus. By default the file's, or steel's if the file has no material."""
+    density: Annotated[Positive | None, Unit("kg/m3")] = None
+    """Mass per volume. By default the file's, or steel's if the file has no material."""
+    poisson_ratio: Poisson | None = None
+    """Poisson's ratio. By default the file's, or 0.3 if the file has no material."""
+    bonded: bool | None = None
+    """Whether pieces of the mesh that touch, but share no nodes and have no tie, are bonded."""
+    ignore: list[str] = Field(default_factory=list)
+    """Keywords and element types of the file to leave out, which are otherwise refused: `S4R`, `Boundary`."""
 
-    def mesh(self) -> Mesh:
-        import meshio
+    @model_validator(mode="after")
+    def _one_unit_of_length(self) -> Self:
+        if self.units and self.scale != 1:
+            raise InputError("give units or scale, not both", "scale")
+        return self
 
-        try:
-            with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-                read = meshio.read(self.file)
-        except (Exception, SystemExit) as error:  # meshio exits if no reader fits.
-            cause = "" if isinstance(error, SystemExit) else f" ({error})"
+    def _ignores(self, name: str) -> bool:
+        return folded(name) in map(folded, self.ignore)
+
+    def _length_unit(self) -> float:
+        return self.scale * UNIT_SYSTEMS[self.units].length
+
+    def _source(self) -> MeshFile:
+        with within("file"):
+            source = read_mesh(Path(self.file))
+        refused = {name: where for name, where in source.unmodelled.items() if not self._ignores(name)}
+        if refused:
+            listed = ", ".join(f"{name} ({where})" for name, where in refused.items())
+            names = ", ".join(name.lstrip("*") for name in refused)
             raise InputError(
-                f"{self.file}: it is truncated, damaged or no mesh that meshio reads{cause}", "file"
-            ) from None
-        solid = [i for i, block in enumerate(read.cells) if block.dim == 3]
-        if (kinds := {read.cells[i].type for i in solid}) - {"tetra", "tetra10"} or not solid:
-            raise InputError(f"{self.file} must hold tetrahedra alone, not {', '.join(kinds) or 'surfaces'}", "file")
-        used, index = np.unique(np.vstack([read.cells[i].data[:, :4] for i in solid]), return_inverse=True)
-        sets: dict[str, list[Array]] = {}
-        for name, parts in read.cell_sets.items():
-            if not name.startswith("gmsh:"):
-                sets[name] = [
-                    np.isin(np.arange(len(block)), [] if part is None else part)
-                    for block, part in zip(read.cells, parts, strict=False)
-                ]
-        if tags := read.cell_data.get("gmsh:physical"):
-            sets |= {str(tag): [part == tag for part in tags] for tag in np.unique(np.concatenate(tags))}
-            for name, (tag, dim) in read.field_data.items():
-                sets[name] = [(part == tag) & (block.dim == dim) for block, part in zip(read.cells, tags, strict=True)]
-        sets = {name: masks for name, masks in sets.items() if len(masks) == len(read.cells)}
-        groups = {
-            name: np.isin(
-                used, np.concatenate([block.data[mask].ravel() for block, mask in zip(read.cells, masks, strict=True)])
+                f"{self.file} holds what vsense does not model: {listed}. Export the model's matrices or modes "
+                f"instead, or go without these by `ignore: [{names}]`",
+                "file",
             )
-            for name, masks in sets.items()
-        }
-        groups |= {name: np.isin(used, points) for name, points in read.point_sets.items()}
-        cells = {name: np.concatenate([masks[i] for i in solid]) for name, masks in sets.items()}
-        mesh = Mesh(self.scale * np.asarray(read.points[used], float), index.reshape(-1, 4), groups, cells)
+        limits.require("elements", source.element_count, "file")
+        return source
+
+    def body(self) -> Geometry:
+        source = self._source()
+        used = source.used_nodes()
+
+        def renumbered(nodes: Array) -> Array:
+            return np.searchsorted(used, nodes[np.isin(nodes, used)])
+
+        blocks = [Block(SHAPES[cells.shape], np.searchsorted(used, cells.nodes)) for cells in source.cells]
+        points, blocks = with_midside_nodes(self._length_unit() * source.points[used], blocks)
+        groups = {name: renumbered(nodes) for name, nodes in source.node_sets.items()}
+        groups |= {_spider_group(name): renumbered(spider.nodes) for name, spider in source.spiders.items()}
+        mesh = Mesh(points, blocks, groups, source.element_sets)
         try:
             mesh.require_valid()
+            ties = self._ties(mesh, [(renumbered(tie.secondary), renumbered(tie.main)) for tie in source.ties])
         except InputError as error:
-            raise InputError(f"{self.file}: {error}", "file") from None
-        return mesh
+            raise InputError(f"{self.file}: {error}", *(error.key or ["file"])) from None
+
+        geometry = Geometry(mesh, *self._materials(source), ties)
+        for name in source.spiders:
+            nodes = groups[_spider_group(name)]
+            if not np.isin(nodes, geometry.surface.nodes[geometry.surface.within(nodes)]).all():
+                raise InputError(f"{self.file}: the coupling '{name}' must cover whole faces of the surface", "file")
+        if not self._ignores("boundary"):
+            held = np.zeros((len(source.points), 3), bool)
+            held[tuple(source.held.T)] = True
+            geometry.held = self._supports(geometry, held[used])
+        return geometry
+
+    def _ties(self, mesh: Mesh, surfaces: list[tuple[Array, Array]]) -> list[Tie]:
+        """The file's, whose secondary and main nodes are `surfaces`, and those of `bonded`. It closes their gaps."""
+        surface = Surface.of(mesh)
+        if surface.has_split_quadrilaterals():
+            raise InputError("triangular faces meet a quadrilateral one, so the mesh has gaps; tie separate parts")
+        ties = []
+        for given, (secondary, main) in zip(self._source().ties, surfaces, strict=True):
+            if not surface.within(main).any():
+                raise InputError(f"the main surface of the tie '{given.name}' is not made of the solid's faces")
+            tolerance = None if given.tolerance is None else self._length_unit() * given.tolerance
+            nodes = np.union1d(secondary, surface.nodes[surface.within(secondary)])
+            ties.append(tie_to(surface.part(surface.within(main)), nodes, tolerance, TIED_GAP))
+            if not ties[-1].followers.size and not np.isin(secondary, main).any():
+                raise InputError(f"the surfaces of the tie '{given.name}' do not touch")
+        touching = [] if self.bonded is False else contacts(surface, pieces(mesh, ties))
+        if touching and self.bonded is None:
+            where = mesh.points[touching[0].followers].mean(axis=0).round(4).tolist()
+            raise InputError(
+                f"pieces of the mesh, such as two instances, touch near {where} but share no nodes and have no *Tie; "
+                "set `bonded: true` to join them, or `bonded: false` to leave them apart",
+                "bonded",
+            )
+        for tie in ties + touching:  # A tie across a gap would resist a rigid rotation.
+            mesh.points[tie.followers] = np.einsum("fn,fnx->fx", tie.weights, mesh.points[tie.leaders])
+        if ties or touching:
+            mesh.require_valid()
+        return ties + touching
+
+    def _supports(self, geometry: Geometry, held: Array) -> Array:
+        """The freedoms that the file holds, from a mask (the file's nodes, 3). The study's clamps must include them."""
+        given = len(held)
+        held = np.pad(held, ((0, len(geometry.mesh.points) - given), (0, 0)))
+        for shape, nodes in geometry.mesh.blocks:  # The middle of a straight edge follows its ends.
+            middles = nodes[:, len(shape.corners) :]
+            added = middles >= given
+            held[middles[added]] = held[nodes[:, shape.edges]].all(axis=2)[added]
+
+        clamped = [self._selected(geometry, name) for name, interface in self.interfaces.items() if interface.fixed]
+        if not clamped:
+            return np.flatnonzero(held)
+        spiders = [name for name, interface in self.own_interfaces(geometry).items() if interface.fixed]
+        if spiders or not np.isin(np.flatnonzero(held[:given].any(axis=1)), np.concatenate(clamped)).all():
+            raise InputError(
+                f"the *Boundary in {self.file} holds nodes that the fixed interfaces do not; fix no interface to use "
+                "the file's supports, or leave those out by `ignore: [Boundary]`",
+                "interfaces",
+            )
+        return np.zeros(0, int)
+
+    def _selected(self, geometry: Geometry, name: str) -> Array:
+        """The nodes of one of the study's interfaces."""
+        with within("interfaces", name):
+            corners = self.interfaces[name].select(geometry.mesh.points, geometry.mesh.groups)
+        return np.unique(geometry.surface.nodes[geometry.surface.within(corners)])
+
+    def own_interfaces(self, geometry: Geometry) -> dict[str, Interface]:
+        """The file's rigid couplings, but for those that one of the study's interfaces covers."""
+        covered = [self._selected(geometry, name) for name in self.interfaces]
+        return {
+            name: Interface(
+                group=_spider_group(name),
+                fixed=spider.fixed and not self._ignores("boundary"),
+                centre=(self._length_unit() * spider.centre).tolist(),
+            )
+            for name, spider in self._source().spiders.items()
+            if not any(np.isin(geometry.mesh.groups[_spider_group(name)], nodes).all() for nodes in covered)
+        }
+
+    def _stated(self) -> dict[str, float]:
+        """The material's values that the study gives."""
+        return {key: getattr(self, key) for key in Material.model_fields if getattr(self, key) is not None}
+
+    def _materials(self, source: MeshFile) -> tuple[dict[str, Material], Array]:
+        """By region, and each element's. The material that most elements have is the structure's own."""
+        materials: dict[str, Material] = {}
+        regions = np.zeros(source.element_count, int)
+        for given in sorted(source.materials, key=lambda material: -len(material.elements)):
+            material = self._material(given)
+            if material not in materials.values():
+                materials[re.sub(r"\W", "_", given.name) if materials else ""] = material
+            regions[given.elements] = list(materials.values()).index(material)
+        return materials or {"": Material(**self._stated())}, regions
+
+    def _material(self, given: FileMaterial) -> Material:
+        units = UNIT_SYSTEMS[self.units]
+        sizes = {"youngs_modulus": units.stress, "density": units.density, "poisson_ratio": 1.0}
+        stated = self._stated()
+        values = {key: sizes[key] * value for key, value in given.values.items() if key not in stated}
+        what = f"the material '{given.name}' in {self.file}"
+        for key in "youngs_modulus", "density":
+            if key not in values | stated:
+                raise InputError(f"{what} has no {key}, since {given.lack}; give it in the study", key)
+        try:
+            material = Material(**values, **stated)
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise InputError(f"{what} has an impossible {first['loc'][0]}: {first['input']:g}", "file") from None
+
+        speed = np.sqrt(material.youngs_modulus / material.density)
+        plausible = material.density >= LIGHTEST and SOUND_SPEEDS[0] < speed < SOUND_SPEEDS[1]
+        if not self.units and values.keys() - {"poisson_ratio"} and (self.scale != 1 or not plausible):
+            listed = " and ".join(f"{key} {value:g}" for key, value in values.items() if key != "poisson_ratio")
+            raise InputError(f"{what} has {listed}, which may not be SI; give the file's `units`, as N-mm-t", "units")
+        return material
+
+
+def _spider_group(name: str) -> str:
+    return f"coupling {name}"
