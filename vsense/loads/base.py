@@ -25,6 +25,14 @@ class Spectrum(NamedTuple):
     """Frequencies in Hz with their complex amplitudes: the signal is the real part."""
 
 
+class Weather(NamedTuple):
+    """The one-sided power spectral density of what causes a load."""
+
+    quantity: str
+    unit: str
+    density: Array
+
+
 class Signal(Kind):
     """A load's history. Subclass this and implement `sample` to add one.
 
@@ -63,6 +71,10 @@ class Signal(Kind):
 
     def check(self, dt: float) -> None:
         """Raise `InputError` if this step cannot represent the signal."""
+
+    def weather(self, frequency: Array) -> Weather | None:
+        """The spectrum of the wind behind the signal, if it has one, at these frequencies in Hz."""
+        return None
 
     def spectrum(self, dt: float) -> Spectrum:
         """The signal as a stationary process that is sampled every `dt` seconds, if it is one."""
@@ -124,6 +136,10 @@ class Load(Channelled, Kind):
             structure.check_point(point)
         else:
             self.patterns(structure)
+
+    def weather(self, frequency: Array) -> Weather | None:
+        """The spectrum of the wind or the sea behind the load, if it has one, at these frequencies in Hz."""
+        return self.signal.weather(frequency) if self.signal else None
 
     def conjugate(self) -> Point | None:
         """The motion that the load does work on, if it acts at one place."""

@@ -7,7 +7,7 @@ from pydantic import Field
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import gamma, kv
 
-from vsense.loads.base import Signal
+from vsense.loads.base import Signal, Weather
 from vsense.settings import NonNegative, Positive, Unit
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_phases
@@ -44,6 +44,13 @@ class Thrust(Signal):
     """The air's density."""
     keep_mean: bool = True
     """With false, the expected thrust is subtracted."""
+
+    def weather(self, frequency: Array) -> Weather:
+        """Von Karman's spectrum of the wind at a fixed point."""
+        variance = (self.turbulence_intensity * self.wind_speed) ** 2
+        time_scale = self.length_scale / self.wind_speed
+        density = 4 * variance * time_scale / (1 + 70.8 * (frequency * time_scale) ** 2) ** (5 / 6)
+        return Weather("wind speed", "(m/s)²/Hz", density)
 
     def covariance(self, lags: Array) -> Array:
         """The averaged wind's covariance at `lags` seconds, in m2/s2.

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from scipy.fft import irfft, next_fast_len, rfftfreq
 
 from vsense.errors import InputError
-from vsense.loads.base import Load
+from vsense.loads.base import Load, Weather
 from vsense.settings import NonNegative, Positive, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_phases
@@ -73,6 +73,9 @@ class Waves(Load):
         grid = np.geomspace(0.2, 100, 4000)
         area = np.trapezoid(shape(grid), grid) / self.peak_period
         return np.asarray(self.significant_height**2 / 16 * shape(f * self.peak_period) / area)
+
+    def weather(self, frequency: Array) -> Weather:
+        return Weather("surface elevation", "m²/Hz", np.where(frequency < self.cutoff, self.density(frequency), 0.0))
 
     def vector(self, structure: Structure) -> Array:
         raise InputError("waves have no single pattern, so they belong under `loads`; estimate a `distributed` load")
