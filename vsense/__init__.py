@@ -22,6 +22,7 @@ _HOMES = {
     "estimators.kalman": ["Kalman"],
     "estimators.latent_force": ["LatentForce"],
     "estimators.modal_expansion": ["ModalExpansion"],
+    "estimators.regression": ["Regression"],
     "estimators.extended": ["Extended"],
     "estimators.unscented": ["Unscented"],
     "statespace.nonlinear": ["NonlinearModel", "NonlinearProblem", "Transition", "Reading"],

@@ -26,6 +26,8 @@ class Baseline(Scenario, Analysis):
 
     def check(self, scenario: Scenario) -> None:
         scenario.require_whole_record("baseline")
+        if not self.estimator.needs_model:
+            raise InputError("a baseline needs an estimator with a model", "estimator")
         if list(self.estimated) != list(scenario.estimated):
             raise InputError("the baseline must estimate the same targets and inputs")
 

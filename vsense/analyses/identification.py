@@ -95,6 +95,10 @@ class Identification(ModalAnalysis, Analysis):
         if len(shapes) > len(places):
             raise InputError("each kind of quantity needs a name of its own for `at`")
         for name, target in setup.targets.items():
+            if target.derived and target.channel and self.with_targets:
+                raise InputError(
+                    f"the target '{name}' is a sum of points, which has no shape to identify", "with_targets"
+                )
             if target.label not in places:
                 raise InputError(f"no shape is identified for the target '{name}'; set this to true", "with_targets")
 

@@ -11,6 +11,8 @@ from vsense.statespace.random import random_stream
 BOUNDS = ("estimate", "low", "high")
 """The last axis of every index."""
 RESAMPLES = 500
+USUAL_SCORES = ("nrmse", "rmse", "predicted_std", "del", "del_error", "damage")
+"""The scores that get indices unless a study names its own."""
 
 
 class Sobol(NamedTuple):

@@ -33,9 +33,12 @@ class Estimator(Kind):
         "modal_expansion",
         "extended",
         "unscented",
+        "regression",
     )
     nonlinear: ClassVar[bool] = False
     """It takes a `NonlinearProblem` in place of a `Model`, and can estimate parameters."""
+    needs_model: ClassVar[bool] = True
+    """If not, it learns from the study's `training`, and `compute` is given no model."""
 
     def estimate(self, model: Model, measurements: ArrayLike, known_inputs: ArrayLike | None = None) -> Estimate:
         """Estimate from `measurements` (samples, sensors), with NaN in gaps, and `known_inputs` (samples, known)."""

@@ -96,7 +96,11 @@ class View(Kind):
         "peaks",
         "placement",
         "fatigue",
+        "campaign",
         "variance",
+        "sensitivity",
+        "scatter",
+        "distribution",
         "published",
     )
     needs: ClassVar[str | None] = None

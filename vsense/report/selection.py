@@ -9,24 +9,50 @@ from vsense.report.base import View, unique
 from vsense.studies.document import cause
 from vsense.studies.outline import Outline
 
+CURVE_VIEWS = ("sketch", "modes", "peaks", "placement", "poles", "transfer", "l_curve")
+
 
 def default_report(outline: Outline) -> list[dict[str, Any]]:
-    """A table always; lines for one axis, a heatmap for more; and whatever is kept."""
-    varying = [axis for axis in outline.axes if len(axis["labels"]) > 1]
-    axes = len([axis for axis in varying if not axis["random"]])
-    views: list[dict[str, Any]] = [{"kind": "heatmap"}] if axes else []
-    if axes == 1 or (varying and not axes):
-        views.append({"kind": "lines"})
-    if outline.study.get("baseline") and axes:
-        views.append({"kind": "heatmap", "score": "deviation"})
+    """The views that suit the sweep, then those of whatever is kept, and a table always."""
+    views = _sweep_views(outline)
     if "histories" in outline.keep:
-        views += [{"kind": "history"}, {"kind": "export", "cases": "all" if len(varying) < 2 else "first"}]
+        varying = sum(len(axis["labels"]) > 1 for axis in outline.axes)
+        views += [{"kind": "history"}, {"kind": "export", "cases": "all" if varying < 2 else "first"}]
     if "curves" in outline.keep:
-        views += [{"kind": kind} for kind in ("sketch", "modes", "peaks", "placement", "poles", "transfer", "l_curve")]
-    fatigue = outline.study.get("fatigue", {})
-    if fatigue.get("curve") or outline.study.get("record", {}).get("kind") == "measured":
+        views += [{"kind": kind} for kind in CURVE_VIEWS]
+    if outline.study.get("fatigue", {}).get("curve") or _is_measured(outline):
         views.append({"kind": "fatigue"})
     return [*views, {"kind": "table"}]
+
+
+def _is_measured(outline: Outline) -> bool:
+    return bool(outline.study.get("record", {}).get("kind") == "measured")
+
+
+def _sweep_views(outline: Outline) -> list[dict[str, Any]]:
+    """A campaign's answer; a sample's spread; or for a grid, lines along one axis and a heatmap over more."""
+    if _is_measured(outline) and any(axis.get("files") for axis in outline.axes):
+        return [{"kind": "campaign"}]
+    if any(axis.get("sampled") for axis in outline.axes):
+        indices = [{"kind": "sensitivity"}] if any(axis.get("indices") for axis in outline.axes) else []
+        return [*indices, {"kind": "scatter"}, {"kind": "distribution"}]
+    varying = [axis for axis in outline.axes if len(axis["labels"]) > 1]
+    if not varying:
+        return []
+    chosen = [axis for axis in varying if not axis["random"]]
+    kind = "heatmap" if len(chosen) > 1 else "lines"
+    views: list[dict[str, Any]] = [{"kind": kind}]
+    if outline.study.get("baseline") and chosen:
+        views.append({"kind": kind, "score": "deviation"})
+    return views
+
+
+def _with_ranking(listed: list[Any], outline: Outline) -> list[Any]:
+    """A grid of several axes always gets their ranking. Samples and files have no place in one."""
+    varying = [axis for axis in outline.axes if len(axis["labels"]) > 1]
+    is_grid = len(varying) > 1 and not any(axis.get("sampled") or axis.get("files") for axis in varying)
+    ranked = any(isinstance(data, dict) and data.get("kind") == "variance" for data in listed)
+    return [*listed, {"kind": "variance"}] if listed and is_grid and not ranked else listed
 
 
 def checked_views(
@@ -36,21 +62,19 @@ def checked_views(
 
     If `--set` has `narrowed` the sweep, a view of cases that are gone is left out.
     """
-    views, taken = [], set[str]()
-    listed = default_report(outline) if listed is None else listed
-    ranked = any(isinstance(data, dict) and data.get("kind") == "variance" for data in listed)
-    if listed and not ranked and sum(len(axis["labels"]) > 1 for axis in outline.axes) > 1:
-        listed = [*listed, {"kind": "variance"}]
-    for i, data in enumerate(listed):
+    views = []
+    taken = set[str]()
+    for i, data in enumerate(_with_ranking(default_report(outline) if listed is None else listed, outline)):
         view = None
         try:
             view = View.parse(data, {"folder": folder})
             view.check(outline)
         except (InputError, ValidationError) as error:
-            key, message = cause(error)
             if narrowed and view:
                 continue
+            key, message = cause(error)
             raise InputError(message, "report", i, *key) from None
-        views.append((unique(view.stem, taken), view))
-        taken.add(views[-1][0].lower())
+        stem = unique(view.stem, taken)
+        taken.add(stem.lower())
+        views.append((stem, view))
     return views

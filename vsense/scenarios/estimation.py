@@ -79,6 +79,25 @@ def observe(scenario: Scenario, store: Store | None, result: Result) -> Observat
     return Observation(scenario, model, chain([(samples, own_rows)], blocks))
 
 
+def estimates_without_model(
+    scenario: Scenario, store: Store | None, result: Result
+) -> Iterator[tuple[Samples, Estimate, slice]]:
+    """Each block of the record with its estimate and its own rows, for an estimator that needs no model."""
+    analyses = scenario.analyses.values()
+    for analysis in analyses:
+        scenario = analysis.before_record(scenario, result, store)
+    blocks = _blocks(scenario, store)
+    for analysis in analyses:
+        scenario = analysis.before_estimate(scenario, result, store)
+    for number, (samples, own_rows) in enumerate(blocks):
+        estimate = scenario.estimator.compute(cast(Model, None), samples.sensors, samples.known)
+        result.warn(*samples.warnings, *estimate.warnings)
+        if number == 0:
+            for analysis in analyses:
+                analysis.after_estimate(scenario, samples, estimate, result, store)
+        yield samples, estimate, own_rows
+
+
 def _resolve_rings(scenario: Scenario, samples: Samples, result: Result, store: Store | None) -> Recast | None:
     if not rings_of(scenario.sensors):
         return None

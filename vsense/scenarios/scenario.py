@@ -155,7 +155,7 @@ class Scenario(Setup):
             raise InputError("give at least one sensor, or a placement", "sensors")
         self.record.check(self)
         if not self.structure.has_matrices and not any(analysis.gives_structure for analysis in analyses.values()):
-            raise InputError("an identified structure needs the study's `identification`", "structure")
+            raise InputError("an identified structure needs the study's `identification` or `training`", "structure")
         if not isinstance(self.record, Measured) and not (self.truth or self.structure).has_matrices:
             raise InputError("an identified structure needs a measured record, or a `truth` to simulate", "structure")
         for key, analysis in analyses.items():
@@ -181,6 +181,8 @@ class Scenario(Setup):
                 error.factors(self.structure)
 
     def _check_estimator(self) -> None:
+        if not self.estimator.needs_model and "training" not in self.analyses:
+            raise InputError(f"a {self.estimator.kind} needs the study's `training` to learn from", "estimator", "kind")
         if self.estimator.nonlinear:
             self._check_nonlinear_estimator()
         elif self.parameters:

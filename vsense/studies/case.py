@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from vsense.analyses.baseline import Baseline
 from vsense.analyses.identification import Identification
+from vsense.analyses.learning import Training
 from vsense.analyses.placement import Placement
 from vsense.analyses.replay import Replay
 from vsense.analyses.turbine import Turbine
@@ -29,6 +30,8 @@ class Case(Scenario):
     """Choose sensors first."""
     turbine: Turbine | None = None
     """Follow a wind turbine's yaw, and take its rotor's loads from power, speed and pitch."""
+    training: Training | None = None
+    """Train a regression first."""
     replay: Replay | None = None
     """Test the estimated loads by simulation."""
     baseline: "BaselineCase | None" = None

@@ -15,6 +15,7 @@ from vsense.records.measured import Measured
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Scenario
 from vsense.statespace.arrays import Array
+from vsense.studies.summaries import EXCERPT_SAMPLES
 
 
 class Block(NamedTuple):
@@ -42,7 +43,7 @@ def score(scenario: Scenario, blocks: Iterable[Block], result: Result, keep_hist
         if name not in scenario.parameters
     ]
     kept = []
-    scored: Samples | None = None
+    scored: tuple[Block, slice] | None = None
     end = 0.0
     for block in blocks:
         samples, _, own = block
@@ -54,7 +55,7 @@ def score(scenario: Scenario, blocks: Iterable[Block], result: Result, keep_hist
             continue
         histories = _histories(block, rows)
         if scored is None:
-            scored = samples
+            scored = (block, rows)
             _score_first_block(block, rows, histories, result)
         for signal, history in zip(signals, histories, strict=False):
             signal.add(history, samples.dt)
@@ -66,7 +67,7 @@ def score(scenario: Scenario, blocks: Iterable[Block], result: Result, keep_hist
     for column, signal in enumerate(signals):
         result.add(column, signal.scores())
     if isinstance(scenario.record, Measured) and signals:
-        _note_for_campaign(scenario, scored, signals, result)
+        _note_for_campaign(scenario, *scored, signals, result)
     if keep_histories:
         _keep_histories(kept, result)
 
@@ -153,16 +154,36 @@ def _pooled_scores(moments: Moments) -> dict[str, float]:
     return {name: value if np.isfinite(value) else np.nan for name, value in scores.items()}
 
 
-def _note_for_campaign(scenario: Scenario, samples: Samples, signals: list[_Signal], result: Result) -> None:
+def _note_for_campaign(scenario: Scenario, first: Block, rows: slice, signals: list[_Signal], result: Result) -> None:
     """Store what it takes to join this file with others, without reading it again."""
     result.arrays |= packed([signal.estimate for signal in signals] + [signal.reference for signal in signals])
+    samples = first.samples
+    damage = np.nan_to_num([signal.estimate.totals().damage for signal in signals])
+    hardest = int(np.argmax(damage))
+    result.arrays["excerpt"] = _excerpt(first, rows, hardest)
     result.scores["record"] = {
+        "excerpt": hardest,
         "start": samples.start,
         "duration": max(signal.estimate.duration for signal in signals),
         "conditions": {name: list(statistics) for name, statistics in samples.statistics.items()},
         "fatigue": scenario.fatigue.model_dump(exclude_defaults=True),
         "relative_std": [signal.relative_std() for signal in signals],
     }
+
+
+def _excerpt(block: Block, rows: slice, column: int) -> Array:
+    """Time, estimate, deviation and reference about a signal's largest swing, for a campaign's page."""
+    samples, estimate, _ = block
+    whole = np.array(
+        [samples.time[rows], estimate.mean[rows, column], estimate.std[rows, column], samples.reference[rows, column]]
+    )
+    swing = np.ma.masked_invalid(whole[1]).anom()
+    peak = int(np.argmax(np.abs(swing).filled(0)))
+    start = max(0, min(peak - EXCERPT_SAMPLES // 2, whole.shape[1] - EXCERPT_SAMPLES))
+    excerpt = np.full((len(whole), EXCERPT_SAMPLES), np.nan, np.float32)
+    part = whole[:, start : start + EXCERPT_SAMPLES]
+    excerpt[:, : part.shape[1]] = part
+    return excerpt
 
 
 def _keep_histories(blocks: list[Block], result: Result) -> None:

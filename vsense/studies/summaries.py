@@ -2,6 +2,7 @@
 
 from vsense.studies.variables import Variable
 
+EXCERPT_SAMPLES = 1000
 PER_CASE = ()
 PER_TARGET = ("target",)
 PER_CHANNEL = ("operating_channel",)
@@ -38,6 +39,16 @@ CAMPAIGN = {
     "campaign_damage": Variable(PER_TARGET, "Damage", "1", "Miner's sum over the files, with the residual carried on."),
     "campaign_cycles": Variable(("target", "range_bin"), "Cycles", "1", "How many cycles each bin of ranges holds."),
     "campaign_range": Variable(("target", "range_bin"), "Range", "{}", "The largest range of each of those bins."),
+    "campaign_excerpt": Variable(
+        ("excerpt_part", "excerpt_sample"),
+        "Excerpt",
+        "",
+        "Time, estimate, standard deviation and reference about the largest swing in the file with the most fatigue.",
+    ),
+}
+EXCERPT_TEXTS = {
+    "campaign_excerpt_file": Variable(PER_CASE, "File", "", "The file that the excerpt is from."),
+    "campaign_excerpt_target": Variable(PER_CASE, "Target", "", "The target that the excerpt shows."),
 }
 LIFE = {
     "annual_damage": Variable(PER_TARGET, "Damage per year", "1/a", "The bins' damage, weighted as `lifetime` says."),
@@ -73,6 +84,6 @@ SENSITIVITY = {
     "morris_std": Variable(PER_INDEX, "Scatter of the effect", "", "Morris's sigma, in the score's unit."),
 }
 
-SUMMARIES = TEXTS | RECORDS | CAMPAIGN | LIFE | SECTIONS | SENSITIVITY
+SUMMARIES = TEXTS | RECORDS | CAMPAIGN | EXCERPT_TEXTS | LIFE | SECTIONS | SENSITIVITY
 SUMMARY_NAMES = {*SUMMARIES, *(dim for variable in SUMMARIES.values() for dim in variable.dims)}
 """An axis cannot have one of these names."""

@@ -12,7 +12,7 @@ from vsense.fatigue.damage import PACKED, Fatigue, FatigueCounter, unpacked
 from vsense.fatigue.histogram import BINS, RangeHistogram
 from vsense.statespace.arrays import Array
 from vsense.studies.cube.grid import Grid, Header, text_array
-from vsense.studies.summaries import CAMPAIGN, LIFE, RECORDS, TEXTS
+from vsense.studies.summaries import CAMPAIGN, EXCERPT_SAMPLES, EXCERPT_TEXTS, LIFE, RECORDS, SUMMARIES, TEXTS
 
 STATISTICS = ("operating_mean", "operating_std", "operating_min", "operating_max")
 HOUR = 3600
@@ -54,11 +54,13 @@ def campaign_variables(grid: Grid, cube: xr.Dataset) -> xr.Dataset:
     cases = np.moveaxis(np.arange(len(grid.headers)).reshape(grid.shape), grid.axes.index(axis), -1)
     reasons = np.empty(len(grid.headers), object)
     sizes = {"target": len(grid.labels["target"]), "range_bin": BINS, "life_bin": len(bins)}
+    sizes |= {"excerpt_part": 4, "excerpt_sample": EXCERPT_SAMPLES}
     variables = CAMPAIGN | LIFE if "damage" in cube else CAMPAIGN
     totals = {
         name: np.full([*cases.shape[:-1], *(sizes[dim] for dim in variable.dims)], np.nan)
         for name, variable in variables.items()
     }
+    totals |= {name: np.full(cases.shape[:-1], "", object) for name in EXCERPT_TEXTS}
     for index in np.ndindex(cases.shape[:-1]):
         campaign = _Campaign(grid, cases[index], lifetime)
         reasons[cases[index]] = campaign.selection.reasons
@@ -67,7 +69,7 @@ def campaign_variables(grid: Grid, cube: xr.Dataset) -> xr.Dataset:
                 totals[name][index] = values
 
     for name, values in totals.items():
-        found[name] = grid.variable(name, variables[name], values, without=axis)
+        found[name] = grid.variable(name, SUMMARIES[name], values, without=axis)
     found["left_out_because"] = grid.variable("left_out_because", TEXTS["left_out_because"], grid.texts(reasons))
     if "life_bin" in found.dims:
         found.coords["life_bin_low"] = ("life_bin", [each.low for each in bins])
@@ -134,7 +136,20 @@ class _Campaign:
         }
         if "damage" in self.headers[0]["scores"]:
             found |= self._life(bins, damage, self._by_target([each.slope for each in estimated]))
-        return found
+        return found | self._excerpt()
+
+    def _excerpt(self) -> dict[str, Any]:
+        """That of the file with the most damage, or without an S-N curve the largest equivalent load."""
+        columns = [_record(header)["excerpt"] for header in self.headers]
+        measure = "damage" if "damage" in self.headers[0]["scores"] else "del"
+        fatigue = [header["scores"][measure][column] for header, column in zip(self.headers, columns, strict=True)]
+        hardest = int(np.argmax(np.nan_to_num(fatigue)))
+        labels = next(axis["labels"] for axis in self.grid.outline.axes if axis.get("files"))
+        return {
+            "campaign_excerpt": self.grid.load(self.cases[hardest], ["excerpt"])["excerpt"],
+            "campaign_excerpt_file": str(labels[self.selection.order[hardest]]),
+            "campaign_excerpt_target": self.headers[hardest]["labels"]["target"][columns[hardest]],
+        }
 
     def _counters(self) -> Iterator[list[FatigueCounter]]:
         """Each file's counters of the estimates and then of the references. One file is in memory at a time."""

@@ -3,11 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from vsense.diagnostics.sensitivity import BOUNDS, morris_indices, sobol_indices
+from vsense.diagnostics.sensitivity import BOUNDS, USUAL_SCORES, morris_indices, sobol_indices
 from vsense.studies.cube.grid import Grid, text_array
 from vsense.studies.summaries import SENSITIVITY
-
-USUAL_SCORES = ("nrmse", "rmse", "predicted_std", "del", "del_error", "damage")
 
 
 def sensitivity_variables(grid: Grid, cube: xr.Dataset) -> xr.Dataset:

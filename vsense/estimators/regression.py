@@ -1,0 +1,269 @@
+"""Learn a target from a temporary sensor: a linear filter over the other sensors, fitted by ridge regression."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Annotated, Any, NamedTuple, Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+from pydantic import Field, PrivateAttr, field_validator
+
+from vsense.errors import InputError, UnworkableError
+from vsense.estimators.base import Estimator
+from vsense.filtering.results import Estimate
+from vsense.settings import Positive
+from vsense.statespace.arrays import Array, nonzero
+
+TAPS = (1, 5, 11, 21, 41, 81, 161)
+RIDGES = 10.0 ** np.arange(-9, 0)
+MOST_WEIGHTS = 500
+"""Longer filters are not tried, since their cost grows with the cube of this."""
+FOLDS = 5
+STRETCHES = 20
+"""Each record is cut into this many stretches, which are dealt to the folds in turn."""
+ROWS_AT_ONCE = 8192
+LONGEST_BRIDGED_GAP = 3
+ENVELOPE_SAMPLES = 201
+QUIET_SHARE = 0.1
+"""The share of the error's variance that is taken to stay when the motion stops, as noise does."""
+MOST_GROWTH = 3.0
+"""A sensor that is this many times as lively as in any training record draws a warning."""
+
+
+class Learnt(NamedTuple):
+    """A trained regression. The channels are the sensors and then the known inputs."""
+
+    weights: Array
+    """(targets, channels, taps), on the channels less their `centre`."""
+    intercept: Array
+    centre: Array
+    size: Array
+    """Each channel's standard deviation over all training records."""
+    largest_std: Array
+    """Each channel's standard deviation in the training record where it is largest."""
+    error: Array
+    """Each target's cross-validated root-mean-square error, where the envelope of the motion is 1."""
+
+
+class Regression(Estimator):
+    """Each target is a weighted sum of the sensors' nearby samples, learnt from the study's `training` records.
+
+    It needs no model, and is the plain baseline for any estimator that was fitted to the target's own channel.
+    Its band is the cross-validated error, which follows the size of the motion. It cannot know how the
+    structure changes after the training.
+
+    Example:
+        learnt = Regression().fit([(sensors_then, targets_then)])
+        estimate = learnt.predict(sensors_now)
+    """
+
+    needs_model = False
+
+    taps: Annotated[int, Field(ge=1, le=1001)] | None = None
+    """How many samples of each sensor count, centred on the estimated one; by default chosen by cross-validation."""
+    ridge: Positive | None = None
+    """The penalty on the weights, as a share of the sensors' variance; by default chosen by cross-validation."""
+
+    _learnt: Learnt | None = PrivateAttr(None)
+    _names: tuple[str, ...] = PrivateAttr(())
+
+    @field_validator("taps")
+    @classmethod
+    def _is_odd(cls, taps: int | None) -> int | None:
+        if taps and taps % 2 == 0:
+            raise InputError("it must be odd, so that the filter is centred")
+        return taps
+
+    def needs_record(self) -> str | None:
+        return "a regression"
+
+    def fit(self, records: Iterable[tuple[ArrayLike, ArrayLike]]) -> Self:
+        """A trained copy, from pairs of channels (samples, channels) and targets (samples, targets). NaN is a gap."""
+        pairs = [(_as_columns(channels), _as_columns(targets)) for channels, targets in records]
+        return self.with_learnt(self.learn(pairs)._asdict())
+
+    def with_learnt(self, arrays: Mapping[str, Array], names: Iterable[str] = ()) -> Self:
+        """A copy that holds the result of `learn`. `names` are the channels', for warnings."""
+        trained = self.model_copy()
+        trained._learnt = Learnt(**arrays)
+        trained._names = tuple(names)
+        return trained
+
+    def learn(self, records: list[tuple[Array, Array]]) -> Learnt:
+        """Choose the length and the penalty for each target, and fit its weights on all records."""
+        channels = np.vstack([channels for channels, _ in records])
+        if np.isnan(channels).all(axis=0).any():
+            raise UnworkableError("untrained: a sensor has no samples in the training records")
+        centre = np.nanmean(channels, axis=0)
+        size = nonzero(np.nanstd(channels, axis=0))
+        lengths = [self.taps] if self.taps else [n for n in TAPS if n == 1 or n * len(centre) <= MOST_WEIGHTS]
+        scaled = [((channels - centre) / size, targets) for channels, targets in records]
+
+        count = records[0][1].shape[1]
+        weights = np.zeros((count, len(centre), max(lengths)))
+        intercept = np.full(count, np.nan)
+        error = np.full(count, np.nan)
+        for targets in _with_same_gaps(np.vstack([targets for _, targets in records])):
+            folds = _fold_moments([(channels, wanted[:, targets]) for channels, wanted in scaled], max(lengths))
+            fit = _best_fit(folds, len(centre), lengths, np.array([self.ridge]) if self.ridge else RIDGES)
+            weights[targets] = fit.weights / size[:, None]
+            intercept[targets] = fit.intercept
+            error[targets] = fit.error
+        largest = np.fmax.reduce([_std(channels) for channels, _ in records])
+        return Learnt(weights, intercept, centre, size, largest, error)
+
+    def predict(self, channels: ArrayLike) -> Estimate:
+        """The targets from channels (samples, channels) at the training's step."""
+        learnt = self._learnt
+        values = _as_columns(channels)
+        if learnt is None:
+            raise InputError("a regression has to be trained first, by `fit` or the study's `training`")
+        if values.shape[1] != len(learnt.centre):
+            raise InputError(f"there are {values.shape[1]} channels, and it was trained on {len(learnt.centre)}")
+        taps = learnt.weights.shape[2]
+        padded = np.pad(_bridged(values - learnt.centre), [(taps // 2, taps // 2), (0, 0)])
+        motion = np.zeros((len(values), len(learnt.weights)))
+        for column, weights in zip(motion.T, learnt.weights, strict=True):
+            for channel, row in zip(padded.T, weights, strict=True):
+                column += np.correlate(channel, row, mode="valid")
+        envelope = _envelope((values - learnt.centre) / learnt.size)
+        std = np.outer(envelope, learnt.error)
+        std[np.isnan(motion)] = np.nan
+        return Estimate(motion + learnt.intercept, std, warnings=_growth_warnings(values, learnt, self._names))
+
+    def estimate(self, model: Any, measurements: ArrayLike, known_inputs: ArrayLike | None = None) -> Estimate:
+        """As `predict`, in the form that the other estimators have. The model is not used."""
+        known = [] if known_inputs is None else [_as_columns(known_inputs)]
+        return self.predict(np.hstack([_as_columns(measurements), *known]))
+
+    def compute(self, model: Any, measurements: Array, known_inputs: Array) -> Estimate:
+        return self.estimate(model, measurements, known_inputs)
+
+
+class _Fit(NamedTuple):
+    weights: Array
+    intercept: Array
+    error: Array
+
+
+def _as_columns(values: ArrayLike) -> Array:
+    array = np.asarray(values, float)
+    return array.reshape(len(array), -1)
+
+
+def _std(values: Array) -> Array:
+    return np.asarray(np.ma.masked_invalid(values).std(axis=0).filled(np.nan))
+
+
+def _with_same_gaps(targets: Array) -> Iterator[list[int]]:
+    """Groups of targets that were measured at the same samples, and so share their sums."""
+    groups: dict[bytes, list[int]] = {}
+    for i, missing in enumerate(np.isnan(targets).T):
+        if not missing.all():
+            groups.setdefault(np.packbits(missing).tobytes(), []).append(i)
+    yield from groups.values()
+
+
+def _fold_moments(records: list[tuple[Array, Array]], taps: int) -> Array:
+    """For each fold, the weighted sum of z z' over its samples, with z = [1, each channel's taps, the targets].
+
+    Samples are weighted by the motion's envelope, or the few seconds of an earthquake's peak would decide all.
+    The sums are scaled so that they add up to a mean.
+    """
+    size = 1 + records[0][0].shape[1] * taps + records[0][1].shape[1]
+    folds = np.zeros((FOLDS, size, size))
+    count = 0
+    for channels, targets in records:
+        if len(channels) < taps:
+            continue
+        windows = sliding_window_view(channels, taps, axis=0)
+        envelope = _envelope(channels)
+        for stretch, rows in enumerate(np.array_split(np.arange(len(windows)), STRETCHES)):
+            for start in range(0, len(rows), ROWS_AT_ONCE):
+                some = rows[start : start + ROWS_AT_ONCE]
+                z = np.column_stack(
+                    [np.ones(len(some)), windows[some].reshape(len(some), -1), targets[some + taps // 2]]
+                )
+                z /= envelope[some + taps // 2, None]
+                z = z[~np.isnan(z).any(axis=1)]
+                folds[stretch % FOLDS] += z.T @ z
+                count += len(z)
+    if count < 2 * size or not folds[:, 0, 0].all():
+        raise UnworkableError("untrained: the training records are too short for this many taps; give fewer")
+    return folds / count
+
+
+def _ridge_solutions(moments: Array, features: Array, targets: Array, ridges: Array) -> Array:
+    """The intercept and the weights for each penalty, (ridges, 1 + features, targets)."""
+    mean = moments[0] / moments[0, 0]
+    covariance = moments / moments[0, 0] - np.outer(mean, mean)
+    variances, axes = np.linalg.eigh(covariance[np.ix_(features, features)])
+    projected = axes.T @ covariance[np.ix_(features, targets)]
+    weights = axes @ (projected / (np.maximum(variances, 0) + ridges[:, None])[..., None])
+    intercept = mean[targets] - mean[features] @ weights
+    return np.concatenate([intercept[:, None], weights], axis=1)
+
+
+def _squared_errors(moments: Array, features: Array, targets: Array, solutions: Array) -> Array:
+    """The sum of squared errors over the samples in `moments`, (ridges, targets)."""
+    used = np.append(0, features)
+    fitted = moments[np.ix_(used, used)] @ solutions - 2 * moments[np.ix_(used, targets)]
+    return np.asarray(moments[targets, targets] + np.sum(solutions * fitted, axis=1))
+
+
+def _best_fit(folds: Array, channels: int, lengths: list[int], ridges: Array) -> _Fit:
+    """For each target, the length and penalty whose fit on the other folds predicts each fold best."""
+    total = folds.sum(axis=0)
+    longest = max(lengths)
+    targets = np.arange(1 + channels * longest, len(total))
+    best = np.full(len(targets), np.inf)
+    solution = np.zeros((len(targets), 1 + channels * longest))
+    for length in lengths:
+        middle = slice((longest - length) // 2, (longest + length) // 2)
+        features = 1 + np.arange(channels * longest).reshape(channels, longest)[:, middle].ravel()
+        errors = np.zeros((len(ridges), len(targets)))
+        for fold in folds:
+            errors += _squared_errors(
+                fold, features, targets, _ridge_solutions(total - fold, features, targets, ridges)
+            )
+        solutions = _ridge_solutions(total, features, targets, ridges)
+        for i in np.flatnonzero(errors.min(axis=0) < best):
+            best[i] = errors[:, i].min()
+            solution[i] = 0
+            solution[i, np.append(0, features)] = solutions[errors[:, i].argmin(), :, i]
+    weights = solution[:, 1:].reshape(len(targets), channels, longest)
+    return _Fit(weights, solution[:, 0], np.sqrt(np.maximum(best, 0)))
+
+
+def _bridged(channels: Array) -> Array:
+    """With the short gaps filled by straight lines. A longer gap stays, and the estimate has one there."""
+    filled = channels.copy()
+    for column in filled.T:
+        missing = np.flatnonzero(np.isnan(column))
+        seen = np.flatnonzero(~np.isnan(column))
+        if missing.size and seen.size:
+            ends = np.concatenate([[-1], seen, [len(column)]])
+            gap_length = np.diff(ends)[np.searchsorted(seen, missing)] - 1
+            short = missing[gap_length <= LONGEST_BRIDGED_GAP]
+            column[short] = np.interp(short, seen, column[seen])
+    return filled
+
+
+def _envelope(scaled_channels: Array) -> Array:
+    """The size of the motion about each sample, which the error is taken to follow; about 1 for steady motion."""
+    from scipy.ndimage import uniform_filter1d
+
+    square = np.mean(np.nan_to_num(scaled_channels) ** 2, axis=1)
+    return np.asarray(np.sqrt(uniform_filter1d(square, ENVELOPE_SAMPLES) + QUIET_SHARE))
+
+
+def _growth_warnings(channels: Array, learnt: Learnt, names: tuple[str, ...]) -> tuple[str, ...]:
+    growth = np.nan_to_num(_std(channels) / nonzero(learnt.largest_std))
+    worst = int(np.argmax(growth))
+    if growth[worst] <= MOST_GROWTH:
+        return ()
+    name = f"The sensor '{names[worst]}'" if worst < len(names) else f"Channel {worst}"
+    return (
+        f"{name} moves {growth[worst]:.1f} times as much as in the training, so the regression extrapolates; "
+        "train it on stronger motion as well.",
+    )

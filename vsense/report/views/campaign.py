@@ -1,0 +1,193 @@
+"""The answer of a campaign: its damage, the life that follows, and what they rest on."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vsense.errors import InputError
+from vsense.report import campaign_figures as figures
+from vsense.report.base import Output, View
+from vsense.report.campaign_figures import Totals, bin_words
+from vsense.report.columns import axis_column, target_columns
+from vsense.report.tabular import Column, write_columns
+from vsense.report.text import number
+from vsense.report.units import readable
+from vsense.report.words import describe, study_of
+from vsense.studies.outline import Outline
+from vsense.studies.summaries import SUMMARIES
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+TOTALS = (
+    "hours_covered",
+    "campaign_del",
+    "campaign_del_error",
+    "campaign_damage",
+    "annual_damage",
+    "fatigue_life",
+    "fatigue_life_low",
+    "fatigue_life_high",
+    "remaining_life",
+)
+MOST_STATEMENTS = 4
+NOTABLE_SHARE = 0.005
+"""Bins without a file are named if they hold at least this share of the life."""
+
+
+class Campaign(View):
+    """Damage and life over an axis of record files, the files left out, and the damage by time, bin and heading.
+
+    With further axes, the tables cover every combination, and the sentences and figures the first selected one.
+    """
+
+    def check(self, outline: Outline) -> None:
+        super().check(outline)
+        files = [axis["name"] for axis in outline.axes if axis.get("files")]
+        if not files:
+            raise InputError("a campaign needs a sweep over record.file")
+        if files[0] in self.select:
+            raise InputError("a campaign's totals cover all its files, so these cannot be selected", "select", files[0])
+
+    def write(self, cube: xr.Dataset, output: Output) -> None:
+        if "hours_covered" not in cube:
+            output.say("No file of the campaign has a result.")
+            return
+        others = [str(dim) for dim in cube["hours_covered"].dims]
+        (files,) = (axis for axis in cube.attrs["axes"] if axis not in others)
+        first = dict.fromkeys(others, 0)
+        note = describe(cube, {axis: 0 for axis in others if cube.sizes[axis] > 1})
+        light = cube.drop_dims([dim for dim in ("time", "sample") if dim in cube.dims and dim not in others]).load()
+        campaign = Totals(light.isel(first), files, note)
+
+        _say_what_it_found(campaign, output)
+        self._write_totals(light, campaign, others, output)
+        _write_left_out(light, output)
+        if campaign.counted.any() and campaign.leading:
+            figures.against_time(campaign, output)
+            figures.against_condition(campaign, output)
+            figures.against_heading(campaign, output)
+            figures.cycle_histogram(campaign, output)
+            figures.excerpt(campaign, output)
+            _write_bins(campaign, output)
+
+    def _write_totals(self, cube: xr.Dataset, campaign: Totals, others: list[str], output: Output) -> None:
+        sizes = [cube.sizes[axis] for axis in others]
+        rows = [
+            (*index, target)
+            for index in np.ndindex(*sizes)
+            for target in Totals(cube.isel(dict(zip(others, index, strict=True))), campaign.files, "").leading
+        ]
+        if not rows:
+            return
+        *positions, targets = np.transpose(rows)
+        columns = [
+            axis_column(cube, axis, at) for axis, at in zip(others, positions, strict=True) if cube.sizes[axis] > 1
+        ]
+        columns += target_columns(cube, targets)
+        for name in (name for name in TOTALS if name in cube):
+            values = cube[name].broadcast_like(cube["campaign_del"]).transpose(*others, "target").values
+            values = values[(*positions, targets)]
+            if not np.isnan(values).all():
+                columns.append(_total_column(name, values, cube["unit"].values[targets]))
+        title = self.title or "Fatigue and life over all files"
+        write_columns(output, "totals", title, columns, lead=True)
+
+
+def _total_column(name: str, values: np.ndarray, target_units: np.ndarray) -> Column:
+    variable = SUMMARIES[name]
+    if variable.unit == "{}":
+        scales = [readable(unit, value) for unit, value in zip(target_units, values, strict=True)]
+        texts = [f"{number(scale(value))} {scale.unit}".strip() for scale, value in zip(scales, values, strict=True)]
+        return Column(name, values.tolist(), variable.title, texts)
+    unit = {"a": " (years)", "h": " (h)"}.get(variable.unit, "")
+    return Column(name, values.tolist(), variable.title + unit, [number(value) for value in values])
+
+
+def _say_what_it_found(campaign: Totals, output: Output) -> None:
+    cube = campaign.cube
+    for target in campaign.leading[:MOST_STATEMENTS]:
+        output.say(f"{campaign.target_words(target)}: {_finding(cube.isel(target=target))}")
+
+    counted = int(campaign.counted.sum())
+    left_out = len(campaign.counted) - counted
+    coverage = f"{counted} of {len(campaign.counted)} files count, and cover {number(float(cube['hours_covered']))} h."
+    if left_out:
+        coverage += f" {left_out} {'is' if left_out == 1 else 'are'} left out; the table below says why."
+    output.say(coverage + (f" {campaign.note}." if campaign.note else ""))
+    if "fatigue_life" in cube and counted:
+        output.say(_basis_of_life(cube))
+
+
+def _finding(target: xr.Dataset) -> str:
+    damage = float(target["campaign_damage"])
+    if np.isnan(damage):
+        load = float(target["campaign_del"])
+        scale = readable(target["unit"].item(), load)
+        return f"the damage-equivalent load is {number(scale(load))} {scale.unit}".strip() + "."
+    finding = f"the damage so far is {number(damage)}."
+    life = float(target["fatigue_life"])
+    if np.isinf(life):
+        return f"{finding} No cycle of the weighted bins does any damage."
+    if np.isnan(life):
+        return f"{finding} There is no life, since no file lies in any bin."
+    low = float(target["fatigue_life_low"])
+    high = float(target["fatigue_life_high"])
+    interval = "no interval, as the estimator gives no band"
+    if not np.isnan(low):
+        interval = f"95 % interval {number(low)} to {number(high)}"
+    finding += f" The fatigue life is {number(life)} years ({interval})"
+    remaining = float(target["remaining_life"])
+    if remaining == life:
+        return f"{finding}."
+    return f"{finding}, of which {number(remaining)} remain." if remaining > 0 else f"{finding}, and is used up."
+
+
+def _basis_of_life(cube: xr.Dataset) -> str:
+    lifetime = study_of(cube).get("lifetime") or {}
+    if not (lifetime.get("weibull") or lifetime.get("table")):
+        return "The life takes every year to be like these files. Give `lifetime` a distribution to weight them."
+    empty = (cube["life_bin_files"].values == 0) & (cube["life_bin_share"].values >= NOTABLE_SHARE)
+    share = float(cube["unobserved_share"])
+    if not share >= NOTABLE_SHARE:
+        return "Every bin that matters to the life holds files."
+    ranges = ", ".join(
+        dict.fromkeys(bin_words(cube, i, with_state=bool(lifetime.get("table"))) for i in np.flatnonzero(empty))
+    )
+    return (
+        f"{share:.0%} of the life lies in bins without a file{f' ({ranges})' if ranges else ''}. "
+        "Each takes the damage rate of its worse neighbour, which may be too little beyond the measured range."
+    )
+
+
+def _write_left_out(cube: xr.Dataset, output: Output) -> None:
+    reasons = cube["left_out_because"].transpose(*cube.attrs["axes"]).values.astype(object)
+    positions = np.nonzero(reasons != "")
+    if not positions[0].size:
+        return
+    columns = [axis_column(cube, axis, at) for axis, at in zip(cube.attrs["axes"], positions, strict=True)]
+    texts = reasons[positions].tolist()
+    columns.append(Column("left_out_because", texts, "Why it is left out", texts))
+    write_columns(output, "left-out", "Files that are left out", columns, lead=True)
+
+
+def _write_bins(campaign: Totals, output: Output) -> None:
+    cube = campaign.cube
+    if cube.sizes.get("life_bin", 0) < 2:
+        return
+    bins = cube.isel(life_bin=(cube["life_bin_share"] > 0) | (cube["life_bin_files"] > 0))
+    names = [bin_words(bins, i) for i in range(bins.sizes["life_bin"])]
+    columns = [Column("bin", names, "Bin", names)]
+    for name in "life_bin_low", "life_bin_high", "life_bin_state":
+        columns.append(Column(name, bins[name].values.tolist(), "", None))
+    shares = bins["life_bin_share"].values.tolist()
+    files = bins["life_bin_files"].values.astype(int).tolist()
+    columns.append(Column("life_bin_share", shares, "Share of the life", [number(share) for share in shares]))
+    columns.append(Column("life_bin_files", files, "Files", [str(count or "none") for count in files]))
+    for target in campaign.leading:
+        damage = bins["life_bin_damage"].values[target].tolist()
+        title = f"Damage per year: {campaign.target_words(target)}"
+        columns.append(Column(str(cube["target"].values[target]), damage, title, [number(value) for value in damage]))
+    write_columns(output, "bins", "The bins of the life", columns, note=campaign.note)
