@@ -11,21 +11,36 @@ from vsense.errors import InputError
 from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
 from vsense.estimators.random_walk import RandomWalkFilter
 from vsense.estimators.recursive import Start
+from vsense.filtering.results import SteadyState
 from vsense.filtering.stream import Stream, Switch
 from vsense.settings import UnitOf
+from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import Hold, discretise
 from vsense.statespace.model import Coupling, Model
 
 
 class Augmented(RandomWalkFilter):
-    """Each unknown input joins the state as a random walk."""
+    """Each unknown input joins the state as a random walk: p[k+1] = p[k] + a step of `input_step_std`.
 
-    hold: Hold = "zero"
-    """Inputs between samples: constant (`zero`) or linear (`first`)."""
+    Example:
+        >>> from vsense import Model
+        >>> lag = Model.from_arrays(0.5, 0.5, 1.0, dt=0.1, measurement_covariance=1e-4)
+        >>> estimate = Augmented(input_step_std=0.1).estimate(lag, [2.0] * 50)
+        >>> estimate.mean[-1].round(3).tolist()  # The state, and then the input.
+        [2.0, 2.0]
+    """
+
+    hold: Hold | None = None
+    """Inputs between samples: constant (`zero`) or linear (`first`). By default a filter that tunes its step follows
+    the record, which means `first` on a measured one, and any other takes `zero`."""
     impact_threshold: Annotated[PerInput | None, UnitOf("input")] = None
     """While its prediction is larger than this, `impact_step_std` adds to its step."""
     impact_step_std: Annotated[PerInput | None, UnitOf("input")] = None
     """The further standard deviation of its step during an impact."""
+    initial_input: Annotated[float | dict[str, float] | None, UnitOf("input")] = None
+    """The first prediction of each unknown input; zero by default."""
+    initial_input_std: Annotated[PerInput | None, UnitOf("input")] = None
+    """The standard deviation of that prediction. The structure is then at rest at first, whatever `start` says."""
     double: bool = False
     """Carry the input at both ends of a step as two random walks. Needs `hold: first` and twice the sensors."""
 
@@ -39,24 +54,41 @@ class Augmented(RandomWalkFilter):
 
     def check(self, inputs: Sequence[str], sensors: Sequence[str]) -> None:
         super().check(inputs, sensors)
-        check_per_input(self, inputs, "impact_threshold", "impact_step_std")
+        check_per_input(self, inputs, "impact_threshold", "impact_step_std", "initial_input", "initial_input_std")
 
     def needs_record(self) -> str | None:
         return super().needs_record() or ("impact_threshold" if self.impact_threshold else None)
 
+    def first_guess(self, model: Model, y: Array) -> Self:
+        first = super().first_guess(model, y)
+        return self if first is self else first.model_copy(update={"hold": self.hold or model.hold})
+
     def open(self, model: Model, start: Start) -> Stream:
-        discrete, ramp, known_ramp = discretise(model.with_inputs_as_targets(), self.hold)
-        entry, (n, p) = discrete.inputs, ramp.shape
-        steps = [np.vstack([ramp, np.eye(p)])]
+        discrete, ramp, known_ramp = discretise(model.with_inputs_as_targets(), self.hold or "zero")
+        n, p = ramp.shape
+        entry = discrete.inputs
+        # How a step of each input enters the longer state, for each copy of the inputs that it holds.
+        copies = [np.vstack([ramp, np.eye(p)])]
         if self.double:
-            entry = replace(entry, state=entry.state - ramp).hstack(Coupling(ramp, 0 * entry.sensor, 0 * entry.target))
-            steps = np.hsplit(np.eye(n + 2 * p, 2 * p, -n), 2)
+            at_end = Coupling(ramp, np.zeros_like(entry.sensor), np.zeros_like(entry.target))
+            entry = replace(entry, state=entry.state - ramp).hstack(at_end)
+            copies = np.hsplit(np.eye(n + 2 * p, 2 * p, -n), 2)
+
+        def per_state(key: str) -> Array:
+            return np.tile(per_input(key, getattr(self, key), input_names(model)), len(copies))
+
         augmented = discrete.with_input_states(np.eye(entry.size), entry)
-        walk = np.hstack([step * self.step_std(model) for step in steps])
+        walk = np.hstack([copy * self.step_std(model) for copy in copies])
         augmented = replace(augmented, process_covariance=augmented.process_covariance + walk @ walk.T)
-        if self.impact_threshold is None or self.impact_step_std is None:
+        if self.initial_input is not None and start.state is None:
+            start = replace(start, state=np.append(np.zeros(n), per_state("initial_input")))
+        if self.initial_input_std is not None and start.covariance is None:
+            start = replace(start, covariance=np.diag(np.append(np.zeros(n), per_state("initial_input_std") ** 2)))
+        if self.impact_threshold is None:
             return self.kalman(augmented, known_ramp, start)
-        names = input_names(model)
-        impact = np.hstack([step * per_input("impact_step_std", self.impact_step_std, names) for step in steps])
-        threshold = np.tile(per_input("impact_threshold", self.impact_threshold, names), len(steps))
-        return self.kalman(augmented, known_ramp, start, (impact, Switch(n + np.arange(entry.size), threshold)))
+        impact = np.hstack(copies) * per_state("impact_step_std")
+        switch = Switch(n + np.arange(entry.size), per_state("impact_threshold"))
+        return self.kalman(augmented, known_ramp, start, (impact, switch))
+
+    def steady_state(self, model: Model) -> SteadyState:
+        return super(Augmented, self.model_copy(update={"initial_input_std": None})).steady_state(model)

@@ -1,42 +1,59 @@
 """Gaussian-process latent force models: each unknown input is a stationary process in state-space form."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 from scipy.linalg import block_diag
 
-from vsense.errors import InputError
-from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
-from vsense.estimators.recursive import Beginning, Filter, Start
-from vsense.filtering import tuning
-from vsense.filtering.results import Estimate
+from vsense.errors import InputError, nearest
+from vsense.estimators.base import PerInput, input_names
+from vsense.estimators.recursive import Beginning, Filter, Start, Tuning
+from vsense.filtering.latent_tuning import LoadTuner, without_known_response
+from vsense.filtering.load_process import LoadProcess
+from vsense.filtering.offsets import Constants
+from vsense.filtering.priors import Prior, Uncertain
 from vsense.filtering.stream import Stream
-from vsense.settings import Count, Positive, Unit, UnitOf
+from vsense.settings import Count, Name, Positive, Unit, UnitOf
 from vsense.statespace import process
 from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import Hold, discretise, step, step_covariance
 from vsense.statespace.model import Model
 
-_MATERN, _PERIODIC = ("input_std", "time_scale"), ("harmonic_std", "harmonic_time_scale")
+SHORTHANDS = {
+    "input_std": "std",
+    "time_scale": "time_scale",
+    "harmonic_std": "harmonic_std",
+    "harmonic_time_scale": "harmonic_time_scale",
+}
+"""The estimator's keys that fix a value for all inputs or for some, with the keys of `Prior` that they stand for."""
+HARMONIC_KEYS = ("harmonic_std", "harmonic_time_scale")
 
 
 class LatentForce(Filter):
-    """Each unknown input is a Matern process, plus wandering harmonics if `fundamental` is given.
+    """Each unknown input is a Gaussian process: a mean, a Matern or band-pass part, and any harmonics.
 
-    Sizes and time scales that are left out are tuned by maximum likelihood on the sensors.
+    What is left out is tuned on the sensors, by Whittle's likelihood under priors that keep the loads plausible.
+
+    Example:
+        >>> estimator = LatentForce(priors={"waves": {"process": "band_pass", "frequency": {"about": 0.15}}})
+        >>> estimator.needs_record()
+        'tuning input_std'
     """
 
     output: Literal["predicted", "filtered", "smoothed"] = "smoothed"
     """Which samples each estimate uses: the earlier ones, those up to its own, or the whole record."""
     start: Beginning = "stationary"
     """As for the other filters. The default suits a record that begins in the midst of motion."""
-    smoothness: process.Smoothness = "3/2"
-    """Of the Matern process."""
+    priors: dict[Name, Prior] = Field(default_factory=dict)
+    """What is known of each input, by name (by number, from 0, on plain arrays). It overrides the keys below."""
+    smoothness: process.Smoothness | None = None
+    """The smoothness of the Matern processes. By default it is 3/2, or 5/2 with a rough part for an input whose size is
+    tuned on a measured record."""
     input_std: Annotated[PerInput | None, UnitOf("input")] = None
-    """The Matern process's standard deviation."""
+    """The process's standard deviation. A mapping may leave inputs out, here and below, and those are tuned."""
     time_scale: Annotated[PerInput | None, Unit("s")] = None
     """The Matern process's correlation time."""
     fundamental: Annotated[Positive | None, Unit("Hz")] = None
@@ -47,80 +64,168 @@ class LatentForce(Filter):
     """The standard deviation of the first harmonic; the j-th has 1/j of it."""
     harmonic_time_scale: Annotated[PerInput | None, Unit("s")] = None
     """How long a harmonic keeps its amplitude and phase."""
-    hold: Hold = "zero"
-    """Known inputs between samples: constant (`zero`) or linear (`first`)."""
+    hold: Hold | None = None
+    """Known inputs between samples: constant (`zero`) or linear (`first`). By default an estimator that tunes itself
+    follows the record, and any other takes `zero`."""
+    stepped_inputs: bool | None = None
+    """The unknown inputs are constant over each step, and not smooth. By default only when the estimator tunes itself
+    on a simulated record whose `hold` is `zero`."""
+    tune_noise: bool | None = None
+    """Let tuning raise a sensor's noise above its stated level; by default on measured records."""
+    tune_modes: bool | None = None
+    """Let tuning move the model's lowest natural frequencies, by up to a fifth, and choose their damping. By default
+    it does on a measured record, unless there are known inputs, disturbances or a `model_uncertainty`."""
+    tune_below: Annotated[Positive | None, Unit("Hz")] = None
+    """Tune on the frequencies below this only, such as those where the model can be trusted."""
 
     @model_validator(mode="after")
     def _harmonics_have_a_frequency(self) -> Self:
-        for key in _PERIODIC:
-            if self.fundamental is None and getattr(self, key) is not None:
-                raise InputError(f"{key} needs a fundamental", key)
+        if self.fundamental is None and not any(prior.fundamental for prior in self.priors.values()):
+            for key in HARMONIC_KEYS:
+                if getattr(self, key) is not None:
+                    raise InputError(f"{key} needs a fundamental", key)
         return self
 
-    def open_keys(self) -> list[str]:
-        return [key for key in _MATERN + (_PERIODIC if self.fundamental else ()) if getattr(self, key) is None]
-
     def check(self, inputs: Sequence[str], sensors: Sequence[str]) -> None:
-        check_per_input(self, inputs, *_MATERN, *_PERIODIC)
+        for key in SHORTHANDS:
+            if isinstance(getattr(self, key), list):  # A study's inputs have no order.
+                raise InputError("give one number, or a mapping from input names to numbers", key)
+        self.priors_of(inputs)
+
+    def with_fundamentals(self, frequencies: Mapping[str, float]) -> Self:
+        """A copy in which each named input has harmonics of the given frequency, in Hz."""
+        changed = {
+            name: self.priors.get(name, Prior()).model_copy(update={"fundamental": frequency})
+            for name, frequency in frequencies.items()
+        }
+        return self.model_copy(update={"priors": self.priors | changed})
+
+    def priors_of(self, inputs: Sequence[str]) -> list[Prior]:
+        """All that is stated of each of these inputs, under `priors` or by the estimator's own keys."""
         if not inputs:
             raise InputError("a latent force model needs an unknown input; use kind: kalman")
+        for key in "priors", *SHORTHANDS:
+            value = getattr(self, key)
+            if isinstance(value, list) and len(value) != len(inputs):
+                raise InputError(f"{key} has {len(value)} values for {len(inputs)} unknown inputs", key)
+            for name in value if isinstance(value, Mapping) else ():
+                if name not in inputs:
+                    raise InputError(f"'{name}' is not an unknown input; {nearest(name, inputs)}", key, name)
+        return [self._prior(name, index) for index, name in enumerate(inputs)]
+
+    def _prior(self, name: str, index: int) -> Prior:
+        own = self.priors.get(name, Prior())
+        shared: dict[str, Any] = {key: getattr(self, key) for key in ("smoothness", "fundamental", "harmonics")}
+        for key, own_key in SHORTHANDS.items():
+            value = getattr(self, key)
+            if isinstance(value, Mapping):
+                value = value.get(name)
+            shared[own_key] = value[index] if isinstance(value, list) else value
+        prior = own.model_copy(update={key: value for key, value in shared.items() if getattr(own, key) is None})
+        return prior if prior.harmonics else prior.model_copy(update={"fundamental": None})
+
+    def open_keys(self) -> list[str]:
+        """The keys that are open for the inputs that the settings name, or for any input if they name none."""
+        mappings = [getattr(self, key) for key in ("priors", *SHORTHANDS)]
+        named = sorted({name for mapping in mappings if isinstance(mapping, Mapping) for name in mapping})
+        keys = [key for name in named or [""] for key in self._prior(name, 0).open_keys()]
+        return ["input_std" if key == "std" else key for key in dict.fromkeys(keys)]
 
     def first_guess(self, model: Model, y: Array) -> Self:
-        if not (p := model.inputs.size) or not self.open_keys():
+        priors = self.priors_of(input_names(model))
+        if not any(prior.open_keys() for prior in priors):
             return self
-        amplitude, frequency = tuning.guess(model, y[: tuning.TUNING_SAMPLES])
-        first = {
-            "input_std": amplitude,
-            "time_scale": np.full(p, 0.25 / frequency),
-            "harmonic_std": amplitude / 3,
-            "harmonic_time_scale": np.full(p, 20 / (self.fundamental or 1.0)),
+        following = self._following(model)
+        return following._fixed_at(model, following._tuner(model, y).first_guess())
+
+    def tune(self, model: Model, y: Array, u: Array) -> Tuning:
+        priors = self.priors_of(input_names(model))
+        open_keys = {key for prior in priors for key in prior.open_keys()}
+        if not (open_keys or self.tune_noise or self.tune_modes or model.errors.noise_unknown.any()):
+            return Tuning(self, model)
+        following = self._following(model)
+        tuner = following._tuner(model, without_known_response(model, following.hold or "zero", y, u))
+        raise_noise = model.measured if self.tune_noise is None else self.tune_noise
+        loads, tuned = tuner.tune(self.mismatch, raise_noise)
+
+        estimator = following._fixed_at(model, loads).model_copy(update={"tune_noise": False, "tune_modes": False})
+        errors = tuned.errors._replace(noise_unknown=np.zeros(model.sensor_count, bool))
+        model = replace(model, measurement_covariance=tuned.measurement_covariance, sensor_errors=errors)
+        if tuner.modes:  # The tuner's model is then the continuous one.
+            model = replace(model, states=tuned.states)
+        values = {
+            "input_std" if key == "std" else key: np.array([_value(load, key) for load in loads])
+            for key in sorted(open_keys - {"rough_std"})
         }
-        return self.model_copy(update={key: first[key].tolist() for key in self.open_keys()})
+        return Tuning(estimator, model, values)
 
-    def tune(self, model: Model, y: Array, u: Array) -> tuple[Self, dict[str, object]]:
-        if (first := self.first_guess(model, y)) is self:
-            return self, {}
-        y, u, p, keys = y[: tuning.TUNING_SAMPLES], u[: tuning.TUNING_SAMPLES], model.inputs.size, self.open_keys()
-
-        def settings(values: Array) -> Any:
-            return self.model_copy(update=dict(zip(keys, values.reshape(-1, p).tolist(), strict=True)))
-
-        def trial(values: Array) -> Estimate:
-            return settings(values).open(model, Start()).process(y, u)
-
-        sizes = np.repeat([key.endswith("std") for key in keys], p)
-        best = tuning.maximise_likelihood(
-            trial, np.concatenate([getattr(first, key) for key in keys]), sizes | ~sizes.any()
-        )
-        return settings(best), {"tuned": dict(zip(keys, best.reshape(-1, p), strict=True))}
-
-    def processes(self, model: Model) -> process.Process:
-        """The inputs' prior."""
+    def _following(self, model: Model) -> Self:
+        """A copy that takes the loads between samples as the record has them, unless the study says otherwise."""
+        stepped = self.hold is None and model.hold == "zero" if self.stepped_inputs is None else self.stepped_inputs
         names = input_names(model)
-        std, scale, harmonic_std, harmonic_scale = (
-            per_input(key, getattr(self, key) or 1.0, names) for key in _MATERN + _PERIODIC
+        priors = dict(zip(names, self.priors_of(names), strict=True))
+        for name, prior in priors.items():
+            if model.measured and prior.process == "matern" and not prior.smoothness and "std" in prior.open_keys():
+                rough = Uncertain() if prior.rough_std is None else prior.rough_std
+                priors[name] = prior.model_copy(update={"smoothness": "5/2", "rough_std": rough})
+        return self.model_copy(update={"hold": self.hold or model.hold, "stepped_inputs": stepped, "priors": priors})
+
+    def _tunes_modes(self, model: Model) -> bool:
+        others = model.known.size or model.disturbances.size or model.process_covariance.any() or model.alternatives
+        possible = model.modal_forces is not None and not (others or self.stepped_inputs)
+        if self.tune_modes and not possible:
+            raise InputError("this needs a measured record, and no loads besides the unknown inputs", "tune_modes")
+        if self.tune_modes is None:  # With no sensor to spare, any modes would fit.
+            return possible and model.sensor_count > model.inputs.size
+        return self.tune_modes
+
+    def _tuner(self, model: Model, y: Array) -> LoadTuner:
+        sampled = discretise(model).model if self.stepped_inputs else model
+        return LoadTuner(
+            sampled, self.priors_of(input_names(model)), y, self.tune_below or np.inf, self._tunes_modes(model)
         )
-        orders = range(1, self.harmonics + 1) if self.fundamental else ()
 
-        def one(i: int) -> process.Process:
-            tones = [
-                process.resonator(j * (self.fundamental or 0), harmonic_std[i] / j, harmonic_scale[i]) for j in orders
-            ]
-            return process.summed([process.matern(self.smoothness, std[i], scale[i]), *tones])
-
-        return process.independent([one(i) for i in range(len(names))])
+    def _fixed_at(self, model: Model, loads: Sequence[LoadProcess]) -> Self:
+        names = input_names(model)
+        priors = [prior.fixed_at(load) for prior, load in zip(self.priors_of(names), loads, strict=True)]
+        return self.model_copy(update={"priors": dict(zip(names, priors, strict=True))})
 
     def open(self, model: Model, start: Start) -> Stream:
-        if not model.inputs.size:
-            self.check((), ())
-        prior, n = self.processes(model), model.states.size
-        model = model.with_inputs_as_targets()
-        entry = model.inputs @ prior.output
-        if model.continuous:
-            joint = model.with_input_states(prior.dynamics, entry)
-            noise = step_covariance(joint.states.state, block_diag(np.zeros((n, n)), prior.intensity), model.dt)
+        names = input_names(model)
+        priors = self.priors_of(names)
+        for name, prior in zip(names, priors, strict=True):
+            if prior.open_keys():
+                raise InputError(f"tuning the {prior.open_keys()[0]} of '{name}' needs a whole record")
+        loads = [prior.load(model.dt) for prior in priors]
+        joint, known_ramp = self._joint_model(model.with_inputs_as_targets(), loads)
+        offset = [i for i, load in enumerate(loads) if load.mean or load.mean_std]
+        means = None
+        if offset:
+            mean, std = np.array([(loads[i].mean, loads[i].mean_std) for i in offset]).T
+            means = Constants(joint.inputs.columns(offset), mean, std)
+        return self.kalman(replace(joint, inputs=joint.inputs.columns([])), known_ramp, start, means=means)
+
+    def _joint_model(self, model: Model, loads: Sequence[LoadProcess]) -> tuple[Model, Array]:
+        """The discrete model of the structure and the processes, whose inputs are the means; and its `known_ramp`."""
+        prior = process.independent([load.state_space() for load in loads])
+        structure = np.zeros_like(model.states.state)
+        hold = self.hold or "zero"
+
+        def joined(plant: Model, dynamics: Array) -> Model:
+            longer = plant.with_input_states(dynamics, plant.inputs @ prior.output)
+            return replace(longer, inputs=plant.inputs.padded(len(dynamics)))
+
+        if model.continuous and not self.stepped_inputs:
+            smooth = joined(model, prior.dynamics)
+            noise = step_covariance(smooth.states.state, block_diag(structure, prior.intensity), model.dt)
+            joint, _, known_ramp = discretise(smooth, hold)
         else:
-            joint = model.with_input_states(step(prior.dynamics, prior.output.T[:, :0], model.dt).transition, entry)
-            noise = block_diag(np.zeros((n, n)), step_covariance(prior.dynamics, prior.intensity, model.dt))
-        discrete, _, known_ramp = discretise(joint, self.hold)
-        return self.kalman(replace(discrete, process_covariance=discrete.process_covariance + noise), known_ramp, start)
+            discrete, _, known_ramp = discretise(model, hold)
+            joint = joined(discrete, step(prior.dynamics, prior.output.T[:, :0], model.dt).transition)
+            noise = block_diag(structure, step_covariance(prior.dynamics, prior.intensity, model.dt))
+        return replace(joint, process_covariance=joint.process_covariance + noise), known_ramp
+
+
+def _value(load: LoadProcess, key: str) -> float:
+    """A tuned value, or NaN for an input whose process has no such key."""
+    return float(getattr(load, key)) if key in (*load.spectral_keys, "mean_std") else np.nan

@@ -5,23 +5,32 @@ import numpy as np
 from vsense.statespace.arrays import Array, dense
 from vsense.statespace.simulate import recur
 
+BLOCK = 6
+"""How many samples one step of the serial recursion covers."""
+
 
 class FixedFilter:
-    """A `SteadyState.step` of n states and q estimates, applied to `block` samples at once.
+    """A `SteadyState.step` of n states and q estimates, applied to a block of samples at once.
 
     A block's estimates are one matrix product of its first state and its samples. That shortens the serial
-    recursion, and gives BLAS shapes that it is quick at.
+    recursion, and gives BLAS shapes that it is quick at. With `every_state`, a block is a single sample.
     """
 
-    def __init__(self, step: Array, n: int, q: int, block: int = 6) -> None:
+    def __init__(self, step: Array, n: int, q: int, every_state: bool = False) -> None:
+        self.block = 1 if every_state else BLOCK
+        self.single = None if every_state else FixedFilter(step, n, q, every_state=True)
         width = step.shape[1] - n
-        state, samples = np.split(np.eye(n + block * width), [n])
-        outputs = []
-        for sample in np.split(samples, block):
-            state, output = np.split(step @ np.vstack([state, sample]), [n])
-            outputs.append(output)
-        self.block, self.step, self.single = block, state, None if block == 1 else FixedFilter(step, n, q, 1)
-        self.columns = [dense(np.vstack([output[part] for output in outputs]).T) for part in (slice(q), slice(q, None))]
+        # Each row says how a value depends on the block's first state and on its samples.
+        outputs = np.empty((self.block, len(step) - n, n + self.block * width))
+        state = np.eye(n, n + self.block * width)
+        for sample in range(self.block):
+            stepped = step[:, :n] @ state
+            stepped[:, n + sample * width : n + (sample + 1) * width] = step[:, n:]
+            state = stepped[:n]
+            outputs[sample] = stepped[n:]
+        self.step = state
+        self.to_mean = dense(outputs[:, :q].reshape(-1, state.shape[1]).T)
+        self.to_innovations = dense(outputs[:, q:].reshape(-1, state.shape[1]).T)
 
     def run(self, state: Array, y: Array, u: Array, mean: Array, innovations: Array) -> Array:
         """Write `mean` and `innovations`. Returns the states at the blocks' edges, the last after all samples."""
@@ -31,7 +40,7 @@ class FixedFilter:
         blocks = len(data) // self.block
         whole = blocks * self.block
         history = recur(self.step, state, data[:whole].reshape(blocks, self.block * data.shape[1]))
-        for out, columns in zip((mean, innovations), self.columns, strict=True):
+        for out, columns in (mean, self.to_mean), (innovations, self.to_innovations):
             np.matmul(history[:-1], columns, out=out[:whole].reshape(blocks, columns.shape[1]))
         states = history[:, : len(state)]
         if self.single and whole < len(data):

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vsense.statespace.arrays import Array
+from vsense.statespace.model import Model
 
 
 class LCurve(NamedTuple):
@@ -30,6 +31,15 @@ class SteadyState(NamedTuple):
     backward: Array | None = None
 
 
+class Fitted(NamedTuple):
+    """What tuning arrived at. `estimator.estimate(model, ...)` repeats the estimate, and tunes nothing."""
+
+    estimator: Any
+    """The `Estimator`, with every setting that was left open filled in."""
+    model: Model
+    """The model, with the sensors' noise and biases as tuned."""
+
+
 @dataclass(frozen=True)
 class Estimate:
     """Histories with one row per sample, and one column per target and then per unknown input."""
@@ -51,3 +61,7 @@ class Estimate:
     """If the estimator had it at hand."""
     warnings: tuple[str, ...] = ()
     """The estimator's own reasons to doubt the estimate."""
+    fitted: Fitted | None = None
+    """The estimator and the model after tuning, if the estimator is a filter."""
+    mismatch: float = 0.0
+    """The model's error that `std` includes, as a share of each signal."""

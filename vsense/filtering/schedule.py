@@ -17,11 +17,14 @@ What remains to converge is this times the slowest time constant in steps.
 BLIND = 1e-4
 """A gap hides an input if it leaves less than this share of the information on it."""
 FIRST_WINDOW = 16
-STRETCH_VALUES = 2**15
-"""About how many values the arrays of one stretch hold: enough to hide Python, few enough for the CPU's cache."""
+"""The steps between the first two tests for convergence. Each further wait is twice as long."""
+LONGEST_GAPPY_WINDOW = 1024
+SEGMENT_VALUES = 2**17
+"""About how many values the arrays of one segment hold: enough to hide Python, few enough for the CPU's cache."""
+SHORTEST_FIXED_SEGMENT = 1536
 
 
-class Stretch(NamedTuple):
+class Segment(NamedTuple):
     """The gains of some consecutive steps: one entry per step, or a single entry if `fixed`."""
 
     steps: int
@@ -36,60 +39,81 @@ class Schedule:
 
     recursion: Recursion
     covariance: Array
+    """The covariance of the state's prediction error, (n, n)."""
     variances: Array
-    """Of the recursion's optional sources and inputs."""
+    """The variances of the recursion's optional sources and inputs."""
     mask: Array | None = None
     """The sensors seen since `reference` was the covariance, `age` steps ago."""
     reference: Array | None = None
     age: int = 0
     window: int = FIRST_WINDOW
+    """The age at which convergence is next tested."""
     converged: bool = False
+
+    @classmethod
+    def steady(cls, recursion: Recursion, covariance: Array, variances: Array) -> "Schedule":
+        """A schedule whose covariance is the fixed point of the recursion while every sensor is seen."""
+        return cls(recursion, covariance, variances, np.ones(recursion.model.sensor_count, bool), converged=True)
 
     @cached_property
     def fixed_gains(self) -> Gains:
+        """The gains of one step, which hold for all once the schedule has converged."""
         assert self.mask is not None
-        return self._run(self.mask[None], True, True)[0]
+        return self._run(self.mask[None], cross=True, full=True)[0]
 
     def with_variances(self, variances: Array) -> "Schedule":
+        """The schedule that goes on from here with other variances, and so has to converge again."""
         return Schedule(self.recursion, self.covariance, variances)
 
-    def advance(self, measurements: Array, full: bool = False) -> Stretch:
-        """The gains for the first of these samples, at least one. Only their NaNs matter."""
-        n, m = len(self.covariance), measurements.shape[1]
-        width = n + self.recursion.model.target_count
-        if self.converged and self.mask is not None:
-            missing = np.isnan(measurements[: 6 * max(256, STRETCH_VALUES // (n + m) // 2)])
-            steps = len(missing)
-            if (missing.any() or not self.mask.all()) and (changed := (missing == self.mask).any(axis=1)).any():
-                steps = int(np.argmax(changed))
+    def advance(self, measurements: Array, full: bool = False) -> Segment:
+        """The gains for the first of these samples, at least one. Only their NaNs matter.
+
+        `full` asks for the targets' whole covariance.
+        """
+        if self.converged:
+            steps = self._steps_with_same_sensors(measurements)
             if steps:
-                return Stretch(steps, self.fixed_gains, True, self)
-        longest = max(FIRST_WINDOW, 4 * STRETCH_VALUES // (width * (width if full else m)))
+                return Segment(steps, self.fixed_gains, True, self)
+        width = len(self.covariance) + self.recursion.model.target_count
+        longest = max(FIRST_WINDOW, SEGMENT_VALUES // (width * (width if full else measurements.shape[1])))
         seen = ~np.isnan(measurements[: min(longest, self.window - self.age)])
-        gains, covariance = self._run(seen, False, full)
-        return Stretch(len(seen), gains, False, self._after(seen, covariance))
+        gains, covariance = self._run(seen, cross=False, full=full)
+        return Segment(len(seen), gains, False, self._after(seen, covariance))
 
     def replay(self, measurements: Array, fixed: bool) -> Gains:
-        """The gains of a stretch that began here, with what a smoother needs."""
-        return self.fixed_gains if fixed else self._run(~np.isnan(measurements), True, False)[0]
-
-    def _run(self, seen: Array, cross: bool, full: bool) -> tuple[Gains, Array]:
-        return self.recursion.run(self.covariance, seen, self.variances, self.blind(seen), cross, full)
+        """The gains of a segment that began here, with what a smoother needs."""
+        return self.fixed_gains if fixed else self._run(~np.isnan(measurements), cross=True, full=False)[0]
 
     def blind(self, seen: Array) -> Array:
         """The steps at which gaps leave an unknown input undetermined."""
-        blind, gaps = np.zeros(len(seen), bool), ~seen.all(axis=1)
-        if (model := self.recursion.model).inputs.size and gaps.any():
+        model = self.recursion.model
+        blind = np.zeros(len(seen), bool)
+        if model.inputs.size and not seen.all():
+            gaps = ~seen.all(axis=1)
             basis = np.linalg.qr(model.inputs.sensor / model.sensor_noise[:, None])[0]
             remaining = np.einsum("km,mi,mj->kij", seen[gaps], basis, basis)
             blind[gaps] = np.linalg.eigvalsh(remaining)[:, 0] < BLIND
         return blind
 
+    def _steps_with_same_sensors(self, measurements: Array) -> int:
+        """How many of the first samples have just the sensors of `mask`, up to one segment's worth."""
+        assert self.mask is not None
+        longest = max(SHORTEST_FIXED_SEGMENT, SEGMENT_VALUES // (len(self.covariance) + len(self.mask)))
+        missing = np.isnan(measurements[:longest])
+        if self.mask.all() and not missing.any():
+            return len(missing)
+        changed = (missing == self.mask).any(axis=1)
+        return int(np.argmax(changed)) if changed.any() else len(missing)
+
+    def _run(self, seen: Array, cross: bool, full: bool) -> tuple[Gains, Array]:
+        return self.recursion.run(self.covariance, seen, self.variances, self.blind(seen), cross, full)
+
     def _after(self, seen: Array, covariance: Array) -> "Schedule":
-        fresh = Schedule(self.recursion, covariance, self.variances, seen[-1], covariance)
-        if (seen != seen[-1]).any():  # Frequent gaps: take longer stretches.
-            return replace(fresh, window=min(2 * self.window, 1024))
-        if self.reference is None or self.converged or not np.array_equal(self.mask, seen[-1]):  # type: ignore[arg-type]
+        """The schedule that follows these steps, which led to `covariance`."""
+        fresh = Schedule(self.recursion, covariance, self.variances, mask=seen[-1], reference=covariance)
+        if (seen != seen[-1]).any():  # Gaps are frequent, so take longer segments.
+            return replace(fresh, window=min(2 * self.window, LONGEST_GAPPY_WINDOW))
+        if self.reference is None or self.converged or (self.mask != seen[-1]).any():
             return fresh
         if self.age + len(seen) < self.window:
             return replace(self, covariance=covariance, age=self.age + len(seen))

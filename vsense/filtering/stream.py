@@ -11,9 +11,10 @@ from vsense.errors import UnworkableError
 from vsense.filtering.fixed import FixedFilter, fill_rows
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.filtering.samples import as_samples
-from vsense.filtering.schedule import Schedule, Stretch
+from vsense.filtering.schedule import Schedule, Segment
 from vsense.statespace.arrays import Array, dense
 from vsense.statespace.compiled import kernel
+from vsense.statespace.gain import Gains
 from vsense.statespace.model import Model
 
 
@@ -24,7 +25,7 @@ class Stream(ABC):
     keep_covariance = False
 
     def feed(self, measurements: ArrayLike, known_inputs: ArrayLike | None = None) -> Estimate:
-        """Estimate the next block of samples."""
+        """Estimate the next block of `measurements` (samples, sensors) and `known_inputs` (samples, known)."""
         return self.process(*as_samples(self.model, measurements, known_inputs))
 
     def finish(self) -> Estimate:
@@ -32,10 +33,12 @@ class Stream(ABC):
         return self.process(np.empty((0, self.model.sensor_count)), np.empty((0, self.model.known.size)))
 
     def whole(self, y: Array, u: Array) -> Estimate:
+        """Estimate a whole record of checked arrays, with nothing held back."""
         return self.process(y, u)
 
     @abstractmethod
-    def process(self, y: Array, u: Array) -> Estimate: ...
+    def process(self, y: Array, u: Array) -> Estimate:
+        """As `feed`, on checked arrays."""
 
     @abstractmethod
     def steady_state(self) -> SteadyState:
@@ -50,11 +53,12 @@ class Switch:
     threshold: Array
 
     def active(self, states: Array) -> Array:
+        """Which sources are on, for each of the states (..., n)."""
         return np.abs(states[..., self.rows]) > self.threshold
 
 
-class Visit(NamedTuple):
-    """Where a stretch began, so that a smoother can compute its gains again."""
+class Checkpoint(NamedTuple):
+    """Where a segment began, so that a smoother can compute its gains again."""
 
     start: int
     steps: int
@@ -63,81 +67,124 @@ class Visit(NamedTuple):
 
 
 class KalmanStream(Stream):
-    """Any filter of the form `statespace.gain` describes."""
+    """Any filter of the form that `statespace.gain` describes.
+
+    Args:
+        schedule: The covariance recursion at the first sample.
+        state: The prediction for the first sample, (n,).
+        known_ramp: The filter's state is x - `known_ramp` u under a first-order hold; see `discretise`.
+        switch: Turns the recursion's optional noise sources on and off.
+    """
 
     def __init__(self, schedule: Schedule, state: Array, known_ramp: Array, switch: Switch | None = None) -> None:
-        self.model = model = schedule.recursion.model
-        self.schedule, self.state, self.known_ramp, self.switch = schedule, dense(state), known_ramp, switch
+        self.model = schedule.recursion.model
+        self.schedule = schedule
+        self.state = dense(state)
+        self.known_ramp = known_ramp
+        self.switch = switch
         self.samples = 0
-        self.visits: list[Visit] | None = None
+        self.checkpoints: list[Checkpoint] | None = None
         self._fixed: tuple[Schedule, FixedFilter] | None = None
-        given = model.states.hstack(model.known)
-        self._top, self._bottom = dense(np.vstack([given.state, given.target])), dense(given.sensor)
+        given = self.model.states.hstack(self.model.known)
+        self._top = dense(np.vstack([given.state, given.target]))
+        self._bottom = dense(given.sensor)
 
     def process(self, y: Array, u: Array) -> Estimate:
-        (count, m), q = y.shape, self.model.target_count
-        mean, std, innovations = np.empty((count, q)), np.empty((count, q)), np.empty((count, m))
+        count = len(y)
+        q = self.model.target_count
+        mean = np.empty((count, q))
+        std = np.empty((count, q))
+        innovations = np.empty(y.shape)
         covariance = np.empty((count, q, q)) if self.keep_covariance else None
         if count and not self.samples:
             self.state[: len(self.known_ramp)] -= self.known_ramp @ u[0]
-        start, log_determinant, values, energy = 0, 0.0, 0, 0.0
+
+        start = 0
+        values = 0
+        energy = 0.0
+        log_determinant = 0.0
         while start < count:
-            stretch, states, steps = self._stretch(y[start:], u[start:], mean[start:], innovations[start:])
-            gains, rows = stretch.gains, slice(start, start + steps)
+            segment, states, steps = self._segment(y[start:], u[start:], mean[start:], innovations[start:])
+            gains = segment.gains
+            rows = slice(start, start + steps)
             fill_rows(std[rows], np.sqrt(gains.variance))
             if covariance is not None:
                 covariance[rows] = gains.covariance
+
+            seen = ~np.isnan(y[start : start + len(gains.variance)])
+            repeats = steps if segment.fixed else 1
             energy += float(np.vdot(innovations[rows], innovations[rows]))
-            seen, repeats = ~np.isnan(y[start : start + len(gains.variance)]), steps if stretch.fixed else 1
             log_determinant += repeats * float(gains.log_determinant.sum())
-            values += repeats * int(seen.sum() - self.model.inputs.size * (~self.schedule.blind(seen)).sum())
+            values += repeats * self._independent_values(seen)
             if not seen.all():
                 innovations[rows][np.isnan(y[rows])] = np.nan
-            if not (np.isfinite(energy) and np.isfinite(states[-1]).all()):
+            if not (np.isfinite(energy) and np.isfinite(states[-1]).all() and np.isfinite(gains.variance).all()):
                 raise diverged((self.samples + start + steps) * self.model.dt)
-            if self.visits is not None:
-                self.visits.append(Visit(start, steps, self.schedule, stretch.fixed))
-            self.state, self.schedule, start = states[-1].copy(), stretch.following, start + steps
+
+            if self.checkpoints is not None:
+                self.checkpoints.append(Checkpoint(start, steps, self.schedule, segment.fixed))
+            self.state = states[-1].copy()
+            self.schedule = segment.following
+            start += steps
         self.samples += count
         # The likelihood of an input without a prior is not defined.
-        likelihood = np.nan if self.model.inputs.size else -(energy + log_determinant + values * np.log(2 * np.pi)) / 2
+        likelihood = np.nan if self.model.inputs.size else log_likelihood(energy, log_determinant, values)
         return Estimate(mean, std, innovations, values, likelihood, covariance)
-
-    def _stretch(self, y: Array, u: Array, mean: Array, innovations: Array) -> tuple[Stretch, Array, int]:
-        """Filter up to the next change of gains or of the switch. Returns the predicted states too."""
-        if self.switch:
-            active = self.switch.active(self.state).astype(float)
-            if not np.array_equal(active, self.schedule.variances):
-                self.schedule = self.schedule.with_variances(active)
-        stretch = self.schedule.advance(y, full=self.keep_covariance)
-        steps, gains = stretch.steps, stretch.gains
-        if stretch.fixed:
-            if self._fixed is None or self._fixed[0] is not self.schedule:
-                step, sizes = self._step(gains.gain[0], gains.whitening[0]), (len(self.state), mean.shape[1])
-                # A switch looks at every state.
-                self._fixed = self.schedule, FixedFilter(step, *sizes, 1) if self.switch else FixedFilter(step, *sizes)
-            states = self._fixed[1].run(self.state, y[:steps], u[:steps], mean[:steps], innovations[:steps])
-        else:
-            states = np.empty((steps + 1, len(self.state)))
-            states[0] = self.state
-            _correct(self._top, self._bottom, gains.gain, gains.whitening, y, u, states, mean, innovations)
-        if self.switch and (changed := (self.switch.active(states[:-1]) != self.schedule.variances).any(axis=1)).any():
-            steps = int(np.argmax(changed))
-            stretch = self.schedule.advance(y[:steps], full=self.keep_covariance)
-        return stretch, states[: steps + 1], steps
-
-    def _step(self, gain: Array, whitening: Array) -> Array:
-        n, weights = len(self.state), np.vstack([gain, whitening])
-        given = -weights @ self._bottom
-        given[: len(gain)] += self._top
-        return np.hstack([given[:, :n], weights, given[:, n:]])
 
     def steady_state(self) -> SteadyState:
         gains, _ = self.schedule.recursion.once(self.schedule.covariance, self.schedule.variances)
         return SteadyState(self._step(gains.gain, gains.whitening), len(self.state), np.sqrt(gains.variance))
 
+    def _independent_values(self, seen: Array) -> int:
+        """The readings, less those that go into estimating inputs without a prior."""
+        spent = self.model.inputs.size and self.model.inputs.size * np.count_nonzero(~self.schedule.blind(seen))
+        return int(np.count_nonzero(seen) - spent)
+
+    def _segment(self, y: Array, u: Array, mean: Array, innovations: Array) -> tuple[Segment, Array, int]:
+        """Filter up to the next change of gains or of the switch. Also returns the predicted states and the steps."""
+        if self.switch:
+            active = self.switch.active(self.state).astype(float)
+            if not np.array_equal(active, self.schedule.variances):
+                self.schedule = self.schedule.with_variances(active)
+        segment = self.schedule.advance(y, full=self.keep_covariance)
+        steps = segment.steps
+        gains = segment.gains
+        if segment.fixed:
+            states = self._fixed_filter(gains).run(self.state, y[:steps], u[:steps], mean[:steps], innovations[:steps])
+        else:
+            states = np.empty((steps + 1, len(self.state)))
+            states[0] = self.state
+            _correct(self._top, self._bottom, gains.gain, gains.whitening, y, u, states, mean, innovations)
+        if self.switch:
+            changed = (self.switch.active(states[:-1]) != self.schedule.variances).any(axis=1)
+            if changed.any():
+                steps = int(np.argmax(changed))
+                segment = self.schedule.advance(y[:steps], full=self.keep_covariance)
+        return segment, states[: steps + 1], steps
+
+    def _fixed_filter(self, gains: Gains) -> FixedFilter:
+        if self._fixed is None or self._fixed[0] is not self.schedule:
+            step = self._step(gains.gain[0], gains.whitening[0])
+            fixed = FixedFilter(step, len(self.state), self.model.target_count, every_state=self.switch is not None)
+            self._fixed = self.schedule, fixed
+        return self._fixed[1]
+
+    def _step(self, gain: Array, whitening: Array) -> Array:
+        """The matrix of `SteadyState.step`."""
+        n = len(self.state)
+        weights = np.vstack([gain, whitening])
+        given = -weights @ self._bottom
+        given[: len(gain)] += self._top
+        return np.hstack([given[:, :n], weights, given[:, n:]])
+
+
+def log_likelihood(energy: float, log_determinant: float, values: int) -> float:
+    """From the sum of squares of some whitened innovations, and the log-determinant of their covariance."""
+    return float(-(energy + log_determinant + values * np.log(2 * np.pi)) / 2)
+
 
 def diverged(time: float) -> UnworkableError:
+    """The error of a filter whose numbers are no longer finite at this time, in s."""
     return UnworkableError(f"diverged: the filter lost its precision by t = {time:.4g} s; check the noise levels")
 
 
@@ -145,8 +192,11 @@ def diverged(time: float) -> UnworkableError:
 def _correct(
     top: Array, bottom: Array, gain: Array, whitening: Array, y: Array, u: Array, x: Array, z: Array, white: Array
 ) -> None:
-    n, m = x.shape[1], y.shape[1]
-    given, e = np.empty(top.shape[1]), np.empty(m)
+    """At each step, with e = y - bottom [x; u] or zero in a gap: [next x; z] = top [x; u] + gain e, white = Z e."""
+    n = x.shape[1]
+    m = y.shape[1]
+    given = np.empty(top.shape[1])
+    e = np.empty(m)
     for k in range(len(gain)):
         for j in range(len(given)):
             given[j] = x[k, j] if j < n else u[k, j - n]

@@ -6,10 +6,11 @@ import numpy as np
 
 from vsense.cache.physics import plant
 from vsense.cache.store import Store
+from vsense.records.measured import Measured
 from vsense.records.setup import conjugates, forces
 from vsense.scenarios.scenario import Scenario
 from vsense.statespace.arrays import Array
-from vsense.statespace.model import Model
+from vsense.statespace.model import Model, SensorErrors
 from vsense.statespace.nonlinear import NonlinearModel, NonlinearProblem
 from vsense.structures.model_error import ModelError
 from vsense.structures.parametric import ParametricModel
@@ -36,9 +37,10 @@ def estimator_model(scenario: Scenario, dt: float, noise: Array, store: Store | 
         white_std += [1.0] * ambient.shape[1]
         patterns = Forces(np.hstack([patterns.vectors, ambient]), np.pad(patterns.moves_base, (0, ambient.shape[1])))
 
+    sensors = list(scenario.sensors.values())
+    targets = list(scenario.targets.values())
+
     def build(further_error: ModelError | None) -> Model:
-        sensors = list(scenario.sensors.values())
-        targets = list(scenario.targets.values())
         states, inputs, shapes = assumed.equations(patterns, sensors, targets, further_error)
         return Model(
             states,
@@ -54,7 +56,29 @@ def estimator_model(scenario: Scenario, dt: float, noise: Array, store: Store | 
             shapes=shapes._replace(static=shapes.static[:, unknown]),
         )
 
-    return replace(build(None), alternatives=tuple(map(build, scenario.model_uncertainty)))
+    model = build(None)
+    measured = isinstance(scenario.record, Measured)
+    return replace(
+        model,
+        alternatives=tuple(map(build, scenario.model_uncertainty)),
+        sensor_errors=_sensor_errors(scenario),
+        measured=measured,
+        hold="first" if measured else getattr(scenario.record, "hold", None),
+        compliance=_compliance(model),
+        modal_forces=assumed.modal_forces(sensors, targets) if measured else None,
+    )
+
+
+def _sensor_errors(scenario: Scenario) -> SensorErrors:
+    sensors = scenario.sensors.values()
+    return SensorErrors(*(np.array([getattr(sensor, key) for sensor in sensors]) for key in SensorErrors._fields))
+
+
+def _compliance(model: Model) -> Array | None:
+    """f' K^-1 f over the modes, which have unit mass, for each unknown input f. None for a free body."""
+    modes = model.states.size // 2
+    stiffness = -model.states.state[modes:, :modes].diagonal()
+    return (model.inputs.state[modes:] ** 2).T @ (1 / stiffness) if (stiffness > 0).all() else None
 
 
 def nonlinear_model(scenario: Scenario, dt: float, store: Store | None) -> NonlinearModel:

@@ -29,6 +29,11 @@ def deviations(covariance: Array) -> Array:
     return np.sqrt(np.abs(covariance.diagonal(0, -2, -1)))
 
 
+def root_or_nan(variance: Array) -> Array:
+    """The standard deviation, or NaN where rounding has made the variance negative."""
+    return np.sqrt(np.where(variance < 0, np.nan, variance))
+
+
 def factor(covariance: Array) -> Array:
     """A matrix F of full column rank with F F' = covariance, which may be singular."""
     scale = deviations(covariance)

@@ -1,7 +1,7 @@
 """Exact discretisation (Petersen 2014, section 2.2.2; Van Loan's block exponentials)."""
 
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import expm, matrix_balance
@@ -9,8 +9,7 @@ from scipy.linalg import expm, matrix_balance
 from vsense.errors import InputError
 from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.model import Coupling, Model
-
-Hold = Literal["zero", "first"]
+from vsense.statespace.model import Hold as Hold
 
 
 class Step(NamedTuple):

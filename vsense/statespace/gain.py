@@ -19,6 +19,9 @@ from vsense.statespace.arrays import Array, dense, factor, padded
 from vsense.statespace.compiled import helper, kernel
 from vsense.statespace.model import Coupling, Model
 
+ROUNDING = 1e-13
+"""A sum that is smaller than this share of its terms is zero."""
+
 
 class Gains(NamedTuple):
     """The result of each step, along the first axis."""
@@ -52,7 +55,8 @@ class Recursion:
         sensor_noise = model.states.split(np.roll(padded(factor(model.measurement_covariance), n + q), n, axis=0))
         sources = model.states.hstack(model.disturbances).hstack(sensor_noise)
         self.fixed = sources.size
-        sources = sources.hstack(optional or model.inputs.columns([])).hstack(model.inputs)
+        self.optional = optional or model.inputs.columns([])
+        sources = sources.hstack(self.optional).hstack(model.inputs)
         self.top, self.bottom = dense(np.vstack([sources.state, sources.target])), dense(sources.sensor)
 
     def run(
@@ -236,9 +240,12 @@ def _advance(
                 P[i, j] = P[j, i] = 0.5 * (following[i, j] + following[j, i]) + noise[i, j]
         for i in range(q):
             total = 0.0
+            terms = 0.0
             for j in range(w):
                 total += TC_target[i, j] * T_target[i, j]
-            variance[k, i] = abs(total)
+                terms += C[j, j] * T_target[i, j] ** 2
+            # A target that is known exactly has a variance of zero, give or take the rounding of its terms.
+            variance[k, i] = total if total >= 0 else 0.0 if total > -ROUNDING * terms else np.nan
         for i in range(m):
             for j in range(m):
                 whitening[k, i, j] = Z[i, j]

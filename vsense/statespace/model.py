@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vsense.errors import InputError
 from vsense.statespace.arrays import Array, deviations, factor, nonzero, padded
+
+Hold = Literal["zero", "first"]
+"""What a load does between two samples: it is constant (`zero`) or linear (`first`)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +62,24 @@ class Shapes(NamedTuple):
     """Per row: 0 for a displacement, strain or force, 1 for a velocity, 2 for an acceleration."""
 
 
+class SensorErrors(NamedTuple):
+    """What is known of the sensors' errors besides their white noise. Each field has one value per sensor."""
+
+    bias_std: Array
+    """The standard deviation of a constant offset, in the sensor's unit."""
+    drift_std: Array
+    """The standard deviation of an offset that wanders, in the sensor's unit."""
+    drift_time_scale: Array
+    """The drift's correlation time, s."""
+    noise_unknown: Array
+    """True where `Model.measurement_covariance` holds only a guess, which tuning may replace."""
+
+    @classmethod
+    def none(cls, sensors: int) -> SensorErrors:
+        """Sensors that have only their white noise, of a known size."""
+        return cls(np.zeros(sensors), np.zeros(sensors), np.ones(sensors), np.zeros(sensors, bool))
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """A linear system, sampled every `dt` seconds. Build one with `Model.from_arrays`.
@@ -87,6 +108,17 @@ class Model:
     """Disturbances that enter the discrete step, even if the model is continuous."""
     alternatives: tuple[Model, ...] = ()
     """Models as far off as this one is thought to be. Filters fold them into their noise."""
+    sensor_errors: SensorErrors | None = None
+    """The sensors' biases and drifts, if they have any."""
+    measured: bool = False
+    """The samples come from a real structure, so the model itself is in error, and bands allow for that."""
+    hold: Hold | None = None
+    """What the true loads do between samples, if that is known. An estimator that tunes itself follows it."""
+    compliance: Array | None = None
+    """Twice the strain energy of a unit of each unknown input, (p,). By this, tuning compares unlike loads."""
+    modal_forces: Coupling | None = None
+    """A force of unit modal acceleration on each mode, if the states are modal displacements and then velocities.
+    Tuning can then adjust the modes."""
 
     @classmethod
     def from_arrays(
@@ -147,6 +179,11 @@ class Model:
     @property
     def target_count(self) -> int:
         return len(self.states.target)
+
+    @property
+    def errors(self) -> SensorErrors:
+        """`sensor_errors`, or zeros if there are none."""
+        return self.sensor_errors or SensorErrors.none(self.sensor_count)
 
     @property
     def sensor_noise(self) -> Array:

@@ -128,6 +128,14 @@ class Plant:
             self._shapes(points, weights, Shapes(read, modal_static + residual, order)),
         )
 
+    def modal_forces(self, sensors: Sequence[Point], targets: Sequence[Point]) -> Coupling:
+        """How a force that gives one mode a unit acceleration enters the model of `equations`, for each mode."""
+        plain, weights = as_sums([*sensors, *targets])
+        count = len(self.modes.omega)
+        accelerations = np.array([point.derivative == 2 for point in plain])
+        read = _projected(self._rows(plain, self.error), self.modes.shapes) * accelerations[:, None]
+        return Coupling(np.eye(2 * count, count, -count), *np.split(weights @ read, [len(sensors)]))
+
     def process_covariance(self, noise: ModelNoise) -> Array:
         """The covariance (states, states) that `noise` adds to the state at each step."""
         count = len(self.modes.omega)

@@ -12,7 +12,7 @@ from vsense.cache.store import Store
 from vsense.diagnostics.record_free import Truth, signal_moments, steady_error
 from vsense.errors import InputError, Repaired, UnworkableError
 from vsense.estimators.base import Estimator
-from vsense.filtering.results import Estimate, SteadyState
+from vsense.filtering.results import Estimate, Fitted, SteadyState
 from vsense.scenarios.doubts import Doubts
 from vsense.scenarios.estimation import Blocks, empty_result, estimate_block, observe, stages_of
 from vsense.scenarios.result import Result
@@ -24,6 +24,9 @@ from vsense.studies.describe import describe_model, describe_structure
 from vsense.studies.further_histories import add_fits, add_modal_states
 from vsense.studies.scoring import Block, score
 from vsense.studies.variables import CURVES
+
+RETUNING_FACTOR = 1.5
+"""A block of a long record is tuned anew if its innovations' variance has changed by more than this factor."""
 
 
 def case_key(case: Case) -> str:
@@ -107,14 +110,14 @@ def _score_without_record(steady: SteadyState, truth: Truth, result: Result) -> 
 def _estimates(
     scenario: Scenario, model: Model, blocks: Blocks, doubts: Doubts, result: Result, store: Store | None
 ) -> Iterator[Block]:
-    """Estimate block by block. What the estimator tunes on the first block holds for all."""
+    """Estimate block by block. What the estimator has tuned holds until the record changes its character."""
     samples, own_rows = next(blocks)
     doubts.of_record(samples)
     estimate = estimate_block(scenario, scenario.estimator, model, samples, store)
     doubts.of_estimate(samples, estimate)
     _add_tuning(scenario, estimate, result)
-    tuned = scenario.estimator.model_copy(update={key: list(values) for key, values in estimate.tuned.items()})
-    steady = estimate.steady or steady_form(tuned, model)
+    fitted = _fitted(scenario.estimator, model, estimate)
+    steady = estimate.steady or steady_form(*fitted)
     if steady:
         doubts.of_filter(steady)
         _add_steady(steady, result)
@@ -122,11 +125,30 @@ def _estimates(
 
     for analysis in scenario.analyses.values():
         analysis.after_estimate(scenario, samples, estimate, result, store)
+    tuned_on = estimate
     for samples, own_rows in blocks:
         doubts.of_record(samples)
-        estimate = estimate_block(scenario, tuned, model, samples, store)
+        estimate = estimate_block(scenario, fitted.estimator, fitted.model, samples, store)
+        if tuned_on.tuned and _surprised(estimate, tuned_on):
+            estimate = estimate_block(scenario, scenario.estimator, model, samples, store)
+            fitted = _fitted(scenario.estimator, model, estimate)
+            tuned_on = estimate
         doubts.of_estimate(samples, estimate)
         yield Block(samples, estimate, own_rows)
+
+
+def _fitted(estimator: Estimator, model: Model, estimate: Estimate) -> Fitted:
+    """The estimator and the model as the estimate's tuning left them."""
+    settings = {key: list(values) for key, values in estimate.tuned.items()}
+    return estimate.fitted or Fitted(estimator.model_copy(update=settings), model)
+
+
+def _surprised(estimate: Estimate, tuned_on: Estimate) -> bool:
+    """Whether a block's innovations are far larger or smaller than those of the block that was tuned on."""
+    if estimate.innovations is None or tuned_on.innovations is None or not estimate.innovation_count:
+        return False
+    now, then = (np.nansum(np.square(each.innovations)) / each.innovation_count for each in (estimate, tuned_on))
+    return not then / RETUNING_FACTOR <= now <= then * RETUNING_FACTOR
 
 
 def _add_tuning(scenario: Scenario, estimate: Estimate, result: Result) -> None:

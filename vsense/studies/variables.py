@@ -40,10 +40,13 @@ SCORES = _group(
     damage=("Damage", "1", "Miner's sum of the estimate on `fatigue.curve`."),
     reference_damage=("Reference's damage", "1", "Likewise."),
     tuned_input_step_std=("Tuned input step", "{}", "What the estimator chose, for each input."),
-    tuned_input_std=("Tuned input size", "{}", "Likewise."),
-    tuned_time_scale=("Tuned time scale", "s", "Likewise."),
-    tuned_harmonic_std=("Tuned harmonic size", "{}", "Likewise."),
-    tuned_harmonic_time_scale=("Tuned harmonic time scale", "s", "Likewise."),
+    tuned_input_std=("Tuned input size", "{}", "The standard deviation of the input's process, as tuned."),
+    tuned_time_scale=("Tuned time scale", "s", "The correlation time of the input's process, as tuned."),
+    tuned_harmonic_std=("Tuned harmonic size", "{}", "The size of the input's first harmonic, as tuned."),
+    tuned_harmonic_time_scale=("Tuned harmonic time scale", "s", "How long the input's harmonics keep their phase."),
+    tuned_frequency=("Tuned peak frequency", "Hz", "The peak of a band-pass input, as tuned."),
+    tuned_bandwidth=("Tuned bandwidth", "1", "The width of a band-pass input over its peak frequency, as tuned."),
+    tuned_mean_std=("Tuned size of the mean", "{}", "The prior deviation of the input's mean, as tuned."),
 ) | _group(
     (),
     innovation_size=(

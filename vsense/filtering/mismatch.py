@@ -1,0 +1,76 @@
+"""The model's own error: how large the sensors show it to be, and the band that allows for it.
+
+Each sensor is estimated from all the others, as a target would be. Whatever of that error the filter did not predict
+is the model's, and a target is taken to suffer the same share of it as the typical sensor.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from vsense.filtering.periodogram import working_sets
+from vsense.filtering.residuals import leave_one_out
+from vsense.filtering.results import Estimate, SteadyState
+from vsense.statespace.arrays import Array, nonzero
+
+DEFAULT_MISMATCH = 0.05
+"""The model's error, as a share of each signal's fluctuation, where the sensors cannot check each other."""
+LEAST_MISMATCH = 0.02
+"""What remains however well they agree, such as an error in the stiffness that is common to all."""
+STATIC_MISMATCH = 0.01
+"""The model's error as a share of a signal's mean."""
+CHECKED = 0.3
+"""The other sensors check a sensor if they are expected to give it within this share of its size."""
+FEWEST_SAMPLES = 200
+ENVELOPES = 50
+"""A signal's local size is taken over this many parts of the record."""
+
+
+class Disagreement(NamedTuple):
+    """What the sensors say of a filter's band."""
+
+    mismatch: float
+    """The error that the filter does not predict, as a share of each signal's fluctuation."""
+    ratio: float = 1.0
+    """The largest ratio of a checked sensor's error to its predicted error."""
+
+
+def disagreement(steady: SteadyState | None, y: Array, u: Array) -> Disagreement:
+    """Leave each sensor out in turn, over the longest part of the record in which all of them work."""
+    runs = [run for seen, runs in working_sets(np.isnan(y)) if seen.all() for run in runs]
+    start, stop = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
+    if steady is None or y.shape[1] < 2 or stop - start < FEWEST_SAMPLES:
+        return Disagreement(DEFAULT_MISMATCH)
+    residuals = leave_one_out(steady, y[start:stop], u[start:stop])
+    size = np.nanstd(y[start:stop], axis=0)
+    checked = residuals.std < CHECKED * size
+    if not checked.any():
+        return Disagreement(DEFAULT_MISMATCH)
+    found = np.nanvar(residuals.values[:, checked], axis=0)
+    predicted = residuals.std[checked] ** 2
+    share = np.sqrt(np.median(np.maximum(found - predicted, 0) / size[checked] ** 2))
+    return Disagreement(max(LEAST_MISMATCH, float(share)), float(np.sqrt(np.max(found / nonzero(predicted)))))
+
+
+def with_model_error(estimate: Estimate, mismatch: float, scale: float = 1.0) -> Estimate:
+    """The estimate with its deviations times `scale`, and a further error of a share `mismatch` of each column.
+
+    Half of that error's variance follows the column's local size, so that the band widens in a storm or an earthquake.
+    """
+    if not mismatch or np.isnan(estimate.mean).all(axis=0).any():
+        return estimate
+    count = len(estimate.mean)
+    mean = np.nanmean(estimate.mean, axis=0)
+    squares = np.nan_to_num(estimate.mean - mean) ** 2
+    edges = np.unique(np.linspace(0, count, ENVELOPES + 1).astype(int))
+    local = np.add.reduceat(squares, edges[:-1]) / np.diff(edges)[:, None]
+    parts = mismatch**2 * (local + squares.mean(axis=0)) / 2 + (min(mismatch, STATIC_MISMATCH) * mean) ** 2
+    middles = (edges[1:] + edges[:-1] - 1) / 2
+    added = np.column_stack([np.interp(np.arange(count), middles, column) for column in parts.T])
+
+    covariance = estimate.covariance
+    if covariance is not None:
+        covariance = scale**2 * covariance + added[:, :, None] * np.eye(len(mean))
+    std = np.sqrt((scale * estimate.std) ** 2 + added)
+    return replace(estimate, std=std, covariance=covariance, mismatch=mismatch)

@@ -1,0 +1,106 @@
+"""A model's natural frequencies and damping ratios as parameters of the sensors' spectrum.
+
+Raising mode r's stiffness by dk and its damping by dc is the modal force -(dk + s dc) q_r. With P_r the sensors'
+response to that force and Q_r the mode's response to the inputs, their response to the inputs changes by
+-P_r (dk + s dc) Q_r.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from vsense.filtering.whittle import Belief
+from vsense.statespace.arrays import Array
+from vsense.statespace.model import Coupling, Model
+from vsense.statespace.response import transfer
+
+FREQUENCY_ERROR = 0.2
+"""No frequency is moved by more than this share."""
+FREQUENCY_FACTOR = 1.05
+DAMPING_FACTOR = 3.0
+"""One standard deviation of the priors on a mode's frequency and damping ratio, as factors."""
+DAMPING_RANGE = (1e-3, 0.2)
+FIRST_DAMPING = 0.1
+"""The search begins with peaks this broad, so that each overlaps the measured peak that it stands for."""
+MOST_MODES = 8
+
+
+class ModalResponse(NamedTuple):
+    """Transfer functions at f frequencies, for m sensors, p inputs and r tuned modes."""
+
+    sensors: Array
+    """From the inputs to the sensors, (f, m, p)."""
+    modes: Array
+    """From the inputs to the modes, (f, r, p)."""
+    by_parameter: Array
+    """-P_r (dk + s dc) per unit logarithm of each frequency, and then of each damping ratio: (f, m, 2 r)."""
+
+
+class TunedModes:
+    """The lowest modes of a continuous model that has `modal_forces`, up to the frequency `highest` in Hz.
+
+    Their parameters are the frequencies in Hz, and then the damping ratios.
+    """
+
+    def __init__(self, model: Model, highest: float) -> None:
+        assert model.modal_forces is not None
+        self.model = model
+        self.size = model.states.size // 2
+        stiffness = -model.states.state[self.size :, : self.size].diagonal()
+        omega = np.sqrt(np.maximum(stiffness, 0))
+        self.index = np.flatnonzero((omega > 0) & (omega < 2 * np.pi * highest))[:MOST_MODES]
+        self.omega = omega[self.index]
+        self.damping = -model.states.state[self.size :, self.size :].diagonal()[self.index]
+        self.forces = model.modal_forces.columns(list(self.index))
+
+    def beliefs(self) -> list[Belief]:
+        """The priors on the parameters, about the model's own values."""
+        frequencies = [
+            Belief(hertz, FREQUENCY_FACTOR, hertz / (1 + FREQUENCY_ERROR), hertz * (1 + FREQUENCY_ERROR))
+            for hertz in self.omega / (2 * np.pi)
+        ]
+        low, high = DAMPING_RANGE
+        ratios = [
+            Belief(ratio, DAMPING_FACTOR, low, max(high, ratio), first=max(FIRST_DAMPING, ratio))
+            for ratio in np.maximum(self.damping / (2 * self.omega), low)
+        ]
+        return frequencies + ratios
+
+    def possible_poles(self) -> Array:
+        """Poles in the Laplace plane that cover all the frequencies that the modes may take."""
+        omega = np.outer(self.omega, (1 + FREQUENCY_ERROR) ** np.linspace(-1, 1, 13)).ravel()
+        return omega * (1j - 0.015)
+
+    def model_at(self, parameters: Array) -> Model:
+        """The model with these frequencies and damping ratios. Its mode shapes and masses stay as they are."""
+        stiffness, damping = self._coefficients(parameters)
+        feedback = np.zeros((len(self.index), 2 * self.size))
+        rows = np.arange(len(self.index))
+        feedback[rows, self.index] = self.omega**2 - stiffness
+        feedback[rows, self.size + self.index] = self.damping - damping
+        states = self.model.states
+        return replace(self.model, states=states.split(states.stacked() + self.forces.stacked() @ feedback))
+
+    def response(self, parameters: Array, frequencies: Array) -> ModalResponse:
+        """The transfer functions of `model_at(parameters)`, at frequencies in Hz."""
+        states = self.model_at(parameters).states
+        m = len(states.sensor)
+        p = self.model.inputs.size
+        loads: Coupling = self.model.inputs.hstack(self.forces)
+        rows = np.vstack([states.sensor, np.eye(2 * self.size)[self.index]])
+        s = 2j * np.pi * frequencies
+        response = transfer(states.state, loads.state, rows, s)
+        response[:, :m] += loads.sensor
+
+        stiffness, damping = self._coefficients(parameters)
+        viscous = s[:, None] * damping
+        by_force = -response[:, :m, p:]
+        by_parameter = np.concatenate([by_force * (2 * stiffness + viscous)[:, None], by_force * viscous[:, None]], 2)
+        return ModalResponse(response[:, :m, :p], response[:, m:, :p], by_parameter)
+
+    def _coefficients(self, parameters: Array) -> tuple[Array, Array]:
+        """Each mode's stiffness and damping per unit mass."""
+        hertz, ratios = np.split(parameters, 2)
+        omega = 2 * np.pi * hertz
+        return omega**2, 2 * ratios * omega

@@ -1,0 +1,120 @@
+"""The sensors' cross-spectra, averaged over bands that are narrow only where the spectrum can change quickly."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vsense.errors import UnworkableError
+from vsense.statespace.arrays import Array, interpolate_gaps
+
+FEWEST_SAMPLES = 16
+RELATIVE_WIDTH = 0.08
+"""No band is wider than this share of its frequency."""
+SHORT_GAP = 8
+"""A gap of up to this many samples is interpolated. Around a longer one, the other sensors count without it."""
+MOST_PATTERNS = 4
+"""How many different sets of working sensors are used, the most frequent first."""
+RAMP_SAMPLES = 256
+RAMP_PERIODS = 4
+"""The taper rises over the longer of these samples and periods of the lowest peak, or an eighth of the record."""
+NODE_WEIGHTS = np.array([1, 4, 1]) / 6
+"""The weights with which a spectrum at a band's three `frequencies` gives its expected `power`."""
+
+
+class Periodogram(NamedTuple):
+    """Averages over b frequency bands, for m sensors. Densities are two-sided and per Hz: white noise gives R dt."""
+
+    frequencies: Array
+    """(b, 3), Hz: each band's lower end, middle and upper end, widened by the taper's leakage."""
+    power: Array
+    """(b, m, m): the mean cross-spectral density, zero for sensors that are not `seen`."""
+    count: Array
+    """(b,): how many independent complex values each average stands for."""
+    seen: Array
+    """(b, m): the sensors that worked in the part of the record that the band comes from."""
+
+
+def periodogram(y: Array, dt: float, peaks: Array, highest: float = np.inf) -> Periodogram:
+    """The band averages of a whole record, less its mean. All parts count alike, but for short tapers at the ends.
+
+    Args:
+        y: The readings (samples, m), with NaN in gaps.
+        dt: The step, s.
+        peaks: Where the spectrum may be sharp, as poles in the Laplace plane, rad/s.
+        highest: The highest frequency to use, Hz.
+    """
+    from scipy.fft import next_fast_len, rfft
+
+    missing = np.isnan(y)
+    if (~missing).any(axis=1).sum() < FEWEST_SAMPLES:
+        raise UnworkableError(f"too short: tuning needs at least {FEWEST_SAMPLES} samples")
+    filled = np.array([interpolate_gaps(column) for column in y.T])
+    size = next_fast_len(len(y), real=True)
+    spacing = 1 / (size * dt)
+    bins = max(2, int(min((size + 1) // 2, highest / spacing)))
+    edges = _band_edges(bins, spacing, dt, peaks)
+    widths = np.diff(edges)
+    middles = (edges[1:] + edges[:-1] - 1) / 2
+    slowest = np.abs(peaks.imag[peaks.imag != 0]).min(initial=np.inf)
+    ramp = max(RAMP_SAMPLES, round(RAMP_PERIODS * 2 * np.pi / slowest / dt))
+
+    parts = []
+    for seen, runs in working_sets(missing):
+        taper = np.zeros(len(y))
+        for start, stop in runs:
+            taper[start:stop] = _tukey(stop - start, ramp)
+        energy = taper @ taper
+        centred = filled - (filled @ taper / taper.sum())[:, None]
+        spectrum = rfft(centred * taper * seen[:, None], size).T
+        sums = np.array([band.T @ band.conj() for band in np.split(spectrum, edges)[1:-1]])
+        # A taper mixes in about one bin to either side, of a transform as long as a run.
+        leakage = size * len(runs) / np.count_nonzero(taper)
+        reach = np.sqrt((widths**2 - 1) / 4 + leakage**2)
+        nodes = np.maximum(middles[:, None] + reach[:, None] * [-1, 0, 1], 0.25) * spacing
+        power = sums * (dt / energy / widths)[:, None, None]
+        parts.append((nodes, power, widths * energy / size, np.tile(seen, (len(widths), 1))))
+    return Periodogram(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+
+def _band_edges(bins: int, spacing: float, dt: float, peaks: Array) -> Array:
+    """The first bin of each band, and the end of the last. Bands narrow towards each peak, down to its own width."""
+    rate = 1 / dt
+    folded = np.abs((np.abs(peaks.imag) / (2 * np.pi) + rate / 2) % rate - rate / 2)
+    centres = folded / spacing
+    half_widths = np.abs(peaks.real) / (2 * np.pi * spacing)
+    sharp = half_widths < RELATIVE_WIDTH * centres
+    features = set(zip(centres[sharp].tolist(), half_widths[sharp].tolist(), strict=True))
+    edges = [1]
+    while edges[-1] < bins:
+        start = edges[-1]
+        allowed = [max(half_width, abs(centre - start) / 2) for centre, half_width in features]
+        width = min([RELATIVE_WIDTH * start, *allowed])
+        edges.append(min(bins, start + max(1, int(width))))
+    return np.array(edges)
+
+
+def working_sets(missing: Array) -> list[tuple[Array, list[tuple[int, int]]]]:
+    """The sets of sensors that work together for longest, each with its runs of samples as (start, stop)."""
+    count, sensors = missing.shape
+    whole = [(~missing.all(axis=0), [(0, count)])]
+    if not missing.any():
+        return whole
+    working = np.ones((count, sensors), bool)
+    for sensor, gaps in enumerate(missing.T):
+        ends = np.flatnonzero(np.diff(gaps, prepend=False, append=False)).reshape(-1, 2)
+        for start, stop in ends[ends[:, 1] - ends[:, 0] > SHORT_GAP]:
+            working[start:stop, sensor] = False
+    changes = (1 + np.flatnonzero((working[1:] != working[:-1]).any(axis=1))).tolist()
+    runs: dict[tuple[bool, ...], list[tuple[int, int]]] = {}
+    for start, stop in zip([0, *changes], [*changes, count], strict=True):
+        if stop - start >= FEWEST_SAMPLES and working[start].any():
+            runs.setdefault(tuple(working[start]), []).append((start, stop))
+    longest = sorted(runs, key=lambda seen: -sum(stop - start for start, stop in runs[seen]))
+    return [(np.array(seen), runs[seen]) for seen in longest[:MOST_PATTERNS]] or whole
+
+
+def _tukey(length: int, ramp: int) -> Array:
+    """Ones, with a raised cosine at each end."""
+    ramp = min(ramp, length // 8)
+    rise = np.sin(np.pi / 2 * (np.arange(ramp) + 0.5) / ramp) ** 2
+    return np.concatenate([rise, np.ones(length - 2 * ramp), rise[::-1]])
