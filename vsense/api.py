@@ -1,13 +1,12 @@
 """The commands as functions, for notebooks and scripts."""
 
 import json
-import shutil
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vsense.errors import InputError
-from vsense.files import SHIPPED
 from vsense.pipeline.check import Check, check_study
 from vsense.pipeline.config import read_studies, results_store
 from vsense.pipeline.jobs import JobError
@@ -20,25 +19,44 @@ from vsense.report.index import write_index
 from vsense.report.selection import checked_views
 from vsense.studies.document import Document
 from vsense.studies.outline import Outline
-from vsense.studies.study import find_study, read_header
+from vsense.studies.study import Study, find_study, read_header
 
 if TYPE_CHECKING:
     import xarray as xr
 
 Overrides = Mapping[str, Any] | None
+AnyStudy = str | Path | Mapping[str, Any]
+UNNAMED = "study"
+"""The name of a study that is given as a mapping."""
 
 
 def run(
-    study: str | Path,
+    study: AnyStudy,
     *,
     results: str | Path | None = None,
     cores: int | None = None,
     overrides: Overrides = None,
     profile: str | None = None,
     quiet: bool = False,
+    name: str | None = None,
 ) -> "xr.Dataset":
-    """Compute what is missing, write the report, and return the cube. `overrides` are values by dotted path."""
-    job = Run(read_studies([study], overrides), results_store(results), cluster=on_cluster(profile))
+    """Compute what is missing, write the report, and return the cube.
+
+    Args:
+        study: A YAML file, a shipped study's name, or a mapping with the same keys. A mapping may hold numpy
+            values, tuples, ranges, paths and estimators; its relative paths start at the working folder.
+        results: The folder for results; by default that of config/config.yaml, or `results`.
+        cores: How many cases to compute at once; by default one per core.
+        overrides: Values by dotted path, which replace the study's.
+        profile: A Snakemake profile, such as `slurm`.
+        quiet: Print neither the progress nor the summary.
+        name: The folder within `results` of a study that is a mapping; by default `study`.
+
+    Example:
+        cube = vsense.run("example", overrides={"sweep.record.seed": range(3)})
+        cube["nrmse"].mean("record.seed")
+    """
+    job = Run([_read(study, overrides, name)], results_store(results), cluster=on_cluster(profile))
     job.begin()
     try:
         code = job.snakemake(cores, profile, (), progress=not quiet)
@@ -54,7 +72,7 @@ def run(
 
 
 def open_cube(study: str | Path, *, results: str | Path | None = None) -> "xr.Dataset":
-    """The stored cube of a study, lazily."""
+    """The stored cube of a study, given by its name or its file. Values are read when they are needed."""
     from vsense.studies import cube
 
     return cube.open_cube(results_store(results).cube(_name(study)))
@@ -94,30 +112,45 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
     return folder / "report.html"
 
 
-def check(study: str | Path, *, overrides: Overrides = None) -> Check:
-    """Validate every case, and say whether the sensors can do the job. Print the result."""
-    return check_study(read_studies([study], overrides)[0], results_store(None))
+def check(study: AnyStudy, *, overrides: Overrides = None) -> Check:
+    """Validate every case, and say whether the sensors can do the job. Print the result, or let a notebook show it.
+
+    The arguments are those of `run`.
+    """
+    return check_study(_read(study, overrides), results_store(None))
 
 
-def status(study: str | Path, *, results: str | Path | None = None, overrides: Overrides = None) -> Status:
-    """Count the cached, missing and failed cases, with reasons. Print the result."""
+def status(
+    study: AnyStudy, *, results: str | Path | None = None, overrides: Overrides = None, name: str | None = None
+) -> Status:
+    """Count the cached, missing and failed cases, with reasons. Print the result, or let a notebook show it.
+
+    The arguments are those of `run`.
+    """
     store = results_store(results)
-    return study_status(plan_study(read_studies([study], overrides)[0], store), store)
+    return study_status(plan_study(_read(study, overrides, name), store), store)
 
 
-def init(folder: str | Path = ".") -> Path:
-    """Make a working folder with a commented example, and return the example. It overwrites nothing."""
-    example, config = Path(folder, "config", "studies", "example.yaml"), Path(folder, "config", "config.yaml")
-    for path in example, config:
-        if path.exists():
-            raise InputError(f"{path} exists already; choose another folder")
-    try:
-        example.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(SHIPPED / "config" / "studies" / "example.yaml", example)
-        config.write_text("# What `vsense run` does when no study is named.\nstudies: [example]\nresults: results\n")
-    except OSError as error:
-        raise InputError(f"{folder}: cannot make a working folder here: {error.strerror}") from None
-    return example
+def init(folder: str | Path = ".", *, study: str | Path | None = None) -> Path:
+    """Make a working folder, and return the study file in it. It overwrites nothing.
+
+    Args:
+        folder: It is made if it does not exist.
+        study: A shipped study's name, or a file, to start from; by default a commented example.
+    """
+    from vsense.cli.scaffold import start_folder
+
+    return start_folder(Path(folder), study)
+
+
+def _read(study: AnyStudy, overrides: Overrides, name: str | None = None) -> Study:
+    if isinstance(study, Mapping):
+        return Study.of(study, name or UNNAMED, overrides)
+    if not isinstance(study, str | os.PathLike):
+        raise InputError(f"a study is a file, a shipped study's name or a mapping, not a {type(study).__name__}")
+    if name:
+        raise InputError("`name` is for a study that is given as a mapping; a file gives its own")
+    return read_studies([study], overrides)[0]
 
 
 def _name(study: str | Path) -> str:

@@ -6,6 +6,7 @@ import os
 import shlex
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from pydantic import ValidationError
 
 from vsense import api
 from vsense.errors import InputError
+from vsense.files import write_text
 from vsense.formats.records.base import FileOptions
 from vsense.pipeline import tidy
 from vsense.pipeline.check import check_study
@@ -24,6 +26,7 @@ from vsense.pipeline.status import study_status
 from vsense.records.inspection import describe_file
 from vsense.report.text import number, one_line
 from vsense.studies.document import Document
+from vsense.studies.study import shipped_studies
 
 
 def _overrides(arguments: Namespace) -> dict[str, Any]:
@@ -109,10 +112,36 @@ def consolidate(arguments: Namespace) -> int:
 
 
 def init(arguments: Namespace) -> int:
-    example = api.init(arguments.folder)
+    example = api.init(arguments.folder, study=arguments.study)
     step = "" if arguments.folder == "." else f"cd {shlex.quote(arguments.folder)} && "
-    print(f"Wrote {example}. Read it, then: {step}vsense run")
+    name = f" {shlex.quote(example.stem)}" if arguments.study else ""
+    print(f"Wrote {example}. Read it, then: {step}vsense run{name}")
     return 0
+
+
+def list_studies(arguments: Namespace) -> int:
+    rows = []
+    for name, path in shipped_studies().items():
+        study = Document.read(path).data
+        rows.append([name, study.get("title", "") + (" (needs public data)" if "data_source" in study else "")])
+    _print_columns(rows)
+    print("\nRun one with `vsense run NAME`, or copy it with `vsense init --from NAME`.")
+    return 0
+
+
+def schema(arguments: Namespace) -> int:
+    from vsense.cli.scaffold import schema_text
+
+    if arguments.file:
+        write_text(Path(arguments.file), schema_text())
+    else:
+        print(schema_text(), end="")
+    return 0
+
+
+def _print_columns(rows: list[list[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    print("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
 
 
 def inspect(arguments: Namespace) -> int:
@@ -128,6 +157,19 @@ def inspect(arguments: Namespace) -> int:
     for c in channels:
         sizes = ["?" if c[key] is None else number(c[key], 6) for key in ("dt", "std")]
         rows.append([one_line(c["name"]), one_line(c["unit"]), str(c["samples"]), str(c["gaps"]), *sizes])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    print("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
+    _print_columns(rows)
     return 0
+
+
+COMMANDS: dict[str, Callable[[Namespace], int]] = {
+    "run": run,
+    "report": report,
+    "check": check,
+    "status": status,
+    "clean": clean,
+    "consolidate": consolidate,
+    "init": init,
+    "list": list_studies,
+    "inspect": inspect,
+    "schema": schema,
+}

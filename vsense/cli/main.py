@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from vsense import __version__
+from vsense.cli.completion import SHELLS, complete_study, shell_code
 from vsense.errors import InputError
 
 
@@ -17,6 +18,7 @@ def _count(text: str) -> int | None:
 
 
 def parser() -> argparse.ArgumentParser:
+    """The commands and their options."""
     top = argparse.ArgumentParser(
         prog="vsense",
         description="Parameter studies of Kalman-filter virtual sensing.",
@@ -29,7 +31,7 @@ def parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
         if "studies" in options:
             about = "a YAML file or a shipped study's name (default: those in config/config.yaml)"
-            sub.add_argument("studies", nargs="*", metavar="STUDY", help=about)
+            _takes_studies(sub.add_argument("studies", nargs="*", metavar="STUDY", help=about))
         if "results" in options:
             sub.add_argument("--results", metavar="DIR", help="the results folder (default: results)")
         if "set" in options:
@@ -41,37 +43,68 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("--cores", type=_count, metavar="N", help="how many cases to compute at once (default: all)")
     run.add_argument("--profile", metavar="P", help="a Snakemake profile: slurm, or your own by name or folder")
     run.epilog = "Arguments after -- go to Snakemake, whose own output is then shown."
+
     command("report", "write tables and figures from stored cubes; computes no case", "studies", "results")
     command("check", "validate a study, count its cases, and say whether the sensors can do the job", "studies", "set")
     command("status", "list cached, missing and failed cases, with reasons", "studies", "results", "set")
+
     clean = command("clean", "show the cached results that no study refers to, and offer to remove them", "results")
     about = "count these as their files are now; any other study in the results folder counts as it last ran"
-    clean.add_argument("studies", nargs="*", metavar="STUDY", help=about)
+    _takes_studies(clean.add_argument("studies", nargs="*", metavar="STUDY", help=about))
     clean.add_argument("--yes", action="store_true", help="remove them without asking")
     command("consolidate", "join a study's case files into one; reruns stay incremental", "studies", "results", "set")
+
     init = command("init", "make a working folder with a commented example")
     init.add_argument("folder", nargs="?", default=".", metavar="DIR", help="default: the current folder")
+    start = init.add_mutually_exclusive_group()
+    about = "start from a copy of this study instead; see `vsense list`"
+    _takes_studies(start.add_argument("--from", dest="study", metavar="STUDY", help=about))
+    command("list", "list the shipped studies")
+
     inspect = command("inspect", "show what a measurement file holds", "set")
     inspect.add_argument("file", metavar="FILE")
     inspect.add_argument("--json", action="store_true", help="print JSON")
+
+    schema = command("schema", "write the JSON Schema with which editors complete and check a study file")
+    schema.add_argument("file", nargs="?", metavar="FILE", help="default: print it")
+    completion = command("completion", "print the code that makes a shell complete vsense's commands")
+    completion.add_argument("shell", choices=SHELLS)
+    completion.epilog = 'For bash, put this line in ~/.bashrc: eval "$(vsense completion bash)"'
     return top
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+def _takes_studies(argument: argparse.Action) -> None:
+    argument.completer = complete_study  # type: ignore[attr-defined]
+
+
+def _arguments(words: list[str]) -> argparse.Namespace:
+    top = parser()
+    if "_ARGCOMPLETE" in os.environ:
+        import argcomplete
+
+        argcomplete.autocomplete(top)
     split = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
-    arguments, rest = parser().parse_known_args(words[:split])
+    arguments, rest = top.parse_known_args(words[:split])
     if rest and (not hasattr(arguments, "studies") or any(word.startswith("-") for word in rest)):
-        parser().error(f"unrecognized arguments: {' '.join(rest)}")
+        top.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:  # Studies that are named after an option.
         arguments.studies += rest
     arguments.snakemake = words[split + 1 :]
+    return arguments
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    arguments = _arguments(list(sys.argv[1:] if argv is None else argv))
+    if arguments.command == "completion":  # It runs whenever a shell starts, so it must not wait for the imports.
+        print(shell_code(arguments.shell))
+        return 0
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     from vsense.cli import commands
 
     try:
-        status: int = getattr(commands, arguments.command)(arguments)
+        status: int = commands.COMMANDS[arguments.command](arguments)
         sys.stdout.flush()
     except InputError as error:
         print(f"vsense: {error}", file=sys.stderr)
