@@ -72,14 +72,7 @@ def steady_error(truth: Truth, estimator: SteadyState) -> Array:
     if spectral_radius(estimator.step[:n, :n]) > 1 - MARGIN / 100:
         raise UnworkableError("no steady state: the estimator's error does not decay")
 
-    # A smoother adds C r[k] to the error, where r[k-1] = F r[k] + H innovation[k]. A filter has no r.
-    if estimator.cross is None or estimator.backward is None:
-        C = np.zeros((len(error), 0))
-        F = np.zeros((0, 0))
-        H = np.zeros((0, len(innovation)))
-    else:
-        C = estimator.cross
-        F, H = np.hsplit(estimator.backward, [n])
+    C, F, H = _backward_pass(estimator, len(error), len(innovation))
 
     # r[k] is X s[k+1], plus a sum over the noise still to come.
     A, B, _ = system.split(system.step)
@@ -95,6 +88,58 @@ def steady_error(truth: Truth, estimator: SteadyState) -> Array:
         mean_square += amplitude**2 if z == 1 else amplitude**2 / 2
     is_estimated = np.isfinite(estimator.step[n : n + len(error)]).all(axis=1)
     return np.where(is_estimated & truth.has_reference, np.sqrt(mean_square), np.nan)
+
+
+def _backward_pass(estimator: SteadyState, columns: int, sensors: int) -> tuple[Array, Array, Array]:
+    """C, F and H: a smoother adds C r[k] to the error, where r[k-1] = F r[k] + H innovation[k]. A filter has no r."""
+    if estimator.cross is None or estimator.backward is None:
+        return np.zeros((columns, 0)), np.zeros((0, 0)), np.zeros((0, sensors))
+    F, H = np.hsplit(estimator.backward, [estimator.states])
+    return estimator.cross, F, H
+
+
+class Spectra(NamedTuple):
+    """One-sided power spectral densities, (lines, columns), at `frequencies` in Hz."""
+
+    frequencies: Array
+    estimate: Array
+    truth: Array
+
+
+def steady_spectra(truth: Truth, estimator: SteadyState) -> Spectra:
+    """The spectra of each estimate and of its truth. They are NaN under a tone, which has no density."""
+    system, error, innovation = _with_estimator(truth, estimator)
+    A, B, _ = system.split(system.step)
+    frequencies = _lines_through_peaks(np.linalg.eigvals(A), truth.dt)
+    z = np.exp(2j * np.pi * frequencies * truth.dt)
+    states = resolvent(A, B, z)
+    z = z[:, None, None]
+
+    def response(rows: Array) -> Array:
+        by_state, by_noise, _ = system.split(rows)
+        return np.asarray(by_state @ states + by_noise)
+
+    C, F, H = _backward_pass(estimator, len(error), len(innovation))
+    backward = np.linalg.solve(np.eye(len(F)) - z * F, z * (H @ response(innovation)))
+    true = response(system.targets) * z**-estimator.delay
+    estimated = true + response(error) + C @ backward
+
+    is_estimated = np.isfinite(estimator.step[estimator.states : estimator.states + len(error)]).all(axis=1)
+    has_tone = any(frequency and amplitude for spectrum in truth.spectra for frequency, amplitude in spectrum.tones)
+    valid = is_estimated & truth.has_reference & (not has_tone)
+    densities = (2 * truth.dt * np.sum(np.abs(each) ** 2, axis=2) for each in (estimated, true))
+    return Spectra(frequencies, *(np.where(valid, density, np.nan) for density in densities))
+
+
+def _lines_through_peaks(poles: Array, dt: float) -> Array:
+    """Frequencies up to half the sampling rate, close enough together about each lightly damped pole."""
+    nyquist = 0.5 / dt
+    continuous = np.log(poles[(poles.imag >= 0) & (np.abs(poles) > 0.01)].astype(complex)) / (2 * np.pi * dt)
+    lowest = np.abs(continuous).min(initial=nyquist) / 100
+    lines = [np.geomspace(lowest, nyquist, 150)]
+    for pole in continuous[np.abs(continuous.real) < 0.2 * continuous.imag]:
+        lines.append(pole.imag + pole.real * np.sinh(np.linspace(-4, 4, 33)))
+    return np.unique(np.clip(np.concatenate(lines), 0, nyquist))
 
 
 def _with_estimator(truth: Truth, estimator: SteadyState) -> tuple[_System, Array, Array]:

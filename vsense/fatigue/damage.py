@@ -24,6 +24,8 @@ class Fatigue(Settings):
     """Gives `damage`, for every stress and each target in `stress_factors`."""
     stress_factors: dict[str, Positive] = Field(default_factory=dict)
     """By target, the stress in Pa per unit of it: a concentration factor, or one over a section modulus."""
+    spectral: bool = False
+    """On a `stationary` record, give `del` and `del_error` from the spectra of the estimate and the truth."""
 
     def factor(self, name: str, unit: str) -> float:
         """The stress per unit of a target; NaN if the target has no damage."""
