@@ -9,12 +9,21 @@ from vsense.cache.keys import content_key
 from vsense.cache.physics import plant
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
-from vsense.diagnostics.record_free import Truth, signal_moments, steady_error
+from vsense.diagnostics.record_free import Spectra, Truth, signal_moments, steady_error, steady_spectra
 from vsense.errors import InputError, Repaired, UnworkableError
 from vsense.estimators.base import Estimator
+from vsense.fatigue.damage import Fatigue
+from vsense.fatigue.spectral import equivalent_ranges
 from vsense.filtering.results import Estimate, Fitted, SteadyState
 from vsense.scenarios.doubts import Doubts
-from vsense.scenarios.estimation import Blocks, empty_result, estimate_block, observe, stages_of
+from vsense.scenarios.estimation import (
+    Blocks,
+    empty_result,
+    estimate_block,
+    estimates_without_model,
+    observe,
+    stages_of,
+)
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Scenario
 from vsense.statespace.arrays import spectral_radius
@@ -48,24 +57,11 @@ def run_case(case: Case, keep: Collection[str] = (), store: Store | None = None)
     """
     result = empty_result(case)
     try:
-        scenario, model, data = observe(case, store, result)
-        describe_model(scenario, model, result, "curves" in keep)
-        if "curves" in keep:
-            describe_structure(scenario, plant(scenario.structure, store, scenario.model_error), result)
-        doubts = Doubts(scenario, model, result)
-        if isinstance(data, Truth):
-            steady = scenario.estimator.steady_state(model)
-            doubts.of_filter(steady)
-            _score_without_record(steady, data, result)
+        if case.estimator.needs_model:
+            _run_with_model(case, keep, store, result)
         else:
-            first = next(data)
-            estimates = _estimates(scenario, model, chain([first], data), doubts, result, store)
-            score(scenario, estimates, result, "histories" in keep)
-            if "fits" in keep:
-                add_fits(case, scenario, *first, result, store)
-            if "states" in keep:
-                add_modal_states(case, scenario, model, *first, result, store)
-        doubts.of_scores()
+            blocks = (Block(*block) for block in estimates_without_model(case, store, result))
+            score(case, blocks, result, "histories" in keep)
     except UnworkableError as reason:
         result.status = str(reason)
     except InputError as error:
@@ -76,6 +72,27 @@ def run_case(case: Case, keep: Collection[str] = (), store: Store | None = None)
     if "curves" not in keep:
         result.arrays = {name: values for name, values in result.arrays.items() if name not in CURVES}
     return result
+
+
+def _run_with_model(case: Case, keep: Collection[str], store: Store | None, result: Result) -> None:
+    scenario, model, data = observe(case, store, result)
+    describe_model(scenario, model, result, "curves" in keep)
+    if "curves" in keep:
+        describe_structure(scenario, plant(scenario.structure, store, scenario.model_error), result)
+    doubts = Doubts(scenario, model, result)
+    if isinstance(data, Truth):
+        steady = scenario.estimator.steady_state(model)
+        doubts.of_filter(steady)
+        _score_without_record(steady, data, result)
+    else:
+        first = next(data)
+        estimates = _estimates(scenario, model, chain([first], data), doubts, result, store)
+        score(scenario, estimates, result, "histories" in keep)
+        if "fits" in keep:
+            add_fits(case, scenario, *first, result, store)
+        if "states" in keep:
+            add_modal_states(case, scenario, model, *first, result, store)
+    doubts.of_scores()
 
 
 def _note_for_cube(case: Case, result: Result) -> None:
@@ -97,7 +114,7 @@ def steady_form(estimator: Estimator, model: Model) -> SteadyState | None:
         return None
 
 
-def _score_without_record(steady: SteadyState, truth: Truth, result: Result) -> None:
+def _score_without_record(scenario: Scenario, steady: SteadyState, truth: Truth, result: Result) -> None:
     _add_steady(steady, result)
     with np.errstate(divide="ignore", invalid="ignore"):
         errors = steady_error(truth, steady)
@@ -105,6 +122,16 @@ def _score_without_record(steady: SteadyState, truth: Truth, result: Result) -> 
         for column, (error, size) in enumerate(zip(errors, sizes, strict=True)):
             nrmse = error / size if size else np.nan
             result.add(column, {"rmse": error, "mse": error**2, "nrmse": nrmse, "predicted_std": steady.std[column]})
+    if scenario.fatigue.spectral:
+        _add_spectral_fatigue(scenario.fatigue, steady_spectra(truth, steady), result)
+
+
+def _add_spectral_fatigue(fatigue: Fatigue, spectra: Spectra, result: Result) -> None:
+    loads = equivalent_ranges(spectra.frequencies, spectra.estimate, fatigue.exponent, fatigue.frequency)
+    true_loads = equivalent_ranges(spectra.frequencies, spectra.truth, fatigue.exponent, fatigue.frequency)
+    for column, (load, true_load) in enumerate(zip(loads, true_loads, strict=True)):
+        error = load / true_load - 1 if true_load else np.nan
+        result.add(column, {"del": load, "reference_del": true_load, "del_error": error})
 
 
 def _estimates(
