@@ -87,7 +87,10 @@ class Doubts:
             self._warn("hardly seen", self._hardly_seen(estimate.mean[first:], estimate.std[rows]))
         # A sensor's fault is the better explanation of large innovations.
         if estimate.innovations is not None and "agreement" not in self._raised:
-            self._warn("innovations", self._surprises(estimate.innovations[rows]))
+            innovations = estimate.innovations[rows]
+            if self.scenario.parameters:  # They are large by rights until the parameters are learnt.
+                innovations = innovations[len(innovations) // 2 :]
+            self._warn("innovations", self._surprises(innovations))
         self._reference_means = np.fmax(self._reference_means, np.abs(samples.reference[rows].mean(axis=0)))
 
     def of_scores(self) -> None:
@@ -182,7 +185,7 @@ class Doubts:
         if not names:
             return None
         return (
-            f"The innovations of {_named('sensor', names)} are up to {np.nanmax(sizes):.3g} times their predicted "
+            f"The innovations of {_named('sensor', names)} are up to {np.nanmax(sizes):.0f} times their predicted "
             "size, so the band is too narrow. Check the model and the sensors' noise, allow larger inputs, or give "
             "model_uncertainty."
         )
