@@ -91,7 +91,7 @@ def main() -> None:
     print(f"sound records with a warning: {len(alarms)} of {records}, seeds {alarms}")
     named = sum(each.verdict == "named" for each in harmful)
     with Targets() as targets:
-        targets.at_least("harmful faults whose sensor is named", named / len(harmful), 0.95)
+        targets.at_most("harmful faults whose sensor is not named", 1 - named / len(harmful), 0.05)
         targets.at_most("sound records with a warning", len(alarms) / records, 0.02)
 
 

@@ -10,9 +10,9 @@ from vsense.diagnostics.spectra import band_spectra
 from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.model import Model
 
-LIMIT = 1.2
+LIMIT = 1.3
 """A larger disagreement is reported if the fault of one channel explains it."""
-OMISSION_LIMIT = 1.5
+OMISSION_LIMIT = 1.6
 """A larger one is reported if it goes away without one channel."""
 UNEXPLAINED_LIMIT = 2.5
 """A larger one is reported in any case."""
