@@ -83,7 +83,7 @@ def _run_with_model(case: Case, keep: Collection[str], store: Store | None, resu
     if isinstance(data, Truth):
         steady = scenario.estimator.steady_state(model)
         doubts.of_filter(steady)
-        _score_without_record(steady, data, result)
+        _score_without_record(scenario, steady, data, result)
     else:
         first = next(data)
         estimates = _estimates(scenario, model, chain([first], data), doubts, result, store)
