@@ -24,6 +24,9 @@ class Fatigue(Settings):
     """Gives `damage`, for every stress and each target in `stress_factors`."""
     stress_factors: dict[str, Positive] = Field(default_factory=dict)
     """By target, the stress in Pa per unit of it: a concentration factor, or one over a section modulus."""
+    count_unseen: bool = False
+    """Count the cycles of a random history that the sensors allow, and not those of the estimate, which lacks what no
+    sensor sees and so does too little damage. It applies to `latent_force` and `kalman`, which run once more."""
     spectral: bool = False
     """On a `stationary` record, give `del` and `del_error` from the spectra of the estimate and the truth."""
 

@@ -14,14 +14,16 @@ from vsense.cache.store import Store
 from vsense.diagnostics.record_free import Truth
 from vsense.errors import UnworkableError, within
 from vsense.estimators.base import Estimator
+from vsense.estimators.unseen import unseen_part
 from vsense.filtering.results import Estimate
 from vsense.records.base import Samples
 from vsense.records.rings import resolved_samples, resolved_sensors, rings_of
 from vsense.scenarios.model import estimator_model, problem_of
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Recast, Scenario
-from vsense.scenarios.turning import turned_back, with_companions
+from vsense.scenarios.turning import turned_back, with_companions, with_targets_of
 from vsense.statespace.model import Model
+from vsense.statespace.random import random_stream
 
 Blocks = Iterator[tuple[Samples, slice]]
 """The parts of a record, each with the rows that no other part answers for. A short record is one part."""
@@ -119,14 +121,18 @@ def estimate_block(
     scenario: Scenario, estimator: Estimator, model: Model, samples: Samples, store: Store | None
 ) -> Estimate:
     """Run the scenario's estimator, or a tuned copy of it, over one block of the record."""
+    used = model
     if samples.turn is not None:
         wider = scenario.model_copy(update={"targets": with_companions(scenario.targets)})
-        model = estimator_model(wider, samples.dt, samples.noise, store)
+        used = with_targets_of(estimator_model(wider, samples.dt, samples.noise, store), model)
     with within("estimator"):
-        problem = cast(Model, problem_of(scenario, model, store))
+        problem = cast(Model, problem_of(scenario, used, store))
         estimate = estimator.estimate(problem, samples.sensors, samples.known)
+    if scenario.fatigue.count_unseen:
+        random = random_stream(0, f"unseen.{samples.start}.{samples.time[0]}")
+        estimate = replace(estimate, unseen=unseen_part(estimate.fitted, samples.sensors, random))
     if samples.turn is not None:
-        estimate = turned_back(estimate, scenario.targets, samples.turn)
+        estimate = turned_back(estimate, model, scenario.targets, samples.turn)
     if not np.shape(estimate.mean) == np.shape(estimate.std) == samples.reference.shape:
         raise TypeError(f"{estimator.kind} must return a mean and a std of shape {samples.reference.shape}")
     if np.isinf(estimate.mean).any():

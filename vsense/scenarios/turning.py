@@ -1,13 +1,14 @@
 """Targets that stay fixed on the compass while the model turns, as a tower's model does with its nacelle."""
 
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from vsense.filtering.results import Estimate
 from vsense.records.outputs import Target
 from vsense.statespace.arrays import Array
+from vsense.statespace.model import Model
 from vsense.structures.point import Directed, Point
 
 AnyDirected = TypeVar("AnyDirected", bound=Directed)
@@ -43,26 +44,48 @@ def with_companions(targets: dict[str, Target]) -> dict[str, Target]:
     return targets | companions
 
 
-def turned_back(estimate: Estimate, targets: dict[str, Target], turn: Array) -> Estimate:
+def with_targets_of(donor: Model, model: Model) -> Model:
+    """`model`, whatever has been tuned in it, with the targets of another model of the same structure and loads."""
+    changes: dict[str, Any] = {"shapes": donor.shapes}
+    for key in "states", "inputs", "known", "disturbances", "modal_forces":
+        if getattr(model, key) is not None:
+            changes[key] = replace(getattr(model, key), target=getattr(donor, key).target)
+    changes["alternatives"] = tuple(map(with_targets_of, donor.alternatives, model.alternatives))
+    return replace(model, **changes)
+
+
+def turned_back(estimate: Estimate, model: Model, targets: dict[str, Target], turn: Array) -> Estimate:
     """The estimate of `targets`, from that of `with_companions(targets)` on a model that turns.
 
     Args:
+        model: The one that has `targets` alone.
         turn: How far the model has turned clockwise from where `targets` have it, in rad: (samples,).
     """
     fixed = np.flatnonzero([target.heading is not None for target in targets.values()])
     quarter = len(targets) + np.arange(len(fixed))
     eighth = quarter + len(fixed)
+    companions = np.concatenate([quarter, eighth])
     cosine = np.cos(turn)[:, None]
     sine = np.sin(turn)[:, None]
 
-    mean = estimate.mean.copy()
-    mean[:, fixed] = cosine * mean[:, fixed] + sine * mean[:, quarter]
+    def on_compass(histories: Array) -> Array:
+        found = np.delete(histories, companions, axis=1)
+        found[:, fixed] = cosine * histories[:, fixed] + sine * histories[:, quarter]
+        return found
+
     variance = estimate.std**2
     covariance = variance[:, eighth] - (variance[:, fixed] + variance[:, quarter]) / 2
     mixed = cosine**2 * variance[:, fixed] + sine**2 * variance[:, quarter] + 2 * cosine * sine * covariance
     # The three variances are those of one 2 x 2 covariance, so only rounding can take this below zero.
     variance[:, fixed] = np.maximum(mixed, 0)
 
-    companions = np.concatenate([quarter, eighth])
-    std = np.sqrt(np.delete(variance, companions, axis=1))
-    return replace(estimate, mean=np.delete(mean, companions, axis=1), std=std, covariance=None, steady=None)
+    fitted = estimate.fitted and estimate.fitted._replace(model=with_targets_of(model, estimate.fitted.model))
+    return replace(
+        estimate,
+        mean=on_compass(estimate.mean),
+        std=np.sqrt(np.delete(variance, companions, axis=1)),
+        unseen=None if estimate.unseen is None else on_compass(estimate.unseen),
+        fitted=fitted,
+        covariance=None,
+        steady=None,
+    )

@@ -33,6 +33,8 @@ class History(NamedTuple):
     mean: Array
     std: Array
     reference: Array
+    counted: Array
+    """The history whose cycles are counted: `mean`, or a likelier one about it."""
 
 
 def score(scenario: Scenario, blocks: Iterable[Block], result: Result, keep_histories: bool) -> None:
@@ -73,14 +75,16 @@ def score(scenario: Scenario, blocks: Iterable[Block], result: Result, keep_hist
 
 
 def _histories(block: Block, rows: slice) -> list[History]:
-    parts = block.estimate.mean, block.estimate.std, block.samples.reference
+    samples, estimate, _ = block
+    counted = estimate.mean if estimate.unseen is None else estimate.mean + estimate.unseen
+    parts = estimate.mean, estimate.std, samples.reference, counted
     by_quantity = [np.ascontiguousarray(part[rows].T) for part in parts]
     return [History(*quantity) for quantity in zip(*by_quantity, strict=True)]
 
 
 def _score_first_block(block: Block, rows: slice, histories: list[History], result: Result) -> None:
     for column, history in enumerate(histories):
-        result.add(column, compare(*history, block.samples.dt))
+        result.add(column, compare(history.mean, history.std, history.reference, block.samples.dt))
     innovations = block.estimate.innovations
     if innovations is not None:
         seen = ~np.isnan(innovations)
@@ -105,10 +109,10 @@ class _Signal:
         self.sizes = Moments(2)
 
     def add(self, history: History, dt: float) -> None:
-        mean, std, reference = history
+        mean, std, reference, counted = history
         # An estimator that waits for later samples leaves the last ones open, which is no gap.
         count = len(mean) - int(np.argmax(~np.isnan(mean[::-1])))
-        self.estimate.add(mean[:count], count * dt)
+        self.estimate.add(counted[:count], count * dt)
         self.reference.add(reference[:count], count * dt)
         if self.measured:
             self.sizes.add(np.array([mean, std]).T)
