@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,67 +11,133 @@ from vsense.errors import InputError
 from vsense.files import digest, read_text
 from vsense.statespace.arrays import Array
 
+_WORD = re.compile(r""""[^"]*"|'[^']*'|[^\s,]+""")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([de][-+]?\d+)?", re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    """A line of a table, without any comment."""
+
+    line: int
+    """Counted from 1."""
+    words: list[str]
+
+
+class Table(NamedTuple):
+    columns: list[str]
+    """Their names, in lower case."""
+    rows: list[Row]
+
+
+def is_number(word: str) -> bool:
+    return bool(_NUMBER.fullmatch(word))
+
 
 class InputFile:
-    def __init__(self, path: str) -> None:
-        self.path = path
-        self.lines = [line.replace(",", " ").split() for line in read_text(Path(path)).splitlines()]
+    """A file of lines that read `value name - description`, and of tables."""
 
-    def error(self, message: str, index: int | None = None) -> InputError:
-        return InputError(f"{self.path}{'' if index is None else f', line {index + 1}'}: {message}")
+    def __init__(self, path: str | Path) -> None:
+        self.path = path
+        self.rows = []
+        for number, line in enumerate(read_text(Path(path)).splitlines(), 1):
+            words = _WORD.findall(line)
+            end = next((i for i, word in enumerate(words) if word[0] in "!#%"), len(words))
+            if end:
+                self.rows.append(Row(number, [word.strip("\"'") for word in words[:end]]))
+
+    def error(self, message: str, row: Row | None = None) -> InputError:
+        return InputError(f"{self.path}, line {row.line}: {message}" if row else f"{self.path}: {message}")
 
     def _find(self, name: str) -> int | None:
-        return next((i for i, words in enumerate(self.lines) if name.lower() in map(str.lower, words[1:2])), None)
+        named = (i for i, row in enumerate(self.rows) if name.lower() in map(str.lower, row.words[1:2]))
+        return next(named, None)
 
-    def number(self, word: str, index: int) -> float:
-        try:
-            if np.isfinite(value := float(word.lower().replace("d", "e"))):
-                return value
-        except ValueError:
-            pass
-        raise self.error(f"'{word}' is not a number", index)
+    def has(self, name: str) -> bool:
+        return self._find(name) is not None
+
+    def numbers(self, row: Row, count: int) -> list[float]:
+        """The first values of a row."""
+        if len(row.words) < count:
+            raise self.error(f"this row has {len(row.words)} values, not {count}", row)
+        values = []
+        for word in row.words[:count]:
+            values.append(float(word.lower().replace("d", "e")) if is_number(word) else np.nan)
+            if not np.isfinite(values[-1]):
+                raise self.error(f"'{word}' is not a number", row)
+        return values
 
     def value(self, name: str, default: float) -> float:
         index = self._find(name)
-        return default if index is None else self.number(self.lines[index][0], index)
+        return default if index is None else self.numbers(self.rows[index], 1)[0]
 
-    def table(
-        self, count: str, first_column: str, required: bool = True
-    ) -> tuple[list[str], list[tuple[int, list[str]]]]:
-        """The column names and the numbered rows of the table whose length is the setting `count`."""
-        if (at := self._find(count)) is None:
-            if required:
-                raise self.error(f"there is no {count}; is this the right kind of file?")
-            return [], []
-        length = int(self.number(self.lines[at][0], at))
-        header = next(
-            (i for i in range(at, len(self.lines)) if re.match(first_column, "".join(self.lines[i][:1]), re.I)), None
-        )
+    def table(self, count: str, first_column: str, required: bool = True) -> Table:
+        """The table whose length is the setting `count`. A row of units may follow its columns' names."""
+        at = self._find(count)
+        if at is None and required:
+            raise self.error(f"there is no {count}; is this the right kind of file?")
+        length = int(self.value(count, 0))
+        if at is None or length <= 0:
+            return Table([], [])
+        headers = (i for i in range(at, len(self.rows)) if re.match(first_column, self.rows[i].words[0], re.IGNORECASE))
+        header = next(headers, None)
         if header is None:
-            raise self.error(f"no table follows {count}", at)
-        rows = [(i, words) for i, words in enumerate(self.lines) if i > header + 1 and words][:length]
-        if len(rows) < length or any(words[0].startswith("--") for _, words in rows):
-            raise self.error(f"the table has fewer rows than the {length} of {count}", header)
-        return self.lines[header], rows
-
-    def numbers(self, count: str, first_column: str, width: int, required: bool = True) -> Array:
-        rows = self.table(count, first_column, required)[1]
-        for index, words in rows:
-            if len(words) < width:
-                raise self.error(f"this row has {len(words)} values, not {width}", index)
-        return np.reshape([[self.number(word, i) for word in words[:width]] for i, words in rows], (-1, width))
+            raise self.error(f"no table follows {count}", self.rows[at])
+        below = self.rows[header + 1 :]
+        if below and not is_number(below[0].words[0]):
+            below = below[1:]
+        rows = below[:length]
+        if len(rows) < length or any(row.words[0].startswith("--") for row in rows):
+            raise self.error(f"the table has fewer rows than the {length} of {count}", self.rows[header])
+        if below[length:] and len(below[length].words) > 1 and all(map(is_number, below[length].words[:2])):
+            raise self.error(f"the table has more rows than the {length} of {count}", below[length])
+        return Table([word.lower() for word in self.rows[header].words], rows)
 
 
-def tower_table(path: str) -> tuple[Array, Array, Array]:
-    """An ElastoDyn tower's stations, mass per length and fore-aft stiffness, with its adjustment factors."""
+class TowerTable(NamedTuple):
+    """An ElastoDyn tower's properties, with its adjustment factors applied. Each is (stations,)."""
+
+    stations: Array
+    """Fractions of the tower's height."""
+    mass: Array
+    """In kg/m."""
+    fore_aft: Array
+    """The bending stiffness in N m2."""
+    side_to_side: Array
+    """The bending stiffness in N m2."""
+
+
+def tower_table(path: str) -> TowerTable:
+    """The distributed properties in an ElastoDyn tower file."""
     return _tower_table(path, digest(path))
 
 
 @lru_cache(maxsize=8)
-def _tower_table(path: str, content: str) -> tuple[Array, Array, Array]:
+def _tower_table(path: str, content: str) -> TowerTable:
     file = InputFile(path)
-    stations, mass, stiffness = file.numbers("NTwInpSt", "HtFract", 3).T
-    mass, stiffness = mass * file.value("AdjTwMa", 1), stiffness * file.value("AdjFASt", 1)
-    if not len(mass) or min(mass.min(), stiffness.min()) <= 0 or (np.diff(stations) < 0).any():
+    columns, rows = file.table("NTwInpSt", "HtFract")
+    wanted = ["htfract", "tmassden", "twfastif", "twssstif" if "twssstif" in columns else "twfastif"]
+    order = [columns.index(name) if name in columns else min(i, 2) for i, name in enumerate(wanted)]
+    values = np.reshape([file.numbers(row, max(order) + 1) for row in rows], (-1, max(order) + 1))
+    stations, mass, fore_aft, side_to_side = values[:, order].T
+    tower = TowerTable(
+        stations,
+        mass * file.value("AdjTwMa", 1),
+        fore_aft * file.value("AdjFASt", 1) * _tuner(file, "FAStTunr"),
+        side_to_side * file.value("AdjSSSt", 1) * _tuner(file, "SSStTunr"),
+    )
+    if not rows or np.min(tower[1:]) <= 0 or (np.diff(stations) < 0).any():
         raise file.error("the tower's stations must rise, and its mass and stiffness be positive")
-    return stations, mass, stiffness
+    if len(rows) > 1 and not np.allclose(stations[[0, -1]], [0, 1], atol=1e-3):
+        raise file.error("HtFract must run from 0 to 1")
+    return tower
+
+
+def _tuner(file: InputFile, name: str) -> float:
+    """ElastoDyn tunes the stiffness of each of its two modes. Equal factors are one on the whole tower."""
+    first = file.value(f"{name}(1)", 1)
+    if first != file.value(f"{name}(2)", 1):
+        raise file.error(
+            f"{name}(1) and {name}(2) differ, and no beam has a stiffness per mode; make them equal, "
+            "or set both to 1 and use the structure's `calibrate`"
+        )
+    return first

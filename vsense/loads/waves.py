@@ -1,6 +1,6 @@
 """An irregular sea, through linear wave theory and Morison's equation."""
 
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -16,6 +16,19 @@ from vsense.structures.point import Point
 
 G = 9.80665
 STRIPS_PER_DEPTH = 20
+SHORTEST_SEA = 600.0
+"""s. A sea is made at least this long, to resolve its spectrum's peak."""
+
+
+class Flow(NamedTuple):
+    """All that the force on a metre of a tube depends on."""
+
+    x: float
+    z: float
+    """Its height above the still surface, in m."""
+    diameter: float
+    across: float
+    """The share of the water's horizontal motion that is across the tube."""
 
 
 class Waves(Load):
@@ -32,19 +45,21 @@ class Waves(Load):
     level: Annotated[float, Unit("m")] = 0.0
     """The height of the still surface."""
     wind_speed: Annotated[Positive | None, Unit("m/s")] = None
-    """For a Pierson-Moskowitz sea that this wind has fully developed."""
+    """The wind that has fully developed a Pierson-Moskowitz sea."""
     significant_height: Annotated[Positive | None, Unit("m")] = None
-    """With `peak_period`, for a JONSWAP sea."""
+    """The significant wave height of a JONSWAP sea, which also needs `peak_period`."""
     peak_period: Annotated[Positive | None, Unit("s")] = None
     """The period at the peak of the wave spectrum."""
     peak_enhancement: Annotated[float, Field(ge=1, le=20)] = 3.3
     """JONSWAP's gamma; 1 gives the Pierson-Moskowitz shape."""
     cutoff: Annotated[Positive, Unit("Hz")] = 3.0
-    """The shortest waves."""
+    """The frequency of the shortest waves."""
     inertia_coefficient: NonNegative = 2.0
     """Morison's Cm."""
     drag_coefficient: NonNegative = 1.0
     """Morison's Cd."""
+    maccamy_fuchs: bool = False
+    """Correct the inertia force for diffraction, which matters for a pile wider than a fifth of a wavelength."""
     water_density: Annotated[Positive, Unit("kg/m3")] = 1025.0
     """The water's density."""
 
@@ -56,7 +71,7 @@ class Waves(Load):
         return self
 
     def density(self, frequency: Array) -> Array:
-        """Of the surface's elevation, in m2/Hz."""
+        """The spectral density of the surface's elevation in m2/Hz, at frequencies in Hz."""
         f = np.maximum(frequency, 1e-6)
         if self.wind_speed:
             omega = 2 * np.pi * f
@@ -81,26 +96,41 @@ class Waves(Load):
         raise InputError("waves have no single pattern, so they belong under `loads`; estimate a `distributed` load")
 
     def patterns(self, structure: Structure) -> Array:
-        return _groups(self, structure)[1]
+        return np.column_stack(list(_patterns(self, structure).values()))
 
     def histories(self, structure: Structure, count: int, dt: float, random: np.random.Generator) -> Array:
-        """Morison's force on a metre of each group of strips."""
-        size = next_fast_len(max(count, round(600 / dt)), real=True)  # Long enough to resolve the peak.
+        """Morison's force in N/m on each group of strips: (count, groups)."""
+        size = next_fast_len(max(count, round(SHORTEST_SEA / dt)), real=True)
         frequency = rfftfreq(size, dt)
         band = (frequency > 0) & (frequency < min(self.cutoff, 0.5 / dt))
-        elevation, omega = random_phases(self.density(frequency), size, dt, random)[band], 2 * np.pi * frequency[band]
-        k, h, columns = wave_number(omega, self.depth), self.depth, []
-        spectrum = np.zeros((2, len(frequency)), complex)
-        for x, z, diameter, across in _groups(self, structure)[0]:
-            decay = (np.exp(k * z) + np.exp(-k * (z + 2 * h))) / -np.expm1(-2 * k * h)
-            spectrum[0, band] = across * omega * decay * elevation * np.exp(-1j * k * x)
-            spectrum[1, band] = 1j * omega * spectrum[0, band]
-            velocity, acceleration = irfft(spectrum, size)[:, :count]
+        elevation = random_phases(self.density(frequency), size, dt, random)[band]
+        omega = 2 * np.pi * frequency[band]
+        k = wave_number(omega, self.depth)
+
+        spectra = np.zeros((2, len(frequency)), complex)
+        columns = []
+        for x, z, diameter, across in _patterns(self, structure):
+            # cosh k (z + depth) / sinh k depth, in a form that does not overflow.
+            decay = (np.exp(k * z) + np.exp(-k * (z + 2 * self.depth))) / -np.expm1(-2 * k * self.depth)
+            spectra[0, band] = across * omega * decay * elevation * np.exp(-1j * k * x)
+            spectra[1, band] = 1j * omega * spectra[0, band]
+            if self.maccamy_fuchs:
+                spectra[1, band] *= diffraction_factor(k * diameter / 2)
+            velocity, acceleration = irfft(spectra, size)[:, :count]
             inertia = self.inertia_coefficient * np.pi / 4 * diameter**2 * acceleration
-            columns.append(
-                self.water_density * (inertia + self.drag_coefficient / 2 * diameter * velocity * np.abs(velocity))
-            )
+            drag = self.drag_coefficient / 2 * diameter * velocity * np.abs(velocity)
+            columns.append(self.water_density * (inertia + drag))
         return np.column_stack(columns)
+
+
+def diffraction_factor(ka: Array) -> Array:
+    """MacCamy and Fuchs's force on an upright cylinder over Morison's with Cm = 2, for a wave exp(i omega t).
+
+    `ka` is the wave number times the radius. The factor tends to 1 for long waves.
+    """
+    from scipy.special import h2vp
+
+    return np.asarray(-2j / (np.pi * ka**2 * h2vp(1, ka)))
 
 
 def wave_number(omega: Array, depth: float) -> Array:
@@ -113,18 +143,19 @@ def wave_number(omega: Array, depth: float) -> Array:
 
 
 @remembered
-def _groups(waves: Waves, structure: Structure) -> tuple[Array, Array]:
-    """Strips that feel the same flow share a pattern. Per group: x, z, diameter, and the flow's share across it."""
-    groups: dict[tuple[float, ...], Array] = {}
-    for strip in structure.strips(waves.level - waves.depth, waves.level, waves.depth / STRIPS_PER_DEPTH):
+def _patterns(waves: Waves, structure: Structure) -> dict[Flow, Array]:
+    """The load vector of 1 N/m on each group of strips that feel the same flow."""
+    seabed = waves.level - waves.depth
+    patterns: dict[Flow, Array] = {}
+    for strip in structure.strips(seabed, waves.level, waves.depth / STRIPS_PER_DEPTH):
         normal = np.eye(3)[0] - strip.axis[0] * strip.axis
-        if (across := np.linalg.norm(normal)) > 1e-6:
-            key = tuple(np.round([strip.centre[0], strip.centre[2] - waves.level, strip.diameter, across], 6))
-            direction = "x" if across > 1 - 1e-12 else normal.tolist()
-            point = Point.model_validate({**dict(strip.place), "kind": "displacement", "direction": direction})
-            groups[key] = groups.get(key, 0) + strip.length * structure.row(point)
-    if not groups:
-        raise InputError(
-            f"no tube lies in the water, between {waves.level - waves.depth:g} and {waves.level:g} m", "level"
-        )
-    return np.array(list(groups)), np.column_stack(list(groups.values()))
+        across = np.linalg.norm(normal)
+        if across <= 1e-6:
+            continue
+        flow = Flow(*np.round([strip.centre[0], strip.centre[2] - waves.level, strip.diameter, across], 6))
+        direction = "x" if across > 1 - 1e-12 else normal.tolist()
+        point = Point.model_validate({**dict(strip.place), "kind": "displacement", "direction": direction})
+        patterns[flow] = patterns.get(flow, 0) + strip.length * structure.row(point)
+    if not patterns:
+        raise InputError(f"no tube lies in the water, between {seabed:g} and {waves.level:g} m", "level")
+    return patterns

@@ -10,10 +10,18 @@ from vsense import limits
 from vsense.errors import InputError
 from vsense.settings import Count, NonNegative, Positive, Settings, Unit
 from vsense.statespace.arrays import Array
-from vsense.structures.frames.members import Layout, Members, along
+from vsense.structures.frames.members import Layout, Members, Station, station_along
 from vsense.structures.frames.skeleton import Lump, Skeleton
 from vsense.structures.point import Place, Point
 from vsense.structures.section import Section
+
+_OUT_OF_PLANE = (1, 3, 5)
+_AXIAL = 2
+_HELD = {"clamped": (0, 4), "pinned": (0,), "springs": ()}
+"""Among a node's six motions, those that each kind of support holds."""
+_SYMBOLS: dict[str, Literal["clamp", "pin", "spring"]] = {"clamped": "clamp", "pinned": "pin", "springs": "spring"}
+SHORTEST = 1e-3
+"""No node is added within this share of an element from another, which would ruin the matrices' condition."""
 
 
 class Segment(Section):
@@ -22,27 +30,31 @@ class Segment(Section):
     length: Annotated[Positive, Unit("m")]
     """The segment's length."""
     elements: Count | None = None
-    """By default its share of the beam's."""
+    """How many elements it has; by default its share of the beam's."""
 
 
 class BeamMass(Settings):
+    """A rigid mass on a beam."""
+
     at: Annotated[float, Unit("m")]
     """The coordinate along the beam."""
     mass: Annotated[NonNegative, Unit("kg")]
     """The mass that is added there."""
     rotary_inertia: Annotated[NonNegative, Unit("kg m2")] = 0.0
-    """About its own centre."""
+    """The moment of inertia about its own centre."""
     offset: Annotated[float, Unit("m")] = 0.0
     """How far its centre lies beyond `at`, on a rigid arm."""
 
 
 class BeamSupport(Settings):
+    """What holds a point of a beam to the ground."""
+
     at: Annotated[float, Unit("m")]
     """The coordinate along the beam."""
     kind: Literal["clamped", "pinned", "springs"] = "clamped"
     """A pinned support may have a rotational spring too."""
     stiffness: Annotated[NonNegative, Unit("N/m")] = 0.0
-    """Lateral."""
+    """The stiffness of a spring across the beam."""
     rotational_stiffness: Annotated[NonNegative, Unit("N m/rad")] = 0.0
     """The stiffness of a spring against rotation."""
 
@@ -54,11 +66,11 @@ class Beam(Members):
     """
 
     segments: Annotated[list[Segment], Field(min_length=1)]
-    """From the start upwards."""
+    """The beam's lengths, from the start upwards."""
     start: Annotated[float, Unit("m")] = 0.0
     """Where the first segment begins."""
     elements: Count = 40
-    """About how many in all. Nodes are added at masses, supports and the water's surface."""
+    """About how many elements it has in all. Nodes are added at masses, supports and the water's surface."""
     supports: list[BeamSupport] | None = None
     """By default the start is clamped."""
     masses: list[BeamMass] = Field(default_factory=list)
@@ -67,6 +79,7 @@ class Beam(Members):
     """Let it stretch too, held along z at its start. That adds axial modes."""
 
     def _edges(self) -> Array:
+        """The coordinates at which the segments begin and end."""
         return self.start + np.cumsum([0.0, *(segment.length for segment in self.segments)])
 
     def _require_on(self, at: float, *key: str | int) -> None:
@@ -74,49 +87,54 @@ class Beam(Members):
         if not low - 1e-9 * (high - low) <= at <= high + 1e-9 * (high - low):
             raise InputError(f"{at:g} is off the structure, which runs from {low:g} to {high:g} m", *key, "at")
 
+    def _supports(self) -> list[BeamSupport]:
+        return [BeamSupport(at=self.start)] if self.supports is None else self.supports
+
+    def _marks(self) -> Array:
+        """The coordinates at which there must be a node."""
+        for i, support in enumerate(self._supports()):
+            self._require_on(support.at, "supports", i)
+        for i, mass in enumerate(self.masses):
+            self._require_on(mass.at, "masses", i)
+        marks = [support.at for support in self._supports()] + [mass.at for mass in self.masses]
+        if self.water:
+            marks += [self.water.level, self.water.seabed or self.water.level]
+        return np.sort(marks)
+
     def build(self) -> Layout:
-        edges, skeleton = self._edges(), Skeleton(self.gravity)
-        supports = [BeamSupport(at=self.start)] if self.supports is None else self.supports
-        marks = [self.water.level, self.water.seabed or self.water.level] if self.water else []
-        for key, items in ("supports", [s.at for s in supports]), ("masses", [m.at for m in self.masses]):
-            for i, at in enumerate(items):
-                self._require_on(at, key, i)
-                marks.append(at)
-        skeleton.nodes += [np.array([0, 0, z]) for z in edges]
+        edges = self._edges()
+        marks = self._marks()
+        skeleton = Skeleton(self.gravity, [np.array([0, 0, z]) for z in edges])
         for i, segment in enumerate(self.segments):
             count = segment.elements or self.elements * segment.length / (edges[-1] - edges[0])
             limits.require("elements", count)
-            stops, cuts = [0.0], [0.0]
-            for mark in sorted((np.array(marks) - edges[i]) / segment.length):
-                # A sliver of an element would ruin the matrices' condition.
-                stops += [mark] if stops[-1] + 1e-3 / count < mark < 1 - 1e-3 / count else []
-            for low, high in pairwise([*stops, 1.0]):
-                cuts += np.linspace(low, high, max(1, round(count * (high - low))) + 1)[1:].tolist()
-            self.add_member(skeleton, i, i + 1, segment, np.array(cuts))
-        heights, nodes = np.array(skeleton.nodes)[:, 2], range(len(skeleton.nodes))
+            self.add_member(skeleton, i, i + 1, segment, _cuts((marks - edges[i]) / segment.length, count), self.theory)
+        heights = np.array(skeleton.nodes)[:, 2]
 
         def node_at(at: float) -> int:
             return int(np.argmin(np.abs(heights - at)))
 
-        skeleton.fixed |= {(node, i) for node in nodes for i in (1, 3, 5)} | {(0, 2)}
-        skeleton.unused |= set() if self.axial else {(node, 2) for node in nodes}
-        for support in supports:
-            held = {"clamped": (0, 4), "pinned": (0,), "springs": ()}[support.kind]
-            skeleton.fixed |= {(node_at(support.at), i) for i in held}
-            skeleton.supports[node_at(support.at)] = "clamp" if len(held) == 2 else "pin" if held else "spring"
-            skeleton.springs.append(
-                (node_at(support.at), [support.stiffness, 0, 0, 0, support.rotational_stiffness, 0])
-            )
-        for lump in self.masses:
-            inertia, offset = np.array([0, lump.rotary_inertia, 0]), np.array([0, 0, lump.offset])
-            skeleton.lumps.append(Lump(node_at(lump.at), lump.mass, inertia, offset))
+        nodes = range(len(heights))
+        skeleton.fixed = {(node, i) for node in nodes for i in _OUT_OF_PLANE} | {(0, _AXIAL)}
+        if not self.axial:
+            skeleton.unused = {(node, _AXIAL) for node in nodes}
+        for support in self._supports():
+            node = node_at(support.at)
+            skeleton.fixed |= {(node, i) for i in _HELD[support.kind]}
+            skeleton.springs.append((node, [support.stiffness, 0, 0, 0, support.rotational_stiffness, 0]))
+            skeleton.supports[node] = _SYMBOLS[support.kind]
+        for mass in self.masses:
+            inertia = np.array([0, mass.rotary_inertia, 0])
+            skeleton.lumps.append(Lump(node_at(mass.at), mass.mass, inertia, np.array([0, 0, mass.offset])))
         return Layout(skeleton, {}, {"": range(len(skeleton.elements))})
 
-    def locate(self, layout: Layout, place: Place) -> tuple[int, float]:
+    def locate(self, layout: Layout, place: Place) -> Station:
         if place.member is not None:
             raise InputError("a beam has no members; `at` is the coordinate along it", "member")
-        self._require_on(at := place.number("a coordinate along the beam, in m"))
-        found = along(layout.skeleton, layout.members[""], float(np.clip(at, *self._edges()[[0, -1]])) - self.start)
+        at = place.number("a coordinate along the beam, in m")
+        self._require_on(at)
+        distance = float(np.clip(at, self.start, self._edges()[-1])) - self.start
+        found = station_along(layout.skeleton, layout.members[""], distance)
         assert found
         return found
 
@@ -124,9 +142,25 @@ class Beam(Members):
         return Place(at=float(position[2]))
 
     def row(self, point: Point) -> Array:
-        across, along_it = np.abs(point.unit_vector()[1:]) > 0
-        if point.kind != "rotation" and across:
-            raise InputError("a beam moves in the x-z plane; use a frame for y", "direction")
-        if not self.axial and (point.kind == "axial_force" or (along_it and point.kind != "rotation")):
-            raise InputError("this needs `axial: true` on the beam", "direction" if along_it else "kind")
+        _, along_y, along_z = point.unit_vector()
+        if point.kind != "rotation":
+            if along_y:
+                raise InputError("a beam moves in the x-z plane; use a tower or a frame for y", "direction")
+            if along_z and not self.axial:
+                raise InputError("this needs `axial: true` on the beam", "direction")
+        if point.kind == "axial_force" and not self.axial:
+            raise InputError("this needs `axial: true` on the beam", "kind")
         return super().row(point)
+
+
+def _cuts(marks: Array, count: float) -> Array:
+    """The ends of about `count` elements, as fractions of a segment. They include the rising `marks` within it."""
+    stops = [0.0]
+    for mark in marks:
+        if stops[-1] + SHORTEST / count < mark < 1 - SHORTEST / count:
+            stops.append(mark)
+    cuts = [0.0]
+    for low, high in pairwise([*stops, 1.0]):
+        elements = max(1, round(count * (high - low)))
+        cuts += np.linspace(low, high, elements + 1)[1:].tolist()
+    return np.array(cuts)

@@ -14,6 +14,7 @@ from vsense.structures.point import MOTIONS, Place, Point
 from vsense.structures.section import Material, Properties, Section
 
 DRAWN = np.linspace(0, 1, 61)
+"""The fractions of the length at which shapes are drawn."""
 
 
 class ClampedBeam(Structure, Material):
@@ -25,7 +26,7 @@ class ClampedBeam(Structure, Material):
     length: Annotated[Positive, Unit("m")]
     """The beam's length."""
     section: Section
-    """Uniform."""
+    """The cross-section, which is the same all along."""
     tip_mass: Annotated[NonNegative, Unit("kg")] = 0.0
     """A point mass at the free end."""
     terms: Annotated[int, Field(ge=1, le=200)] = 30
@@ -53,13 +54,18 @@ class ClampedBeam(Structure, Material):
             return float(sech + np.cos(b) - self.tip_mass / mass * b * (np.sin(b) - np.cos(b) * np.tanh(b)))
 
         b = np.array([brentq(residual, i * np.pi, (i + 1) * np.pi, xtol=1e-14) for i in range(self.terms)])
+        # No deflection or slope at the base, and no moment at the tip.
         conditions = np.stack([_basis(b, 0.0, 0), _basis(b, 0.0, 1), _basis(b, 1.0, 2)], axis=1)
-        weights = np.linalg.svd(conditions)[2][:, -1]
+        weights = np.linalg.svd(conditions).Vh[:, -1]
+
         points, quadrature = np.polynomial.legendre.leggauss(4 * self.terms + 20)
-        shapes = np.array([np.sum(_basis(b, s, 0) * weights, axis=1) for s in [*(points + 1) / 2, 1.0]])
-        return b, weights / np.sqrt(np.append(mass * quadrature / 2, self.tip_mass) @ shapes**2)[:, None]
+        fractions = np.append((points + 1) / 2, 1.0)
+        masses = np.append(mass * quadrature / 2, self.tip_mass)
+        shapes = np.array([np.sum(_basis(b, s, 0) * weights, axis=1) for s in fractions])
+        return b, weights / np.sqrt(masses @ shapes**2)[:, None]
 
     def _shapes(self, fraction: float, order: int) -> Array:
+        """Each mode's derivative of this order by z, at a fraction of the length: (terms,)."""
         b, weights = self._solution()
         return np.asarray(np.sum(_basis(b, fraction, order) * weights, axis=1) * (b / self.length) ** order)
 
@@ -70,28 +76,27 @@ class ClampedBeam(Structure, Material):
 
     def parameters(self) -> dict[str, Parameter]:
         tip = self._shapes(1.0, 0)
+        own_mass = np.eye(self.terms) - self.tip_mass * np.outer(tip, tip)
         return {
-            "youngs_modulus": Parameter(self._section().modulus, "Pa", self.matrices().stiffness),
-            "density": Parameter(
-                self.section.density or self.density,
-                "kg/m3",
-                mass=np.eye(self.terms) - self.tip_mass * np.outer(tip, tip),
-            ),
+            "youngs_modulus": Parameter(self._section().modulus, "Pa", stiffness=self.matrices().stiffness),
+            "density": Parameter(self.section.density or self.density, "kg/m3", mass=own_mass),
         }
 
     def row(self, point: Point) -> Array:
         point.require("this beam", *MOTIONS, "tilt", "moment", "strain", "stress")
         point.require_plain("this beam")
-        if not 0 <= (at := point.number("a height, in m")) <= self.length * (1 + 1e-9):
+        at = point.number("a height, in m")
+        if not 0 <= at <= self.length * (1 + 1e-9):
             raise InputError(f"{at:g} is off the structure, which runs from 0 to {self.length:g} m", "at")
+        fraction = at / self.length
         if point.kind in (*MOTIONS, "tilt"):
-            return self._shapes(at / self.length, int(point.kind == "tilt")) * (at > 0)
-        section, curvature = self._section(), self._shapes(at / self.length, 2)
+            order = 1 if point.kind == "tilt" else 0
+            return self._shapes(fraction, order) if at else np.zeros(self.terms)
+        section = self._section()
+        curvature = self._shapes(fraction, 2)
         if point.kind == "moment":
             return np.asarray(section.bending[0][0] * curvature)
-        if np.isnan(fibre := section.diameter[0] / 2 if point.fibre is None else point.fibre):
-            raise InputError(f"a {point.kind} needs `fibre`, since this section has no diameter")
-        return np.asarray(fibre * curvature * (section.modulus if point.kind == "stress" else 1.0))
+        return np.asarray(section.fibre(point) * curvature * (section.modulus if point.kind == "stress" else 1.0))
 
     def translation(self) -> Array:
         """Each mode's inertia forces add up to the shear at the base."""
@@ -101,13 +106,14 @@ class ClampedBeam(Structure, Material):
         return float(point.kind in MOTIONS)
 
     def strips(self, bottom: float, top: float, length: float) -> list[Strip]:
-        if np.isnan(diameter := self._section().diameter[0]):
+        diameter = self._section().diameter[0]
+        if np.isnan(diameter):
             raise InputError("a section under water needs its diameter")
         low, high = np.clip([bottom, top], 0, self.length)
-        edges, up = np.linspace(low, high, int(np.ceil((high - low) / length)) + 1), np.eye(3)[2]
-        return [
-            Strip(Place(at=float(z)), z * up, up, edges[1] - edges[0], diameter) for z in (edges[1:] + edges[:-1]) / 2
-        ]
+        edges = np.linspace(low, high, int(np.ceil((high - low) / length)) + 1)
+        centres = (edges[1:] + edges[:-1]) / 2
+        up = np.eye(3)[2]
+        return [Strip(Place(at=float(z)), z * up, up, edges[1] - edges[0], diameter) for z in centres]
 
     def position(self, place: Place) -> Array:
         return np.array([0, 0, place.number("a height, in m")])
@@ -116,7 +122,8 @@ class ClampedBeam(Structure, Material):
         return lines_along(self.length * DRAWN, 2)
 
     def deflection(self, shapes: Array) -> Array:
-        return np.array([lines_along(line, 0) for line in shapes.T @ np.transpose([self._shapes(s, 0) for s in DRAWN])])
+        deflections = np.array([self._shapes(s, 0) for s in DRAWN]) @ shapes
+        return np.array([lines_along(line, 0) for line in deflections.T])
 
     def details(self) -> list[Detail]:
         base = np.zeros(3)

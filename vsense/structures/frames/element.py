@@ -14,8 +14,10 @@ from vsense.structures.section import Material, Properties, Section
 Theory = Literal["euler_bernoulli", "shear_flexible", "timoshenko"]
 
 _roots, _weights = np.polynomial.legendre.leggauss(5)
-GAUSS, WEIGHTS = (_roots + 1) / 2, _weights / 2
+GAUSS_POINTS = (_roots + 1) / 2
+GAUSS_WEIGHTS = _weights / 2
 _DERIVATIVE = np.diag([1.0, 2, 3], k=1)
+"""Differentiates a cubic that is given by its coefficients of 1, s, s^2 and s^3."""
 
 
 class Water(Settings):
@@ -28,11 +30,12 @@ class Water(Settings):
     density: Annotated[Positive, Unit("kg/m3")] = 1025.0
     """The water's density."""
     added_mass: NonNegative = 1.0
-    """As a share of the displaced water."""
+    """The mass that moves with a tube, as a share of the water that it displaces."""
     flooded: bool = False
     """The tubes are full of water too."""
 
     def mass(self, height: Array, section: Properties) -> Array:
+        """The added mass in kg/m of sections at these heights."""
         wet = (height < self.level) & (height > (-np.inf if self.seabed is None else self.seabed))
         if np.isnan(section.diameter[wet]).any():
             raise InputError("a section under water needs its diameter", "water")
@@ -52,126 +55,166 @@ class Parts(NamedTuple):
     """Per unit of tension."""
 
 
+class Bending(NamedTuple):
+    """In one plane, as cubics in the fraction of the length, per nodal motion: (4, 12) each."""
+
+    deflection: Array
+    rotation: Array
+    """Of the cross-section."""
+
+
 class Element:
     """Cubic, with the interdependent interpolation that makes a Timoshenko element exact under end loads.
 
-    `span` is the part of its member that it covers, as fractions.
+    Args:
+        ends: Its nodes in m, (2, 3).
+        section: Its member's cross-section.
+        span: The part of its member that it covers, as two fractions.
+        material: Used where the section gives none.
+        theory: Whether shear deformation and rotary inertia count.
+        water: The water around it, if any.
     """
 
     def __init__(
         self, ends: Array, section: Section, span: Array, material: Material, theory: Theory, water: Water | None
     ) -> None:
-        self.ends, self.section, self.span, self.material, self.theory, self.water = (
-            ends,
-            section,
-            span,
-            material,
-            theory,
-            water,
-        )
+        self.ends = ends
+        self.section = section
+        self.span = span
+        self.material = material
+        self.theory = theory
+        self.water = water
         self.length = float(np.linalg.norm(ends[1] - ends[0]))
         self.axis = (ends[1] - ends[0]) / self.length
-        first = np.eye(3)[0 if abs(self.axis[0]) < 1 - 1e-9 else 2]
-        first = first - (first @ self.axis) * self.axis
+        towards = np.eye(3)[0 if abs(self.axis[0]) < 1 - 1e-9 else 2]
+        first = towards - (towards @ self.axis) * self.axis
         first /= np.linalg.norm(first)
         self.normals = first, np.cross(self.axis, first)
+        """The directions in which its first and its second plane bend."""
         self.tension = 0.0
+        """The axial force under the structure's weight, in N."""
 
-    def properties(self, where: Array) -> Properties:
-        return self.section.properties(self.material, self.span[0] + where * (self.span[1] - self.span[0]))
+    def properties(self, fractions: Array) -> Properties:
+        """Of the cross-sections at fractions of its length."""
+        return self.section.properties(self.material, self.span[0] + fractions * (self.span[1] - self.span[0]))
 
-    def _plane(self, plane: int) -> Array:
-        """Picks the deflection and the section's rotation at both ends: (4, 12)."""
+    def part_between(self, bottom: float, top: float) -> tuple[float, float]:
+        """The fractions of its length between which it lies within two heights. They are equal if it is outside."""
+        start, end = self.ends[:, 2]
+        if start == end:
+            return 0.0, float(bottom < start < top)
+        first, last = np.sort(np.clip((np.array([bottom, top]) - start) / (end - start), 0, 1))
+        return first, last
+
+    def _bending(self, plane: int, f: float) -> Bending:
+        """`f` is 12 EI / (G As L^2), the ratio of its flexibilities in shear and in bending."""
+        L = self.length
         normal = self.normals[plane]
-        return np.kron(np.eye(2), [[*normal, 0, 0, 0], [0, 0, 0, *np.cross(self.axis, normal)]])
+        # The deflection and the rotation times L at both ends, from the nodal motions.
+        picked = np.kron(np.eye(2), [[*normal, 0, 0, 0], [0, 0, 0, *np.cross(self.axis, normal)]])
+        ends = np.diag([1, L, 1, L]) @ picked / (1 + f)
+        deflection = [[1 + f, -f, -3, 2], [0, 1 + f / 2, -2 - f / 2, 1], [0, f, 3, -2], [0, -f / 2, f / 2 - 1, 1]]
+        rotation = [[0, -6, 6, 0], [1 + f, -4 - f, 3, 0], [0, 6, -6, 0], [0, f - 2, 3, 0]]
+        return Bending(np.array(deflection).T @ ends, np.array(rotation).T @ ends / L)
 
     @cached_property
-    def _fields(self) -> list[tuple[Array, Array]]:
-        """Per plane, the deflection and the rotation as polynomials in the fraction of the length: (4, 12) each."""
-        L, middle, fields = self.length, self.properties(np.array([0.5])), []
-        for plane in 0, 1:
-            f = 0.0 if self.theory == "euler_bernoulli" else 12 * middle.bending[plane][0] / (middle.shear[0] * L**2)
-            deflection = [[1 + f, -f, -3, 2], [0, 1 + f / 2, -2 - f / 2, 1], [0, f, 3, -2], [0, -f / 2, f / 2 - 1, 1]]
-            rotation = [[0, -6, 6, 0], [1 + f, -4 - f, 3, 0], [0, 6, -6, 0], [0, f - 2, 3, 0]]
-            ends = np.diag([1, L, 1, L]) @ self._plane(plane) / (1 + f)
-            fields.append((np.array(deflection).T @ ends, np.array(rotation).T @ ends / L))
-        return fields
+    def _planes(self) -> list[Bending]:
+        if self.theory == "euler_bernoulli":
+            return [self._bending(plane, 0.0) for plane in (0, 1)]
+        middle = self.properties(np.array([0.5]))
+        ratios = [12 * bending[0] / (middle.shear[0] * self.length**2) for bending in middle.bending]
+        return [self._bending(plane, ratio) for plane, ratio in enumerate(ratios)]
 
-    def _linear(self, offset: int) -> Array:
-        """The displacement along the axis (offset 0) or the twist (3), as a polynomial."""
-        return np.kron([[1, 0], [-1, 1], [0, 0], [0, 0]], np.roll([*self.axis, 0, 0, 0], offset))
+    @cached_property
+    def _stretch(self) -> Array:
+        """The displacement along the axis, as a polynomial: (4, 12)."""
+        return np.kron([[1, 0], [-1, 1], [0, 0], [0, 0]], [*self.axis, 0, 0, 0])
+
+    @property
+    def _twist(self) -> Array:
+        """The rotation about the axis, as a polynomial: (4, 12)."""
+        return np.roll(self._stretch, 3, axis=1)
 
     @cached_property
     def parts(self) -> Parts:
-        section, powers = self.properties(GAUSS), np.vander(GAUSS, 4, increasing=True)
-        slope, extra = _DERIVATIVE / self.length, self.section.extra_mass
+        section = self.properties(GAUSS_POINTS)
+        powers = np.vander(GAUSS_POINTS, 4, increasing=True)
+        slope = _DERIVATIVE / self.length
 
         def integral(weight: Array | float, field: Array) -> Array:
+            """Of the weight times the square of a polynomial field, along the element: (12, 12)."""
             values = powers @ field
-            return np.asarray(values.T * (weight * WEIGHTS * self.length) @ values)
+            return np.asarray(values.T * (weight * GAUSS_WEIGHTS * self.length) @ values)
 
-        stretch, twist = self._linear(0), self._linear(3)
-        elastic = integral(section.axial, slope @ stretch) + integral(section.torsion, slope @ twist)
-        own = integral(section.mass, stretch) + integral(section.rotary[0] + section.rotary[1], twist)
-        for plane, (deflection, rotation) in enumerate(self._fields):
+        elastic = integral(section.axial, slope @ self._stretch) + integral(section.torsion, slope @ self._twist)
+        own = integral(section.mass, self._stretch) + integral(section.rotary[0] + section.rotary[1], self._twist)
+        for plane, (deflection, rotation) in enumerate(self._planes):
             elastic += integral(section.bending[plane], slope @ rotation)
             if self.theory != "euler_bernoulli":
                 elastic += integral(section.shear, slope @ deflection - rotation)
             if self.theory == "timoshenko":
                 own += integral(section.rotary[plane], rotation)
-        plain = self
-        if self.theory == "shear_flexible":
-            plain = Element(self.ends, self.section, self.span, self.material, "euler_bernoulli", None)
+
+        moving = [self._bending(plane, 0.0) for plane in (0, 1)] if self.theory == "shear_flexible" else self._planes
 
         def lateral(weight: Array | float) -> Array:
-            return integral(weight, plain._fields[0][0]) + integral(weight, plain._fields[1][0])
+            return integral(weight, moving[0].deflection) + integral(weight, moving[1].deflection)
 
-        height = self.ends[0, 2] + GAUSS * (self.ends[1, 2] - self.ends[0, 2])
+        heights = self.ends[0, 2] + GAUSS_POINTS * (self.ends[1, 2] - self.ends[0, 2])
+        first, second = (integral(1.0, slope @ plane.deflection) for plane in self._planes)
         return Parts(
-            elastic,
-            lateral(self.section.soil_stiffness),
-            own + lateral(section.mass),
-            lateral(extra) + integral(extra, stretch),
-            lateral(self.water.mass(height, section) if self.water else 0.0),
-            integral(1.0, slope @ self._fields[0][0]) + integral(1.0, slope @ self._fields[1][0]),
+            elastic=elastic,
+            soil=lateral(self.section.soil_stiffness),
+            own_mass=own + lateral(section.mass),
+            extra_mass=lateral(self.section.extra_mass) + integral(self.section.extra_mass, self._stretch),
+            water_mass=lateral(self.water.mass(heights, section) if self.water else 0.0),
+            geometric=first + second,
         )
 
-    def displacement(self, where: float) -> Array:
-        """(3, 12)"""
-        return self._vector(where, self._linear(0), self.normals, 0)
+    def displacement(self, fraction: float) -> Array:
+        """Along x, y and z at a fraction of its length, per nodal motion: (3, 12)."""
+        fields = np.array([self._stretch, *(plane.deflection for plane in self._planes)])
+        return np.column_stack([self.axis, *self.normals]) @ (fraction ** np.arange(4) @ fields)
 
-    def _vector(self, where: float, along: Array, across: tuple[Array, Array], field: int) -> Array:
-        values = where ** np.arange(4) @ np.array([along, self._fields[0][field], self._fields[1][field]])
-        return np.column_stack([self.axis, *across]) @ values
+    def rotation(self, fraction: float) -> Array:
+        """Of the cross-section about x, y and z at a fraction of its length, per nodal motion: (3, 12)."""
+        fields = np.array([self._twist, *(plane.rotation for plane in self._planes)])
+        return np.column_stack([self.axis, self.normals[1], -self.normals[0]]) @ (fraction ** np.arange(4) @ fields)
 
     def axial_force(self) -> Array:
+        """Its tension per nodal motion: (12,)."""
         return np.asarray(self.axis @ self.parts.elastic[6:9])
 
-    def row(self, point: Point, where: float) -> Array:
-        """Section forces come from the end forces, which are exact under loads at the nodes: (12,)."""
+    def row(self, point: Point, fraction: float) -> Array:
+        """The point's quantity at a fraction of its length, per nodal motion: (12,).
+
+        Section forces come from the end forces, which are exact under loads at the nodes.
+        """
         direction = point.unit_vector()
         if point.kind in MOTIONS:
-            return np.asarray(direction @ self.displacement(where))
+            return np.asarray(direction @ self.displacement(fraction))
         if point.kind == "axial_force":
             return self.axial_force()
-        rotation = self._vector(where, self._linear(3), (self.normals[1], -self.normals[0]), 1)
         if point.kind == "rotation":
-            return np.asarray(direction @ rotation)
-        if (size := np.linalg.norm(about := np.cross(self.axis, direction))) < 1e-6:
+            return np.asarray(direction @ self.rotation(fraction))
+
+        about = np.cross(self.axis, direction)
+        if np.linalg.norm(about) < 1e-6:
             raise InputError(f"a {point.kind} needs a direction across the member, not along it", "direction")
+        about /= np.linalg.norm(about)
         if point.kind == "tilt":
-            return np.asarray(about / size @ rotation)
-        forces = self.parts.elastic + self.tension * self.parts.geometric
+            return np.asarray(about @ self.rotation(fraction))
+        end_forces = self.parts.elastic + self.tension * self.parts.geometric
         if point.kind == "shear_force":
-            return np.asarray(np.cross(about / size, self.axis) @ forces[6:9])
-        moment = where * forces[9:] - (1 - where) * forces[3:6]
+            return np.asarray(np.cross(about, self.axis) @ end_forces[6:9])
+        moment = fraction * end_forces[9:] - (1 - fraction) * end_forces[3:6]
         if point.kind == "moment":
-            return np.asarray(about / size @ moment)
-        section = self.properties(np.array([where]))
-        if np.isnan(fibre := section.diameter[0] / 2 if point.fibre is None else point.fibre):
-            raise InputError(f"a {point.kind} needs `fibre`, since this section has no diameter")
+            return np.asarray(about @ moment)
+
+        section = self.properties(np.array([fraction]))
+        fibre = section.fibre(point)
         strain = self.axial_force() / section.axial[0]
         for normal, bending in zip(self.normals, section.bending, strict=True):
-            bent = np.cross(self.axis, normal)
-            strain = strain + fibre * (about / size @ bent) * (bent @ moment) / bending[0]
+            principal_axis = np.cross(self.axis, normal)
+            strain = strain + fibre * (about @ principal_axis) * (principal_axis @ moment) / bending[0]
         return strain * (section.modulus if point.kind == "stress" else 1.0)

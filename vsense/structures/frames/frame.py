@@ -1,5 +1,6 @@
 """A frame in space."""
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -7,156 +8,190 @@ from pydantic import Field
 
 from vsense import limits
 from vsense.errors import InputError, nearest, within
+from vsense.formats.subdyn import Soil
 from vsense.settings import Count, Name, NonNegative, Settings, Unit, Vector
 from vsense.statespace.arrays import Array
-from vsense.structures.frames.members import Layout, Members, along
+from vsense.structures.frames.element import Theory
+from vsense.structures.frames.members import Layout, Members, Station, station_along
 from vsense.structures.frames.skeleton import Lump, Skeleton
 from vsense.structures.point import Place
 from vsense.structures.section import Section
 
 Freedom = Literal["x", "y", "z", "rx", "ry", "rz"]
 FREEDOMS: tuple[Freedom, ...] = ("x", "y", "z", "rx", "ry", "rz")
+DIVISIONS = 2
 
 
 class FrameMember(Settings):
+    """A straight beam between two joints."""
+
     joints: Annotated[list[Name], Field(min_length=2, max_length=2)]
-    """Its first and last."""
+    """The names of its first and last joint."""
     section: Name
-    """One of `sections`."""
+    """The name of one of the frame's `sections`."""
     elements: Count | None = None
-    """If not the frame's `divisions`."""
+    """How many elements it has, if not the frame's `divisions`."""
+    theory: Theory | None = None
+    """Its beam theory, if not the frame's."""
 
 
 class JointMass(Settings):
+    """A rigid mass on a joint."""
+
     at: Name
-    """A joint."""
+    """The name of the joint."""
     mass: Annotated[NonNegative, Unit("kg")]
     """The mass that is added at the joint."""
     inertia: Annotated[list[NonNegative], Field(min_length=3, max_length=3), Unit("kg m2")] = Field(
         default=[0.0, 0.0, 0.0]
     )
-    """About x, y and z through its own centre."""
+    """The moments of inertia about x, y and z through its own centre."""
     offset: Annotated[Vector, Unit("m")] = Field(default=[0.0, 0.0, 0.0])
-    """Of its centre from the joint."""
+    """Where its centre lies, from the joint."""
 
 
 class JointSupport(Settings):
+    """What holds a joint to the ground."""
+
     at: Name
-    """A joint."""
+    """The name of the joint."""
     fixed: list[Freedom] = Field(default=list(FREEDOMS))
-    """What is held, unless it has a spring."""
+    """The freedoms that are held, unless they have a spring."""
     springs: dict[Freedom, NonNegative] = Field(default_factory=dict)
-    """Stiffnesses in N/m or N m/rad."""
+    """By freedom, a stiffness in N/m or N m/rad."""
 
 
-class Drawing(NamedTuple):
-    joints: dict[str, list[float]]
-    sections: dict[str, Section]
-    members: dict[str, FrameMember]
-    supports: list[JointSupport]
-    masses: list[JointMass]
-    rigid_links: dict[str, list[str]]
+class Design(NamedTuple):
+    """The parts of a frame, under the names of its keys."""
+
+    joints: Mapping[str, list[float]] = {}
+    sections: Mapping[str, Section] = {}
+    members: Mapping[str, FrameMember] = {}
+    supports: Sequence[JointSupport] = ()
+    masses: Sequence[JointMass] = ()
+    rigid_links: Mapping[str, list[str]] = {}
+    soils: Mapping[str, Soil] = {}
+    """By joint, the soil's matrices that belong to its support."""
 
 
 class Frame(Members):
     """Members between joints, with z up. `at` is a joint, a distance along `member`, or [x, y, z] on a member."""
 
     joints: Annotated[dict[str, Vector], Unit("m")] = Field(default_factory=dict)
-    """By name."""
+    """Each joint's [x, y, z], by name."""
     sections: dict[str, Section] = Field(default_factory=dict)
-    """By name."""
+    """Cross-sections, by name."""
     members: dict[str, FrameMember] = Field(default_factory=dict)
-    """By name."""
+    """Members, by name."""
     supports: list[JointSupport] = Field(default_factory=list)
     """A later support of a joint replaces an earlier one."""
     masses: list[JointMass] = Field(default_factory=list)
     """Point masses."""
     rigid_links: dict[str, list[Name]] = Field(default_factory=dict)
     """By joint, the joints that follow it as one rigid body."""
-    divisions: Count = 2
+    divisions: Count = DIVISIONS
     """Elements per member."""
     symmetric: bool = False
     """Keep only the motions that are symmetric about y = 0, which leaves out side-to-side and torsional modes."""
 
-    def given(self) -> Drawing:
-        """What a subclass draws, before the frame's own keys add to it."""
-        return Drawing({}, {}, {}, [], [], {})
+    def design(self) -> Design:
+        """The parts that a subclass supplies, before the frame's own keys add to them."""
+        return Design()
 
     def build(self) -> Layout:
-        given, skeleton = self.given(), Skeleton(self.gravity, symmetric=self.symmetric)
-        # Sorted, so that their order in the file cannot change a result.
-        places, sections = dict(sorted((given.joints | self.joints).items())), given.sections | self.sections
-        joints, members = {name: i for i, name in enumerate(places)}, {}
-        skeleton.nodes += [np.array(place) for place in places.values()]
-
-        def joint(name: str, *key: str | int) -> int:
-            if name not in joints:
-                raise InputError(f"unknown joint '{name}'; {nearest(name, joints)}", *key)
-            return joints[name]
-
-        for name, member in sorted((given.members | self.members).items()):
+        design = self.design()
+        # Joints and members are sorted, so that their order in the file cannot change a result.
+        places = dict(sorted({**design.joints, **self.joints}.items()))
+        skeleton = Skeleton(self.gravity, [np.array(place) for place in places.values()], symmetric=self.symmetric)
+        layout = Layout(skeleton, {name: i for i, name in enumerate(places)}, {})
+        sections = {**design.sections, **self.sections}
+        for name, member in sorted({**design.members, **self.members}.items()):
             with within("members", name):
-                first, last = (joint(end, "joints") for end in member.joints)
-                if member.section not in sections:
-                    raise InputError(
-                        f"unknown section '{member.section}'; {nearest(member.section, sections)}", "section"
-                    )
-                if np.array_equal(skeleton.nodes[first], skeleton.nodes[last]):
-                    raise InputError("the member has no length", "joints")
-                limits.require("elements", count := member.elements or self.divisions)
-                members[name] = self.add_member(
-                    skeleton, first, last, sections[member.section], np.linspace(0, 1, count + 1)
-                )
-        if not members:
+                layout.members[name] = self._add(layout, member, sections)
+        if not layout.members:
             raise InputError("a frame needs members", "members")
-        for i, lump in enumerate([*given.masses, *self.masses], -len(given.masses)):
-            node = joint(lump.at, "masses", i, "at")
-            skeleton.lumps.append(Lump(node, lump.mass, np.array(lump.inertia), np.array(lump.offset)))
-        listed = enumerate([*given.supports, *self.supports], -len(given.supports))
-        supports = {joint(support.at, "supports", i, "at"): support for i, support in listed}
+
+        # Counted so that the study's own start at 0, as its keys do.
+        for i, mass in enumerate([*design.masses, *self.masses], -len(design.masses)):
+            node = _joint(layout, mass.at, "masses", i, "at")
+            skeleton.lumps.append(Lump(node, mass.mass, np.array(mass.inertia), np.array(mass.offset)))
+        self._add_supports(layout, design)
+        self._add_links(layout, design)
+        return layout
+
+    def _add(self, layout: Layout, member: FrameMember, sections: dict[str, Section]) -> range:
+        skeleton = layout.skeleton
+        first, last = (_joint(layout, end, "joints") for end in member.joints)
+        if member.section not in sections:
+            raise InputError(f"unknown section '{member.section}'; {nearest(member.section, sections)}", "section")
+        if np.array_equal(skeleton.nodes[first], skeleton.nodes[last]):
+            raise InputError("the member has no length", "joints")
+        count = member.elements or self.divisions or DIVISIONS
+        limits.require("elements", count)
+        cuts = np.linspace(0, 1, count + 1)
+        theory = member.theory or self.theory or "euler_bernoulli"
+        return self.add_member(skeleton, first, last, sections[member.section], cuts, theory)
+
+    def _add_supports(self, layout: Layout, design: Design) -> None:
+        skeleton = layout.skeleton
+        listed = enumerate([*design.supports, *self.supports], -len(design.supports))
+        supports = {_joint(layout, support.at, "supports", i, "at"): support for i, support in listed}
+        replaced = {support.at for support in self.supports}
+        skeleton.soils = {layout.joints[name]: soil for name, soil in design.soils.items() if name not in replaced}
         for node, support in supports.items():
-            skeleton.fixed |= {(node, FREEDOMS.index(name)) for name in set(support.fixed) - support.springs.keys()}
-            skeleton.supports[node] = "spring" if support.springs else "clamp" if "ry" in support.fixed else "pin"
+            skeleton.fixed |= {(node, FREEDOMS.index(name)) for name in support.fixed if name not in support.springs}
             skeleton.springs.append((node, [support.springs.get(name, 0.0) for name in FREEDOMS]))
-        links = {
-            name: given.rigid_links.get(name, []) + self.rigid_links.get(name, [])
-            for name in given.rigid_links | self.rigid_links
-        }
-        for leader, followers in links.items():
-            for name in followers:
-                if (
-                    (node := joint(name, "rigid_links", leader)) in skeleton.leaders
-                    or node in supports
-                    or name in links
-                ):
+            if support.springs or node in skeleton.soils:
+                skeleton.supports[node] = "spring"
+            else:
+                skeleton.supports[node] = "clamp" if "ry" in support.fixed else "pin"
+
+    def _add_links(self, layout: Layout, design: Design) -> None:
+        skeleton = layout.skeleton
+        leaders = [*{**design.rigid_links, **self.rigid_links}]
+        for leader in leaders:
+            for name in design.rigid_links.get(leader, []) + self.rigid_links.get(leader, []):
+                node = _joint(layout, name, "rigid_links", leader)
+                if node in skeleton.leaders or node in skeleton.supports or name in leaders:
                     raise InputError(
                         f"'{name}' cannot follow, as it leads, follows or is supported already", "rigid_links", leader
                     )
-                skeleton.leaders[node] = joint(leader, "rigid_links", leader)
-        return Layout(skeleton, joints, members)
+                skeleton.leaders[node] = _joint(layout, leader, "rigid_links", leader)
 
-    def locate(self, layout: Layout, place: Place) -> tuple[int, float] | int:
-        skeleton, joints, members = layout
-        if place.member is not None:
-            if place.member not in members:
-                raise InputError(f"unknown member '{place.member}'; {nearest(place.member, members)}", "member")
-            if found := along(skeleton, members[place.member], place.number("a distance along the member, in m")):
-                return found
+    def locate(self, layout: Layout, place: Place) -> Station | int:
+        skeleton, _, members = layout
+        if place.member is None:
+            if isinstance(place.at, list):
+                return _nearest_station(skeleton, place.at)
+            return _joint(layout, place.label, "at")
+        if place.member not in members:
+            raise InputError(f"unknown member '{place.member}'; {nearest(place.member, members)}", "member")
+        found = station_along(skeleton, members[place.member], place.number("a distance along the member, in m"))
+        if found is None:
             length = sum(skeleton.elements[i].length for i in members[place.member])
             raise InputError(f"{place.label} is off the member, which is {length:.6g} m long", "at")
-        if not isinstance(place.at, list):
-            if place.label not in joints:
-                raise InputError(f"unknown joint '{place.label}'; {nearest(place.label, joints)}", "at")
-            return joints[place.label]
-        starts, ends = np.array([element.ends for element in skeleton.elements]).transpose(1, 0, 2)
-        where = np.clip(
-            np.sum((place.at - starts) * (ends - starts), axis=1) / np.sum((ends - starts) ** 2, axis=1), 0, 1
-        )
-        distance = np.linalg.norm(starts + where[:, None] * (ends - starts) - place.at, axis=1)
-        element = skeleton.elements[i := int(np.argmin(distance))]
-        if distance[i] > np.fmax(0.51 * element.properties(where[[i]]).diameter[0], 0.01 * element.length):
-            raise InputError(f"{place.at} is off the structure, {distance[i]:.3g} m from the nearest member", "at")
-        return i, float(where[i])
+        return found
 
     def place_on(self, member: str, distance: float, position: Array) -> Place:
         return Place(at=float(distance), member=member)
+
+
+def _joint(layout: Layout, name: str, *key: str | int) -> int:
+    if name not in layout.joints:
+        raise InputError(f"unknown joint '{name}'; {nearest(name, layout.joints)}", *key)
+    return layout.joints[name]
+
+
+def _nearest_station(skeleton: Skeleton, point: list[float]) -> Station:
+    """The point must lie within a member, or close to its axis."""
+    ends = np.array([element.ends for element in skeleton.elements])
+    starts = ends[:, 0]
+    spans = ends[:, 1] - starts
+    fractions = np.clip(np.sum((point - starts) * spans, axis=1) / np.sum(spans**2, axis=1), 0, 1)
+    distances = np.linalg.norm(starts + fractions[:, None] * spans - point, axis=1)
+    i = int(np.argmin(distances))
+    element = skeleton.elements[i]
+    diameter = element.properties(fractions[[i]]).diameter[0]
+    if distances[i] > np.fmax(0.51 * diameter, 0.01 * element.length):
+        raise InputError(f"{point} is off the structure, {distances[i]:.3g} m from the nearest member", "at")
+    return Station(i, float(fractions[i]))

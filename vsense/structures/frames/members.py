@@ -18,10 +18,24 @@ from vsense.structures.frames.skeleton import Skeleton
 from vsense.structures.point import MOTIONS, Place, Point
 from vsense.structures.section import Material, Section
 
+SLIVER = 5e-4
+"""A member shorter than this share of the structure only marks a step in its section, as SubDyn's users write them."""
+
+
+class Station(NamedTuple):
+    """A cross-section."""
+
+    element: int
+    fraction: float
+    """How far along the element it is, from 0 to 1."""
+
 
 class Layout(NamedTuple):
+    """A skeleton, and what the structure's names mean in it."""
+
     skeleton: Skeleton
     joints: dict[str, int]
+    """Each joint's node."""
     members: dict[str, range]
     """Each member's elements."""
 
@@ -32,98 +46,126 @@ class Members(Structure, Material):
     theory: Theory = "euler_bernoulli"
     """`shear_flexible` has Timoshenko's stiffness and Euler-Bernoulli's mass; `timoshenko` adds rotary inertia."""
     gravity: Annotated[NonNegative, Unit("m/s2")] = 0.0
-    """Along -z. It softens the structure; outputs leave out the response to the weight itself."""
+    """The acceleration along -z. It softens the structure; outputs leave out the response to the weight itself."""
     water: Water | None = None
-    """Added mass."""
+    """The water around it, which adds mass."""
 
     @abstractmethod
-    def build(self) -> Layout: ...
+    def build(self) -> Layout:
+        """The elements, masses and supports."""
 
     @abstractmethod
-    def locate(self, layout: Layout, place: Place) -> tuple[int, float] | int:
-        """An element and the fraction along it, or a node."""
+    def locate(self, layout: Layout, place: Place) -> Station | int:
+        """The cross-section or the node that a place means."""
 
     @abstractmethod
-    def place_on(self, member: str, distance: float, position: Array) -> Place: ...
+    def place_on(self, member: str, distance: float, position: Array) -> Place:
+        """How a study would name the point at this distance along a member, which lies at `position`."""
 
     @remembered
     def layout(self) -> Layout:
         return self.build()
 
-    def add_member(self, skeleton: Skeleton, first: int, last: int, section: Section, cuts: Array) -> range:
-        """Elements between two nodes. `cuts` are fractions from 0 to 1."""
+    def add_member(
+        self, skeleton: Skeleton, first: int, last: int, section: Section, cuts: Array, theory: Theory
+    ) -> range:
+        """Add elements between two nodes, and give their numbers. `cuts` are their ends, as fractions from 0 to 1."""
         limits.require("elements", len(skeleton.elements) + len(cuts))
-        start, end, before = skeleton.nodes[first], skeleton.nodes[last], len(skeleton.elements)
-        nodes = [first, *range(len(skeleton.nodes), len(skeleton.nodes) + len(cuts) - 2), last]
+        start = skeleton.nodes[first]
+        end = skeleton.nodes[last]
+        length = float(np.linalg.norm(end - start))
+        if length < SLIVER * skeleton.extent:
+            cuts = np.array([0.0, 1.0])
+            if theory == "euler_bernoulli":
+                theory = "shear_flexible"
+                section = self._softened(section, length, 10 * SLIVER * skeleton.extent)
+        inner = range(len(skeleton.nodes), len(skeleton.nodes) + len(cuts) - 2)
         skeleton.nodes += [start + cut * (end - start) for cut in cuts[1:-1]]
-        for pair, span in zip(pairwise(nodes), pairwise(cuts), strict=True):
+        before = len(skeleton.elements)
+        for pair, span in zip(pairwise([first, *inner, last]), pairwise(cuts), strict=True):
             ends = np.array([skeleton.nodes[node] for node in pair])
-            skeleton.elements.append(Element(ends, section, np.array(span), self, self.theory, self.water))
+            skeleton.elements.append(Element(ends, section, np.array(span), self, theory, self.water))
             skeleton.connections.append(pair)
         return range(before, len(skeleton.elements))
 
+    def _softened(self, section: Section, length: float, like: float) -> Section:
+        """The section with the shear area that makes a sliver as flexible sideways as a member of the length `like`.
+
+        Bending alone would make it stiffer than its neighbours by more than floating point can hold. This adds less
+        than a ten-millionth to the structure's flexibility.
+        """
+        unit = section.model_copy(update={"shear_area": 1.0}).properties(self, np.array([0.5]))
+        shear_stiffness = 12 * max(unit.bending)[0] * length / like**3
+        return section.model_copy(update={"shear_area": shear_stiffness / unit.shear[0]})
+
     def matrices(self) -> Matrices:
-        return Matrices(*self.layout().skeleton.assembly[:2])
+        assembly = self.layout().skeleton.assembly
+        return Matrices(assembly.mass, assembly.stiffness)
 
     def parameters(self) -> dict[str, Parameter]:
-        parts = self.layout().skeleton.assembly
+        assembly = self.layout().skeleton.assembly
         found = {
-            "youngs_modulus": Parameter(self.youngs_modulus, "Pa", parts.elastic),
-            "density": Parameter(self.density, "kg/m3", parts.own_weight, parts.own_mass),
+            "youngs_modulus": Parameter(self.youngs_modulus, "Pa", stiffness=assembly.elastic),
+            "density": Parameter(self.density, "kg/m3", stiffness=assembly.own_weight, mass=assembly.own_mass),
         }
-        return found | ({"springs": Parameter(1.0, "1", parts.springs)} if parts.springs.count_nonzero() else {})
+        if assembly.springs.count_nonzero():
+            found["springs"] = Parameter(1.0, "1", stiffness=assembly.springs)
+        return found
 
     def row(self, point: Point) -> Array:
         layout = self.layout()
-        skeleton, found = layout.skeleton, self.locate(layout, point)
-        full = np.zeros(6 * len(skeleton.nodes))
-        if isinstance(found, tuple):
+        skeleton = layout.skeleton
+        found = self.locate(layout, point)
+        nodal = np.zeros(6 * len(skeleton.nodes))
+        if isinstance(found, Station):
             _ = skeleton.assembly  # Sets the elements' tension.
-            full[skeleton.freedoms(found[0])] = skeleton.elements[found[0]].row(point, found[1])
+            nodal[skeleton.freedoms(found.element)] = skeleton.elements[found.element].row(point, found.fraction)
         elif point.kind in (*MOTIONS, "tilt", "rotation"):
-            full[6 * found : 6 * found + 6] = point.pose_weights()
+            nodal[6 * found : 6 * found + 6] = point.pose_weights()
         else:
             raise InputError(f"a {point.kind} lies in a member: name the `member`, and give `at` along it", "at")
-        return np.asarray(full @ skeleton.expansion)
+        return np.asarray(nodal @ skeleton.expansion)
 
     def translation(self) -> Array:
         skeleton = self.layout().skeleton
-        moved = np.tile(np.eye(6)[0], len(skeleton.nodes))
+        moved = skeleton.everywhere([1.0, 0, 0, 0, 0, 0])
         moved.reshape(-1, 6)[list(skeleton.leaders)] = 0
-        return np.sign(moved @ skeleton.expansion)
+        return np.sign(moved @ skeleton.expansion)  # A pair of mirror images would count twice.
 
     def base_inertia(self) -> Array:
         return self.layout().skeleton.assembly.base_inertia
 
     def base_motion(self, point: Point) -> float:
-        return float(point.unit_vector()[0]) * (point.kind in MOTIONS)
+        return float(point.unit_vector()[0]) if point.kind in MOTIONS else 0.0
 
     def strips(self, bottom: float, top: float, length: float) -> list[Strip]:
-        (skeleton, _, members), found = self.layout(), []
+        skeleton, _, members = self.layout()
+        found = []
         for name, indices in members.items():
             distance = 0.0
             for element in (skeleton.elements[i] for i in indices):
-                (low, high), span = element.ends[:, 2], np.array([0.0, 1.0])
-                if low != high:
-                    span = np.sort(np.clip((np.array([bottom, top]) - low) / (high - low), 0, 1))
-                wet = (span[1] - span[0]) * element.length * (low != high or bottom < low < top)
+                first, last = element.part_between(bottom, top)
+                wet = (last - first) * element.length
                 count = int(np.ceil(wet / length - 1e-9))
-                for where in span[0] + (span[1] - span[0]) * (np.arange(count) + 0.5) / max(count, 1):
-                    centre = element.ends[0] + where * element.length * element.axis
-                    if np.isnan(diameter := element.properties(np.array([where])).diameter[0]):
+                for fraction in first + (last - first) * (np.arange(count) + 0.5) / max(count, 1):
+                    centre = element.ends[0] + fraction * element.length * element.axis
+                    diameter = element.properties(np.array([fraction])).diameter[0]
+                    if np.isnan(diameter):
                         raise InputError("a section under water needs its diameter")
-                    place = self.place_on(name, distance + where * element.length, centre)
+                    place = self.place_on(name, distance + fraction * element.length, centre)
                     found.append(Strip(place, centre, element.axis, wet / count, diameter))
                 distance += element.length
         return found
 
     def position(self, place: Place) -> Array:
         layout = self.layout()
-        if isinstance(found := self.locate(layout, place), tuple):
-            return np.asarray([1 - found[1], found[1]] @ layout.skeleton.elements[found[0]].ends)
+        found = self.locate(layout, place)
+        if isinstance(found, Station):
+            return np.asarray([1 - found.fraction, found.fraction] @ layout.skeleton.elements[found.element].ends)
         return layout.skeleton.nodes[found]
 
     def _pairs(self) -> Array:
+        """The nodes at the ends of each element and each rigid link."""
         skeleton = self.layout().skeleton
         return np.array([*skeleton.connections, *skeleton.leaders.items()])
 
@@ -138,10 +180,11 @@ class Members(Structure, Material):
         return skeleton_details(self.layout().skeleton, self.water)
 
 
-def along(skeleton: Skeleton, elements: range, distance: float) -> tuple[int, float] | None:
-    """The element that lies this far along a run of them; at a node, the later one."""
+def station_along(skeleton: Skeleton, elements: range, distance: float) -> Station | None:
+    """The cross-section this far along a run of elements, or None if off them. A node belongs to the later one."""
     ends = np.cumsum([0.0, *(skeleton.elements[i].length for i in elements)])
-    if not -1e-9 * ends[-1] <= distance <= (1 + 1e-9) * ends[-1]:
+    rounding = 1e-9 * ends[-1]
+    if not -rounding <= distance <= ends[-1] + rounding:
         return None
-    i = min(int(np.searchsorted(ends, distance + 2e-9 * ends[-1])) - 1, len(elements) - 1)
-    return elements[i], float(np.clip((distance - ends[i]) / (ends[i + 1] - ends[i]), 0, 1))
+    i = min(int(np.searchsorted(ends, distance + 2 * rounding)) - 1, len(elements) - 1)
+    return Station(elements[i], float(np.clip((distance - ends[i]) / (ends[i + 1] - ends[i]), 0, 1)))

@@ -1,74 +1,85 @@
-"""A frame from a SubDyn input file, in its old or new format."""
+"""A frame from a SubDyn input file."""
 
 from typing import Annotated
 
 import numpy as np
 from pydantic import ValidationError
 
-from vsense.errors import within
-from vsense.files import DataFile
-from vsense.formats.openfast import InputFile
-from vsense.settings import Unit, Vector
-from vsense.structures.frames.frame import FREEDOMS, Drawing, Frame, FrameMember, JointMass, JointSupport
+from vsense.errors import InputError, within
+from vsense.files import Companions, DataFile
+from vsense.formats.subdyn import Substructure, Tube, read_subdyn, soil_files
+from vsense.settings import Count, Unit, Vector
+from vsense.structures.frames.element import Theory
+from vsense.structures.frames.frame import FREEDOMS, Design, Frame, FrameMember, JointMass, JointSupport
 from vsense.structures.section import Section
 
 
 class Subdyn(Frame):
-    """Its joints, circular members, reactions and masses, named by their numbers.
+    """Its joints, circular members, reactions, soil files and masses, named by their numbers.
 
-    Its interface joints follow the joint `transition`. Add the tower and the turbine with a frame's keys.
+    Its interface joints follow the joint `transition`, or with several transition pieces `transition_1` and so on.
+    Add the tower and the turbine with a frame's keys. The file's damping is not read.
     """
 
-    file: DataFile
+    file: Annotated[DataFile, Companions(soil_files)]
     """The SubDyn input file."""
     transition: Annotated[Vector | None, Unit("m")] = None
-    """Where that joint lies; by default amid the interface joints."""
+    """Where the joint `transition` lies; by default amid the interface joints."""
+    theory: Theory | None = None  # type: ignore[assignment]
+    """The beam theory of all members. By default the file's own have its FEMMod, and others `euler_bernoulli`."""
+    divisions: Count | None = None  # type: ignore[assignment]
+    """Elements per member. By default the file's own have its NDiv, and others 2."""
 
-    def given(self) -> Drawing:
+    def design(self) -> Design:
         with within("file"):
-            file = InputFile(self.file)
-            try:
-                return self._read(file)
-            except ValidationError as error:
-                first = error.errors()[0]
-                raise file.error(f"{' '.join(map(str, first['loc'][:1]))} is not valid: {first['msg']}") from None
-
-    def _read(self, file: InputFile) -> Drawing:
-        joints = {f"{row[0]:.0f}": row[1:].tolist() for row in file.numbers("NJoints", "JointID", 4)}
-        names, rows = file.table("NJoints", "JointID")
-        for index, words in rows if "JointType" in names else ():
-            if words[4:5] != ["1"]:
-                raise file.error("only rigid joints (JointType 1) are supported", index)
-        count = "NPropSets" if file.value("NPropSets", -1) >= 0 else "NPropSetsCyl"
-        tubes = {row[0]: row[1:].tolist() for row in file.numbers(count, "PropSetID", 6)}
-        (names, rows), sections, members = file.table("NMembers", "MemberID"), {}, {}
-        for (index, words), row in zip(rows, file.numbers("NMembers", "MemberID", 5), strict=True):
-            if "MType" in names and words[5:6] not in (["1"], ["1c"]):
-                raise file.error("only circular beams (MType 1) are supported", index)
-            if not ({row[3], row[4]} <= tubes.keys() and {f"{row[1]:.0f}", f"{row[2]:.0f}"} <= joints.keys()):
-                raise file.error("this member names a joint or a circular section that the file does not have", index)
-            (E, G, density, *first), last, name = tubes[row[3]], tubes[row[4]][3:], f"{row[3]:.0f}-{row[4]:.0f}"
-            sections[name] = Section(
-                diameter=[first[0], last[0]],
-                thickness=[first[1], last[1]] if min(first[1], last[1]) > 0 else None,
-                youngs_modulus=E,
-                density=density,
-                poisson_ratio=float(np.clip(E / (2 * G) - 1, -0.99, 0.499)) if G else None,
+            source = read_subdyn(self.file)
+        pieces = {f"transition_{number}": joints for number, joints in source.transitions.items()}
+        if len(pieces) == 1:
+            pieces = {"transition": pieces.popitem()[1]}
+        elif pieces and self.transition:
+            raise InputError(
+                f"the file has several transition pieces; place {', '.join(pieces)} under joints", "transition"
             )
-            members[f"{row[0]:.0f}"] = FrameMember(joints=[f"{row[1]:.0f}", f"{row[2]:.0f}"], section=name)
-        supports = [
-            JointSupport(at=f"{row[0]:.0f}", fixed=[name for name, held in zip(FREEDOMS, row[1:], strict=True) if held])
-            for row in file.numbers("NReact", "RJointID", 7)
-        ]
-        masses = []
-        for index, words in file.table("NCmass", "CMJointID", required=False)[1]:
-            values = [*(file.number(word, index) for word in words[:11]), *[0.0] * 11]
-            if any(values[5:8]):
-                raise file.error("products of inertia are not supported", index)
-            masses.append(JointMass(at=f"{values[0]:.0f}", mass=values[1], inertia=values[2:5], offset=values[8:11]))
-        tied = [f"{row[0]:.0f}" for row in file.numbers("NInterf", "IJointID", 1)]
-        if not set(tied) <= joints.keys():
-            raise file.error("an interface joint is not among the joints")
-        if tied:
-            joints["transition"] = self.transition or np.mean([joints[name] for name in tied], axis=0).tolist()
-        return Drawing(joints, sections, members, supports, masses, {"transition": tied} if tied else {})
+        centres = {
+            name: self.transition or np.mean([source.joints[joint] for joint in joints], axis=0).tolist()
+            for name, joints in pieces.items()
+        }
+        try:
+            return self._with_members(source)._replace(joints=source.joints | centres, rigid_links=pieces)
+        except ValidationError as error:
+            first = error.errors()[0]
+            what = first["loc"][0] if first["loc"] else "a section"
+            raise InputError(f"{self.file}: {what} is not valid: {first['msg']}", "file") from None
+
+    def _with_members(self, source: Substructure) -> Design:
+        theory = self.theory or ("timoshenko" if source.timoshenko else "euler_bernoulli")
+        elements = self.divisions or source.divisions or None
+        return Design(
+            sections={name: _section(*ends) for name, ends in source.sections.items()},
+            members={
+                name: FrameMember(joints=joints, section=section, elements=elements, theory=theory)
+                for name, (joints, section) in source.members.items()
+            },
+            supports=[
+                JointSupport(at=joint, fixed=[name for name, fixed in zip(FREEDOMS, held, strict=True) if fixed])
+                for joint, (held, _) in source.reactions.items()
+            ],
+            masses=[
+                JointMass(at=joint, mass=mass, inertia=inertia, offset=offset)
+                for joint, mass, inertia, offset in source.masses
+            ],
+            soils={joint: soil for joint, (_, soil) in source.reactions.items() if soil},
+        )
+
+
+def _section(first: Tube, last: Tube) -> Section:
+    walls = [tube.thickness or tube.diameter / 2 for tube in (first, last)]
+    poisson = first.youngs_modulus / (2 * first.shear_modulus) - 1 if first.shear_modulus > 0 else 0.0
+    return Section(
+        diameter=[first.diameter, last.diameter],
+        thickness=walls if first.thickness or last.thickness else None,
+        youngs_modulus=first.youngs_modulus,
+        shear_modulus=first.shear_modulus,
+        density=first.density,
+        poisson_ratio=float(np.clip(poisson, 0.0, 0.499)),
+    )
