@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from vsense.errors import InputError
+from vsense.errors import InputError, nearest
 from vsense.files import read_text
 from vsense.report.base import View
 from vsense.studies.schema import study_schema
@@ -13,6 +13,7 @@ from vsense.studies.study import Study, find_study, shipped_studies
 CONFIG = Path("config", "config.yaml")
 STUDIES = Path("config", "studies")
 SCHEMA = Path("config", "study.schema.json")
+TEMPLATES = ("turbine",)
 EDITOR_LINE = "# yaml-language-server: $schema=../study.schema.json\n"
 
 
@@ -48,10 +49,28 @@ def start_folder(folder: Path, study: str | Path | None) -> Path:
     files = copy_of_study(source)
     if study is None or not (folder / CONFIG).exists():
         listed = json.dumps(source.stem, ensure_ascii=False) if study else source.stem
-        config = f"# What `vsense run` does when no study is named.\nstudies: [{listed}]\nresults: results\n"
-        files[CONFIG] = config.encode()
+        files[CONFIG] = _config(listed)
     write_new_files(folder, files)
     return folder / next(iter(files))
+
+
+def start_from_template(folder: Path, template: str) -> Path:
+    """Write a template's study and simulated files for it, as `start_folder` does. Returns the study."""
+    from vsense.studies.templates import turbine
+
+    if template not in TEMPLATES:
+        raise InputError(f"unknown template '{template}'; {nearest(template, TEMPLATES)}")
+    study = STUDIES / turbine.STUDY.name
+    files = {study: (EDITOR_LINE + read_text(turbine.STUDY)).encode()}
+    files |= {Path("data", "turbine", name): text.encode() for name, text in turbine.simulated_files().items()}
+    if not (folder / CONFIG).exists():
+        files[CONFIG] = _config(template)
+    write_new_files(folder, files)
+    return folder / study
+
+
+def _config(listed: str) -> bytes:
+    return f"# What `vsense run` does when no study is named.\nstudies: [{listed}]\nresults: results\n".encode()
 
 
 def write_new_files(folder: Path, files: dict[Path, bytes]) -> None:

@@ -24,14 +24,13 @@ REVERSED_GAUGE = {3: "strain_075 [um/m]"}
 """By the number of a record in `DAY`, the gauge whose wires are swapped in it."""
 
 
-def write_turbine_data(
-    folder: Path,
+def simulated_files(
     weathers: Sequence[Weather] = DAY,
     reversed_gauges: Mapping[int, str] = REVERSED_GAUGE,
     duration: float = 600.0,
     dt: float = 0.1,
-) -> list[Path]:
-    """Write `records/*.csv`, `scada.csv` and `rotor.txt` into `folder`, and return the records' paths.
+) -> dict[str, str]:
+    """The text of `records/*.csv`, `scada.csv` and `rotor.txt`, by those names.
 
     Args:
         weathers: One for each record.
@@ -39,24 +38,19 @@ def write_turbine_data(
         duration: Of each record, in whole seconds.
         dt: The time between samples, in s. A second must hold a whole number of them.
     """
-    (folder / "records").mkdir(parents=True, exist_ok=True)
-    paths = []
-    scada_rows: list[str] = []
+    files = {"rotor.txt": rotor_table_lines()}
     for index, weather in enumerate(weathers):
         start = FIRST_START + index * INTERVAL
         logs = simulate_turbine(weather, duration, dt, seed=index)
         if index in reversed_gauges:
             logs.tower[reversed_gauges[index]] *= -1
-        paths.append(folder / "records" / f"{start:%Y%m%d_%H%M}.csv")
-        _write_lines(paths[-1], _table(logs.tower, start, dt))
+        files[f"records/{start:%Y%m%d_%H%M}.csv"] = _table(logs.tower, start, dt)
 
         means = {name: values.reshape(round(duration), -1).mean(axis=1) for name, values in logs.scada.items()}
         means["yaw [deg]"] %= 360
         header, *rows = _table(means, start, 1.0)
-        scada_rows += rows if scada_rows else [header, *rows]
-    _write_lines(folder / "scada.csv", scada_rows)
-    _write_lines(folder / "rotor.txt", rotor_table_lines())
-    return paths
+        files.setdefault("scada.csv", [header]).extend(rows)
+    return {name: "\n".join(lines) + "\n" for name, lines in files.items()}
 
 
 def _table(columns: Mapping[str, Array], start: datetime, dt: float) -> list[str]:
@@ -83,7 +77,3 @@ def rotor_table_lines() -> list[str]:
     for title, table in ("Power", power), ("Thrust", thrust), ("Torque", power / ratios[:, None]):
         lines += ["", f"# {title} coefficient", "", *map(line, table)]
     return lines
-
-
-def _write_lines(path: Path, lines: Sequence[str]) -> None:
-    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
