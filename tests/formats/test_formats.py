@@ -110,7 +110,7 @@ def test_uff_values_are_pyuffs(data, name):
     )
     (series,) = reader.read(list(reader.units)).values()
     np.testing.assert_allclose(series.values, expected["data"][: expected["num_pts"]])
-    assert series.dt == pytest.approx(expected["abscissa_inc"])
+    assert series.clock.dt == pytest.approx(expected["abscissa_inc"])
 
 
 @pytest.mark.parametrize("name", ["lvm/long_single_header_multi_ch.lvm", "tdms/good_tdms_2.tdms", "mat/case1.mat"])

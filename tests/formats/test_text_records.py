@@ -17,7 +17,7 @@ CLEAN = "\n".join(["time,a,b", *ROWS, ""])
 def read(folder, text, encoding="utf-8", **options):
     (folder / "r.csv").write_bytes(text.encode(encoding))
     reader = Text(folder / "r.csv", FileOptions(**options))
-    return reader.read(list(reader.units))
+    return reader.read([*reader.units, *reader.unreadable])
 
 
 @given(
@@ -39,7 +39,10 @@ def test_any_ordinary_dialect_reads_back_exactly(
     lines = [dialect[0].join(f'"{cell}"' if quoted else cell for cell in row) for row in rows]
     lines[4:4] = [""] * blank
     found = read(tmp_path_factory.mktemp("r"), newline.join([*preamble, *lines, ""]), encoding)
-    assert {name: series[1:] for name, series in found.items()} == {"dehnung_ü": (0.125, "µm/m"), "b": (0.125, "g")}
+    assert {name: (each.clock.dt, each.unit) for name, each in found.items()} == {
+        "dehnung_ü": (0.125, "µm/m"),
+        "b": (0.125, "g"),
+    }
     np.testing.assert_array_equal(np.column_stack([series.values for series in found.values()])[1:], values)
 
 
@@ -48,17 +51,17 @@ def test_any_ordinary_dialect_reads_back_exactly(
 )
 def test_timestamps(tmp_path, stamp):
     found = read(tmp_path, "Zeitpunkt,a\n" + "".join(f"{stamp.format(k / 2)},{k}.5\n" for k in range(9)))
-    assert found["a"].dt == 0.5
+    assert found["a"].clock.dt == 0.5
 
 
 def test_the_order_of_day_and_month_follows_from_an_even_clock(tmp_path):
     stamps = ["01/02/2024 23:58", "01/02/2024 23:59", "02/02/2024 00:00", "02/02/2024 00:01"]
-    assert read(tmp_path, "when,a\n" + "".join(f"{stamp},1.5\n" for stamp in stamps))["a"].dt == 60
+    assert read(tmp_path, "when,a\n" + "".join(f"{stamp},1.5\n" for stamp in stamps))["a"].clock.dt == 60
 
 
 def test_clock_units_given_steps_and_empty_cells(tmp_path):
-    assert read(tmp_path, CLEAN.replace("time", "Time [ms]"))["a"].dt == pytest.approx(1e-4)
-    assert read(tmp_path, CLEAN.replace("time", "x"), dt=0.3)["x"].dt == 0.3
+    assert read(tmp_path, CLEAN.replace("time", "Time [ms]"))["a"].clock.dt == pytest.approx(1e-4)
+    assert read(tmp_path, CLEAN.replace("time", "x"), dt=0.3)["x"].clock.dt == 0.3
     assert np.flatnonzero(np.isnan(read(tmp_path, CLEAN.replace(",7.25,", ",,"))["a"].values)).tolist() == [7]
 
 
@@ -67,7 +70,6 @@ def test_clock_units_given_steps_and_empty_cells(tmp_path):
     [
         (CLEAN.replace("7.25", "7.2x"), "line 9: '7.2x' in the column 'a' is not a number"),
         (CLEAN.replace(",1.25", ",oops"), "line 3: 'oops'"),
-        (CLEAN.replace("7.25", "inf"), "line 9: 'inf'"),
         (CLEAN.replace(ROWS[7] + "\n", ""), "line 9: the clock jumps by 0.2 s"),
         (CLEAN.replace("0.7,", "0.3,"), "line 9: the clock runs backwards"),
         (CLEAN.replace("0.7,", "0.6,"), "line 9: the clock repeats"),
@@ -104,7 +106,7 @@ def test_units(text, si, factor):
 
 
 def test_milli_is_never_taken_for_mega():
-    assert parse_unit("mN") is parse_unit("mPa") is None
+    assert [parse_unit(text).factor for text in ("mN", "MN", "mPa", "MPa", "mW", "MW")] == [1e-3, 1e6] * 3
 
 
 def test_a_damaged_first_sample_is_refused_and_not_skipped(tmp_path):

@@ -149,15 +149,22 @@ def inspect(arguments: Namespace) -> int:
         options = FileOptions.model_validate({k.removeprefix("record."): v for k, v in _overrides(arguments).items()})
     except ValidationError as error:
         raise Document("--set").explain(error) from None
-    channels = describe_file(Path(arguments.file), options)
+    contents = describe_file(Path(arguments.file), options)
     if arguments.json:
-        print(json.dumps({"channels": channels}, indent=1))
+        print(json.dumps(contents._asdict(), indent=1))
         return 0
-    rows = [["name", "unit", "samples", "gaps", "dt (s)", "std"]]
-    for c in channels:
-        sizes = ["?" if c[key] is None else number(c[key], 6) for key in ("dt", "std")]
-        rows.append([one_line(c["name"]), one_line(c["unit"]), str(c["samples"]), str(c["gaps"]), *sizes])
+    rows = [["name", "unit", "samples", "gaps", "dt (s)", "start (s)", "std"]]
+    dates = sorted(channel["date"] for channel in contents.channels if channel["date"])
+    notes = [f"The first sample is dated {date.replace('.000000', '')}." for date in dates[:1]]
+    for channel in contents.channels:
+        name = one_line(channel["name"])
+        sizes = ["?" if channel[key] is None else number(channel[key], 6) for key in ("dt", "start", "std")]
+        rows.append([name, one_line(channel["unit"]), str(channel["samples"]), str(channel["gaps"]), *sizes])
+        notes += [f"Warning, {name}: {one_line(warning)}" for warning in channel["warnings"]]
+    notes += [f"Not read, {one_line(each['name'])}: {one_line(each['reason'])}." for each in contents.unreadable]
     _print_columns(rows)
+    for note in notes:
+        print(note)
     return 0
 
 

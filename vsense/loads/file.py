@@ -1,9 +1,11 @@
+"""A load history from a measurement file."""
+
 import numpy as np
 
-from vsense.errors import InputError, nearest
-from vsense.files import DataFile
-from vsense.formats.records.base import FileOptions, open_reader, reader_modules
-from vsense.formats.units import parse_unit
+from vsense.errors import InputError, within
+from vsense.formats.records.base import FileOptions, Reader, open_reader
+from vsense.formats.records.conversion import conversion
+from vsense.formats.records.suffixes import RecordFile, reader_modules
 from vsense.loads.base import Signal
 from vsense.statespace.arrays import Array
 from vsense.statespace.resampling import resampled
@@ -15,24 +17,26 @@ class File(Signal, FileOptions):
     It is interpolated linearly to a shorter step, and filtered against aliasing for a longer one.
     """
 
-    file: DataFile
+    file: RecordFile
     """Relative to the study file."""
     channel: str
-    """Its name."""
+    """The channel's name, with or without its unit."""
     scale: float = 1.0
-    """A further factor."""
+    """Multiplies the channel, once it is in SI units. It also converts from a unit such as volts."""
 
     def code_modules(self) -> list[str]:
         return reader_modules(self.file)
 
     def check(self, dt: float) -> None:
-        if self.channel not in (units := open_reader(self.file, self).units):
-            raise InputError(f"{self.file} has no channel '{self.channel}'; {nearest(self.channel, units)}", "channel")
-        if units[self.channel] not in ("", "-") and parse_unit(units[self.channel]) is None:
-            raise InputError(f"{self.file} has '{self.channel}' in '{units[self.channel]}', an unknown unit", "channel")
+        reader = open_reader(self.file, self)
+        with within("channel"):
+            self._factor(reader, reader.require(self.channel))
 
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
-        values, step, written = open_reader(self.file, self).read([self.channel])[self.channel]
+        reader = open_reader(self.file, self)
+        name = reader.require(self.channel)
+        values, _, clock = reader.read([name])[name]
+        step = clock.dt
         if (count - 1) * dt > (len(values) - 1) * step * (1 + 1e-9):
             raise InputError(f"{self.file} ends after {(len(values) - 1) * step:g} s", "record", "duration")
         if dt > step * (1 + 1e-6):
@@ -40,4 +44,7 @@ class File(Signal, FileOptions):
         history = np.interp(dt * np.arange(count), step * np.arange(len(values)), values)
         if np.isnan(history).any():
             raise InputError(f"{self.file}: '{self.channel}' has a gap at {dt * np.argmax(np.isnan(history)):g} s")
-        return np.asarray(history * self.scale * (unit.factor if (unit := parse_unit(written)) else 1.0))
+        return np.asarray(history * self.scale * self._factor(reader, name))
+
+    def _factor(self, reader: Reader, name: str) -> float:
+        return conversion(reader, name, None, None if self.scale == 1 else self.scale).factor

@@ -1,48 +1,63 @@
 """A measured record."""
 
-import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from vsense.errors import InputError, nearest, within
-from vsense.files import DataFile, digest, size_of
-from vsense.formats.records.base import FileOptions, Reader, open_reader, reader_modules
-from vsense.formats.units import parse_unit, split_unit
-from vsense.records.base import Record, Samples, noise_levels, with_gaps
+from vsense.errors import InputError, Repaired, UnworkableError, within
+from vsense.formats.records.base import FileOptions, Reader, open_reader
+from vsense.formats.records.suffixes import RecordFile, reader_modules, unpacked_size
+from vsense.formats.units import split_unit
+from vsense.records.base import Record, Samples, Statistics, noise_levels, with_gaps
+from vsense.records.channels import MAIN, Use, locate, uses_of
+from vsense.records.conditions import Condition
+from vsense.records.reading import Part, Reading
 from vsense.records.setup import Setup
-from vsense.records.spool import Spool
+from vsense.records.sources import Source
 from vsense.settings import Interval, NonNegative, Positive, Seed, Unit
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_stream
-from vsense.statespace.resampling import band_passed, rate_ratio, resampled
 from vsense.structures.plant import Plant
 
 LONG_FILE = 50e6
 """Bytes. A larger file is worked through in blocks."""
-BLOCK = 400_000
+BYTES_PER_SAMPLE = 30
+"""Of a file's row, roughly."""
 NOISE_CHUNK = 2**16
 
 
-class Channel(NamedTuple):
-    name: str
-    unit: str
-    """The SI unit that is wanted; empty if the member has a scale, which then converts from the file's unit."""
+class _Summary(NamedTuple):
+    """What holds for all samples of a record."""
+
+    start: float
+    dt: float
+    date: float
+    statistics: dict[str, Statistics]
 
 
 class Measured(Record, FileOptions):
     """Channels from a file. A target or an unknown input with a `channel` is held out and scored.
 
-    The steps are, in this order: units, window, detrending, band, resampling, and each channel's scale and offset.
+    The steps are, in this order: alignment and window, screening, units, detrending, band, resampling, and each
+    channel's scale and offset.
     """
 
-    file: DataFile
+    file: RecordFile
     """Relative to the study file. `$VSENSE_DATA/` stands for the folder of public data."""
+    sources: dict[str, Source] = Field(default_factory=dict)
+    """Further files by name, such as a SCADA table, which are joined to `file` by date and time. A channel that `file`
+    lacks is looked for in them; `scada.power` names both."""
+    conditions: dict[str, Condition] = Field(default_factory=dict)
+    """Operating conditions by name, such as the wind speed. They are not filtered, and their statistics are kept."""
     window: Annotated[Interval | None, Unit("s")] = None
-    """The part to use. All times count from the file's first sample."""
+    """The part to use. All times count from the first sample of the earliest channel in use."""
+    screen: bool = True
+    """Search the channels for markers, spikes, and clipped, frozen or dead stretches, and take those for gaps."""
     detrend: Literal["none", "mean", "linear"] = "none"
     """What to subtract from every channel."""
     band: Annotated[Annotated[list[NonNegative | None], Field(min_length=2, max_length=2)] | None, Unit("Hz")] = None
@@ -52,9 +67,12 @@ class Measured(Record, FileOptions):
     add_noise: bool = False
     """Add each sensor's noise to its channel, for a file that a simulator wrote."""
     seed: Seed = 0
-    """Of that noise."""
+    """The seed of the noise that `add_noise` adds."""
     block: Annotated[int, Field(ge=1000)] | None = None
     """Work through the file this many samples at a time; by default 400,000 if it is larger than 50 MB."""
+    unreadable: Literal["stop", "leave_out"] = "stop"
+    """Whether a file that cannot be read stops the study, or becomes its case's status. Where `file` is swept, the
+    default is `leave_out`."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -62,20 +80,34 @@ class Measured(Record, FileOptions):
             raise InputError("a window must end after it starts", "window")
         if self.band and (not any(self.band) or (self.band[0] or 0) >= (self.band[1] or np.inf)):
             raise InputError("a band needs a lower edge below its upper one", "band")
+        for name in self.sources:
+            if not name or "." in name:
+                raise InputError("a source's name must not be empty or hold a point", "sources", name)
         return self
 
     def code_modules(self) -> list[str]:
         return reader_modules(self.file)
 
-    def reader(self) -> Reader:
-        return open_reader(self.file, self)
+    def readers(self) -> dict[str, Reader]:
+        """The record's own file under the name `MAIN`, and its sources under theirs."""
+        with within("record", "file"):
+            readers = {MAIN: open_reader(self.file, self)}
+        for name, source in self.sources.items():
+            with within("record", "sources", name, "file"):
+                readers[name] = source.reader()
+        return readers
+
+    def as_source(self) -> Source:
+        """The record's own file, for conditions in it that have a clock of their own."""
+        options = {key: getattr(self, key) for key in FileOptions.model_fields}
+        return Source.model_construct(file=self.file, stamps="instant", **options)
 
     @property
     def long(self) -> bool:
-        return self.block is not None or size_of(self.file) > LONG_FILE
+        return self.block is not None or unpacked_size(self.file) > LONG_FILE
 
     def size(self) -> float:
-        return size_of(self.file) / 30
+        return unpacked_size(self.file) / BYTES_PER_SAMPLE
 
     def check(self, setup: Setup) -> None:
         if setup.loads or setup.truth:
@@ -85,133 +117,114 @@ class Measured(Record, FileOptions):
             for name, member in members.items():
                 if member.channel is None:
                     raise InputError("a measured record needs its channel", group, name)
-        given = {member.channel for members in groups.values() for member in members.values()}
-        for group, name, member in _members(setup):
-            bare = split_unit(member.channel)[0]
-            if group != "sensors" and name in setup.estimated and bare in {split_unit(each)[0] for each in given}:
-                raise InputError(
-                    f"'{bare}' is given to the estimator, so it cannot be held out as well", group, name, "channel"
-                )
+        uses = self._uses(setup)
+        given = {split_unit(use.label)[0] for use in uses if use.role in ("sensor", "input")}
+        for use in uses:
+            bare = split_unit(use.label)[0]
+            if use.role == "reference" and bare in given:
+                cause = f"'{bare}' is given to the estimator, so it cannot be held out as well"
+                raise InputError(cause, *use.key, "channel")
 
     def check_data(self, setup: Setup) -> None:
-        with within("record", "file"):
-            units = self.reader().units
-        for group, name, member in _members(setup):
-            with within(group, name, "channel"):
-                if (channel := self._channel(member)).name not in units:
-                    raise InputError(f"{self.file} has no channel '{channel.name}'; {nearest(channel.name, units)}")
-                self._factor(channel)
+        uses = self._uses(setup)
+        readers = self.readers()
+        for use in uses:
+            locate(use, readers)
         if not self.long:
-            _check_data(self.model_dump_json(), digest(self.file), tuple(self._channels(setup)))
+            _require_readable(_Known(self._as_read()), uses)
 
     def source(self, setup: Setup) -> Any:
-        read = {(member.channel, member.unit, member.scale is None) for *_, member in _members(setup)}
-        return [self.model_copy(update={"add_noise": False, "seed": 0}), sorted(read)]
+        return [self._as_read(), self._uses(setup)]
 
     def acquire(self, setup: Setup, truth: Plant | None) -> dict[str, Array]:
-        return {} if self.long else self._whole(self._channels(setup))
+        if self.long:
+            return {}
+        with self._tolerating():
+            part, summary = _whole(_Known(self._as_read()), self._uses(setup))
+        # A stage holds arrays only, so the rest goes as the bytes of a JSON text.
+        notes = [summary, [(warning, isinstance(warning, Repaired)) for warning in part.warnings]]
+        return {"values": part.values, "notes": np.frombuffer(json.dumps(notes).encode(), np.uint8)}
 
     def observe(self, setup: Setup, truth: Plant | None, acquired: Mapping[str, Array]) -> Samples:
-        """Of a long record, its first block."""
+        """The record's samples; of a long record, its first block."""
         if self.long:
             return next(self.blocks(setup))[0]
-        return self._samples(setup, acquired["values"], float(acquired["start"]), float(acquired["dt"]), None)[0]
+        (start, dt, date, statistics), noted = json.loads(acquired["notes"].tobytes())
+        summary = _Summary(start, dt, date, {name: Statistics(*figures) for name, figures in statistics.items()})
+        warnings = [Repaired(warning) if repaired else warning for warning, repaired in noted]
+        part = Part(acquired["values"], 0, slice(None), warnings)
+        with self._tolerating():
+            return self._samples(setup, part, summary, self._sizes(setup, part))
 
     def blocks(self, setup: Setup) -> Iterator[tuple[Samples, slice]]:
         """Blocks that overlap by an eighth at each end, where filters settle, each with the rows that are its own."""
-        channels = self._channels(setup)
-        with tempfile.TemporaryFile() as file:
-            spool, factors = Spool(file, len(channels)), np.array([self._factor(channel) for channel in channels])
-            dt = self.reader().stream([channel.name for channel in channels], spool.append)
-            (start, stop), ratio = self._rows(spool.rows, dt), rate_ratio(dt, self.resample or dt)
-            margin = -(-(self.block or BLOCK) // (8 * ratio.denominator)) * ratio.denominator
-            mean, slope, middle = spool.trend(start, stop) if self.detrend != "none" else np.zeros((3, len(channels)))
-            sizes = None
-            for first in range(start, stop, 8 * margin):
-                low, high = max(start, first - margin), min(stop, first + 9 * margin)
-                values = spool.read(low, high) - mean
-                if self.detrend == "linear":
-                    values -= slope * (np.arange(low, high)[:, None] - middle)
-                columns = [self._filtered(column, dt) for column in (values * factors).T]
-                values, step = np.column_stack([column for column, _ in columns]), columns[0][1]
-                samples, sizes = self._samples(setup, values, low * dt, step, sizes, int((low - start) * ratio))
-                yield samples, slice(int((first - low) * ratio), int((first + 8 * margin - low) * ratio))
+        sizes = None
+        with self._tolerating(), Reading(self, self._uses(setup)) as reading:
+            for part in reading.parts():
+                if sizes is None:
+                    summary = _summary(reading)
+                    sizes = self._sizes(setup, part)
+                yield self._samples(setup, part, summary, sizes), part.own
 
-    def _channel(self, member: Any) -> Channel:
-        """A header such as 'force [kN]' may be named with or without its unit."""
-        name = member.channel if member.channel in self.reader().units else split_unit(member.channel)[0]
-        known = parse_unit(self.reader().units.get(name, ""))
-        return Channel(name, "" if member.scale is not None and not known else member.unit)
+    def _uses(self, setup: Setup) -> tuple[Use, ...]:
+        return uses_of(setup, self.conditions)
 
-    def _channels(self, setup: Setup) -> list[Channel]:
-        return sorted({self._channel(member) for *_, member in _members(setup)})
+    def _as_read(self) -> "Measured":
+        """Without the settings that act after reading, so that cases which differ only in those share the work."""
+        return self.model_copy(update={"add_noise": False, "seed": 0})
 
-    def _factor(self, channel: Channel) -> float:
-        written = self.reader().units[channel.name]
-        if written in ("", "-") or not channel.unit:
-            return 1.0
-        if (unit := parse_unit(written)) is None or unit.si != channel.unit:
-            remedy = "" if unit else "; give a `scale` from that unit"
-            raise InputError(
-                f"{self.file} has '{channel.name}' in '{written}', which does not convert to {channel.unit}{remedy}"
-            )
-        return unit.factor
+    @contextmanager
+    def _tolerating(self) -> Iterator[None]:
+        """With `leave_out`, a fault of the record's own file is a result. One of a source concerns all, and stops."""
+        try:
+            yield
+        except InputError as error:
+            of_source = error.key[:2] == ("record", "sources") and self.file not in str(error)
+            if self.unreadable == "stop" or of_source:
+                raise
+            raise UnworkableError(f"unreadable: {str(error).replace(self.file, 'the file')}") from None
 
-    def _rows(self, count: int, dt: float) -> tuple[int, int]:
-        start, stop = (
-            (min(count, int(np.ceil(edge / dt - 1e-6))) for edge in self.window) if self.window else (0, count)
-        )
-        if stop - start < 2:
-            raise InputError(f"{self.file} ends at {count * dt:g} s, so this holds no record", "record", "window")
-        return start, stop
+    def _columns(self, setup: Setup, part: Part, members: Mapping[str, Any]) -> Array:
+        """The members' channels after their scales and offsets, (samples, members). NaN for those that have none."""
+        keys = [use.key for use in self._uses(setup)]
+        groups = ("sensors",) if members is setup.sensors else ("targets", "inputs")
+        columns = np.full((len(part.values), len(members)), np.nan)
+        for i, (name, member) in enumerate(members.items()):
+            for group in groups:
+                if (group, name) in keys:
+                    scale = 1.0 if member.scale is None else member.scale
+                    columns[:, i] = part.values[:, keys.index((group, name))] * scale + member.offset
+        return columns
 
-    def _filtered(self, values: Array, dt: float) -> tuple[Array, float]:
-        if self.band:
-            values = band_passed(values, dt, self.band[0] or 0.0, self.band[1])
-        return resampled(values, dt, self.resample) if self.resample else (values, dt)
+    def _sizes(self, setup: Setup, part: Part) -> Array:
+        """The sensors' standard deviations, from which relative noise is sized. The first block sets them for all."""
+        readings = self._columns(setup, part, setup.sensors)
+        return np.nanstd(np.where(np.isnan(readings).all(axis=0), 0.0, readings), axis=0)
 
-    def _whole(self, channels: Sequence[Channel]) -> dict[str, Array]:
-        series, columns, first = self.reader().read(list(dict(channels))), [], 0.0
-        for channel in channels:
-            values, dt, _ = series[channel.name]
-            start, stop = self._rows(len(values), dt)
-            values, first = values[start:stop] * self._factor(channel), start * dt
-            if (seen := np.flatnonzero(~np.isnan(values))).size < 2:
-                raise InputError(f"{self.file}: the channel '{channel.name}' holds no numbers")
-            if self.detrend != "none":
-                values -= np.polynomial.Polynomial.fit(seen, values[seen], int(self.detrend == "linear"))(
-                    np.arange(len(values))
-                )
-            columns.append(self._filtered(values, dt))
-        count = min(len(values) for values, _ in columns)
-        clocks = [(count if self.resample and len(values) == count + 1 else len(values), dt) for values, dt in columns]
-        self.reader().require_one_clock([channel.name for channel in channels], clocks)
-        values = np.column_stack([values[:count] for values, _ in columns])
-        return {"values": values, "dt": np.array(columns[0][1]), "start": np.array(first)}
-
-    def _samples(
-        self, setup: Setup, values: Array, start: float, dt: float, sizes: Array | None, offset: int = 0
-    ) -> tuple[Samples, Array]:
-        """`sizes` are the sensors' standard deviations, which the first block sets for all."""
-        time, found = start + dt * np.arange(len(values)), dict(zip(self._channels(setup), values.T, strict=True))
-
-        def column(member: Any) -> Array:
-            if getattr(member, "channel", None) is None:
-                return time * np.nan
-            return found[self._channel(member)] * (1.0 if member.scale is None else member.scale) + member.offset
-
-        readings, known, reference = (
-            np.reshape([column(member) for member in members.values()], (len(members), len(time))).T
-            for members in (setup.sensors, setup.known_inputs, setup.estimated)
-        )
+    def _samples(self, setup: Setup, part: Part, summary: _Summary, sizes: Array) -> Samples:
+        elapsed = summary.dt * part.first
+        time = summary.start + elapsed + summary.dt * np.arange(len(part.values))
+        readings = self._columns(setup, part, setup.sensors)
+        known = self._columns(setup, part, setup.known_inputs)
         if np.isnan(known).any():
             raise InputError(f"{self.file}: a known input has a gap at {time[np.isnan(known).any(axis=1)][0]:g} s")
-        sizes = np.nanstd(readings, axis=0) if sizes is None else sizes
-        true_noise, assumed_noise = noise_levels(setup, sizes)
+        noise = noise_levels(setup, sizes)
         if self.add_noise:
-            draws = [self._noise(name, offset, len(time)) for name in setup.sensors]
-            readings = readings + (np.linalg.cholesky(setup.correlation()) @ draws).T * true_noise
-        return Samples(time, dt, with_gaps(setup, time, readings), known, reference, assumed_noise), sizes
+            draws = [self._noise(name, part.first, len(time)) for name in setup.sensors]
+            readings = readings + (np.linalg.cholesky(setup.correlation()) @ draws).T * noise.true
+        uses = self._uses(setup)
+        return Samples(
+            time,
+            summary.dt,
+            sensors=with_gaps(setup, time, readings),
+            known=known,
+            reference=self._columns(setup, part, setup.estimated),
+            noise=noise.assumed,
+            warnings=tuple(part.warnings),
+            start=summary.date + elapsed,
+            conditions={use.name: part.values[:, i] for i, use in enumerate(uses) if use.role == "operating"},
+            statistics=summary.statistics,
+        )
 
     def _noise(self, name: str, start: int, count: int) -> Array:
         """Drawn in fixed chunks, so that overlapping blocks see the same."""
@@ -220,11 +233,32 @@ class Measured(Record, FileOptions):
         return np.concatenate(draws)[start % NOISE_CHUNK :][:count]
 
 
-def _members(setup: Setup) -> Iterator[tuple[str, str, Any]]:
-    for group in "sensors", "targets", "inputs":
-        yield from ((group, name, m) for name, m in getattr(setup, group).items() if m.channel is not None)
+def _summary(reading: Reading) -> _Summary:
+    return _Summary(reading.span.start, reading.span.dt, reading.date, reading.statistics())
+
+
+class _Known:
+    """A record as the key of a memo: equal to another if their settings, their files' names and contents are."""
+
+    def __init__(self, record: Measured) -> None:
+        self.record = record
+        self.key = record.file, record.model_dump_json(context={"contents": True})
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Known) and self.key == other.key
+
+
+@lru_cache(maxsize=1)
+def _whole(known: _Known, uses: tuple[Use, ...]) -> tuple[Part, _Summary]:
+    """The last is kept, since a case is often checked just before it runs."""
+    with Reading(known.record, uses) as reading:
+        part = next(reading.parts())
+        return part, _summary(reading)
 
 
 @lru_cache(maxsize=4096)
-def _check_data(settings: str, content: str, channels: tuple[Channel, ...]) -> None:
-    Measured.model_validate_json(settings)._whole(channels)
+def _require_readable(known: _Known, uses: tuple[Use, ...]) -> None:
+    _whole(known, uses)

@@ -1,38 +1,28 @@
-"""A record too long for memory, in a temporary file."""
+"""Channels too long for memory, in a temporary file."""
 
 from typing import BinaryIO
 
 import numpy as np
 
-from vsense.diagnostics.moments import Moments
 from vsense.statespace.arrays import Array
-
-ROWS = 2**18
 
 
 class Spool:
-    """Read with plain reads, since the pages of a memory map would count as the process's own."""
+    """Rows of `width` channels. It uses plain reads, since the pages of a memory map count as the process's own."""
 
     def __init__(self, file: BinaryIO, width: int) -> None:
-        self.file, self.width, self.rows = file, width, 0
+        self.file = file
+        self.width = width
+        self._last: tuple[int, int, Array] | None = None
 
     def append(self, block: Array) -> None:
         self.file.write(np.ascontiguousarray(block, float).data)
-        self.rows += len(block)
 
-    def read(self, start: int, stop: int) -> Array:
-        block = np.empty((stop - start, self.width))
-        self.file.seek(start * self.width * 8)
-        self.file.readinto(block.data)  # type: ignore[attr-defined]
-        return block
-
-    def trend(self, start: int, stop: int) -> tuple[Array, Array, Array]:
-        """Each column's mean, its least-squares slope per row, and the row at which that line meets the mean."""
-        values, rows, sums = Moments(self.width), Moments(self.width), Moments(self.width)
-        for first in range(start, stop, ROWS):
-            block = self.read(first, min(first + ROWS, stop))
-            index = np.arange(first, first + len(block))[:, None] + 0 * block
-            values.add(block)
-            rows.add(index)
-            sums.add(block * index)
-        return values.mean, (sums.mean - values.mean * rows.mean) / rows.std**2, rows.mean
+    def column(self, index: int, start: int, stop: int) -> Array:
+        """One channel's samples from `start` up to `stop`. The rows are kept for the next channel."""
+        if self._last is None or self._last[:2] != (start, stop):
+            block = np.empty((stop - start, self.width))
+            self.file.seek(start * self.width * block.itemsize)
+            self.file.readinto(block.data)  # type: ignore[attr-defined]
+            self._last = start, stop, block
+        return self._last[2][:, index]

@@ -1,82 +1,225 @@
-"""What every reader of measurement files provides."""
+"""What every reader of measurement files provides, and which reader a file gets."""
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vsense.errors import InputError
+from vsense.errors import InputError, nearest
 from vsense.files import digest
-from vsense.settings import Name, Positive, Settings, Unit
+from vsense.formats.records.clock import ClockError, ClockFollower
+from vsense.formats.records.options import FileOptions as FileOptions
+from vsense.formats.records.stamps import parse_stamps
+from vsense.formats.records.suffixes import companions, reader_name
+from vsense.formats.records.zones import to_utc
+from vsense.formats.units import is_blank, split_unit, suffix_unit
 from vsense.statespace.arrays import Array
 
+Origin = Literal["relative", "unclear", "local", "utc"]
+"""What a clock counts from. `relative` has no date. The others count seconds since 1970: in `utc`, in a `local` zone
+that the file does not name, or with dates whose order of day and month is `unclear`."""
 
-class FileOptions(Settings):
-    """What a file may leave unsaid."""
+STEP_TOLERANCE = 1e-3
+"""Two statements of a step agree if they differ by less than this share."""
+_WORDS_TOO = ("g", "in", "ug", "cm", "gs")
+"""Suffixes of a name that may be no unit: g for ground, in for inside, cm for centre of mass."""
 
-    time: str | Literal[False] | None = None
-    """The clock's column; by default found by its name. `false` ignores any clock in favour of `dt`."""
-    time_unit: Literal["s", "ms", "us", "ns", "min", "h"] | None = None
-    """The clock's unit, if the file does not say and it is not seconds."""
-    dt: Annotated[Positive | None, Unit("s")] = None
-    """The sampling step of a file without a clock. It is checked against a clock."""
-    lost_samples: Literal["refuse", "gaps"] = "refuse"
-    """What to do where a table's clock jumps by a whole number of steps."""
-    sheet: Name | None = None
-    """Of a workbook that has several with numbers."""
-    separator: str | None = None
-    """Between the cells of a text file; by default detected. A space stands for any white space."""
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark of a text file; by default detected."""
-    encoding: str | None = None
-    """Of a text file that is not in UTF-8, UTF-16 or Windows-1252."""
+
+class CellError(InputError):
+    """A cell that is no number. It spoils only its `column`."""
+
+    column = ""
+
+
+class Ticks(NamedTuple):
+    """The times of some rows: `zero` + `seconds`. A date is kept in `zero`, where it costs the steps no digits."""
+
+    seconds: Array
+    zero: float = 0.0
+    origin: Origin = "relative"
+
+
+class Block(NamedTuple):
+    """Consecutive rows of a file."""
+
+    values: Array
+    """(rows, channels), in the file's units."""
+    ticks: Ticks | None = None
+    """None if the rows have no times of their own."""
+    lines: Array | None = None
+    """Each row's line in a text file."""
+
+    def line(self, row: int) -> int | None:
+        return None if self.lines is None else int(self.lines[row])
+
+
+class Waveform(NamedTuple):
+    """The clock that a file's header states for rows without times."""
+
+    dt: float | None = None
+    start: float = 0.0
+    origin: Origin = "relative"
+
+
+class Clock(NamedTuple):
+    """When a channel was sampled: `count` times, `dt` seconds apart, from `start`."""
+
+    count: int  # type: ignore[assignment]
+    dt: float
+    start: float = 0.0
+    origin: Origin = "relative"
 
 
 class Series(NamedTuple):
     """One evenly sampled channel, in the file's own unit. NaN marks gaps."""
 
     values: Array
-    dt: float
     unit: str
+    clock: Clock
 
 
 class Reader(ABC):
-    """Opening a file reads only what it takes to list its channels."""
+    """A measurement file. Opening it reads only what it takes to list its channels.
 
-    units: dict[str, str]
-    """Each channel's unit as the file writes it; empty if it does not."""
+    A format names its channels with `add_channel` and yields their rows from `blocks`. This class then checks the
+    clock, and turns lost samples and markers into gaps.
+    """
 
     def __init__(self, path: Path, options: FileOptions) -> None:
-        self.path, self.options = path, options
+        self.path = path
+        self.name = path
+        """The file as the user knows it: the archive, if `path` was unpacked from one."""
+        self.options = options
+        self.units: dict[str, str] = {}
+        """Each channel's unit as the file writes it; empty if it does not."""
+        self.suffixed: set[str] = set()
+        """The channels whose unit is only the end of their name."""
+        self.unreadable: dict[str, str] = {}
+        """What the file holds that is no usable channel, with the reason."""
+        self.aliases: dict[str, str] = {}
+        self.markers = [marker for marker in options.missing if not isinstance(marker, str)]
+        self._warnings: dict[str, list[str]] = defaultdict(list)
 
     @abstractmethod
-    def read(self, names: Sequence[str]) -> dict[str, Series]: ...
+    def blocks(self, names: Sequence[str]) -> Iterator[Block]:
+        """The rows of channels that share a clock."""
 
-    def groups(self) -> list[list[str]]:
-        """Channels that can be streamed together."""
-        return [[name] for name in self.units]
+    def clock_of(self, name: str) -> Hashable:
+        """Anything that is equal for the channels that share a clock."""
+        return None
 
-    def stream(self, names: Sequence[str], take: Callable[[Array], object]) -> float:
-        """Hand over the samples in blocks of (rows, names), and return their step. Override it to save memory."""
-        series = list(self.read(names).values())
-        self.require_one_clock(names, [(len(each.values), each.dt) for each in series])
-        take(np.column_stack([each.values for each in series]))
-        return series[0].dt
+    def waveform(self, name: str) -> Waveform:
+        return Waveform()
 
-    def require_one_clock(self, names: Sequence[str], clocks: Sequence[tuple[int, float]]) -> None:
-        for name, (count, dt) in zip(names, clocks, strict=True):
-            if count != clocks[0][0] or abs(dt / clocks[0][1] - 1) * count > 0.5:
-                found = f"'{names[0]}' has {clocks[0][0]} samples {clocks[0][1]:g} s apart, "
-                found += f"and '{name}' {count} at {dt:g} s"
-                raise self.error(f"{found}; set record.resample or record.window to bring them together")
+    def add_channel(self, label: str, unit: str = "") -> str:
+        """List a channel and return its name, which is `label` less any unit. `unit` is one stated elsewhere."""
+        name, in_label = split_unit(label)
+        if name in self.units or name in self.unreadable:
+            name = label
+        self.aliases[label] = name
+        given = self.options.units.get(name, self.options.units.get(label))
+        self.units[name] = given if given is not None else unit if is_blank(in_label) and unit else in_label
+        if given is None and not self.units[name] and suffix_unit(name):
+            self.units[name] = suffix_unit(name)
+            self.suffixed.add(name)
+        return name
+
+    def find(self, label: str) -> str | None:
+        """The name of the channel that a study calls `label`, with or without its unit. None if there is none."""
+        if label in self.units or label in self.unreadable:
+            return label
+        name = self.aliases.get(label) or split_unit(label)[0]
+        return name if name in self.units or name in self.unreadable else None
+
+    def require(self, label: str) -> str:
+        """As `find`, for a channel that must be there and be readable."""
+        name = self.find(label)
+        if name is None:
+            raise InputError(f"{self.name} has no channel '{label}'; {nearest(label, self.units)}")
+        if name in self.unreadable:
+            raise self.error(self.unreadable[name])
+        return name
+
+    def warn(self, names: Iterable[str], message: str) -> None:
+        for name in names:
+            if message not in self._warnings[name]:
+                self._warnings[name].append(message)
+
+    def warnings(self, name: str) -> list[str]:
+        """What is doubtful about a channel. Doubts about its clock arise only once it has been read."""
+        return list(self._warnings[name])
+
+    def suffix_doubt(self, name: str) -> list[str]:
+        """A warning if the channel's unit is a suffix that may be a word, and no other name ends in a unit."""
+        unit = self.units[name]
+        if name not in self.suffixed or unit.lower() not in _WORDS_TOO or len(self.suffixed) > 1:
+            return []
+        return [f"'{name}' is taken to be in {unit}, by the end of its name; record.units confirms or corrects that"]
+
+    def grouped(self, names: Iterable[str]) -> list[list[str]]:
+        """The channels, each once, in groups that share a clock."""
+        groups = defaultdict(list)
+        for name in dict.fromkeys(names):
+            groups[self.clock_of(self.require(name))].append(name)
+        return list(groups.values())
+
+    def read(self, names: Iterable[str]) -> dict[str, Series]:
+        """Whole channels by name, each on its own clock."""
+        found = {}
+        for group in self.grouped(names):
+            parts: list[Array] = []
+            clock = self.stream(group, parts.append)
+            for name, values in zip(group, np.concatenate(parts).T, strict=True):
+                found[name] = Series(values, self.units[name], clock)
+        return found
+
+    def stream(self, names: Sequence[str], take: Callable[[Array], object]) -> Clock:
+        """Hand the samples of one group to `take`, in evenly spaced blocks of (rows, names). Returns their clock."""
+        follower = ClockFollower(self.options.dt, self.options.lost_samples == "gaps")
+        count = 0
+        ticks = None
+        for block in self._cleaned_blocks(names):
+            values = block.values
+            if block.ticks is not None:
+                ticks = block.ticks
+                values = self._spread(block, ticks, follower)
+            take(values)
+            count += len(values)
+        if ticks is None:
+            return Clock(count, *self._stated_clock(names[0]))
+        if follower.first is None:
+            raise self.error("a record needs at least two samples")
+        if follower.doubt:
+            self.warn(names, follower.doubt)
+        start, origin = self._dated(ticks.zero + follower.first.start, ticks.origin)
+        return Clock(count, self._agreed_step(self._finer(names[0], follower.dt)), start, origin)
+
+    def timed_blocks(self, names: Sequence[str]) -> Iterator[Block]:
+        """The rows of one group with their times, which may be uneven."""
+        count = 0
+        first = None
+        for block in self._cleaned_blocks(names):
+            ticks = block.ticks
+            if ticks is None:
+                dt, start, origin = self._stated_clock(names[0])
+                ticks = Ticks(dt * np.arange(count, count + len(block.values)), start, origin)
+            else:
+                first = float(ticks.seconds[0]) if first is None else first
+                start, origin = self._dated(ticks.zero + first, ticks.origin)
+                ticks = Ticks(ticks.seconds, start - first, origin)
+            count += len(block.values)
+            yield block._replace(ticks=ticks)
 
     def error(self, message: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.path}{f', line {line}' if line else ''}: {message}")
+        return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
 
     @contextmanager
     def decoding(self, what: str) -> Iterator[None]:
@@ -89,63 +232,112 @@ class Reader(ABC):
             cause = (str(error).splitlines() or [type(error).__name__])[0]
             raise self.error(f"it is truncated, damaged or not {what} ({cause})") from None
 
+    def _cleaned_blocks(self, names: Sequence[str]) -> Iterator[Block]:
+        """Blocks that are not empty, with NaN for markers and for infinities, which loggers write when out of range."""
+        empty = True
+        for block in self.blocks(names):
+            if len(block.values):
+                empty = False
+                gaps = np.isinf(block.values)
+                for marker in self.markers:
+                    gaps |= (block.values == marker) | (block.values == _in_single_precision(marker))
+                values = np.where(gaps, np.nan, block.values) if gaps.any() else block.values
+                yield Block(values, None if self.options.time is False else block.ticks, block.lines)
+        if empty:
+            raise self.error(f"'{names[0]}' has no samples")
 
-class Sliced(Reader):
-    """A file whose channels can be read in parts."""
+    def _spread(self, block: Block, ticks: Ticks, follower: ClockFollower) -> Array:
+        """The block's values with a row of NaN for each lost sample."""
+        before = follower.count
+        try:
+            places = follower.feed(ticks.seconds)
+        except ClockError as error:
+            raise self.error(f"{error} (sample {before + error.row + 1})", block.line(error.row)) from None
+        if places[-1] + 1 == len(places):
+            return block.values
+        spread = np.full((places[-1] + 1, block.values.shape[1]), np.nan)
+        spread[places] = block.values
+        return spread
 
-    BLOCK = 2**18
+    def _finer(self, name: str, dt: float) -> float:
+        """A stated step is the more precise, where a clock of few digits agrees with it."""
+        stated = self.waveform(name).dt
+        return stated if stated and abs(stated / dt - 1) < STEP_TOLERANCE / 10 else dt
 
-    @abstractmethod
-    def clock(self, name: str) -> tuple[int, float]:
-        """The number of samples, and their step."""
+    def _stated_clock(self, name: str) -> tuple[float, float, Origin]:
+        dt, start, origin = self.waveform(name)
+        step = self._agreed_step(dt) if dt else self.options.dt
+        if step is None:
+            raise self.error("found no clock; name its column with record.time, or give the step with record.dt")
+        return step, *self._dated(start, origin)
 
-    @abstractmethod
-    def part(self, name: str, rows: slice) -> Array: ...
+    def _agreed_step(self, dt: float) -> float:
+        given = self.options.dt
+        if given is not None and abs(given / dt - 1) > STEP_TOLERANCE and self.options.time is not False:
+            raise self.error(
+                f"its step is {dt:.6g} s, but record.dt says {given:.6g} s; record.time: false overrides it"
+            )
+        return given or dt
 
-    def _part(self, name: str, rows: slice) -> Array:
-        with self.decoding("whole"):
-            values = np.asarray(self.part(name, rows), float)
-        if np.isinf(values).any():
-            raise self.error(f"'{name}' is infinite at sample {(rows.start or 0) + np.argmax(np.isinf(values)) + 1}")
-        return values
-
-    def read(self, names: Sequence[str]) -> dict[str, Series]:
-        return {name: Series(self._part(name, slice(None)), self.clock(name)[1], self.units[name]) for name in names}
-
-    def stream(self, names: Sequence[str], take: Callable[[Array], object]) -> float:
-        self.require_one_clock(names, clocks := [self.clock(name) for name in names])
-        for start in range(0, clocks[0][0], self.BLOCK):
-            take(np.column_stack([self._part(name, slice(start, start + self.BLOCK)) for name in names]))
-        return clocks[0][1]
-
-
-_FORMATS = {
-    "excel": ".xlsx .xlsm .xls",
-    "labelled": ".nc .nc4 .cdf .zarr",
-    "lvm": ".lvm",
-    "matlab": ".mat",
-    "outb": ".outb",
-    "tdms": ".tdms",
-    "uff": ".uff .unv .uf .uff58",
-}
+    def _dated(self, start: float, origin: Origin) -> tuple[float, Origin]:
+        """The start and origin of a clock, once the study's `start` and `timezone` are applied."""
+        if self.options.start and origin in ("relative", "unclear"):
+            stamps, _ = parse_stamps([start_in_name(self.options.start, self.name)])
+            earliest = min((self.waveform(name).start for name in self.units), default=0.0)
+            lag = start - earliest if self.waveform(next(iter(self.units))).dt and origin == "relative" else 0.0
+            start = float(stamps.whole[0] + stamps.fraction[0]) + lag
+            origin = "utc" if stamps.zoned else "local"
+        if origin == "local" and self.options.timezone:
+            return float(to_utc(np.array([start]), self.options.timezone)[0]), "utc"
+        return start, origin
 
 
-def reader_modules(path: str | Path) -> list[str]:
-    """By the file's suffix; any other is text."""
-    name = next((name for name, suffixes in _FORMATS.items() if Path(path).suffix.lower() in suffixes.split()), "text")
-    return [f"{__package__}.{name}"]
+def start_in_name(start: str, path: str | Path) -> str:
+    """The date that the key `start` gives for a file: itself, or what it finds in the file's name as a pattern."""
+    if "%" not in start:
+        return start
+    digits = re.sub(r"%(.)", lambda field: r"\d{4}" if field[1] == "Y" else r"\d{2}", re.escape(start))
+    for match in re.finditer(f"(?=({digits}))", Path(path).name):
+        try:
+            return datetime.strptime(match[1], start).isoformat()
+        except (ValueError, re.error):
+            continue
+    raise InputError(f"{path}: its name holds no date of the form {start}")
+
+
+def relative_starts(clocks: Sequence[Clock]) -> list[float]:
+    """Each clock's start in s after the earliest. One without a date is taken to count from the earliest that has."""
+    dated = [clock.start for clock in clocks if clock.origin != "relative"]
+    zero = min(dated, default=0.0)
+    starts = [clock.start - (0.0 if clock.origin == "relative" else zero) for clock in clocks]
+    digits = 6 if dated else 12  # A date in seconds since 1970 is exact to a microsecond only.
+    return [round(start - min(starts), digits) for start in starts]
 
 
 def open_reader(path: str | Path, options: FileOptions) -> Reader:
-    return _reader(
-        str(path), digest(path), FileOptions(**{key: getattr(options, key) for key in FileOptions.model_fields})
-    )
+    """The reader that the file's suffix picks. The last few are kept, as long as their files do not change."""
+    own = FileOptions.model_construct(**{key: getattr(options, key) for key in FileOptions.model_fields})
+    return _reader(str(path), digest(path, companions), own.model_dump_json())
 
 
-@lru_cache(maxsize=4)
-def _reader(path: str, content: str, options: FileOptions) -> Reader:
-    (module,) = reader_modules(path)
-    reader: Reader = getattr(import_module(module), module.rpartition(".")[2].title())(Path(path), options)
-    if not reader.units:
-        raise reader.error("it holds no time record")
+def new_reader(path: Path, options: FileOptions) -> Reader:
+    name = reader_name(path)
+    module = import_module(f"{__package__}.{name}")
+    reader: Reader = getattr(module, "open_archive" if name == "archive" else name.title())(path, options)
     return reader
+
+
+@lru_cache(maxsize=8)
+def _reader(path: str, content: str, options: str) -> Reader:
+    reader = new_reader(Path(path), FileOptions.model_validate_json(options))
+    if not reader.units:
+        raise reader.error(next(iter(reader.unreadable.values()), "it holds no time record"))
+    for label in reader.options.units:
+        if reader.find(label) is None:
+            raise reader.error(f"record.units names '{label}', which is no channel; {nearest(label, reader.units)}")
+    return reader
+
+
+def _in_single_precision(value: float) -> float:
+    with np.errstate(over="ignore"):
+        return float(np.float32(value))

@@ -4,66 +4,77 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from vsense.formats.records.base import FileOptions, Sliced
-from vsense.formats.records.clock import ClockCheck, find_clock, given_step, require_no_spectrum, seconds_per_tick
+from vsense.formats.records.base import FileOptions
+from vsense.formats.records.ticks import clock_owner, is_clock_name, may_be_time, require_no_spectrum
+from vsense.formats.records.vectors import Packed, TimeVector, Vector, Vectors
 from vsense.plugins import import_extra
-from vsense.statespace.arrays import Array
 
 
-class Labelled(Sliced):
-    """The channels are the variables along the clock. One with a second dimension gives `name_label` for each label."""
+class Labelled(Vectors):
+    """The channels are the variables along a clock. One with a second dimension gives `name_label` for each label."""
 
     def __init__(self, path: Path, options: FileOptions) -> None:
+        super().__init__(path, options)
+        data = self._open()
+        clocks = self._clocks(data)
+        longest = max(data.sizes, key=data.sizes.__getitem__, default="")
+        if not clocks:
+            require_no_spectrum(self, str(longest), "")
+        for name, variable in data.data_vars.items():
+            if name in [clock.name for clock in clocks.values()] or not variable.ndim:
+                continue
+            along = next((dim for dim in variable.dims if dim in (clocks or [longest])), None)
+            if along is None or variable.ndim > 2 or variable.dtype.kind not in "fiu":
+                self.unreadable[str(name)] = f"'{name}' is no real vector or matrix along a clock"
+                continue
+            for label, column in self._columns(data, variable, along).items():
+                attributes = {key.lower(): value for key, value in variable.attrs.items()}
+                unit = str(attributes.get("units", attributes.get("unit", "")))
+                packed = Packed(column, variable.attrs, default_fill=path.is_file())
+                self.add_vector(label, unit, Vector(packed, clocks.get(along)))
+
+    def _open(self) -> Any:
         import xarray as xr
 
-        super().__init__(path, options)
         engine = "zarr"
-        if path.is_file():
-            with path.open("rb") as file:
+        if self.path.is_file():
+            with self.path.open("rb") as file:
                 engine = "scipy" if file.read(3) == b"CDF" else "h5netcdf"
         if engine == "h5netcdf":
-            import_extra(engine, "hdf5", f"{path}: reading NetCDF 4")
+            import_extra(engine, "hdf5", f"{self.path}: reading NetCDF 4")
+        # xarray knows neither the default fill nor the valid range, and both apply to the values before unpacking.
         with self.decoding("NetCDF or zarr"), warnings.catch_warnings(action="ignore"):
-            self.data = data = xr.open_dataset(
-                path, engine=engine, cache=False, decode_timedelta=False, create_default_indexes=False
+            return xr.open_dataset(
+                self.path,
+                engine=engine,
+                cache=False,
+                mask_and_scale=False,
+                decode_times=False,
+                decode_timedelta=False,
+                create_default_indexes=False,
             )
-        vectors = [str(name) for name, variable in data.variables.items() if variable.ndim == 1]
-        self.name = find_clock(self, vectors, [name for name in vectors if data[name].dtype.kind == "M"])
-        along = data[self.name].dims[0] if self.name else max(data.sizes, key=data.sizes.__getitem__, default="")
-        require_no_spectrum(self, str(along), "")
-        self.channels: dict[str, Any] = {}
-        for name, variable in data.data_vars.items():
-            if name != self.name and along in variable.dims and variable.dtype.kind in "fiu" and variable.ndim <= 2:
-                if other := next((dim for dim in variable.dims if dim != along), None):
-                    self.channels |= {
-                        f"{name}_{label}": variable.isel({other: i}) for i, label in enumerate(variable[other].values)
-                    }
-                else:
-                    self.channels[str(name)] = variable
-        self.units = {name: str(channel.attrs.get("units", "")) for name, channel in self.channels.items()}
-        self._dt = 0.0
 
-    def groups(self) -> list[list[str]]:
-        return [list(self.units)]
+    def _clocks(self, data: Any) -> dict[Any, TimeVector]:
+        """The clock of each dimension that has one."""
+        chosen = self.options.time
+        vectors = {str(name): variable for name, variable in data.variables.items() if variable.ndim == 1}
+        if chosen and chosen not in vectors:
+            raise self.error(f"there is no time column '{chosen}'; the columns are: {', '.join(vectors)}")
+        clocks: dict[Any, TimeVector] = {}
+        for name in sorted(vectors, key=lambda name: not is_clock_name(name)):
+            variable = vectors[name]
+            unit = str(variable.attrs.get("units", variable.attrs.get("unit", "")))
+            named = is_clock_name(name) and (len(name) > 1 or may_be_time(unit))
+            coordinate = name in data.coords and may_be_time(unit) and (bool(unit) or clock_owner(name) is not None)
+            found = named or coordinate or " since " in unit or variable.dtype.kind == "M"
+            if name == chosen or (found and chosen is None):
+                times = Packed(variable, variable.attrs) if "scale_factor" in variable.attrs else variable
+                clocks.setdefault(variable.dims[0], TimeVector(name, times, unit))
+        return clocks
 
-    def clock(self, name: str) -> tuple[int, float]:
-        count = len(self.channels[name])
-        if not self._dt and self.name:
-            check, clock = ClockCheck(self), self.data[self.name]
-            for start in range(0, count, self.BLOCK):
-                with self.decoding("whole"):
-                    time = clock[start : start + self.BLOCK].values
-                if time.dtype.kind in "mM":
-                    check.feed((time - clock[0].values) / np.timedelta64(1, "s"))
-                else:
-                    unit = str(clock.attrs.get("units", ""))
-                    check.feed(time * seconds_per_tick(self, self.name, unit))
-            if check.count != count:
-                raise self.error("the clock jumps, and lost_samples applies to tables only")
-            self._dt = check.step()
-        return count, self._dt or given_step(self)
-
-    def part(self, name: str, rows: slice) -> Array:
-        return self.channels[name][rows].values
+    def _columns(self, data: Any, variable: Any, along: Any) -> dict[str, Any]:
+        other = next((dim for dim in variable.dims if dim != along), None)
+        if other is None:
+            return {str(variable.name): variable.variable}
+        labels = [label.decode() if isinstance(label, bytes) else label for label in data[other].values]
+        return {f"{variable.name}_{label}": variable.variable.isel({other: i}) for i, label in enumerate(labels)}

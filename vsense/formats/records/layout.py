@@ -1,84 +1,214 @@
-"""Find the names, the units and the first sample among the rows that loggers and spreadsheets write."""
+"""Find the samples, the columns and their clocks among the rows that loggers and spreadsheets write."""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Literal, NamedTuple
 
-from vsense.formats.units import parse_unit, split_unit
+from vsense.formats.records.cells import NUMBER, is_comment, is_gap, is_value, uncommented
+from vsense.formats.records.header import Row, Shape, find_header
+from vsense.formats.records.stamps import has_date, is_date, is_stamp
+from vsense.formats.records.ticks import is_clock_name
+from vsense.formats.units import is_unit, split_unit
 
-MISSING = frozenset(["", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"])
-NUMBER = re.compile(r"[+\-−]?(\d[\d.,' \xa0\u202f]*|[.,]\d+)([eEdD][+\-−]?\d+)?")
-STAMP = re.compile(
-    r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[T ]+)?\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([AP]M|Z|UTC|[+-]\d\d:?\d\d)?"
-)
+SAMPLE_ROWS = 40
+"""Rows from which a column's kind is judged."""
+RUN = 5
+"""So many rows of values in a row are samples, and no part of a preamble."""
+
+_WITH_UNIT = re.compile(r"([+\-−]?[\d.,]*\d(?:[eE][+-]?\d+)?) ?([^\d\s.,:+-][^\s,]{0,11})")
+
+
+class Column(NamedTuple):
+    index: int  # type: ignore[assignment]
+    label: str
+    """Its heading, which may hold a unit."""
+    unit: str
+    """A unit that stands elsewhere."""
+    kind: Literal["number", "date", "stamp", "time of day", "text"]
+    sample: Row
+    """Some of its cells, in order."""
+    suffix: str = ""
+    """A unit that is typed after each number."""
+
+    @property
+    def name(self) -> str:
+        return split_unit(self.label)[0]
+
+    @property
+    def stated_unit(self) -> str:
+        return split_unit(self.label)[1] or self.unit
 
 
 class Layout(NamedTuple):
     first: int
     """The index of the first row of samples."""
     width: int
-    columns: dict[str, int]
-    """The columns of numbers or times, by name."""
-    units: dict[str, str]
-    stamped: list[str]
-    """The columns that hold dates and times, not numbers."""
-    repeated: set[str]
+    """The cells that each row of samples has."""
+    columns: list[Column]
+    """Every column that has a name or a value."""
+    above: list[Row]
+    """The rows before the samples."""
+    name_row: int | None = None
 
 
-def is_value(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell) or STAMP.fullmatch(cell))
+def find_layout(
+    rows: Sequence[Row], resplit: Callable[[int], list[Row]] | None = None, spaced: bool = False
+) -> Layout | None:
+    """The layout of a table from its first rows, with their cells stripped. None if they hold no samples.
 
-
-def find_layout(rows: Sequence[Sequence[str]]) -> Layout | None:
-    """From a table's first rows, with their cells stripped. None if they hold no samples."""
-    sample = [row for row in rows if any(map(is_value, row)) and not row[0].startswith(("#", "%", "//"))]
-    if not (sample := sample[len(sample) // 2 :][-200:]):
+    Args:
+        rows: the cells of each row.
+        resplit: the ways in which a row of the header, given by its index, can be split into cells.
+        spaced: white space separates the cells.
+    """
+    sample = _sample(rows)
+    if not sample:
         return None
-    width = Counter(map(len, sample)).most_common(1)[0][0]
-    cells = list(zip(*(row for row in sample if len(row) == width), strict=True))
-    numeric = [i for i, column in enumerate(cells) if 2 * sum(map(is_value, column)) > sum(map(_present, column))]
+    length = Counter(map(len, sample)).most_common(1)[0][0]
+    widest = length if spaced else max(length, *(len(row) for row in sample if is_value(row[0]) or not row[0]), 0)
+    sample = [row for row in sample if len(row) == length or (not spaced and length < len(row) <= widest)]
+    cells = [[row[i] for row in sample if i < len(row) and not is_gap(row[i])] for i in range(widest)]
+    suffixes = [_common_suffix(column) for column in cells]
+    kinds = [
+        _kind([cell.removesuffix(suffix).strip() for cell in column])
+        for column, suffix in zip(cells, suffixes, strict=True)
+    ]
+    numeric = [i for i in range(length) if cells[i] and kinds[i] != "text"]
+    first = _first_sample(rows, numeric, suffixes) if numeric else None
+    if first is None:
+        return None
 
-    def share(row: Sequence[str], of_text: bool) -> float:
-        found = [is_value(row[i]) != of_text for i in numeric if i < len(row) and _present(row[i])]
-        return sum(found) / max(len(numeric) if of_text else len(found), 1)
+    used = max(i + 1 for i in range(length) if cells[i])
+    if widest > length and not any(kind == "text" for kind in kinds[length:]):
+        widest = _named_width(rows[:first], length, widest)
+    shape = Shape(used, widest, numeric, lambda row: _padded(row, cells[:used], kinds))
+    readings = [resplit(i) if resplit else [[uncommented(rows[i][0]), *rows[i][1:]]] for i in range(first)]
+    header = find_header(readings, shape, spaced)
+    labels = header.labels
+    if _numbers_the_columns(rows, first) and header.row is None:
+        labels = (rows[first] + labels)[:widest]
+        first += 1
+    columns = [
+        Column(i, labels[i] or f"column_{i + 1}", header.units[i] or suffixes[i], kinds[i], cells[i], suffixes[i])
+        for i in range(widest)
+        if labels[i] or (cells[i] and not (i == 0 and any(labels) and _are_row_numbers(cells[0], cells[1:2])))
+    ]
+    return Layout(first, length, columns, list(rows[:first]), header.row)
+
+
+def _sample(rows: Sequence[Row]) -> list[Row]:
+    """Rows from the later half of those with values, which is past any preamble."""
+
+    def has_values(row: Row) -> bool:
+        return not is_comment(row) and any(is_value(cell) or _WITH_UNIT.fullmatch(cell) for cell in row)
+
+    found = [row for row in rows if has_values(row)]
+    lengths = Counter(len(row) for row in found if is_value(row[0]))
+    if lengths and len(found) < 4 * SAMPLE_ROWS:  # In a short file, the preamble may be the larger part.
+        usual = max(lengths, key=lambda length: (lengths[length], length))
+        found = [row for row in found if is_value(row[0]) or not row[0] or 2 * lengths[usual] < RUN] or found
+    later = found[len(found) // 2 :]
+    return later[:: -(-len(later) // SAMPLE_ROWS)] if later else []
+
+
+def _common_suffix(cells: Row) -> str:
+    """The unit after each number of a column, as in '0.5 g'; else empty."""
+    matches = [_WITH_UNIT.fullmatch(cell) for cell in cells[:3]]
+    suffix = matches[0][2] if matches and all(matches) and matches[0] else ""
+    return suffix if suffix and all(cell.endswith(suffix) for cell in cells) and is_unit(suffix) else ""
+
+
+def _kind(cells: Row) -> Literal["number", "date", "stamp", "time of day", "text"]:
+    stamps = [cell for cell in cells if is_stamp(cell)]
+    if 2 * len(stamps) > len(cells):
+        return "date" if all(map(is_date, stamps)) else "stamp" if has_date(stamps[0]) else "time of day"
+    numbers = sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
+    return "number" if 2 * numbers > len(cells) or not cells else "text"
+
+
+def _first_sample(rows: Sequence[Row], numeric: list[int], suffixes: Row) -> int | None:
+    """The index of the first row of samples. A damaged one counts, so that it is refused and not skipped."""
+
+    def share(row: Row) -> float:
+        """Of a row's cells in the numeric columns, those that hold values."""
+        cells = [row[i].removesuffix(suffixes[i]).strip() for i in numeric if i < len(row) and not is_gap(row[i])]
+        return sum(map(is_value, cells)) / len(cells) if cells and not is_comment(row) else 0.0
+
+    def names_a_clock(row: Row) -> bool:
+        return len(row) > numeric[-1] and is_clock_name(split_unit(uncommented(row[numeric[0]]))[0])
 
     filled = [i for i, row in enumerate(rows) if any(row)]
-    samples = [share(rows[i], False) == 1 and len(rows[i]) >= len(numeric) for i in filled]
-    run = next((k for k in range(len(filled)) if all(samples[k : k + 5])), samples.index(True) if any(samples) else 0)
-    headers = [i for i in filled[:run] if share(rows[i], True) > 0.5 or (len(numeric) > 1 and _are_units(rows[i]))]
-    # Below a header, a row that is half numbers is a damaged sample, which must be refused and not skipped.
-    least = 0.49 if headers else 0.5
-    first = next((i for i in filled if i > max(headers, default=-1) and share(rows[i], False) > least), None)
-    if first is None or not numeric:
+    # A preamble may hold a table of its own, such as a calibration, before the row that names the clock.
+    named = next((i for i in filled[:-2] if names_a_clock(rows[i])), -1)
+    run: list[int] = []
+    for i in (i for i in filled if i > named):
+        if len(rows[i]) > numeric[-1] and share(rows[i]) == 1:
+            run.append(i)
+            if len(run) == RUN:
+                break
+        elif not is_comment(rows[i]) and not (run and share(rows[i]) >= 0.5):
+            run = run if len(run) > 1 and len(filled) - filled.index(i) <= RUN else []
+    if not run:
         return None
-
-    unit_row = next((i for i in reversed(headers[1:][-3:]) if _are_units(rows[i])), None)
-    name_row = max((i for i in headers if unit_row is None or i < unit_row), default=None)
-    labels = [""] * width if name_row is None else [*_uncommented(rows[name_row], width), *[""] * width]
-    written = [""] * width if unit_row is None else [*_uncommented(rows[unit_row], width), *[""] * width]
-    layout = Layout(first, width, {}, {}, [], set())
-    for i in range(width):
-        if i in numeric or (labels[i] and not any(map(_present, cells[i]))):
-            name, unit = split_unit(labels[i] or f"column_{i + 1}")
-            if name in layout.columns:
-                layout.repeated.add(name)
-            layout.columns[name], layout.units[name] = i, unit or re.sub(r"^[(\[](.*)[)\]]$", r"\1", written[i])
-            if any(map(STAMP.fullmatch, cells[i])):
-                layout.stamped.append(name)
-    return layout
+    first = run[0]
+    for i in reversed([i for i in filled if named < i < first]):
+        lead = rows[i][numeric[0]] if numeric[0] < len(rows[i]) else "?!"
+        if is_comment(rows[i]):
+            continue
+        damaged = is_value(lead) and (len(rows[i]) > numeric[-1] or named >= 0)
+        gaps_only = len(rows[i]) > numeric[-1] and all(is_gap(rows[i][k]) and "-" not in rows[i][k] for k in numeric)
+        if not (damaged and (share(rows[i]) >= 0.5 or named >= 0)) and not (gaps_only and lead):
+            break
+        first = i
+    return first
 
 
-def _present(cell: str) -> bool:
-    return cell.lower() not in MISSING
+def _named_width(above: Sequence[Row], length: int, widest: int) -> int:
+    """Rows that are longer than most are ragged if a header is as long, and damaged if not."""
+    return widest if any(len(row) == widest for row in above) else length
 
 
-def _are_units(row: Sequence[str]) -> bool:
-    cells = [cell for cell in row if cell]
-    units = [bool(parse_unit(cell)) or cell[0] in "([" or cell in ("TS", "RN", "-", "V", "mV") for cell in cells]
-    return 2 * sum(units) >= len(cells) > 0 or tuple(cells[:1]) == ("TS",)
+def _padded(row: Row, cells: list[Row], kinds: Sequence[str]) -> Row | None:
+    """A header that is short of the samples' columns, with empty cells where the reason is plain."""
+    lacking = len(cells) - len(row)
+    if lacking < 1 or len(row) < 2:
+        return None
+    for i in range(len(cells) - 1):  # One name for a date and a time that a space sets apart, and for any AM or PM.
+        if kinds[i] in ("date", "time of day") and i < len(row):
+            parts = 1 + (kinds[i : i + 2] == ["date", "time of day"])
+            parts += i + parts < len(cells) and is_half_or_zone(cells[i + parts])
+            if parts - 1 == lacking:
+                return [*row[: i + 1], *[""] * lacking, *row[i + 1 :]]
+    return ["", *row] if lacking == 1 and _are_row_numbers(cells[0], cells[1:2]) else None
 
 
-def _uncommented(row: Sequence[str], width: int) -> list[str]:
-    head = row[0].lstrip("#%/ ") if row[0].startswith(("#", "%", "//")) else row[0]
-    return list(row[1:]) if not head and row[0] and len(row) > width else [head, *row[1:]]
+def _are_row_numbers(cells: Row, following: list[Row]) -> bool:
+    """Whether a first column is the one that R and pandas leave unnamed: rising whole numbers before a clock."""
+    whole = all(cell.isascii() and cell.isdigit() for cell in cells)
+    return whole and _rises([int(cell) for cell in cells]) and any(map(_rises_as_text, following))
+
+
+def is_half_or_zone(cells: Row) -> bool:
+    """Whether a column holds the AM, PM or zone of the time before it."""
+    return bool(cells) and all(re.fullmatch(r"[AP]M|UTC|Z|[A-Z]{2,3}T", cell) for cell in cells)
+
+
+def _rises(numbers: Sequence[float]) -> bool:
+    return all(low < high for low, high in pairwise(numbers))
+
+
+def _rises_as_text(cells: Row) -> bool:
+    """Whether a column could be a clock."""
+    try:
+        return all(map(is_stamp, cells)) or _rises([float(cell.replace(",", ".")) for cell in cells])
+    except ValueError:
+        return False
+
+
+def _numbers_the_columns(rows: Sequence[Row], first: int) -> bool:
+    """Whether the first row of values is 0, 1, 2, ...: the header that pandas gives to columns without names."""
+    cells = [cell for cell in rows[first] if cell]
+    counts = len(cells) > 1 and cells == [str(i) for i in range(len(cells))]
+    return counts and first + 1 < len(rows) and not all(cell.lstrip("-").isdigit() for cell in rows[first + 1])

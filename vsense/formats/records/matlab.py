@@ -1,50 +1,75 @@
-"""MATLAB files."""
+"""MATLAB files of any version."""
 
-import re
-from collections import Counter
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from vsense.formats.matfile import read_variables
-from vsense.formats.records.base import FileOptions, Sliced
-from vsense.formats.records.clock import agreed_step, even_step, find_clock, given_step, seconds_per_tick
-from vsense.statespace.arrays import Array
-
-_RATE = re.compile(r"(.*[._])?(fs|sampl(e|ing)_?(rate|freq(uency)?))", re.IGNORECASE)
+from vsense.formats.records.base import FileOptions
+from vsense.formats.records.tree import Place, Tree
+from vsense.plugins import import_extra
 
 
-class Matlab(Sliced):
-    """The channels are the real vectors as long as the clock, and the columns of such matrices: `name_1` and so on.
-
-    Without a clock, a scalar `dt`, `fs` or `sample_rate` gives the step.
-    """
+class Matlab(Tree):
+    """A struct's field is named `struct.field`, and an element of a struct array by its `label` or `name`."""
 
     def __init__(self, path: Path, options: FileOptions) -> None:
+        from scipy.io import loadmat
+
         super().__init__(path, options)
-        arrays = {name: values for name, values in read_variables(path).items() if isinstance(values, np.ndarray)}
-        arrays = {name: np.squeeze(values) for name, values in arrays.items() if values.dtype.kind in "fiu"}
-        self.vectors: dict[str, Array] = {name: values for name, values in arrays.items() if values.ndim == 1}
-        short = {name.rpartition(".")[2]: name for name in self.vectors}
-        clock = options.time if options.time in self.vectors else short.get(find_clock(self, list(short)) or "")
-        lengths = Counter(max(values.shape) for values in arrays.values() if values.ndim in (1, 2))
-        self.count = len(self.vectors[clock]) if clock else max(lengths, default=0)
-        for name, values in arrays.items():
-            if values.ndim == 2 and self.count in values.shape:
-                columns = values.T if len(values) == self.count else values
-                self.vectors |= {f"{name}_{i + 1}": column for i, column in enumerate(columns)}
-        self.units = {name: "" for name, values in self.vectors.items() if len(values) == self.count and name != clock}
-        scalars = {name: float(values) for name, values in arrays.items() if values.ndim == 0 and values > 0}
-        stated = [1 / value for name, value in scalars.items() if _RATE.fullmatch(name)]
-        stated += [value for name, value in scalars.items() if name.rpartition(".")[2].lower() == "dt"]
-        self.dt = agreed_step(self, stated[0]) if len(stated) == 1 else 0.0
-        if clock:
-            ticking = even_step(self, self.vectors[clock].astype(float) * seconds_per_tick(self, str(clock), ""))
-            # A stated rate is the more precise, where a clock in single precision agrees with it.
-            self.dt = self.dt if abs(self.dt / ticking - 1) < 1e-3 else ticking
+        with self.decoding("a MATLAB file"):
+            try:
+                variables = loadmat(path, simplify_cells=True)
+            except NotImplementedError:
+                with import_extra("h5py", "hdf5", f"{path}: reading MATLAB 7.3").File(path) as file:
+                    variables = _from_hdf5(file, file)
+            self.grow(dict(self._leaves(variables, ())))
 
-    def clock(self, name: str) -> tuple[int, float]:
-        return self.count, self.dt or given_step(self)
+    def _leaves(self, value: Any, place: Place) -> Iterator[tuple[Place, Any]]:
+        if isinstance(value, Mapping):
+            for name, member in value.items():
+                if not name.startswith(("__", "#")):
+                    yield from self._leaves(member, (*place, name))
+        elif value is NotImplemented or type(value).__name__ == "MatlabOpaque":
+            reason = "it holds a MATLAB object, such as a table or a timeseries, which only MATLAB reads; save arrays"
+            self.unreadable[".".join(place)] = reason
+        elif _is_cell_array(value) and not all(isinstance(entry, str) for entry in value):
+            titles = [_title(entry) for entry in value]
+            for i, (title, entry) in enumerate(zip(titles, value, strict=True)):
+                unique = title and titles.count(title) == 1
+                yield from self._leaves(entry, (*place[:-1], title if unique else f"{place[-1]}_{i + 1}"))
+        elif not hasattr(value, "tocsc"):
+            yield place, np.squeeze(value)
 
-    def part(self, name: str, rows: slice) -> Array:
-        return self.vectors[name][rows]
+
+def _is_cell_array(value: Any) -> bool:
+    return isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype.kind == "O" and value.ndim == 1)
+
+
+def _title(entry: Any) -> str:
+    """What Simulink and loggers call an element of a struct array."""
+    fields = {name.lower(): value for name, value in entry.items()} if isinstance(entry, Mapping) else {}
+    titles = [fields.get(key) for key in ("label", "name")]
+    return next((title for title in titles if isinstance(title, str) and title), "")
+
+
+def _from_hdf5(node: Any, file: Any) -> Any:
+    """A node of a version 7.3 file, in the form that scipy gives to older ones."""
+    if "MATLAB_object_decode" in node.attrs:
+        return NotImplemented
+    if isinstance(node, Mapping):
+        names = [] if "MATLAB_sparse" in node.attrs else [name for name in node if not name.startswith("#")]
+        fields = {name: _from_hdf5(node[name], file) for name in names}
+        if names and all("MATLAB_class" not in node[name].attrs and type(fields[name]) is list for name in names):
+            return [dict(zip(names, entries, strict=True)) for entries in zip(*fields.values(), strict=True)]
+        return fields
+    if node.attrs.get("MATLAB_empty"):
+        return np.zeros(0)
+    values = node[()].T
+    if values.dtype.kind == "O":
+        return [_from_hdf5(file[reference], file) for reference in values.ravel()]
+    if node.attrs.get("MATLAB_class") == b"char":
+        rows = ["".join(map(chr, row)) for row in np.atleast_2d(values).tolist()]
+        return rows[0] if len(rows) == 1 else rows
+    return values["real"] + 1j * values["imag"] if values.dtype.names else values

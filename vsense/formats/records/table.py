@@ -1,148 +1,215 @@
 """Rows of cells under a header: what text files and spreadsheets share."""
 
 import re
-import warnings
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
-from vsense.formats.records.base import Reader, Series
-from vsense.formats.records.clock import ClockCheck, find_clock, given_step, require_no_spectrum, seconds_per_tick
-from vsense.formats.records.layout import MISSING, NUMBER, Layout, is_value
+from vsense.formats.records.base import Block, FileOptions, Reader, Waveform
+from vsense.formats.records.cells import StoredNumber, decimal_mark
+from vsense.formats.records.header import HeaderError, Row, stated_markers, stated_step, stated_units, unplaced_unit
+from vsense.formats.records.layout import Column, Layout, find_layout, is_half_or_zone
+from vsense.formats.records.rows import RowParser, Rows
+from vsense.formats.records.ticks import ClockColumn, clock_owner, is_clock_name, may_be_time, require_no_spectrum
+from vsense.formats.units import split_unit
 from vsense.statespace.arrays import Array
 
+HEAD_LINES = 1000
+"""Rows in which the header must end."""
+BLOCK_LINES = 50_000
 
-class Block(NamedTuple):
-    values: Array
-    lines: Array
-    """Each row's line in the file."""
-    stamps: list[str]
+TableClock = tuple[Column, ...]
+"""The column of a clock, or the several over which its stamps are spread: a date, a time, and AM or PM."""
 
 
 class Table(Reader):
-    decimal = "."
+    """A subclass splits its rows into cells. It calls `lay_out` with the first of them, and provides `parsed`."""
 
-    def adopt(self, layout: Layout | None) -> None:
-        if layout is None:
-            raise self.error("found no rows of numbers")
-        self.layout, self.clock = layout, find_clock(self, list(layout.columns), layout.stamped)
-        if self.clock is None and layout.units:
-            require_no_spectrum(self, *next(iter(layout.units.items())))
-        self.units = {name: unit for name, unit in layout.units.items() if name not in [self.clock, *layout.stamped]}
+    def __init__(self, path: Path, options: FileOptions) -> None:
+        super().__init__(path, options)
+        self.decimal = options.decimal or "."
+        self.spaced = False
+        self.columns: dict[str, Column] = {}
+        self.clocks: dict[str, TableClock] = {}
+        self.stated_dt: float | None = None
+        self.markers += _numbers_among(options.missing)
 
     @abstractmethod
-    def blocks(self, columns: Sequence[int], stamps: int | None) -> Iterator[Block]:
-        """The numbers in `columns`, and the text in the column `stamps`."""
+    def parsed(self, parser: RowParser) -> Iterator[Rows]:
+        """All rows of samples, block by block."""
 
-    def groups(self) -> list[list[str]]:
-        return [list(self.units)]
+    def lay_out(self, rows: Sequence[Row], resplit: Callable[[int], list[Row]] | None = None) -> None:
+        """Find the channels, their units and their clocks. The arguments are those of `find_layout`."""
+        marked = {marker for marker in self.options.missing if isinstance(marker, str)}
+        if marked:
+            rows = [["NaN" if cell in marked else cell for cell in row] for row in rows]
+        try:
+            layout = find_layout(rows, resplit, self.spaced)
+        except HeaderError as error:
+            raise self.error(str(error), error.row + 1) from None
+        if layout is None:
+            raise self.error("found no rows of numbers")
+        self.layout = layout
+        self.decimal = self.options.decimal or self._decimal_mark(layout, rows[layout.first :])
+        preamble = [" \t".join(row).strip() for i, row in enumerate(layout.above) if i != layout.name_row]
+        self.stated_dt = stated_step(preamble)
+        self.markers += stated_markers(preamble)
+        self._add_channels(layout.columns, preamble)
 
-    def read(self, names: Sequence[str]) -> dict[str, Series]:
-        parts: list[Array] = []
-        dt = self.stream(names, parts.append)
-        return {
-            name: Series(values, dt, self.units[name])
-            for name, values in zip(names, np.concatenate(parts).T, strict=True)
-        }
+    def clock_of(self, name: str) -> Hashable:
+        return tuple(column.index for column in self.clocks[name])
 
-    def stream(self, names: Sequence[str], take: Callable[[Array], object]) -> float:
-        if twice := self.layout.repeated.intersection(names):
-            raise self.error(f"two columns are named '{min(twice)}'")
-        clock = self.layout.columns[self.clock] if self.clock else None
-        stamped, columns = self.clock in self.layout.stamped, [self.layout.columns[name] for name in names]
-        columns += [clock] if clock is not None and not stamped else []
-        check, previous = ClockCheck(self), list[str]()
-        for values, lines, stamps in self.blocks(columns, clock if stamped else None):
-            if not len(values):
-                continue
-            if self.clock is None:
-                self.unclocked_step()
-                if (steps := np.diff(lines)).size and (uneven := steps != steps.min()).any():
-                    cause = "without a clock, an empty row may be a lost sample; remove it or write NaN"
-                    raise self.error(cause, lines[np.argmax(uneven)] + 1)
-                take(values)
-                continue
-            if stamped:
-                time = (
-                    check.last
-                    + self._seconds(previous + stamps, np.append(lines[: len(previous)], lines))[len(previous) :]
-                )
-                previous = stamps[-1:]
+    def waveform(self, name: str) -> Waveform:
+        return Waveform(self.stated_dt)
+
+    def blocks(self, names: Sequence[str]) -> Iterator[Block]:
+        clock = self.clocks[names[0]]
+        parser = RowParser(self, self.layout, [self.columns[name] for name in names], clock, self.decimal, self.spaced)
+        ticker = ClockColumn(self, clock[0].name, clock[0].stated_unit, names) if clock else None
+        for rows in self.parsed(parser):
+            if ticker and len(rows.lines):
+                yield Block(rows.values, ticker.ticks(rows.times, rows.lines), rows.lines)
+            elif len(rows.lines):
+                self._stated_clock(names[0])  # To lack a step is the more basic fault.
+                self._require_no_empty_row(rows.lines, parser.skipped)
+                yield Block(rows.values, None, rows.lines)
+
+    def _require_no_empty_row(self, lines: Array, skipped: list[int]) -> None:
+        steps = np.diff(lines - np.searchsorted(skipped, lines))
+        if steps.size and (steps != steps.min()).any():
+            cause = "without a clock, an empty row may be a lost sample; remove it or write NaN"
+            raise self.error(cause, int(lines[np.argmax(steps != steps.min())]) + 1)
+
+    def _decimal_mark(self, layout: Layout, rows: Sequence[Row]) -> str:
+        numeric = [column.index for column in layout.columns if column.kind == "number"]
+        suffixes = {column.index: column.suffix for column in layout.columns}
+        if not any("," in "".join(row) for row in rows):
+            return "."
+        typed = [(i, row[i]) for row in rows for i in numeric if i < len(row) and not isinstance(row[i], StoredNumber)]
+        cells = [cell.removesuffix(suffixes[i]).strip() for i, cell in typed]
+        mark = decimal_mark(cells)
+        if mark is None:
+            example = next(cell for cell in cells if "," in cell)
+            raise self.error(f"the comma in '{example}' may mark decimals or thousands; set record.decimal")
+        return mark
+
+    def _add_channels(self, columns: list[Column], preamble: list[str]) -> None:
+        clocks = self._find_clocks(columns)
+        if not clocks:
+            require_no_spectrum(self, columns[0].name, columns[0].stated_unit)
+        timing = {column.index for clock in clocks for column in clock}
+        listed = [column for column in columns if not column.label.startswith("column_") or column.kind == "number"]
+        in_preamble = stated_units(preamble, [column.name for column in listed], clocks[0][0].name if clocks else None)
+        clocks = [(own._replace(unit=own.unit or in_preamble.get(own.name, "")), *rest) for own, *rest in clocks]
+        channels = [column for column in columns if column.index not in timing]
+        labels = Counter(column.label for column in channels)
+        for column in channels:
+            if column.kind != "number":
+                held = "text" if column.kind == "text" else "dates or times"
+                reason = f"the column '{column.name}' holds {held} such as '{column.sample[0][:40]}', not numbers"
+                self.unreadable.setdefault(column.name if column.name not in self.units else column.label, reason)
+            elif labels[column.label] > 1:
+                self.unreadable[column.name] = f"two columns are named '{column.name}'"
             else:
-                time = values[:, -1] * seconds_per_tick(self, self.clock, self.layout.units[self.clock])
-            places = check.feed(time, lines)
-            spread = np.full((places[-1] + 1, len(names)), np.nan)
-            spread[places] = values[:, : len(names)]
-            take(spread)
-        return check.step() if self.clock else self.unclocked_step()
+                name = self.add_channel(column.label, column.unit or in_preamble.get(column.name, ""))
+                self.columns[name] = column
+                self.clocks[name] = _clock_for(column, clocks, columns)
+        self._doubt_units(preamble)
 
-    def unclocked_step(self) -> float:
-        return given_step(self)
+    def _doubt_units(self, preamble: list[str]) -> None:
+        """Warn of channels without a unit, where the file seems to state one that could not be placed."""
+        bare = [name for name, unit in self.units.items() if not unit]
+        line = unplaced_unit(preamble) if len(bare) == len(self.units) else None
+        if line:
+            self.warn(bare, f"the header says '{line[:80]}', but not of which columns; state their record.units")
+        if any(column.label.endswith(")") and split_unit(column.label)[1] for column in self.columns.values()):
+            for name in bare:
+                remark = re.search(r"\(([^()]*)\)$", name)
+                if remark:
+                    cause = f"'{name}' is taken to be in SI units, since '{remark[1]}' is no known unit"
+                    self.warn([name], f"{cause}; record.units confirms or corrects that")
 
-    def parse(self, rows: Sequence[Sequence[str]], lines: Array, columns: Sequence[int], stamps: int | None) -> Block:
-        """Cell by cell, skipping empty rows and comments."""
-        width, values, kept, texts = self.layout.width, [], [], []
-        for row, line in zip(rows, lines.tolist(), strict=True):
-            if not any(row) or (row[0].startswith(("#", "%", "//")) and row[0].lower() not in MISSING):
-                continue
-            if any(row[width:]) or len(row) <= max(*columns, stamps or 0, 0):
-                cause = (
-                    "the row is cut short" if is_value(row[0]) and len(row) < width else f"'{row[0][:40]}' starts it"
-                )
-                raise self.error(f"this row has {len(row)} cells, not {width}; {cause}", line)
-            values.append([self._number(row[i], i, line) for i in columns])
-            kept.append(line)
-            if stamps is not None:
-                texts.append(row[stamps])
-        return Block(np.reshape(values, (len(kept), len(columns))), np.array(kept, int), texts)
+    def _find_clocks(self, columns: list[Column]) -> list[TableClock]:
+        """The table's clock; or several, if it has one for each channel or group of channels."""
+        chosen = self.options.time
+        if chosen is False:
+            return []
+        timed = [column for column in columns if column.kind != "text"]
+        if chosen is not None:
+            found = [column for column in timed if chosen in (column.name, column.label)]
+            if not found:
+                names = ", ".join(column.name for column in timed)
+                raise self.error(f"there is no time column '{chosen}'; the columns are: {names}")
+            return [_with_other_parts(column, columns) for column in found]
+        ranks = {column.index: _clock_rank(column) for column in timed}
+        best = max(timed, key=lambda column: ranks[column.index])
+        if not ranks[best.index]:
+            return []
+        others = [column for column in timed if ranks[column.index] and _is_sibling(column, best)]
+        return [_with_other_parts(column, columns) for column in others]
 
-    def _number(self, cell: str, column: int, line: int) -> float:
-        if cell.lower() in MISSING:
-            return np.nan
-        text, group = (
-            cell.replace("−", "-").lower().replace("d", "e"),
-            "[" + ",."[self.decimal == ","] + "' \xa0\u202f]",
-        )
-        if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({group}\d{{3}})+([{self.decimal}]\d*)?", text):
-            text = re.sub(group, "", text)
-        if NUMBER.fullmatch(cell) and not re.search(group, text):
-            try:
-                value = float(text.replace(",", "."))
-            except ValueError:
-                value = np.nan
-            if np.isfinite(value):
-                return value
-        name = next(name for name, i in self.layout.columns.items() if i == column)
-        mark = f" with '{self.decimal}' as the decimal mark" if NUMBER.fullmatch(cell) else ""
-        raise self.error(f"'{cell[:40]}' in the column '{name}' is not a number{mark}", line)
 
-    def _seconds(self, stamps: list[str], lines: Array) -> Array:
-        """From the first stamp. Of the two orders of day and month, the one that keeps the clock even is right."""
-        import pandas as pd
+def _numbers_among(markers: Sequence[float | str]) -> list[float]:
+    """Markers that are numbers, though given as text."""
+    return [float(marker) for marker in markers if isinstance(marker, str) and re.fullmatch(r"[+-]?\d+\.?\d*", marker)]
 
-        text = pd.Series(stamps).str.replace(",", ".")
-        if not re.search(r"\d[-/.]\d+[-/.]\d", stamps[0]):
-            clock = pd.to_datetime("2000-01-01 " + text, format="mixed", errors="coerce", utc=True)
-            seconds = (clock - clock.iloc[0]).dt.total_seconds().to_numpy()
-            readings = [seconds + 86400 * np.cumsum(np.diff(seconds, prepend=0) < -43200)]  # Past midnight.
-        else:
-            iso = re.match(r"\d{4}", stamps[0])
-            with warnings.catch_warnings(action="ignore"):
-                clocks = [
-                    pd.to_datetime(
-                        text,
-                        format="ISO8601" if iso and "-" in stamps[0][:5] else "mixed",
-                        dayfirst=first,
-                        errors="coerce",
-                        utc=True,
-                    )
-                    for first in ([False] if iso else [False, True])
-                ]
-            readings = [(clock - clock.iloc[0]).dt.total_seconds().to_numpy() for clock in clocks]
-        seconds = min(readings, key=lambda found: np.nan_to_num(np.ptp(np.diff(found, prepend=0)), nan=np.inf))
-        if np.isnan(seconds).any():
-            row = int(np.argmax(np.isnan(seconds)))
-            raise self.error(f"'{stamps[row][:40]}' is not a time", lines[row])
-        return np.asarray(seconds)
+
+def _clock_rank(column: Column) -> int:
+    """How surely a column is the clock; 0 if it is none. A lone `T` may be a temperature, so it must rise."""
+    if column.kind != "number":
+        moves = len(set(column.sample)) > 1
+        return 4 + 2 * moves if is_clock_name(column.name) and column.kind != "date" else 2 + moves
+    if not column.sample:
+        return 0
+    if is_clock_name(column.name) and len(column.name) > 1:
+        return 6
+    if clock_owner(column.name) is None or not may_be_time(column.stated_unit):
+        return 0
+    try:
+        steps = np.diff([float(cell.replace(",", ".")) for cell in column.sample])
+    except ValueError:
+        return 0
+    if column.name == "t":
+        return 6
+    even = steps.size > 0 and steps.min() >= 0 and np.median(steps) > 0
+    return int(even)
+
+
+def _is_sibling(column: Column, clock: Column) -> bool:
+    """Whether a column is the clock, or another of its kind: `Time` again, `time.1`, or `t_b` beside `t_a`."""
+    own = clock_owner(column.name)
+    other = clock_owner(clock.name)
+    if column.name == clock.name or own is None or other is None:
+        return column.name == clock.name
+    numbered = re.sub(r"[\W_]*\d+$", "", column.name) == clock.name
+    return numbered or (not is_clock_name(clock.name) and not is_clock_name(column.name))
+
+
+def _with_other_parts(column: Column, columns: list[Column]) -> TableClock:
+    """A time of day with the date beside it, and its AM, PM or zone."""
+    if column.kind not in ("date", "time of day"):
+        return (column,)
+
+    def nearest(kind: str) -> list[Column]:
+        found = [other for other in columns if other.kind == kind]
+        return sorted(found, key=lambda other: (abs(other.index - column.index), other.index))[:1]
+
+    parts = [*nearest("date"), *nearest("time of day")]
+    after = [other for other in columns if other.index == parts[-1].index + 1 and is_half_or_zone(other.sample)]
+    return (*parts, *after)
+
+
+def _clock_for(column: Column, clocks: list[TableClock], columns: list[Column]) -> TableClock:
+    """The clock that bears a channel's name; else the one before it, or after it if the table ends in a clock."""
+    if len(clocks) < 2:
+        return clocks[0] if clocks else ()
+    own = re.sub(r"[\W_]+", "_", column.name).strip("_")
+    for clock in clocks:
+        if clock_owner(clock[0].name) == own:
+            return clock
+    if clocks[-1][-1].index == columns[-1].index and clocks[0][0].index > columns[0].index:
+        return next(clock for clock in clocks if clock[0].index > column.index)
+    return next((clock for clock in reversed(clocks) if clock[0].index < column.index), clocks[0])

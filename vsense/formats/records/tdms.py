@@ -3,57 +3,132 @@
 import logging
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from vsense.formats.records.base import FileOptions, Sliced
-from vsense.formats.records.clock import (
-    agreed_step,
-    even_step,
-    find_clock,
-    given_step,
-    require_no_spectrum,
-    seconds_per_tick,
-)
+from vsense.formats.records.base import FileOptions, Waveform
+from vsense.formats.records.stamps import SINCE_1904
+from vsense.formats.records.tdms_segments import Restart, restarts
+from vsense.formats.records.ticks import clock_owner, is_clock_name, may_be_time, require_no_spectrum
+from vsense.formats.records.vectors import TimeVector, Vector, Vectors
+from vsense.formats.units import common_unit, split_unit
 from vsense.plugins import import_extra
 from vsense.statespace.arrays import Array
 
+_UNIT_KEYS = ("unit_string", "ni_unitdescription", "unit", "units", "eu")
 
-class Tdms(Sliced):
+
+class Tdms(Vectors):
     """A channel whose name is not unique is named `group/channel`."""
 
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__(path, options)
-        library = import_extra("nptdms", "tdms", f"{path}: reading TDMS")
-        library.log.log_manager.set_level(logging.CRITICAL)
+        self.library = import_extra("nptdms", "tdms", f"{path}: reading TDMS")
+        self.library.log.log_manager.set_level(logging.CRITICAL)
         with self.decoding("a TDMS file"):
-            self.file = library.TdmsFile.open(path)
-        if self.file.file_status.incomplete_final_segment:
+            self.file = self.library.TdmsFile.open(path)
+            self._require_whole()
+            self.restarts = restarts(path)
+            counts = Counter(channel.name for group in self.file.groups() for channel in group.channels())
+            for group in self.file.groups():
+                clocks = [channel for channel in group.channels() if self._is_clock(channel)]
+                for channel in group.channels():
+                    if not any(channel is clock for clock in clocks):
+                        label = channel.name if counts[channel.name] == 1 else f"{group.name}/{channel.name}"
+                        self._add(label, channel, group, clocks)
+
+    def _require_whole(self) -> None:
+        """A logger that was stopped leaves its last segment open, which is harmless if all its values are there."""
+        status = self.file.file_status
+        lengths = (status.channel_statuses or {}).values()
+        whole = lengths and all(each.read_length == each.expected_length for each in lengths)
+        if status.incomplete_final_segment and not whole:
             raise self.error("it is truncated: its last segment is incomplete")
-        self.channels, self.clocks = {}, {}
-        counts = Counter(channel.name for group in self.file.groups() for channel in group.channels())
-        for group in self.file.groups():
-            found = {channel.name: channel for channel in group.channels() if len(channel)}
-            stamped = [name for name, channel in found.items() if channel.dtype.kind == "M"]
-            clock = find_clock(self, list(found), stamped) if options.time in (None, *found) else None
-            for name, channel in found.items():
-                if name != clock and channel.dtype.kind in "fiu":
-                    label = name if counts[name] == 1 else f"{group.name}/{name}"
-                    self.channels[label], self.clocks[label] = channel, found.get(clock)
-        self.units = {name: str(channel.properties.get("unit_string", "")) for name, channel in self.channels.items()}
 
-    def clock(self, name: str) -> tuple[int, float]:
-        channel, clock = self.channels[name], self.clocks[name]
-        require_no_spectrum(self, *(str(channel.properties.get(key, "")) for key in ("wf_xname", "wf_xunit_string")))
-        if clock is not None and len(clock) == len(channel):
-            time = clock[:]
-            if time.dtype.kind == "M":
-                return len(channel), even_step(self, (time - time[0]) / np.timedelta64(1, "s"))
-            return len(channel), even_step(
-                self, time * seconds_per_tick(self, clock.name, clock.properties.get("unit_string", ""))
-            )
-        dt = float(channel.properties.get("wf_increment", 0))
-        return len(channel), agreed_step(self, dt) if dt > 0 else given_step(self)
+    def _is_clock(self, channel: Any) -> bool:
+        name, unit = split_unit(channel.name)
+        if self.options.time is not None or len(channel) < 2:
+            return self.options.time in (name, channel.name)
+        if channel.dtype.kind == "M" or (is_clock_name(name) and name != "T"):
+            return True
+        if clock_owner(name) is None or channel.dtype.kind not in "fiu" or not may_be_time(unit or _unit(channel)):
+            return False
+        return "wf_increment" not in channel.properties and bool((np.diff(channel[:1000].astype(float)) > 0).all())
 
-    def part(self, name: str, rows: slice) -> Array:
-        return self.channels[name][rows]
+    def _add(self, label: str, channel: Any, group: Any, clocks: list[Any]) -> None:
+        properties = channel.properties
+        if not len(channel) or channel.dtype.kind not in "fiu":
+            self.unreadable[label] = f"'{label}' holds no numbers"
+            return
+        scale = self._unknown_scale(channel)
+        if scale:
+            self.unreadable[label] = f"'{label}' holds raw counts, and npTDMS cannot apply its scaling '{scale}'"
+            return
+        require_no_spectrum(self, str(properties.get("wf_xname", "")), str(properties.get("wf_xunit_string", "")))
+        waveform = _waveform(properties)
+        fitting = [clock for clock in clocks if len(clock) == len(channel)]
+        fitting.sort(key=lambda clock: (clock_owner(clock.name) != channel.name, not is_clock_name(clock.name)))
+        if fitting:
+            name, unit = split_unit(fitting[0].name)
+            unit = "UTC" if fitting[0].dtype.kind == "M" else unit or _unit(fitting[0])
+            vector = Vector(channel, TimeVector(f"{group.name}/{name}", fitting[0], unit))
+        else:
+            vector = Vector(channel, self._paused_clock(channel, waveform), waveform)
+        self.add_vector(label, _unit(channel), vector)
+
+    def _unknown_scale(self, channel: Any) -> str:
+        """The scaling for want of which the library would silently give raw counts; else empty."""
+        properties = channel.properties
+        types = [str(value) for key, value in properties.items() if key.endswith("]_Scale_Type")]
+        if not types or properties.get("NI_Scaling_Status") == "scaled" or properties.get("NI_Number_Of_Scales") == 0:
+            return ""
+        return "" if self.library.scaling.get_scaling(properties, {}, {}) else ", ".join(types)
+
+    def _paused_clock(self, channel: Any, waveform: Waveform) -> TimeVector | None:
+        """The times of a channel whose later segments do not go on where the earlier ones stopped."""
+        found = self.restarts.get(channel.path, [])
+        if not waveform.dt or len(found) < 2:
+            return None
+        times = _PausedTimes(found, waveform.dt, len(channel))
+        return TimeVector(f"segments of {channel.path}", times, "s")
+
+
+class _PausedTimes:
+    """Each sample's time in s, from the starts of its segments. Those off by less than half a step are jitter."""
+
+    def __init__(self, found: list[Restart], dt: float, count: int) -> None:
+        self.dt = dt
+        self.count = count
+        self.samples = np.array([restart.sample for restart in found])
+        self.offsets = np.array([restart.time - dt * restart.sample for restart in found])
+        for i in range(1, len(found)):
+            if abs(self.offsets[i] - self.offsets[i - 1]) < dt / 2:
+                self.offsets[i] = self.offsets[i - 1]
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __getitem__(self, rows: slice) -> Array:
+        samples = np.arange(*rows.indices(self.count))
+        segment = np.maximum(np.searchsorted(self.samples, samples, "right") - 1, 0)
+        return self.offsets[segment] + self.dt * samples
+
+
+def _unit(channel: Any) -> str:
+    properties = {key.lower(): str(value).strip() for key, value in channel.properties.items()}
+    return next((properties[key] for key in _UNIT_KEYS if properties.get(key)), "")
+
+
+def _waveform(properties: Any) -> Waveform:
+    unit = common_unit(str(properties.get("wf_xunit_string", "")))
+    scale = unit.factor if unit and unit.si == "s" else 1.0
+    dt = float(properties.get("wf_increment", 0)) * scale
+    offset = float(properties.get("wf_start_offset", 0)) * scale
+    date = properties.get("wf_start_time")
+    if not isinstance(date, np.datetime64):
+        return Waveform(dt if dt > 0 else None, offset)
+    start = float((date - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    if start < 0:  # LabVIEW writes a relative time as a date in 1904.
+        return Waveform(dt if dt > 0 else None, round(start + SINCE_1904, 6) + offset)
+    return Waveform(dt if dt > 0 else None, start + offset, "utc")

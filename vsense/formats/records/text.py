@@ -3,6 +3,7 @@
 import csv
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -12,95 +13,210 @@ import numpy as np
 
 from vsense.files import encoding_of
 from vsense.formats.records.base import FileOptions
-from vsense.formats.records.layout import NUMBER, find_layout, is_value
-from vsense.formats.records.table import Block, Table
-from vsense.statespace.arrays import Array
+from vsense.formats.records.cells import is_value, uncommented
+from vsense.formats.records.header import Row
+from vsense.formats.records.rows import RowParser, Rows
+from vsense.formats.records.stamps import is_stamp
+from vsense.formats.records.table import BLOCK_LINES, HEAD_LINES, Table
+from vsense.formats.units import is_unit
 
-HEAD_LINES = 1000
-BLOCK_LINES = 50_000
+SEPARATORS = "\t;|,"
+FEW_LINES = 64
+"""A block that the fast parser refuses is halved down to this size, so that one odd row does not slow all."""
+STAMP_LENGTH = 48
+
+_PADDING = "\r\n\ufeff\x1a\0"
+_GLUED = re.compile(r"(?<=\d)(?=-\d*\.\d)|(?<=\d)(?=\*{3})|(?<=\*{3})(?=[-\d])")
+"""Where Fortran's fixed widths leave no space between two cells."""
 
 
 class Text(Table):
+    """Its encoding, separator and decimal mark are found from its first lines."""
+
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__(path, options)
-        with path.open("rb") as raw:
+        with self.decoding("readable"), path.open("rb") as raw:
             self.encoding = options.encoding or encoding_of(raw.read(2**18))
-        with self._open() as file:
+        with self.open() as file:
             head = list(islice(file, HEAD_LINES))
-        if any("\0" in line.rstrip("\0") for line in head):
+        if any("\0" in line.strip(_PADDING) for line in head):
             raise self.error("this is not a text file, and its suffix is not one of a format that vsense reads")
-        self.separator = options.separator or _separator(head)
-        rows = [self._cells(line) for line in head]
-        self.adopt(find_layout(rows))
-        self.decimal = options.decimal or self._decimal(rows[self.layout.first :])
-        names = next((row for row in reversed(rows[: self.layout.first]) if any(row)), [])
-        guessed = self.separator == "," and not (options.separator or options.decimal)
-        if guessed and 0 < 2 * len(names) <= self.layout.width and "." not in "".join(head[self.layout.first :]):
-            raise self.error("its commas may be decimal marks; set record.separator and record.decimal")
+        self.read_head(head)
 
-    def _open(self) -> TextIO:
+    def read_head(self, head: list[str]) -> None:
+        """Find the channels from the file's first lines."""
+        if any(re.search(r"NPTS\W.*\bDT\b", line) for line in head[:5]):
+            raise self.error("this is a PEER record, whose one channel runs along the rows; name it .AT2, .VT2 or .DT2")
+        self.separator = self.options.separator or _separator(head)
+        self.spaced = self.separator == " "
+        rows = [self.cells(line) for line in head]
+        self._require_plain_commas(head, rows)
+        self.lay_out(rows, lambda index: self._header_cells(head[index]))
+
+    def open(self) -> TextIO:
         try:
             return self.path.open(encoding=self.encoding, errors="replace")
         except LookupError:
             raise self.error(f"unknown encoding '{self.encoding}'") from None
 
-    def _cells(self, line: str) -> list[str]:
-        line = line.strip("\r\n\ufeff\x1a\0")
-        if self.separator == " ":
-            line = " ".join(line.split())
-        cells = line.split(self.separator)
-        if '"' in line and len(line) < csv.field_size_limit() and len(self.separator) == 1:
-            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
-        return [cell.strip() for cell in cells]
+    def cells(self, line: str) -> Row:
+        return _split(line.strip(_PADDING), self.separator)
 
-    def _decimal(self, rows: Sequence[Sequence[str]]) -> str:
-        numbers = [cell for row in rows for cell in row if NUMBER.fullmatch(cell)]
-        commas, points = ([cell for cell in numbers if mark in cell] for mark in ",.")
-        if both := next((cell for cell in commas if "." in cell), None):
-            return "," if both.rindex(",") > both.rindex(".") else "."
-        if commas and all(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
-            raise self.error(f"the comma in '{commas[0]}' may mark decimals or thousands; set record.decimal")
-        return "," if len(commas) > len(points) else "."
-
-    def blocks(self, columns: Sequence[int], stamps: int | None) -> Iterator[Block]:
-        with self._open() as file:
+    def parsed(self, parser: RowParser) -> Iterator[Rows]:
+        with self.open() as file:
             number = self.layout.first + 1
             for _ in islice(file, self.layout.first):
                 pass
             while lines := list(islice(file, BLOCK_LINES)):
-                numbers = np.arange(number, number + len(lines))
-                if stamps is None and (values := self._plain(lines, columns)) is not None:
-                    yield Block(values, numbers, [])
-                else:
-                    rows = [self._cells(line) for line in lines]
-                    if not lines[-1].endswith("\n") and len(rows[-1]) < self.layout.width and is_value(rows[-1][0]):
-                        raise self.error("the file is truncated: its last row stops short", int(numbers[-1]))
-                    yield self.parse(rows, numbers, columns, stamps)
+                self._require_whole(lines[-1], number + len(lines) - 1)
+                yield self.parse_lines(parser, lines, number)
                 number += len(lines)
+        parser.finish()
 
-    def _plain(self, lines: list[str], columns: Sequence[int]) -> Array | None:
-        """The fast path, for a block of nothing but full rows of numbers."""
-        spaced = self.separator == " "
-        if not spaced and "".join(lines).count(self.separator) != len(lines) * (self.layout.width - 1):
+    def parse_lines(self, parser: RowParser, lines: list[str], number: int) -> Rows:
+        """The samples in consecutive lines, of which the first has the given number."""
+        parts = [part for part in self._parts(parser, lines, number) if len(part.lines)]
+        if len(parts) < 2:
+            return parts[0] if parts else parser.parse([], [])
+        return Rows(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+    def _parts(self, parser: RowParser, lines: list[str], number: int) -> Iterator[Rows]:
+        rows = self._plain(parser, lines, number)
+        if rows is not None:
+            parser.resume()
+            yield rows
+        elif len(lines) <= FEW_LINES:
+            yield parser.parse(map(self.cells, lines), range(number, number + len(lines)))
+        else:
+            size = max(len(lines) // 16, FEW_LINES)
+            for start in range(0, len(lines), size):
+                yield from self._parts(parser, lines[start : start + size], number + start)
+
+    def _plain(self, parser: RowParser, lines: list[str], number: int) -> Rows | None:
+        """The fast path, for nothing but full rows of plain numbers. None if the lines hold anything else."""
+        text = "".join(lines)
+        if not self.spaced and text.count(self.separator) != len(lines) * (self.layout.width - 1):
             return None
-        if self.decimal == ",":
-            if self.separator == "," or any("." in line for line in lines):
+        if self.decimal == "," and "," in text:
+            # With a decimal comma a point marks thousands, unless it is in a date.
+            if self.separator == "," or "." in re.sub(r"\d\d?\.\d\d?\.\d{2,4}", "", text):
                 return None
-            lines = [line.replace(",", ".") for line in lines]
+            lines = text.replace(",", ".").split("\n")[: len(lines)]
+        if not self.spaced and len(self.separator) == 1:
+            twice = self.separator * 2
+            if twice in text or f"{self.separator}\n" in text:  # Empty cells.
+                filled = f"{self.separator}nan{self.separator}"
+                lines = [line.replace(twice, filled).replace(twice, filled) for line in lines]
+                lines = [
+                    line.rstrip("\n") + "nan" if line.rstrip("\n").endswith(self.separator) else line for line in lines
+                ]
+        table = self._loaded(parser, lines)
+        if table is None or len(table) != len(lines):
+            return None
+        times = table["times"][:, 0] if parser.clock else np.zeros(0)
+        for part in range(1, len(parser.clock)):
+            times = np.char.add(np.char.add(np.char.strip(times), " "), np.char.strip(table["times"][:, part]))
+        if parser.stamped:
+            times = times.astype(f"U{max(np.char.str_len(times).max(), 1)}")
+            # Comments and summaries start with a sign or a letter, which few stamps do.
+            odd = times[~np.char.isdigit(times.astype("U1"))]
+            if not all(is_stamp(cell.strip()) for cell in odd.tolist()):
+                return None
+        elif not np.isfinite(times).all() or (self.layout.columns[0].kind == "text" and not parser.clock):
+            return None
+        return Rows(table["values"], times, np.arange(number, number + len(lines)))
+
+    def _loaded(self, parser: RowParser, lines: list[str]) -> np.ndarray | None:
+        fields = [("values", float, (len(parser.channels),))]
+        fields += [("times", f"U{STAMP_LENGTH}" if parser.stamped else float, (len(parser.clock),))]  # type: ignore[list-item]
+        used = [column.index for column in (*parser.channels, *parser.clock)]
+        if self.spaced and any(len(line.split()) != self.layout.width for line in lines):
+            return None
+        if any(line[:1] in "#%/!" for line in lines):
+            return None
         try:
             with warnings.catch_warnings(action="ignore"):
-                delimiter, used = (None, None) if spaced else (self.separator, list(columns))
-                values = np.loadtxt(lines, delimiter=delimiter, usecols=used, ndmin=2, comments=None)
+                delimiter = None if self.spaced else self.separator
+                return np.loadtxt(lines, fields, None, delimiter, usecols=used, ndmin=1, quotechar='"')
         except (ValueError, TypeError):
             return None
-        if len(values) != len(lines) or np.isinf(values).any() or (spaced and values.shape[1] != self.layout.width):
-            return None
-        return values[:, columns] if spaced else values
+
+    def _require_whole(self, last: str, number: int) -> None:
+        row = self.cells(last)
+        cut_stamp = len(row) == 1 and self.layout.width > 1 and re.fullmatch(r"\d[\d:/T. -]*", row[0])
+        if not last.endswith("\n") and len(row) < self.layout.width and (is_value(row[0]) or cut_stamp):
+            several_clocks = len({self.clock_of(name) for name in self.units}) > 1
+            if not several_clocks:
+                raise self.error("the file is truncated: its last row stops short", number)
+
+    def _require_plain_commas(self, head: Sequence[str], rows: Sequence[Row]) -> None:
+        """Refuse commas that separate the cells and mark their decimals as well."""
+        if self.separator != "," or self.options.separator or self.options.decimal:
+            return
+        first = next((i for i, row in enumerate(rows) if len(row) > 1 and all(map(is_value, row))), 0)
+        names = next((row for row in reversed(rows[:first]) if any(row)), [])
+        whole_numbers = not re.search(r"[.:]", "".join(head[first:]))
+        if whole_numbers and 0 < 2 * len(names) <= len(rows[first]) and not re.search(r"\s\S+\s", names[0]):
+            raise self.error("its commas may be decimal marks; set record.separator and record.decimal")
+
+    def _header_cells(self, line: str) -> list[Row]:
+        """The ways in which a line above the samples can be split, the likeliest first."""
+        bare = uncommented(line.strip(_PADDING))
+        if bare.startswith(self.separator) and not self.spaced and line.startswith("#" + self.separator):
+            return [["#", *_split(bare, self.separator)[1:]], _split(bare, self.separator)[1:]]
+        ways = [] if self.spaced else [_split(bare, self.separator)]
+        # A script that writes its own header often separates it otherwise than the samples.
+        if self.spaced or (len(ways[0]) == 1 and bare != line.strip(_PADDING)):
+            words = _split(bare, " ")
+            ways += [_split(bare, mark) for mark in SEPARATORS if mark in bare]
+            ways += [re.split(r"\s{2,}|\t", bare.strip())] if re.search(r"\S\s{2,}\S", bare) and '"' not in bare else []
+            ways += [_with_units_attached(words)]
+            ways.sort(key=lambda way: any(map(_is_bracketed, way)) and not all(map(_is_bracketed, way)))
+        return ways
+
+
+def _split(line: str, separator: str) -> Row:
+    if separator == " ":
+        line = " ".join(_GLUED.sub(" ", line).split())
+    cells = line.split(separator)
+    if '"' in line and len(line) < csv.field_size_limit() and len(separator) == 1:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def _is_bracketed(cell: str) -> bool:
+    return cell.startswith(("(", "["))
+
+
+def _with_units_attached(words: Row) -> Row:
+    """The words of a header as cells: 'acc (g)', 'moment [kN m]' and 'Weg in mm' are one each."""
+    only_units = _is_bracketed(words[0])
+    cells: Row = []
+    for i, word in enumerate(words):
+        previous = cells[-1] if cells else ""
+        unclosed = previous.count("(") + previous.count("[") > previous.count(")") + previous.count("]")
+        worded = (word == "in" and any(is_unit(unit, thorough=False) for unit in words[i + 1 : i + 2])) or (
+            previous.endswith(" in")
+        )
+        if cells and (unclosed or worded or (_is_bracketed(word) and not only_units)):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells
 
 
 def _separator(head: Sequence[str]) -> str:
-    if head and (declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0])):
+    """The mark that most of the later lines with digits hold; a space for white space."""
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', head[0]) if head else None
+    if declared:
         return declared[1]
-    lines = [re.sub(r'"[^"]*"', "", line) for line in head if re.search(r"\d", line)]
-    lines = lines[len(lines) // 2 :]
-    return next((mark for mark in "\t;|," if 2 * sum(mark in line for line in lines) > len(lines)), " ")
+    lines = [re.sub(r'"[^"]*"', "x", line) for line in head if re.search(r"\d", line)]
+    numbered = [line for line in lines if re.match(r"\s*[-+.\d]", line)]
+    lines = numbered if len(numbered) >= 3 else lines
+    lines = lines[len(lines) // 2 :][:100]
+    mark = next((mark for mark in SEPARATORS if 2 * sum(mark in line for line in lines) > len(lines)), " ")
+    if mark == "," and all(re.fullmatch(r"\s*(-?\d+(,\d+)?([eE][+-]?\d+)?\s+){2,}", line + " ") for line in lines):
+        return " "  # Numbers with decimal commas, set apart by spaces.
+    if mark == "\t" and Counter(len(line.split()) > line.count("\t") + 1 for line in lines)[False] == 0:
+        return " " if all(re.fullmatch(r"[-+.\deE\s]*\.\d+ +[-+.\d][-+.\deE\s]*", line) for line in lines) else mark
+    return mark

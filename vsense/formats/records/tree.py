@@ -1,0 +1,242 @@
+"""Named arrays in nested groups, as in MATLAB, HDF5 and NumPy files, where only their names say what they are."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vsense.formats.records.base import Waveform
+from vsense.formats.records.stamps import has_date, is_stamp, parse_stamps
+from vsense.formats.records.ticks import clock_owner, is_clock_name, may_be_time, require_no_spectrum
+from vsense.formats.records.vectors import ColumnOf, Packed, TimeVector, Vector, Vectors
+from vsense.formats.units import common_unit, is_blank, split_unit
+
+Place = tuple[str, ...]
+"""The names of the groups that hold something, and then its own. An attribute lies within what it describes."""
+
+_UNIT = r"(?:y_?|data_?|eng(?:ineering)?_?|physical_?)?(?:units?|unit_?(?:string|name|label)|eu)"
+_TIME_UNIT = r"(?:time|t|x)_?units?"
+_RATE = r"fs|f_s|sr|rate|(?:sampl(?:e|ing)|scan)[ _]?(?:rate|freq(?:uency)?)(?:[ _]hz)?"
+_STEP = r"dt|delta_?t|time_?step|sampl(?:e|ing)_?(?:interval|period)|wf_increment"
+_START = r"t0|t_0|t_?start|start(?:_?time)?|time_start"
+_NAMES = r"(?:chan(?:nel)?_?|col(?:umn)?_?|signal_?|attribute_)?(?:names?|labels?|headers?)|channels|columns|items"
+_CALIBRATION = r"gain|scale|slope|sensitivity|calibration(?:_factor)?|conversion"
+_PEEK = 1000
+
+
+class _Array(NamedTuple):
+    place: Place
+    data: Any
+    kind: str
+    """The kind of its numpy type."""
+    unit: str = ""
+    parent: Place | None = None
+    """The matrix of which it is a column."""
+
+
+class Tree(Vectors):
+    """The channels are the real vectors as long as a clock, and the columns of such matrices: `name_1` and so on.
+
+    A channel's clock, unit, rate and start are those that bear its name, as `time_acc` and `acc_unit` do, or else
+    the nearest among its attributes and in the groups around it.
+    """
+
+    joint = "."
+    """What stands between the names of a group and of its member."""
+
+    def grow(self, leaves: Mapping[Place, Any]) -> None:
+        """List the channels among a file's arrays, numbers and texts."""
+        self.facts: dict[Place, Any] = {}
+        vectors = []
+        matrices = []
+        for place, value in _fields(leaves):
+            shape = [size for size in value.shape if size != 1]
+            kind = value.dtype.kind
+            if not shape or (kind in "USO" and not self._holds_stamps(value)) or place[-1].startswith("valid_"):
+                self.facts[place] = value
+            elif kind == "c" or len(shape) > 2 or value.ndim > 2:
+                self.unreadable[self._label(place)] = f"'{self._label(place)}' is complex, or no vector or matrix"
+            elif len(shape) == 2:
+                matrices.append(_Array(place, value, kind))
+            else:
+                flat = value if value.ndim == 1 else ColumnOf(value, 0, int(value.shape[0] == 1))
+                vectors.append(_Array(place, flat, kind))
+        lengths = {len(vector.data) for vector in vectors if self._clock_rank(vector)}
+        for matrix in matrices:
+            vectors += self._columns(matrix, lengths)
+        self._add_channels(vectors)
+
+    def _label(self, place: Place) -> str:
+        return self.joint.join(place)
+
+    def _holds_stamps(self, texts: Any) -> bool:
+        return texts.ndim == 1 and is_stamp(_text(texts[0]))
+
+    def _columns(self, matrix: _Array, clock_lengths: set[int]) -> list[_Array]:
+        shape = matrix.data.shape
+        fits = [axis for axis in (0, 1) if shape[axis] in clock_lengths]
+        along = fits[0] if fits else int(shape[1] > shape[0])
+        count = shape[1 - along]
+        names = _texts(self._fact(matrix.place, _NAMES, count))
+        units = _texts(self._fact(matrix.place, _UNIT, count))
+        columns = []
+        for i in range(count):
+            numbered = (*matrix.place[:-1], f"{matrix.place[-1]}_{i + 1}")
+            place = (*matrix.place[:-1], names[i]) if names and names.count(names[i]) == 1 else numbered
+            self.aliases[self._label(numbered)] = split_unit(self._label(place))[0]
+            column = ColumnOf(matrix.data, i, along)
+            columns.append(_Array(place, column, matrix.kind, units[i] if units else "", matrix.place))
+        return columns
+
+    def _fact(self, place: Place, pattern: str, count: int = 1, inherited: bool = True) -> Any:
+        """The nearest attribute or variable that describes `place`, is named by `pattern`, and has `count` entries."""
+        own = re.escape(place[-1])
+        stem = re.escape(place[-1].rpartition("_")[0])
+        searches = [(place, pattern), (place[:-1], f"(?:{own}|{stem}(?=_items))_?(?:{pattern})|(?:{pattern})_{own}")]
+        if inherited:
+            searches += [(place[:depth], pattern) for depth in reversed(range(len(place)))]
+        for where, value in self.facts.items():  # A table by name, as `units.acc`.
+            if len(where) > 1 and where[-1] == place[-1] and re.fullmatch(pattern, where[-2], re.IGNORECASE):
+                return value
+        for group, wanted in searches:
+            for where, value in self.facts.items():
+                if where[:-1] == group and value.size == count and re.fullmatch(wanted, where[-1], re.IGNORECASE):
+                    return value
+        return None
+
+    def _unit(self, array: _Array, pattern: str = _UNIT, inherited: bool = True) -> str:
+        stated = _texts(self._fact(array.parent or array.place, pattern, inherited=inherited))
+        return array.unit or (stated[0] if stated else "")
+
+    def _clock_unit(self, array: _Array) -> str:
+        own = split_unit(array.place[-1])[1] or self._unit(array, inherited=False)
+        return own or self._unit(array, _TIME_UNIT)
+
+    def _clock_rank(self, array: _Array) -> int:
+        """How surely an array is a clock; 0 if it is none."""
+        name = split_unit(array.place[-1])[0]
+        if self.options.time is not None:
+            return 4 * (self.options.time in (name, array.place[-1], self._label(array.place)))
+        if is_clock_name(name) and name != "T":
+            return 3
+        if array.kind in "MmUSO":
+            return 2
+        if clock_owner(name) is None or not may_be_time(self._clock_unit(array)):
+            return 0
+        steps = np.diff(np.asarray(array.data[:_PEEK], float))
+        return int(steps.min() >= 0 and np.median(steps) > 0)
+
+    def _add_channels(self, arrays: list[_Array]) -> None:
+        ranks = [self._clock_rank(array) for array in arrays]
+        clocks = [array for rank, array in sorted(zip(ranks, arrays, strict=True), key=lambda pair: -pair[0]) if rank]
+        if self.options.time and not clocks:
+            names = ", ".join(self._label(array.place) for array in arrays)
+            raise self.error(f"there is no time column '{self.options.time}'; the columns are: {names}")
+        if not clocks and arrays:
+            require_no_spectrum(self, arrays[0].place[-1], "")
+        longest = max((len(array.data) for array in arrays), default=0)
+        for array, rank in zip(arrays, ranks, strict=True):
+            label = self._label(array.place)
+            if rank or array.kind not in "fiub":
+                continue
+            fitting = self._clocks_for(array, clocks)
+            if len(fitting) > 1:
+                choices = ", ".join(self._label(clock.place) for clock in fitting)
+                self.unreadable[label] = f"'{label}' fits several clocks; set record.time to one of: {choices}"
+            elif fitting or self._has_own_rate(array) or (len(array.data) == longest and not clocks):
+                self._add(array, fitting[0] if fitting else None)
+            else:
+                self.unreadable[label] = f"'{label}' has {len(array.data)} values, and no clock of that length"
+
+    def _clocks_for(self, array: _Array, clocks: list[_Array]) -> list[_Array]:
+        """The clocks that suit an array best; several only if they differ."""
+        fitting = [clock for clock in clocks if len(clock.data) == len(array.data)]
+        own = re.sub(r"[\W_]+", "_", split_unit((array.parent or array.place)[-1])[0]).strip("_")
+
+        def closeness(clock: _Array) -> tuple[bool, int, int]:
+            around = array.place[: len(clock.place) - 1] == clock.place[:-1]
+            return around and clock_owner(clock.place[-1]) == own, len(clock.place) * around, self._clock_rank(clock)
+
+        if not fitting:
+            return []
+        best = max(map(closeness, fitting))
+        first, *others = [clock for clock in fitting if closeness(clock) == best]
+        if not best[1] and self._has_own_rate(array):
+            return []
+        if best[1] and best[2] >= 2:
+            return [first]
+        return [first, *(clock for clock in others if not np.array_equal(clock.data[:_PEEK], first.data[:_PEEK]))]
+
+    def _has_own_rate(self, array: _Array) -> bool:
+        place = array.parent or array.place
+        pattern = f"{_RATE}|{_STEP}"
+        in_group = len(place) > 1 and self._fact(place[:-1], pattern, inherited=False) is not None
+        return in_group or self._fact(place, pattern, inherited=False) is not None
+
+    def _add(self, array: _Array, clock: _Array | None) -> None:
+        place = array.parent or array.place
+        attributes = {where[-1]: value[()] for where, value in self.facts.items() if where[:-1] == place}
+        time = None
+        if clock:
+            time = TimeVector(split_unit(self._label(clock.place))[0], clock.data, self._clock_unit(clock))
+        vector = Vector(Packed(array.data, attributes), time, self._waveform(place))
+        name = self.add_vector(self._label(array.place), self._unit(array), vector)
+        calibration = _number(self._fact(place, _CALIBRATION))
+        if array.kind in "iu" and calibration not in (None, 1) and name not in self.options.units:
+            cause = f"'{name}' holds whole numbers, and the file's factor of {calibration:g} has not been applied"
+            self.warn([name], f"{cause}; give it as a `scale`, and state the channel's record.units")
+        if is_blank(self.units.get(name, "")) and name not in self.options.units:
+            self._doubt_unit(name)
+
+    def _doubt_unit(self, name: str) -> None:
+        """Warn if the file lists units, but not so that one could be given to this channel."""
+        for where, value in self.facts.items():
+            units = [common_unit(text) for text in _texts(value)] if re.fullmatch(_UNIT, where[-1], re.I) else []
+            if len(units) > 1 and any(unit and unit.factor != 1 for unit in units):
+                self.warn([name], f"it is not clear which of '{self._label(where)}' is its unit; state record.units")
+
+    def _waveform(self, place: Place) -> Waveform:
+        steps = []
+        for inherited in (False, True):
+            rate = _number(self._fact(place, _RATE if inherited is False else f"(?:time_)?(?:{_RATE})", 1, inherited))
+            step = _number(self._fact(place, _STEP, 1, inherited))
+            steps += [1 / rate] if rate and rate > 0 else [step] if step and step > 0 else []
+        dt = steps[0] if steps else None
+        stated = self._fact(place, _START)
+        stamp = next(iter(_texts(stated)), "")
+        if has_date(stamp):
+            day_first, month_first = parse_stamps([stamp])
+            start = float(day_first.whole[0] + day_first.fraction[0])
+            if day_first is month_first and np.isfinite(start):
+                return Waveform(dt, start, "utc" if day_first.zoned else "local")
+        start = _number(stated) or 0.0
+        return Waveform(dt, start, "utc" if 6e8 < start < 2.7e9 else "relative")
+
+
+def _fields(leaves: Mapping[Place, Any]) -> Iterator[tuple[Place, Any]]:
+    """The leaves as arrays, with each field of a structured array as one of its own."""
+    for place, value in leaves.items():
+        array = value if hasattr(value, "dtype") and hasattr(value, "shape") else np.asarray(value)
+        if array.dtype.names:
+            yield from _fields({(*place, name): array[name] for name in array.dtype.names})
+        elif array.size and array.dtype.kind != "V":
+            yield place, array
+
+
+def _text(value: Any) -> str:
+    return (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip()
+
+
+def _texts(value: Any) -> list[str]:
+    """The entries of an array of text; none for anything else."""
+    if value is None or value.dtype.kind not in "USO":
+        return []
+    return [_text(entry) for entry in np.ravel(value[()])]
+
+
+def _number(value: Any) -> float | None:
+    if value is None or value.dtype.kind not in "fiu":
+        return None
+    number = np.ravel(value[()])[0]
+    return float(str(number)) if np.isfinite(number) else None  # Its text has no digits that single precision lacks.

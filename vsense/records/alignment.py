@@ -1,0 +1,126 @@
+"""Bring channels that start at different times, or run at different rates, onto one clock."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from math import ceil, floor
+from typing import NamedTuple
+
+import numpy as np
+
+from vsense.errors import InputError
+from vsense.formats.records.base import Clock, Origin, relative_starts
+from vsense.records.sources import SPLINE_DEGREE
+from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.statespace.resampling import rate_ratio
+
+ON_SAMPLE = 1e-3
+"""A shift of less than this share of a step is left out."""
+SPLINE_REACH = 32
+"""Samples beyond a block's ends that still bear on a spline within it."""
+MOST_UNUSED = 0.1
+"""A channel of which a larger share lies outside the time that all have in common draws a warning."""
+
+
+class Track(NamedTuple):
+    """A channel in memory or on disk."""
+
+    clock: Clock
+    read: Callable[[int, int], Array]
+    """The samples from one index up to another."""
+
+
+class Cut(NamedTuple):
+    """The part of a track that a record uses."""
+
+    track: Track
+    first: float
+    """Where in the track it starts, in samples. That may be between two."""
+    count: int  # type: ignore[assignment]
+    ratio: Fraction
+    """Samples of the record per sample of the track."""
+
+    def read(self, low: int, high: int) -> Array:
+        """The track's samples that span those of the record from `low`, which must fall on one, up to `high`."""
+        start = int(low / self.ratio)
+        stop = min(ceil(high / self.ratio), self.count)
+        whole = round(self.first)
+        if abs(self.first - whole) < ON_SAMPLE:
+            return self.track.read(whole + start, whole + stop)
+        begin = max(whole + start - SPLINE_REACH, 0)
+        around = self.track.read(begin, min(whole + stop + SPLINE_REACH, self.track.clock.count))
+        return _between_samples(around, self.first - begin + np.arange(start, stop))
+
+
+class Span(NamedTuple):
+    """The clock of a record, and where each of its channels lies on it."""
+
+    cuts: dict[str, Cut]
+    count: int  # type: ignore[assignment]
+    dt: float
+    start: float
+    """Seconds after the earliest channel's first sample."""
+    date: float
+    """The same moment on the file's clock, which counts from `origin`."""
+    origin: Origin
+    warnings: list[str]
+
+
+def common_span(tracks: Mapping[str, Track], window: list[float] | None, resample: float | None, file: str) -> Span:
+    """The time within `window` that all tracks cover, at the step `resample` or else at their own."""
+    clocks = {name: track.clock for name, track in tracks.items()}
+    starts = dict(zip(clocks, relative_starts(list(clocks.values())), strict=True))
+    if resample is None:
+        _require_one_rate(clocks, file)
+    # The record's samples fall on those of the channel that starts last; of several, on those of the slowest.
+    lead = max(clocks, key=lambda name: (starts[name], clocks[name].dt))
+    low, high = window or (0.0, np.inf)
+    start = starts[lead] + clocks[lead].dt * max(ceil((low - starts[lead]) / clocks[lead].dt - 1e-6), 0)
+
+    cuts = {}
+    for name, clock in clocks.items():
+        first = (start - starts[name]) / clock.dt
+        count = floor(clock.count - first + ON_SAMPLE)
+        if window:
+            count = min(count, ceil((high - start) / clock.dt - 1e-6))
+        if count < 2:
+            end = starts[name] + clock.count * clock.dt
+            if window:
+                raise InputError(f"{file} ends at {end:g} s, so this holds no record", "record", "window")
+            raise InputError(
+                f"{file}: '{name}' ends at {end:g} s, but the record's channels all run only from {start:g} s"
+            )
+        cuts[name] = Cut(tracks[name], first, count, rate_ratio(clock.dt, resample) if resample else Fraction(1))
+
+    lengths = {name: ceil(cut.count * cut.ratio) for name, cut in cuts.items()}
+    count = min(lengths.values())
+    steps = {name: clocks[name].dt / float(cut.ratio) for name, cut in cuts.items()}
+    _require_one_rate({name: Clock(count, step) for name, step in steps.items()}, file)
+    dt = steps[lead]
+    covered = max(min(starts[name] + clock.count * clock.dt, high) for name, clock in clocks.items()) - low
+    warnings = []
+    if (count + 1) * dt < (1 - MOST_UNUSED) * covered:
+        warnings.append(
+            f"The channels have only {count * dt:g} s of {covered:g} s in common, from {start:g} s on, and the rest "
+            "is left out; record.window confirms that."
+        )
+    date = clocks[lead].start + start - starts[lead]
+    return Span(cuts, count, dt, start, date, clocks[lead].origin, warnings)
+
+
+def _require_one_rate(clocks: Mapping[str, Clock], file: str) -> None:
+    (first_name, first), *others = clocks.items()
+    for name, clock in others:
+        if abs(clock.dt / first.dt - 1) * min(clock.count, first.count) > 0.5:
+            raise InputError(
+                f"{file}: '{first_name}' has {first.count} samples {first.dt:.9g} s apart, and '{name}' {clock.count} "
+                f"at {clock.dt:.9g} s; set record.resample to a step for both, to bring them together"
+            )
+
+
+def _between_samples(values: Array, positions: Array) -> Array:
+    """By a spline, since straight lines would flatten the higher modes. A value next to a gap is a gap."""
+    from scipy.interpolate import make_interp_spline
+
+    rows = np.arange(len(values))
+    spline = make_interp_spline(rows, interpolate_gaps(values), min(SPLINE_DEGREE, len(values) - 1))
+    return np.where(np.interp(positions, rows, np.isnan(values)) > 0, np.nan, spline(positions))

@@ -1,0 +1,77 @@
+"""Operating conditions, such as the wind speed or the yaw, and their statistics. Angles lie on a circle."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import model_validator
+
+from vsense.records.base import Statistics
+from vsense.settings import Settings, UnitOf
+from vsense.statespace.arrays import Array
+
+ANGLE = "rad"
+TURN = 2 * np.pi
+
+
+class Condition(Settings):
+    """A channel that describes how the structure is operated. The channel's name alone will do for the mapping."""
+
+    channel: str
+    """Its column in the record's file or in a source."""
+    scale: float | None = None
+    """Multiplies the channel, once it is in SI units. It also converts from a unit such as volts."""
+    offset: Annotated[float, UnitOf("channel")] = 0.0
+    """Added last, in the SI unit: in rad for an angle."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, data: Any) -> Any:
+        return {"channel": data} if isinstance(data, str) else data
+
+
+def unwrapped(angles: Array) -> Array:
+    """Angles in rad without their jumps of a whole turn, so that they can be interpolated. Gaps stay gaps."""
+    seen = ~np.isnan(angles)
+    result = angles.copy()
+    result[seen] = np.unwrap(angles[seen])
+    return result
+
+
+class RunningStatistics:
+    """Of a condition that arrives in blocks, leaving out its gaps. The mean of 359 and 1 degrees is 0."""
+
+    def __init__(self, unit: str) -> None:
+        self.unit = unit
+        self._values: list[Array] = []
+        self._counts: list[Array] = []
+        self._signed = False
+
+    def add(self, values: Array) -> None:
+        # A slow channel that is held between its rows has few different values, however long the record.
+        distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+        self._values.append(distinct)
+        self._counts.append(counts)
+        self._signed |= bool((distinct < 0).any())
+
+    def wrapped(self, values: Array) -> Array:
+        """Angles in the turn from 0, or in the one around 0 if any was negative. Other values stay as they are."""
+        return _wrapped(values, self._signed) if self.unit == ANGLE else values
+
+    def result(self) -> Statistics:
+        values = np.concatenate(self._values)
+        weights = np.concatenate(self._counts)
+        if not values.size:
+            return Statistics(np.nan, np.nan, np.nan, np.nan, self.unit)
+        if self.unit == ANGLE:
+            mean = float(self.wrapped(np.angle(weights @ np.exp(1j * values))))
+            values = mean + _wrapped(values - mean, signed=True)
+        else:
+            mean = float(np.average(values, weights=weights))
+        std = float(np.sqrt(np.average((values - mean) ** 2, weights=weights)))
+        return Statistics(mean, std, float(values.min()), float(values.max()), self.unit)
+
+
+def _wrapped(angles: Array, signed: bool) -> Array:
+    lowest = -np.pi if signed else 0.0
+    turns = np.floor((angles - lowest) / TURN + 1e-12)  # Rounding must not turn 0 into 2 pi.
+    return np.maximum(angles - TURN * turns, lowest)

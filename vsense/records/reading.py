@@ -1,0 +1,285 @@
+"""Read a measured record's channels from its files, and process them onto its clock."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from fractions import Fraction
+from functools import partial
+from math import ceil, lcm
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from vsense.errors import InputError, Repaired, within
+from vsense.formats.records.base import Reader
+from vsense.records.alignment import Track, common_span
+from vsense.records.base import Statistics
+from vsense.records.channels import MAIN, Channel, Use, locate
+from vsense.records.conditions import ANGLE, RunningStatistics, unwrapped
+from vsense.records.screening import Screened, Trace, screen
+from vsense.records.sources import Excerpt
+from vsense.records.spool import Spool
+from vsense.records.trend import Trend
+from vsense.statespace.arrays import Array
+from vsense.statespace.resampling import band_passed, resampled
+
+if TYPE_CHECKING:
+    from vsense.records.measured import Measured
+
+BLOCK = 400_000
+"""Samples in a block of a long record."""
+MARGINS = 8
+"""A block is this many times as long as the margin by which it overlaps each neighbour."""
+LEAST_COVERAGE = 0.9
+"""A condition that has values for a smaller share of the record draws a warning."""
+
+
+class Part(NamedTuple):
+    """Samples of a record in SI units, before each member's scale and offset. Conditions have had theirs."""
+
+    values: Array
+    """(samples, uses)."""
+    first: int
+    """The index of the first of them in the record."""
+    own: slice
+    """The rows that belong to no other part."""
+    warnings: list[str]
+
+
+class Reading:
+    """One pass through a record's files. It holds temporary files, so use it in a `with` statement.
+
+    The steps are: alignment and window, screening, units, detrending, band, and resampling.
+    """
+
+    def __init__(self, record: "Measured", uses: Sequence[Use]) -> None:
+        self.record = record
+        self.readers = record.readers()
+        self.channels = [locate(use, self.readers) for use in uses]
+        self._files = ExitStack()
+
+    def __enter__(self) -> "Reading":
+        with ExitStack() as undo:
+            undo.push(self._files)
+            self.span = common_span(self._tracks(), self.record.window, self.record.resample, self.record.file)
+            self.excerpts, join_warnings = self._excerpts()
+            undo.pop_all()
+        self.warnings = [*self.span.warnings, *join_warnings, *self._file_warnings()]
+        self._operating = {
+            i: RunningStatistics(channel.conversion.unit)
+            for i, channel in enumerate(self.channels)
+            if channel.use.role == "operating"
+        }
+        self._trends: dict[int, Trend] = {}
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._files.close()
+
+    @property
+    def date(self) -> float:
+        """Of the first sample, in seconds since 1970; NaN if the file does not make it plain."""
+        return self.span.date if self.span.origin in ("local", "utc") else np.nan
+
+    def statistics(self) -> dict[str, Statistics]:
+        """Each condition's, over the whole record. They are known once `parts` has given its first."""
+        return {self.channels[i].use.name: running.result() for i, running in self._operating.items()}
+
+    def parts(self) -> Iterator[Part]:
+        """The whole record, or a long one's blocks. These overlap at each end, where filters settle."""
+        stretches = self._stretches()
+        indices = range(len(self.channels))
+        seen = np.zeros(len(self.channels), int)
+        # Trends and statistics are those of the whole record, so a long one is gone through twice.
+        for low, own, high in stretches:
+            raws, warnings = self._screened(low, own, high)
+            seen += [self._survey(i, raws.get(i), low, own) for i in indices]
+        warnings_of_all = [*self.warnings, *self._emptiness(seen)]
+        for low, own, high in stretches:
+            if len(stretches) > 1:
+                raws, warnings = self._screened(low, own, high)
+            columns = [self._processed(i, raws.get(i), low, high) for i in indices]
+            rows = slice(own.start - low, own.stop - low)
+            yield Part(np.column_stack(columns), low, rows, list(dict.fromkeys([*warnings_of_all, *warnings])))
+
+    def _tracks(self) -> dict[str, Track]:
+        """The channels of the record's own file. A condition sets the clock only if nothing else does."""
+        reader = self.readers[MAIN]
+        own = [channel for channel in self.channels if channel.source == MAIN]
+        setting = [channel.name for channel in own if channel.use.role != "operating"]
+        setting = setting or [channel.name for channel in own] or list(reader.units)[:1]
+        groups = reader.grouped([*setting, *(channel.name for channel in own)])
+        tracks = {}
+        for group in groups:
+            if set(group) & set(setting):
+                tracks |= self._spooled(reader, group) if self.record.long else _loaded(reader, group)
+        return tracks
+
+    def _spooled(self, reader: Reader, names: list[str]) -> dict[str, Track]:
+        spool = Spool(self._files.enter_context(tempfile.TemporaryFile()), len(names))  # noqa: SIM115
+        clock = reader.stream(names, spool.append)
+        return {name: Track(clock, partial(spool.column, i)) for i, name in enumerate(names)}
+
+    def _excerpts(self) -> tuple[dict[int, Excerpt], list[str]]:
+        """The channels that are joined by time, in SI units: the sources', and conditions on a clock of their own."""
+        span = self.span
+        excerpts = {}
+        warnings = []
+        for name, source in {MAIN: self.record.as_source(), **self.record.sources}.items():
+            joined = {i: each for i, each in enumerate(self.channels) if each.source == name and not self._is_cut(each)}
+            with within(*(("record", "sources", name) if name else ("record", "file"))):
+                found = source.excerpt([each.name for each in joined.values()], span.date, span.dt, span.count)
+                for i, channel in joined.items():
+                    excerpt = found[channel.name]
+                    warnings += self._require_same_origin(source.file, excerpt)
+                    values, faults = self._screened_rows(channel, excerpt)
+                    seen = ~np.isnan(values)
+                    values = values[seen] * channel.conversion.factor
+                    excerpts[i] = excerpt._replace(time=excerpt.time[seen], values=values)
+                    warnings += faults
+        return excerpts, warnings
+
+    def _screened_rows(self, channel: Channel, excerpt: Excerpt) -> tuple[Array, list[str]]:
+        """A source's rows after screening. Those of a much slower one are searched for markers only."""
+        if not len(excerpt.time):
+            return excerpt.values, []
+        slow = excerpt.step > 2 * self.span.dt and channel.use.role != "reference"
+        start = self.span.start + excerpt.time[0]
+        trace = Trace(channel.use.name, "operating" if slow else channel.use.role, excerpt.values, excerpt.step, start)
+        (values,), warnings = self._screen([trace], (self.span.start - excerpt.step, np.inf))
+        return values, warnings
+
+    def _is_cut(self, channel: Channel) -> bool:
+        return channel.source == MAIN and channel.name in self.span.cuts
+
+    def _require_same_origin(self, source: str, excerpt: Excerpt) -> list[str]:
+        """Refuse clocks that cannot be compared, and warn if only one of them names its zone."""
+        origins = {self.span.origin: self.record.file, excerpt.origin: source}
+        if "unclear" in origins and source != self.record.file:
+            raise InputError(f"{origins['unclear']}: its dates may have the day or the month first; set `day_first`")
+        if "relative" in origins and len(origins) > 1:
+            raise InputError(f"{origins['relative']} has no date, so it cannot be joined by time; give it a `start`")
+        if len(origins) == 1:
+            return []
+        return ["One file's dates name a zone and another's do not, so those are taken as UTC; set their `timezone`."]
+
+    def _file_warnings(self) -> list[str]:
+        warnings = []
+        for channel in self.channels:
+            for doubt in (*self.readers[channel.source].warnings(channel.name), *channel.conversion.warnings):
+                warnings.append(type(doubt)(f"The channel of '{channel.use.name}': {doubt}."))
+        return warnings
+
+    def _stretches(self) -> list[tuple[int, slice, int]]:
+        """The first sample of each part, the samples that are its own, and its end."""
+        count = self.span.count
+        if not self.record.long:
+            return [(0, slice(0, count), count)]
+        ratios = [cut.ratio for cut in self.span.cuts.values()]
+        common = lcm(*(ratio.numerator for ratio in ratios))  # So that each part starts on a sample of every track.
+        margin = ceil((self.record.block or BLOCK) * min(ratios) / (MARGINS * common)) * common
+        length = MARGINS * margin
+        return [
+            (max(first - margin, 0), slice(first, min(first + length, count)), min(first + length + margin, count))
+            for first in range(0, count, length)
+        ]
+
+    def _screened(self, low: int, own: slice, high: int) -> tuple[dict[int, Array], list[str]]:
+        """The raw samples of the record's own file, by their channels' indices, as screening leaves them."""
+        span = self.span
+        traces = {}
+        for i, channel in enumerate(self.channels):
+            if self._is_cut(channel):
+                cut = span.cuts[channel.name]
+                start = span.start + low * span.dt
+                traces[i] = Trace(channel.use.name, channel.use.role, cut.read(low, high), cut.track.clock.dt, start)
+        begin = span.start + span.dt * (own.start - 0.5)
+        end = span.start + span.dt * (own.stop - 0.5) if own.stop < span.count else np.inf
+        values, warnings = self._screen(list(traces.values()), (begin, end))
+        return {i: each * self.channels[i].conversion.factor for i, each in zip(traces, values, strict=True)}, warnings
+
+    def _screen(self, traces: list[Trace], own: tuple[float, float] = (-np.inf, np.inf)) -> Screened:
+        """All raw channels pass through here, in their files' units, before anything smears their faults."""
+        return screen(traces, own) if self.record.screen else Screened([trace.values for trace in traces], [])
+
+    def _survey(self, index: int, raw: Array | None, low: int, own: slice) -> int:
+        """Add a channel's own samples to its trend or its statistics. Returns how many of them are no gaps."""
+        channel = self.channels[index]
+        ratio = self._ratio(channel)
+        first = int(own.start / ratio)
+        if raw is not None:
+            values = raw[int((own.start - low) / ratio) : ceil((own.stop - low) / ratio)]
+        elif index in self._operating:  # Interpolation would narrow the spread and miss the extremes.
+            values = self.excerpts[index].held(self.span.dt * np.arange(own.start, own.stop))
+        else:
+            values = self._joined(index, own.start, own.stop)
+        if index in self._operating:
+            self._operating[index].add(self._as_condition(channel, values))
+        elif self.record.detrend != "none":
+            trend = Trend(self.record.detrend == "linear", float(self.span.count / ratio) / 2)
+            self._trends.setdefault(index, trend).add(values, first)
+        return int(np.count_nonzero(~np.isnan(values)))
+
+    def _emptiness(self, seen: Array) -> list[str]:
+        """Refuse a channel without numbers, unless it is a condition or a sensor whose like are still there."""
+        alive = {
+            each.use.unit
+            for each, count in zip(self.channels, seen, strict=True)
+            if count > 1 and each.use.role == "sensor"
+        }
+        warnings: list[str] = []
+        for channel, count in zip(self.channels, seen, strict=True):
+            use = channel.use
+            coverage = float(count * self._ratio(channel) / self.span.count)
+            if use.role == "operating":
+                if coverage < LEAST_COVERAGE:
+                    warnings.append(f"The condition '{use.name}' has values for only {coverage:.0%} of the record.")
+            elif count < 2 and use.role == "sensor" and use.unit in alive and self.record.screen:
+                warnings.append(Repaired(f"The sensor '{use.name}' holds no numbers, so it is left out."))
+            elif count < 2:
+                during = "" if channel.source == MAIN else " during the record"
+                file = self.readers[channel.source].name
+                raise InputError(f"{file}: the channel '{channel.name}' holds no numbers{during}")
+        return warnings
+
+    def _processed(self, index: int, raw: Array | None, low: int, high: int) -> Array:
+        """A channel on the record's clock, from sample `low` up to `high`."""
+        channel = self.channels[index]
+        ratio = self._ratio(channel)
+        dt = self.span.dt if raw is None else self.span.cuts[channel.name].track.clock.dt
+        values = self._joined(index, low, high) if raw is None else raw
+        if index in self._operating:
+            if ratio != 1:
+                continuous = unwrapped(values) if channel.conversion.unit == ANGLE else values
+                values = np.interp(np.arange(high - low) / float(ratio), np.arange(len(values)), continuous)
+            return self._operating[index].wrapped(self._as_condition(channel, values))
+        if index in self._trends:
+            values = self._trends[index].removed_from(values, int(low / ratio))
+        if self.record.band:
+            values = band_passed(values, dt, self.record.band[0] or 0.0, self.record.band[1])
+        if self.record.resample and ratio != 1:
+            values, _ = resampled(values, dt, self.record.resample)
+        return values[: high - low]
+
+    def _joined(self, index: int, low: int, high: int) -> Array:
+        excerpt = self.excerpts[index]
+        if index in self._operating and self.channels[index].conversion.unit == ANGLE:
+            excerpt = excerpt._replace(values=unwrapped(excerpt.values))
+        time = excerpt.time - low * self.span.dt
+        return excerpt._replace(time=time).sampled(self.span.dt, high - low, vibrates=index not in self._operating)
+
+    def _ratio(self, channel: Channel) -> Fraction:
+        """Samples of the record per raw sample. A joined channel arrives on the record's clock."""
+        return self.span.cuts[channel.name].ratio if self._is_cut(channel) else Fraction(1)
+
+    def _as_condition(self, channel: Channel, values: Array) -> Array:
+        condition = self.record.conditions[channel.use.name]
+        return values * (1.0 if condition.scale is None else condition.scale) + condition.offset
+
+
+def _loaded(reader: Reader, names: list[str]) -> dict[str, Track]:
+    return {name: Track(each.clock, partial(_slice, each.values)) for name, each in reader.read(names).items()}
+
+
+def _slice(values: Array, start: int, stop: int) -> Array:
+    return values[start:stop]
