@@ -3,127 +3,260 @@
 import inspect
 import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
+from vsense.errors import InputError
 from vsense.estimators.base import Estimator
 from vsense.loads.base import Load, Signal
 from vsense.records.base import Record
+from vsense.records.outputs import Sensor, Target
 from vsense.report.base import View
+from vsense.scenarios.scenario import Analysis
 from vsense.settings import Kind, UnitOf, unit_mark
 from vsense.structures.base import Structure
+from vsense.studies import summaries, variables
 from vsense.studies.case import Case
-from vsense.studies.study import Header
+from vsense.studies.document import Document
+from vsense.studies.study import Header, shipped_studies
 from vsense.studies.sweep import AxisSettings
-from vsense.studies.variables import CAMPAIGN, CURVES, HISTORIES, SCORES
 
 ROOT = Path(__file__).parent.parent
+KEYS = ROOT / "config" / "keys"
 MARK = "<!-- The rest is written by docs/reference.py. -->"
+WRITTEN = "<!-- This page is written by docs/reference.py. -->"
 FAMILIES = {
-    Structure: "Structures",
-    Load: "Loads",
-    Signal: "Signals",
-    Record: "Records",
-    Estimator: "Estimators",
-    View: "Views",
+    Structure: "structures",
+    Load: "loads",
+    Signal: "signals",
+    Record: "records",
+    Estimator: "estimators",
+    View: "views",
 }
+TITLES = {Header: "The study", Case: "A case", AxisSettings: "An axis"}
+PLAIN_FORMS = {float: "number", int: "whole number", str: "text", bool: "true or false"}
+LINE_WIDTH = 110
+
+Block = type[BaseModel]
 
 
-def parts(annotation: Any) -> list[Any]:
-    return [annotation, *(part for argument in get_args(annotation) for part in parts(argument))]
+def nested_types(annotation: Any) -> list[Any]:
+    return [annotation, *(inner for argument in get_args(annotation) for inner in nested_types(argument))]
 
 
-def title(block: type) -> str:
-    return FAMILIES.get(block) or re.sub(r"(?<!^)([A-Z])", r" \1", block.__name__).capitalize()
+def is_block(annotation: Any) -> bool:
+    return inspect.isclass(annotation) and issubclass(annotation, BaseModel)
+
+
+def blocks_in(field: FieldInfo) -> list[Block]:
+    return [inner for inner in nested_types(field.annotation) if is_block(inner) and not issubclass(inner, Case)]
+
+
+def title(block: Block) -> str:
+    return TITLES.get(block) or re.sub(r"(?<!^)([A-Z])", r" \1", block.__name__).capitalize()
+
+
+def page_blocks() -> dict[str, list[Block]]:
+    """By page, the blocks that it describes. A nested block goes to the first page that uses it."""
+    analyses = [
+        inner for field in Case.model_fields.values() for inner in blocks_in(field) if issubclass(inner, Analysis)
+    ]
+    pages: dict[str, list[Block]] = {"sweeps": [AxisSettings], "sensors": [Target, Sensor]}
+    pages |= {page: [family, *map(family.lookup, family.kinds)] for family, page in FAMILIES.items()}
+    pages |= {"analyses": analyses, "study": [Header, Case]}
+    placed = {block for blocks in pages.values() for block in blocks}
+    for blocks in pages.values():
+        for block in blocks:  # The list grows while it is read.
+            for inner in (inner for field in block.model_fields.values() for inner in blocks_in(field)):
+                if inner not in placed:
+                    placed.add(inner)
+                    blocks.append(inner)
+    return pages
+
+
+def kind_of(block: Block) -> str | None:
+    """The name by which a study picks this block, if it is a built-in kind."""
+    kinds = block.kinds if issubclass(block, Kind) else ()
+    return next((kind for kind in kinds if block.module_of(kind) == block.__module__), None)
+
+
+def flow(value: Any) -> str:
+    """YAML on one line."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {flow(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(flow, value)) + "]"
+    if isinstance(value, float):
+        return f"{value:.6g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+    plain = isinstance(value, str) and re.fullmatch(r"[$A-Za-z][-\w .$/]*", value)
+    return value if plain else json.dumps(value, ensure_ascii=False)
+
+
+def as_yaml(value: Any, indent: str = "") -> str:
+    """YAML on one line if that is short enough, else with a line per key or item."""
+    if len(indent + flow(value)) <= LINE_WIDTH or not isinstance(value, dict | list):
+        return indent + flow(value)
+    if isinstance(value, list):
+        return "\n".join(f"{indent}- {as_yaml(item, indent + '  ').lstrip()}" for item in value)
+    lines = []
+    for key, item in value.items():
+        written = as_yaml(item, indent + "  ")
+        lines.append(f"{indent}{key}:" + (f"\n{written}" if "\n" in written else f" {written.lstrip()}"))
+    return "\n".join(lines)
+
+
+def mappings_in(value: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(value, dict):
+        yield value
+    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from mappings_in(item)
 
 
 class Reference:
+    """The pages of config/keys."""
+
     def __init__(self) -> None:
-        self.blocks: dict[type[BaseModel], None] = {}
+        self.pages = page_blocks()
+        self.home = {block: page for page, blocks in self.pages.items() for block in blocks}
+        self.own_examples = Document.read(ROOT / "docs" / "examples.yaml").data
+        studies = [Document.read(path).data for path in shipped_studies().values()]
+        self.shipped = [mapping for study in studies for mapping in mappings_in(study) if "kind" in mapping]
 
-    def row(self, name: str, field: FieldInfo) -> str:
+    def link(self, block: Block, page: str) -> str:
+        target = "" if self.home[block] == page else f"{self.home[block]}.md"
+        if block in FAMILIES:
+            return f"[{block.__name__.lower()}]({self.home[block]}.md)"
+        anchor = kind_of(block) or title(block).lower().replace(" ", "-")
+        return f"[{title(block).lower()}]({target}#{anchor})"
+
+    def forms(self, annotation: Any, page: str, metadata: Any = ()) -> list[str]:
+        """Every form in which a study may write a value of this type."""
+        origin = get_origin(annotation)
+        arguments = get_args(annotation)
+        if origin is Annotated:
+            inner = [mark for extra in arguments[1:] for mark in getattr(extra, "metadata", [extra])]
+            return self.forms(arguments[0], page, [*metadata, *inner])
+        if origin is Literal:
+            return [f"`{flow(choice).strip(chr(34))}`" for choice in arguments]
+        if origin in (list, dict):
+            items = " or ".join(self.forms(arguments[-1], page))
+            if origin is dict:
+                return [f"{{name: {items}}}"]
+            length = next((mark.max_length for mark in metadata if hasattr(mark, "max_length")), None)
+            return [f"list of {length} ({items})" if length else f"list ({items})"]
+        if arguments:
+            return list(dict.fromkeys(form for inner in arguments for form in self.forms(inner, page, metadata)))
+        if is_block(annotation):
+            return ["{dotted path: value}" if issubclass(annotation, Case) else self.link(annotation, page)]
+        return [] if annotation is type(None) else [PLAIN_FORMS.get(annotation, "anything")]
+
+    def row(self, name: str, field: FieldInfo, page: str) -> str:
         mark = unit_mark(field)
-        unit = "" if mark is None else f"the {mark.owner}'s unit" if isinstance(mark, UnitOf) else mark.symbol
-        meaning = " ".join((field.description or "").split())
-        found = parts(field.annotation)
-        if choices := [choice for part in found if get_origin(part) is Literal for choice in get_args(part)]:
-            meaning += " Choices: " + ", ".join(f"`{choice}`" for choice in choices if isinstance(choice, str)) + "."
-        for block in (
-            part
-            for part in found
-            if inspect.isclass(part) and issubclass(part, BaseModel) and not issubclass(part, Case)
-        ):
-            kind = issubclass(block, Kind) and block not in FAMILIES
-            link = block.__name__.lower() if kind else title(block).lower().replace(" ", "-")
-            meaning += f" See [{title(block).lower()}](#{link})."
-            if not issubclass(block, Kind):
-                self.blocks[block] = None
+        unit = "" if mark is None else f"the {mark.owner}'s" if isinstance(mark, UnitOf) else mark.symbol
         default = field.get_default(call_default_factory=True)
-        default = default.model_dump(exclude_defaults=True) if isinstance(default, BaseModel) else default
-        default = f"{default:.6g}".replace("e+", "e") if type(default) is float else default
-        shown = "required" if field.is_required() else "" if default in (None, [], {}) else f"`{json.dumps(default)}`"
-        return f"| `{name}` | {unit} | {shown} | {meaning.strip()} |".replace('"', "")
+        if isinstance(default, BaseModel):
+            default = default.model_dump(exclude_defaults=True)
+        shown = "required" if field.is_required() else "" if default in (None, [], {}) else f"`{flow(default)}`"
+        forms = ", ".join(self.forms(field.annotation, page, field.metadata))
+        meaning = " ".join((field.description or "").split()).replace("|", r"\|")
+        return f"| `{name}` | {forms} | {unit} | {shown} | {meaning} |"
 
-    def section(
-        self, heading: str, block: type[BaseModel], told: list[tuple[str, type[BaseModel]]], text: bool = True
-    ) -> str:
-        """Keys that an earlier section has told of are only referred to."""
+    def example(self, block: Block, kind: str, page: str) -> str:
+        """The one in docs/examples.yaml, or else the shortest with some keys in a shipped study."""
+        own = self.own_examples.get(page, {}).get(kind)
+        found = [own] if own else [mapping for mapping in self.shipped if mapping["kind"] == kind]
+        valid = [mapping for mapping in found if is_example_of(block, mapping)]
+        if not valid:
+            raise SystemExit(f"docs/examples.yaml needs a valid example of {kind} under {page}")
+        best = min(valid, key=lambda mapping: (len(mapping) == 1, len(flow(mapping))))
+        return f"```yaml\n{as_yaml(best)}\n```"
+
+    def section(self, block: Block, page: str) -> str:
+        """Keys that it shares with an earlier section of the page are only referred to."""
+        kind = kind_of(block)
         fields = {
             name: field for name, field in block.model_fields.items() if name != "kind" or not issubclass(block, Kind)
         }
-        lines = [heading, inspect.cleandoc(block.__doc__ or "") if text else ""]
-        for name, other in told:
-            if issubclass(block, other):
-                lines += [f"It has the keys of `{name}` too."] * bool(name)
-                shared = other.model_fields
-                fields = {k: f for k, f in fields.items() if k not in shared or shared[k].default != f.default}
-        rows = [self.row(name, field) for name, field in fields.items()]
-        table = "\n".join(["| key | unit | default | meaning |", "|---|---|---|---|", *rows]) if rows else ""
-        return "\n\n".join(filter(None, [*lines, table]))
+        if block in FAMILIES:
+            paragraphs = ["## Keys of every kind"]
+        else:
+            about = "" if block in (Header, Case) else inspect.cleandoc(block.__doc__ or "")
+            paragraphs = [
+                f"## `{kind}`" if kind else f"## {title(block)}",
+                re.split(r"\n\n(?:Args|Example):", about)[0],
+            ]
+        for earlier in self.pages[page][: self.pages[page].index(block)]:
+            if issubclass(block, earlier):
+                shared = earlier.model_fields
+                fields = {
+                    name: each for name, each in fields.items() if name not in shared or not same(each, shared[name])
+                }
+                if earlier not in FAMILIES:
+                    paragraphs.append(f"It has the keys of {self.link(earlier, page)} too.")
+        if kind:
+            paragraphs.append(self.example(block, kind, page))
+        rows = [self.row(name, field, page) for name, field in fields.items()]
+        if rows:
+            paragraphs.append("\n".join(["| key | form | unit | default | meaning |", "|---|---|---|---|---|", *rows]))
+        return "\n\n".join(filter(None, paragraphs)) if len(paragraphs) > 1 else ""
 
-    def text(self) -> str:
-        sections = [self.section("## The study", Header, [], False), self.section("## A case", Case, [], False)]
-        sections.append(self.section("## An axis", AxisSettings, []))
-        for family, name in FAMILIES.items():
-            sections.append(self.section(f"## {name}", family, [], False))
-            told: list[tuple[str, type[BaseModel]]] = [("", family)]
-            for kind in family.kinds:
-                sections.append(self.section(f"### `{kind}`", family.lookup(kind), told))
-                told.append((kind, family.lookup(kind)))
-        sections.append("## Nested blocks")
-        done: list[type[BaseModel]] = []
-        while block := next((block for block in self.blocks if block not in done), None):
-            done.append(block)
-            sections.append(self.section(f"### {title(block)}", block, []))
-        return "\n\n".join(sections)
+    def page(self, page: str) -> str:
+        kinds = [f"[`{kind}`](#{kind})" for kind in map(kind_of, self.pages[page]) if kind]
+        sections = [self.section(block, page) for block in self.pages[page]]
+        start = [f"# Keys: {page}", WRITTEN, f"The kinds are {', '.join(kinds)}." if kinds else ""]
+        return "\n\n".join(filter(None, [*start, *sections])) + "\n"
 
 
-def variables() -> str:
+def same(first: FieldInfo, second: FieldInfo) -> bool:
+    return first.default == second.default and first.description == second.description
+
+
+def is_example_of(block: Block, mapping: dict[str, Any]) -> bool:
+    """Whether the settings are valid. The files that they name need not be here."""
+    try:
+        block.model_validate(mapping)
+    except (InputError, ValidationError) as error:
+        problems = error.errors() if isinstance(error, ValidationError) else [{"msg": str(error)}]
+        return all("no such file" in problem["msg"] for problem in problems)
+    return True
+
+
+def cube_variables() -> str:
+    groups = {
+        "Texts": summaries.TEXTS,
+        "Scores": variables.SCORES,
+        "Measured files": summaries.RECORDS,
+        "Campaigns, without the files' axis": summaries.CAMPAIGN | summaries.EXCERPT_TEXTS | summaries.LIFE,
+        "Sections": summaries.SECTIONS,
+        "Sensitivity, without the sampled axis": summaries.SENSITIVITY,
+        "Histories": {name: each for name, each in variables.VARIABLES.items() if "sample" in each.dims},
+        "Curves": variables.CURVES,
+    }
     sections = []
-    for name, group in {"Scores": SCORES, "Campaigns": CAMPAIGN, "Histories": HISTORIES, "Curves": CURVES}.items():
+    for heading, group in groups.items():
         rows = [
-            f"| `{key}` | {', '.join(v.dims)} | {v.unit.format('target')} | {v.title}. {v.meaning} |"
-            for key, v in group.items()
+            f"| `{name}` | {', '.join(each.dims)} | {each.unit.format('target')} | {each.title}. {each.meaning} |"
+            for name, each in group.items()
         ]
-        sections.append(
-            "\n".join(
-                [f"### {name}\n", "| variable | further dimensions | unit | meaning |", "|---|---|---|---|", *rows]
-            )
-        )
+        header = ["| variable | further dimensions | unit | meaning |", "|---|---|---|---|"]
+        sections.append("\n".join([f"### {heading}\n", *header, *rows]))
     return "\n\n".join(sections)
 
 
 def pages() -> dict[Path, str]:
-    generated = {ROOT / "config/README.md": Reference().text(), ROOT / "results/README.md": variables()}
-    return {
-        path: f"{path.read_text(encoding='utf-8').partition(MARK)[0]}{MARK}\n\n{text}\n"
-        for path, text in generated.items()
-    }
+    """The text of every generated file."""
+    reference = Reference()
+    results = ROOT / "results" / "README.md"
+    introduction = results.read_text(encoding="utf-8").partition(MARK)[0]
+    written = {KEYS / f"{page}.md": reference.page(page) for page in reference.pages}
+    return written | {results: f"{introduction}{MARK}\n\n{cube_variables()}\n"}
 
 
 if __name__ == "__main__":
+    KEYS.mkdir(exist_ok=True)
     for path, text in pages().items():
         path.write_text(text, encoding="utf-8")

@@ -11,8 +11,7 @@ from vsense.cache.stages import Arrays, Stage
 from vsense.cache.store import Store
 from vsense.errors import InputError, UnworkableError, within
 from vsense.modal_analysis.identify import ModalAnalysis, Peaks
-from vsense.modal_analysis.updating import Modal as Modes
-from vsense.modal_analysis.updating import fit, pair
+from vsense.modal_analysis.updating import ModeSet, fit, pair
 from vsense.records.base import Record
 from vsense.records.measured import Measured
 from vsense.records.setup import Setup, Target
@@ -41,7 +40,7 @@ class _Pairing(NamedTuple):
     assurance: Array
     rows: Array
     """The channels per degree of freedom, weighted as the measured shapes are."""
-    measured: Modes
+    measured: ModeSet
 
 
 class Identification(ModalAnalysis, Analysis):
@@ -157,19 +156,17 @@ class Identification(ModalAnalysis, Analysis):
         def with_factors(factors: Array) -> ModelError:
             return error.then(ModelError(parameters=dict(zip(parameters, (factors - 1).tolist(), strict=True))))
 
-        def paired_modes(trial: ModelError) -> Modes:
+        def paired_modes(trial: ModelError) -> ModeSet:
             solved = Plant(model.structure, solve_modes(model.structure, trial.reshaping()), trial)
-            return solved.frequencies[pairing.modes], pairing.rows @ solved.modes.shapes[:, pairing.modes]
+            return ModeSet(solved.frequencies[pairing.modes], pairing.rows @ solved.modes.shapes[:, pairing.modes])
 
         fitted = error
         if parameters:
             best = fit(lambda factors: paired_modes(with_factors(factors)), len(parameters), pairing.measured)
             fitted = with_factors(best)
         if "frequencies" in self.update:
-            measured_frequencies, _ = pairing.measured
-            model_frequencies, _ = paired_modes(fitted)
             shifts = np.zeros(pairing.modes.max() + 1)
-            shifts[pairing.modes] = measured_frequencies / model_frequencies - 1
+            shifts[pairing.modes] = pairing.measured.frequencies / paired_modes(fitted).frequencies - 1
             fitted = fitted.then(ModelError(frequencies=shifts.tolist()))
         return fitted
 
@@ -181,8 +178,10 @@ def _paired(model: Plant, peaks: Peaks, points: list[Target]) -> _Pairing:
     structural = np.flatnonzero(~peaks.harmonic)
     frequencies = peaks.frequency[structural]
     shapes = weights * peaks.shapes[:, structural]
-    modes, partners, assurance = pair((model.frequencies, rows @ model.modes.shapes), (frequencies, shapes))
-    return _Pairing(modes, structural[partners], assurance, rows, (frequencies[partners], shapes[:, partners]))
+    modes, partners, assurance = pair(
+        ModeSet(model.frequencies, rows @ model.modes.shapes), ModeSet(frequencies, shapes)
+    )
+    return _Pairing(modes, structural[partners], assurance, rows, ModeSet(frequencies[partners], shapes[:, partners]))
 
 
 def _by_peak(model: Plant, peaks: Peaks, pairing: _Pairing) -> Arrays:

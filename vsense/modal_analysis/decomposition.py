@@ -7,9 +7,17 @@ import numpy as np
 from vsense.modal_analysis.peaks import Peak, assurance
 from vsense.statespace.arrays import Array
 
+BELL_ASSURANCE = 0.8
+BELL_DEPTH = 20
+BELL_WIDTH = 0.3
+"""A peak's bell holds the lines that share its shape, lie less than that factor below it, and within this share."""
+
 
 class Decomposition(NamedTuple):
+    """The singular value decomposition of the spectral matrix at each line."""
+
     frequency: Array
+    """(lines,), in Hz."""
     values: Array
     """Singular values, falling: (lines, channels)."""
     vectors: Array
@@ -17,9 +25,10 @@ class Decomposition(NamedTuple):
 
 
 def decompose(signals: Array, dt: float, segment: int) -> Decomposition:
-    """By Welch's method, with Hann windows of `segment` samples that overlap by three quarters."""
+    """Decompose (samples, channels) by Welch's method, with overlapping Hann windows of `segment` samples."""
     window = np.hanning(segment + 1)[:-1]
-    starts, matrix = range(0, len(signals) - segment + 1, segment // 4), np.zeros(1, complex)
+    starts = range(0, len(signals) - segment + 1, segment // 4)
+    matrix = np.zeros(1, complex)
     for start in starts:
         spectrum = np.fft.rfft(signals[start : start + segment] * window[:, None], axis=0)
         matrix = matrix + spectrum[:, :, None] * spectrum[:, None].conj()
@@ -28,25 +37,38 @@ def decompose(signals: Array, dt: float, segment: int) -> Decomposition:
 
 
 def pick_peaks(found: Decomposition, prominence: float) -> list[Peak]:
-    """Those that stand `prominence` dB above their surroundings, each fitted with one mode's spectrum."""
-    from scipy.optimize import least_squares
+    """The peaks that stand `prominence` dB above their surroundings, each fitted with one mode's spectrum."""
     from scipy.signal import find_peaks
 
-    frequency, first, peaks = found.frequency, found.values[:, 0], []
-    tops = find_peaks(10 * np.log10(first + np.finfo(float).tiny), prominence=prominence)[0]
-    for top in tops[tops > 2]:
-        alike = (assurance(found.vectors, found.vectors[top]) > 0.8) & (first > first[top] / 20) & (first <= first[top])
-        alike &= np.abs(frequency / frequency[top] - 1) < 0.3
-        alike[top - 1 : top + 2] = True
-        runs = np.cumsum(~alike)
-        bell = np.flatnonzero(alike & (runs == runs[top]))
+    decibels = 10 * np.log10(found.values[:, 0] + np.finfo(float).tiny)
+    tops, _ = find_peaks(decibels, prominence=prominence)
+    return [_fitted_peak(found, top) for top in tops[tops > 2]]
 
-        def misfit(guess: Array, bell: Array = bell) -> Array:
-            ratio = frequency[bell] / guess[0]
-            residual = np.log(first[bell] * ((1 - ratio**2) ** 2 + (2 * guess[1] * ratio) ** 2) / ratio**2)
-            return np.asarray(residual - residual.mean())
 
-        bounds = [frequency[bell[0]], 1e-5], [frequency[bell[-1]], 0.5]
-        natural, damping = least_squares(misfit, [frequency[top], 0.02], bounds=bounds, x_scale=[frequency[top], 0.1]).x
-        peaks.append(Peak(natural, damping, found.vectors[top]))
-    return peaks
+def _bell(found: Decomposition, top: int) -> Array:
+    """The unbroken run of lines about a peak in which its mode dominates."""
+    first = found.values[:, 0]
+    alike = assurance(found.vectors, found.vectors[top]) > BELL_ASSURANCE
+    alike &= (first > first[top] / BELL_DEPTH) & (first <= first[top])
+    alike &= np.abs(found.frequency / found.frequency[top] - 1) < BELL_WIDTH
+    alike[top - 1 : top + 2] = True
+    runs = np.cumsum(~alike)
+    return np.flatnonzero(alike & (runs == runs[top]))
+
+
+def _fitted_peak(found: Decomposition, top: int) -> Peak:
+    from scipy.optimize import least_squares
+
+    bell = _bell(found, top)
+    lines = found.frequency[bell]
+
+    def misfit(guess: Array) -> Array:
+        natural, damping = guess
+        ratio = lines / natural
+        residual = np.log(found.values[bell, 0] * ((1 - ratio**2) ** 2 + (2 * damping * ratio) ** 2) / ratio**2)
+        return np.asarray(residual - residual.mean())
+
+    bounds = [lines[0], 1e-5], [lines[-1], 0.5]
+    at_top = found.frequency[top]
+    natural, damping = least_squares(misfit, [at_top, 0.02], bounds=bounds, x_scale=[at_top, 0.1]).x
+    return Peak(natural, damping, found.vectors[top])

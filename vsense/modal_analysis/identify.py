@@ -8,7 +8,15 @@ from pydantic import Field, model_validator
 
 from vsense.errors import InputError, UnworkableError
 from vsense.modal_analysis.decomposition import decompose, pick_peaks
-from vsense.modal_analysis.peaks import HARMONIC_KURTOSIS, SURROUNDINGS, kurtosis, narrow_band, real_shape, stands_out
+from vsense.modal_analysis.peaks import (
+    HARMONIC_KURTOSIS,
+    SURROUNDINGS,
+    Peak,
+    kurtosis,
+    narrow_band,
+    real_shape,
+    stands_out,
+)
 from vsense.modal_analysis.subspace import poles_by_order, recurring
 from vsense.settings import Interval, Positive, Settings, Unit
 from vsense.statespace.arrays import Array, interpolate_gaps, nonzero
@@ -20,43 +28,50 @@ WEAKEST = 1e-4
 
 
 class Peaks(NamedTuple):
-    """By rising frequency."""
+    """The modes and harmonics that an identification finds, by rising frequency."""
 
     frequency: Array
-    """Hz."""
+    """(peaks,), in Hz."""
     damping_ratio: Array
     shapes: Array
     """Real, per unit of a modal displacement: (channels, peaks)."""
     size: Array
     """The standard deviation of that displacement."""
     kurtosis: Array
+    """Of the motion near each peak: 3 for a mode in random motion, and 1.5 for a sine."""
     spectrum: Array
     """The frequency, then the first singular values of the channels' spectral matrix, each channel scaled."""
     further_frequency: Array
-    """Hz. Of the weaker motions around the peaks, which a model needs if it is to explain every channel."""
+    """In Hz, those of the weaker motions around the peaks, which a model needs to explain every channel."""
     further_shapes: Array
     """Each times its displacement's standard deviation: (channels, motions)."""
 
     @property
     def harmonic(self) -> Array:
+        """Whether each peak is taken for a harmonic, and not for a mode."""
         return self.kurtosis < HARMONIC_KURTOSIS
 
 
 class ModalAnalysis(Settings):
-    """Output-only identification. A peak whose amplitudes are distributed like a sine's is a harmonic."""
+    """Output-only identification. A peak whose amplitudes are distributed like a sine's is a harmonic.
+
+    Example:
+        peaks = ModalAnalysis(band=[0.1, 2.0]).identify(accelerations, dt=0.05)
+        peaks.frequency[~peaks.harmonic]
+    """
 
     method: Literal["decomposition", "subspace"] = "subspace"
     """Frequency-domain decomposition, or covariance-driven subspace identification."""
     band: Annotated[Interval | None, Unit("Hz")] = None
     """Where to look; by default everywhere."""
     resolution: Annotated[Positive | None, Unit("Hz")] = None
-    """Of the spectra; by default 8 over the record's length."""
+    """The spacing of the spectra's lines; by default 8 over the record's length."""
     prominence: Annotated[Positive, Unit("dB")] = 8.0
     """How far a peak of the decomposition must stand out."""
     order: Annotated[int, Field(ge=4, le=200)] = 30
     """The highest order of the subspace models."""
     block_rows: Annotated[int, Field(ge=3, le=500)] = 40
-    """Half the number of lags that they are fitted to."""
+    """Half the number of lags that the subspace models are fitted to."""
 
     @model_validator(mode="after")
     def _band_rises(self) -> Self:
@@ -65,53 +80,99 @@ class ModalAnalysis(Settings):
         return self
 
     def identify(self, signals: ArrayLike, dt: float, derivatives: ArrayLike | None = None) -> Peaks:
-        """`signals` are (samples, channels). `derivatives` are 0 for a displacement or strain, and by default 2."""
-        from scipy.signal import resample_poly
+        """Find the modes and harmonics in a record.
 
-        y = np.column_stack([interpolate_gaps(column) for column in np.atleast_2d(np.array(signals, float).T)])
-        order = np.broadcast_to(2 if derivatives is None else derivatives, y.shape[1])
-        scale, (low, high) = nonzero(y.std(axis=0)), self.band or (0.0, 0.5 / dt)
-        y, step = (y - y.mean(axis=0)) / scale, max(1, int(1 / (OVERSAMPLING * high * dt)) if high else 1)
-        segment = round(1 / (self.resolution * dt)) if self.resolution else len(y) // 8
-        if not 16 <= segment <= len(y) or len(y) < 4 * self.block_rows * step:
-            raise InputError(f"{len(y)} samples are too few for this resolution and these block_rows")
-        spectra = decompose(y, dt, segment)
+        Args:
+            signals: (samples, channels), in any units. NaN marks a gap.
+            dt: The time between samples, in s.
+            derivatives: For each channel, how often a displacement is differentiated in it: 0 for a displacement
+                or a strain, 1 for a velocity, and 2, the default, for an acceleration.
+        """
+        channels = _Channels.of(signals, dt, derivatives)
+        low, high = self.band or (0.0, 0.5 / dt)
+        count = len(channels.values)
+        decimation = max(1, int(1 / (OVERSAMPLING * high * dt))) if high else 1
+        segment = round(1 / (self.resolution * dt)) if self.resolution else count // 8
+        if not 16 <= segment <= count or count < 4 * self.block_rows * decimation:
+            raise InputError(f"{count} samples are too few for this resolution and these block_rows")
+
+        spectra = decompose(channels.values, dt, segment)
         if self.method == "decomposition":
             peaks = pick_peaks(spectra, self.prominence)
         else:
-            peaks = recurring(poles_by_order(resample_poly(y, 1, step), dt * step, self.block_rows, self.order))
-            peaks = [peak for peak in peaks if stands_out(y, dt, peak)]
-        if not (peaks := [peak for peak in peaks if low <= peak.frequency <= high]):
+            peaks = self._subspace_peaks(channels, decimation)
+        peaks = [peak for peak in peaks if low <= peak.frequency <= high]
+        if not peaks:
             raise UnworkableError("no modes: the identification found no peak; widen its band or lengthen its record")
-        histories = [narrow_band(y, dt, peak) for peak in peaks]
-        shapes = np.array([real_shape(p.shape / 1j**order) * scale / (2 * np.pi * p.frequency) ** order for p in peaks])
-        size = np.abs(shapes).max(axis=1)
-        shown = (spectra.frequency >= low) & (spectra.frequency <= high)
+
+        frequencies = np.array([peak.frequency for peak in peaks])
+        histories = [narrow_band(channels.values, dt, peak) for peak in peaks]
+        shapes = np.array(
+            [channels.as_displacement(real_shape(peak.shape / channels.phase), peak.frequency) for peak in peaks]
+        )
+        largest = np.abs(shapes).max(axis=1)
+        in_band = (spectra.frequency >= low) & (spectra.frequency <= high)
+        further_frequency, further_shapes = _weaker_motions(channels, frequencies, low, high)
         return Peaks(
-            np.array([peak.frequency for peak in peaks]),
-            np.array([peak.damping_ratio for peak in peaks]),
-            shapes.T / size,
-            np.std(histories, axis=1) * size,
-            np.array([kurtosis(history) for history in histories]),
-            np.column_stack([spectra.frequency, spectra.values[:, :3]])[shown],
-            *_further(y, dt, [peak.frequency for peak in peaks], (low, high), scale, order),
+            frequency=frequencies,
+            damping_ratio=np.array([peak.damping_ratio for peak in peaks]),
+            shapes=shapes.T / largest,
+            size=np.std(histories, axis=1) * largest,
+            kurtosis=np.array([kurtosis(history) for history in histories]),
+            spectrum=np.column_stack([spectra.frequency, spectra.values[:, :3]])[in_band],
+            further_frequency=further_frequency,
+            further_shapes=further_shapes,
         )
 
+    def _subspace_peaks(self, channels: "_Channels", decimation: int) -> list[Peak]:
+        from scipy.signal import resample_poly
 
-def _further(
-    y: Array, dt: float, peaks: list[float], band: tuple[float, float], scale: Array, order: Array
-) -> tuple[Array, Array]:
-    """Around each group of close peaks, the principal components after the first."""
-    centres = np.array(
-        [group.mean() for group in np.split(np.array(peaks), np.flatnonzero(np.diff(np.log(peaks)) > SURROUNDINGS) + 1)]
-    )
-    lines, spectrum = np.fft.rfftfreq(len(y), dt), np.fft.rfft(y, axis=0) / 1j**order * np.sqrt(2) / len(y)
-    nearest = np.where((lines > band[0]) & (lines <= band[1]), np.abs(lines[:, None] - centres).argmin(axis=1), -1)
-    frequencies, shapes = [], []
-    for i, centre in enumerate(centres):
-        variances, directions = np.linalg.eigh((spectrum[nearest == i].conj().T @ spectrum[nearest == i]).real)
+        decimated = resample_poly(channels.values, 1, decimation)
+        poles = poles_by_order(decimated, channels.dt * decimation, self.block_rows, self.order)
+        return [peak for peak in recurring(poles) if stands_out(channels.values, channels.dt, peak)]
+
+
+class _Channels(NamedTuple):
+    """Signals without gaps or means, each over its standard deviation `scale`."""
+
+    values: Array
+    dt: float
+    scale: Array
+    derivatives: Array
+
+    @classmethod
+    def of(cls, signals: ArrayLike, dt: float, derivatives: ArrayLike | None) -> "_Channels":
+        columns = np.atleast_2d(np.array(signals, float).T)
+        whole = np.column_stack([interpolate_gaps(column) for column in columns])
+        scale = nonzero(whole.std(axis=0))
+        orders = np.broadcast_to(2 if derivatives is None else derivatives, len(columns))
+        return cls((whole - whole.mean(axis=0)) / scale, dt, scale, orders)
+
+    @property
+    def phase(self) -> Array:
+        """The factor by which each channel's phase leads that of the displacement."""
+        return np.asarray(1j**self.derivatives)
+
+    def as_displacement(self, shape: Array, frequency: float) -> Array:
+        """A real shape of the scaled channels, as the displacements that it stands for at this frequency."""
+        return np.asarray(shape * self.scale / (2 * np.pi * frequency) ** self.derivatives)
+
+
+def _weaker_motions(channels: _Channels, peaks: Array, low: float, high: float) -> tuple[Array, Array]:
+    """Around each group of close peaks, the principal components after the first: their frequencies and shapes."""
+    group_starts = np.flatnonzero(np.diff(np.log(peaks)) > SURROUNDINGS) + 1
+    centres = np.array([group.mean() for group in np.split(peaks, group_starts)])
+    count = len(channels.values)
+    lines = np.fft.rfftfreq(count, channels.dt)
+    spectrum = np.fft.rfft(channels.values, axis=0) / channels.phase * np.sqrt(2) / count
+    nearest_group = np.abs(lines[:, None] - centres).argmin(axis=1)
+    frequencies = []
+    shapes = []
+    for group, centre in enumerate(centres):
+        own = spectrum[(nearest_group == group) & (lines > low) & (lines <= high)]
+        variances, directions = np.linalg.eigh((own.conj().T @ own).real)
         for variance, direction in zip(variances[:-1], directions.T, strict=False):
             if variance > WEAKEST * variances[-1]:
                 frequencies.append(centre)
-                shapes.append(np.sqrt(variance) * direction * scale / (2 * np.pi * centre) ** order)
-    return np.array(frequencies), np.reshape(shapes, (len(shapes), len(scale))).T
+                shapes.append(channels.as_displacement(np.sqrt(variance) * direction, centre))
+    return np.array(frequencies), np.reshape(shapes, (len(shapes), len(channels.scale))).T

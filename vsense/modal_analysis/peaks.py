@@ -13,8 +13,10 @@ SURROUNDINGS = 0.1
 
 
 class Peak(NamedTuple):
+    """A mode or a harmonic."""
+
     frequency: float
-    """Hz."""
+    """In Hz."""
     damping_ratio: float
     shape: Array
     """Complex, of unit length, one entry per channel."""
@@ -39,6 +41,7 @@ def narrow_band(signals: Array, dt: float, peak: Peak) -> Array:
 
 
 def kurtosis(history: Array) -> float:
+    """The fourth moment of a history without a mean, over its squared variance."""
     return float(np.mean(history**4) / np.mean(history**2) ** 2)
 
 
@@ -48,4 +51,6 @@ def stands_out(signals: Array, dt: float, peak: Peak) -> bool:
     offset = np.fft.rfftfreq(len(signals), dt) / peak.frequency - 1
     width = max(peak.damping_ratio, SURROUNDINGS / 4, 2 * (offset[1] - offset[0]))
     centre, *sides = (power[np.abs(offset - shift * width) <= width] for shift in (0, -4, 4))
-    return bool(centre.mean() > 2 * np.exp(np.mean([np.log(side.mean()) for side in sides if side.size] or [-np.inf])))
+    levels = [side.mean() for side in sides if side.size]
+    surroundings = np.exp(np.mean(np.log(levels))) if levels else 0.0
+    return bool(centre.mean() > 2 * surroundings)

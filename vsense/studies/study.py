@@ -248,10 +248,7 @@ def _tolerating_bad_files(base: dict[str, Any], axes: list[Axis]) -> dict[str, A
     """Unless the study says otherwise, a campaign leaves out the files that cannot be read."""
     record = base.get("record")
     if isinstance(record, dict) and record.get("kind") == "measured" and any(axis.holds_records for axis in axes):
-        from vsense.records.measured import Measured
-
-        if "unreadable" in Measured.model_fields:
-            return {**base, "record": {"unreadable": "leave_out", **record}}
+        return {**base, "record": {"unreadable": "leave_out", **record}}
     return base
 
 

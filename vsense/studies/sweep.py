@@ -61,6 +61,8 @@ class AxisSettings(Settings):
     """The spacing of a linear range, instead of `count`."""
     keys: Annotated[list[str], Field(min_length=1)] | None = None
     """The paths that all take each value."""
+    without: list[str] = Field(default_factory=list)
+    """Patterns of files that `glob` passes over, such as `*-test.csv`."""
     method: Method = "sobol"
     """How a sample fills the keys' space. The first two are most even when `count` is a power of two."""
     seed: Seed = 0
@@ -87,6 +89,8 @@ class AxisSettings(Settings):
             raise InputError("a log range must be positive", "log")
         if self.keys and forms[0] in FORMS_WITH_OWN_KEYS:
             raise InputError(f"an axis of {forms[0]} names its own keys", "keys")
+        if self.without and self.glob is None:
+            raise InputError("this applies to a `glob` only; a study's `exclude` leaves out other cases", "without")
         self._check_sample()
         return self
 
@@ -211,7 +215,7 @@ class Axis:
             values = axis.values or axis.range_values()
             labels = _labels(values)
         else:
-            values = _matching_files(axis.glob, folder)
+            values = _matching_files(axis.glob, axis.without, folder)
             common = os.path.commonpath([os.path.dirname(file) for file in values])
             labels = [Path(os.path.relpath(file, common)).as_posix() for file in values]
         seen = set[Any]()
@@ -274,9 +278,9 @@ class Axis:
         return cls._of_columns(name, list(range(len(quantiles))), columns, notes=notes)
 
 
-def _matching_files(pattern: str, folder: Path) -> list[str]:
+def _matching_files(pattern: str, without: list[str], folder: Path) -> list[str]:
     matches = glob.glob(str(locate(pattern, glob.escape(str(folder)))), recursive=True)
-    files = sorted(filter(is_data, matches))
+    files = sorted(file for file in matches if is_data(file) and not any(map(Path(file).match, without)))
     if not files:
         raise InputError(f"no file matches {locate(pattern, folder)}", "glob")
     return files

@@ -1,0 +1,30 @@
+# Examples for the key reference, by page and kind. A kind that is not here takes one from a shipped study.
+structures:
+  tower:
+    kind: tower
+    start: -20.0
+    segments: [{length: 30.0, diameter: 6.0, thickness: 0.06}, {length: 77.6, diameter: [6.0, 3.87], thickness: 0.025}]
+    masses: [{at: 87.6, mass: 3.5e5}]
+    modes: 6
+  frame:
+    kind: frame
+    joints: {foot: [0, 0, 0], knee: [0, 0, 4], tip: [3, 0, 4]}
+    sections: {tube: {diameter: 0.3, thickness: 0.01}}
+    members: {post: {joints: [foot, knee], section: tube}, arm: {joints: [knee, tip], section: tube}}
+    supports: [{joint: foot}]
+  imported: {kind: imported, mass: model_MASS1.mtx, stiffness: model_STIF1.mtx, modes: 10, damping_ratio: 0.01}
+  modal: {kind: modal, frequencies: [0.3, 1.6], damping_ratio: 0.01, shapes: {top: [1.0, -0.2], middle: [0.35, 1.0]}}
+  solid: {kind: solid, file: bracket.inp, interfaces: {root: {group: ROOT, fixed: true}, tip: {group: TIP}}, modes: 6}
+signals:
+  white: {kind: white, std: 10.0}
+  file: {kind: file, file: ground.csv, channel: acceleration}
+estimators:
+  unscented: {kind: unscented, input_step_std: 5.0, parameter_std: 0.2}
+views:
+  campaign: {kind: campaign, select: {estimator: smoother}}
+  spectrum: {kind: spectrum, band: [0.05, 3.0]}
+  fit: {kind: fit, window: [10, 20]}
+  states: {kind: states, window: [10, 20]}
+  mode_values: {kind: mode_values, cases: all}
+  fatigue: {kind: fatigue, target: weld}
+  variance: {kind: variance, score: nrmse}
