@@ -1,86 +1,97 @@
 """Matrices as finite-element programs export them."""
 
 import re
+from io import StringIO
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from vsense.errors import InputError, nearest
 from vsense.files import read_text
+from vsense.formats.abaqus_matrices import read_abaqus_matrices
 from vsense.formats.matfile import read_variables
 from vsense.plugins import import_extra
+from vsense.statespace.arrays import Array
+
+HELD = 1e30
+"""A diagonal entry this large marks a held freedom. Abaqus writes 1e36."""
+ASYMMETRY = 1e-4
+"""How far two mirrored entries may differ, against the geometric mean of their diagonal entries."""
+_USUAL_NAMES = {"mass": "m", "stiffness": "k", "damping": "[cb]"}
 
 
-def read_matrix(path: Path, name: str | None, role: str) -> tuple[Any, list[str] | None]:
-    """A real, symmetric, sparse matrix, and the labels of its rows if the file has them."""
+class FileMatrix(NamedTuple):
+    matrix: Any
+    """Real, symmetric and sparse."""
+    labels: list[str] | None
+    """Of its rows, if the file has any."""
+
+    def held(self) -> Array:
+        """A mask of the rows that the program marked as held."""
+        return np.asarray(self.matrix.diagonal() >= HELD)
+
+
+def read_matrix(path: Path, name: str | None, role: str) -> FileMatrix:
+    """The matrix of this name, or else the file's only one, or the one that is named as usual for its `role`."""
     try:
-        found, labels = _read(path)
+        found = _read(path)
     except InputError:
         raise
     except Exception as error:  # Other libraries fail in any number of ways on a damaged file.
         raise InputError(f"{path}: it is truncated, damaged or not a matrix file ({error})") from None
     if name is None and len(found) > 1:
-        letter = {"mass": "m", "stiffness": "k", "damping": "[cb]"}[role]
-        usual = rf"{role}|{letter}(xx|aa|gg)?"
-        if len(fitting := [key for key in found if re.fullmatch(usual, key, re.IGNORECASE)]) != 1:
+        usual = rf"{role}|{_USUAL_NAMES[role]}(xx|aa|gg)?"
+        fitting = [key for key in found if re.fullmatch(usual, key, re.IGNORECASE)]
+        if len(fitting) != 1:
             raise InputError(f"{path} holds several matrices; give the `name` of one: {', '.join(found)}")
         name = fitting[0]
     if not found or (name and name not in found):
         raise InputError(f"{path} has no matrix{f' {name!r}' if name else ''}; {nearest(name, found)}")
-    matrix = found[name] if name else next(iter(found.values()))
+    if name is None and found.keys() & _USUAL_NAMES.keys() - {role}:
+        raise InputError(f"{path} holds a {next(iter(found))} matrix, and no {role} matrix")
+    matrix, labels = found[name] if name else next(iter(found.values()))
     matrix = sparse.csr_array(matrix if sparse.issparse(matrix) else np.atleast_2d(matrix))
     if matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind == "c" or not np.isfinite(matrix.data).all():
         raise InputError(f"{path}: the matrix must be square, real and finite; its shape is {matrix.shape}")
-    if abs(matrix - matrix.T).max() > 1e-6 * abs(matrix).max():
-        if sparse.triu(matrix, 1).count_nonzero() and sparse.tril(matrix, -1).count_nonzero():
-            raise InputError(f"{path}: the matrix is not symmetric")
-        matrix = 2 * matrix - sparse.diags_array(matrix.diagonal().astype(float))  # Only one triangle is stored.
-    return (matrix + matrix.T) / 2, labels
+    return FileMatrix(_symmetric(path, matrix.astype(float)), labels)
 
 
-def _read(path: Path) -> tuple[dict[str, Any], list[str] | None]:
+def _symmetric(path: Path, matrix: Any) -> Any:
+    """The whole of a matrix that may be stored as one triangle."""
+    diagonal = matrix.diagonal()
+    if not (sparse.triu(matrix, 1).count_nonzero() and sparse.tril(matrix, -1).count_nonzero()):
+        return sparse.csr_array(matrix + matrix.T - sparse.diags_array(diagonal))
+    difference = sparse.coo_array(abs(matrix - matrix.T))
+    roots = np.sqrt(np.abs(diagonal))
+    rounding = 1e-12 * np.abs(diagonal[diagonal < HELD]).max(initial=0)
+    if (difference.data > ASYMMETRY * roots[difference.row] * roots[difference.col] + rounding).any():
+        raise InputError(f"{path}: the matrix is not symmetric")
+    return (matrix + matrix.T) / 2
+
+
+def _read(path: Path) -> dict[str, tuple[Any, list[str] | None]]:
+    """By name, each matrix and its labels."""
+    from scipy.io import mmread
+
     suffix = path.suffix.lower()
     if suffix == ".op4":
         with np.printoptions():  # Importing pyyeti would make numpy print, and pandas write, only 12 digits.
             op4 = import_extra("pyyeti.nastran.op4", "nastran", f"{path}: reading OP4")
-        return dict(op4.read(str(path), sparse=True)), None
-    if suffix == ".mat":
-        return read_variables(path), None
-    if suffix == ".npy":
-        return {"": np.load(path, allow_pickle=False)}, None
-    if suffix == ".npz":
+        found = dict(op4.read(str(path), sparse=True))
+    elif suffix == ".mat":
+        found = read_variables(path)
+    elif suffix == ".npy":
+        found = {"": np.load(path, allow_pickle=False)}
+    elif suffix == ".npz":
         with np.load(path, allow_pickle=False) as archive:
-            return ({"": sparse.load_npz(path)} if "format" in archive else dict(archive)), None
-    from scipy.io import mmread
-
-    if suffix == ".gz":
-        return {"": mmread(path)}, None
-    text = read_text(path)
-    if text.lstrip().lower().startswith("%%matrixmarket"):
-        from io import StringIO
-
-        return {"": mmread(StringIO(text.strip().replace("\r\n", "\n").replace("\r", "\n") + "\n"))}, None
-    return _abaqus(path, text)
-
-
-def _abaqus(path: Path, text: str) -> tuple[dict[str, Any], list[str] | None]:
-    """Lines of node, freedom, node, freedom, value; or of row, column, value."""
-    entries: list[list[float]] = []
-    for number, line in enumerate(text.splitlines(), 1):
-        if (words := line.replace(",", " ").split()) and not line.startswith("*"):
-            try:
-                entries.append([*map(int, words[:-1]), float(words[-1])])
-                if len(words) not in (3, 5) or len(words) != len(entries[0]):
-                    raise ValueError
-            except ValueError:
-                raise InputError(
-                    f"{path}, line {number}: this is no entry of an Abaqus or Matrix Market matrix"
-                ) from None
-    if not entries:
-        return {}, None
-    table = np.array(entries)
-    freedoms, index = np.unique(table[:, :-1].astype(int).reshape(2 * len(table), -1), axis=0, return_inverse=True)
-    matrix = sparse.coo_array((table[:, -1], tuple(index.reshape(-1, 2).T)), shape=(len(freedoms),) * 2)
-    return {"": matrix}, [":".join(map(str, freedom)) for freedom in freedoms]
+            found = {"": sparse.load_npz(path)} if "format" in archive else dict(archive)
+    elif suffix == ".gz":
+        found = {"": mmread(path)}
+    else:
+        text = read_text(path)
+        if not text.lstrip().lower().startswith("%%matrixmarket"):
+            return dict(read_abaqus_matrices(path, text))
+        found = {"": mmread(StringIO("\n".join(text.strip().splitlines()) + "\n"))}
+    return {name: (matrix, None) for name, matrix in found.items()}

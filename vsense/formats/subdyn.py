@@ -91,7 +91,7 @@ def read_subdyn(path: str) -> Substructure:
 def soil_files(path: Path) -> list[Path]:
     """The other files that a SubDyn file names."""
     rows = InputFile(path).table("NReact", "RJointID", required=False).rows
-    return [soil for row in rows if (soil := _soil_path(path, row))]
+    return list(filter(None, (_soil_path(path, row) for row in rows)))
 
 
 def _by_number(file: InputFile, rows: list[Row]) -> dict[str, Row]:

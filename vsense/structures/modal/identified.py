@@ -1,3 +1,5 @@
+"""A structure that is found in the record."""
+
 from vsense.errors import InputError
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Structure
@@ -10,7 +12,8 @@ class Identified(Structure):
     has_matrices = False
 
     def check(self) -> None:
-        if given := self.model_fields_set - {"kind"}:
+        given = self.model_fields_set - {"kind"}
+        if given:
             raise InputError("the identification decides this", min(given))
 
     def check_point(self, point: Point) -> None:

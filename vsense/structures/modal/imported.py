@@ -1,5 +1,6 @@
 """A structure from another program's matrices."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -9,7 +10,8 @@ from scipy import sparse
 
 from vsense.errors import InputError, nearest, within
 from vsense.files import DataFile, read_text
-from vsense.formats.matrices import read_matrix
+from vsense.formats.matrices import FileMatrix, read_matrix
+from vsense.formats.unit_systems import UNIT_SYSTEMS, UnitsName
 from vsense.settings import AsList, AsMapping, AsText, Name, Settings, by_form, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Parameter, Structure
@@ -22,9 +24,9 @@ class MatrixFile(Settings):
     """A file's name alone will do if it holds one matrix, or names them M, K and C."""
 
     file: DataFile
-    """Matrix Market, Abaqus .mtx, Nastran .op4, MATLAB .mat, or NumPy .npy and .npz."""
+    """Matrix Market, Abaqus .mtx, CalculiX .sti and .mas, Nastran .op4, MATLAB .mat, or NumPy .npy and .npz."""
     name: str | None = None
-    """The matrix within it."""
+    """The name of the matrix within the file."""
 
     @model_validator(mode="before")
     @classmethod
@@ -33,13 +35,20 @@ class MatrixFile(Settings):
 
 
 class _Loaded(NamedTuple):
+    """Over all the files' degrees of freedom, held ones included."""
+
     matrices: Matrices
+    """In SI units."""
     rows: dict[str, int]
+    """By label."""
     free: Array
+    """The rows that are not held."""
+    sizes: Array
+    """Of each freedom's unit in the files, in m or rad."""
 
 
 class Imported(Structure):
-    """`at` is the label of a degree of freedom, or the name of one of `outputs`. The matrices are in SI units.
+    """`at` is the label of a degree of freedom, or the name of one of `outputs`.
 
     The parameters are `youngs_modulus` and `density`, as factors of 1 on the whole matrices.
     """
@@ -51,58 +60,92 @@ class Imported(Structure):
     damping: MatrixFile | None = None
     """The damping matrix C."""
     labels: Annotated[AsList[list[Name]] | AsText[DataFile], by_form("a list, or a file")] | None = None
-    """One per row, listed or one a line in a file. By default `node:freedom` from Abaqus, and otherwise 1, 2, ..."""
+    """The rows' names, listed or one a line in a file. By default Abaqus's `node:freedom`, or else 1, 2, ..."""
     fixed: list[Name] = Field(default_factory=list)
-    """The labels that are held."""
+    """The labels that are held, besides those that Abaqus marks as held in the stiffness matrix."""
+    units: UnitsName | None = None
+    """The units of force, length and mass of the matrices and of `outputs`; by default SI."""
+    rotations: list[Name] | None = None
+    """The labels that are rotations, for `units`. By default those that end in :4, :5 or :6, or in .4, .5 or .6."""
     outputs: dict[str, Row] = Field(default_factory=dict)
     """By name, a strain, a moment or any other quantity, as weights on the degrees of freedom."""
     along_base: list[Name] | None = None
     """The labels that move with the base, fixed ones included, for a base acceleration."""
     free: bool = False
-    """It may move as a rigid body. There is then no static correction."""
+    """Whether it may move as a rigid body. There is then no static correction."""
 
-    @remembered
-    def _loaded(self) -> _Loaded:
-        read = {}
-        for role in Matrices._fields:
-            if source := getattr(self, role):
-                with within(role):
-                    read[role] = read_matrix(Path(source.file), source.name, role)
-        size = read["stiffness"][0].shape[0]
-        own = read["stiffness"][1] or [str(i + 1) for i in range(size)]
-        rows = {label: i for i, label in enumerate(own)}
-        for role, (matrix, names) in read.items():
-            if names and set(names) <= rows.keys():  # Abaqus leaves out the freedoms that have no mass.
-                spread = sparse.eye_array(size, format="csr")[[rows[name] for name in names]]
-                read[role] = spread.T @ matrix @ spread, own
-            elif matrix.shape[0] != size or names:
-                raise InputError(
-                    f"its {matrix.shape[0]} degrees of freedom are not the stiffness matrix's {size}", role
-                )
+    def _read(self, role: str) -> FileMatrix:
+        source = getattr(self, role)
+        with within(role):
+            return read_matrix(Path(source.file), source.name, role)
+
+    def _aligned(self, role: str, rows: dict[str, int]) -> Any:
+        """The mass or damping matrix, over the stiffness matrix's `rows`."""
+        matrix, labels = self._read(role)
+        if labels and set(labels) <= rows.keys():  # Abaqus leaves out the freedoms that have no mass.
+            spread = sparse.eye_array(len(rows), format="csr")[[rows[label] for label in labels]]
+            return spread.T @ matrix @ spread
+        if matrix.shape[0] != len(rows) or labels:
+            raise InputError(
+                f"its {matrix.shape[0]} degrees of freedom are not the stiffness matrix's {len(rows)}", role
+            )
+        return matrix
+
+    def _rows(self, own: list[str]) -> dict[str, int]:
+        """By the label that the study uses, each row. `own` are the stiffness matrix's labels."""
         labels = self.labels or own
         if isinstance(labels, str):
             labels = [line.strip() for line in read_text(Path(labels)).splitlines() if line.strip()]
-        if not len(labels) == len(set(labels)) == size:
-            raise InputError(f"there are {len(set(labels))} different labels for {size} degrees of freedom", "labels")
-        index = {label: i for i, label in enumerate(labels)}
-        free = np.flatnonzero(_weights(dict.fromkeys(self.fixed, 1.0), index, "fixed") == 0)
-        if not free.size or read["mass"][0].diagonal()[free].max() <= 0:
+        if not len(labels) == len(set(labels)) == len(own):
+            raise InputError(
+                f"there are {len(set(labels))} different labels for {len(own)} degrees of freedom", "labels"
+            )
+        return {label: i for i, label in enumerate(labels)}
+
+    def _sizes(self, rows: dict[str, int], own: list[str]) -> Array:
+        length = UNIT_SYSTEMS[self.units].length
+        if length == 1:
+            return np.ones(len(rows))
+        if self.rotations is not None:
+            return np.where(_mask(self.rotations, rows, "rotations"), 1.0, length)
+        for labels in own, list(rows):
+            if all(re.fullmatch(r"-?\d+[:.]\d+", label) for label in labels):
+                return np.array([length if re.search(r"[:.][123]$", label) else 1.0 for label in labels])
+        raise InputError("the labels do not say which freedoms are rotations; list them, or give []", "rotations")
+
+    @remembered
+    def _loaded(self) -> _Loaded:
+        stiffness = self._read("stiffness")
+        own = stiffness.labels or [str(i + 1) for i in range(stiffness.matrix.shape[0])]
+        own_rows = {label: i for i, label in enumerate(own)}
+        matrices = [self._aligned("mass", own_rows), stiffness.matrix]
+        if self.damping:
+            matrices.append(self._aligned("damping", own_rows))
+        rows = self._rows(own)
+        free = np.flatnonzero(~_mask(self.fixed, rows, "fixed") & ~stiffness.held())
+        if not free.size or matrices[0].diagonal()[free].max() <= 0:
             raise InputError("no free degree of freedom has any mass", "mass")
-        return _Loaded(Matrices(*(matrix for matrix, _ in read.values())), index, free)
+
+        # q' K q is an energy, and so is q' M q per s^2.
+        sizes = self._sizes(rows, own)
+        to_file = sparse.diags_array(1 / sizes)
+        energy = UNIT_SYSTEMS[self.units].energy
+        in_si = (sparse.csr_array(energy * to_file @ matrix @ to_file) for matrix in matrices)
+        return _Loaded(Matrices(*in_si), rows, free, sizes)
 
     def check(self) -> None:
-        _, index, free = self._loaded()
-        if (self.modes or 0) > len(free):
-            raise InputError(f"{self.modes} modes is more than the {len(free)} degrees of freedom", "modes")
+        loaded = self._loaded()
+        if (self.modes or 0) > len(loaded.free):
+            raise InputError(f"{self.modes} modes is more than the {len(loaded.free)} degrees of freedom", "modes")
         for name, row in self.outputs.items():
-            _weights(row, index, "outputs", name)
+            _weights(row, loaded.rows, "outputs", name)
 
     def may_move_freely(self) -> bool:
         return self.free
 
     def matrices(self) -> Matrices:
-        matrices, _, free = self._loaded()
-        return Matrices(*(matrix[free][:, free] for matrix in matrices if matrix is not None))
+        loaded = self._loaded()
+        return Matrices(*(matrix[loaded.free][:, loaded.free] for matrix in loaded.matrices if matrix is not None))
 
     def parameters(self) -> dict[str, Parameter]:
         mass, stiffness, _ = self.matrices()
@@ -110,14 +153,18 @@ class Imported(Structure):
 
     def _full_row(self, point: Point) -> Array:
         point.require_plain("imported matrices")
+        loaded = self._loaded()
         if point.label in self.outputs:
-            return _weights(self.outputs[point.label], self._loaded().rows)
-        if point.kind in (*ELASTIC, "strain") or point.label not in self._loaded().rows:
-            names = [*self.outputs, *([] if point.kind in (*ELASTIC, "strain") else self._loaded().rows)]
-            raise InputError(
-                f"'{point.label}' is no label or output that gives a {point.kind}; {nearest(point.label, names)}", "at"
+            return (
+                UNIT_SYSTEMS[self.units].of(point.unit)
+                * _weights(self.outputs[point.label], loaded.rows)
+                / loaded.sizes
             )
-        return _weights({point.label: 1.0}, self._loaded().rows)
+        freedoms = {} if point.kind in (*ELASTIC, "strain") else loaded.rows
+        if point.label not in freedoms:
+            hint = nearest(point.label, [*self.outputs, *freedoms])
+            raise InputError(f"'{point.label}' is no label or output that gives a {point.kind}; {hint}", "at")
+        return _weights({point.label: 1.0}, loaded.rows)
 
     def row(self, point: Point) -> Array:
         return self._full_row(point)[self._loaded().free]
@@ -125,7 +172,7 @@ class Imported(Structure):
     def _with_base(self) -> Array:
         if self.along_base is None:
             raise InputError("a base acceleration needs the structure's `along_base`")
-        return _weights(dict.fromkeys(self.along_base, 1.0), self._loaded().rows, "along_base")
+        return _mask(self.along_base, self._loaded().rows, "along_base").astype(float)
 
     def translation(self) -> Array:
         return self._with_base()[self._loaded().free]
@@ -137,7 +184,12 @@ class Imported(Structure):
         return float(self._full_row(point) @ self._with_base())
 
 
+def _mask(labels: list[str], index: dict[str, int], *key: str) -> Array:
+    return np.asarray(_weights(dict.fromkeys(labels, 1.0), index, *key) != 0)
+
+
 def _weights(row: dict[str, float] | list[float], index: dict[str, int], *key: str) -> Array:
+    """A weight for every degree of freedom. `index` has each label's number, and `key` is the setting to blame."""
     if isinstance(row, list):
         if len(row) != len(index):
             raise InputError(f"there are {len(row)} weights for {len(index)} degrees of freedom", *key)
