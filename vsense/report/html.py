@@ -14,4 +14,5 @@ _TEMPLATES = Environment(
 
 
 def render(template: str, **values: Any) -> str:
+    """The page that a file in `templates/` makes of these values."""
     return _TEMPLATES.get_template(template).render(**values)

@@ -10,6 +10,7 @@ NAME = ".report.json"
 
 
 def _read(folder: Path) -> Any:
+    """A folder without a whole manifest has no report."""
     try:
         return json.loads((folder / NAME).read_text(encoding="utf-8"))
     except (OSError, ValueError):
@@ -17,6 +18,7 @@ def _read(folder: Path) -> Any:
 
 
 def is_current(folder: Path, fingerprint: str) -> bool:
+    """Whether the folder holds every file of the report that has this fingerprint."""
     manifest = _read(folder)
     return manifest["fingerprint"] == fingerprint and all((folder / name).is_file() for name in manifest["files"])
 
@@ -27,6 +29,7 @@ def summary(folder: Path) -> dict[str, Any]:
 
 
 def update(folder: Path, fingerprint: str, entries: list[dict[str, Any]], summary: dict[str, Any]) -> None:
+    """Note a new report, and remove the tables and figures that only the previous one had."""
     files = [*(name for entry in entries for name in entry["files"]), "report.html"]
     for name in set(_read(folder)["files"]) - set(files):
         if Path(name).parent.as_posix() in ("figures", "tables"):

@@ -3,107 +3,93 @@
 import base64
 import io
 import json
+import struct
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
-import numpy as np
 import xarray as xr
 from ruamel.yaml import YAML
 
 from vsense.files import write_text
 from vsense.report import manifest
+from vsense.report.explorer import explorer_data
 from vsense.report.html import render
-from vsense.report.scored import varying
-from vsense.report.scores import main_score, mean, score_title
-from vsense.report.text import number
-from vsense.report.words import axis_labels, axis_title, describe
-from vsense.studies.variables import SCORES
+from vsense.report.overview import best_cases, count_cases, failed_cases, warned_cases
 
-EMBEDDED_VALUES = 2_000_000
-"""Further scores are left out of the page's own heatmap, to keep the page small."""
-MOST_REASONS, BEST_CASES = 30, 3
+SCREEN_SCALE = 0.68
+"""Pixels on the page per pixel of a figure's file, which makes its text about as large as the page's small print."""
+_ENTRY_DEFAULTS = dict.fromkeys(["table", "statement", "caption", "assumed", "truth", "lead"])
+_POOR_THUMBNAILS = ("sketch", "modes", "poles")
+"""Figures whose names start so look alike for all studies of one structure."""
 
 
 def write_page(
     cube: xr.Dataset, folder: Path, heading: dict[str, Any], entries: list[dict[str, Any]], fingerprint: str
 ) -> None:
-    def image(entry: dict[str, Any]) -> str | None:
-        png = next((name for name in entry["files"] if name.endswith(".png")), None)
-        return png and base64.b64encode((folder / png).read_bytes()).decode()
+    """Write `report.html`, and the manifest that the index reads.
 
-    settings, yaml = io.StringIO(), YAML(typ="safe", pure=True)
-    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    yaml.dump(json.loads(cube.attrs["study"]), settings)
-    status = np.array(cube["status"].values.tolist())
+    Args:
+        cube: The study's whole cube.
+        folder: The study's folder of results, where the views have written their files.
+        heading: Holds the study's `title` and `question`, if it has them.
+        entries: Those of every view's `Output`, in order.
+        fingerprint: Tells a later run whether this report is still current.
+    """
+    settings = json.loads(cube.attrs["study"])
     summary = {
         "title": heading.get("title") or cube.attrs["name"],
         "question": heading.get("question"),
-        "cases": status.size,
-        "working": int((status == "ok").sum()),
+        **count_cases(cube)._asdict(),
     }
+    shown = [_for_page(entry, folder) for entry in entries]
     page = render(
         "report.html",
         **summary,
-        best=_best(cube),
-        failed=_failed(cube, status),
-        explorer=_explorer(cube, status),
-        entries=[
-            {"image": image(entry), "table": None, "statement": None, "assumed": None, **entry} for entry in entries
-        ],
-        settings=settings.getvalue(),
+        warned=warned_cases(cube),
+        leading=[entry for entry in shown if entry["lead"]],
+        best=best_cases(cube),
+        failed=failed_cases(cube),
+        explorer=explorer_data(cube),
+        entries=[entry for entry in shown if not entry["lead"]],
+        settings=_as_yaml(settings),
         versions=json.loads(cube.attrs["versions"]),
     )
     write_text(folder / "report.html", page)
-    manifest.update(folder, fingerprint, entries, summary | {"published": [e for e in entries if "source" in e]})
+    for_index = {
+        "thumbnail": _thumbnail(entries),
+        "from_files": settings.get("record", {}).get("kind") == "measured",
+        "published": [entry for entry in entries if "source" in entry],
+    }
+    manifest.update(folder, fingerprint, entries, summary | for_index)
 
 
-def _best(cube: xr.Dataset) -> list[list[str]]:
-    """Seeds are averaged, since a lucky one is no setting."""
-    rows = []
-    for target, unit in zip(cube["target"].values, cube["unit"].values, strict=True):
-        score = main_score(one := cube.sel(target=target))
-        values = mean(one[score].load(), cube.attrs["random_axes"])
-        for flat in np.argsort(values.values, axis=None, kind="stable")[:BEST_CASES]:
-            if np.isfinite(value := values.values.flat[flat]):
-                index = dict(zip(map(str, values.dims), map(int, np.unravel_index(flat, values.shape)), strict=True))
-                rows.append([target, score_title(score, unit), number(value), describe(cube, index)])
-    return rows
+def _png_of(entry: dict[str, Any]) -> str | None:
+    return next((name for name in entry["files"] if name.endswith(".png")), None)
 
 
-def _failed(cube: xr.Dataset, status: Any) -> list[list[str]]:
-    reasons, firsts, counts = np.unique(status, return_index=True, return_counts=True)
-    order = [i for i in np.argsort(-counts, kind="stable") if reasons[i] != "ok"]
-    rows = []
-    for i in order[:MOST_REASONS]:
-        index = dict(zip(cube.attrs["axes"], map(int, np.unravel_index(firsts[i], status.shape)), strict=True))
-        rows.append([str(counts[i]), reasons[i], describe(cube, index)])
-    rest = order[MOST_REASONS:]
-    return rows + [[str(counts[rest].sum()), f"{len(rest)} other reasons", ""]] * bool(rest)
+def _for_page(entry: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """An entry with every item that the template asks for, and with its image embedded."""
+    image = None
+    png = _png_of(entry)
+    if png:
+        data = (folder / png).read_bytes()
+        (width,) = struct.unpack_from(">I", data, 16)  # The first field of a PNG's header.
+        image = {"data": base64.b64encode(data).decode(), "width": round(SCREEN_SCALE * width)}
+    links = [{"name": name, "address": quote(name)} for name in entry["files"]]
+    return _ENTRY_DEFAULTS | entry | {"image": image, "links": links}
 
 
-def _packed(values: Any) -> str:
-    return base64.b64encode(np.asarray(values, "<f4").tobytes()).decode()
+def _thumbnail(entries: list[dict[str, Any]]) -> str | None:
+    """The figure that stands for the study in the index: one that leads the page, or else its first of results."""
+    leading_first = sorted(entries, key=lambda entry: not entry.get("lead"))
+    figures = [png for png in map(_png_of, leading_first) if png]
+    return min(figures, key=lambda png: Path(png).name.startswith(_POOR_THUMBNAILS), default=None)
 
 
-def _explorer(cube: xr.Dataset, status: Any) -> dict[str, Any] | None:
-    if len(varying(cube)) < 2:
-        return None
-    scores = list[dict[str, Any]]()
-    for name in dict.fromkeys(["nrmse", "final_error", *SCORES]):
-        for i, target in enumerate(cube["target"].values if SCORES[name].dims else [None]):
-            if name in cube and (not scores or (len(scores) + 1) * status.size <= EMBEDDED_VALUES):
-                values = (cube[name].isel(target=i) if SCORES[name].dims else cube[name]).values
-                if np.isfinite(values).any():
-                    title = score_title(name, str(cube["unit"].values[i]))
-                    scores.append({"name": name, "title": title, "target": target, "values": _packed(values)})
-    reasons, codes = np.unique(status, return_inverse=True)
-    axes = [
-        {
-            "name": a,
-            "title": axis_title(cube, a),
-            "labels": axis_labels(cube, a),
-            "random": a in cube.attrs["random_axes"],
-        }
-        for a in cube.attrs["axes"]
-    ]
-    return {"axes": axes, "scores": scores, "reasons": reasons.tolist(), "status": _packed(codes)} if scores else None
+def _as_yaml(settings: dict[str, Any]) -> str:
+    yaml = YAML(typ="safe", pure=True)
+    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    text = io.StringIO()
+    yaml.dump(settings, text)
+    return text.getvalue()

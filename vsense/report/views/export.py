@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,12 +11,14 @@ import numpy as np
 from vsense.files import replacing
 from vsense.report.base import Output
 from vsense.report.cases import CaseView
-from vsense.report.text import spreadsheet
+from vsense.report.text import sentences, spreadsheet
 
 if TYPE_CHECKING:
     import xarray as xr
 
 BLOCK = 2**18
+"""So many rows are read and written at a time."""
+_SUFFIXES = {"estimate": "", "std": "_std", "reference": "_reference"}
 
 
 class Export(CaseView):
@@ -24,21 +27,31 @@ class Export(CaseView):
     needs = "histories"
 
     def write(self, cube: xr.Dataset, output: Output) -> None:
-        import pandas as pd
+        if "estimate" not in cube or output.figures is not None:
+            return
+        for case, part, note in self.chosen(cube):
+            title = sentences(self.title or "Histories of the estimates, in SI units", note)
+            (path,) = output.add("tables", part, ["csv"], title)
+            _write_csv(path, _columns(case))
 
-        for case, part, note in self.chosen(cube) if "estimate" in cube else ():
-            header, columns = ["time [s]"], [case["time"]]
-            for i, (target, unit) in enumerate(zip(case["target"].values, case["unit"].values, strict=True)):
-                for name, suffix in ("estimate", ""), ("std", "_std"), ("reference", "_reference"):
-                    if case[name][i].notnull().any():
-                        header.append(spreadsheet(f"{target}{suffix} [{unit}]"))
-                        columns.append(case[name][i])
-            (path,) = output.add("tables", part, ["csv"], "; ".join(filter(None, [self.title or "Histories", note])))
-            with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
-                csv.writer(file, lineterminator="\n").writerow(header)
-                for start in range(0, len(columns[0]), BLOCK):
-                    rows = np.column_stack([column[start : start + BLOCK].values for column in columns])
-                    rows = rows[~np.isnan(rows[:, 0])]
-                    pd.DataFrame(rows).to_csv(
-                        file, header=False, index=False, float_format="%.12g", lineterminator="\n"
-                    )
+
+def _columns(case: xr.Dataset) -> list[tuple[str, xr.DataArray]]:
+    """The histories that have any value, each with its heading."""
+    columns = [("time [s]", case["time"])]
+    for i, (target, unit) in enumerate(zip(case["target"].values, case["unit"].values, strict=True)):
+        for name, suffix in _SUFFIXES.items():
+            if case[name][i].notnull().any():
+                columns.append((spreadsheet(f"{target}{suffix} [{unit}]"), case[name][i]))
+    return columns
+
+
+def _write_csv(path: Path, columns: list[tuple[str, xr.DataArray]]) -> None:
+    import pandas as pd
+
+    header, histories = zip(*columns, strict=True)
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerow(header)
+        for start in range(0, len(histories[0]), BLOCK):
+            rows = np.column_stack([history[start : start + BLOCK].values for history in histories])
+            rows = rows[~np.isnan(rows[:, 0])]  # A shorter record than the cube's longest has no times there.
+            pd.DataFrame(rows).to_csv(file, header=False, index=False, float_format="%.12g", lineterminator="\n")

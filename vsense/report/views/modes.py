@@ -8,41 +8,116 @@ import numpy as np
 
 from vsense.report.base import Output
 from vsense.report.cases import CaseView
-from vsense.report.tabular import write_table
-from vsense.report.text import number
-from vsense.report.views.sketch import drawn_pieces
+from vsense.report.sketches.geometry import Geometry, geometry_of, without_padding
+from vsense.report.tabular import Column, write_columns
+from vsense.report.text import number, sentences
+from vsense.statespace.arrays import Array, nonzero
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.axes import Axes
+
+AMPLITUDE = 0.1
+"""A shape's largest motion is drawn as this share of the structure's size."""
+STANDING_PANEL = (1.45, 3.4)
+LYING_PANEL = (4.6, 0.95)
+SOLID_PANEL = (2.1, 2.1)
+"""Inches."""
 
 
 class Modes(CaseView):
-    """A table of the model's frequencies, and the first shapes of a chain, a beam or a frame."""
+    """A table of the model's natural frequencies, and a figure of its first four shapes."""
 
     needs = "curves"
 
     def write(self, cube: xr.Dataset, output: Output) -> None:
-        from matplotlib.collections import LineCollection
+        if "natural_frequency" not in cube:
+            return
+        for case, part, note in self.chosen(cube, working=False):
+            frequencies = case["natural_frequency"].dropna("mode").values.tolist()
+            numbers = list(range(1, len(frequencies) + 1))
+            texts = [number(frequency, 5) for frequency in frequencies]
+            columns = [
+                Column("mode", numbers, "Mode", list(map(str, numbers))),
+                Column("frequency (Hz)", texts, "Frequency (Hz)", texts),
+            ]
+            write_columns(output, part, sentences(self.title or "Natural frequencies of the model", note), columns)
 
-        from vsense.report.style import COLOURS, panels
+            geometry = geometry_of(case)
+            stored = case["mode_shape"].values if "mode_shape" in case else []
+            shapes = [shape for shape in map(without_padding, stored) if shape.size]
+            if geometry and shapes:
+                self._write_shapes(geometry, shapes, frequencies, output, part, note)
 
-        for case, part, note in self.chosen(cube, working=False) if "natural_frequency" in cube else ():
-            frequencies, title = case["natural_frequency"].dropna("mode").values.tolist(), self.title or "Modes"
-            rows = [[i, number(frequency, 5)] for i, frequency in enumerate(frequencies, 1)]
-            write_table(output, part, "; ".join(filter(None, [title, note])), ["mode", "frequency (Hz)"], rows, 1)
-            if "mode_shape" not in case or not (
-                shapes := [s for s in map(drawn_pieces, case["mode_shape"].values) if s.size]
-            ):
-                continue
-            outline = drawn_pieces(case["outline"].values)[..., ::2]
-            with panels(output, part, title, note, len(shapes), (1.7, 3.8), len(shapes)) as (_, axes):
-                for ax, shape, frequency in zip(axes, shapes, frequencies, strict=False):
-                    moved = (
-                        shape[..., ::2] * np.ptp(outline, axis=(0, 1)).max() / 8 / shape.flat[np.abs(shape).argmax()]
-                    )
-                    ax.add_collection(LineCollection(list(outline), color="0.75", lw=0.8))
-                    ax.add_collection(LineCollection(list(outline + moved), color=COLOURS[0], lw=1.2))
-                    ax.autoscale_view()
-                    ax.set_aspect("equal", adjustable="datalim")
-                    ax.set(title=f"{number(frequency, 4)} Hz", xlabel="x (m)")
-                axes[0].set_ylabel("z (m)")
+    def _write_shapes(
+        self,
+        geometry: Geometry,
+        shapes: list[Array],
+        frequencies: list[float],
+        output: Output,
+        part: str | None,
+        note: str,
+    ) -> None:
+        from vsense.report.style import panel_title, panels
+
+        if geometry.is_solid:
+            size = SOLID_PANEL
+            caption = "The motion is exaggerated, and is largest where the colour is lightest."
+        else:
+            size = LYING_PANEL if geometry.lies_down else STANDING_PANEL
+            caption = "The motion is exaggerated. Grey is the structure at rest."
+        columns = 1 if geometry.lies_down else len(shapes)
+        title = self.title or "Mode shapes of the model"
+        with panels(output, part, title, note, len(shapes), size, columns, caption=caption) as (_, axes):
+            for mode, (ax, shape) in enumerate(zip(axes, shapes, strict=True)):
+                motion = shape * AMPLITUDE * geometry.size / nonzero(shape.flat[np.abs(shape).argmax()])
+                words = f"Mode {mode + 1}: {number(frequencies[mode], 4)} Hz"
+                if geometry.is_solid:
+                    _draw_solid(ax, geometry, motion)
+                elif _draw_lines(ax, geometry, motion) == "y":
+                    words += ", along y"
+                panel_title(ax, words)
+            if geometry.lies_down:
+                axes[-1].xaxis.set_visible(True)
+            elif not (geometry.is_solid or geometry.is_schematic):
+                axes[0].yaxis.set_visible(True)
+
+
+def _draw_solid(ax: Axes, geometry: Geometry, motion: Array) -> None:
+    from matplotlib import colormaps
+
+    from vsense.report.sketches.solid_view import FRONT, fit_panel, paint
+
+    triangles = (geometry.outline + motion) @ FRONT.axes().T
+    sizes = np.linalg.norm(motion, axis=2).mean(axis=1)
+    fit_panel(ax, triangles[..., :2], SOLID_PANEL, 0.05)
+    paint(ax, triangles, colormaps["viridis"](0.15 + 0.85 * sizes / nonzero(sizes.max()))[:, :3])
+
+
+def _draw_lines(ax: Axes, geometry: Geometry, motion: Array) -> str:
+    """Draw the shape in the upright plane in which it moves most, and return that plane's direction: x or y."""
+    from matplotlib.collections import LineCollection
+
+    from vsense.report.sketches.side_view import screen_of
+    from vsense.report.style import COLOURS
+
+    along_x, along_y, _ = np.abs(motion).max(axis=(0, 1))
+    across = int(along_y > along_x)
+    screen = screen_of(geometry, across)
+    at_rest = geometry.outline @ screen.T
+    moved = at_rest + motion @ screen.T
+    ax.add_collection(LineCollection(list(at_rest), color="0.75", lw=0.8))
+    ax.add_collection(LineCollection(list(moved), color=COLOURS[0], lw=1.3, capstyle="round"))
+    if geometry.is_schematic:
+        ax.plot(*moved[:, 1].T, "s", color=COLOURS[0], ms=7)
+    for support in geometry.of_kind("clamp", "pin"):
+        ax.plot(*screen @ support.start, "s" if support.kind == "clamp" else "^", color="0.2", ms=5)
+    reach = 1.2 * AMPLITUDE * geometry.size
+    ax.update_datalim([at_rest.min(axis=(0, 1)) - reach * screen[:, across]])
+    ax.update_datalim([at_rest.max(axis=(0, 1)) + reach * screen[:, across]])
+    ax.autoscale_view()
+    ax.set(xlabel="Position (m)", ylabel="Height (m)")
+    ax.spines[:].set_visible(False)
+    ax.xaxis.set_visible(False)
+    ax.yaxis.set_visible(False)
+    return "xy"[across]

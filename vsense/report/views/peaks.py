@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from vsense.report.base import Output
 from vsense.report.cases import CaseView
 from vsense.report.tabular import write_table
-from vsense.report.text import number
+from vsense.report.text import number, sentences
+from vsense.statespace.arrays import Array
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.axes import Axes
 
+PANEL_SIZE = (6.0, 2.7)
 _PAIRED = {"peak_mode": "model's mode", "frequency_error": "model's frequency error", "assurance": "assurance"}
 
 
@@ -23,41 +26,53 @@ class Peaks(CaseView):
     needs = "curves"
 
     def write(self, cube: xr.Dataset, output: Output) -> None:
-        from vsense.report.style import COLOURS, panels
+        from vsense.report.style import panels
 
-        for case, part, note in self.chosen(cube, working=False) if "spectrum" in cube else ():
-            spectrum, frequency = case["spectrum"].values, case["peak_frequency"].values
-            if not (found := np.isfinite(frequency)).any():
+        if "spectrum" not in cube:
+            return
+        title = self.title or "Modes and harmonics found in the record"
+        caption = "The singular values of the sensors' cross-spectra, largest first. Each peak's frequency is in Hz."
+        for case, part, note in self.chosen(cube, working=False):
+            frequencies = case["peak_frequency"].values
+            found = np.isfinite(frequencies)
+            if not found.any():
                 continue
-            kinds, title = (
-                np.where(case["peak_harmonic"].values == 1, "harmonic", "mode"),
-                self.title or "Identified peaks",
-            )
-            with panels(output, part, title, note, 1, (6.5, 3.2)) as (figure, (ax,)):
-                for i, values in enumerate(spectrum.T[1:]):
-                    ax.semilogy(spectrum[:, 0], values, color=str(0.1 + 0.3 * i), lw=0.9)
-                marks, named = {}, -np.inf
-                for peak, kind in zip(frequency[found], kinds[found], strict=True):
-                    marks[kind] = ax.axvline(
-                        peak, color=COLOURS[int(kind != "mode")], ls="-" if kind == "mode" else "--", lw=0.9
-                    )
-                    if peak - named < np.nanmax(spectrum[:, 0]) / 60:
-                        continue
-                    named = peak
-                    ax.text(
-                        peak,
-                        1.01,
-                        number(peak),
-                        transform=ax.get_xaxis_transform(),
-                        rotation=90,
-                        ha="center",
-                        va="bottom",
-                        size=7,
-                    )
-                ax.set(xlabel="Frequency (Hz)", ylabel="Singular values of the scaled spectra", xmargin=0)
-                figure.legend(marks.values(), marks.keys(), loc="outside lower center", ncols=2)
-            columns = {"frequency (Hz)": frequency, "kind": kinds, "damping ratio": case["peak_damping"].values}
-            columns["kurtosis"] = case["peak_kurtosis"].values
+            kinds = np.where(case["peak_harmonic"].values == 1, "harmonic", "mode")
+            with panels(output, part, title, note, 1, PANEL_SIZE, caption=caption) as (figure, (ax,)):
+                figure.key(_draw(ax, case["spectrum"].values, frequencies[found], kinds[found]))
+
+            columns = {
+                "frequency (Hz)": frequencies,
+                "kind": kinds,
+                "damping ratio": case["peak_damping"].values,
+                "kurtosis": case["peak_kurtosis"].values,
+            }
             columns |= {heading: case[name].values for name, heading in _PAIRED.items() if name in case}
             rows = [list(row) for row in zip(*(values[found].tolist() for values in columns.values()), strict=True)]
-            write_table(output, part, "; ".join(filter(None, [title, note])), list(columns), rows)
+            write_table(output, part, sentences(title, note), list(columns), rows)
+
+
+def _draw(ax: Axes, spectrum: Array, peaks: Array, kinds: Array) -> dict[str, Any]:
+    """Returns the marks for the key. `spectrum` holds the frequencies in its first column."""
+    from vsense.report.sketches.callouts import spread_out
+    from vsense.report.style import COLOURS, LINE_HEIGHT, axis_titles
+
+    frequencies, *singular_values = spectrum.T
+    for i, values in enumerate(singular_values):
+        ax.semilogy(frequencies, values, color=str(min(0.1 + 0.3 * i, 0.8)), lw=0.9)
+    axis_titles(ax, "Frequency (Hz)", "Singular values of the scaled spectra")
+    ax.set_xmargin(0)
+
+    styles = {"mode": {"color": COLOURS[0], "ls": "-"}, "harmonic": {"color": COLOURS[1], "ls": "--"}}
+    order = np.argsort(peaks)
+    room = 0.85 * LINE_HEIGHT * np.ptp(ax.get_xlim()) / PANEL_SIZE[0]
+    places = spread_out(peaks[order], np.full(len(peaks), room))
+    above = ax.get_xaxis_transform()
+    marks = {}
+    for peak, kind, place in zip(peaks[order], kinds[order], places, strict=True):
+        colour = styles[kind]["color"]
+        marks[str(kind)] = ax.axvline(peak, lw=0.9, **styles[kind])
+        ax.plot([peak, place], [1, 1.05], color=colour, lw=0.5, transform=above, clip_on=False, scalex=False)
+        ax.text(place, 1.06, number(peak), transform=above, rotation=90, ha="center", va="bottom", size=7, color=colour)
+    ax.set_xlim(np.nanmin(frequencies), np.nanmax(frequencies))
+    return marks

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from vsense.report.base import Output
 from vsense.report.cases import CaseView
-from vsense.report.text import plot_text
+from vsense.report.traces import name_and_unit
+from vsense.report.units import typeset
+from vsense.report.words import member_title, target_title
 
 if TYPE_CHECKING:
     import xarray as xr
+
+PANEL_SIZE = (2.7, 1.9)
 
 
 class Transfer(CaseView):
@@ -20,21 +24,31 @@ class Transfer(CaseView):
     needs = "curves"
 
     def write(self, cube: xr.Dataset, output: Output) -> None:
-        from vsense.report.style import COLOURS, panel_title, panels
+        from vsense.report.style import axis_titles, panel_title, panels, series_colour
 
-        for case, part, note in self.chosen(cube, working=False) if "transfer" in cube else ():
-            transfer, frequency = case["transfer"].values, case["frequency"].values
-            rows = np.flatnonzero((transfer > 0).any(axis=(1, 2)))
-            with panels(output, part, self.title or "Transfer functions", note, len(rows) or 1, (3.4, 2.5)) as (
-                figure,
-                axes,
-            ):
-                for ax, row in zip(axes, rows, strict=False):
-                    for i, name in enumerate(case["input"].values):
-                        ax.loglog(
-                            frequency, transfer[row, i], color=COLOURS[i % len(COLOURS)], lw=1.1, label=plot_text(name)
-                        )
-                    ax.set(xlabel="Frequency (Hz)", ylabel="Magnitude per unit input")
+        if "transfer" not in cube:
+            return
+        inputs = cube["input"].values.tolist()
+        units = dict(zip(cube["target"].values.tolist(), cube["unit"].values.tolist(), strict=True))
+        input_units = {units.get(name) for name in inputs}
+        per = input_units.pop() if len(input_units) == 1 else None
+        title = self.title or "The model's response to each unknown input"
+        for case, part, note in self.chosen(cube, working=False):
+            magnitudes = case["transfer"].values
+            frequencies = case["frequency"].values
+            responding = np.flatnonzero((magnitudes > 0).any(axis=(1, 2)))
+            if not responding.size:
+                continue
+            with panels(output, part, title, note, len(responding), PANEL_SIZE) as (figure, axes):
+                marks: dict[str, Any] = {}
+                for ax, row in zip(axes, responding, strict=True):
+                    for i, name in enumerate(inputs):
+                        colour = series_colour(i, len(inputs))
+                        marks[target_title(cube, name)] = ax.loglog(frequencies, magnitudes[row, i], c=colour, lw=1.1)[
+                            0
+                        ]
+                    member, unit = name_and_unit(str(case["output"].values[row]))
+                    axis_titles(ax, "Frequency (Hz)", f"Magnitude ({typeset(unit)} per {typeset(per or 'unit')})")
+                    panel_title(ax, member_title(cube, member, with_role=True))
                     ax.grid(True)
-                    panel_title(ax, case["output"].values[row])
-                figure.legend(handles=axes[0].lines, loc="outside lower center", ncols=4, title="input")
+                figure.key(marks, "Input")

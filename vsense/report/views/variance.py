@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from vsense.report.base import Output, View
+from vsense.report.flags import flagged
 from vsense.report.scored import varying
-from vsense.report.scores import main_score, require_score
-from vsense.report.tabular import write_table
+from vsense.report.scores import main_score, require_score, score_words
+from vsense.report.tabular import Column, write_columns
+from vsense.report.text import sentences
+from vsense.report.words import axis_words, target_title
 from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
 
 if TYPE_CHECKING:
     import xarray as xr
+
+INTERACTIONS = "(interactions)"
+
+
+class Share(NamedTuple):
+    """One row of the table."""
+
+    target: str
+    score: str
+    axis: str
+    share: float
 
 
 class Variance(View):
@@ -32,26 +46,44 @@ class Variance(View):
             require_score(self.score, outline, "score")
 
     def write(self, cube: xr.Dataset, output: Output) -> None:
-        rows = []
-        for target in cube["target"].values:
-            one = cube.sel(target=target)
-            if (score := self.score or main_score(one)) in one and (shares := main_effects(one[score].values)).size:
-                found = [
-                    (share, axis)
-                    for axis, share in zip(cube.attrs["axes"], shares, strict=True)
-                    if axis in varying(cube)
-                ]
-                rows += [[target, score, axis, share] for share, axis in sorted(found, reverse=True)]
-                rows.append([target, score, "(interactions)", max(0.0, 1 - shares.sum())])
-        if rows:
-            write_table(output, None, self.title or "Share of the variance", ["target", "score", "axis", "share"], rows)
+        rows = [row for target in cube["target"].values.tolist() for row in self._shares(cube, target)]
+        if not rows:
+            return
+        targets, scores, axes, shares = map(list, zip(*rows, strict=True))
+        axis_titles = ["Axes acting together" if axis == INTERACTIONS else axis_words(cube, axis) for axis in axes]
+        columns = [
+            Column("target", targets, "Target", [target_title(cube, target) for target in targets]),
+            Column("score", scores, "Score", [score_words(score) for score in scores]),
+            Column("axis", axes, "Axis", axis_titles),
+            Column("share", shares, "Share (%)", [f"{100 * share:.1f}" for share in shares]),
+        ]
+        doubtful = int(flagged(cube).sum())
+        caveat = f"Cases with warnings are included: {doubtful}" if doubtful else ""
+        title = self.title or "Share of the variance that each axis explains"
+        write_columns(output, None, sentences(title, caveat), columns)
+
+    def _shares(self, cube: xr.Dataset, target: str) -> list[Share]:
+        one = cube.sel(target=target)
+        score = self.score or main_score(one)
+        effects = main_effects(one[score].values) if score in one else np.zeros(0)
+        if not effects.size:
+            return []
+        by_axis = dict(zip(cube.attrs["axes"], effects.tolist(), strict=True))
+        rows = [Share(target, score, axis, by_axis[axis]) for axis in varying(cube)]
+        rows.sort(key=lambda row: -row.share)
+        return [*rows, Share(target, score, INTERACTIONS, max(0.0, 1 - float(effects.sum())))]
 
 
 def main_effects(values: Array) -> Array:
     """Per axis, its first-order Sobol index on the grid. Empty if the values do not vary."""
-    seen = np.isfinite(values)
-    if not seen.any() or not np.ptp(values[seen]):
+    known = np.isfinite(values)
+    if not known.any() or not np.ptp(values[known]):
         return np.zeros(0)
-    centred = np.where(seen, values - values[seen].mean(), 0)
-    others = [tuple(j for j in range(values.ndim) if j != i) for i in range(values.ndim)]
-    return np.array([np.sum(centred.sum(o) ** 2 / np.maximum(seen.sum(o), 1)) for o in others]) / np.sum(centred**2)
+    centred = np.where(known, values - values[known].mean(), 0)
+    explained = []
+    for axis in range(values.ndim):
+        others = tuple(other for other in range(values.ndim) if other != axis)
+        counts = np.maximum(known.sum(others), 1)
+        means = centred.sum(others) / counts
+        explained.append(np.sum(counts * means**2))
+    return np.array(explained) / np.sum(centred**2)
