@@ -84,8 +84,8 @@ def test_the_page_in_a_browser(results, browser):
         "x": "Set",
         "y": "Relative error in stiffness",
         "axis-0": "0.1",
-        "score": "rmse",
-        "target": "force",
+        "score": "RMS error",
+        "target": "Force",
     }.items():
         Select(browser.find_element(By.ID, menu)).select_by_visible_text(choice)
     cells = browser.find_elements(By.CSS_SELECTOR, "#heatmap td")

@@ -14,7 +14,6 @@ from vsense.report.overlay import Member, Overlay, OverlayView, shared_reference
 from vsense.report.scores import LOGARITHMIC_RATIO
 from vsense.report.traces import Signal, Source, Trace
 from vsense.report.units import Scale, readable
-from vsense.report.words import capital
 from vsense.statespace.arrays import Array
 
 if TYPE_CHECKING:
@@ -133,8 +132,7 @@ class AgainstTime(OverlayView):
         has_reference = any(np.isfinite(trace.reference).any() for traces in by_signal.values() for trace in traces)
         if self.shown == "estimate" and has_reference:
             words += f" and {self.reference_words}"
-        titles = [signal.title for signal in by_signal]
-        return f"{titles[0]}: {words}" if len(titles) == 1 else f"{capital(words)} against time"
+        return f"{self.source.heading(list(by_signal))}: {words}"
 
     def _draw(
         self, ax: Axes, signal: Signal, members: list[Member], traces: list[Trace], marks: dict[str, Any]

@@ -1,6 +1,7 @@
 """A figure that grows around its panels, so that no text can be cut off."""
 
 import io
+import re
 import textwrap
 from collections.abc import Mapping
 from math import ceil
@@ -32,6 +33,9 @@ LETTER_WIDTH = 0.56
 LEGEND_SAMPLE_WIDTH = 0.6
 """Inches that a legend's entry takes beside its words."""
 
+_UNIT = re.compile(r"\(.{1,16}\)$")
+_NO_BREAK = "\N{NO-BREAK SPACE}"
+
 
 class Margins(NamedTuple):
     """How far the ticks, labels and title of a panel reach beyond its plotting area, in inches."""
@@ -48,10 +52,11 @@ def text_width(text: str, points: float = 9) -> float:
 
 
 def wrapped(text: str, inches: float, points: float = 9) -> str:
-    """With line breaks between words, so that it takes about `inches` at most."""
+    """With line breaks between words, so that it takes about `inches` at most. A unit in brackets stays whole."""
     letters = max(4, int(inches / text_width("x", points)))
+    text = _UNIT.sub(lambda unit: unit[0].replace(" ", _NO_BREAK), text)
     lines = (textwrap.fill(line, letters, break_long_words=False, break_on_hyphens=False) for line in text.split("\n"))
-    return "\n".join(lines)
+    return "\n".join(lines).replace(_NO_BREAK, " ")
 
 
 class Sheet(Figure):

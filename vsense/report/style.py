@@ -140,7 +140,7 @@ def _plain_logarithmic_ticks(axis: Axis) -> None:
 
 def _power_of_ten(value: float) -> str:
     """In the form of a mantissa times a power of ten, with the exponent raised."""
-    if value in (0, 1):
+    if value in (0, 1, 10):
         return number(value)
     mantissa, _, exponent = f"{abs(value):.2e}".partition("e")
     factor = "" if float(mantissa) == 1 else f"{float(mantissa):g}×"

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from vsense.report.words import capital, sensor_title, target_title
+from vsense.report.text import listed
+from vsense.report.words import capital, in_sentence, sensor_title, target_title
 from vsense.statespace.arrays import Array
 
 if TYPE_CHECKING:
     import xarray as xr
 
+MOST_LISTED = 3
+"""A title names this many signals at most."""
 MODAL_UNITS = {"displacement": "√kg m", "velocity": "√kg m/s"}
 """Of the coordinate of a mode whose shape has unit modal mass."""
 
@@ -44,6 +47,15 @@ class Source(NamedTuple):
     dim: str
     variables: tuple[str, ...]
     """For the fields of a `Trace` after its time, as far as the family has them."""
+    plural: str
+    """What its signals are called."""
+
+    def heading(self, signals: list[Signal]) -> str:
+        """Names a figure's signals, or counts them if they are many."""
+        if len(signals) > MOST_LISTED:
+            return f"{len(signals)} {self.plural}"
+        first, *others = (signal.title for signal in signals)
+        return listed([first, *map(in_sentence, others)])
 
     def kept_in(self, cube: xr.Dataset) -> bool:
         return self.variables[0] in cube
@@ -61,9 +73,9 @@ class Source(NamedTuple):
         return [Trace(time[rows], *fields) for fields in histories]
 
 
-TARGETS = Source("target", ("estimate", "std", "reference"))
-SENSORS = Source("fit_sensor", ("fit_estimate", "fit_std", "fit_signal", "fit_reading"))
-MODAL_STATES = Source("modal_state", ("modal_estimate", "modal_std", "modal_reference"))
+TARGETS = Source("target", ("estimate", "std", "reference"), "estimated quantities")
+SENSORS = Source("fit_sensor", ("fit_estimate", "fit_std", "fit_signal", "fit_reading"), "sensors")
+MODAL_STATES = Source("modal_state", ("modal_estimate", "modal_std", "modal_reference"), "modal states")
 
 
 def target_signals(cube: xr.Dataset) -> list[Signal]:

@@ -57,6 +57,8 @@ class SideView:
         self._low = points.min(axis=0) - margins
         self._high = points.max(axis=0) + margins
         self._is_wide = extent[0] > extent[1] / 10
+        is_one_upright_line = not np.ptp(geometry.outline @ self._screen[0])
+        self._to_ground = _LEFT if is_one_upright_line else _DOWN
         width, height = (self._high - self._low) / self._inch
         self.size = (float(width), float(height))
 
@@ -158,11 +160,10 @@ class SideView:
     def _draw_support(self, ax: Axes, part: Part, marks: dict[str, Any]) -> None:
         point = self._screen @ part.start
         radius = self._radius_at(part.start)
-        sideways = _DOWN if self._geometry.lies_down or self._is_wide else _LEFT
         outwards = self._beyond_end(point)
         if outwards is None or (part.kind == "pin" and self._geometry.lies_down):
-            outwards = sideways
-            point = point + radius * self._inch * sideways
+            outwards = self._to_ground
+            point = point + radius * self._inch * outwards
             radius = 0
         if part.kind == "pin":
             self._shape(ax, point, outwards, [(0, 0), (0.09, 0.16), (-0.09, 0.16)], fc="white", ec=_INK, zorder=3)
@@ -171,13 +172,13 @@ class SideView:
         marks["support"] = self._draw_ground(ax, point, outwards, half_width)
 
     def _draw_spring_or_damper(self, ax: Axes, part: Part) -> None:
-        """A damper stands beside its spring. A spring with one point leads sideways to the ground."""
+        """A damper stands beside its spring. A spring with one point leads to the ground."""
         start, end = self._ends(part)
         if np.array_equal(start, end):
-            outwards = _DOWN if self._geometry.lies_down or self._is_wide else _LEFT
+            outwards = self._to_ground
             start = start + self._radius_at(part.start) * self._inch * outwards
-            end = start + 0.4 * self._inch * outwards
-            self._draw_ground(ax, end, outwards, 0.12)
+            end = start + 0.26 * self._inch * outwards
+            self._draw_ground(ax, end, outwards, 0.14)
         length = np.linalg.norm(end - start) / self._inch
         shift = 0.13 if self._geometry.of_kind("damper") else 0.0
         if part.kind == "spring":

@@ -9,7 +9,6 @@ from matplotlib.colors import to_rgb
 
 from vsense.report.sketches.callouts import PART_COLOUR, ROLE_COLOURS, Callout, draw_marker, write_callouts
 from vsense.report.sketches.geometry import Geometry, Marker, Part
-from vsense.report.text import number
 from vsense.statespace.arrays import Array, nonzero
 
 PANEL_SIZE = (2.7, 3.9)
@@ -92,7 +91,8 @@ class SolidView:
         for part in geometry.of_kind("bearing"):
             widths = 1.12 * np.outer([0, 1, 1, 0], part.sizes)  # The rings are wider than the circle of the balls.
             bodies.append(("bearing", _loft(part.start, part.end, widths, [0, 0, 1, 1])))
-            self._named.append(("Bearing", (part.start + part.end) / 2))
+            rim = widths.max() / 2 * FRONT.axes()[0]
+            self._named.append(("Bearing", (part.start + part.end) / 2 + rim))
         bodies += [("blade", self._blade(part)) for part in geometry.of_kind("blade")]
         self._triangles = np.concatenate([triangles for _, triangles in bodies])
         self._colours = np.array([to_rgb(_COLOURS[kind]) for kind, triangles in bodies for _ in triangles])
@@ -108,7 +108,7 @@ class SolidView:
             return marker._replace(position=marker.position - max(0, (marker.position - cut) @ along) * along)
 
         self._markers = [within_cut(marker) for marker in self._markers]
-        words = "Blade" if shown == length else f"Blade, cut short from {number(length)} m"
+        words = "Blade" if shown == length else "Blade, cut short"
         self._named.append((words, part.start + 0.6 * shown * along))
         stations = np.linspace(0, 1, 13)
         chords = np.interp(stations, [0, 0.15, 0.5, 1], [1, 1, 1.35, 1.05])
@@ -190,4 +190,5 @@ def _wall(geometry: Geometry, clamp: Part) -> Array:
     half_sides = np.abs((on_face - clamp.start) @ across.T).max(axis=0) + 0.06 * geometry.size
     steps = np.linspace(-1, 1, 17)
     grid = np.stack(np.meshgrid(steps, steps), axis=-1) * half_sides @ across
-    return _triangulated(clamp.start + 0.01 * geometry.size * outwards + grid)
+    gap = 0.1 * half_sides.max()  # Without it, sorting by depth would mix the plate's triangles with the solid's.
+    return _triangulated(clamp.start + gap * outwards + grid)

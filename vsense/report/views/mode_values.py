@@ -63,12 +63,12 @@ def _draw(output: Output, part: str | None, title: str, note: str, names: list[s
     shares = values / nonzero(np.abs(values).max(axis=1, keepdims=True))
     rows, modes = shares.shape
     size = (max(CELL_SIZE[0] * modes, 1.2), CELL_SIZE[1] * max(rows, 3))
-    caption = "A sensor does not see, and an input does not drive, a mode whose value is 0."
+    caption = "A sensor does not see, and an input does not drive, a mode whose value is near 0."
     with panels(output, part, title, note, 1, size, caption=caption) as (figure, (ax,)):
         mesh = ax.pcolormesh(shares, cmap="RdBu_r", vmin=-1, vmax=1, edgecolors="white", linewidth=0.5)
         for (row, mode), share in np.ndenumerate(shares):
             ink = "white" if abs(share) > 0.6 else "black"
-            text = f"{share:.2f}" if share else "0"
+            text = f"{share:.2f}" if round(share, 2) else "0"
             ax.text(mode + 0.5, row + 0.5, text, size=7.5, color=ink, ha="center", va="center", in_layout=False)
         name_ticks(ax.xaxis, [i + 0.5 for i in range(modes)], [str(i + 1) for i in range(modes)], size[0])
         name_ticks(ax.yaxis, [i + 0.5 for i in range(rows)], names, size[1])

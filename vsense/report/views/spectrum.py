@@ -11,7 +11,7 @@ from vsense.errors import InputError
 from vsense.report.against_time import QUANTITIES
 from vsense.report.base import Output
 from vsense.report.overlay import Member, Overlay, OverlayView, shared_reference
-from vsense.report.traces import SENSORS, TARGETS, Signal, Trace, sensor_signals, target_signals
+from vsense.report.traces import SENSORS, TARGETS, Signal, Source, Trace, sensor_signals, target_signals
 from vsense.report.units import Scale, readable
 from vsense.report.views.fit import require_sensors
 from vsense.settings import Count, Interval, Unit
@@ -91,6 +91,10 @@ class Spectrum(OverlayView):
     def of_sensors(self) -> bool:
         return self.sensor is not None or self.show == "noise"
 
+    @property
+    def source(self) -> Source:
+        return SENSORS if self.of_sensors else TARGETS
+
     def check(self, outline: Outline) -> None:
         super().check(outline)
         if self.band and self.band[0] >= self.band[1]:
@@ -100,12 +104,11 @@ class Spectrum(OverlayView):
         require_sensors(self.sensor or [], outline)
 
     def write(self, cube: xr.Dataset, output: Output) -> None:
-        source = SENSORS if self.of_sensors else TARGETS
-        if not source.kept_in(cube):
+        if not self.source.kept_in(cube):
             return
         signals = sensor_signals(cube, self.sensor) if self.of_sensors else target_signals(cube)
         for overlay in self.overlays(cube):
-            by_member = [source.traces(member.case, signals, self.window) for member in overlay.members]
+            by_member = [self.source.traces(member.case, signals, self.window) for member in overlay.members]
             drawable = {}
             for signal, traces in zip(signals, zip(*by_member, strict=True), strict=True):
                 densities = [self._density(trace.time, QUANTITIES[self.show].of(trace)) for trace in traces]
@@ -126,8 +129,7 @@ class Spectrum(OverlayView):
         from vsense.report.style import axis_titles, panel_title, panels, stack
 
         count = len(by_signal)
-        what = _WORDS[self.show]
-        title = f"Spectra of {what}" if count > 1 else f"{next(iter(by_signal)).title}: spectrum of {what}"
+        title = f"{self.source.heading(list(by_signal))}: spectrum of {_WORDS[self.show]}"
         references = (trace.reference for traces, _ in by_signal.values() for trace in traces)
         if self.show == "estimate" and any(np.isfinite(reference).any() for reference in references):
             title += " and the reference"
