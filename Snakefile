@@ -1,7 +1,9 @@
+# The shipped studies: `snakemake --cores 2` runs those in config/config.yaml.
+
+
 include: "workflow/Snakefile"
 
 
-# Snakemake takes no default target from an included file.
-rule default:
+rule all:
     input:
-        rules.all.input,
+        rules.all_studies.input,

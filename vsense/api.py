@@ -1,6 +1,5 @@
 """The commands as functions, for notebooks and scripts."""
 
-import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 from vsense.errors import InputError
 from vsense.pipeline.check import Check, check_study
 from vsense.pipeline.config import read_studies, results_store
-from vsense.pipeline.jobs import JobError
-from vsense.pipeline.plan import plan_study, report_fingerprint
-from vsense.pipeline.profiles import on_cluster
-from vsense.pipeline.run import SNAKEMAKE_LOG, Run, lock
+from vsense.pipeline.launch import launch
+from vsense.pipeline.lock import lock
+from vsense.pipeline.plan import plan_study
+from vsense.pipeline.processes import Processes
+from vsense.pipeline.reporting import Report
+from vsense.pipeline.run import summary
 from vsense.pipeline.status import Status, study_status
-from vsense.report.base import Output
-from vsense.report.index import write_index
-from vsense.report.selection import checked_views
+from vsense.pipeline.tasks import JobError
 from vsense.studies.document import Document
 from vsense.studies.outline import Outline
 from vsense.studies.study import Study, find_study, read_header
@@ -56,19 +55,17 @@ def run(
         cube = vsense.run("example", overrides={"sweep.record.seed": range(3)})
         cube["nrmse"].mean("record.seed")
     """
-    job = Run([_read(study, overrides, name)], results_store(results), cluster=on_cluster(profile))
-    job.begin()
-    try:
-        code = job.snakemake(cores, profile, (), progress=not quiet)
-    finally:
-        (outcome,) = job.end()
-    if outcome.bad_input:
-        raise outcome.bad_input
-    if code:
-        raise JobError(f"{job.summary([outcome])}\nSnakemake's log: {job.store.root / SNAKEMAKE_LOG}")
+    studies = [_read(study, overrides, name)]
+    with Processes() as processes:
+        outcome = launch(studies, results_store(results), processes, cores, profile, progress=not quiet)
+    (state,) = outcome.statuses
+    if state.bad_input:
+        raise state.bad_input
+    if outcome.exit_status:
+        raise JobError(f"{summary([state])}\nSnakemake's log: {outcome.log}")
     if not quiet:
-        print(job.summary([outcome]))
-    return open_cube(outcome.name, results=results)
+        print(summary([state]))
+    return open_cube(state.name, results=results)
 
 
 def open_cube(study: str | Path, *, results: str | Path | None = None) -> "xr.Dataset":
@@ -83,31 +80,31 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
 
     The study file, if it is at hand, gives the `report`, `title` and `question`.
     """
-    from vsense.report.page import write_page
+    from vsense.report.index import write_index
 
-    cube, store = open_cube(study, results=results), results_store(results)
-    outline, folder, home = Outline.of(cube), store.study(_name(study)), None
-    heading, document = json.loads(cube.attrs["study"]), Document(str(store.cube(_name(study))))
+    cube = open_cube(study, results=results)
+    store = results_store(results)
+    outline = Outline.of(cube)
     try:
         path = find_study(study)
     except InputError:
-        pass
+        document = Document(str(store.cube(_name(study))))
+        heading = outline.study
+        home = None
     else:
-        document, home = Document.read(path), str(path.absolute().parent)
+        document = Document.read(path)
         heading = read_header(document).model_dump()
+        home = str(path.absolute().parent)
+    narrowed = heading.get("sweep", {}) != outline.study.get("sweep", {}) or not home
     try:
-        narrowed = heading.get("sweep", {}) != outline.study.get("sweep", {}) or not home
-        views = checked_views(heading.get("report"), outline, home, narrowed)
+        report = Report.of(heading, heading.get("report"), outline, home, narrowed)
     except InputError as error:
         raise document.explain(error) from None
-    entries = []
-    with lock(store):
-        for stem, view in views:
-            view.write(view.selected(cube), output := Output(folder, stem))
-            entries += output.entries
-        write_page(
-            cube, folder, heading, entries, report_fingerprint(outline.fingerprint, heading, [v for _, v in views])
-        )
+    folder = store.study(_name(study))
+    with lock(store.root):
+        for stem in report.keys:
+            report.draw(folder, stem, cube, part_of=None, again=True)
+        report.write_page(folder, cube)
         write_index(store.root)
     return folder / "report.html"
 

@@ -4,7 +4,7 @@ import ctypes
 import hashlib
 import os
 import shutil
-import uuid
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -24,6 +24,10 @@ SHIPPED = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAG
 DATA = "$VSENSE_DATA"
 ABSENT = "absent"
 """The digest of a file that does not exist."""
+READ_EVENT = "vsense.read"
+"""The audit event of `digest`. A plug-in that has vsense read a file depends on it, even if vsense remembers it."""
+_AT_FDCWD = -100
+_RENAME_EXCHANGE = 2
 
 Finder = Callable[[Path], Iterable[str | Path]]
 """Gives the other files that reading a file may open."""
@@ -37,6 +41,7 @@ def data_folder() -> Path:
 
 
 def locate(name: str, folder: str | Path | None) -> Path:
+    """The path that a study in `folder` means by a name, which may start with $VSENSE_DATA or ~."""
     if name.startswith(DATA):
         return data_folder() / name.removeprefix(DATA).lstrip("/")
     return Path(folder or ".", os.path.expanduser(name)).absolute()
@@ -52,6 +57,7 @@ def _parts(path: str | Path) -> list[Path]:
 
 
 def size_of(path: str | Path) -> int:
+    """The bytes in a file, or in all files of a folder."""
     return sum(part.stat().st_size for part in _parts(path))
 
 
@@ -73,6 +79,7 @@ def digest(path: str | Path, companions: Finder | None = None) -> str:
         return _hash([digest(each) for each in [path, *others]])
     if os.path.isdir(path):
         return _hash([(part.relative_to(path).as_posix(), digest(part)) for part in _parts(path)])
+    sys.audit(READ_EVENT, path)
     version = stamp(path)
     return ABSENT if version is None else _file_digest(str(path), version)
 
@@ -161,29 +168,40 @@ class Companions:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary name to write to, which replaces `path` if all goes well."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp{path.suffix}")
+    if not os.path.isdir(path.parent):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{os.urandom(16).hex()}.tmp{path.suffix}")
     try:
         yield temporary
         os.replace(temporary, path)
-    finally:
+    except BaseException:
         temporary.unlink(missing_ok=True)
+        raise
 
 
 def swap_in(fresh: Path, path: Path) -> None:
     """Replace a folder: in one step where the system can exchange two, else by two renames."""
-    exchange = getattr(ctypes.CDLL(None), "renameat2", None) if os.name == "posix" else None
-    here, both_ways = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
-    if exchange and exchange(here, os.fsencode(fresh), here, os.fsencode(path), both_ways) == 0:
-        return shutil.rmtree(fresh)
-    shutil.rmtree(old := path.with_name(f".{path.name}.old"), ignore_errors=True)
+    if _exchange(fresh, path):
+        shutil.rmtree(fresh)
+        return
+    old = path.with_name(f".{path.name}.old")
+    shutil.rmtree(old, ignore_errors=True)
     if path.exists():
         path.rename(old)
     fresh.rename(path)
     shutil.rmtree(old, ignore_errors=True)
 
 
+def _exchange(first: Path, second: Path) -> bool:
+    """Swap two names at once by Linux's renameat2, and say whether that worked."""
+    rename = getattr(ctypes.CDLL(None), "renameat2", None) if os.name == "posix" else None
+    if rename is None:
+        return False
+    return bool(rename(_AT_FDCWD, os.fsencode(first), _AT_FDCWD, os.fsencode(second), _RENAME_EXCHANGE) == 0)
+
+
 def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 text, so that the file is whole or absent."""
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="")
 
@@ -201,13 +219,17 @@ def read_text(path: Path) -> str:
 
 
 def encoding_of(raw: bytes) -> str:
+    """The name of the encoding of a file that starts with these bytes."""
     if raw.startswith((b"\xff\xfe\0\0", b"\0\0\xfe\xff")):
         return "utf-32"
     if raw.startswith((b"\xff\xfe", b"\xfe\xff")):
         return "utf-16"
-    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
-    if max(even, odd) > len(raw[:400]) / 4 > 4 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
+    start = raw[:400]
+    even_zeros = start[::2].count(0)
+    odd_zeros = start[1::2].count(0)
+    # In UTF-16, every other byte of Latin text is zero, and hardly any of the rest.
+    if max(even_zeros, odd_zeros) > len(start) / 4 and min(even_zeros, odd_zeros) < len(start) / 16:
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError as error:

@@ -1,10 +1,7 @@
-# A case takes milliseconds, so a job must cost less: run rules in threads, which hand the work to warm workers.
-force-use-threads: true
+# A case takes milliseconds, so choosing the next job must take less.
 scheduler: greedy
-scheduler-subsample: 32
+scheduler-subsample: 4
 scheduler-greedy-omit-prioritize-by-temp-and-input: true
-max-jobs-per-timespan: 100000/1s
-quiet: [rules, progress, host]
 
 # A crashed case must not stop the others.
 keep-going: true

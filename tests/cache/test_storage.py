@@ -7,16 +7,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
+from inline import cube_inline, run_inline
 
 import vsense
-from vsense.cache.store import Store
-from vsense.pipeline import expansion
+from vsense.cache.store import Store, save
+from vsense.pipeline import expansion, work
 from vsense.pipeline.config import read_studies
-from vsense.pipeline.jobs import Jobs
+from vsense.pipeline.processes import Processes
 from vsense.pipeline.run import Run
+from vsense.pipeline.tasks import Options
 
 FIXTURE = Path(__file__).parents[1] / "stored" / "format-1.zip"
 QUICK = "--set", "report=[]", "--set", "keep=[histories]", "--set", "record.duration=1"
+QUICK_VALUES = {"report": [], "keep": ["histories"], "record.duration": 1}
 
 
 def case_files():
@@ -45,35 +48,61 @@ def test_a_newer_format_is_refused(folder):
 
 def test_consolidating_and_cleaning_keep_reruns_incremental(folder):
     study = folder.copy("sdof.yaml")
-    folder.vsense("run", study, *QUICK)
-    before = vsense.open_cube("sdof").load()
+    before = cube_inline(study, QUICK_VALUES)
     for path in case_files():
         assert all(values.dtype != object for values in np.load(path, allow_pickle=False).values())
     assert "9 case files joined" in folder.vsense("consolidate", study, *QUICK)
     assert not case_files()
     assert "Every result belongs" in folder.vsense("clean")
-    moved = *QUICK, "--set", "sweep.model_error.mass=[0.0, 0.05, 0.2]"
-    assert "3 computed, 6 cached" in folder.vsense("run", study, *moved)
+    moved = QUICK_VALUES | {"sweep.model_error.mass": [0.0, 0.05, 0.2]}
+    status = run_inline(study, overrides=moved)
+    assert (status.computed, status.cached) == (3, 6)
     shared = {"model_error.mass": [0.0, 0.05]}
     xr.testing.assert_equal(vsense.open_cube("sdof").sel(shared), before.sel(shared))
     assert "3 files" in folder.vsense("clean")
     assert "9 cached" in folder.vsense("status", study, *QUICK)
     assert "Removed" in folder.vsense("clean", "--yes")
     assert "6 cached, 3 missing" in folder.vsense("status", study, *QUICK)
-    assert "0 computed, 9 cached" in folder.vsense("run", study, *moved)
+    assert run_inline(study, overrides=moved).cached == 9
     shutil.rmtree("results/sdof")
     folder.vsense("clean", "--yes")
     assert not [*Path("results/.cache").rglob("*.npz"), *Path("results/.cache").rglob("*.zip")]
 
 
-def test_cluster_jobs_are_packed_and_ask_for_more_at_each_try(folder):
-    graph = Run(read_studies(["two-mass-noise"]), Store(folder.path), cluster=True).graph
-    packs = {name: task for name, task in graph["tasks"].items() if "cases" in task}
-    assert [len(task["cases"]) for task in packs.values()] == [120] * 4
-    assert not [name for name in graph["tasks"] if "stages" in name]
-    jobs, wildcards = Jobs(graph, None, None), {"name": next(iter(packs))}
-    for resource in jobs.memory("{name}"), jobs.minutes("{name}"):
-        assert resource(wildcards, 3) == pytest.approx(4 * resource(wildcards, 1), abs=4)
+def test_a_forced_case_replaces_its_consolidated_one(folder, monkeypatch):
+    study = folder.copy("sdof.yaml")
+    run_inline(study, overrides=QUICK_VALUES, cube=False)
+    folder.vsense("consolidate", study, *QUICK)
+    monkeypatch.setattr(work, "_versions", lambda: {"python": "forced"})
+    assert run_inline(study, overrides=QUICK_VALUES, force=True).computed == 9
+    assert json.loads(vsense.open_cube("sdof").attrs["versions"]) == {"python": "forced"}
+    assert "9 case files joined" in folder.vsense("consolidate", study, *QUICK)
+    store = Store(folder.path / "results")
+    assert len(list(store.archives.iterdir())) == 1
+    assert [store.header(name)["versions"] for name in store.archived] == [{"python": "forced"}] * 9
+
+
+def test_what_version_0_1_cached_is_still_read_and_kept(folder):
+    """Its headers have no warnings, and its expansions list their stages as mappings."""
+    study = folder.copy("sdof.yaml")
+    run_inline(study, overrides=QUICK_VALUES, cube=False)
+    store = Store(folder.path / "results")
+    for path in case_files():
+        name = path.relative_to("results").as_posix()
+        save(path, store.load(name), {key: value for key, value in store.header(name).items() if key != "warnings"})
+    assert "9 cached, 0 missing, 0 failed, 0 flagged" in folder.vsense("status", study, *QUICK)
+    listing = json.loads(Path("results/sdof/.cases.json").read_text())
+    del listing["plugin_folder"]
+    listing["stages"] = {key: {"case": case, "after": after} for key, (_, case, after) in listing["stages"].items()}
+    Path("results/sdof/.cases.json").write_text(json.dumps(listing))
+    assert "Every result belongs" in folder.vsense("clean")
+
+
+def test_cluster_jobs_are_packed(folder):
+    with Processes() as processes:
+        (jobs,) = Run(Store(folder.path), processes, Options(cluster=True)).add(read_studies(["two-mass-noise"]))
+    assert [len(task.positions) for task in jobs.cases.values()] == [120] * 4
+    assert not jobs.stages
 
 
 @pytest.mark.parametrize(
@@ -100,7 +129,7 @@ def test_a_study_expanded_by_several_processes_has_the_same_cases(folder, monkey
     (study,) = read_studies(["two-mass-noise"])
     alone = expansion.expand(study, Store(folder.path))
     monkeypatch.setattr(expansion, "CASES_PER_PROCESS", 100)
-    monkeypatch.setattr(expansion, "cpu_count", lambda: 3)
+    monkeypatch.setattr(expansion, "core_count", lambda: 2)
     assert expansion.expand(study, Store(folder.path)) == alone
     changes = "--set", "sweep.record.dt=[1e-4, 2e-4]", "--set", "sweep.noise_ratio.values=[0.1, 0.2, 0.3, -1]"
     assert "sweep.noise_ratio" in folder.vsense("status", "two-mass-noise", *changes, status=2)

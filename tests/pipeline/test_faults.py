@@ -73,7 +73,7 @@ def test_ctrl_c(study):
 
 def test_a_killed_worker_fails_its_case_alone(study):
     with running(3) as run:
-        workers = [p for p in psutil.Process(run.pid).children(recursive=True) if "popen_loky" in " ".join(p.cmdline())]
+        workers = [worker for child in psutil.Process(run.pid).children() for worker in child.children()]
         workers[0].kill()
         printed = run.communicate()[0]
     assert run.returncode == 1

@@ -1,122 +1,102 @@
 """Content keys: a hash of settings, of the files that they name, and of the code that acts on them."""
 
-import ast
 import hashlib
 import json
 import os
-import sys
-from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
-from importlib.machinery import PathFinder
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
 
-from vsense.files import digest
+from vsense import plugins
+from vsense.cache.code import code_key, is_own
+from vsense.files import portable
 
-_PACKAGE = Path(__file__).parent.parent
 _SCALARS = {type(None), bool, int, float, str}
+_CONTENTS = {"contents": True}
+
+texts_seen: set[str] = set()
+"""Every text that the settings of some plug-in have held in this process."""
 
 
-def content_key(settings: Any, *runners: str) -> str:
-    """`runners` are the modules that do the work. The modules of the kinds among the settings count as well."""
-    modules = set(runners)
-    text = json.dumps(_plain(settings, modules), sort_keys=True)
-    return hashlib.sha256((code_key(frozenset(modules)) + text).encode()).hexdigest()[:32]
+@dataclass
+class Parts:
+    """What some settings are made of."""
 
+    modules: set[str] = field(default_factory=set)
+    """The modules of their classes, and those that the classes load as they need them."""
+    plugin_texts: set[str] = field(default_factory=set)
+    """The texts in the settings of users' classes. Any of them may name a file."""
 
-def _plain(value: Any, modules: set[str]) -> Any:
-    if isinstance(value, BaseModel):
-        _collect(value, modules)
-        return value.model_dump(mode="json", context={"contents": True})
-    if isinstance(value, list | tuple):
-        return [_plain(item, modules) for item in value]
-    return value
+    @classmethod
+    def of(cls, settings: Any) -> "Parts":
+        parts = cls()
+        parts._add(settings)
+        texts_seen.update(parts.plugin_texts)
+        return parts
 
+    @property
+    def plugins(self) -> list[str]:
+        return sorted(module for module in self.modules if not is_own(module))
 
-def _collect(value: Any, modules: set[str]) -> None:
-    if type(value) is not dict and type(value) is not list and isinstance(value, BaseModel):
-        modules.add(type(value).__module__)
-        if _names_modules(type(value)):
-            modules.update(value.code_modules())  # type: ignore[attr-defined]
-        value = value.__dict__
-    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ():
-        if type(item) not in _SCALARS and item:
-            _collect(item, modules)
+    def _add(self, value: Any) -> None:
+        if type(value) is dict:
+            items = value.values()
+        elif isinstance(value, list | tuple):
+            items = value
+        elif isinstance(value, BaseModel):
+            module, is_plugin, loads_modules = _traits(type(value))
+            self.modules.add(module)
+            if loads_modules:
+                self.modules.update(value.code_modules())  # type: ignore[attr-defined]
+            if is_plugin:
+                self.plugin_texts.update(_texts(value))
+            items = value.__dict__.values()
+        else:
+            return
+        for item in items:
+            if type(item) not in _SCALARS:
+                self._add(item)
 
 
 @cache
-def _names_modules(settings: type) -> bool:
-    return hasattr(settings, "code_modules")
+def _traits(settings: type) -> tuple[str, bool, bool]:
+    return settings.__module__, not is_own(settings.__module__), hasattr(settings, "code_modules")
 
 
-def code_key(modules: frozenset[str]) -> str:
-    """Covers the modules and all that they import of vsense, or of a user's own folder."""
-    own = frozenset(name for name in modules if name.partition(".")[0] == "vsense")
-    return _own_key(own) + "".join(_closure_key([name]) for name in sorted(modules - own))
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str | os.PathLike):
+        yield os.fspath(value)
+    elif isinstance(value, BaseModel):
+        yield from _texts(value.__dict__)
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
 
 
-@lru_cache(maxsize=256)
-def _own_key(modules: frozenset[str]) -> str:
-    return _closure_key(modules)
+def content_key(settings: Any, *runners: str, wording: bool = False) -> str:
+    """32 hexadecimal digits that change whenever the work's outcome might.
+
+    Args:
+        settings: Settings, plain values, or lists of both. A data file counts by its content, not by its place.
+        runners: The modules that do the work. The modules of the kinds among the settings count as well.
+        wording: Whether the outcome shows vsense's own texts, as a figure does.
+    """
+    parts = Parts.of(settings)
+    text = json.dumps(_plain(settings), sort_keys=True)
+    # A plug-in may read what lies beside the file that it is given, so there the file's place counts too.
+    places = sorted(portable(name, plugins.study_folder()) for name in parts.plugin_texts if os.path.isabs(name))
+    code = code_key(frozenset(parts.modules.union(runners)), wording)
+    return hashlib.sha256(f"{code}{text}{places}".encode()).hexdigest()[:32]
 
 
-def _closure_key(modules: Iterable[str]) -> str:
-    found: dict[str, str] = {}
-    pending = [(name, _root(name)) for name in modules]
-    while pending:
-        name, root = pending.pop()
-        own = name.partition(".")[0] == "vsense"
-        if name not in found and (path := _source(name, _PACKAGE.parent if own else root)):
-            found[name], imports = _parse(path, digest(path), name)
-            pending += [(imported, root) for imported in imports]
-    return hashlib.sha256(json.dumps(found, sort_keys=True).encode()).hexdigest()
-
-
-def _root(name: str) -> Path | None:
-    """The folder that a user's module was imported from."""
-    if name.partition(".")[0] == "vsense":
-        return None
-    spec = getattr(sys.modules.get(name), "__spec__", None) or PathFinder.find_spec(name)
-    if not spec or not spec.origin:
-        return None
-    return Path(spec.origin).parents[name.count(".") + spec.origin.endswith("__init__.py")]
-
-
-def _source(name: str, root: Path | None) -> str | None:
-    if root is None or name == "vsense":
-        return None
-    stem = os.path.join(root, *name.split("."))
-    return next(filter(os.path.isfile, [stem + ".py", os.path.join(stem, "__init__.py")]), None)
-
-
-@lru_cache(maxsize=1024)
-def _parse(path: str, content: str, name: str) -> tuple[str, list[str]]:
-    tree, imports = ast.parse(Path(path).read_bytes()), []
-    package = name.split(".") + path.endswith("__init__.py") * [""]
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            imports += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            base = ".".join([*(package[: -node.level] if node.level else []), *filter(None, [node.module])])
-            imports += [base, *(f"{base}.{alias.name}" for alias in node.names)]
-    return hashlib.sha256(" ".join(_tokens(tree)).encode()).hexdigest(), imports
-
-
-def _tokens(node: Any) -> Iterator[str]:
-    """The code without comments, docstrings or layout. Unlike `ast.dump`, it is the same in every Python."""
-    if isinstance(node, list):
-        for item in node:
-            yield from _tokens(item)
-    elif not isinstance(node, ast.AST):
-        yield repr(node)
-    elif not (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
-        if isinstance(node, ast.Constant) and node.value == "":  # Some versions pad f-strings with these.
-            return
-        yield type(node).__name__
-        for name, value in ast.iter_fields(node):
-            if value is not None and value != []:
-                yield name
-                yield from _tokens(value)
-        yield ")"
+def _plain(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json", context=_CONTENTS)
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return value

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from vsense.cache.code import is_own, user_code
 from vsense.cache.stages import Arrays, Stage
 from vsense.cache.store import Store
 from vsense.records.base import Record
@@ -14,17 +15,21 @@ from vsense.structures.preparation import preparation_of, with_prepared
 
 
 def _preparation_stages(structure: Structure) -> tuple[Stage, ...]:
-    if (settings := preparation_of(structure)) is None:
+    settings = preparation_of(structure)
+    if settings is None:
         return ()
     return (Stage(["preparation", settings], __name__, lambda store: structure.prepare()),)
 
 
 def prepared(structure: Structure, store: Store | None) -> Structure:
+    """The structure with the result of its slow preparation, such as the reduction of a mesh."""
     stages = _preparation_stages(structure)
     return with_prepared(structure, stages[0].get(store)) if stages else structure
 
 
 def modes_stage(structure: Structure, error: ModelError = EXACT) -> Stage:
+    """The eigen-solution. Errors that only scale the matrices share that of the exact structure."""
+
     def compute(store: Store | None) -> Arrays:
         return solve_modes(prepared(structure, store), error.reshaping())._asdict()
 
@@ -32,6 +37,7 @@ def modes_stage(structure: Structure, error: ModelError = EXACT) -> Stage:
 
 
 def plant(structure: Structure, store: Store | None, error: ModelError = EXACT) -> Plant:
+    """The structure in modal coordinates, with a model error."""
     return Plant(prepared(structure, store), Modes(**modes_stage(structure, error).get(store)), error)
 
 
@@ -42,12 +48,28 @@ def _truth(setup: Setup, store: Store | None) -> Any:
 
 
 def record_stage(record: Record, setup: Setup) -> Stage:
+    """What a record acquires once for all cases that differ in nothing that it depends on."""
+
+    def compute(store: Store | None) -> Arrays:
+        return record.acquire(setup, _truth(setup, store))
+
     truth = setup.truth or setup.structure
     needs = (modes_stage(truth),) if truth.has_matrices else ()
-    return Stage(
-        ["record", record.source(setup)], __name__, lambda store: record.acquire(setup, _truth(setup, store)), needs
-    )
+    return Stage(["record", record.source(setup), *_unstated_sources(record, setup)], __name__, compute, needs)
+
+
+def _unstated_sources(record: Record, setup: Setup) -> list[Any]:
+    """A user's record that does not say what it depends on is taken to depend on all that it is given.
+
+    That is the whole set-up, and whatever else of the case its code mentions.
+    """
+    kind = type(record)
+    if is_own(kind.__module__) or not is_own(kind.source.__module__):
+        return []
+    mentioned = user_code(kind.__module__).words
+    return [record, {name: value for name, value in setup if name in Setup.model_fields or name in mentioned}]
 
 
 def observed(record: Record, setup: Setup, store: Store | None) -> Any:
+    """The record's samples, or for one without any, the true system and the sensors' noise."""
     return record.observe(setup, _truth(setup, store), record_stage(record, setup).get(store))

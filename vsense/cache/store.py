@@ -1,33 +1,46 @@
-"""Where results lie, and the small files of the cache. Nothing here is a pickle."""
+"""Where results lie, and the small files of the cache. None of them is a pickle."""
 
+import io
 import json
+import os
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from vsense.files import replacing
+from vsense.cache.variants import Variant
+from vsense.files import replacing, stamp, write_text
 from vsense.statespace.arrays import Array
 
-KEEPS = ("curves", "histories")
+_NAME = re.compile(r"[-+.]")
+"""Splits a file's name, `KEY-curves-histories+TAG.npz`, into its key, what it keeps and the tag of its variant."""
 _HEADER = re.compile(rb"\x93NUMPY.*?'shape': \((\d+),\), } *\n", re.DOTALL)
+_END_OF_ZIP = b"PK\x05\x06"
+_END_OF_ZIP_BYTES = 22
 
 
 @dataclass(frozen=True)
 class Store:
-    """Cache files are named relative to `root`, by keys alone, so no user's text reaches Snakemake.
+    """A results folder. The files of its cache are named relative to `root`, by keys alone.
 
-    A case's file lies in its own place, or under the same name in an archive.
+    A case's file lies in its own place, or under the same name in an archive. A store remembers the folders that it
+    has listed, so make a new one to see what others have written since.
     """
 
     root: Path
+    cases_since: int = 0
+    """ns since 1970. Cases that were stored earlier count as missing, which is how a run is forced."""
+    stages_since: int = 0
+    """The same limit for stages."""
+    _listings: dict[str, dict[str, list[str]]] = field(default_factory=dict, init=False, compare=False, repr=False)
+    _verdicts: dict[tuple[str, str | None], bool] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def study(self, name: str) -> Path:
         return self.root / name
@@ -44,9 +57,18 @@ class Store:
         return f".cache/stages/{key}.npz"
 
     @staticmethod
-    def log(output: str) -> str:
-        """Of the job that writes this file. A log exists only while its job's last try has failed."""
-        return output.removesuffix(".npz") + ".log"
+    def log(name: str) -> str:
+        """The log of a case's file. It exists only while the last try at that case has failed."""
+        return name.removesuffix(".npz") + ".log"
+
+    @staticmethod
+    def tag(name: str) -> str:
+        """The tag of a variant's file; empty for any other."""
+        return name.removesuffix(".npz").partition("+")[2]
+
+    @staticmethod
+    def variant_file(tag: str) -> str:
+        return f".cache/variants/{tag}.json"
 
     @property
     def archives(self) -> Path:
@@ -62,41 +84,127 @@ class Store:
                 found |= dict.fromkeys(archive.namelist(), archive)
         return found
 
-    def find_case(self, key: str, keep: Iterable[str]) -> str | None:
-        """A whole file that holds at least what is to be kept."""
-        extra = [part for part in KEEPS if part not in keep]
-        names = (self.case(key, [*keep, *more]) for size in range(len(extra) + 1) for more in combinations(extra, size))
-        return next((name for name in names if name in self.archived or self.whole(name)), None)
+    def find_case(self, key: str, keep: Iterable[str], plugin_folder: str | None = None) -> str | None:
+        """A whole file of the case that holds at least what is to be kept.
 
-    def whole(self, name: str) -> bool:
-        """Of a file in its own place."""
-        return zipfile.is_zipfile(f"{self.root}/{name}")
+        `plugin_folder` is the folder of a study that has plug-ins, whose results may be variants.
+        """
+        wanted = set(keep)
+
+        def fits(name: str) -> bool:
+            return wanted <= set(_NAME.split(name)[1:]) and self._holds(name, plugin_folder)
+
+        loose = [name for name in self.loose(f".cache/cases/{key[:2]}", key) if fits(name)]
+        found = next((name for name in loose if self.whole(name, self.cases_since)), None)
+        if found or self.cases_since:
+            return found
+        return next(filter(fits, self._archived_by_key.get(key, [])), None)
+
+    def find_stage(self, key: str, plugin_folder: str | None = None) -> str | None:
+        """A whole file of the stage."""
+        self._listings.pop(".cache/stages", None)
+        names = self.loose(".cache/stages", key) if plugin_folder else [self.stage(key)]
+        current = (name for name in names if self._holds(name, plugin_folder))
+        return next((name for name in current if self.whole(name, self.stages_since)), None)
+
+    def loose(self, folder: str, key: str) -> list[str]:
+        """The files of a key in a folder of the cache, the newest first."""
+        if folder not in self._listings:
+            files = os.listdir(self.root / folder) if (self.root / folder).is_dir() else []
+            self._listings[folder] = _by_key(f"{folder}/{file}" for file in files if file.endswith(".npz"))
+        names = self._listings[folder].get(key, [])
+        return sorted(names, key=self._written, reverse=True) if len(names) > 1 else names
+
+    def files_of(self, key: str) -> list[str]:
+        """Every file of a case or a stage, whatever it keeps and whether it holds."""
+        loose = self.loose(f".cache/cases/{key[:2]}", key) + self.loose(".cache/stages", key)
+        return loose + self._archived_by_key.get(key, [])
+
+    @cached_property
+    def _archived_by_key(self) -> dict[str, list[str]]:
+        return _by_key(self.archived)
+
+    def _holds(self, name: str, folder: str | None) -> bool:
+        """Whether a file is no variant, or one that holds for a study in this folder."""
+        tag = self.tag(name)
+        if tag and (tag, folder) not in self._verdicts:
+            variant = self.variant(tag)
+            self._verdicts[tag, folder] = variant is not None and variant.is_current(folder)
+        return not tag or self._verdicts[tag, folder]
+
+    def variant(self, tag: str) -> Variant | None:
+        try:
+            return Variant.parse((self.root / self.variant_file(tag)).read_text(encoding="utf-8"))
+        except (OSError, ValueError, TypeError):
+            return None
+
+    def _written(self, name: str) -> int:
+        version = stamp(f"{self.root}/{name}")
+        return version[0] if version else 0
+
+    def whole(self, name: str, since: int = 0) -> bool:
+        """Whether a file lies in its own place, ends as a zip file does, and was written `since` that time."""
+        try:
+            with open(f"{self.root}/{name}", "rb", buffering=0) as file:
+                file.seek(-_END_OF_ZIP_BYTES, os.SEEK_END)
+                return file.read(len(_END_OF_ZIP)) == _END_OF_ZIP and (not since or self._written(name) >= since)
+        except OSError:
+            return False
 
     def open(self, name: str) -> IO[bytes]:
-        archive = self.archived.get(name) if name.startswith(".cache/cases") else None
-        return archive.open(name) if archive else open(f"{self.root}/{name}", "rb")
+        """A file in its own place is newer than one in an archive, since only a forced run leaves both."""
+        if name in self.archived and not self.whole(name):
+            return self.archived[name].open(name)
+        return open(f"{self.root}/{name}", "rb")
 
     def header(self, name: str) -> Any:
         """It is the first member and is not compressed, so reading it in place spares parsing the zip file."""
         with self.open(name) as file:
-            found = _HEADER.search(start := file.read(256))
+            start = file.read(256)
+            found = _HEADER.search(start)
             assert found, name
-            size, text = int(found[1]), start[found.end() :]
-            return json.loads((text + file.read(max(0, size - len(text))))[:size])
+            size = int(found[1])
+            text = start[found.end() :]
+            text += file.read(max(0, size - len(text)))
+            return json.loads(text[:size])
 
     def load(self, name: str, names: Iterable[str] | None = None) -> dict[str, Array]:
+        """The named arrays of a file, or all of them."""
         with self.open(name) as file, np.load(file) as archive:
             return {key: archive[key] for key in (archive.files if names is None else names) if key != "header"}
 
+    def put(self, name: str, arrays: Mapping[str, Array], header: Any = None, variant: Variant | None = None) -> None:
+        """Save a case or a stage under its name, or as a variant of it."""
+        if variant:
+            write_text(self.root / self.variant_file(variant.tag()), variant.text())
+            name = f"{name.removesuffix('.npz')}+{variant.tag()}.npz"
+        save(self.root / name, arrays, header)
+
+
+def _by_key(names: Iterable[str]) -> dict[str, list[str]]:
+    found = defaultdict(list)
+    for name in names:
+        found[_NAME.split(name.rpartition("/")[2])[0]].append(name)
+    return found
+
 
 def as_bytes(text: str) -> Array:
+    """Text as an array, which can be stored without a pickle."""
     return np.frombuffer(text.encode(), np.uint8)
 
 
 def as_text(stored: Array) -> str:
+    """The text that `as_bytes` was given."""
     return stored.tobytes().decode()
 
 
 def save(path: Path, arrays: Mapping[str, Array], header: Any = None) -> None:
+    """Write an .npz file whose first member is the header, as JSON."""
+    members = {"header": as_bytes(json.dumps(header)), **arrays}
     with replacing(path) as temporary:
-        np.savez(temporary, allow_pickle=False, header=as_bytes(json.dumps(header)), **arrays)
+        if arrays:
+            np.savez(temporary, allow_pickle=False, **members)
+        else:  # Most cases are a header alone, for which one write is quicker than numpy's many.
+            buffer = io.BytesIO()
+            np.savez(buffer, allow_pickle=False, **members)
+            temporary.write_bytes(buffer.getbuffer())

@@ -1,66 +1,29 @@
 """What each command does. Each returns the exit status."""
 
-import glob
 import json
-import os
 import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from pydantic import ValidationError
 
 from vsense import api
+from vsense.cli.overrides import overrides_of
 from vsense.errors import InputError
 from vsense.files import write_text
 from vsense.formats.records.base import FileOptions
 from vsense.pipeline import tidy
 from vsense.pipeline.check import check_study
 from vsense.pipeline.config import PATH, read_config, read_studies, results_store
+from vsense.pipeline.lock import lock
 from vsense.pipeline.plan import plan_studies
-from vsense.pipeline.profiles import on_cluster
-from vsense.pipeline.run import SNAKEMAKE_LOG, Run, forces_all, lock
 from vsense.pipeline.status import study_status
 from vsense.records.inspection import describe_file
 from vsense.report.text import number, one_line
 from vsense.studies.document import Document
 from vsense.studies.study import shipped_studies
-
-
-def _overrides(arguments: Namespace) -> dict[str, Any]:
-    found = {}
-    for text in arguments.set:
-        path, equals, written = text.partition("=")
-        if not (path and equals):
-            raise InputError(f"--set {text}: expected PATH=VALUE, such as record.seed=3")
-        names_file = path.rpartition(".")[2] in ("file", "glob")
-        if names_file and (os.path.isfile(written) or glob.glob(written)):  # The shell completes from here.
-            found[path] = os.path.abspath(written)
-        else:
-            found[path] = (
-                written if written in (",", ";", "|", " ", "\t") else Document.parse(written, f"--set {path}").data
-            )
-    return found
-
-
-def run(arguments: Namespace) -> int:
-    force, cluster = forces_all(arguments.snakemake), on_cluster(arguments.profile, arguments.snakemake)
-    job = Run(read_studies(arguments.studies, _overrides(arguments)), results_store(arguments.results), force, cluster)
-    job.begin()
-    try:
-        code = job.snakemake(arguments.cores, arguments.profile, arguments.snakemake, progress=True)
-    finally:
-        statuses = job.end()
-    if bad_input := next((status.bad_input for status in statuses if status.bad_input), None):
-        raise bad_input
-    print(job.summary(statuses))
-    if code and not arguments.snakemake and not any(status.failures for status in statuses):
-        log = job.store.root / SNAKEMAKE_LOG
-        last = log.read_text(errors="replace").strip().splitlines()[-8:]
-        print("\n".join([f"vsense: Snakemake stopped; its log, {log}, ends with:", *last]), file=sys.stderr)
-    return 2 if code == 2 else int(code != 0)
 
 
 def report(arguments: Namespace) -> int:
@@ -75,14 +38,14 @@ def report(arguments: Namespace) -> int:
 
 
 def check(arguments: Namespace) -> int:
-    for study in read_studies(arguments.studies, _overrides(arguments)):
+    for study in read_studies(arguments.studies, overrides_of(arguments.set)):
         print(check_study(study, results_store(None)))
     return 0
 
 
 def status(arguments: Namespace) -> int:
     store = results_store(arguments.results)
-    for plan in plan_studies(read_studies(arguments.studies, _overrides(arguments)), store):
+    for plan in plan_studies(read_studies(arguments.studies, overrides_of(arguments.set)), store):
         print(study_status(plan, store))
     return 0
 
@@ -91,7 +54,7 @@ def clean(arguments: Namespace) -> int:
     store = results_store(arguments.results)
     if not (store.root / ".cache").is_dir():
         raise InputError(f"{store.root}: there are no results here")
-    with lock(store):
+    with lock(store.root):
         found = tidy.leftovers(store, read_studies(arguments.studies) if arguments.studies else [])
         print(found if found else "Every result belongs to a study.")
         if found and (arguments.yes or (sys.stdin.isatty() and input("Remove them? [y/N] ").lower() in ("y", "yes"))):
@@ -103,8 +66,8 @@ def clean(arguments: Namespace) -> int:
 
 
 def consolidate(arguments: Namespace) -> int:
-    studies = read_studies(arguments.studies, _overrides(arguments))
-    with lock(results_store(arguments.results)):
+    studies = read_studies(arguments.studies, overrides_of(arguments.set))
+    with lock(results_store(arguments.results).root):
         for study in studies:
             store = results_store(arguments.results)  # Afresh, so that it sees the last study's archive.
             print(f"{study.name}: {tidy.consolidate(study, store)} case files joined into one")
@@ -146,7 +109,9 @@ def _print_columns(rows: list[list[str]]) -> None:
 
 def inspect(arguments: Namespace) -> int:
     try:
-        options = FileOptions.model_validate({k.removeprefix("record."): v for k, v in _overrides(arguments).items()})
+        options = FileOptions.model_validate(
+            {k.removeprefix("record."): v for k, v in overrides_of(arguments.set).items()}
+        )
     except ValidationError as error:
         raise Document("--set").explain(error) from None
     contents = describe_file(Path(arguments.file), options)
@@ -169,7 +134,6 @@ def inspect(arguments: Namespace) -> int:
 
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
-    "run": run,
     "report": report,
     "check": check,
     "status": status,

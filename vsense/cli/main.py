@@ -4,7 +4,7 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from vsense import __version__
 from vsense.cli.completion import SHELLS, complete_study, shell_code
@@ -93,6 +93,16 @@ def _arguments(words: list[str]) -> argparse.Namespace:
     return arguments
 
 
+def _command(name: str) -> Callable[[argparse.Namespace], int]:
+    if name == "run":
+        from vsense.cli.run import run
+
+        return run
+    from vsense.cli.commands import COMMANDS
+
+    return COMMANDS[name]
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     arguments = _arguments(list(sys.argv[1:] if argv is None else argv))
@@ -101,10 +111,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    from vsense.cli import commands
-
     try:
-        status: int = commands.COMMANDS[arguments.command](arguments)
+        status = _command(arguments.command)(arguments)
         sys.stdout.flush()
     except InputError as error:
         print(f"vsense: {error}", file=sys.stderr)

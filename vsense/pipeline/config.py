@@ -1,18 +1,33 @@
-"""config/config.yaml: which studies run when none is named, and where their results go."""
+"""The workflow and its config: which studies run when none is named, and where their results go."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, ValidationError
 
-from vsense.cache.store import Store
 from vsense.errors import InputError
+from vsense.files import SHIPPED
 from vsense.settings import Settings
 from vsense.studies.document import Document
-from vsense.studies.study import Study, find_study
+
+if TYPE_CHECKING:
+    from vsense.cache.store import Store
+    from vsense.studies.study import Study
 
 PATH = Path("config", "config.yaml")
+SECTION = "vsense"
+"""Holds vsense's keys in a config where `studies` or `results` mean something else."""
+
+
+def snakefile() -> str:
+    """The path of vsense's workflow, for a Snakefile of your own.
+
+    Example:
+        configfile: "config/config.yaml"
+        include: vsense.snakefile()
+    """
+    return str(SHIPPED / "workflow" / "Snakefile")
 
 
 class Config(Settings):
@@ -22,25 +37,84 @@ class Config(Settings):
     """The folder for results."""
 
 
-def read_config(overrides: Mapping[str, Any] | None = None) -> Config:
-    document = Document.read(PATH) if PATH.is_file() else Document("--config")
-    data = document.data or {}
+class WorkflowConfig(Config):
+    """What the rules take from Snakemake's config."""
+
+    prepared: bool = False
+    """`vsense run` has planned the studies, and `studies` are their names."""
+
+    def listed(self) -> dict[str, str]:
+        """The studies by name."""
+        if self.prepared:
+            return {name: name for name in self.studies}
+        found: dict[str, str] = {}
+        for entry in self.studies:
+            path = Path(entry)
+            name = path.stem if path.is_file() or path.suffix in (".yaml", ".yml") else path.name
+            if name in found and name not in (entry, found[name]) and Path(found[name]).resolve() != path.resolve():
+                raise InputError(f"two studies are named '{name}', so they would share their results; rename one")
+            found[name] = entry
+        return found
+
+    def nearby(self) -> dict[str, str]:
+        """The other studies of the working folder, whose files can be asked for too."""
+        return {} if self.prepared else {path.stem: str(path) for path in sorted(PATH.parent.glob("studies/*.yaml"))}
+
+
+def _own_keys(data: Any) -> Any:
+    """The rest of a config belongs to the user's own rules."""
+    if not isinstance(data, Mapping):
+        return data
+    if isinstance(data.get(SECTION), Mapping):
+        own = dict(data[SECTION])
+    else:
+        own = {key: value for key, value in data.items() if key in Config.model_fields}
+    if isinstance(own.get("studies"), str | Path):
+        own["studies"] = [own["studies"]]
+    if isinstance(own.get("studies"), list | tuple):
+        own["studies"] = [_as_text(entry) for entry in own["studies"]]
+    return {key: _as_text(value) for key, value in own.items()}
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, Path) else value
+
+
+def read_config() -> Config:
+    """The working folder's config, or the defaults if it has none."""
+    document = Document.read(PATH) if PATH.is_file() else Document(str(PATH))
     try:
-        return Config.model_validate(data | dict(overrides or {}) if isinstance(data, dict) else data)
+        return Config.model_validate(_own_keys(document.data or {}))
     except ValidationError as error:
         raise document.explain(error) from None
 
 
-def results_store(results: str | Path | None) -> Store:
-    """Another project's config/config.yaml in the working folder is no reason to fail."""
+def workflow_config(config: Mapping[str, Any]) -> WorkflowConfig:
+    """Snakemake's config, with what it leaves open from config/config.yaml."""
+    given = _own_keys(config)
+    defaults = {} if Config.model_fields.keys() <= given.keys() else read_config().model_dump()
+    try:
+        return WorkflowConfig.model_validate(defaults | given)
+    except ValidationError as error:
+        raise Document("Snakemake's config").explain(error) from None
+
+
+def results_store(results: str | Path | None) -> "Store":
+    """The given results folder, or the config's. Another project's config/config.yaml is no reason to fail."""
+    from vsense.cache.store import Store
+
     if results is None:
-        data = Document.read(PATH).data if PATH.is_file() else None
+        data = _own_keys(Document.read(PATH).data) if PATH.is_file() else None
         results = data["results"] if isinstance(data, dict) and isinstance(data.get("results"), str) else "results"
     return Store(Path(results).expanduser().absolute())
 
 
-def read_studies(names: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> list[Study]:
-    if not (names := names or read_config().studies):
-        raise InputError(f"no study is named, and no {PATH} lists any; name one, or start with `vsense init`")
-    paths = {find_study(name).resolve(): find_study(name) for name in names}
+def read_studies(names: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> "list[Study]":
+    """The named studies, or else those of the config."""
+    from vsense.studies.study import Study, find_study
+
+    names = names or read_config().studies
+    if not names:
+        raise InputError(f"no study is named, and no {PATH} lists any `studies`; name one, or start with `vsense init`")
+    paths = {path.resolve(): path for path in map(find_study, names)}
     return [Study.read(path, overrides) for path in paths.values()]

@@ -2,33 +2,51 @@
 
 import hashlib
 import json
-import math
-import os
 import re
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import islice, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from loky import ProcessPoolExecutor, cpu_count
 from pydantic import ValidationError
 
+from vsense import plugins
 from vsense.cache.physics import modes_stage
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.errors import InputError
 from vsense.files import data_folder, digest, write_text
-from vsense.pipeline.workers import ONE_THREAD, exit_with
+from vsense.pipeline.serving import Pool
+from vsense.pipeline.workers import Workers, core_count
 from vsense.studies.axis_units import unit_of
 from vsense.studies.case import Case
 from vsense.studies.run import case_key, case_stages
-from vsense.studies.study import Study
+from vsense.studies.study import Index, Study
 
 NAME = ".cases.json"
-CASES_PER_PROCESS = 3000
+CASES_PER_PROCESS = 1000
 """Fewer are validated sooner than another process starts."""
 SOLVED_EARLY = 20
 """How many of a study's structures are solved while planning, to refuse a mechanism before anything runs."""
+
+
+class Needs(NamedTuple):
+    """What a case takes. Most cases of a study take the same."""
+
+    stages: tuple[str, ...]
+    seconds: float
+    memory_mb: float
+
+
+class StageUse(NamedTuple):
+    name: str
+    position: int
+    """The first case that has the stage."""
+    after: tuple[str, ...]
+    """The keys of the stages that it needs."""
 
 
 @dataclass
@@ -36,105 +54,159 @@ class Expansion:
     identity: str
     """A hash of the settings and of vsense's code; empty if the study brings code of its own."""
     files: dict[str, str] = field(default_factory=dict)
-    """The digest of each file that the cases read."""
+    """The digest of each file that the cases name."""
     keys: list[str] = field(default_factory=list)
     """Per case, in the cube's order."""
     kinds: list[int] = field(default_factory=list)
     """Per case, its index in `needs`."""
-    needs: list[tuple[list[str], float, float]] = field(default_factory=list)
-    """The keys of a case's stages, and its time and memory."""
-    stages: dict[str, dict[str, Any]] = field(default_factory=dict)
-    """By key, the first `case` that has the stage, and the stages that it comes `after`."""
+    needs: list[Needs] = field(default_factory=list)
+    stages: dict[str, StageUse] = field(default_factory=dict)
+    """By key."""
     targets: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
-    """By axis."""
+    """By the name of an axis, or by a path that it sets."""
     keep: list[str] = field(default_factory=list)
+    plugin_folder: str | None = None
+    """The study's folder, if it has plug-ins."""
 
     @classmethod
     def stored(cls, folder: Path) -> "Expansion | None":
+        """The one that the last run left in a study's folder of results."""
         try:
-            return cls(**json.loads((folder / NAME).read_text(encoding="utf-8")))
+            found = cls(**json.loads((folder / NAME).read_text(encoding="utf-8")))
+            found.needs = [Needs(tuple(stages), seconds, memory) for stages, seconds, memory in found.needs]
+            found.stages = {key: _stage_use(use) for key, use in found.stages.items()}
         except (OSError, ValueError, TypeError):
             return None
+        return found
 
     def save(self, folder: Path) -> None:
         write_text(folder / NAME, json.dumps(vars(self)))
 
-    def note_stages(self, found: list[Stage], position: int) -> list[str]:
-        for stage in found:
+    def needs_of(self, position: int) -> Needs:
+        return self.needs[self.kinds[position]]
+
+    def note_stages(self, stages: Iterable[Stage], position: int) -> tuple[str, ...]:
+        """Enter a case's stages, and return their keys with those of all that they need."""
+        keys = []
+        for stage in stages:
             if stage.key not in self.stages:
-                self.stages[stage.key] = {"case": position, "after": self.note_stages(list(stage.needs), position)}
-        return list(dict.fromkeys(key for stage in found for key in [stage.key, *self.stages[stage.key]["after"]]))
+                self.stages[stage.key] = StageUse(stage.name, position, self.note_stages(stage.needs, position))
+            keys += [stage.key, *self.stages[stage.key].after]
+        return tuple(dict.fromkeys(keys))
+
+    def note_unit(self, name: str, unit: str) -> None:
+        """An axis that sets keys of different units has none."""
+        self.units[name] = unit if self.units.get(name, unit) == unit else ""
+
+
+def _stage_use(stored: Any) -> StageUse:
+    if isinstance(stored, dict):  # As version 0.1 wrote it.
+        return StageUse("stage", stored["case"], tuple(stored["after"]))
+    name, position, after = stored
+    return StageUse(name, position, tuple(after))
+
+
+@cache
+def _code_digest() -> str:
+    sources = sorted(Path(__file__).parent.parent.rglob("*.py"))
+    return hashlib.sha256("".join(map(digest, sources)).encode()).hexdigest()
 
 
 def _identity(study: Study) -> str:
-    text = json.dumps([study.base, [(axis.name, axis.paths, axis.settings) for axis in study.axes], study.keep])
-    if re.search(r'kind": "[\w.]+:', text):
+    axes = [(axis.name, axis.labels, axis.paths, axis.settings) for axis in study.axes]
+    text = json.dumps([study.base, axes, study.header.exclude, study.keep])
+    if re.search(r'kind": "[^"]+:', text):
         return ""
-    code = [digest(path) for path in sorted(Path(__file__).parent.parent.rglob("*.py"))]
-    return hashlib.sha256(json.dumps([text, code, str(study.folder), str(data_folder())]).encode()).hexdigest()
+    return hashlib.sha256(
+        json.dumps([text, _code_digest(), str(study.folder), str(data_folder())]).encode()
+    ).hexdigest()
 
 
-def expand(study: Study, store: Store) -> Expansion:
-    identity, last = _identity(study), Expansion.stored(store.study(study.name))
-    if identity and last and last.identity == identity and all(digest(f) == d for f, d in last.files.items()):
+def expand(study: Study, store: Store, workers: Callable[[], Workers] = Workers) -> Expansion:
+    """Validate every case and find its key. A large study is shared among `workers`."""
+    plugins.refresh()
+    identity = _identity(study)
+    last = Expansion.stored(store.study(study.name)) if identity else None
+    if last and last.identity == identity and all(digest(path) == content for path, content in last.files.items()):
         return last
-    count, found, kinds = math.prod(len(axis.labels) for axis in study.axes), Expansion(identity), dict[str, int]()
-    if (size := min(cpu_count(), count // CASES_PER_PROCESS)) < 2:
-        parts = [_expand_part(study, store.root, 0, count)]
-    else:
-        edges = [count * i // size for i in range(size + 1)]
-        with ProcessPoolExecutor(size - 1, initializer=exit_with, initargs=(os.getpid(),), env=ONE_THREAD) as pool:
-            others = [pool.submit(_expand_part, study, store.root, *ends) for ends in pairwise(edges[1:])]
-            try:
-                parts = [_expand_part(study, store.root, *edges[:2]), *(other.result() for other in others)]
-            except BaseException:
-                pool.shutdown(kill_workers=True)
-                raise
+    plugin_folder = None if identity else str(study.folder)
+    processes = max(1, min(core_count(), study.count // CASES_PER_PROCESS))
+    edges = [study.count * part // processes for part in range(processes + 1)]
+    first, *others = [(study, store.root, plugin_folder, *ends) for ends in pairwise(edges)]
+    if not others:
+        return _joined([expand_part(*first)], study, identity)
+    helpers = workers()
+    with ThreadPoolExecutor(len(others)) as threads:
+        try:
+            calls = [threads.submit(helpers.call, Pool.CASES, f"{__name__}:expand_part", *part) for part in others]
+            return _joined([expand_part(*first), *(call.result() for call in calls)], study, identity)
+        finally:
+            helpers.close()
+
+
+def _joined(parts: list[Expansion], study: Study, identity: str) -> Expansion:
+    whole = Expansion(identity, keep=study.keep, plugin_folder=parts[0].plugin_folder)
+    numbers: dict[Needs, int] = {}
     for part in parts:
-        numbers = [kinds.setdefault(json.dumps(needs), len(kinds)) for needs in part.needs]
-        found.keys += part.keys
-        found.kinds += [numbers[kind] for kind in part.kinds]
-        found.stages, found.files = part.stages | found.stages, found.files | part.files
+        renumbered = [numbers.setdefault(needs, len(numbers)) for needs in part.needs]
+        whole.keys += part.keys
+        whole.kinds += [renumbered[kind] for kind in part.kinds]
+        whole.stages = part.stages | whole.stages
+        whole.files |= part.files
+        for name, unit in part.units.items():
+            whole.note_unit(name, unit)
+    whole.needs = list(numbers)
     estimated = dict.fromkeys(name for part in parts for name in part.targets)
-    written = [
-        name for group in ("targets", "inputs") if isinstance(study.base.get(group), dict) for name in study.base[group]
-    ]
-    found.targets = [name for name in dict.fromkeys(written) | estimated if name in estimated]
-    found.needs, found.keep = list(map(json.loads, kinds)), study.keep
-    for axis in study.axes:
-        units = {part.units[axis.name] for part in parts if axis.name in part.units}
-        found.units[axis.name] = units.pop() if len(units) == 1 else ""
-    return found
+    groups = [study.base[group] for group in ("targets", "inputs") if isinstance(study.base.get(group), dict)]
+    as_written = dict.fromkeys(name for group in groups for name in group)
+    whole.targets = [name for name in as_written | estimated if name in estimated]
+    return whole
 
 
-def _expand_part(study: Study, root: Path, start: int, stop: int) -> Expansion:
-    found, store, files, kinds, solved = Expansion(""), Store(root), set[str](), dict[Any, int](), set[str]()
-    estimated, checked = dict[str, None](), set[Any]()
+def expand_part(study: Study, root: Path, plugin_folder: str | None, start: int, stop: int) -> Expansion:
+    """The expansion of the cases from position `start` up to `stop`."""
+    part = Expansion("", plugin_folder=plugin_folder)
+    store = Store(root)
+    files: set[str] = set()
+    estimated: dict[str, None] = {}
+    numbers: dict[Needs, int] = {}
+    checked: set[Needs] = set()
+    solved: set[str] = set()
+    first = study.first
     for position, index in enumerate(islice(study.indices(), start, stop), start):
         case = study.case(index, files)
+        key = case_key(case)
+        needs = Needs(part.note_stages(case_stages(case), position), *case.effort())
+        part.keys.append(key)
+        part.kinds.append(numbers.setdefault(needs, len(numbers)))
         estimated |= dict.fromkeys(case.estimated)
-        for axis in study.axes if sum(map(bool, index)) <= 1 else ():
-            for unit in (unit_of(case, path) for path in axis.paths):
-                found.units[axis.name] = unit if found.units.get(axis.name, unit) == unit else ""
-        found.keys.append(case_key(case))
-        needs = tuple(found.note_stages(case_stages(case), position)), *case.effort()
-        if needs not in checked and not store.find_case(found.keys[-1], study.keep):
+        if sum(here != there for here, there in zip(index, first, strict=True)) <= 1:
+            _note_units(part, study, case)
+        if needs not in checked and not store.find_case(key, study.keep, plugin_folder):
             checked.add(needs)
-            try:
-                _check_data(case, solved)
-            except (InputError, ValidationError) as error:
-                raise study.explain(error, index) from None
-        found.kinds.append(kinds.setdefault(needs, len(kinds)))
-    found.targets, found.files = list(estimated), {path: digest(path) for path in files}
-    found.needs = [(list(stages), seconds, memory) for stages, seconds, memory in kinds]
-    return found
+            _check_data(study, index, case, solved)
+    part.needs = list(numbers)
+    part.targets = list(estimated)
+    part.files = {path: digest(path) for path in files}
+    return part
 
 
-def _check_data(case: Case, solved: set[str]) -> None:
-    case.check_files()
-    if len(solved) < SOLVED_EARLY and case.structure.has_matrices:
-        stage = modes_stage(case.structure, case.model_error)
-        if not stage.needs and stage.key not in solved:
-            solved.add(stage.key)
-            stage.compute(None)
+def _note_units(part: Expansion, study: Study, case: Case) -> None:
+    for axis in study.axes:
+        for path in axis.paths:
+            part.note_unit(axis.name, unit_of(case, path))
+        for path in axis.columns:
+            part.note_unit(path, unit_of(case, path))
+
+
+def _check_data(study: Study, index: Index, case: Case, solved: set[str]) -> None:
+    try:
+        study.check_files(index, case)
+        if len(solved) < SOLVED_EARLY and case.structure.has_matrices:
+            stage = modes_stage(case.structure, case.model_error)
+            if not stage.needs and stage.key not in solved:
+                solved.add(stage.key)
+                stage.compute(None)
+    except (InputError, ValidationError) as error:
+        raise study.explain(error, index) from None

@@ -1,123 +1,263 @@
-"""The object that the Snakemake rules talk to. It hands each job to a worker."""
+"""The object that the Snakemake rules talk to. It names their files, and hands each job to a worker."""
 
-import json
+import atexit
 import os
+import re
+import socket
 import sys
-from collections.abc import Callable, Mapping
-from importlib import import_module
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from snakemake.io import ancient
+
 from vsense.errors import InputError
-from vsense.paths import with_values
-from vsense.pipeline.workers import WorkerDiedError, Workers, exit_with
+from vsense.pipeline.config import workflow_config
+from vsense.pipeline.coordinator import TEMPLATE_VARIABLE
+from vsense.pipeline.failures import Failure
+from vsense.pipeline.planners import OwnPlanner, Planner, PreparedPlanner
+from vsense.pipeline.scheduler import Host
+from vsense.pipeline.serving import Pool
+from vsense.pipeline.tasks import CaseTask, JobError, Order, StageTask, StudyJobs, Task, ViewTask
+from vsense.pipeline.workers import WorkerDiedError, Workers
 
-PARENT, PLAN = "VSENSE_PARENT", "VSENSE_PLAN"
 LEAST_MINUTES = 10
+SLOWNESS = 2
+"""A cluster job asks for this many times the guess of its run time, beyond the least."""
+SHOWN_SUFFIXES = (".png", ".csv")
+"""Of the formats of each figure and table, those that --dag, --summary and --report show."""
 
-
-class JobError(RuntimeError):
-    """A job crashed, which is a bug or a fault of the machine."""
+Wildcards = Any
 
 
 class Jobs:
-    def __init__(self, graph: dict[str, Any], on_start: Callable[[], None], on_end: Callable[[], None]) -> None:
-        self.root, self.scratch, self.targets = Path(graph["root"]), graph["scratch"], graph["targets"]
-        self._tasks, self._studies, self._force = graph["tasks"], graph["studies"], graph["force"]
-        self._workers = Workers({"VSENSE_DATA": graph["data"]})
-        self.start, self._on_end = on_start, on_end
+    """The jobs of one results folder. A study is planned when Snakemake first asks for one of its files."""
+
+    def __init__(self, host: Host, results: str, planner: Callable[[Path], Planner]) -> None:
+        self._host = host
+        self._results = Path(results)
+        self._placed = Path(host.placed(self._results.as_posix() + "/"))
+        self.root = self._placed.absolute()
+        self._planner = planner(self.root)
+        self._listed: dict[str, str] = {}
+        self._known: dict[str, str] = {}
+        self._studies: dict[str, StudyJobs] = {}
+        self._by_scratch: dict[str, StudyJobs] = {}
+        self._workers = Workers()
+        self._drawing: dict[tuple[str, str], threading.Lock] = defaultdict(threading.Lock)
+        self._drawn: set[tuple[str, str]] = set()
+        self._begun = False
+        self.bad_input: InputError | None = None
 
     @classmethod
-    def from_config(cls, config: Mapping[str, Any]) -> "Jobs":
-        """`vsense run` passes a finished plan; a bare `snakemake` plans here, from config/config.yaml.
-
-        A cluster job reads the plan of the run that submitted it.
-        """
-        if plan := config.get("plan") or os.environ.get(PLAN):
-            if os.environ.get(PARENT) == str(os.getppid()):
-                exit_with(os.getppid())
-            return cls(json.loads(Path(plan).read_text(encoding="utf-8")), lambda: None, lambda: None)
-        from vsense.pipeline.run import bare_run
-
+    def of(cls, workflow: Any, config: Mapping[str, Any]) -> "Jobs":
+        """The jobs that a config asks for. Snakemake reads a module once for each `use rule`, and they share these."""
+        host = Host.of(workflow)
         try:
-            return cls(*bare_run(config))
+            settings = workflow_config(config)
+            listed = settings.listed()
         except InputError as error:
             print(f"vsense: {error}", file=sys.stderr)
             raise SystemExit(2) from None
+        prepared = settings.prepared or host.is_job
+        jobs = cls(host, os.path.expanduser(settings.results), PreparedPlanner if prepared else OwnPlanner)
+        shared = host.participants.setdefault(jobs.root, jobs)
+        assert isinstance(shared, cls)
+        shared._listed |= listed
+        shared._known |= settings.nearby() | shared._listed
+        return shared
+
+    # What the rules are made of.
+
+    def path(self, pattern: str) -> str:
+        """A pattern within the results folder."""
+        folder = self._results.as_posix().replace("{", "{{").replace("}", "}}")
+        return pattern if folder == "." else f"{folder}/{pattern}"
+
+    @property
+    def study_pattern(self) -> str:
+        """Matches the names of the studies alone, so that users' rules can write beside them."""
+        escaped = (re.escape(name).replace(r"\{", r"\x7b").replace(r"\}", r"\x7d") for name in self._known)
+        return "|".join(escaped) or "(?!)"
+
+    @property
+    def has_odd_names(self) -> bool:
+        """Whether a study's name is more than a plain word. It then stays out of the commands sent to a cluster."""
+        return not all(re.fullmatch(r"\w[\w.-]*", name, re.ASCII) for name in self._known)
+
+    def may_name(self, rule: str) -> bool:
+        return self._host.is_free(rule)
+
+    def rules_are_read(self) -> None:
+        self._host.leave_default_target()
+
+    def memory(self, task: Callable[[Wildcards], Task]) -> Callable[..., int]:
+        """The `mem_mb` of a rule, which doubles with each try."""
+        return lambda wildcards, attempt: int(task(wildcards).memory_mb * 2 ** (attempt - 1))
+
+    def minutes(self, task: Callable[[Wildcards], Task]) -> Callable[..., int]:
+        """The `runtime` of a rule, which doubles with each try."""
+        return lambda wildcards, attempt: int(
+            (LEAST_MINUTES + SLOWNESS * task(wildcards).seconds / 60) * 2 ** (attempt - 1)
+        )
+
+    # The tasks, by a job's wildcards.
+
+    def stage(self, wildcards: Wildcards) -> Task:
+        return self._scratch_owner(wildcards.study).stages[wildcards.stage]
+
+    def case(self, wildcards: Wildcards) -> Task:
+        return self._scratch_owner(wildcards.study).cases[wildcards.case]
+
+    def cube(self, wildcards: Wildcards) -> Task:
+        return self._study(wildcards.study).cube
+
+    def page(self, wildcards: Wildcards) -> Task:
+        return self._study(wildcards.study).page
+
+    # The rules' inputs.
+
+    def pages(self, wildcards: Wildcards) -> list[str]:
+        if not self._listed:
+            self.bad_input = InputError("no study is listed; name one under `studies` in the config")
+        self._plan(self._listed)
+        return [self._file(name, "report.html") for name in self._listed]
+
+    def needs(self, task: Callable[[Wildcards], Task]) -> Callable[[Wildcards], list[str]]:
+        """The marks of the jobs that a task waits for."""
+        return lambda wildcards: [self._file(mark) for mark in task(wildcards).needs]
+
+    def cube_file(self, wildcards: Wildcards) -> list[str]:
+        study = self._study(wildcards.study)
+        return self._unless_settled([self._file(study.name, "cube.zarr")], study.cube_is_stale)
+
+    def views(self, wildcards: Wildcards) -> list[str]:
+        study = self._study(wildcards.study)
+        names = [f".views/{stem}.json" for stem in study.views]
+        if self._host.options().displaying:
+            names += [name for view in study.views.values() for name in view.files if name.endswith(SHOWN_SUFFIXES)]
+        return self._unless_settled([self._file(study.name, name) for name in names], study.page_is_stale)
+
+    def cube_behind(self, folder: str) -> Callable[[Wildcards], list[str]]:
+        """The input of one figure or table. If no view draws it, that is missing, and a user's rule can step in."""
+
+        def inputs(wildcards: Wildcards) -> list[str]:
+            study = self._study(wildcards.study)
+            name = f"{folder}/{wildcards.file}"
+            view = _view_of(study, name)
+            if view is None:
+                return [f"a view in the study's report whose name starts '{wildcards.file}' ({', '.join(study.views)})"]
+            self._keep_track(study.name, name, view.stale)
+            return self.cube_file(wildcards)
+
+        return inputs
+
+    def _unless_settled(self, files: list[str], stale: bool) -> list[str]:
+        """Where vsense knows an output to be current by its content, the times of its inputs do not count."""
+        return files if stale or self._host.forces_any else list(map(ancient, files))
+
+    def _file(self, *parts: str) -> str:
+        return self._results.joinpath(*parts).as_posix()
+
+    # Planning.
+
+    def _study(self, name: str) -> StudyJobs:
+        if name not in self._studies:
+            self._plan([name])
+        return self._studies[name]
+
+    def _scratch_owner(self, scratch: str) -> StudyJobs:
+        if scratch not in self._by_scratch:  # This job was asked for by itself, as on a cluster's node.
+            self._plan(self._known if self._host.is_job else self._listed)
+        return self._by_scratch[scratch]
+
+    def _plan(self, names: Iterable[str]) -> None:
+        wanted = {name: self._known[name] for name in names if name not in self._studies}
+        if not wanted:
+            return
+        try:
+            if self.bad_input:
+                raise self.bad_input
+            options = None if self._host.is_job else self._host.options()
+            planned = self._planner.plan(wanted, options, executes=self._host.executes)
+        except InputError as error:
+            self.bad_input = error
+            raise
+        for study in planned:
+            self._studies[study.name] = study
+            self._by_scratch[Path(study.cube.scratch).name] = study
+            self._keep_track(study.name, "cube.zarr", study.cube_is_stale)
+            self._keep_track(study.name, "report.html", study.page_is_stale)
+            for stem, view in study.views.items():
+                self._keep_track(study.name, f".views/{stem}.json", view.stale)
+            if study.cube_is_stale and not self._host.is_job:  # A run that was killed has left its marks.
+                marks = {mark for task in [study.cube, *study.cases.values()] for mark in task.needs}
+                self._force(self._placed / mark for mark in marks)
+
+    def _keep_track(self, study: str, name: str, stale: bool) -> None:
+        output = self._placed / study / name
+        self._host.atomic_outputs.add(output)
+        if stale and not self._host.is_job:
+            self._force([output])
+
+    def _force(self, outputs: Iterable[Path]) -> None:
+        self._host.force(output.as_posix() for output in outputs if output.exists())
+
+    # Running.
+
+    def begin(self) -> None:
+        """Called before each of our jobs starts."""
+        self._planner.begin()
+        if not self._begun:
+            self._begun = True
+            inherited = os.environ.pop(TEMPLATE_VARIABLE, None)
+            self._workers = Workers(socket.socket(fileno=int(inherited))) if inherited else self._planner.workers()
+            atexit.register(self._workers.close)
 
     def end(self) -> None:
+        """Called when Snakemake has no more jobs to run. What it asks for afterwards is planned afresh."""
         self._workers.close()
-        self._on_end()
+        self._planner.end()
+        self._studies.clear()
+        self._by_scratch.clear()
 
-    def needs(self, pattern: str) -> Callable[[Any], list[str]]:
-        """The input function of the rule with this output."""
-        return lambda wildcards: list(self._tasks[pattern.format(**wildcards)]["needs"])
-
-    def memory(self, pattern: str) -> Callable[..., int]:
-        """The `mem_mb` of the rule with this output, which doubles with each try."""
-        return lambda wildcards, attempt: int(
-            self._tasks[pattern.format(**wildcards)].get("memory", 1500) * 2 ** (attempt - 1)
-        )
-
-    def minutes(self, pattern: str) -> Callable[..., int]:
-        """Likewise its `runtime`."""
-
-        def runtime(wildcards: Any, attempt: int) -> int:
-            seconds = self._tasks[pattern.format(**wildcards)].get("seconds", 0)
-            return int((LEAST_MINUTES + seconds / 30) * 2 ** (attempt - 1))
-
-        return runtime
-
-    def cases(self, output: str) -> None:
-        task, study = self._task(output)
-        jobs = [(study["files"][position], _settings(study, position)) for position in task["cases"]]
-        self._call(output, "cases", study["folder"], study["outline"]["keep"], jobs, self._force)
-
-    def stage(self, output: str) -> None:
-        task, study = self._task(output)
-        self._call(output, "stage", study["folder"], _settings(study, task["case"]), str(output))
-
-    def cube(self, output: str) -> None:
-        study = self._task(output)[1]
-        self._call(output, "cube", study["outline"], study["files"])
-
-    def view(self, output: str) -> None:
-        task, study = self._task(output)
-        self._call(
-            output, "view", study["outline"]["name"], study["folder"], *study["views"][task["view"]], str(output)
-        )
-
-    def page(self, output: str) -> None:
-        task, study = self._task(output)
-        outline, listings = study["outline"], [name for name in task["needs"] if name.endswith(".view")]
-        self._call(output, "page", outline["name"], outline["study"], study["report_fingerprint"], listings)
-
-    def _task(self, output: str) -> tuple[dict[str, Any], dict[str, Any]]:
-        return self._tasks[str(output)], self._studies[self._tasks[str(output)]["study"]]
-
-    def _call(self, output: str, name: str, *arguments: Any) -> None:
+    def run(self, task: Task) -> None:
+        """Do a task in a worker, and raise `JobError` if it fails."""
+        pool = Pool.CASES if isinstance(task, CaseTask | StageTask) else Pool.CUBES
+        options = self._planner.options
+        redraw = options.force_cases or (self._host.forces_any and not self._host.is_job)
+        order = Order(self.root, task, options.force_cases, options.force_stages, redraw)
         try:
-            error = self._workers.call(_work, name, self.root, str(output), *arguments)
+            error = self._workers.call(pool, "vsense.pipeline.work:perform", order)
         except WorkerDiedError as death:
-            from vsense.cache.store import Store
-            from vsense.pipeline.work import write_log
-
-            error = write_log(self.root / Store.log(output), str(death), None, "")
+            error = str(death)
+            Failure(error).write(self.root / task.log)
+            if isinstance(task, CaseTask) and task.case_log:
+                Failure(error).write(self.root / task.case_log)
         if error:
             raise JobError(error)
 
+    def draw(self, study: str, stem: str) -> None:
+        """Draw a view once, however many of its files are asked for."""
+        with self._drawing[study, stem]:
+            if (study, stem) not in self._drawn:
+                self.run(self._study(study).views[stem])
+                self._drawn.add((study, stem))
 
-def _work(name: str, root: Path, output: str, *arguments: Any) -> str | None:
-    """Runs in the worker. Only there are the numerics imported, which keeps the coordinator small."""
-    work = import_module("vsense.pipeline.work")
-    if name == "cases":
-        return work.cases(root, *arguments)
-    return work.guarded(root / work.Store.log(output), getattr(work, name), root, *arguments)
+    def draw_file(self, study: str, name: str) -> None:
+        """Draw the view behind one file of a study's folder."""
+        view = _view_of(self._study(study), name)
+        assert view
+        self.draw(study, view.stem)
+        if not (self.root / study / name).exists():
+            drawn = sorted(path.name for path in (self.root / study).glob(f"*/{view.stem}*") if path.suffix != ".json")
+            raise JobError(f"the view '{view.stem}' does not draw {name}; there are: {', '.join(drawn)}")
 
 
-def _settings(study: Mapping[str, Any], position: int) -> Any:
-    swept: dict[str, Any] = {}
-    for axis in reversed(study["axes"]):
-        position, index = divmod(position, len(axis))
-        swept |= axis[index]
-    return with_values(study["base"], swept)
+def _view_of(study: StudyJobs, name: str) -> ViewTask | None:
+    """The view that drew a file last time, or else the one with the longest name that the file's starts with."""
+    file = Path(name).name
+    views = sorted(study.views.values(), key=lambda view: (name in view.files, len(view.stem)), reverse=True)
+    return next((view for view in views if file.startswith((f"{view.stem}.", f"{view.stem}-"))), None)

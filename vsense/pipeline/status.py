@@ -1,20 +1,26 @@
-"""Which cases are cached, missing or failed, and why."""
+"""Which cases are cached, missing, failed or flagged, and why."""
 
-import json
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from vsense.cache.store import Store
 from vsense.errors import InputError
+from vsense.pipeline.failures import Failure
 from vsense.pipeline.plan import StudyPlan
+from vsense.pipeline.schedule import case_log
+from vsense.pipeline.tasks import StudyJobs, Task
+from vsense.studies.study import Index
 
 MOST_REASONS = 8
 
 
 @dataclass
 class Status:
-    """The counts add up to the study's cases. A case that the physics rules out is a result, not a failure."""
+    """The state of a study's cases. `computed`, `cached`, `missing` and `failed` add up to their number.
+
+    A case that the physics rules out is a result, not a failure. So is one that is `flagged` with warnings.
+    """
 
     name: str
     computed: int = 0
@@ -22,55 +28,97 @@ class Status:
     missing: int = 0
     failed: int = 0
     ruled_out: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    """The cases' labels by reason."""
+    """The cases' labels by reason, as in `failures` and `warnings`."""
     failures: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     logs: list[Path] = field(default_factory=list)
+    """The logs that hold a traceback."""
     bad_input: InputError | None = None
+    flagged: int = 0
+    warnings: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    page: Path | None = None
+    """The study's page, if it shows these very cases."""
 
     def __str__(self) -> str:
-        return "\n".join(
-            [f"{self.name}: {self.cached} cached, {self.missing} missing, {self.failed} failed", *self.reasons()]
-        )
+        counts = f"{self.cached} cached, {self.missing} missing, {self.failed} failed, {self.flagged} flagged"
+        return "\n".join([f"{self.name}: {counts}", *self.reasons()])
 
     def reasons(self) -> list[str]:
+        """A line for each reason that cases failed, were ruled out or were flagged."""
         lines = []
-        for word, groups in ("failed", self.failures), ("ruled out", self.ruled_out):
-            for reason, labels in list(groups.items())[:MOST_REASONS]:
-                example = f" ({'such as ' * (len(labels) > 1)}{labels[0]})" if labels[0] else ""
-                lines.append(f"  {len(labels)} {word}{example}: {reason}")
-            if rest := list(groups.values())[MOST_REASONS:]:
-                lines.append(f"  {sum(map(len, rest))} more {word}, for {len(rest)} other reasons")
+        for word, groups in ("failed", self.failures), ("ruled out", self.ruled_out), ("flagged", self.warnings):
+            commonest = sorted(groups.items(), key=lambda group: -len(group[1]))
+            for reason, labels in commonest[:MOST_REASONS]:
+                example = f"such as {labels[0]}" if len(labels) > 1 else labels[0]
+                which = f" ({example})" if labels[0] else ""
+                lines.append(f"  {len(labels)} {word}{which}: {reason}")
+            rest = commonest[MOST_REASONS:]
+            if rest:
+                cases = {label for _, labels in rest for label in labels}
+                lines.append(f"  {len(cases)} more {word}, for {len(rest)} other reasons")
         return lines + [f"  traceback: {log}" for log in self.logs[:1]]
 
-    def note_failure(self, plan: StudyPlan, log: Path, label: str, index: tuple[int, ...]) -> bool:
-        """Record the failure in a log, if there is one."""
-        try:
-            header, _, details = log.read_text(encoding="utf-8").partition("\n")
-            failure = json.loads(header)
-        except (OSError, ValueError):
+    def note_failure(self, plan: StudyPlan, log: Path, label: str, index: Index) -> bool:
+        """Enter the failure that a log holds, and say whether there is one."""
+        failure = Failure.read(log)
+        if failure is None:
             return False
-        self.failures[failure["error"]].append(label)
-        if failure["key"] is not None:
-            self.bad_input = self.bad_input or plan.study.explain(InputError(failure["error"], *failure["key"]), index)
-        elif details:
+        self.failures[failure.message].append(label)
+        if failure.key is not None:
+            self.bad_input = self.bad_input or plan.study.explain(InputError(failure.message, *failure.key), index)
+        elif failure.details:
             self.logs.append(log)
         return True
 
 
-def study_status(plan: StudyPlan, store: Store, jobs: dict[str, list[int]] | None = None) -> Status:
-    """Cases that were missing when the plan was made, and exist now, count as computed."""
-    status, packs = Status(plan.study.name), {i: name for name, cases in (jobs or {}).items() for i in cases}
-    for (position, file), index in zip(enumerate(plan.files), plan.study.indices(), strict=True):
-        if position in plan.missing and not store.whole(file):
-            suspects = [file, packs.get(position, file), *map(store.stage, plan.missing[position])]
-            label = plan.study.label(index)
-            if any(status.note_failure(plan, store.root / store.log(name), label, index) for name in suspects):
+def study_status(plan: StudyPlan, store: Store, jobs: StudyJobs | None = None, began: int = 0) -> Status:
+    """The state of a study as it was planned, or after the `jobs` of the run that `began` at that time."""
+    status = Status(plan.study.name)
+    keys = plan.expansion.keys
+    tasks = {keys[position]: task for task in jobs.cases.values() for position in task.positions} if jobs else {}
+    files = list(plan.files)
+    for position, index in enumerate(plan.indices):
+        task = tasks.get(keys[position])
+        found = None if position in plan.missing else files[position]
+        if task:
+            found = plan.find_computed(position, store, began)
+        if found is None:
+            logs = [case_log(plan, position), *_logs_up_to(task)]
+            if any(status.note_failure(plan, store.root / log, plan.study.label(index), index) for log in logs):
                 status.failed += 1
             else:
                 status.missing += 1
             continue
-        status.computed += position in plan.missing
-        status.cached += position not in plan.missing
-        if (reason := store.header(file)["status"]) != "ok":
-            status.ruled_out[reason].append(plan.study.label(index))
+        files[position] = found
+        if task:
+            status.computed += 1
+        else:
+            status.cached += 1
+        _note_outcome(status, store.header(found), plan, index)
+    if jobs:
+        _note_report_failures(status, plan, store, jobs)
+    folder = store.study(status.name)
+    if not (status.missing or status.failed) and plan.report.has_page(folder, plan.cube_fingerprint(files)):
+        status.page = folder / "report.html"
     return status
+
+
+def _logs_up_to(task: Task | None) -> list[str]:
+    """The log of a job, and those of the jobs that it waits for."""
+    return [task.log, *(mark.removesuffix(".done") + ".log" for mark in task.needs)] if task else []
+
+
+def _note_outcome(status: Status, header: dict[str, object], plan: StudyPlan, index: Index) -> None:
+    if header["status"] != "ok":
+        status.ruled_out[str(header["status"])].append(plan.study.label(index))
+    warnings = header.get("warnings")  # Version 0.1 stored none.
+    if isinstance(warnings, list) and warnings:
+        status.flagged += 1
+        for warning in dict.fromkeys(warnings):
+            status.warnings[warning].append(plan.study.label(index))
+
+
+def _note_report_failures(status: Status, plan: StudyPlan, store: Store, jobs: StudyJobs) -> None:
+    views = {f"the view {stem}": task for stem, task in jobs.views.items()}
+    tasks: dict[str, Task] = {"the cube": jobs.cube, **views, "the page": jobs.page}
+    for label, task in tasks.items():
+        status.note_failure(plan, store.root / task.log, label, plan.study.first)

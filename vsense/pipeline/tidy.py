@@ -4,7 +4,7 @@ import os
 import shutil
 import uuid
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from vsense.cache.store import Store
 from vsense.files import replacing
 from vsense.pipeline.expansion import Expansion, expand
 from vsense.studies.study import Study
+
+MOST_LISTED = 20
 
 
 @dataclass
@@ -25,30 +27,44 @@ class Leftovers:
         return len(self.files) + len(self.archived)
 
     def __str__(self) -> str:
-        found = self.files | self.archived
-        names = sorted(found)
-        lines = [f"  {name}" for name in names[:20]] + [f"  and {len(names) - 20} more"] * (len(names) > 20)
-        return "\n".join([f"{len(names)} files, {sum(found.values()) / 1e6:.1f} MB, belong to no study:", *lines])
+        sizes = self.files | self.archived
+        lines = [f"{len(sizes)} files, {sum(sizes.values()) / 1e6:.1f} MB, belong to no study:"]
+        lines += [f"  {name}" for name in sorted(sizes)[:MOST_LISTED]]
+        if len(sizes) > MOST_LISTED:
+            lines.append(f"  and {len(sizes) - MOST_LISTED} more")
+        return "\n".join(lines)
 
 
 def _case_files(expansion: Expansion, store: Store) -> set[str]:
-    return {name for key in expansion.keys if (name := store.find_case(key, expansion.keep))}
+    return set(filter(None, (store.find_case(key, expansion.keep, expansion.plugin_folder) for key in expansion.keys)))
+
+
+def _files_in_use(expansion: Expansion, store: Store, is_current: bool) -> set[str]:
+    """A study that was not read again may have moved, so all variants of its keys count."""
+    if expansion.plugin_folder and not is_current:
+        return {name for key in [*expansion.keys, *expansion.stages] for name in store.files_of(key)}
+    stages = (store.find_stage(key, expansion.plugin_folder) for key in expansion.stages)
+    return _case_files(expansion, store) | set(filter(None, stages))
 
 
 def leftovers(store: Store, studies: Sequence[Study]) -> Leftovers:
     """`studies` count as they are now, and every other study that has a folder of results as it last ran."""
-    named = {study.name: expand(study, store) for study in studies}
-    stored = [Expansion.stored(folder) for folder in store.root.glob("*/") if folder.name not in named]
     wanted = set[str]()
-    for expansion in filter(None, [*named.values(), *stored]):
-        wanted |= _case_files(expansion, store) | set(map(store.stage, expansion.stages))
-    paths = [
-        path for part in ("cases", "stages") for path in (store.root / ".cache" / part).rglob("*") if path.is_file()
-    ]
+    for study in studies:
+        wanted |= _files_in_use(expand(study, store), store, is_current=True)
+    named = {study.name for study in studies}
+    for folder in store.root.glob("*/"):
+        last = None if folder.name in named else Expansion.stored(folder)
+        if last:
+            wanted |= _files_in_use(last, store, is_current=False)
+    wanted |= {store.variant_file(tag) for tag in map(store.tag, wanted) if tag}
+
+    folders = [store.root / ".cache" / part for part in ("cases", "stages", "variants")]
+    paths = [path for folder in folders for path in folder.rglob("*") if path.is_file()]
     paths += store.archives.glob(".*.tmp.zip")
-    names = {path.relative_to(store.root).as_posix(): path.stat().st_size for path in paths}
+    sizes = {path.relative_to(store.root).as_posix(): path.stat().st_size for path in paths}
     return Leftovers(
-        {name: size for name, size in names.items() if name not in wanted},
+        {name: size for name, size in sizes.items() if name not in wanted},
         {name: archive.getinfo(name).file_size for name, archive in store.archived.items() if name not in wanted},
     )
 
@@ -56,22 +72,26 @@ def leftovers(store: Store, studies: Sequence[Study]) -> Leftovers:
 def remove(found: Leftovers, store: Store) -> None:
     for name in found.files:
         os.remove(store.root / name)
-    for archive in {store.archived[name] for name in found.archived}:
-        _archive([name for name in archive.namelist() if name not in found.archived], store)
-        archive.close()
-        os.remove(str(archive.filename))
+    _drop_from_archives(found.archived, store)
     _prune(store)
 
 
 def consolidate(study: Study, store: Store) -> int:
     """Move the study's case files into a new archive, and return how many."""
-    names = sorted(_case_files(expand(study, store), store))
-    _archive([name for name in names if name not in store.archived], store)
-    loose = [path for name in names if (path := store.root / name).exists()]
-    for path in loose:
-        path.unlink()
+    loose = sorted(filter(store.whole, _case_files(expand(study, store), store)))
+    _drop_from_archives(store.archived.keys() & loose, store)  # A forced run has computed these again.
+    _archive(loose, store)
+    for name in loose:
+        os.remove(store.root / name)
     _prune(store)
     return len(loose)
+
+
+def _drop_from_archives(names: Collection[str], store: Store) -> None:
+    for archive in {store.archived[name] for name in names}:
+        _archive([name for name in archive.namelist() if name not in names], store)
+        archive.close()
+        os.remove(str(archive.filename))
 
 
 def _archive(names: Sequence[str], store: Store) -> None:

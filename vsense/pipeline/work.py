@@ -1,115 +1,212 @@
-"""What a worker does for each kind of job. Arguments and results are plain values."""
+"""What a worker does for each kind of task."""
 
+import hashlib
 import json
+import os
 import platform
-import traceback
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
 from vsense.cache.stages import Stage
-from vsense.cache.store import Store, save
+from vsense.cache.store import Store
+from vsense.cache.variants import Variant
 from vsense.errors import InputError
-from vsense.files import write_text
+from vsense.files import stamp
+from vsense.pipeline.failures import Failure
+from vsense.pipeline.plan import StudyPlan, cube_code
+from vsense.pipeline.reporting import forget_views
+from vsense.pipeline.schedule import case_log
+from vsense.pipeline.tasks import CaseTask, CubeTask, Order, StageTask, ViewTask, began, plan_file, read_pickle
+from vsense.plugins import reads
 from vsense.studies.case import Case
 from vsense.studies.document import cause
-from vsense.studies.outline import Outline
 from vsense.studies.run import case_key, case_stages, run_case
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 CHANGED = "a data file or the code changed during the run; run it again"
+ONLY_ON_THE_PAGE = ("title", "question", "data_source", "report", "sweep")
+"""Keys of a study that no view of vsense shows."""
 
 
-def guarded(log: Path, work: Callable[..., object], *arguments: Any) -> str | None:
-    """Returns nothing, or after writing the log, one line on what went wrong."""
+def perform(order: Order) -> str | None:
+    """Do a task. If it fails, write its log and return one line on what went wrong."""
+    failure = _attempt(partial(_perform, order))
+    if failure:
+        failure.write(order.root / order.task.log)
+    return failure and failure.message
+
+
+def _attempt(work: Callable[[], Failure | None]) -> Failure | None:
     try:
-        work(*arguments)
+        return work()
     except Exception as error:
-        if isinstance(error, InputError):
-            return write_log(log, str(error), list(error.key), "")
-        return write_log(log, f"{type(error).__name__}: {error}", None, traceback.format_exc())
-    log.unlink(missing_ok=True)
+        return Failure.of(error)
+
+
+def _perform(order: Order) -> Failure | None:
+    task = order.task
+    path = order.root / plan_file(task.scratch)
+    job = _Job(_plan(path, stamp(path)), order.root, began(order.root))
+    _enter(job.plan)
+    store = Store(order.root, job.began if order.force_cases else 0, job.began if order.force_stages else 0)
+    if isinstance(task, CaseTask):
+        return job.cases(task.positions, store)
+    if isinstance(task, StageTask):
+        job.stage(task, store)
+    elif isinstance(task, CubeTask):
+        job.cube(order.redraw)
+    elif isinstance(task, ViewTask):
+        job.plan.report.draw(job.folder, task.stem, job.open_cube(), job.part_hash, order.redraw)
+    else:
+        job.plan.report.write_page(job.folder, job.open_cube())
     return None
 
 
-def write_log(log: Path, message: str, key: list[Any] | None, details: str) -> str:
-    """The first line is for vsense to read back; `key` is there only for bad input."""
-    with suppress(OSError):  # A full disk takes the log with it.
-        write_text(log, json.dumps({"error": message, "key": key}) + "\n" + details)
-    return message
+@lru_cache(maxsize=64)
+def _plan(path: Path, version: object) -> StudyPlan:
+    return read_pickle(path)
 
 
-def cases(root: Path, folder: str, keep: list[str], jobs: Sequence[tuple[str, Any]], force: bool) -> str | None:
-    """Compute each file from its settings. A failure does not stop the rest, and a retry skips what is done."""
-    jobs = [(file, settings) for file, settings in jobs if force or not Store(root).whole(file)]
-    store, errors, trusted = Store(root), list[str | None](), False
-    for file, settings in jobs:
-        errors.append(guarded(root / Store.log(file), _case, store, folder, keep, file, settings, trusted))
-        trusted = trusted or errors[-1] is None
-    return next(filter(None, errors), None)
+def _enter(plan: StudyPlan) -> None:
+    """Work where the study was planned, and with the same data, even on another machine."""
+    os.environ["VSENSE_DATA"] = plan.data_folder
+    if os.path.isdir(plan.working_folder):
+        os.chdir(plan.working_folder)
 
 
-def _validated(settings: Any, folder: str, files: set[str]) -> Case:
-    try:
-        return Case.model_validate(settings, context={"folder": folder, "files": files})
-    except ValidationError as error:
-        key, message = cause(error)
-        raise InputError(message, *key) from None
+_trusted: set[str] = set()
+"""The plans of which a case has had its planned key here. That shows the code to be the same."""
 
 
-def _case(store: Store, folder: str, keep: list[str], file: str, settings: Any, trusted: bool) -> None:
-    """The code is `trusted` once a key of this job has come out as planned; data files may change at any time."""
-    case = _validated(settings, folder, files := set[str]())
-    result = run_case(case, keep, store)
-    if (files or not trusted) and store.case(case_key(case), keep) != file:
-        raise InputError(CHANGED)
-    header = {"status": result.status, "labels": result.labels, "units": result.units, "scores": result.scores}
-    header["warnings"] = result.warnings
-    header |= {"shapes": {name: values.shape for name, values in result.arrays.items()}, "versions": _versions()}
-    save(store.root / file, result.arrays, header)
+@dataclass(frozen=True)
+class _Job:
+    plan: StudyPlan
+    root: Path
+    began: int
+
+    @property
+    def folder(self) -> Path:
+        return Store(self.root).study(self.plan.study.name)
+
+    def cases(self, positions: Sequence[int], store: Store) -> Failure | None:
+        """A failure does not stop the rest, and another try skips what is done."""
+        first_failure = None
+        for position in positions:
+            failure = _attempt(partial(self._case, position, store))
+            if failure:
+                failure.write(self.root / case_log(self.plan, position))
+                first_failure = first_failure or failure
+        return first_failure
+
+    def _validated(self, position: int, files: set[str]) -> Case:
+        study = self.plan.study
+        context = {"folder": str(study.folder), "files": files}
+        try:
+            return Case.model_validate(study.settings(self.plan.indices[position]), context=context)
+        except ValidationError as error:
+            key, message = cause(error)
+            raise InputError(message, *key) from None
+
+    def _case(self, position: int, store: Store) -> None:
+        plan = self.plan
+        key = plan.expansion.keys[position]
+        name = store.case(key, plan.study.keep)
+        has_plugins = plan.expansion.plugin_folder is not None
+        is_done = plan.find(position, store) if has_plugins else store.whole(name, store.cases_since)
+        if is_done:
+            return
+        since = reads.moment()
+        files: set[str] = set()
+        case = self._validated(position, files)
+        result = run_case(case, plan.study.keep, store)
+        if files or has_plugins or plan.outline.fingerprint not in _trusted:
+            if case_key(case) != key:
+                raise InputError(CHANGED)
+            _trusted.add(plan.outline.fingerprint)
+        header = {
+            "status": result.status,
+            "warnings": result.warnings,
+            "labels": result.labels,
+            "units": result.units,
+            "scores": result.scores,
+            "shapes": {array: values.shape for array, values in result.arrays.items()},
+            "versions": _versions(),
+        }
+        variant = Variant.of(case, since, [self.root / ".cache"]) if has_plugins else None
+        store.put(name, result.arrays, header, variant)
+
+    def stage(self, task: StageTask, store: Store) -> None:
+        stages = _with_their_needs(case_stages(self._validated(task.position, set())))
+        found = next((stage for stage in stages if stage.key == task.key), None)
+        if found is None:
+            raise InputError(CHANGED)
+        found.fetch(store, keep=True)
+
+    def cube(self, redraw: bool) -> None:
+        from vsense.studies.cube import write_cube
+
+        plan = self.plan
+        store = Store(self.root)
+        files = [plan.find_computed(position, store, self.began) or "" for position in range(len(plan.files))]
+        if not all(files):
+            raise InputError(CHANGED)
+        if redraw:  # The cases may have been computed again, under the same keys.
+            forget_views(self.folder)
+        write_cube(replace(plan.outline, fingerprint=plan.cube_fingerprint(files)), files, store)
+
+    def open_cube(self) -> "xr.Dataset":
+        path = self.folder / "cube.zarr"
+        return _opened(path, stamp(path / ".zmetadata")).copy()
+
+    def part_hash(self, selected: "xr.Dataset") -> str:
+        """Changes whenever anything does that a view could show of this part of the cube."""
+        plan = self.plan
+        kept = {axis.name: set(selected[axis.name].values.tolist()) for axis in plan.study.axes}
+        narrowed = {
+            number: axis for number, axis in enumerate(plan.study.axes) if len(kept[axis.name]) < len(axis.labels)
+        }
+        keys = plan.expansion.keys
+        # A variable without one of these axes is a total over it, so it depends on the other cases too.
+        if narrowed and all(axis.name in values.dims for axis in narrowed.values() for values in selected.values()):
+            keys = [
+                key
+                for key, index in zip(keys, plan.indices, strict=True)
+                if all(axis.labels[index[number]] in kept[axis.name] for number, axis in narrowed.items())
+            ]
+        attributes = dict(selected.attrs)
+        attributes["study"] = {key: value for key, value in plan.outline.study.items() if key not in ONLY_ON_THE_PAGE}
+        attributes["fingerprint"] = attributes["fingerprint"].partition("+")[2]
+        coordinates = {
+            name: (values.values.tolist(), values.attrs) for name, values in selected.coords.items() if name != "time"
+        }
+        layout = {name: values.shape for name, values in selected.variables.items()}
+        text = json.dumps([keys, attributes, coordinates, layout, cube_code()], default=str)
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+@lru_cache(maxsize=2)
+def _opened(path: Path, version: object) -> "xr.Dataset":
+    """Without dask, whose graphs take longer than reading a small cube. Values are still read only when needed."""
+    import xarray as xr
+
+    return xr.open_dataset(path, engine="zarr", consolidated=True, cache=False)
+
+
+def _with_their_needs(stages: Sequence[Stage]) -> Iterator[Stage]:
+    for stage in stages:
+        yield stage
+        yield from _with_their_needs(stage.needs)
 
 
 @cache
 def _versions() -> dict[str, str]:
     packages = "vsense", "numpy", "scipy", "numba", "xarray", "zarr", "snakemake"
     return {"python": platform.python_version()} | {name: version(name) for name in packages}
-
-
-def stage(root: Path, folder: str, settings: Any, file: str) -> None:
-    def walk(stages: Sequence[Stage]) -> Iterator[Stage]:
-        for each in stages:
-            yield from [each, *walk(each.needs)]
-
-    found = next(
-        (s for s in walk(case_stages(_validated(settings, folder, set()))) if Store.stage(s.key) == file), None
-    )
-    if found is None:
-        raise InputError(CHANGED)
-    found.fetch(Store(root), keep=True)
-
-
-def cube(root: Path, outline: dict[str, Any], files: list[str]) -> None:
-    from vsense.studies.cube import write_cube
-
-    write_cube(Outline(**outline), files, Store(root))
-
-
-def view(root: Path, name: str, folder: str, stem: str, settings: Any, listing: str) -> None:
-    from vsense.report.base import Output, View
-    from vsense.studies.cube import open_cube
-
-    chosen, output = View.parse(settings, {"folder": folder}), Output(Store(root).study(name), stem)
-    chosen.write(chosen.selected(open_cube(Store(root).cube(name))), output)
-    write_text(root / listing, json.dumps(output.entries))
-
-
-def page(root: Path, name: str, heading: dict[str, Any], fingerprint: str, listings: list[str]) -> None:
-    from vsense.report.page import write_page
-    from vsense.studies.cube import open_cube
-
-    entries = [entry for listing in listings for entry in json.loads((root / listing).read_text(encoding="utf-8"))]
-    write_page(open_cube(Store(root).cube(name)), Store(root).study(name), heading, entries, fingerprint)

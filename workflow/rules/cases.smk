@@ -1,63 +1,49 @@
-STAGE = ".cache/stages/{key}.npz"
-CASE = ".cache/cases/{shard}/{key}.npz"
-PACK = ".cache/runs/{run}/{key}.pack"
-CUBE = ".cache/runs/{run}/{key}.cube"
+# A stage or a case goes into the cache, under a key of its content that any study can find. Its job leaves a mark.
 
 
 rule stage:
-    """Work that several cases share."""
+    """Work that several cases share, such as an eigen-solution or a simulated record."""
     input:
-        ancient(jobs.needs(STAGE)),
+        _jobs.needs(_jobs.stage),
     output:
-        STAGE,
+        temp(touch(_jobs.path(".cache/runs/{study}/stages/{stage}.done"))),
     log:
-        ".cache/stages/{key}.log",
+        _jobs.path(".cache/runs/{study}/stages/{stage}.log"),
     resources:
-        mem_mb=jobs.memory(STAGE),
-        runtime=jobs.minutes(STAGE),
+        mem_mb=_jobs.memory(_jobs.stage),
+        runtime=_jobs.minutes(_jobs.stage),
     run:
-        jobs.stage(str(output))
+        _jobs.run(_jobs.stage(wildcards))
 
 
 rule case:
+    """One case that is not cached, or several of a large study."""
     input:
-        ancient(jobs.needs(CASE)),
+        _jobs.needs(_jobs.case),
     output:
-        CASE,
+        temp(touch(_jobs.path(".cache/runs/{study}/cases/{case}.done"))),
     log:
-        ".cache/cases/{shard}/{key}.log",
+        _jobs.path(".cache/runs/{study}/cases/{case}.log"),
     resources:
-        mem_mb=jobs.memory(CASE),
-        runtime=jobs.minutes(CASE),
+        mem_mb=_jobs.memory(_jobs.case),
+        runtime=_jobs.minutes(_jobs.case),
     run:
-        jobs.cases(str(output))
-
-
-rule pack:
-    """Several cases in one job. Each still writes its own result."""
-    input:
-        ancient(jobs.needs(PACK)),
-    output:
-        touch(PACK),
-    log:
-        ".cache/runs/{run}/{key}.pack.log",
-    resources:
-        mem_mb=jobs.memory(PACK),
-        runtime=jobs.minutes(PACK),
-    run:
-        jobs.cases(str(output))
+        _jobs.run(_jobs.case(wildcards))
 
 
 rule cube:
-    """Snakemake deletes an output before its job runs, so the output is a mark and the old cube stays readable."""
+    """All cases of a study in one xarray dataset. The old cube stays readable until the new one is whole."""
     input:
-        jobs.needs(CUBE),
+        _jobs.needs(_jobs.cube),
     output:
-        touch(CUBE),
+        update(directory(_jobs.path("{study}/cube.zarr"))),
     log:
-        ".cache/runs/{run}/{key}.cube.log",
+        _jobs.path(".cache/runs/logs/{study}/cube.log"),
+    wildcard_constraints:
+        study=_jobs.study_pattern,
+    localrule: _jobs.has_odd_names
     resources:
-        mem_mb=jobs.memory(CUBE),
-        runtime=jobs.minutes(CUBE),
+        mem_mb=_jobs.memory(_jobs.cube),
+        runtime=_jobs.minutes(_jobs.cube),
     run:
-        jobs.cube(str(output))
+        _jobs.run(_jobs.cube(wildcards))

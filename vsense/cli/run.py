@@ -1,0 +1,31 @@
+"""The command `run`. It stands apart from the others, since it starts Snakemake before it imports anything heavy."""
+
+import sys
+from argparse import Namespace
+
+from vsense.pipeline.processes import Processes
+
+LOG_LINES = 8
+"""How much of Snakemake's log is shown if no job is at fault."""
+
+
+def run(arguments: Namespace) -> int:
+    with Processes() as processes:
+        processes.start_early()
+        from vsense.cli.overrides import overrides_of
+        from vsense.pipeline.config import read_studies, results_store
+        from vsense.pipeline.launch import launch
+        from vsense.pipeline.run import summary
+
+        processes.share_imports()
+        studies = read_studies(arguments.studies, overrides_of(arguments.set))
+        store = results_store(arguments.results)
+        outcome = launch(studies, store, processes, arguments.cores, arguments.profile, arguments.snakemake)
+    for status in outcome.statuses:
+        if status.bad_input:
+            raise status.bad_input
+    print(summary(outcome.statuses), file=sys.stderr if outcome.only_displayed else sys.stdout)
+    if outcome.exit_status and not arguments.snakemake and not any(status.failures for status in outcome.statuses):
+        last = outcome.log.read_text(errors="replace").strip().splitlines()[-LOG_LINES:] if outcome.log.exists() else []
+        print("\n".join([f"vsense: Snakemake stopped; its log, {outcome.log}, ends with:", *last]), file=sys.stderr)
+    return outcome.exit_status if outcome.exit_status in (0, 2) else 1
