@@ -92,7 +92,8 @@ class Rotor(Settings):
         thrust T and the torque Q spread evenly over the disc, that gives the moment g (dT/dU) radius^2 / 4 and
         the side force g (dQ/dU) / 2.
         """
-        turning = self.turning(operation.speed)
+        feathered = (operation.pitch > read_rotor_tables(self.tables).pitch[-1]) & (operation.power <= 0)
+        turning = self.turning(operation.speed) & ~feathered
         speed = np.where(turning, operation.speed, SLOWEST_TIP_SPEED / self.radius)
         shaft_torque = turning * np.maximum(operation.power, 0) / (self.efficiency * speed)
         torque = shaft_torque + self.inertia * np.gradient(operation.speed, dt)

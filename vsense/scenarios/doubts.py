@@ -122,6 +122,8 @@ class Doubts:
         working = np.isnan(samples.sensors).mean(axis=0) < MOSTLY_GAPS
         if not self.model.inputs.size or _wants_motion_only(self.scenario):
             return None
+        if samples.explained is not None:  # Measured loads give the slow part.
+            return None
         if working.all() and self.result.scores.get("detectable"):
             return None
         unseen = unseen_static_loads(self.model, working)[: self._wanted]
