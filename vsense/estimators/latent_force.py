@@ -15,6 +15,7 @@ from vsense.filtering.latent_tuning import LoadTuner, without_known_response
 from vsense.filtering.load_process import LoadProcess
 from vsense.filtering.offsets import Constants
 from vsense.filtering.priors import Prior, Uncertain
+from vsense.filtering.refinement import refined
 from vsense.filtering.stream import Stream
 from vsense.settings import Count, Name, Positive, Unit, UnitOf
 from vsense.statespace import process
@@ -29,6 +30,8 @@ SHORTHANDS = {
     "harmonic_time_scale": "harmonic_time_scale",
 }
 """The estimator's keys that fix a value for all inputs or for some, with the keys of `Prior` that they stand for."""
+LONGEST_REFINED = 50_000
+"""In a record of more samples than this the ends hardly count, so the exact likelihood is not consulted."""
 HARMONIC_KEYS = ("harmonic_std", "harmonic_time_scale")
 
 
@@ -73,7 +76,7 @@ class LatentForce(Filter):
     tune_noise: bool | None = None
     """Let tuning raise a sensor's noise above its stated level; by default on measured records."""
     tune_modes: bool | None = None
-    """Let tuning move the model's lowest natural frequencies, by up to a fifth, and choose their damping. By default
+    """Let tuning move the model's lowest natural frequencies, by up to 30 %, and choose their damping. By default
     it does on a measured record, unless there are known inputs, disturbances or a `model_uncertainty`."""
     tune_below: Annotated[Positive | None, Unit("Hz")] = None
     """Tune on the frequencies below this only, such as those where the model can be trusted."""
@@ -148,11 +151,18 @@ class LatentForce(Filter):
         raise_noise = model.measured if self.tune_noise is None else self.tune_noise
         loads, tuned = tuner.tune(self.mismatch, raise_noise)
 
-        estimator = following._fixed_at(model, loads).model_copy(update={"tune_noise": False, "tune_modes": False})
         errors = tuned.errors._replace(noise_unknown=np.zeros(model.sensor_count, bool))
         model = replace(model, measurement_covariance=tuned.measurement_covariance, sensor_errors=errors)
         if tuner.modes:  # The tuner's model is then the continuous one.
             model = replace(model, states=tuned.states)
+
+        def exact(trial: list[LoadProcess]) -> float:
+            return following._fixed_at(model, trial).log_likelihood(model, y, u)
+
+        # On a measured record the exact likelihood is that of a wrong model, and would undo the priors.
+        if not model.measured and len(y) <= LONGEST_REFINED:
+            loads = refined(loads, tuner.beliefs, exact)
+        estimator = following._fixed_at(model, loads).model_copy(update={"tune_noise": False, "tune_modes": False})
         values = {
             "input_std" if key == "std" else key: np.array([_value(load, key) for load in loads])
             for key in sorted(open_keys - {"rough_std"})

@@ -13,7 +13,7 @@ from vsense.errors import InputError, UnworkableError
 from vsense.estimators.base import Estimator
 from vsense.filtering import offsets
 from vsense.filtering.drift import remove_drift
-from vsense.filtering.fixed_gain_smoother import smooth_with_fixed_gain
+from vsense.filtering.fixed_gain_smoother import FixedGainSmoother
 from vsense.filtering.mismatch import disagreement, with_model_error
 from vsense.filtering.offsets import Constants, ConstantsStream
 from vsense.filtering.results import Estimate, Fitted, LCurve, SteadyState
@@ -152,6 +152,16 @@ class Filter(Estimator):
             raise InputError(f"{reason} needs a record, so there is no steady state")
         return self._fixed_form(self.model_copy(update={"start": "steady"}).open(model, Start()))
 
+    def log_likelihood(self, model: Model, y: Array, u: Array) -> float:
+        """The exact log-likelihood of checked arrays under these settings; minus infinity if the filter cannot work."""
+        try:
+            stream = self.open(model, Start())
+            if isinstance(stream, ConstantsStream) and self.start != "rest" and _has_no_gaps(y):
+                return FixedGainSmoother(stream, stream.steady_covariance, y, u).log_likelihood
+            return stream.process(y, u).log_likelihood
+        except UnworkableError:
+            return -np.inf
+
     def schedule(self, recursion: Recursion, start: Start, variances: Array) -> Schedule:
         """The first covariance of a recursion, after making sure that it stays bounded."""
         model = recursion.model
@@ -262,17 +272,17 @@ class Filter(Estimator):
 
         if self.output != "smoothed" or not isinstance(stream, KalmanStream):
             estimate = stream.whole(y, u)
-        elif (
-            isinstance(stream, ConstantsStream) and steady and not keep_covariance and y.size and not np.isnan(y).any()
-        ):
-            count = len(stream.state) - steady.states
-            covariance = padded(stream.plain_steady.schedule.covariance, count, count)
-            estimate = smooth_with_fixed_gain(stream, covariance, y, u)
+        elif isinstance(stream, ConstantsStream) and steady and not keep_covariance and _has_no_gaps(y):
+            estimate = FixedGainSmoother(stream, stream.steady_covariance, y, u).estimate()
         else:
             estimate = smooth(stream, y, u)
         if self.drift_cutoff and self.drift_removal:
             return remove_drift(estimate, self.drift_cutoff, model.dt)
         return replace(estimate, steady=steady)
+
+
+def _has_no_gaps(y: Array) -> bool:
+    return bool(y.size) and not np.isnan(y).any()
 
 
 def _is_stationary(model: Model) -> bool:

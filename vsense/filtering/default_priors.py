@@ -21,8 +21,8 @@ from vsense.statespace.response import continuous_poles
 VAGUE = 10.0
 FIRM = 1.3
 """The factors of a prior that only gives the order of magnitude, and of one that the data can hardly move."""
-FIRM_RANGE = 2.5
-"""A firm prior is cut off at this factor to either side."""
+FIRM_RANGE = 1.3
+"""On a measured record a firm prior is cut off at this factor to either side, since there the likelihood misleads."""
 LARGEST_LOAD = 1e4
 """No size is tuned to more than this times the plausible one."""
 HARDLY_SEEN = 0.05
@@ -31,7 +31,9 @@ UNSEEN_SHARE = 1 / 3
 ROUGH_SHARE = 1 / 30
 HARMONIC_SHARE = 1 / 3
 """The medians of a hardly seen input, of a rough part and of a first harmonic, as shares of the plausible size."""
+UNSEEN_PERIODS = 0.2
 HARMONIC_PERIODS = 20
+"""The time scales of a hardly seen input and of harmonics, in periods of the strongest motion and of the first one."""
 
 
 def load_beliefs(
@@ -47,7 +49,10 @@ def load_beliefs(
     """
     power = data.power.diagonal(0, 1, 2).real
     middles = data.frequencies[:, 1]
-    peak = float(middles[np.argmax(middles * (power / nonzero(data.count @ power)).sum(axis=1))])
+    by_band = data.count * _straining(model, middles)
+    shares = by_band * (power / nonzero(data.count @ power)).sum(axis=1)
+    # The sensors' typical frequency: the geometric mean, weighted by power.
+    peak = float(np.exp(np.average(np.log(middles), weights=shares if shares.any() else by_band)))
     shapes = {
         "time_scale": Belief(0.25 / peak, VAGUE, model.dt / 20, duration),
         "frequency": Belief(peak / 2, 3.0, 1 / duration, 0.5 / model.dt),
@@ -59,7 +64,9 @@ def load_beliefs(
         unit = replace(prior.load(), std=1.0, rough_std=None, fundamental=None, **medians)  # type: ignore[arg-type]
         unit_densities.append(unit.density(frequencies)[0])
     gains = np.abs(responses) ** 2
-    sizes = _plausible(_explaining(model, data, np.einsum("bmpn,pbn->bmp", gains, unit_densities)), model.compliance)
+    sizes = _plausible(
+        _explaining(model, data, by_band, np.einsum("bmpn,pbn->bmp", gains, unit_densities)), model.compliance
+    )
     unseen = _hardly_seen(model, gains[np.argmin(middles), :, :, 1] * data.seen.any(axis=0)[:, None])
 
     beliefs = []
@@ -69,29 +76,32 @@ def load_beliefs(
             "std": vague,
             "rough_std": vague._replace(median=ROUGH_SHARE * size),
             "harmonic_std": vague._replace(median=HARMONIC_SHARE * size),
-            "harmonic_time_scale": Belief(HARMONIC_PERIODS / (prior.fundamental or 1.0), 3.0, high=100 * duration),
+            "harmonic_time_scale": Belief(HARMONIC_PERIODS / (prior.fundamental or 1.0), VAGUE),
         }
         if hidden and prior.process == "matern":
-            defaults["std"] = _firm(UNSEEN_SHARE * size)
-            defaults["time_scale"] = _firm(shapes["time_scale"].median)
+            defaults["std"] = _firm(UNSEEN_SHARE * size, model.measured)
+            defaults["time_scale"] = _firm(UNSEEN_PERIODS / peak, model.measured)
             defaults["rough_std"] = Belief(0.0)
         beliefs += [belief(getattr(prior, key), defaults[key]) for key in prior.load().spectral_keys]
     return beliefs
 
 
-def _firm(median: float) -> Belief:
-    return Belief(median, FIRM, median / FIRM_RANGE, median * FIRM_RANGE)
+def _firm(median: float, cut_off: bool) -> Belief:
+    return Belief(median, FIRM, median / FIRM_RANGE, median * FIRM_RANGE) if cut_off else Belief(median, FIRM)
 
 
-def _explaining(model: Model, data: Periodogram, unit_spectra: Array) -> Array:
-    """The size at which each input alone would give the sensors their variance; infinite if they do not feel it.
-
-    `unit_spectra` (b, m, p) are the sensors' spectra under each input at unit size. Motion above the first natural
-    frequency counts less, since it strains the structure less.
-    """
+def _straining(model: Model, frequencies: Array) -> Array:
+    """Weights by which motion well above the first natural frequency counts less, as it strains the structure less."""
     poles = np.abs(continuous_poles(model))
     first = poles[poles > 0].min(initial=np.inf) / (2 * np.pi)
-    by_band = data.count / (1 + (data.frequencies[:, 1] / (2 * first)) ** 4)
+    return 1 / (1 + (frequencies / (2 * first)) ** 4)
+
+
+def _explaining(model: Model, data: Periodogram, by_band: Array, unit_spectra: Array) -> Array:
+    """The size at which each input alone would give the sensors their variance; infinite if they do not feel it.
+
+    `unit_spectra` (b, m, p) are the sensors' spectra under each input at unit size, and `by_band` weights the bands.
+    """
     weights = by_band[:, None] * data.seen / model.sensor_noise**2
     observed = max((weights * data.power.diagonal(0, 1, 2).real).sum(), by_band.sum() * model.dt)
     with np.errstate(divide="ignore"):
@@ -109,8 +119,8 @@ def _plausible(sizes: Array, compliance: Array | None) -> Array:
 
 
 def _hardly_seen(model: Model, slow_gains: Array) -> Array:
-    """Which inputs are hardly seen on a measured record, by the squared responses (m, p) at the lowest frequency."""
-    if not model.measured or model.compliance is None:
+    """Which inputs are hardly seen, by the squared responses (m, p) at the lowest frequency."""
+    if model.compliance is None:
         return np.zeros(model.inputs.size, bool)
     visibility = (slow_gains / model.sensor_noise[:, None] ** 2).sum(axis=0) / nonzero(model.compliance)
     return visibility < HARDLY_SEEN**2 * visibility.max()

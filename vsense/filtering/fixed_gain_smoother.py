@@ -56,43 +56,67 @@ class _Block(NamedTuple):
         return self.variance[steps] + change.reshape(self.variance[steps].shape)
 
 
-def smooth_with_fixed_gain(stream: KalmanStream, steady: Array, y: Array, u: Array) -> Estimate:
-    """Smooth a record without gaps from the stream's start. Its first covariance must be `steady` or larger.
+class FixedGainSmoother:
+    """The smoother of one record without gaps, after the regression on its first state.
 
-    The innovations are those of the converged filter from the smoothed first state. The likelihood is exact.
+    Args:
+        stream: The filter at the start of the record. Its first covariance must be `steady` or larger.
+        steady: The covariance that the filter converges to, (n, n).
+        y: The readings, (samples, m).
+        u: The known inputs, (samples, known).
     """
-    schedule = Schedule.steady(stream.schedule.recursion, steady, stream.schedule.variances)
-    gains = schedule.fixed_gains
-    states = stream.model.states
-    (F,), (H,) = adjoint_matrices(states, gains)
-    E = states.target - gains.gain[0, states.size :] @ states.sensor
 
-    def both_ways(state: Array) -> tuple[Estimate, Array]:
-        filtered = KalmanStream(schedule, state.copy(), stream.known_ramp).process(y, u)
+    def __init__(self, stream: KalmanStream, steady: Array, y: Array, u: Array) -> None:
+        self.stream = stream
+        self.y = y
+        self.u = u
+        self.schedule = Schedule.steady(stream.schedule.recursion, steady, stream.schedule.variances)
+        (self.F,), (self.H,) = adjoint_matrices(stream.model.states, self.schedule.fixed_gains)
+
+        excess = factor(stream.schedule.covariance - steady)
+        gained, directions = np.linalg.eigh(excess.T @ _information(self.F, self.H, len(y)) @ excess)
+        precision = 1 + np.maximum(gained, 0)
+        excess = excess @ directions
+        shift = excess.T @ self._adjoints(self._filtered(stream.state))[0] / precision
+        self.first_root = excess / np.sqrt(precision)
+        self.filtered = self._filtered(stream.state + excess @ shift)
+        self.log_likelihood = self.filtered.log_likelihood - float(shift @ shift + np.log(precision).sum()) / 2
+
+    def estimate(self) -> Estimate:
+        """The smoothed estimate. Its innovations are those of the converged filter from the smoothed first state."""
+        gains = self.schedule.fixed_gains
+        states = self.stream.model.states
+        C = gains.cross[0]
+        E = states.target - gains.gain[0, states.size :] @ states.sensor
+        mean = self.filtered.mean + self._adjoints(self.filtered)[1:] @ C.T
+
+        length = isqrt(len(mean))
+        whole_blocks, rest = divmod(len(mean), length)
+        blocks = [_block(self.F, self.H, E, C, gains.variance[0], length)] * whole_blocks
+        if rest:
+            blocks.append(_block(self.F, self.H, E, C, gains.variance[0], rest))
+        estimate = replace(self.filtered, mean=mean, log_likelihood=self.log_likelihood)
+        return with_variance(estimate, _variances(blocks, self.first_root))
+
+    def _filtered(self, state: Array) -> Estimate:
+        return KalmanStream(self.schedule, state.copy(), self.stream.known_ramp).process(self.y, self.u)
+
+    def _adjoints(self, filtered: Estimate) -> Array:
         assert filtered.innovations is not None
-        return filtered, adjoint_history(F, H, np.zeros(len(F)), filtered.innovations)
+        return adjoint_history(self.F, self.H, np.zeros(len(self.F)), filtered.innovations)
 
-    length = isqrt(len(y))
-    whole_blocks, rest = divmod(len(y), length)
-    blocks = [_block(F, H, E, gains.cross[0], gains.variance[0], length)] * whole_blocks
-    if rest:
-        blocks.append(_block(F, H, E, gains.cross[0], gains.variance[0], rest))
-    information = [np.zeros_like(F)]
-    for block in reversed(blocks):
-        information.append(block.information + block.transition.T @ information[-1] @ block.transition)
-    information.reverse()
 
-    excess = factor(stream.schedule.covariance - steady)
-    gained, directions = np.linalg.eigh(excess.T @ information[0] @ excess)
-    precision = 1 + np.maximum(gained, 0)
-    excess = excess @ directions
-    state = stream.state
-    shift = excess.T @ both_ways(state)[1][0] / precision
-    estimate, adjoint = both_ways(state + excess @ shift)
-    estimate.mean[:] += adjoint[1:] @ gains.cross[0].T
-    likelihood = estimate.log_likelihood - (shift @ shift + np.log(precision).sum()) / 2
-    variance = _variances(blocks, information[1:], excess / np.sqrt(precision))
-    return with_variance(replace(estimate, log_likelihood=float(likelihood)), variance)
+def _information(F: Array, H: Array, count: int) -> Array:
+    """N[count], by doubling."""
+    total = np.zeros_like(F)
+    part = H.T @ H
+    while count:
+        count, odd = divmod(count, 2)
+        if odd:
+            total = part + F.T @ total @ F
+        part = part + F.T @ part @ F
+        F = F @ F
+    return total
 
 
 def _block(F: Array, H: Array, E: Array, C: Array, filtered_variance: Array, length: int) -> _Block:
@@ -113,8 +137,12 @@ def _block(F: Array, H: Array, E: Array, C: Array, filtered_variance: Array, len
     )
 
 
-def _variances(blocks: list[_Block], later: list[Array], root: Array) -> Array:
+def _variances(blocks: list[_Block], root: Array) -> Array:
     """The targets' variance at every sample. Far from both ends it changes slowly, and is interpolated."""
+    later = [np.zeros_like(blocks[0].information)]
+    for block in blocks[:0:-1]:
+        later.append(block.information + block.transition.T @ later[-1] @ block.transition)
+    later.reverse()
     roots = [root]
     for block in blocks[:-1]:
         roots.append(block.transition @ roots[-1])

@@ -9,14 +9,15 @@ no small disagreement between the sensors has to be explained by a large load.
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from vsense.filtering.default_priors import VAGUE, load_beliefs
-from vsense.filtering.load_process import LoadProcess
+from vsense.filtering.load_process import LoadProcess, with_values
 from vsense.filtering.modal_tuning import ModalResponse, TunedModes
-from vsense.filtering.periodogram import NODE_WEIGHTS, Periodogram, periodogram
+from vsense.filtering.periodogram import NODE_WEIGHTS, Periodogram, periodogram, tapered_means
 from vsense.filtering.priors import Prior, belief
 from vsense.filtering.whittle import Belief, Likelihood, Sources, most_probable
 from vsense.statespace.arrays import Array, deviations, factor, padded, spectral_radius
@@ -26,7 +27,7 @@ from vsense.statespace.model import Model
 from vsense.statespace.response import continuous_poles, load_response
 from vsense.statespace.simulate import recur
 
-MISMATCH = Belief(0.03, 2.0, 1e-3, 0.5)
+MISMATCH = Belief(0.03, 2.0, 1e-3, 0.1)
 """The model's error on a measured record, as a share of each sensor's spectrum."""
 LEAKAGE = Belief(1e-3, VAGUE, 1e-5, 0.5)
 """The same on a simulated record, where it stands for the periodogram's own errors."""
@@ -39,6 +40,12 @@ MOST_EVIDENCE = 4.0
 more values add no evidence, and the many at high frequencies would otherwise decide what the slow loads are."""
 MODES_GAIN = 0.4
 """Tuned modes are kept if they raise the log-likelihood by this much per independent value."""
+ABANDONED = 0.5
+"""A fit that takes more than this share of a sensor's signal for noise has given up on that sensor."""
+ROUGH_START = 100.0
+"""The second search begins with the rough parts at this many times their priors' medians."""
+HANN_BANDWIDTH = 1.5
+"""A mean under a Hann window is as noisy as a plain mean over a record this many times shorter."""
 ALIAS_WEIGHTS = np.append(NODE_WEIGHTS, [1.0, 1.0])
 
 
@@ -67,6 +74,7 @@ class LoadTuner:
         self.model = model
         self.priors = priors
         self.loads = [prior.load(model.dt) for prior in priors]
+        self.keys = [key for load in self.loads for key in load.spectral_keys]
         self.duration = len(y) * model.dt
         tones = [2j * np.pi * tone - 0.02 * tone for load in self.loads for tone in load.tones]
         peaks = np.append(continuous_poles(model), tones)
@@ -74,9 +82,10 @@ class LoadTuner:
         self.modes = modes if modes and modes.index.size else None
         if self.modes:
             peaks = np.append(peaks, self.modes.possible_poles())
-        self.data = periodogram(y, model.dt, peaks, highest)
+        self.data = periodogram(y, model.dt, peaks, highest, tonal=bool(tones))
         self.seen = ~np.isnan(y).all(axis=0)
-        self.means = np.nansum(y, axis=0) / np.maximum((~np.isnan(y)).sum(axis=0), 1)
+        self.means = tapered_means(y)
+        self.signal_std = np.sqrt(2 * self.data.count @ self.data.power.diagonal(0, 1, 2).real / self.duration)
         self.frequencies, self.responses = _responses(model, self.data.frequencies)
         self.beliefs = load_beliefs(model, priors, self.data, self.frequencies, self.responses, self.duration)
         if model.measured:
@@ -84,7 +93,7 @@ class LoadTuner:
 
     def first_guess(self) -> list[LoadProcess]:
         """The loads at their priors' medians."""
-        return self._loads_at(np.array([each.median for each in self.beliefs]))
+        return with_values(self.loads, np.array([each.median for each in self.beliefs]))
 
     def tune(self, mismatch: float | None, raise_noise: bool) -> TunedLoads:
         """The most probable loads.
@@ -107,25 +116,35 @@ class LoadTuner:
             error = Belief(mismatch)
 
         likelihood = Likelihood(self.data, _fixed_spectrum(model, self.data.frequencies), self._sources)
-        beliefs = [*self.beliefs, *noises, error]
-        values, cost = most_probable(likelihood, beliefs)
-        if self.modes:
-            with_modes, lower = most_probable(likelihood, [*beliefs, *self.modes.beliefs()])
-            if cost - lower > MODES_GAIN * (self.data.count @ self.data.seen).sum():
-                values = with_modes
+        values = self._search(likelihood, [*noises, error])
         _, further_noise, _, modes = self._split(values)
         model = replace(model, measurement_covariance=model.measurement_covariance + np.diag(further_noise**2))
         if self.modes and modes.size:
             model = replace(model, states=self.modes.model_at(modes).states)
-        return self._with_means(TunedLoads(self._loads_at(values), model))
+        return self._with_means(TunedLoads(with_values(self.loads, values), model))
+
+    def _search(self, likelihood: Likelihood, errors: list[Belief]) -> Array:
+        """The most probable parameters, as `_split` takes them. `errors` are the priors on the noise and mismatch."""
+        values, cost = most_probable(likelihood, [*self.beliefs, *errors])
+        if "rough_std" in self.keys and self.model.sensor_count > len(self.loads):
+            # What the model cannot explain may go to a sensor's noise or to a rough load, so search from that side too.
+            rough = [
+                each._replace(first=ROUGH_START * each.median) if key == "rough_std" else each
+                for key, each in zip(self.keys, self.beliefs, strict=True)
+            ]
+            values, cost = min((values, cost), most_probable(likelihood, [*rough, *errors]), key=itemgetter(1))
+        if not self.modes:
+            return values
+
+        with_modes, lower = most_probable(likelihood, [*self.beliefs, *errors, *self.modes.beliefs()])
+        _, noise, _, modes = self._split(with_modes)
+        gain = (cost - lower) / (self.data.count @ self.data.seen).sum()
+        heeds_every_sensor = (noise <= ABANDONED * self.signal_std).all()
+        return with_modes if gain > MODES_GAIN and heeds_every_sensor and self.modes.are_credible(modes) else values
 
     def _split(self, values: Array) -> list[Array]:
         """The parameters of the loads, the sensors' further noise, the mismatch, and the parameters of the modes."""
         return np.split(values, np.cumsum([len(self.beliefs), self.model.sensor_count, 1]))
-
-    def _loads_at(self, values: Array) -> list[LoadProcess]:
-        remaining = iter(values.tolist())
-        return [replace(load, **{key: next(remaining) for key in load.spectral_keys}) for load in self.loads]
 
     def _sources(self, values: Array) -> Sources:
         """The sources are each input at each of a band's nodes, and then each sensor's own error."""
@@ -134,7 +153,7 @@ class LoadTuner:
         density = np.empty((bands, p * nodes + m))
         slopes = np.zeros((*density.shape, len(values) - len(modes)))
         column = 0
-        for i, load in enumerate(self._loads_at(values)):
+        for i, load in enumerate(with_values(self.loads, values)):
             rows = slice(i * nodes, (i + 1) * nodes)
             density[:, rows], by_key = load.density(self.frequencies, self.duration)
             for slope in by_key:
@@ -171,16 +190,17 @@ class LoadTuner:
         if not (model.measured or any(prior.tunes_mean for prior in self.priors)):
             return tuned
         m = model.sensor_count
-        nodes = np.array([[0.1, 0.2, 0.5]]) / self.duration
+        nodes = np.array([[1.0, 0.1, 1.0]]) / self.duration
+        duration = self.duration / HANN_BANDWIDTH
         frequencies, responses = _responses(model, nodes)
         density = np.concatenate([load.density(frequencies)[0] for load in loads], axis=1)
         slow = responses.reshape(1, m, -1)
         fixed = (slow * density) @ slow.conj().swapaxes(1, 2) + _fixed_spectrum(model, nodes)
-        fixed = fixed.real + np.diag(model.errors.bias_std**2) * self.duration
+        fixed = fixed.real + np.diag(model.errors.bias_std**2) * duration
 
         static = load_response(model, model.inputs, np.array([1e-4 / self.duration]))[0, :m].real
         excess = self.means - static @ [load.mean for load in loads]
-        data = Periodogram(nodes, np.outer(excess, excess)[None] * self.duration, np.array([0.5]), self.seen[None])
+        data = Periodogram(nodes, np.outer(excess, excess)[None] * duration, np.array([0.5]), self.seen[None])
         beliefs = [
             belief(prior.mean_std, Belief(load.std, VAGUE)) if prior.tunes_mean else Belief(load.mean_std)
             for prior, load in zip(self.priors, loads, strict=True)
@@ -190,7 +210,7 @@ class LoadTuner:
         ]
 
         def sources(sizes: Array) -> Sources:
-            density = sizes**2 * self.duration
+            density = sizes**2 * duration
             return Sources(np.hstack([static, np.eye(m)])[None], density[None], np.diag(2 * density)[None])
 
         sizes, _ = most_probable(Likelihood(data, fixed, sources), beliefs)

@@ -1,6 +1,7 @@
 """One unknown input of a latent force model, as a Gaussian process: its state-space form and its spectrum."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -77,17 +78,26 @@ class LoadProcess:
             slopes.append(2 * rough)
         if not self.fundamental:
             return density, slopes
+        lines, by_time_scale = self._lines(omega, 2 * np.pi / duration)
+        return density + lines, [*slopes, 2 * lines, by_time_scale]
+
+    def _lines(self, omega: Array, resolution: float) -> tuple[Array, Array]:
+        """The harmonics' density, and its derivative by the logarithm of their time scale.
+
+        Each line is a Lorentzian. What of it is narrower than the `resolution`, in rad/s, takes the taper's shape.
+        """
         decay = 1 / self.harmonic_time_scale
-        width = decay + 2 / duration
+        width = decay + resolution / 2
         lines = np.zeros_like(omega)
-        by_width = np.zeros_like(omega)
+        by_decay = np.zeros_like(omega)
         for order, tone in enumerate(self.tones, 1):
-            for centre in 2 * np.pi * tone, -2 * np.pi * tone:
-                lorentzian = 1 / (width**2 + (omega - centre) ** 2)
-                line = (self.harmonic_std / order) ** 2 * width * lorentzian
-                lines += line
-                by_width += line * (1 / width - 2 * width * lorentzian)
-        return density + lines, [*slopes, 2 * lines, -decay * by_width]
+            variance = (self.harmonic_std / order) ** 2
+            for offset in omega - 2 * np.pi * tone, omega + 2 * np.pi * tone:
+                lorentzian = 1 / (width**2 + offset**2)
+                core = 4 / 3 / width * (1 + (offset / resolution) ** 2) ** -3 if resolution else 0.0
+                lines += variance * (decay * lorentzian + core)
+                by_decay += variance * (lorentzian - 2 * decay * width * lorentzian**2 - core / width)
+        return lines, -decay * by_decay
 
     def _matern(self, omega: Array) -> tuple[Array, list[Array]]:
         order = process.MATERN_ORDER[self.smoothness]
@@ -105,3 +115,9 @@ class LoadProcess:
         by_frequency = 4 * detuning * gain * (ratio + 1 / ratio) / self.bandwidth - 1
         by_bandwidth = 4 * detuning**2 * gain - 1
         return density, [2 * density, density * by_frequency, density * by_bandwidth]
+
+
+def with_values(loads: Sequence[LoadProcess], values: Array) -> list[LoadProcess]:
+    """The loads with the first of these values as their `spectral_keys`, in order."""
+    remaining = iter(values.tolist())
+    return [replace(load, **{key: next(remaining) for key in load.spectral_keys}) for load in loads]

@@ -23,8 +23,8 @@ STATIC_MISMATCH = 0.01
 CHECKED = 0.3
 """The other sensors check a sensor if they are expected to give it within this share of its size."""
 FEWEST_SAMPLES = 200
-ENVELOPES = 50
-"""A signal's local size is taken over this many parts of the record."""
+TARGET_SHARE = 0.9
+"""A target has one sensor more than a sensor that is left out, so its error is smaller. Set on the public records."""
 
 
 class Disagreement(NamedTuple):
@@ -49,28 +49,16 @@ def disagreement(steady: SteadyState | None, y: Array, u: Array) -> Disagreement
         return Disagreement(DEFAULT_MISMATCH)
     found = np.nanvar(residuals.values[:, checked], axis=0)
     predicted = residuals.std[checked] ** 2
-    share = np.sqrt(np.median(np.maximum(found - predicted, 0) / size[checked] ** 2))
+    excess = np.maximum(found - predicted, 0)
+    share = TARGET_SHARE * np.sqrt(np.median(excess / size[checked] ** 2))
     return Disagreement(max(LEAST_MISMATCH, float(share)), float(np.sqrt(np.max(found / nonzero(predicted)))))
 
 
 def with_model_error(estimate: Estimate, mismatch: float, scale: float = 1.0) -> Estimate:
-    """The estimate with its deviations times `scale`, and a further error of a share `mismatch` of each column.
-
-    Half of that error's variance follows the column's local size, so that the band widens in a storm or an earthquake.
-    """
-    if not mismatch or np.isnan(estimate.mean).all(axis=0).any():
+    """The estimate with its deviations times `scale`, and a further error of a share `mismatch` of each column."""
+    known = estimate.mean[np.isfinite(estimate.mean).all(axis=1)]
+    if not (mismatch and known.size):
         return estimate
-    count = len(estimate.mean)
-    mean = np.nanmean(estimate.mean, axis=0)
-    squares = np.nan_to_num(estimate.mean - mean) ** 2
-    edges = np.unique(np.linspace(0, count, ENVELOPES + 1).astype(int))
-    local = np.add.reduceat(squares, edges[:-1]) / np.diff(edges)[:, None]
-    parts = mismatch**2 * (local + squares.mean(axis=0)) / 2 + (min(mismatch, STATIC_MISMATCH) * mean) ** 2
-    middles = (edges[1:] + edges[:-1] - 1) / 2
-    added = np.column_stack([np.interp(np.arange(count), middles, column) for column in parts.T])
-
-    covariance = estimate.covariance
-    if covariance is not None:
-        covariance = scale**2 * covariance + added[:, :, None] * np.eye(len(mean))
-    std = np.sqrt((scale * estimate.std) ** 2 + added)
-    return replace(estimate, std=std, covariance=covariance, mismatch=mismatch)
+    added = mismatch**2 * known.var(axis=0) + (min(mismatch, STATIC_MISMATCH) * known.mean(axis=0)) ** 2
+    covariance = None if estimate.covariance is None else scale**2 * estimate.covariance + np.diag(added)
+    return replace(estimate, std=np.sqrt((scale * estimate.std) ** 2 + added), covariance=covariance, mismatch=mismatch)

@@ -15,7 +15,7 @@ from vsense.statespace.arrays import Array
 from vsense.statespace.model import Coupling, Model
 from vsense.statespace.response import transfer
 
-FREQUENCY_ERROR = 0.2
+FREQUENCY_ERROR = 0.3
 """No frequency is moved by more than this share."""
 FREQUENCY_FACTOR = 1.05
 DAMPING_FACTOR = 3.0
@@ -67,9 +67,18 @@ class TunedModes:
         ]
         return frequencies + ratios
 
+    def are_credible(self, parameters: Array) -> bool:
+        """Whether the first mode has found a peak. One at its limit, or still broad, stands in for some other fault."""
+        hertz, ratios = np.split(parameters, 2)
+        shift = abs(np.log(2 * np.pi * hertz[0] / self.omega[0]))
+        return bool(
+            shift < 0.99 * np.log(1 + FREQUENCY_ERROR)
+            and ratios[0] < max(FIRST_DAMPING, self.damping[0] / self.omega[0])
+        )
+
     def possible_poles(self) -> Array:
         """Poles in the Laplace plane that cover all the frequencies that the modes may take."""
-        omega = np.outer(self.omega, (1 + FREQUENCY_ERROR) ** np.linspace(-1, 1, 13)).ravel()
+        omega = np.outer(self.omega, (1 + FREQUENCY_ERROR) ** np.linspace(-1, 1, 17)).ravel()
         return omega * (1j - 0.015)
 
     def model_at(self, parameters: Array) -> Model:

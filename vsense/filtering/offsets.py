@@ -86,6 +86,12 @@ class ConstantsStream(KalmanStream):
         )
         return KalmanStream(steady, self.plain.state, self.known_ramp)
 
+    @property
+    def steady_covariance(self) -> Array:
+        """The covariance of that filter, with zeros for the constants."""
+        count = len(self.state) - len(self.plain.state)
+        return padded(self.plain_steady.schedule.covariance, count, count)
+
 
 def static_state(model: Model, constants: Constants) -> Array:
     """The state that each constant holds a stable discrete model in, (n, k)."""

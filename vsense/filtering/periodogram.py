@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsense.errors import UnworkableError
-from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.statespace.arrays import Array, interpolate_gaps, nonzero
 
 FEWEST_SAMPLES = 16
 RELATIVE_WIDTH = 0.08
@@ -17,6 +17,7 @@ MOST_PATTERNS = 4
 RAMP_SAMPLES = 256
 RAMP_PERIODS = 4
 """The taper rises over the longer of these samples and periods of the lowest peak, or an eighth of the record."""
+STEADY_FACTOR = 2.0
 NODE_WEIGHTS = np.array([1, 4, 1]) / 6
 """The weights with which a spectrum at a band's three `frequencies` gives its expected `power`."""
 
@@ -34,7 +35,7 @@ class Periodogram(NamedTuple):
     """(b, m): the sensors that worked in the part of the record that the band comes from."""
 
 
-def periodogram(y: Array, dt: float, peaks: Array, highest: float = np.inf) -> Periodogram:
+def periodogram(y: Array, dt: float, peaks: Array, highest: float = np.inf, tonal: bool = False) -> Periodogram:
     """The band averages of a whole record, less its mean. All parts count alike, but for short tapers at the ends.
 
     Args:
@@ -42,6 +43,8 @@ def periodogram(y: Array, dt: float, peaks: Array, highest: float = np.inf) -> P
         dt: The step, s.
         peaks: Where the spectrum may be sharp, as poles in the Laplace plane, rad/s.
         highest: The highest frequency to use, Hz.
+        tonal: Pure tones are expected. If the record is steady, the tapers are then as long as they can be, since
+            short ones spread a tone over its neighbours.
     """
     from scipy.fft import next_fast_len, rfft
 
@@ -57,12 +60,13 @@ def periodogram(y: Array, dt: float, peaks: Array, highest: float = np.inf) -> P
     middles = (edges[1:] + edges[:-1] - 1) / 2
     slowest = np.abs(peaks.imag[peaks.imag != 0]).min(initial=np.inf)
     ramp = max(RAMP_SAMPLES, round(RAMP_PERIODS * 2 * np.pi / slowest / dt))
+    hann = tonal and _is_steady(filled)
 
     parts = []
     for seen, runs in working_sets(missing):
         taper = np.zeros(len(y))
         for start, stop in runs:
-            taper[start:stop] = _tukey(stop - start, ramp)
+            taper[start:stop] = _tukey(stop - start, (stop - start) // 2 if hann else min(ramp, (stop - start) // 8))
         energy = taper @ taper
         centred = filled - (filled @ taper / taper.sum())[:, None]
         spectrum = rfft(centred * taper * seen[:, None], size).T
@@ -74,6 +78,19 @@ def periodogram(y: Array, dt: float, peaks: Array, highest: float = np.inf) -> P
         power = sums * (dt / energy / widths)[:, None, None]
         parts.append((nodes, power, widths * energy / size, np.tile(seen, (len(widths), 1))))
     return Periodogram(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+
+def tapered_means(y: Array) -> Array:
+    """Each sensor's mean under a Hann window, which the motion at the record's ends cannot upset."""
+    window = _tukey(len(y), len(y) // 2)
+    return window @ np.nan_to_num(y) / nonzero(window @ ~np.isnan(y))
+
+
+def _is_steady(histories: Array) -> bool:
+    """Whether the middle of each history (m, samples) stands for its ends too, by its variance."""
+    weights = _tukey(histories.shape[1], histories.shape[1] // 2) ** 2
+    squares = (histories - histories.mean(axis=1, keepdims=True)) ** 2
+    return bool((squares.mean(axis=1) <= STEADY_FACTOR * (squares @ weights) / weights.sum()).all())
 
 
 def _band_edges(bins: int, spacing: float, dt: float, peaks: Array) -> Array:
@@ -115,6 +132,5 @@ def working_sets(missing: Array) -> list[tuple[Array, list[tuple[int, int]]]]:
 
 def _tukey(length: int, ramp: int) -> Array:
     """Ones, with a raised cosine at each end."""
-    ramp = min(ramp, length // 8)
     rise = np.sin(np.pi / 2 * (np.arange(ramp) + 0.5) / ramp) ** 2
     return np.concatenate([rise, np.ones(length - 2 * ramp), rise[::-1]])
