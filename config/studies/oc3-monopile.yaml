@@ -14,7 +14,7 @@ structure:
   masses: [{at: 87.6, mass: 349390.0, offset: 2.0, rotary_inertia: 2.4e7}]
   gravity: 9.81
   water: {level: 0.0}
-  damping_ratio: 0.01
+  damping_ratio: [0.05, 0.01]     # the turning rotor damps the first mode
   modes: 3
 inputs:
   thrust: {kind: force, at: 87.6}

@@ -21,7 +21,7 @@ structure:
   modes: 3
 inputs:
   thrust: {kind: force, at: top}
-  top_moment: {kind: moment, at: top, direction: y}
+  top_moment: {kind: moment, at: top}
   waves: {kind: force, at: [4.385, 4.385, 4.378]}
 sensors:
   surge: {kind: displacement, at: transition, channel: PtfmSurge, noise_ratio: 0.02}

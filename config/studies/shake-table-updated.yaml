@@ -17,7 +17,8 @@ estimator: {kind: latent_force}
 sweep:
   model:
     variants:
-      nominal: {}
+      nominal: {}                 # the estimator tunes the frequencies and the damping itself
+      modes as given: {estimator.tune_modes: false}
       frequencies: {identification.update: [frequencies, damping]}
       springs: {identification.update: [spring_1, spring_2, spring_3, frequencies, damping]}
 keep: [histories, curves]

@@ -18,7 +18,7 @@ DEFAULT_MISMATCH = 0.05
 """The model's error, as a share of each signal's fluctuation, where the sensors cannot check each other."""
 LEAST_MISMATCH = 0.02
 """What remains however well they agree, such as an error in the stiffness that is common to all."""
-STATIC_MISMATCH = 0.01
+STATIC_MISMATCH = 0.005
 """The model's error as a share of a signal's mean."""
 CHECKED = 0.3
 """The other sensors check a sensor if they are expected to give it within this share of its size."""

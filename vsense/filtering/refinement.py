@@ -5,6 +5,7 @@ a broadband load, and hardly sees a blow in the first or last samples.
 """
 
 from collections.abc import Callable, Sequence
+from operator import itemgetter
 
 import numpy as np
 
@@ -19,6 +20,8 @@ GROWTH = 1.5
 WORTHWHILE = 1.0
 """A step must raise the log-probability by this much."""
 SWEEPS = 4
+PURE_TONES = {"std": 0.01, "harmonic_std": 10.0, "harmonic_time_scale": 1e4}
+"""Factors that turn a load into steady harmonics alone: a peak of the likelihood that small steps do not reach."""
 
 
 def refined(
@@ -40,6 +43,12 @@ def refined(
 
     sizes, others = ([each for each in group if free[each != 0].all()] for group in _directions(loads))
     best = posterior(values) if sizes else 0.0
+    pure = values * [
+        PURE_TONES.get(key, 1.0) if load.fundamental else 1.0 for load in loads for key in load.spectral_keys
+    ]
+    pure = np.where(free, pure, values)
+    if sizes and (pure != values).any():
+        values, best = max((values, best), (pure, posterior(pure)), key=itemgetter(1))
     for sweep in range(SWEEPS):
         before = best
         for direction in others + sizes if sweep else sizes:
