@@ -98,6 +98,7 @@ class View(Kind):
         "fatigue",
         "campaign",
         "variance",
+        "loads",
         "sensitivity",
         "scatter",
         "distribution",

@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 from pydantic import model_validator
 
+from vsense.analyses.applied_loads import AppliedLoads
 from vsense.analyses.baseline import Baseline
 from vsense.analyses.identification import Identification
 from vsense.analyses.learning import Training
@@ -32,6 +33,8 @@ class Case(Scenario):
     """Follow a wind turbine's yaw, and take its rotor's loads from power, speed and pitch."""
     training: Training | None = None
     """Train a regression first."""
+    applied_loads: AppliedLoads | None = None
+    """Keep the simulated loads, for the view `loads`."""
     replay: Replay | None = None
     """Test the estimated loads by simulation."""
     baseline: "BaselineCase | None" = None

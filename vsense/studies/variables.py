@@ -154,6 +154,13 @@ CURVES = (
         path_cost=("Cost", "1", "Of those that are not fixed."),
         path_error=("Placement error", "1", "With those."),
     )
+    | _group(("load_sample",), load_time=("Time", "s", "When `load_history` is sampled."))
+    | _group(("applied_load", "load_sample"), load_history=("Applied load", "load", "Each load of a simulation."))
+    | _group(("weather_line",), weather_frequency=("Frequency", "Hz", "Where `weather_density` is evaluated."))
+    | _group(
+        ("weather_quantity", "weather_line"),
+        weather_density=("Spectral density", "quantity2/Hz", "The one-sided spectrum of a load's wind or sea."),
+    )
     | _group((), l_curve_corner=("Corner", "1", "The index of the chosen trial."))
 )
 CAMPAIGN = _group(

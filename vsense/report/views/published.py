@@ -14,6 +14,7 @@ from vsense.report.scored import describe
 from vsense.report.tabular import write_table
 from vsense.report.text import number
 from vsense.settings import Name, Settings
+from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
 from vsense.studies.variables import VARIABLES
 
@@ -58,8 +59,8 @@ class Finding(Settings):
     """What the source says."""
     variable: str = "nrmse"
     """A variable of the cube, or `status`."""
-    target: str | None = None
-    """A target or an input; by default all."""
+    target: str | list[str] | None = None
+    """One target or input, or a list of them; by default all."""
     select: dict[str, Any] = Field(default_factory=dict)
     """Restricts axes, as for any view."""
     first: Annotated[int, Field(ge=1)] = 3
@@ -125,8 +126,9 @@ def _statuses(cube: xr.Dataset) -> str:
 
 def _doubts(cube: xr.Dataset) -> str:
     """How many cases gave no value or a doubtful one, so that no summary passes over them."""
-    total = cube["status"].size
-    failed = sum(status != "ok" for status in cube["status"].values.flat)
+    statuses = [status for status in cube["status"].values.flat if status != EXCLUDED]
+    total = len(statuses)
+    failed = total - statuses.count("ok")
     flagged = sum(bool(text) for text in cube["warnings"].values.flat) if "warnings" in cube else 0
     counts = {"unworkable": failed, "flagged": flagged}
     return ", ".join(kind if total == 1 else f"{count} of {total} {kind}" for kind, count in counts.items() if count)
@@ -149,7 +151,8 @@ class Published(View):
     """The source's numbers and claims."""
 
     def _narrowed(self, finding: Finding) -> Published:
-        return self.model_copy(update={"select": finding.select, "target": finding.target and [finding.target]})
+        targets = [finding.target] if isinstance(finding.target, str) else finding.target
+        return self.model_copy(update={"select": finding.select, "target": targets})
 
     def check(self, outline: Outline) -> None:
         super().check(outline)

@@ -1,0 +1,80 @@
+"""The loads of a simulation."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import numpy as np
+
+from vsense.errors import InputError
+from vsense.report.base import Output
+from vsense.report.cases import CaseView
+from vsense.report.units import readable
+from vsense.settings import Interval, Unit
+from vsense.studies.outline import Outline
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+DECADES = 6
+"""A spectrum is drawn down to this far below its peak."""
+
+
+class Loads(CaseView):
+    """What the study's `applied_loads` keeps: each load against time, or the spectra of its wind and its sea."""
+
+    needs = "curves"
+
+    show: Literal["histories", "weather"] = "histories"
+    """The loads, or the power spectral densities of the wind speed and the sea's elevation."""
+    window: Annotated[Interval | None, Unit("s")] = None
+    """The span of the histories to show; by default all."""
+
+    def check(self, outline: Outline) -> None:
+        super().check(outline)
+        if outline.study.get("applied_loads") is None:
+            raise InputError("this view needs the study's `applied_loads: {}`")
+        if self.window and self.window[0] >= self.window[1]:
+            raise InputError("a window must end after it starts", "window")
+
+    def write(self, cube: xr.Dataset, output: Output) -> None:
+        for case, part, note in self.chosen(cube, working=False):
+            if self.show == "histories" and "load_history" in case:
+                self._histories(case, output, part, note)
+            elif self.show == "weather" and "weather_density" in case:
+                self._weather(case, output, part, note)
+
+    def _histories(self, case: xr.Dataset, output: Output, part: str | None, note: str) -> None:
+        from vsense.report.style import REFERENCE, axis_titles, panels
+
+        time = case["load_time"].values
+        start, end = self.window or (-np.inf, np.inf)
+        shown = (time >= start) & (time <= end)
+        loads = case["load_history"].dropna("applied_load", how="all")
+        if not loads.size:
+            return
+        with panels(output, part, self.title or "Applied loads", note, len(loads), (6.2, 1.4), 1) as (_figure, axes):
+            for ax, name, history in zip(axes, loads["applied_load"].values, loads.values, strict=True):
+                words, _, unit = name.removesuffix(")").rpartition(" (")
+                scale = readable(unit, history[shown])
+                ax.plot(time[shown], scale(history[shown]), color=REFERENCE, lw=0.9)
+                ax.margins(x=0)
+                axis_titles(ax, "Time (s)" if ax is axes[-1] else "", scale.title(_in_words(words)))
+
+    def _weather(self, case: xr.Dataset, output: Output, part: str | None, note: str) -> None:
+        from vsense.report.style import REFERENCE, axis_titles, panels
+
+        spectra = case["weather_density"].dropna("weather_quantity", how="all")
+        if not spectra.size:
+            return
+        title = self.title or "Spectra of the wind and the sea"
+        with panels(output, part, title, note, len(spectra), (3.0, 2.3)) as (_, axes):
+            for ax, name, density in zip(axes, spectra["weather_quantity"].values, spectra.values, strict=True):
+                shown = density > density.max() / 10**DECADES
+                ax.loglog(case["weather_frequency"].values[shown], density[shown], color=REFERENCE, lw=1.1)
+                ax.grid(True)
+                axis_titles(ax, "Frequency (Hz)", _in_words(name))
+
+
+def _in_words(label: str) -> str:
+    return label[:1].upper() + label[1:].replace("_", " ")
