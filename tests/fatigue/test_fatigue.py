@@ -23,7 +23,7 @@ sensors:
   accel: {kind: acceleration, at: 3, noise: 0.05, channel: accel}
 targets: {middle: {kind: displacement, at: 2, channel: middle}}
 record: {kind: measured, file: day-0.csv}
-estimator: {kind: augmented, input_step_std: 2.0, output: smoothed}
+estimator: {kind: augmented, input_step_std: 2.0, output: smoothed, mismatch: 0.0}
 fatigue: {curve: {stress_range: 9.0e7}, stress_factors: {middle: 1.0e9}}
 """
 
