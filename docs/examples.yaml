@@ -11,7 +11,7 @@ structures:
     joints: {foot: [0, 0, 0], knee: [0, 0, 4], tip: [3, 0, 4]}
     sections: {tube: {diameter: 0.3, thickness: 0.01}}
     members: {post: {joints: [foot, knee], section: tube}, arm: {joints: [knee, tip], section: tube}}
-    supports: [{joint: foot}]
+    supports: [{at: foot}]
   imported: {kind: imported, mass: model_MASS1.mtx, stiffness: model_STIF1.mtx, modes: 10, damping_ratio: 0.01}
   modal: {kind: modal, frequencies: [0.3, 1.6], damping_ratio: 0.01, shapes: {top: [1.0, -0.2], middle: [0.35, 1.0]}}
   solid: {kind: solid, file: bracket.inp, interfaces: {root: {group: ROOT, fixed: true}, tip: {group: TIP}}, modes: 6}

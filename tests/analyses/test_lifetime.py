@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rainflow
+from inline import run_inline
 from pydantic import ValidationError
 
 import vsense
@@ -122,7 +123,7 @@ def test_a_campaign_leaves_out_bad_files_and_leads_with_the_life(folder):
     folder.write("d-copy.csv", (folder.path / "c.csv").read_text() + "\n")
     folder.write("e-empty.csv", "")
     (folder.path / "f-binary.csv").write_bytes(bytes(range(256)))
-    assert "6 computed, 0 cached, 0 failed" in folder.vsense("run", "site.yaml")
+    assert run_inline("site.yaml").computed == 6
 
     cube = vsense.open_cube("site").sel(target="weld")
     reasons = [reason.partition(":")[0] for reason in cube["left_out_because"].values]
@@ -143,7 +144,7 @@ def test_a_campaign_leaves_out_bad_files_and_leads_with_the_life(folder):
     page = (folder.path / "results/site/report.html").read_text()
     assert page.index("The fatigue life is") < page.index("Files that are left out") < page.index("Damage over time")
     assert "3 of 6 files count" in page
-    assert "0 computed, 6 cached" in folder.vsense("run", "site.yaml", "--set", "lifetime.age=2", "--set", "report=[]")
+    assert run_inline("site.yaml", overrides={"lifetime.age": 2, "report": []}).cached == 6
     assert float(vsense.open_cube("site")["remaining_life"].sel(target="weld")) == pytest.approx(life - 2)
 
 

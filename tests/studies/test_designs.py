@@ -1,5 +1,6 @@
 """Sampled axes and their indices, keys that move together, cases from a file, and excluded combinations."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import xarray as xr
 from helpers import STUDIES
 from hypothesis import given
 from hypothesis import strategies as st
+from inline import run_inline
 from scipy import stats
 
 import vsense
@@ -79,14 +81,16 @@ def test_morris_effects_of_a_line_are_its_slopes():
     assert (found.std[1, :2, 0] > 0.1).all()
 
 
-def test_a_plug_in_gives_the_ishigami_indices_and_doubling_computes_the_new_half(folder, capsys):
+def test_a_plug_in_gives_the_ishigami_indices_and_doubling_computes_the_new_half(folder):
     folder.copy("ishigami.py")
-    sample = {f"estimator.x{i}": {"uniform": (-np.pi, np.pi)} for i in (1, 2, 3)}
-    for count, summary, report in (64, "320 computed, 0 cached", []), (128, "320 computed, 320 cached", None):
-        axis = {"sample": sample, "count": count, "indices": "sobol", "scores": ["predicted_std"]}
-        settings = {"estimator": {"kind": "ishigami:Ishigami"}, "inputs": {}, "report": report, "cases_per_job": 160}
-        cube = vsense.run(BASE | settings | {"sweep": {"draw": axis}})
-        assert summary in capsys.readouterr().out
+    sample = {f"estimator.x{i}": {"uniform": [-np.pi, np.pi]} for i in (1, 2, 3)}
+    axis = {"sample": sample, "count": 64, "indices": "sobol", "scores": ["predicted_std"]}
+    settings = {"estimator": {"kind": "ishigami:Ishigami"}, "inputs": {}, "sweep": {"draw": axis}}
+    folder.write("study.yaml", json.dumps(BASE | settings))
+    assert run_inline("study.yaml", cube=False).computed == 320
+    doubled = run_inline("study.yaml", overrides={"sweep.draw.count": 128})
+    assert (doubled.computed, doubled.cached) == (320, 320)
+    cube = vsense.open_cube("study")
     for name, exact in ("sobol_first", FIRST_ORDER), ("sobol_total", TOTAL_ORDER):
         _, low, high = cube[name].sel(index_score="predicted_std", target="tip").values.T
         assert (low <= exact).all()
@@ -110,12 +114,18 @@ def test_rows_and_exclusions_reach_the_cube_from_python(folder, capsys):
     assert cube["structure.springs.0"].values.tolist() == [1e3, 2e3]
     assert cube["structure.springs.0"].attrs["units"] == "N/m"
     assert len(pd.read_csv("results/rows/tables/table.csv")) == 8
-    assert vsense.status(BASE | settings, name="rows").cached == 3
+    assert "<strong>rows: 3 cached" in vsense.status(BASE | settings, name="rows")._repr_html_()
 
     cube.to_netcdf("rows.nc")
     with xr.open_dataset("rows.nc") as saved:
         xr.testing.assert_equal(saved["predicted_std"], cube["predicted_std"])
         assert saved["status"].values.tolist() == cube["status"].values.tolist()
+
+
+def test_a_check_takes_a_mapping_and_shows_users_text_as_text():
+    shown = vsense.check(BASE | {"sweep": {"<b>": {"variants": {"one": {}}}}})._repr_html_()
+    assert "valid, 1 case" in shown
+    assert "&lt;b&gt;" in shown
 
 
 def test_a_mapping_takes_estimators_and_is_left_as_it_is():

@@ -18,6 +18,7 @@ from vsense.diagnostics.identifiability import Diagnosis, diagnose
 from vsense.diagnostics.record_free import Truth
 from vsense.errors import InputError, Repaired, UnworkableError, within
 from vsense.estimators.recursive import Filter, Start
+from vsense.pipeline.display import Displayed
 from vsense.pipeline.plan import plan_study
 from vsense.report.text import number
 from vsense.scenarios.doubts import Doubts
@@ -51,7 +52,7 @@ class Verdict(NamedTuple):
 
 
 @dataclass
-class Check:
+class Check(Displayed):
     """What `vsense.check` found. Print it for a summary.
 
     Example:

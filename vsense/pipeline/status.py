@@ -6,6 +6,7 @@ from pathlib import Path
 
 from vsense.cache.store import Store
 from vsense.errors import InputError
+from vsense.pipeline.display import Displayed
 from vsense.pipeline.failures import Failure
 from vsense.pipeline.plan import StudyPlan
 from vsense.pipeline.schedule import case_log
@@ -16,7 +17,7 @@ MOST_REASONS = 8
 
 
 @dataclass
-class Status:
+class Status(Displayed):
     """The state of a study's cases. `computed`, `cached`, `missing` and `failed` add up to their number.
 
     A case that the physics rules out is a result, not a failure. So is one that is `flagged` with warnings.
