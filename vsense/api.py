@@ -128,15 +128,20 @@ def status(
     return study_status(plan_study(_read(study, overrides, name), store), store)
 
 
-def init(folder: str | Path = ".", *, study: str | Path | None = None) -> Path:
+def init(folder: str | Path = ".", *, study: str | Path | None = None, template: str | None = None) -> Path:
     """Make a working folder, and return the study file in it. It overwrites nothing.
 
     Args:
         folder: It is made if it does not exist.
         study: A shipped study's name, or a file, to start from; by default a commented example.
+        template: In place of `study`: `turbine` writes a wind turbine's study, with simulated files for it.
     """
-    from vsense.cli.scaffold import start_folder
+    from vsense.cli.scaffold import start_folder, start_from_template
 
+    if template is not None:
+        if study is not None:
+            raise InputError("give a study or a template, not both")
+        return start_from_template(Path(folder), template)
     return start_folder(Path(folder), study)
 
 

@@ -198,8 +198,8 @@ class Turbine(Analysis):
             warnings += _unturned(aligned, stray)
         if loads and loads.outside.mean() > OUTSIDE_TABLES:
             warnings.append(
-                f"for {loads.outside.mean():.0%} of the record, power, rotor_speed and pitch lie outside the rotor's "
-                "tables; check their units and the rotor's radius"
+                f"For {loads.outside.mean():.0%} of the record, power, rotor_speed and pitch lie outside the rotor's "
+                "tables. Check their units and the rotor's radius."
             )
         return samples._replace(
             sensors=readings,
@@ -238,15 +238,15 @@ def _holes(samples: Samples) -> list[str]:
         edges = np.flatnonzero(np.diff(np.isnan(samples.conditions[name]), prepend=False, append=False))
         longest = samples.dt * np.max(edges[1::2] - edges[::2], initial=0)
         if longest > LONGEST_HOLE:
-            warnings.append(f"'{name}' is missing for {longest:.0f} s on end, where the turbine's loads are a guess")
+            warnings.append(f"The condition '{name}' is missing for {longest:.0f} s on end, and is guessed there.")
     return sorted(warnings)
 
 
 def _unturned(aligned: Scenario, stray: float) -> list[str]:
     lone = {name: sensor for name, sensor in aligned.sensors.items() if not sensor.group}
     return [
-        f"the nacelle turns up to {stray:.0f} degrees from its mean yaw, and '{name}' is taken to turn with it; "
-        "only a sensor with `headings` can be held on the compass"
+        f"The nacelle turns up to {stray:.0f} degrees from its mean yaw, and '{name}' is taken to turn with it. "
+        "Only a sensor with `headings` can be held on the compass."
         for name, member in [*lone.items(), *aligned.inputs.items()]
         if getattr(member, "heading", None) is not None
     ]

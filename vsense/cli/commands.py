@@ -75,9 +75,9 @@ def consolidate(arguments: Namespace) -> int:
 
 
 def init(arguments: Namespace) -> int:
-    example = api.init(arguments.folder, study=arguments.study)
+    example = api.init(arguments.folder, study=arguments.study, template=arguments.template)
     step = "" if arguments.folder == "." else f"cd {shlex.quote(arguments.folder)} && "
-    name = f" {shlex.quote(example.stem)}" if arguments.study else ""
+    name = f" {shlex.quote(example.stem)}" if arguments.study or arguments.template else ""
     print(f"Wrote {example}. Read it, then: {step}vsense run{name}")
     return 0
 

@@ -60,18 +60,18 @@ def screen_ring(
             sound = np.setdiff1d(compared, suspects[0])
             for gauge in suspects[0]:
                 symptom = comparison.symptom(gauge, sound)
-                warnings.append(Repaired(f"the gauge '{gauges[gauge]}' of '{ring}' {symptom}, and is left out"))
+                warnings.append(Repaired(f"The gauge '{gauges[gauge]}' of '{ring}' {symptom}, and is left out."))
                 readings[:, gauge] = np.nan
             comparison = _Comparison(design, readings, sound, noise, bias)
         elif comparison.misfit(compared) > comparison.allowed(ALARM):
             names = ", ".join(f"'{gauges[gauge]}'" for gauge in (np.unique(suspects) if suspects else compared))
-            warnings.append(f"the gauges of '{ring}' contradict each other; check the headings and signs of {names}")
+            warnings.append(f"The gauges of '{ring}' contradict each other. Check the headings and signs of {names}.")
 
     for gauge, rows in comparison.spikes().items():
         readings[rows, gauge] = np.nan
         count = "1 sample" if len(rows) == 1 else f"{len(rows)} samples"
         warnings.append(
-            Repaired(f"the gauge '{gauges[gauge]}' of '{ring}' jumps away from the others: {count} left out")
+            Repaired(f"The gauge '{gauges[gauge]}' of '{ring}' jumps away from the others: {count} left out.")
         )
     return ScreenedRing(readings, warnings)
 

@@ -35,10 +35,10 @@ class Target(Channelled, Point):
             try:
                 with within(*part.key):
                     structure.check_point(part.point)
-            except InputError as error:
-                if self.kind != "accelerometer" or part.point.kind != "tilt":
+            except InputError:
+                if self.kind != "accelerometer" or part.point.kind != "rotation":
                     raise
-                message = f"an accelerometer reads the tilt too, but {error}. Use kind: acceleration"
+                message = f"an accelerometer reads a tilt, which a {structure.kind} lacks here. Use kind: acceleration"
                 raise InputError(message, "kind") from None
 
     def expanded(self, name: str) -> dict[str, Self]:

@@ -135,7 +135,7 @@ def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples
         warnings += screened.warnings
         components = ring.components(screened.readings)
         if np.isnan(components).all():
-            warnings.append(f"'{ring.name}' has too few working channels to give both directions, and is left out")
+            warnings.append(f"The sensor '{ring.name}' has too few working channels, and is left out.")
         for name, column in zip(ring.sensors(), components.T, strict=True):
             columns[name] = column
             noise[name] = level * ring.averaging

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from vsense.cache.physics import modes_stage, observed, record_stage
+from vsense.cache.physics import modes_stage, observed, plant, record_stage
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.diagnostics.record_free import Truth
@@ -18,6 +18,7 @@ from vsense.estimators.unseen import unseen_part
 from vsense.filtering.results import Estimate
 from vsense.records.base import Samples
 from vsense.records.rings import resolved_samples, resolved_sensors, rings_of
+from vsense.scenarios.gravity_leak import gravity_leak_warning
 from vsense.scenarios.model import estimator_model, problem_of
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Recast, Scenario
@@ -78,6 +79,9 @@ def observe(scenario: Scenario, store: Store | None, result: Result) -> Observat
             samples = recast.convert(samples)
             blocks = _converted(blocks, recast)
     model = estimator_model(scenario, samples.dt, samples.noise, store)
+    if model.measured:
+        leak = gravity_leak_warning(scenario.sensors, plant(scenario.structure, store, scenario.model_error), samples)
+        result.warn(*filter(None, [leak]))
     return Observation(scenario, model, chain([(samples, own_rows)], blocks))
 
 

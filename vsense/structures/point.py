@@ -238,8 +238,8 @@ def _accelerometer_parts(part: Part) -> list[Part]:
     east, north, _ = point.unit_vector()
     level_share = float(np.hypot(east, north))
     if level_share:
-        direction = point.direction if level_share == 1 else [float(east), float(north), 0.0]
-        tilt = point.model_copy(update={"kind": "tilt", "direction": direction})
+        # A rotation and no `tilt`, which on a level member is its slope and not the lean of an upright line.
+        tilt = point.model_copy(update={"kind": "rotation", "direction": [0.0 - float(north), float(east), 0.0]})
         parts.append(Part(-GRAVITY * level_share * weight, tilt, key))
     return parts
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from vsense.errors import InputError
-from vsense.settings import NonNegative, Unit
+from vsense.settings import NonNegative, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.frames.beam import Beam, BeamMass
 from vsense.structures.frames.members import Layout, Members
@@ -64,4 +64,15 @@ class Tower(Beam):
             raise InputError("a tower only bends; use a frame for its axial force", "kind")
         if point.unit_vector()[ALONG_Z]:
             raise InputError("a tower only bends; give a level direction", "direction")
-        return Members.row(self, point)
+        # Every heading is a mix of two rows. A ring asks for many headings, and a campaign asks again in every file.
+        known = self._known_rows()
+        place = (point.kind, point.label, point.member, point.fibre)
+        if place not in known:
+            along_axes = [point.model_copy(update={"direction": axis, "heading": None}) for axis in "xy"]
+            known[place] = np.array([Members.row(self, along) for along in along_axes])
+        return np.asarray(point.unit_vector()[:2] @ known[place])
+
+    @remembered
+    def _known_rows(self) -> dict[tuple[object, ...], Array]:
+        """By quantity and place, the rows for x and y that `row` has worked out so far."""
+        return {}

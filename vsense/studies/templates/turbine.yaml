@@ -61,6 +61,7 @@ record:
 estimator:
   kind: latent_force        # it tunes itself on each file, within these priors
   tune_modes: false
+  mismatch: 0.07            # the model's own error, which the sensors above the water understate
   tune_below: 3.0           # in Hz, where the model can be trusted
   priors:                   # at the top, of what the rotor's tables miss
     thrust: {smoothness: 1/2, std: {about: 3.0e4, factor: 4}, time_scale: {about: 2, factor: 4}, mean_std: 1.5e4}

@@ -1,0 +1,66 @@
+"""Notice a sensor of kind `acceleration` that is a real accelerometer, and reads gravity times the tilt too.
+
+In a mode with the displacement x and the tilt t at the sensor, the reading is -(omega^2 x + g t). Below the frequency
+at which the two terms are equal, an acceleration's spectrum falls as omega^4, and an accelerometer's stays level.
+"""
+
+import numpy as np
+
+from vsense.errors import InputError
+from vsense.records.base import Samples
+from vsense.records.outputs import Sensor
+from vsense.statespace.arrays import interpolate_gaps
+from vsense.structures.plant import Plant
+
+LEVEL = 0.3
+"""The spectrum counts as level if, far below that frequency, it keeps this share of what it has there."""
+ABOVE_NOISE = 10.0
+"""It must also be this many times the noise's."""
+FEWEST_LINES = 4
+
+
+def gravity_leak_warning(sensors: dict[str, Sensor], plant: Plant, samples: Samples) -> str | None:
+    """A warning that names the sensors which seem to feel gravity, if there are any."""
+    names = [
+        f"'{name}'"
+        for column, (name, sensor) in enumerate(sensors.items())
+        if sensor.kind == "acceleration" and _stays_level(samples, column, _crossover(sensor, plant))
+    ]
+    if not names:
+        return None
+    return (
+        f"The slow part of {', '.join(names)} is too large for an acceleration, and looks like gravity times the tilt, "
+        "which a real accelerometer reads. Use kind: accelerometer, or the slow motion comes out far too large."
+    )
+
+
+def _crossover(sensor: Sensor, plant: Plant) -> float:
+    """The frequency, in Hz, below which gravity would outweigh the motion; zero if the structure has no tilt there."""
+    real = sensor.model_copy(update={"kind": "accelerometer"})
+    try:
+        real.check(plant.structure)
+    except InputError:
+        return 0.0
+    by_kind = {"acceleration": np.zeros(len(plant.modes.omega)), "rotation": np.zeros(len(plant.modes.omega))}
+    for weight, point, _ in real.parts():
+        by_kind[point.kind] += weight * plant.structure.row(point) @ plant.modes.shapes
+    motion = np.abs(by_kind["acceleration"])
+    gravity = np.abs(by_kind["rotation"])
+    softest = int(np.argmax(motion / np.where(plant.modes.omega > 0, plant.modes.omega, np.inf)))
+    return float(np.sqrt(gravity[softest] / motion[softest]) / (2 * np.pi)) if motion[softest] else 0.0
+
+
+def _stays_level(samples: Samples, column: int, crossover: float) -> bool:
+    count = len(samples.time)
+    frequencies = np.fft.rfftfreq(count, samples.dt)
+    # The window spreads a constant and a trend over the first lines.
+    slow = (np.arange(len(frequencies)) > 2) & (frequencies < crossover / 3)
+    near = (frequencies >= crossover) & (frequencies < 1.5 * crossover)
+    readings = samples.sensors[:, column]
+    if min(slow.sum(), near.sum()) < FEWEST_LINES or np.isnan(readings).mean() > 0.01:
+        return False
+    readings = interpolate_gaps(readings)
+    window = np.hanning(count)
+    power = np.abs(np.fft.rfft((readings - readings.mean()) * window)) ** 2 / (window @ window)
+    level = power[slow].mean()
+    return bool(level > LEVEL * power[near].mean() and level > ABOVE_NOISE * samples.noise[column] ** 2)
