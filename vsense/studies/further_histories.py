@@ -87,8 +87,10 @@ def _estimate(
     """The mean and the standard deviation of the model's `targets` targets, (samples, targets) each."""
     others = len(scenario.estimated) - len(scenario.targets)
     unknown = np.full((len(samples.time), targets + others), np.nan)
+    # A turbine's are as its estimator has them: in the nacelle's axes, and less what the rotor's loads explain.
+    as_seen = samples._replace(reference=unknown, explained=None, turn=None)
     try:
-        estimate = estimate_block(scenario, scenario.estimator, model, samples._replace(reference=unknown), store)
+        estimate = estimate_block(scenario, scenario.estimator, model, as_seen, store)
     except UnworkableError:  # What the estimator cannot give here says nothing against the case's own targets.
         return unknown[:, :targets], unknown[:, :targets]
     return estimate.mean[:, :targets], estimate.std[:, :targets]
