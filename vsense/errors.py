@@ -26,7 +26,8 @@ class Repaired(str):
 def nearest(word: object, choices: Iterable[str]) -> str:
     """The end of a message about an unknown name: the closest valid one, or all of them."""
     names = list(choices)
-    if match := get_close_matches(str(word), names, n=1, cutoff=0.6):
+    match = get_close_matches(str(word), names, n=1, cutoff=0.6)
+    if match:
         return f"did you mean '{match[0]}'?"
     shown = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
     return f"choose from: {shown}" if names else "there are none"

@@ -16,6 +16,7 @@ LIMITS = {
 
 
 def limit(name: str) -> float:
+    """A limit by its name, as the environment sets it or else by default."""
     variable = f"VSENSE_MAX_{name.upper()}"
     try:
         return float(os.environ.get(variable, LIMITS[name]))
@@ -24,7 +25,9 @@ def limit(name: str) -> float:
 
 
 def require(name: str, amount: float, *key: str | int) -> None:
-    if amount > (most := limit(name)):
+    """Raise `InputError` for this `key` if the amount is past a limit."""
+    most = limit(name)
+    if amount > most:
         raise InputError(
             f"{name.replace('_', ' ')}: {amount:,.0f} is past the limit of {most:,.0f}; "
             f"set VSENSE_MAX_{name.upper()} to raise it",

@@ -9,6 +9,7 @@ _NAMED = ("inputs", "loads", "disturbances", "sensors", "targets")
 
 
 def parts(path: str) -> list[str]:
+    """The names along a path. `masses[0]` and `masses.0` are the same."""
     return re.sub(r"\[(\d+)\]", r".\1", path).split(".")
 
 
@@ -39,7 +40,9 @@ def _with(data: Any, names: list[str], value: Any, path: str) -> Any:
             raise InputError(f"'{path}' leads nowhere: the list has items 0 to {len(data) - 1}")
         chosen = range(len(data)) if names[0] == "*" else [int(names[0])]
         return [_with(item, names[1:], value, path) if i in chosen else item for i, item in enumerate(data)]
-    if not isinstance(data := {} if data is None else data, dict):
+    if data is None:
+        data = {}
+    if not isinstance(data, dict):
         raise InputError(f"'{path}' leads nowhere: {data!r} has no '{names[0]}'")
     if names[0] == "*":
         if not data:

@@ -94,7 +94,8 @@ class Kind(Settings):
             raise InputError(f"unknown kind '{kind}'; {nearest(kind, cls.kinds)}", "kind")
         if not (isinstance(found, type) and issubclass(found, cls)):
             raise InputError(f"'{kind}' is not a subclass of {cls.__module__}.{cls.__name__}", "kind")
-        if missing := sorted(found.__abstractmethods__):
+        missing = sorted(found.__abstractmethods__)
+        if missing:
             raise InputError(f"'{kind}' does not implement {', '.join(missing)}", "kind")
         return found
 

@@ -28,20 +28,35 @@ class Cycles(NamedTuple):
 
 
 def count_cycles(history: ArrayLike, residual: ArrayLike = ()) -> Cycles:
-    """Count a history that follows on from an earlier one's `residual`."""
-    history, residual = dense(history), dense(residual)
-    if history.ndim != 1:
-        raise InputError(f"a history has one axis, not the shape {history.shape}")
-    if not (finite := np.isfinite(history)).all():
-        raise InputError(f"cannot count cycles through {history[~finite][0]} at sample {np.argmin(finite) + 1}")
-    stack = np.concatenate([residual, np.empty(len(history))])
-    ranges, means = np.empty((2, len(stack) // 2))
-    closed, top = _count(history, stack, len(residual), ranges, means)
+    """Count the rainflow cycles of a history.
+
+    Args:
+        history: (samples,), in any unit, without gaps.
+        residual: The `residual` of the record before this one, to count both as one.
+
+    Returns:
+        The ranges and means of the closed cycles, in the history's unit, and the turning points that are left.
+
+    Example:
+        ranges, counts = count_cycles([-2, 1, -3, 5, -1, 3, -4, 4, -2]).with_half_cycles()
+    """
+    samples = dense(history)
+    earlier = dense(residual)
+    if samples.ndim != 1:
+        raise InputError(f"a history has one axis, not the shape {samples.shape}")
+    finite = np.isfinite(samples)
+    if not finite.all():
+        raise InputError(f"cannot count cycles through {samples[~finite][0]} at sample {np.argmin(finite) + 1}")
+    stack = np.concatenate([earlier, np.empty(len(samples))])
+    ranges = np.empty(len(stack) // 2)
+    means = np.empty_like(ranges)
+    closed, top = _count(samples, stack, len(earlier), ranges, means)
     return Cycles(ranges[:closed].copy(), means[:closed].copy(), stack[:top].copy())
 
 
 @kernel
 def _count(history: Array, stack: Array, top: int, ranges: Array, means: Array) -> tuple[int, int]:
+    """Push turning points on the `stack`, which holds `top` of them. Returns the cycles closed and the new `top`."""
     closed = 0
     for value in history:
         if top and value == stack[top - 1]:
@@ -51,10 +66,17 @@ def _count(history: Array, stack: Array, top: int, ranges: Array, means: Array) 
         stack[top] = value
         top += 1
         while top > 3:
-            a, b, c = stack[top - 4], stack[top - 3], stack[top - 2]
-            if not ((a <= c and value >= b) if b > c else (a >= c and value <= b)):
+            # The inner two of the last four points are a cycle if the outer two enclose them.
+            before = stack[top - 4]
+            first = stack[top - 3]
+            second = stack[top - 2]
+            falling = first > second
+            enclosed = (before <= second and value >= first) if falling else (before >= second and value <= first)
+            if not enclosed:
                 break
-            ranges[closed], means[closed] = abs(b - c), (b + c) / 2
-            closed, top = closed + 1, top - 2
+            ranges[closed] = abs(first - second)
+            means[closed] = (first + second) / 2
+            closed += 1
+            top -= 2
             stack[top - 1] = value
     return closed, top

@@ -209,7 +209,8 @@ def against_heading(totals: Totals, output: Output) -> None:
                 values, title = readable_damage(values, quantity)
             else:
                 scale = totals.scale(target, values)
-                values, title = scale(values), scale.title(quantity)
+                values = scale(values)
+                title = scale.title(quantity)
             order = np.argsort(headings)
             closed = np.append(order, order[0])
             ax.plot(np.append(headings[order], headings[order[0]] + 360), values[closed], "o-", color=ESTIMATE, ms=3)

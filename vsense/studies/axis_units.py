@@ -12,24 +12,28 @@ from vsense.studies.case import Case
 
 
 def unit_of(case: Case, path: str) -> str:
+    """The SI unit of the key at a dotted path; empty if it has none, or if `*` joins keys of several units."""
+    names = parts(path)
+    if names[-1] == "at":
+        return "m" if isinstance(case.structure, Members | ClampedBeam) else ""
     value: Any = case
-    unit: Unit | UnitOf | None = None
-    owners = set[str]()
-    for name in parts(path):
+    mark: Unit | UnitOf | None = None
+    owner_units = {load.unit for load in case.unknown_inputs.values()}
+    for name in names:
         if isinstance(value, BaseModel) and name in type(value).model_fields:
-            unit = unit_mark(type(value).model_fields[name])
-            owners = {value.unit} if isinstance(getattr(value, "unit", None), str) else owners  # type: ignore[attr-defined]
+            mark = unit_mark(type(value).model_fields[name])
+            own_unit = getattr(value, "unit", None)
+            if isinstance(own_unit, str):
+                owner_units = {own_unit}
             value = getattr(value, name)
         elif isinstance(value, dict) and value:
             if name == "*" and len({getattr(member, "unit", "") for member in value.values()}) > 1:
                 return ""
-            owners = {case.inputs[name].unit} if name in case.inputs and unit else owners
+            if mark and name in case.inputs:  # A setting that is given per input.
+                owner_units = {case.inputs[name].unit}
             value = value.get(name, next(iter(value.values())))
         elif isinstance(value, list) and value:
             value = value[int(name) if name.isdecimal() and int(name) < len(value) else 0]
-    if parts(path)[-1] == "at":
-        return "m" if isinstance(case.structure, Members | ClampedBeam) else ""
-    if isinstance(unit, UnitOf):
-        owners = owners or {load.unit for load in case.unknown_inputs.values()}
-        return owners.pop() if len(owners) == 1 else ""
-    return unit.symbol if unit else ""
+    if isinstance(mark, UnitOf):
+        return owner_units.pop() if len(owner_units) == 1 else ""
+    return mark.symbol if mark else ""

@@ -33,6 +33,7 @@ class Document:
 
     @classmethod
     def read(cls, path: Path) -> "Document":
+        """The document in a file."""
         try:
             limits.require("study_bytes", path.stat().st_size if path.exists() else 0)
         except InputError as error:
@@ -51,10 +52,13 @@ class Document:
 
     @classmethod
     def parse(cls, text: str, label: str) -> "Document":
-        document, yaml = cls(label), YAML(typ="safe", pure=True)
+        """The document in a text. `label` names it in messages."""
+        document = cls(label)
+        yaml = YAML(typ="safe", pure=True)
         yaml.max_depth = int(limits.limit("yaml_depth")) + 2
         try:
-            if (root := yaml.compose(text)) is not None:
+            root = yaml.compose(text)
+            if root is not None:
                 document.data = document._plain(root, (), yaml.constructor)
         except MarkedYAMLError as error:
             mark = error.problem_mark or error.context_mark
@@ -79,27 +83,32 @@ class Document:
         if isinstance(node, SequenceNode):
             return [self._plain(item, (*key, i), constructor) for i, item in enumerate(node.value)]
         if isinstance(node, MappingNode):
-            own, merged = dict[str, Any](), dict[str, Any]()
-            for name, value in node.value:
-                if not isinstance(name.value, str):
-                    raise InputError("a key must be plain text", *key)
-                self.lines[(*key, name.value)] = name.start_mark.line + 1
-                if name.value in own:
-                    raise InputError("this key is given twice", *key, name.value)
-                found = self._plain(value, (*key, name.value), constructor)
-                if name.tag != _TAG + "merge":
-                    own[name.value] = found
-                    continue
-                for other in found if isinstance(found, list) else [found]:
-                    if not isinstance(other, dict):
-                        raise InputError("only mappings can be merged", *key)
-                    merged = other | merged
-            return merged | own
+            return self._mapping(node, key, constructor)
         if node.tag in (_TAG + "int", _TAG + "float", _TAG + "bool", _TAG + "null"):
             return constructor.construct_object(node)
         if not str(node.tag).startswith(_TAG) or "python" in str(node.tag):
             raise InputError(f"the tag {node.tag} is not supported", *key)
         return node.value
+
+    def _mapping(self, node: MappingNode, key: Key, constructor: SafeConstructor) -> dict[str, Any]:
+        """Its own keys win over those that `<<` merges in."""
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        for name, value in node.value:
+            if not isinstance(name.value, str):
+                raise InputError("a key must be plain text", *key)
+            self.lines[(*key, name.value)] = name.start_mark.line + 1
+            if name.value in own:
+                raise InputError("this key is given twice", *key, name.value)
+            found = self._plain(value, (*key, name.value), constructor)
+            if name.tag != _TAG + "merge":
+                own[name.value] = found
+                continue
+            for other in found if isinstance(found, list) else [found]:
+                if not isinstance(other, dict):
+                    raise InputError("only mappings can be merged", *key)
+                merged = other | merged
+        return merged | own
 
     def explain(self, error: InputError | ValidationError, *prefix: str | int, note: str = "") -> InputError:
         """One message that names the file, the line, the key and the cause."""
@@ -137,7 +146,8 @@ def cause(error: InputError | ValidationError) -> tuple[Key, str]:
         return error.key, str(error)
     first = error.errors()[0]
     key = tuple(part for part in first["loc"] if not str(part).startswith("<"))
-    if isinstance(inner := first.get("ctx", {}).get("error"), ValueError):
+    inner = first.get("ctx", {}).get("error")
+    if isinstance(inner, ValueError):
         return (*key, *getattr(inner, "key", ())), str(inner)
     if first["type"] == "missing":
         return key[:-1], f"the key '{key[-1]}' is missing"
