@@ -8,13 +8,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from inline import cube_inline
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
+from selenium.webdriver.support.wait import WebDriverWait
 
-import vsense
+from vsense.report.selection import checked_views
 from vsense.report.views.variance import main_effects
 from vsense.studies.document import Document
+from vsense.studies.outline import Outline
 
 NAME, TARGET = "it's a $(study) #1", '=1+<b>"a"/_$x$%&\\'
 TITLE = "</script><img src=x onerror=\"document.title='hit'\">"
@@ -32,7 +35,7 @@ def results(tmp_path_factory):
     study["report"] = [{"kind": k} for k in ("heatmap", "export", "table")]
     study["report"].append({"kind": "published", "source": "Nobody (2000)", "findings": [finding]})
     (home / f"{NAME}.yaml").write_text(json.dumps(study))
-    return home / "results", vsense.run(home / f"{NAME}.yaml", results=home / "results", quiet=True)
+    return home / "results", cube_inline(home / f"{NAME}.yaml", results=home / "results")
 
 
 @pytest.fixture(scope="module")
@@ -98,25 +101,19 @@ def test_the_page_in_a_browser(results, browser):
     assert not browser.get_log("browser")
 
 
-@pytest.mark.parametrize(
-    ("study", "changes", "figures"),
-    [
-        ("monopile-placement", {"record.duration": 20.0}, {"sketch", "modes", "placement", "transfer"}),
-        ("cantilever-placement", {"structure.divisions": [1, 1, 6], "record.duration": 0.2}, {"sketch", "placement"}),
-        (
-            "example",
-            {
-                "record.duration": 100.0,
-                "record.dt": 0.02,
-                "inputs.force.signal": {"kind": "white", "std": 5.0},
-                "identification": {},
-            },
-            {"peaks"},
-        ),
-    ],
-)
-def test_default_figures(tmp_path, study, changes, figures):
-    vsense.run(
-        study, results=tmp_path, overrides=changes | {"sweep": {}, "report": None, "keep": ["curves"]}, quiet=True
-    )
-    assert {path.stem for path in (tmp_path / study / "figures").glob("*.png")} >= figures
+def test_the_index_groups_by_source_and_links_the_comparison(results, browser):
+    root, _ = results
+    browser.get((root / "index.html").as_uri())
+    assert [heading.text for heading in browser.find_elements(By.TAG_NAME, "h2")] == ["Nobody (2000)"]
+    assert "<i>why?</i>" in browser.find_element(By.TAG_NAME, "article").text
+    thumbnail = browser.find_element(By.TAG_NAME, "img")
+    WebDriverWait(browser, 20).until(lambda _: thumbnail.get_property("naturalWidth"))
+    browser.find_element(By.PARTIAL_LINK_TEXT, "Published results").click()
+    assert "|best|" in browser.find_element(By.TAG_NAME, "body").text
+
+
+def test_the_default_report_shows_all_that_is_kept():
+    study = {"record": {"kind": "measured"}}
+    outline = Outline("one", [], ["tip"], ["curves", "fits", "histories", "states"], study)
+    kinds = {view.kind for _, view in checked_views(None, outline, None)}
+    assert kinds >= {"history", "spectrum", "fit", "states", "sketch", "modes", "placement", "peaks", "table"}

@@ -93,12 +93,12 @@ def _plain(value: Any) -> Any:
 
 
 def _draw_table(title: str, table: dict[str, Any], output: Output) -> None:
-    from vsense.report.sheet import text_width, wrapped
+    from vsense.report.font import text_width, wrapped
     from vsense.report.style import LINE_HEIGHT, panels
 
     rows = [table["header"], *table["rows"][:MOST_TABLE_ROWS]]
     rows = [[wrapped(plot_text(cell), 1.8) for cell in row] for row in rows]
-    widths = [1.15 * max(map(text_width, column)) + 0.2 for column in zip(*rows, strict=True)]
+    widths = [max(map(text_width, column)) + 0.2 for column in zip(*rows, strict=True)]
     heights = [LINE_HEIGHT * (1.4 + max(cell.count("\n") for cell in row)) for row in rows]
     lefts = np.cumsum([0, *widths])
     tops = np.cumsum([0, *heights])

@@ -4,12 +4,14 @@ A PDF embeds its letters as TrueType, which publishers ask for. Picking them fro
 glyphs and its layout tables, takes as long as all the rest of a figure does.
 """
 
+import re
 import zlib
 from functools import cache
 from pathlib import Path
 
 import matplotlib
 from matplotlib.font_manager import fontManager
+from matplotlib.ft2font import FT2Font, LoadFlags
 
 from vsense.files import replacing
 
@@ -19,6 +21,8 @@ SHORT = "vsense Sans"
 LETTERS = "".join(map(chr, [*range(0x20, 0x7F), *range(0xA0, 0x100)])) + "−†⁻⁰⁴⁵⁶⁷⁸⁹"
 _NAMES = {1: SHORT, 2: "Regular", 4: SHORT, 6: SHORT.replace(" ", ""), 16: SHORT, 17: "Regular"}
 """By their numbers in a TrueType font's table of names."""
+_WHOLE_FILE = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
+_WORD = re.compile(r"\(.{1,16}\)$|[^ ]+")
 
 
 @cache
@@ -35,6 +39,44 @@ def families() -> list[str]:
     return [SHORT, WHOLE]
 
 
+def text_width(text: str, points: float = 9) -> float:
+    """The width in inches of a text's longest line, in letters of this size."""
+    return max(sum(map(_letter_width, line)) for line in text.split("\n")) * points / 72
+
+
+def wrapped(text: str, inches: float, points: float = 9) -> str:
+    """With line breaks between words, so that it takes `inches` at most if it can. A unit in brackets stays whole."""
+    lines = []
+    for paragraph in text.split("\n"):
+        line, *words = _WORD.findall(paragraph) or [""]
+        for word in words:
+            if text_width(f"{line} {word}", points) <= inches:
+                line = f"{line} {word}"
+            else:
+                lines.append(line)
+                line = word
+        lines.append(line)
+    return "\n".join(lines)
+
+
+@cache
+def _letter_width(letter: str) -> float:
+    """As a share of the font's size. A letter that the font lacks is drawn as a wide box."""
+    font = _whole_font()
+    index = font.get_char_index(ord(letter))
+    if not index:
+        return 1.2
+    return font.load_glyph(index, LoadFlags.NO_HINTING).linearHoriAdvance / 2**16  # FreeType's fixed point.
+
+
+@cache
+def _whole_font() -> FT2Font:
+    """At a size of one pixel."""
+    font = FT2Font(str(_WHOLE_FILE))
+    font.set_size(1, 72)
+    return font
+
+
 def _write_short_font(path: Path) -> None:
     from fontTools import subset, ttLib
 
@@ -42,8 +84,7 @@ def _write_short_font(path: Path) -> None:
     options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM"]
     subsetter = subset.Subsetter(options)
     subsetter.populate(text=LETTERS)
-    whole = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
-    with ttLib.TTFont(whole, recalcTimestamp=False) as font, replacing(path) as temporary:
+    with ttLib.TTFont(_WHOLE_FILE, recalcTimestamp=False) as font, replacing(path) as temporary:
         subsetter.subset(font)
         font["OS/2"].usWeightClass = 400
         for record in font["name"].names:

@@ -10,6 +10,8 @@ from vsense.studies.document import cause
 from vsense.studies.outline import Outline
 
 CURVE_VIEWS = ("sketch", "modes", "peaks", "placement", "poles", "transfer", "l_curve")
+FURTHER_HISTORIES = {"fits": "fit", "states": "states"}
+"""The view of each of these parts of `keep`."""
 
 
 def default_report(outline: Outline) -> list[dict[str, Any]]:
@@ -18,6 +20,9 @@ def default_report(outline: Outline) -> list[dict[str, Any]]:
     if "histories" in outline.keep:
         varying = sum(len(axis["labels"]) > 1 for axis in outline.axes)
         views += [{"kind": "history"}, {"kind": "export", "cases": "all" if varying < 2 else "first"}]
+        if _is_measured(outline):
+            views.append({"kind": "spectrum"})
+    views += [{"kind": kind} for part, kind in FURTHER_HISTORIES.items() if part in outline.keep]
     if "curves" in outline.keep:
         views += [{"kind": kind} for kind in CURVE_VIEWS]
     if outline.study.get("fatigue", {}).get("curve") or _is_measured(outline):

@@ -1,8 +1,6 @@
 """A figure that grows around its panels, so that no text can be cut off."""
 
 import io
-import re
-import textwrap
 from collections.abc import Mapping
 from math import ceil
 from typing import Any, NamedTuple
@@ -16,8 +14,9 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Bbox, BboxTransformTo
 
+from vsense.report.font import text_width, wrapped
 from vsense.report.text import plot_text
 
 DPI = 160
@@ -28,13 +27,8 @@ LEAST_WIDTH = 4.5
 BAR_WIDTH = 0.13
 BAR_HEIGHTS = (1.5, 3.2)
 """The least and the greatest height of a colour bar, in inches."""
-LETTER_WIDTH = 0.56
-"""Of an average letter, as a share of the font's size."""
 LEGEND_SAMPLE_WIDTH = 0.6
 """Inches that a legend's entry takes beside its words."""
-
-_UNIT = re.compile(r"\(.{1,16}\)$")
-_NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 class Margins(NamedTuple):
@@ -46,17 +40,13 @@ class Margins(NamedTuple):
     top: float
 
 
-def text_width(text: str, points: float = 9) -> float:
-    """An estimate in inches of the longest line of a text."""
-    return max(map(len, text.split("\n"))) * LETTER_WIDTH * points / 72
+class Place(NamedTuple):
+    """Where a panel lies, in inches from any origin."""
 
-
-def wrapped(text: str, inches: float, points: float = 9) -> str:
-    """With line breaks between words, so that it takes about `inches` at most. A unit in brackets stays whole."""
-    letters = max(4, int(inches / text_width("x", points)))
-    text = _UNIT.sub(lambda unit: unit[0].replace(" ", _NO_BREAK), text)
-    lines = (textwrap.fill(line, letters, break_long_words=False, break_on_hyphens=False) for line in text.split("\n"))
-    return "\n".join(lines).replace(_NO_BREAK, " ")
+    area: Bbox
+    """Its plotting area."""
+    whole: Bbox
+    """That with its margins."""
 
 
 class Sheet(Figure):
@@ -97,23 +87,41 @@ class Sheet(Figure):
     def arrange(self, title: str, note: str) -> None:
         """Add the title, the note and the key, and give everything its final place."""
         self._wrap_labels()
-        own_axes = [*self.panels, self._bar]
-        is_standard = not self.legends and all(ax in own_axes for ax in self.axes) and not self.texts
-        places = self._place_panels() if is_standard else {}
-        body = Bbox.union([box for _, box in places.values()]) if places else self._roomy_body()
+        further_axes = [ax for ax in self.axes if ax not in [*self.panels, self._bar]]
+        further_legends = list(self.legends)
+        further_texts = list(self.texts)
+        is_standard = not (further_axes or further_legends or further_texts)
+        places = self._place_panels() if is_standard else self._place_by_constraints()
+        self.set_layout_engine(None)
+        drawn = Bbox.union([place.whole for place in places.values()])
+        if self._bar:
+            places[self._bar] = self._place_bar(self._bar, places)
+        body = Bbox.union([place.whole for place in places.values()])
 
-        width = max(body.width, LEAST_WIDTH)
-        heading = [self.suptitle(wrapped(plot_text(title), width, 10.5), size=10.5, va="top", in_layout=False)]
+        shift = self._grow_around(body, title, note)
+        for ax, place in places.items():
+            self._put(ax, place.area.translated(*shift))
+        frame = BboxTransformTo(drawn.translated(*shift)) + self.dpi_scale_trans
+        for legend in further_legends:
+            legend.set_bbox_to_anchor((0, 0, 1, 1), frame)
+        for text in further_texts:
+            if text.get_text() != self.get_suptitle():
+                text.set_transform(frame)
+
+    def _grow_around(self, body: Bbox, title: str, note: str) -> tuple[float, float]:
+        """Take the size that the body needs with a heading above and the key below, and return the body's shift."""
+        room = max(body.width, LEAST_WIDTH)
+        heading = [self.suptitle(wrapped(plot_text(title), room, 10.5), size=10.5, va="top")]
         if note:
-            text = wrapped(plot_text(note), width, 8.5)
-            heading.append(self.text(0.5, 1, text, size=8.5, color="0.3", ha="center", va="top", in_layout=False))
-        key = self._add_key(width)
+            text = wrapped(plot_text(note), room, 8.5)
+            heading.append(self.text(0.5, 1, text, size=8.5, color="0.3", ha="center", va="top"))
+        key = self._add_key(room)
         line_boxes = [self._extent(line) for line in heading]
-        key_box = self._extent(key) if key else Bbox.from_bounds(0, 0, 0, -PAD)
+        key_boxes = [self._extent(key)] if key else []
 
-        width = max(body.width, key_box.width, *(box.width for box in line_boxes)) + 2 * PAD
-        below = key_box.height + 2 * PAD
-        above = sum(box.height + PAD / 2 for box in line_boxes) + 1.5 * PAD
+        width = max(box.width for box in [body, *line_boxes, *key_boxes]) + 2 * PAD
+        below = PAD + sum(box.height + PAD for box in key_boxes)
+        above = 1.5 * PAD + sum(box.height + PAD / 2 for box in line_boxes)
         height = below + body.height + above
         self.set_size_inches(width, height)
         top = height - PAD
@@ -122,11 +130,7 @@ class Sheet(Figure):
             top -= box.height + PAD / 2
         if key:
             key.set_bbox_to_anchor((0.5, PAD / height))
-        for ax, (area, _) in places.items():
-            self._put(ax, area.translated((width - body.width) / 2 - body.x0, below - body.y0))
-        if not places:
-            self._constrain(below / height, body.height / height)
-        self.set_layout_engine(None)
+        return (width - body.width) / 2 - body.x0, below - body.y0
 
     def _repr_png_(self) -> bytes:
         """Lets a notebook show the sheet, though pyplot does not know of it."""
@@ -140,8 +144,8 @@ class Sheet(Figure):
             for text, room in (ax.title, width + 0.3), (ax.xaxis.label, width + 0.3), (ax.yaxis.label, height + 0.2):
                 _wrap(text, room)
 
-    def _place_panels(self) -> dict[Axes, tuple[Bbox, Bbox]]:
-        """For each panel and the colour bar, its plotting area and that with its margins, in inches from any origin."""
+    def _place_panels(self) -> dict[Axes, Place]:
+        """Rows and columns lie as close as their widest margins allow."""
         width, height = self.panel_size
         margins = [self._margins(ax, width, height) for ax in self.panels]
         places = {}
@@ -153,17 +157,28 @@ class Sheet(Figure):
             for column, margin in enumerate(row):
                 stack = margins[column :: self._columns]
                 left += max(other.left for other in stack)
-                places[self.panels[start + column]] = _boxes(left, bottom, width, height, margin)
+                places[self.panels[start + column]] = _place(left, bottom, width, height, margin)
                 left += width + max(other.right for other in stack) + 1.5 * PAD
             top = bottom - max(margin.bottom for margin in row) - PAD
-        if self._bar:
-            areas = Bbox.union([area for area, _ in places.values()])
-            left = max(box.x1 for _, box in places.values()) + 1.5 * PAD
-            length = float(np.clip(areas.height, *BAR_HEIGHTS))
-            _wrap(self._bar.yaxis.label, length + 0.2)
-            margin = self._margins(self._bar, BAR_WIDTH, length)
-            places[self._bar] = _boxes(left, areas.y0 + (areas.height - length) / 2, BAR_WIDTH, length, margin)
         return places
+
+    def _place_by_constraints(self) -> dict[Axes, Place]:
+        """For a sheet that a view has added to: every axes but the sheet's own colour bar, within one roomy body."""
+        width, height = self.panel_size
+        beside = 0.5 + min(3, sum(self._extent(legend).width for legend in self.legends))
+        body = Bbox.from_bounds(0, 0, (width + 0.7) * self._columns + beside, (height + 0.7) * self._rows)
+        self.set_size_inches(body.width, body.height)
+        ConstrainedLayoutEngine().execute(self)
+        inches = BboxTransformTo(body)
+        return {ax: Place(ax.get_position(True).transformed(inches), body) for ax in self.axes if ax is not self._bar}
+
+    def _place_bar(self, bar: Axes, places: dict[Axes, Place]) -> Place:
+        areas = Bbox.union([place.area for place in places.values()])
+        left = max(place.whole.x1 for place in places.values()) + 1.5 * PAD
+        length = float(np.clip(areas.height, *BAR_HEIGHTS))
+        _wrap(bar.yaxis.label, length + 0.2)
+        margins = self._margins(bar, BAR_WIDTH, length)
+        return _place(left, areas.y0 + (areas.height - length) / 2, BAR_WIDTH, length, margins)
 
     def _margins(self, ax: Axes, width: float, height: float) -> Margins:
         area = Bbox.from_bounds(0, 0, width, height)
@@ -187,28 +202,7 @@ class Sheet(Figure):
         entry_widths = [text_width(text, 8.5) + LEGEND_SAMPLE_WIDTH for text in words]
         columns = len(words) if sum(entry_widths) <= width else max(1, int(width / max(entry_widths)))
         marks = list(self._marks.values())
-        key = self.legend(marks, words, loc="lower center", ncols=columns, title=self._marks_title, borderaxespad=0)
-        key.set_in_layout(False)
-        return key
-
-    def _roomy_body(self) -> Bbox:
-        """Room for the panels and for what a view may have put around them, in inches."""
-        width, height = self.panel_size
-        legends = sum(self._extent(legend).width for legend in self.legends)
-        return Bbox.from_bounds(
-            0, 0, (width + 0.7) * self._columns + min(legends, 3) + 0.5, (height + 0.7) * self._rows
-        )
-
-    def _constrain(self, bottom: float, height: float) -> None:
-        """Lay out the band of the sheet between its key and its title, given as shares of its height."""
-        width = 1.0
-        if self._bar:
-            width -= 1 / self.get_figwidth()
-            self._bar.set_position((width + 0.02, bottom + 0.2 * height, BAR_WIDTH / self.get_figwidth(), 0.7 * height))
-        for legend in self.legends:
-            if legend.get_in_layout():
-                legend.set_bbox_to_anchor((0, bottom, width, height))
-        ConstrainedLayoutEngine(rect=(0, bottom, width, height)).execute(self)
+        return self.legend(marks, words, loc="lower center", ncols=columns, title=self._marks_title, borderaxespad=0)
 
 
 def _wrap(text: Text, inches: float) -> None:
@@ -216,7 +210,7 @@ def _wrap(text: Text, inches: float) -> None:
         text.set_text(wrapped(text.get_text(), inches, float(text.get_fontsize())))
 
 
-def _boxes(left: float, bottom: float, width: float, height: float, margins: Margins) -> tuple[Bbox, Bbox]:
+def _place(left: float, bottom: float, width: float, height: float, margins: Margins) -> Place:
     area = Bbox.from_bounds(left, bottom, width, height)
     reach = [-margins.left, -margins.bottom, margins.right, margins.top]
-    return area, Bbox.from_extents(*(area.extents + reach))
+    return Place(area, Bbox.from_extents(*(area.extents + reach)))

@@ -17,9 +17,9 @@ from PIL import Image, PngImagePlugin
 
 from vsense.files import replacing
 from vsense.report.base import Output
-from vsense.report.font import families
+from vsense.report.font import families, text_width, wrapped
 from vsense.report.proof import FAULTS_KEYWORD, faults
-from vsense.report.sheet import DPI, Sheet, text_width, wrapped
+from vsense.report.sheet import DPI, Sheet
 from vsense.report.text import number, plot_text
 from vsense.report.units import superscript
 
@@ -185,7 +185,7 @@ def name_ticks(axis: Axis, positions: Sequence[float], names: Sequence[str], inc
     texts = [plot_text(name) for name in names]
     if axis.axis_name == "x":  # type: ignore[attr-defined]
         folded = [wrapped(text, room - 0.08) for text in texts]
-        if all(text_width(text) * 1.1 <= room and text.count("\n") < 4 for text in folded):
+        if all(text_width(text) + 0.04 <= room and text.count("\n") < 4 for text in folded):
             axis.set_ticks(positions, folded)
             return
         axis.set_tick_params(labelrotation=90)

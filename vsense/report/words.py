@@ -12,6 +12,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
+from vsense.paths import parts
 from vsense.report.text import label
 from vsense.report.units import Scale, amount, readable
 
@@ -156,7 +157,7 @@ def _with_quantity(name: str, kind: str | None) -> str:
 
 def key_words(study: Study, key: str) -> str:
     """A dotted path, or an axis's free name, as words with a capital and no unit."""
-    group, *rest = key.split(".")
+    group, *rest = parts(key)
     if key in _KEYS:
         words = _KEYS[key]
     elif not rest:
@@ -174,10 +175,10 @@ def key_words(study: Study, key: str) -> str:
     return capital(words.strip())
 
 
-def _path_words(parts: list[str]) -> str:
+def _path_words(path: list[str]) -> str:
     """Positions in a list count from 1: `masses.0` is mass 1."""
     words: list[str] = []
-    for part in parts:
+    for part in path:
         if part.isdecimal() and words:
             words[-1] = _SINGULARS.get(words[-1], words[-1].removesuffix("s"))
             words.append(str(int(part) + 1))
@@ -274,14 +275,14 @@ def value_with_unit(cube: xr.Dataset | xr.DataArray, axis: str, position: int) -
 
 def describe(cube: xr.Dataset | xr.DataArray, index: Mapping[str, int]) -> str:
     """A case by its position along some axes: "Accelerometer height: 64 m; hold order: first"."""
-    parts = []
+    phrases = []
     for axis, position in index.items():
         if axis == "target":
-            parts.append(name_words(study_of(cube), str(cube[axis].values[position])))
+            phrases.append(name_words(study_of(cube), str(cube[axis].values[position])))
         else:
             words = axis_words(cube, axis)
-            parts.append(f"{in_sentence(words) if parts else words}: {value_with_unit(cube, axis, position)}")
-    return "; ".join(parts)
+            phrases.append(f"{in_sentence(words) if phrases else words}: {value_with_unit(cube, axis, position)}")
+    return "; ".join(phrases)
 
 
 def with_words(cube: xr.Dataset) -> xr.Dataset:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from vsense.report.sheet import text_width, wrapped
+from vsense.report.font import text_width, wrapped
 from vsense.report.sketches.geometry import Marker
 from vsense.report.style import COLOURS, LINE_HEIGHT
 from vsense.report.text import plot_text
@@ -79,7 +79,7 @@ def write_callouts(ax: Axes, callouts: list[Callout], inch: float, above: bool =
         return
     texts = [wrapped(plot_text(callout.words), 0.8 if above else 2.2, FONT_SIZE) for callout in callouts]
     if above:
-        room = [1.15 * text_width(text, FONT_SIZE) + 0.08 for text in texts]
+        room = [text_width(text, FONT_SIZE) + 0.1 for text in texts]
     else:
         room = [LINE_HEIGHT * (text.count("\n") + 1) for text in texts]
     places = spread_out(np.array([callout.point[along] for callout in callouts]), inch * np.array(room))

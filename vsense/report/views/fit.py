@@ -47,7 +47,8 @@ class Fit(AgainstTime):
 def require_sensors(names: list[str], outline: Outline) -> None:
     """Raise `InputError` for a name that no case can have. A placement or a variant may add any sensor."""
     known = outline.study.get("sensors", {})
-    has_variants = any(isinstance(axis["labels"][0], str) for axis in outline.axes)
+    may_be_variants = (axis for axis in outline.axes if "." not in axis["name"] or axis["name"].startswith("sensors"))
+    has_variants = any(isinstance(axis["labels"][0], str) for axis in may_be_variants)
     for name in names:
         if name not in known and not (outline.study.get("placement") or has_variants):
             raise InputError(f"unknown sensor '{name}'; {nearest(name, known)}", "sensor")

@@ -128,12 +128,12 @@ class Heatmap(ScoreFigure):
 
 def _panel_size(values: xr.DataArray, x: str, y: str) -> tuple[float, float]:
     """Cells are as wide as the longest word below them, within limits."""
-    from vsense.report.sheet import text_width
+    from vsense.report.font import text_width
 
     if max(values.sizes[x], values.sizes[y]) > MOST_ANNOTATED:
         return UNANNOTATED_SIZE
     longest_word = max(text_width(word) for name in axis_labels(values, x) for word in name.split(" "))
-    cell_width = np.clip(1.1 * longest_word + 0.05, *CELL_WIDTHS)
+    cell_width = np.clip(longest_word + 0.1, *CELL_WIDTHS)
     return max(cell_width * values.sizes[x], LEAST_SIZE[0]), max(CELL_HEIGHT * values.sizes[y], LEAST_SIZE[1])
 
 
