@@ -10,6 +10,7 @@ all: .venv/all.installed
 	$(BIN)/vsense run config/studies/*.yaml
 
 docs: all
+	$(BIN)/python docs/check_figures.py
 	$(BIN)/python docs/reference.py
 	cp results/published.md docs/published.md
 	cp results/monopile-layout/figures/heatmap-tip.png docs/heatmap.png
