@@ -133,6 +133,7 @@ def test_gmshs_own_files_of_wedges_and_hexahedra_in_overlapping_groups(file):
         ("*Material, name=A\n*Elastic\n2e11, .3, 20\n1e11, .3, 500\n*Density\n900\n", "varies with temperature"),
         ("*Material, name=A\n*Elastic\n2e11, .3\n", "has no density"),
         ("*Material, name=A\n*Elastic\n210000., .3\n*Density\n7.85e-9\n", "may not be SI"),
+        ("*Material, name=A\n*Elastic\n2.1e8, .3\n*Density\n7.85\n", "may not be SI"),
         (STEEL + STEEL.replace("Steel", "Other"), r"no \*Solid Section"),
         ("*Node\n1, 0, 0, 5\n", "label 1 is defined twice"),
         ("*Element, type=C3D4\n9, 1, 2, 3, 77\n", "node 77"),
@@ -195,11 +196,12 @@ m_Set-1, ENCASTRE
     assert hertz(path, units="N-mm-t", interfaces={}) == pytest.approx(whole)
     assert solid(path, units="N-mm-t", interfaces={}).geometry().centres["Root"] == pytest.approx([0, 0, -0.02])
     assert hertz(path, units="N-mm-t", interfaces={"end": {"group": "S_SURF-1", "fixed": True}}) == pytest.approx(whole)
+    assert hertz(path, scale=1e-3, interfaces={}) == pytest.approx(whole)
     assert path.parent / "parts/mesh.inp" in mesh_companions(path)
 
 
 def test_the_files_supports_and_two_materials(deck, whole):
-    supported = BAR + "*Nset, nset=Root, generate\n1, 4\n*Boundary\nRoot, 1, 3\n"
+    supported = BAR + "*Nset, nset=Root, generate\n1, 4\n*Boundary,\nRoot, 1, 3\n"
     assert hertz(deck(supported), interfaces={}) == pytest.approx(whole)
     assert hertz(deck(supported)) == pytest.approx(whole)
     light = "*Material, name=Al 6061\n*Density\n2700\n*Elastic\n7e10, 0.33\n"

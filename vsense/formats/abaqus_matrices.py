@@ -62,7 +62,7 @@ def _user_elements(path: Path, text: str) -> dict[str, Array]:
     numbers = re.findall(r"^\*\* *ELEMENT NUMBER +(\d+)", text, re.MULTILINE)
     if len(set(numbers)) < len(numbers):
         raise InputError(f"{path}: it holds an element more than once, from several steps or instances; write one")
-    tables = defaultdict(list)
+    tables: dict[str, list[Array]] = defaultdict(list)
     for element, block in enumerate(_USER_ELEMENT.split(text)[1:], 1):
         head, *sections = re.split(r"^\s*\*(?!\*)", block, flags=re.MULTILINE)
         freedoms = _element_freedoms(path, head)
@@ -76,7 +76,8 @@ def _user_elements(path: Path, text: str) -> dict[str, Array]:
             if len(words) not in (size * (size + 1) // 2, size**2):
                 raise InputError(f"{path}: element {element} has {len(words)} entries for {size} freedoms")
             rows, columns = np.divmod(np.arange(size**2), size) if len(words) == size**2 else np.tril_indices(size)
-            table = [np.full(len(words), element), freedoms[rows], freedoms[columns], list(map(_number, words))]
+            values = np.array([_number(word) for word in words])
+            table = [np.full(len(words), element), freedoms[rows], freedoms[columns], values]
             tables[kind[1].strip().lower()].append(np.column_stack(table))
     return {name: np.vstack(parts) for name, parts in tables.items()}
 

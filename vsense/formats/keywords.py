@@ -12,6 +12,7 @@ from vsense.files import read_text
 from vsense.statespace.arrays import Array
 
 _FIELD = re.compile(r'(?:"[^"]*"|[^,])+')
+_PARAMETERS = re.compile(r"[a-z].*=|(generate|internal|unsorted|no rotation|perturbation)\s*(,|$)", re.IGNORECASE)
 _INPUT = re.compile(r'^[ \t]*\*(?!\*)(?:.*,[ \t\r]*\n)*?.*?\binput\s*=\s*("[^"]*"|[^,\r\n]*)', re.I | re.M)
 
 
@@ -92,7 +93,7 @@ def _items(path: Path, chain: tuple[Path, ...]) -> Iterator[Keyword | str]:
             yield line
             continue
         # A comma at the end continues the parameters, but some programs leave one before the data.
-        while line.endswith(",") and meaningful and re.match(r"[A-Za-z]", meaningful[-1][1]):
+        while line.endswith(",") and meaningful and _PARAMETERS.match(meaningful[-1][1]):
             line += meaningful.pop()[1]
         title, *fields = _FIELD.findall(line)
         pairs = (text.partition("=") for text in fields)

@@ -18,7 +18,7 @@ def read_variables(path: Path) -> dict[str, Any]:
     try:
         try:
             return dict(_flat(loadmat(path, simplify_cells=True), ""))
-        except NotImplementedError:
+        except NotImplementedError:  # Version 7.3, which is HDF5.
             with import_extra("h5py", "hdf5", f"{path}: reading MATLAB 7.3").File(path) as file:
                 return dict(_flat(file, ""))
     except InputError:
@@ -39,5 +39,7 @@ def _flat(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
             yield from _flat(value, f"{prefix}{name}.")
         elif sparse.issparse(value):
             yield prefix + name, value
-        elif not isinstance(value, list) and (array := np.asarray(value)).dtype.kind in "fiuc":
-            yield prefix + name, array.T if hasattr(value, "attrs") else array
+        elif not isinstance(value, list):
+            array = np.asarray(value)
+            if array.dtype.kind in "fiuc":
+                yield prefix + name, array.T if hasattr(value, "attrs") else array  # HDF5 stores it transposed.

@@ -9,8 +9,6 @@ from vsense.settings import NonNegative, Seed, Settings, Unit
 from vsense.structures.base import Structure
 
 Relative = Annotated[float, Field(gt=-1)]
-
-
 Dispersion = Annotated[float, Field(ge=0, lt=1)]
 
 
@@ -24,19 +22,20 @@ class ModelError(Settings):
     damping: Annotated[float, Field(ge=-1)] = 0.0
     """Scales the damping matrix."""
     youngs_modulus: Relative = 0.0
-    """Of every material. Here and below, modal damping ratios are kept."""
+    """Scales every material's Young's modulus, and keeps the modal damping ratios."""
     density: Relative = 0.0
-    """Of every material; point masses and water are unchanged."""
+    """Scales every material's density, and keeps point masses, water and the modal damping ratios."""
     parameters: dict[str, Relative] = Field(default_factory=dict)
-    """Of any of the structure's parameters, by name."""
+    """Scales any of the structure's parameters, by name, and keeps the modal damping ratios."""
     frequencies: list[Relative] = Field(default_factory=list)
-    """Of the first natural frequencies, one by one."""
+    """Scales the first natural frequencies, one by one, and keeps their damping ratios."""
     mass_dispersion: Dispersion = 0.0
     """Draw the mass matrix from a Wishart distribution, with this relative spread in the Frobenius norm."""
     stiffness_dispersion: Dispersion = 0.0
-    """Likewise. The matrix is unbiased, so its inverse is not, and frequencies come out low on average."""
+    """Draw the stiffness matrix from a Wishart distribution, with this relative spread. Its inverse is then
+    biased, so frequencies come out low on average."""
     seed: Seed = 0
-    """Of the Wishart draws."""
+    """The seed of the Wishart draws."""
 
     def then(self, further: "ModelError") -> "ModelError":
         """Both errors, one on top of the other."""
@@ -44,7 +43,8 @@ class ModelError(Settings):
         def both(first: float, second: float) -> float:
             return first + second + first * second
 
-        own, other = self.parameters, further.parameters
+        own = self.parameters
+        other = further.parameters
         values: dict[str, Any] = {
             key: both(value, getattr(further, key)) for key, value in self if type(value) is float
         }
@@ -61,14 +61,16 @@ class ModelError(Settings):
         return self.model_copy(update=cleared)
 
     def factors(self, structure: Structure) -> dict[str, float]:
-        """What it multiplies the structure's parameters by."""
+        """By name, what it multiplies the structure's parameters by."""
         found = {}
         for name, error in self.parameters.items():
             structure.require_parameter(name, "parameters", name)
             found[name] = 1 + error
         for key in "youngs_modulus", "density":
-            if error := getattr(self, key):
-                if not (names := [name for name in structure.parameter_units() if name.startswith(key)]):
+            error = getattr(self, key)
+            if error:
+                names = [name for name in structure.parameter_units() if name.startswith(key)]
+                if not names:
                     structure.require_parameter(key, key)
                 found |= {name: found.get(name, 1.0) * (1 + error) for name in names}
         return found
@@ -81,8 +83,8 @@ class ModelNoise(Settings):
     """White noise that the estimator assumes on every degree of freedom at each step."""
 
     displacement: Annotated[NonNegative, Unit("m")] = 0.0
-    """Standard deviation."""
+    """The standard deviation that is added to each displacement."""
     velocity: Annotated[NonNegative, Unit("m/s")] = 0.0
-    """Standard deviation."""
+    """The standard deviation that is added to each velocity."""
     modal: bool = False
     """Apply these to the modal coordinates instead, which have unit modal mass."""

@@ -12,7 +12,7 @@ from vsense.structures.eigen import factorised, global_basis, lowest_modes
 SPREAD = 0.3
 """The reduced model is built to hold for parameters within this share of their nominal values."""
 TOLERANCE = 1e-2
-"""In the energy norm. Frequencies err by about its square."""
+"""How closely a basis spans its snapshots, in the energy norm. Frequencies err by about its square."""
 
 
 def craig_bampton(mass: Any, stiffness: Any, boundary: int, count: int, inertia: bool = False) -> Array:
@@ -20,22 +20,29 @@ def craig_bampton(mass: Any, stiffness: Any, boundary: int, count: int, inertia:
 
     With `inertia`, also the deflections under the static shapes' own inertia, which stand for the modes left out.
     """
-    mass, stiffness, inner = sparse.csr_array(mass), sparse.csr_array(stiffness), slice(boundary, None)
-    solve, size = factorised(stiffness[inner, inner]), mass.shape[0] - boundary
-    modes = lowest_modes(mass[inner, inner], stiffness[inner, inner], min(count, size), solve=solve)[1]
+    inner = slice(boundary, None)
+    mass = sparse.csr_array(mass)
+    stiffness = sparse.csr_array(stiffness)
+    inner_mass = mass[inner, inner]
+    inner_stiffness = stiffness[inner, inner]
+    size = inner_mass.shape[0]
+    solve = factorised(inner_stiffness)
+    _, modes = lowest_modes(inner_mass, inner_stiffness, min(count, size), solve=solve)
     static = -solve(stiffness[inner, :boundary].toarray()) if boundary else np.zeros((size, 0))
     if inertia and boundary:
-        further = solve(mass[inner, :boundary].toarray() + mass[inner, inner] @ static)
-        modes = global_basis(modes, further, stiffness[inner, inner], TOLERANCE / 100)
+        under_inertia = solve(mass[inner, :boundary].toarray() + inner_mass @ static)
+        modes = global_basis(modes, under_inertia, inner_stiffness, TOLERANCE / 100)
     return np.block([[np.eye(boundary, boundary + modes.shape[1])], [static, modes / np.abs(modes).max(axis=0)]])
 
 
 def parametric_basis(masses: Sequence[Any], stiffnesses: Sequence[Any], boundary: int, count: int) -> Array:
-    """One basis for regions whose modulus and density vary. With one region, they change no shape."""
-    mass, stiffness = sum(masses), sum(stiffnesses)
-    nominal, snapshots = craig_bampton(mass, stiffness, boundary, count, inertia=True), []
-    if len(masses) == 1:
+    """One Craig-Bampton basis for regions whose modulus and density vary. The matrices are by region."""
+    mass = sum(masses)
+    stiffness = sum(stiffnesses)
+    nominal = craig_bampton(mass, stiffness, boundary, count, inertia=True)
+    if len(masses) == 1:  # Scaling a whole matrix changes no shape.
         return nominal
+    snapshots = []
     for own_mass, own_stiffness in zip(masses, stiffnesses, strict=True):
         for change in SPREAD, -SPREAD:  # Stiff and light, or soft and heavy: the extremes of its wave speed.
             shapes = craig_bampton(mass - change * own_mass, stiffness + change * own_stiffness, boundary, count)

@@ -209,7 +209,8 @@ def _scopes(keywords: list[Keyword]) -> list[tuple[Scope, Keyword | None]]:
     """Each instance, with its part's keywords before its own and the keyword that places it; then the rest."""
     parts: dict[str, Scope] = {}
     instances: list[tuple[Scope, Keyword]] = []
-    outer = current = Scope("", [])
+    outer = Scope("", [])
+    current = outer
     for keyword in keywords:
         if keyword.name == "part":
             current = Scope(keyword.parameter("name"), [])
@@ -230,7 +231,9 @@ def _scopes(keywords: list[Keyword]) -> list[tuple[Scope, Keyword | None]]:
         if folded(part) not in parts:
             raise keyword.error(f"there is no part '{part}'")
         instance.keywords[:0] = parts[folded(part)].keywords
-    return [*(instances or [(part, None) for part in parts.values()]), (outer, None)]
+    if instances:
+        return [*instances, (outer, None)]
+    return [(scope, None) for scope in [*parts.values(), outer]]
 
 
 def _cartesian(points: Array, keyword: Keyword) -> Array:

@@ -80,7 +80,7 @@ def _is_solid(block: Any) -> bool:
 
 def _add_solids(blocks: list[Any], mesh: MeshFile) -> Members:
     """Adds each element once, though Gmsh's format 2 repeats it for every group. By block, the cells' new numbers."""
-    numbers = {}
+    numbers: Members = {}
     for width in SOLIDS:
         alike = {i: block.data for i, block in enumerate(blocks) if _is_solid(block) and block.data.shape[1] == width}
         if not sum(map(len, alike.values())):

@@ -122,8 +122,8 @@ class Skeleton:
         if not columns:
             raise InputError("nothing is free to move; use more elements or fewer supports")
         entries = [(row, j, value) for j, column in enumerate(columns) for row, value in column.items()]
-        i, j, values = zip(*entries, strict=True)
-        return sparse.csr_array(links) @ sparse.csr_array((values, (i, j)), shape=(size, len(columns)))
+        motions, freedoms, values = zip(*entries, strict=True)
+        return sparse.csr_array(links) @ sparse.csr_array((values, (motions, freedoms)), shape=(size, len(columns)))
 
     def _mirror_image(self, node: int, nodes: Array, held: Freedoms) -> int:
         distance = np.linalg.norm(nodes - nodes[node] * [1, -1, 1], axis=1)

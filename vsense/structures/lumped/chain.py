@@ -21,11 +21,11 @@ class Chain(Structure):
     """
 
     masses: Annotated[list[Positive], Field(min_length=1), Unit("kg")]
-    """From the base up."""
+    """The masses, from the base up."""
     springs: Annotated[list[Positive], Unit("N/m")]
-    """One per mass."""
+    """The stiffness of the spring below each mass."""
     dampers: Annotated[list[NonNegative] | None, Unit("N s/m")] = None
-    """One per mass."""
+    """The coefficient of the damper below each mass."""
 
     @model_validator(mode="after")
     def _one_per_mass(self) -> Self:
@@ -35,6 +35,7 @@ class Chain(Structure):
         return self
 
     def _stretch(self) -> Array:
+        """Each spring's extension per displacement of each mass."""
         return np.eye(len(self.masses)) - np.eye(len(self.masses), k=-1)
 
     def matrices(self) -> Matrices:
@@ -43,7 +44,8 @@ class Chain(Structure):
         return Matrices(np.diag(self.masses), stretch.T * self.springs @ stretch, damping)
 
     def parameters(self) -> dict[str, Parameter]:
-        found, unit = {}, np.eye(len(self.masses))
+        found = {}
+        unit = np.eye(len(self.masses))
         for i, (mass, spring, stretch) in enumerate(zip(self.masses, self.springs, self._stretch(), strict=True)):
             found[f"spring_{i + 1}"] = Parameter(spring, "N/m", stiffness=spring * np.outer(stretch, stretch))
             found[f"mass_{i + 1}"] = Parameter(mass, "kg", mass=mass * np.diag(unit[i]))
@@ -52,7 +54,8 @@ class Chain(Structure):
     def row(self, point: Point) -> Array:
         point.require("a chain", *MOTIONS, "shear_force")
         point.require_plain("a chain")
-        if (at := point.number("the number of a mass")) not in range(1, len(self.masses) + 1):
+        at = point.number("the number of a mass")
+        if at not in range(1, len(self.masses) + 1):
             raise InputError(f"{at:g} is off the structure, whose masses are 1 to {len(self.masses)}", "at")
         index = int(at) - 1
         if point.kind == "shear_force":

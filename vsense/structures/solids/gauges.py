@@ -148,7 +148,7 @@ def gauge_sites(geometry: Geometry) -> list[tuple[Array, Array]]:
     surface = geometry.free_surface
     clear = ~np.isin(surface.corners, geometry.constrained_nodes()).any(axis=1)
     if clear.any():
-        surface = surface.part(clear)
+        surface = surface.part(np.flatnonzero(clear))
     normals = surface.normals
     reference = np.eye(3)[np.where(np.abs(normals[:, 2]) < 0.9, 2, 0)]
     first = np.cross(normals, reference)

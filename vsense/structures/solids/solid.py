@@ -13,7 +13,7 @@ from vsense.files import Companions, DataFile
 from vsense.formats.keywords import folded
 from vsense.formats.meshes.base import FileMaterial, MeshFile
 from vsense.formats.meshes.read import mesh_companions, read_mesh
-from vsense.formats.unit_systems import UNIT_SYSTEMS, UnitsName
+from vsense.formats.unit_systems import UNIT_SYSTEMS, UnitsName, UnitSystem
 from vsense.settings import Positive, Unit
 from vsense.statespace.arrays import Array
 from vsense.structures.section import Material, Poisson
@@ -24,10 +24,11 @@ from vsense.structures.solids.shapes import SHAPES
 from vsense.structures.solids.surface import Surface
 from vsense.structures.solids.ties import Tie, contacts, pieces, tie_to
 
-LIGHTEST = 1.0
-"""kg/m3. No solid is lighter than air, so a density below this is in other units."""
+DENSITIES = (25.0, 25e3)
+"""kg/m3. Solids from foam to osmium lie between these. In any other usual unit, none of them does."""
 SOUND_SPEEDS = (10.0, 2e4)
 """m/s. The root of E over the density lies between these for any solid from rubber to diamond."""
+USUAL_UNITS: tuple[UnitsName, ...] = ("N-m-kg", "N-mm-t", "lbf-in-slinch")
 TIED_GAP = 0.05
 """Abaqus ties a node that is within this share of a face's size, unless the deck gives a tolerance."""
 
@@ -43,7 +44,7 @@ class Solid(Meshed):
     units: UnitsName | None = None
     """The file's units of force, length and mass; by default SI. The study's own values are always in SI."""
     scale: Annotated[Positive, Unit("m")] = 1.0
-    """Instead of `units`, the unit of length of a mesh whose material the study gives."""
+    """Instead of `units`, the mesh's unit of length."""
     youngs_modulus: Annotated[Positive | None, Unit("Pa")] = None
     """Young's modulus. By default the file's, or steel's if the file has no material."""
     density: Annotated[Positive | None, Unit("kg/m3")] = None
@@ -146,7 +147,7 @@ class Solid(Meshed):
         for shape, nodes in geometry.mesh.blocks:  # The middle of a straight edge follows its ends.
             middles = nodes[:, len(shape.corners) :]
             added = middles >= given
-            held[middles[added]] = held[nodes[:, shape.edges]].all(axis=2)[added]
+            held[middles[added]] = held[nodes[:, shape.edges][added]].all(axis=1)
 
         clamped = [self._selected(geometry, name) for name, interface in self.interfaces.items() if interface.fixed]
         if not clamped:
@@ -194,27 +195,46 @@ class Solid(Meshed):
             regions[given.elements] = list(materials.values()).index(material)
         return materials or {"": Material(**self._stated())}, regions
 
-    def _material(self, given: FileMaterial) -> Material:
-        units = UNIT_SYSTEMS[self.units]
-        sizes = {"youngs_modulus": units.stress, "density": units.density, "poisson_ratio": 1.0}
+    def _material_units(self, given: FileMaterial) -> UnitSystem:
+        """Without `units`, the usual system that has the length `scale`, if it makes a real material of the file's."""
         stated = self._stated()
-        values = {key: sizes[key] * value for key, value in given.values.items() if key not in stated}
+        needed = [key for key in ("youngs_modulus", "density") if key not in stated]
+        if self.units or not needed:
+            return UNIT_SYSTEMS[self.units]
+        for units in (UNIT_SYSTEMS[name] for name in USUAL_UNITS):
+            # One value alone cannot tell the units, so it has to be in SI.
+            fitting = units.length == self.scale and (len(needed) == 2 or units == UNIT_SYSTEMS[None])
+            if fitting and _is_real(_in_si(given, units) | stated):
+                return units
+        listed = " and ".join(f"{key} {given.values[key]:g}" for key in needed)
+        raise InputError(
+            f"the material '{given.name}' in {self.file} has {listed}, which may not be SI; "
+            "give the file's `units`, such as N-mm-t",
+            "units",
+        )
+
+    def _material(self, given: FileMaterial) -> Material:
         what = f"the material '{given.name}' in {self.file}"
         for key in "youngs_modulus", "density":
-            if key not in values | stated:
+            if key not in given.values | self._stated():
                 raise InputError(f"{what} has no {key}, since {given.lack}; give it in the study", key)
         try:
-            material = Material(**values, **stated)
+            return Material(**_in_si(given, self._material_units(given)) | self._stated())
         except ValidationError as error:
             first = error.errors()[0]
             raise InputError(f"{what} has an impossible {first['loc'][0]}: {first['input']:g}", "file") from None
 
-        speed = np.sqrt(material.youngs_modulus / material.density)
-        plausible = material.density >= LIGHTEST and SOUND_SPEEDS[0] < speed < SOUND_SPEEDS[1]
-        if not self.units and values.keys() - {"poisson_ratio"} and (self.scale != 1 or not plausible):
-            listed = " and ".join(f"{key} {value:g}" for key, value in values.items() if key != "poisson_ratio")
-            raise InputError(f"{what} has {listed}, which may not be SI; give the file's `units`, as N-mm-t", "units")
-        return material
+
+def _in_si(material: FileMaterial, units: UnitSystem) -> dict[str, float]:
+    sizes = {"youngs_modulus": units.stress, "density": units.density, "poisson_ratio": 1.0}
+    return {key: sizes[key] * value for key, value in material.values.items()}
+
+
+def _is_real(values: dict[str, float]) -> bool:
+    """Whether some solid has this density and modulus."""
+    if not DENSITIES[0] < values["density"] < DENSITIES[1]:
+        return False
+    return SOUND_SPEEDS[0] ** 2 < values["youngs_modulus"] / values["density"] < SOUND_SPEEDS[1] ** 2
 
 
 def _spider_group(name: str) -> str:
