@@ -7,7 +7,7 @@ from _measure import Targets, watched
 
 from vsense.structures.solids.hub import Hub
 
-MESH = {"element_size": 0.108, "layers": 2}
+MESH = {"element_size": 0.1, "layers": 2}
 STUDY = f"""
 structure: {{kind: hub, modes: 10, damping_ratio: 0.01, {str(MESH)[1:-1]}}}
 inputs: {{force: {{kind: force, at: blade_1, signal: {{kind: sine, amplitude: 1.0e5, frequency: 20.0}}}}}}

@@ -9,7 +9,7 @@ from vsense.records.base import Samples
 from vsense.scenarios.model import nonlinear_model
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Analysis, Scenario
-from vsense.statespace.arrays import Array, bridged, nonzero
+from vsense.statespace.arrays import Array, interpolate_gaps, nonzero
 from vsense.structures.model_error import EXACT
 
 
@@ -59,7 +59,7 @@ class _Simulation:
         no_disturbances = np.zeros((count, len(self.scenario.disturbances)))
         sampled = np.hstack([unknown_inputs, self.samples.known, no_disturbances])
         steps = np.arange((count - 1) * self.substeps + 1) / self.substeps
-        loads = np.column_stack([np.interp(steps, np.arange(count), bridged(column)) for column in sampled.T])
+        loads = np.column_stack([np.interp(steps, np.arange(count), interpolate_gaps(column)) for column in sampled.T])
         states = self.model.simulate(loads, self.model.start(loads[0])[0])
         outputs = self.model.outputs(states[:: self.substeps], loads[:: self.substeps])
         return outputs[:, : len(self.scenario.sensors)]

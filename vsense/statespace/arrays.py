@@ -70,6 +70,3 @@ def interpolate_gaps(values: Array) -> Array:
     if seen.all() or not seen.any():
         return np.nan_to_num(values)
     return np.interp(np.arange(len(values)), np.flatnonzero(seen), values[seen])
-
-
-bridged = interpolate_gaps

@@ -216,6 +216,13 @@ def _coupled_nodes(model: Assembly, scope: Scope, keyword: Keyword, following: K
     return joined([model.members(scope, "node", row[0], keyword) for row in rows])
 
 
+def _one_node(model: Assembly, scope: Scope, keyword: Keyword, parameter: str) -> int:
+    nodes = model.members(scope, "node", keyword.parameter(parameter), keyword)
+    if len(nodes) != 1:
+        raise keyword.error(f"{parameter} must be one node, not {len(nodes)}")
+    return int(nodes[0])
+
+
 def _read_spiders(model: Assembly, mesh: MeshFile, held: Array) -> None:
     names: dict[int, str] = {}
     for scope in model.scopes:
@@ -226,10 +233,10 @@ def _read_spiders(model: Assembly, mesh: MeshFile, held: Array) -> None:
             if nodes is None or "refnode" not in keyword.parameters:
                 _cannot_model(mesh, keyword, "only rigid couplings of a surface to a reference node are modelled")
                 continue
-            reference = int(model.members(scope, "node", keyword.parameter("ref node"), keyword)[0])
+            reference = _one_node(model, scope, keyword, "ref node")
             supports = held[reference].copy()
             if "rotnode" in keyword.parameters:  # In CalculiX, a second node's translations are the rotations.
-                supports[3:] = held[model.members(scope, "node", keyword.parameter("rot node"), keyword)[0], :3]
+                supports[3:] = held[_one_node(model, scope, keyword, "rot node"), :3]
             if reference in mesh.used_nodes() or supports.any() != supports.all():
                 _cannot_model(mesh, keyword, "its reference node must be off the mesh, and wholly free or wholly held")
                 continue

@@ -31,12 +31,12 @@ def read(path: Path) -> MeshFile:
     source, entities = _through_meshio(path)
     if source.points.shape[1:] != (3,) or not np.isfinite(source.points).all():
         raise InputError(f"{path}: its points must have three finite coordinates")
-    if any(block.data.size and np.max(block.data) >= len(source.points) for block in source.cells if _is_solid(block)):
+    on_solid = joined([block.data.ravel().astype(int) for block in source.cells if _is_solid(block)])
+    if ((on_solid < 0) | (on_solid >= len(source.points))).any():
         raise InputError(f"{path}: an element has a node that is not defined")
     mesh = MeshFile(np.asarray(source.points, float), [])
     numbers = _add_solids(source.cells, mesh)
 
-    on_solid = joined([block.data.ravel() for block in source.cells if _is_solid(block)])
     for block in source.cells:
         if not _is_solid(block) and block.dim and (block.dim == 3 or not np.isin(block.data, on_solid).all()):
             mesh.unmodelled[block.type] = "elements of the file" if block.dim == 3 else "elements off the solid"
@@ -46,7 +46,7 @@ def read(path: Path) -> MeshFile:
         faces = {i: cells for i, cells in members.items() if source.cells[i].dim == 2}
         volumes = {i: cells for i, cells in members.items() if i in numbers}
         chosen = faces or volumes or members
-        mesh.node_sets[name] = joined([source.cells[i].data[cells].ravel() for i, cells in chosen.items()])
+        mesh.node_sets[name] = joined([source.cells[i].data[cells].ravel().astype(int) for i, cells in chosen.items()])
         if volumes:
             mesh.element_sets[name] = joined([numbers[i][cells] for i, cells in volumes.items()])
     mesh.node_sets |= {name: np.asarray(nodes, int) for name, nodes in source.point_sets.items()}
