@@ -53,7 +53,7 @@ sensors:
 targets:
   mudline_e: {kind: moment, at: -20.0, heading: 90, channel: mudline_e}
   mudline_n: {kind: moment, at: -20.0, heading: 0, channel: mudline_n}
-  weld: {kind: stress, at: -20.0, around: 12}
+  weld: {kind: stress, at: -20.0, around: 24}
 record:
   kind: measured
   sources: {scada: {file: $VSENSE_DATA/oc3-campaign/scada.csv, stamps: start}}

@@ -1,13 +1,15 @@
 """A turbine from its files to the mudline. The truth moves in compass axes, and differs from the estimator's model."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import scores
 
-from vsense.analyses.turbine import operating_state
 from vsense.cli.scaffold import STUDIES, write_new_files
 from vsense.errors import Repaired
+from vsense.records.operation import operating_state
 from vsense.studies.run import run_case
 from vsense.studies.study import Study, find_study
 from vsense.studies.templates import turbine
@@ -109,6 +111,15 @@ def test_a_record_without_operating_data_is_ruled_out(site, tmp_path):
         table.loc[:299, "yaw [deg]"] = np.nan
 
     assert "'yaw' has no value" in run_case(case(site, STEADY, with_scada(site, tmp_path, blank))).status
+
+
+@pytest.mark.parametrize(("error", "message"), [(180, "17[5-9]|180 degrees"), (-40, "(3[6-9]|4[0-4]) degrees clock")])
+def test_a_wrong_yaw_is_noticed_even_by_the_top_alone(site, tmp_path, error, message):
+    def shift(table):
+        table["yaw [deg]"] += error
+
+    warnings = run_case(case(site, STEADY, TOP_ONLY | with_scada(site, tmp_path, shift))).warnings
+    assert re.search(f"By the sensor 'top', the thrust acts ({message})", warnings[0])
 
 
 def test_a_power_in_the_wrong_unit_is_reported(site, tmp_path):

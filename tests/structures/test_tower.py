@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from vsense.loads.waves import Waves
 from vsense.structures.base import Structure
 from vsense.structures.model_error import EXACT
 from vsense.structures.modes import solve_modes, static_solver
@@ -40,3 +41,15 @@ def test_it_answers_a_push_from_any_heading_as_the_beam_does(kind):
 def test_half_a_pair_of_modes_is_refused():
     with pytest.raises(ValueError, match="come in pairs"):
         built("tower", 3)
+
+
+def test_waves_push_it_towards_their_heading():
+    tower = built("tower", 6)
+
+    def moment(towards, read):
+        sea = Waves(depth=20.0, level=20.0, significant_height=2.0, peak_period=6.0, heading=towards)
+        deflection = static_solver(tower, EXACT)(sea.patterns(tower).sum(axis=1))
+        return tower.row(Point(kind="moment", at=0.0, heading=read)) @ deflection
+
+    assert moment(90.0, 90.0) == pytest.approx(20**2 / 2, rel=0.02)
+    assert moment(200.0, 260.0) == pytest.approx(moment(90.0, 90.0) / 2)

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from vsense.cache.physics import plant
 from vsense.cache.store import Store
-from vsense.errors import InputError, UnworkableError, nearest, within
+from vsense.errors import InputError, nearest, within
 from vsense.estimators.base import Estimator
 from vsense.formats.rotor_tables import read_rotor_tables
 from vsense.loads.force import Force
@@ -15,13 +15,14 @@ from vsense.loads.moment import Moment
 from vsense.loads.rotor import Operation, Rotor, RotorLoads
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
+from vsense.records.operation import ROTOR_CONDITIONS, alignment_warnings, condition, hole_warnings, operating_state
 from vsense.records.rings import AXES
 from vsense.records.setup import forces
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Analysis, Recast, Scenario
 from vsense.scenarios.turning import turned
 from vsense.settings import Positive, Unit
-from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import step
 from vsense.statespace.resampling import low_passed
 from vsense.statespace.simulate import simulate
@@ -31,20 +32,14 @@ from vsense.structures.point import Directed, Heading, Point
 
 UNTURNED_YAW = 270.0
 """A wind from the west blows along x, so that the nacelle's axes are the compass's."""
-ROTOR_CONDITIONS = {"power": "W", "rotor_speed": "rad/s", "pitch": "rad"}
-UNITS = ROTOR_CONDITIONS | {"yaw": "rad", "wind_speed": "m/s"}
 YAW_CUTOFF = 0.05
 """In Hz. What is quicker in a logged yaw is the encoder's noise."""
 STEADY_YAW = 0.5
 """In degrees. A yaw that stays this close to its mean counts as constant."""
 LONE_YAW = 5.0
 """In degrees. A sensor or a load that cannot be turned is reported if the yaw strays further than this."""
-ONE_STATE = 0.98
-"""The share of a record that must be in one state for the record to be."""
 OUTSIDE_TABLES = 0.1
 """The share of a record beyond the rotor's tables that is reported."""
-LONGEST_HOLE = 30.0
-"""In seconds. Shorter holes in a condition are bridged without a word."""
 STEPS_PER_CYCLE = 16
 """The tables are read this often in a period of `cutoff`."""
 
@@ -78,8 +73,9 @@ class Turbine(Analysis):
             raise InputError("a turbine needs a structure of kind: tower")
         if not isinstance(scenario.record, Measured):
             raise InputError("a turbine needs a measured record")
-        for key in sorted(scenario.analyses.keys() & {"identification", "placement", "replay"}):
-            raise InputError(f"a turbine's model turns, so the study cannot have `{key}` too")
+        for key in "identification", "placement", "replay":
+            if key in scenario.analyses:
+                raise InputError(f"a turbine's model turns, so the study cannot have `{key}` too")
         if scenario.estimator.nonlinear:
             raise InputError("a turbine needs a linear estimator")
         self._check_conditions(scenario, scenario.record)
@@ -122,7 +118,7 @@ class Turbine(Analysis):
     def recast(self, scenario: Scenario, samples: Samples, result: Result, store: Store | None) -> Recast:
         """The scenario in the nacelle's axes at the mean yaw of `samples`, with that record's damping and harmonics."""
         if "power" in samples.conditions:
-            result.scores["state"] = operating_state(_condition(samples, "power"))
+            result.scores["state"] = operating_state(condition(samples, "power"))
         angle = float(self._yaw(samples).mean()) - UNTURNED_YAW
         changes: dict[str, Any] = {"estimator": self._with_harmonics(scenario.estimator, samples)}
         for role in "sensors", "targets", "inputs", "disturbances":
@@ -144,13 +140,13 @@ class Turbine(Analysis):
         """In degrees, with no jump at north: (samples,)."""
         if "yaw" not in samples.conditions:
             return np.full(len(samples.time), UNTURNED_YAW if self.yaw is None else self.yaw)
-        return low_passed(np.degrees(_condition(samples, "yaw")), samples.dt, YAW_CUTOFF)
+        return low_passed(np.degrees(condition(samples, "yaw")), samples.dt, YAW_CUTOFF)
 
     def _with_harmonics(self, estimator: Estimator, samples: Samples) -> Estimator:
         """An estimator without priors has no harmonics to set, and an idling rotor makes none."""
         if not self.harmonics or not hasattr(estimator, "with_fundamentals"):
             return estimator
-        speed = np.abs(_condition(samples, "rotor_speed"))
+        speed = np.abs(condition(samples, "rotor_speed"))
         running = self.rotor.turning(speed) if self.rotor else speed > 0
         if not running.any():
             return estimator
@@ -165,7 +161,7 @@ class Turbine(Analysis):
 
         def logged(name: str) -> Array:
             # Only what would alias is removed here. The tables are not linear, so the loads are filtered afterwards.
-            return low_passed(_condition(samples, name), samples.dt, 0.25 / (stride * samples.dt))[::stride]
+            return low_passed(condition(samples, name), samples.dt, 0.25 / (stride * samples.dt))[::stride]
 
         power, speed, pitch = map(logged, ROTOR_CONDITIONS)
         wind = logged("wind_speed") if self.rotor.idling_drag_area else np.zeros_like(power)
@@ -183,7 +179,9 @@ class Turbine(Analysis):
         response = _response(aligned, loads, turn, samples.dt, store) if loads else None
         explained = response.sensors if response else np.zeros_like(samples.sensors)
 
+        warnings = [*samples.warnings, *hole_warnings(samples)]
         readings = samples.sensors - explained
+        running = loads is not None and np.median(loads.damping) > 0
         names = list(aligned.sensors)
         for group in sorted({sensor.group for sensor in aligned.sensors.values() if sensor.group}):
             pair = [names.index(f"{group}_{axis}") for axis in AXES]
@@ -192,8 +190,10 @@ class Turbine(Analysis):
             biased = response and aligned.sensors[names[pair[0]]].bias_std and not np.isnan(rest).all()
             bias = np.nanmean(rest, axis=0) if biased else np.zeros(2)
             readings[:, pair] = _rotated(_rotated(rest - bias, turn) + bias, np.radians(angle))
+            if running:
+                expected = explained[:, pair]
+                warnings += alignment_warnings(group, readings[:, pair] + expected, expected, samples.dt)
 
-        warnings = [*samples.warnings, *_holes(samples)]
         if stray > LONE_YAW:
             warnings += _unturned(aligned, stray)
         if loads and loads.outside.mean() > OUTSIDE_TABLES:
@@ -207,39 +207,6 @@ class Turbine(Analysis):
             explained=response.estimated if response else None,
             turn=turn if turn.any() else None,
         )
-
-
-def operating_state(power: Array) -> str:
-    """`producing`, `idling`, or `changing` for a record that holds a start or a stop."""
-    producing = np.mean(power > 0)
-    if producing >= ONE_STATE:
-        return "producing"
-    return "idling" if producing <= 1 - ONE_STATE else "changing"
-
-
-def _condition(samples: Samples, name: str) -> Array:
-    """A condition with its holes bridged. An angle is unwrapped."""
-    values = np.array(samples.conditions[name])
-    seen = ~np.isnan(values)
-    if not seen.any():
-        raise UnworkableError(f"no operating data: '{name}' has no value during this record")
-    unit = samples.statistics[name].unit
-    beyond_radians = UNITS[name].startswith("rad") and np.abs(values[seen]).max() > 2 * np.pi
-    if unit != UNITS[name] and (unit or beyond_radians):
-        raise InputError(f"this must convert to {UNITS[name]}; give its unit or a scale", "record", "conditions", name)
-    if name == "yaw":
-        values[seen] = np.unwrap(values[seen])
-    return interpolate_gaps(values)
-
-
-def _holes(samples: Samples) -> list[str]:
-    warnings = []
-    for name in UNITS.keys() & samples.conditions.keys() - {"wind_speed"}:
-        edges = np.flatnonzero(np.diff(np.isnan(samples.conditions[name]), prepend=False, append=False))
-        longest = samples.dt * np.max(edges[1::2] - edges[::2], initial=0)
-        if longest > LONGEST_HOLE:
-            warnings.append(f"The condition '{name}' is missing for {longest:.0f} s on end, and is guessed there.")
-    return sorted(warnings)
 
 
 def _unturned(aligned: Scenario, stray: float) -> list[str]:

@@ -12,7 +12,7 @@ from vsense.settings import NonNegative, Positive, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_phases
 from vsense.structures.base import Structure
-from vsense.structures.point import Point
+from vsense.structures.point import Heading, Point, compass_vector
 
 G = 9.80665
 STRIPS_PER_DEPTH = 20
@@ -24,6 +24,7 @@ class Flow(NamedTuple):
     """All that the force on a metre of a tube depends on."""
 
     x: float
+    """How far it lies along the waves' heading, in m."""
     z: float
     """Its height above the still surface, in m."""
     diameter: float
@@ -32,7 +33,7 @@ class Flow(NamedTuple):
 
 
 class Waves(Load):
-    """Long-crested waves along x on every tube between the seabed and the still surface. For `loads` only.
+    """Long-crested waves on every tube between the seabed and the still surface. For `loads` only.
 
     Only the water's horizontal motion counts, and the structure is taken to stand still in it.
     """
@@ -44,6 +45,8 @@ class Waves(Load):
     """The depth of the still water."""
     level: Annotated[float, Unit("m")] = 0.0
     """The height of the still surface."""
+    heading: Annotated[Heading, Unit("deg")] = 90.0
+    """The compass heading towards which they run, clockwise from north; by default east, which is along x."""
     wind_speed: Annotated[Positive | None, Unit("m/s")] = None
     """The wind that has fully developed a Pierson-Moskowitz sea."""
     significant_height: Annotated[Positive | None, Unit("m")] = None
@@ -147,13 +150,14 @@ def _patterns(waves: Waves, structure: Structure) -> dict[Flow, Array]:
     """The load vector of 1 N/m on each group of strips that feel the same flow."""
     seabed = waves.level - waves.depth
     patterns: dict[Flow, Array] = {}
+    onwards = compass_vector(waves.heading)
     for strip in structure.strips(seabed, waves.level, waves.depth / STRIPS_PER_DEPTH):
-        normal = np.eye(3)[0] - strip.axis[0] * strip.axis
+        normal = onwards - (onwards @ strip.axis) * strip.axis
         across = np.linalg.norm(normal)
         if across <= 1e-6:
             continue
-        flow = Flow(*np.round([strip.centre[0], strip.centre[2] - waves.level, strip.diameter, across], 6))
-        direction = "x" if across > 1 - 1e-12 else normal.tolist()
+        flow = Flow(*np.round([strip.centre @ onwards, strip.centre[2] - waves.level, strip.diameter, across], 6))
+        direction = "x" if normal[0] > 1 - 1e-12 else normal.tolist()
         point = Point.model_validate({**dict(strip.place), "kind": "displacement", "direction": direction})
         patterns[flow] = patterns.get(flow, 0) + strip.length * structure.row(point)
     if not patterns:

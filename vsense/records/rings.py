@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsense.diagnostics.ring_faults import screen_ring
-from vsense.errors import InputError
+from vsense.errors import InputError, UnworkableError
 from vsense.records.base import Samples
 from vsense.records.outputs import Sensor
 from vsense.statespace.arrays import Array
@@ -139,6 +139,8 @@ def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples
         for name, column in zip(ring.sensors(), components.T, strict=True):
             columns[name] = column
             noise[name] = level * ring.averaging
+    if all(np.isnan(column).all() for column in columns.values()):
+        raise UnworkableError(f"no readings: too few of the channels {', '.join(sensors)} work")
     order = sorted(columns)
     return samples._replace(
         sensors=np.column_stack([columns[name] for name in order]),

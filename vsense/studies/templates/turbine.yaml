@@ -48,7 +48,7 @@ sensors:                    # each channel with its compass heading
     noise: 0.3e-6
 
 targets:
-  weld: {kind: stress, at: -20.0, around: 12}
+  weld: {kind: stress, at: -20.0, around: 24}
   # Only a simulation has these two channels. They are held out and scored; delete them for a real turbine.
   mudline_e: {kind: moment, at: -20.0, heading: 90, channel: mudline_e}
   mudline_n: {kind: moment, at: -20.0, heading: 0, channel: mudline_n}

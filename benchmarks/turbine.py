@@ -1,0 +1,83 @@
+"""A turbine's ten-minute files from disk to damage, tuning included: python benchmarks/turbine.py [FEW MANY]
+
+The files are the template's, at 20 Hz, and the study is the template's too. Each copy has a date of its own in one
+SCADA table, so nothing that is cached for one file serves another. FEW and MANY are the sizes of the two campaigns
+that go through `vsense run`: 10 and 100 by default, or 100 and 1000 for the figures in docs/turbine.md.
+"""
+
+import statistics
+import sys
+import tempfile
+import time
+from datetime import timedelta
+from pathlib import Path
+
+from _measure import Targets, watched
+
+from vsense.cli.scaffold import STUDIES, write_new_files
+from vsense.studies.run import run_case
+from vsense.studies.study import Study
+from vsense.studies.templates import turbine
+
+DURATION = 600.0
+FILES_PER_YEAR = 365 * 24 * 6
+TIMED_FILES = 12
+
+
+def write_campaign(folder: Path, texts: dict[str, str], count: int) -> Path:
+    """The template's day, repeated on later days until there are `count` files. Returns the study."""
+    records = [name for name in texts if name.startswith("records/")]
+    header, scada = texts["scada.csv"].split("\n", 1)
+    first_day = f"{turbine.FIRST_START:%Y-%m-%d}"
+    days = [f"{turbine.FIRST_START + timedelta(days=day):%Y-%m-%d}" for day in range(-(-count // len(records)))]
+    data = Path("data", "turbine")
+    files = {
+        STUDIES / "turbine.yaml": turbine.STUDY.read_bytes(),
+        data / "rotor.txt": texts["rotor.txt"].encode(),
+        data / "scada.csv": (header + "\n" + "".join(scada.replace(first_day, day) for day in days)).encode(),
+    }
+    write_new_files(folder, files)
+    for number in range(count):
+        day, index = divmod(number, len(records))
+        text = texts[records[index]].replace(first_day, days[day])
+        write_new_files(folder, {data / "records" / f"{number:05}.csv": text.encode()})
+    return folder / STUDIES / "turbine.yaml"
+
+
+def seconds_per_file(study_file: Path) -> list[float]:
+    """The processor time of each case in one warm process. The first case warms it, and is not counted."""
+    study = Study.read(study_file)
+    seconds = []
+    for index in study.indices():
+        began = time.process_time()
+        result = run_case(study.case(index))
+        seconds.append(time.process_time() - began)
+        if result.status != "ok" or not any(damage > 0 for damage in result.scores["damage"]):
+            raise SystemExit(f"file {index} gave no damage: {result.status}")
+    return seconds[1:]
+
+
+if __name__ == "__main__":
+    few, many = map(int, sys.argv[1:] or (10, 100))
+    simulated = turbine.simulated_files(duration=DURATION, dt=0.05)
+    with Targets() as targets, tempfile.TemporaryDirectory() as scratch:
+        times = seconds_per_file(write_campaign(Path(scratch, "timed"), simulated, TIMED_FILES + 1))
+        each = statistics.mean(times)
+        detail = f"{each:.2f} s a file, from {min(times):.2f} to {max(times):.2f}"
+        targets.ratio("faster than real time, on one core", DURATION / each, 600, detail)
+
+        runs = {}
+        for count in few, many:
+            folder = Path(scratch, str(count))
+            words = ["vsense", "run", str(write_campaign(folder, simulated, count)), "--cores", "2"]
+            runs[count] = watched(folder, *words, expect=f"{count} computed")
+            wall, memory = runs[count]
+            print(f"{count} files on two cores: {wall:.0f} s, {memory['worker']:.2f} GB a worker", flush=True)
+        (few_wall, few_memory), (many_wall, many_memory) = runs[few], runs[many]
+        targets.at_most(f"time per file, {many} files over {few}", (many_wall / many) / (few_wall / few), 1.1)
+        for process in "worker", "coordinator":
+            targets.at_most(
+                f"{process}'s memory, {many} files over {few}", many_memory[process] / few_memory[process], 1.3
+            )
+        further = (many_wall - few_wall) / (many - few)
+        print(f"a turbine-year of {FILES_PER_YEAR:,} files: {further * FILES_PER_YEAR / 3600:.1f} h on two cores")

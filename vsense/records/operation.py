@@ -1,0 +1,84 @@
+"""A wind turbine's operating conditions in a record: made ready for use, and checked against the sensors."""
+
+import numpy as np
+
+from vsense.errors import InputError, UnworkableError
+from vsense.records.base import Samples
+from vsense.records.conditions import unwrapped
+from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.statespace.resampling import low_passed
+
+ROTOR_CONDITIONS = {"power": "W", "rotor_speed": "rad/s", "pitch": "rad"}
+UNITS = ROTOR_CONDITIONS | {"yaw": "rad", "wind_speed": "m/s"}
+ONE_STATE = 0.98
+"""The share of a record that must be in one state for the record to be."""
+LONGEST_HOLE = 30.0
+"""In seconds. Shorter holes in a condition are bridged without a word."""
+GUST_CUTOFF = 0.04
+"""In Hz. Below this the thrust alone moves the tower, and waves hardly do."""
+FEWEST_GUSTS = 10
+"""A record must last this many periods of `GUST_CUTOFF` to show from where the wind blows."""
+COHERENT = 0.6
+"""The share of a sensor's slow variance that the thrust must explain for that."""
+MISALIGNED = 25.0
+"""In degrees. A nacelle that follows the wind, and a compass that is well set, stay within this."""
+
+
+def condition(samples: Samples, name: str) -> Array:
+    """One of the conditions in `UNITS`, (samples,), with its holes bridged. The yaw has no jump at north."""
+    values = samples.conditions[name]
+    if np.isnan(values).all():
+        raise UnworkableError(f"no operating data: '{name}' has no value during this record")
+    unit = samples.statistics[name].unit
+    beyond_radians = UNITS[name].startswith("rad") and np.nanmax(np.abs(values)) > 2 * np.pi
+    if unit != UNITS[name] and (unit or beyond_radians):
+        raise InputError(f"this must convert to {UNITS[name]}; give its unit or a scale", "record", "conditions", name)
+    return interpolate_gaps(unwrapped(values) if name == "yaw" else values)
+
+
+def operating_state(power: Array) -> str:
+    """`producing`, `idling`, or `changing` for a record that holds a start or a stop."""
+    producing = np.mean(power > 0)
+    if producing >= ONE_STATE:
+        return "producing"
+    return "idling" if producing <= 1 - ONE_STATE else "changing"
+
+
+def hole_warnings(samples: Samples) -> list[str]:
+    """A warning if the conditions that the loads rest on are missing for long."""
+    longest = {}
+    for name in sorted(samples.conditions.keys() & {"yaw", *ROTOR_CONDITIONS}):
+        edges = np.flatnonzero(np.diff(np.isnan(samples.conditions[name]), prepend=False, append=False))
+        longest[name] = samples.dt * np.max(edges[1::2] - edges[::2], initial=0)
+    names = ", ".join(f"'{name}'" for name, seconds in longest.items() if seconds > LONGEST_HOLE)
+    if not names:
+        return []
+    return [f"For up to {max(longest.values()):.0f} s on end there is no {names}, so the loads there are a guess."]
+
+
+def alignment_warnings(sensor: str, readings: Array, expected: Array, dt: float) -> list[str]:
+    """A warning if the gusts move a two-axis sensor in another direction than the yaw says.
+
+    Args:
+        readings: In the nacelle's axes: (samples, 2).
+        expected: What the rotor's loads should make the sensor read: (samples, 2).
+    """
+    if len(readings) * dt * GUST_CUTOFF < FEWEST_GUSTS or np.isnan(readings).mean() > 0.1:
+        return []
+
+    def slow_swing(vectors: Array) -> Array:
+        x, y = (low_passed(interpolate_gaps(column), dt, GUST_CUTOFF) for column in vectors.T)
+        return np.asarray(x - x.mean() + 1j * (y - y.mean()))
+
+    found = slow_swing(readings)
+    wanted = slow_swing(expected)
+    overlap = np.vdot(wanted, found)
+    coherent = abs(overlap) ** 2 > COHERENT * np.vdot(found, found).real * np.vdot(wanted, wanted).real
+    clockwise = -np.degrees(np.angle(overlap))
+    if not coherent or abs(clockwise) < MISALIGNED:
+        return []
+    side = "clockwise" if clockwise > 0 else "anticlockwise"
+    return [
+        f"By the sensor '{sensor}', the thrust acts {abs(clockwise):.0f} degrees {side} of where the yaw says. Check "
+        "its headings and signs, and that the yaw is the heading from which the wind comes."
+    ]
