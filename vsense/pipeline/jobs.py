@@ -1,6 +1,7 @@
 """The object that the Snakemake rules talk to. It names their files, and hands each job to a worker."""
 
 import atexit
+import hashlib
 import os
 import re
 import socket
@@ -14,13 +15,25 @@ from typing import Any
 from snakemake.io import ancient
 
 from vsense.errors import InputError
+from vsense.files import write_text
 from vsense.pipeline.config import workflow_config
 from vsense.pipeline.coordinator import TEMPLATE_VARIABLE
 from vsense.pipeline.failures import Failure
 from vsense.pipeline.planners import OwnPlanner, Planner, PreparedPlanner
 from vsense.pipeline.scheduler import Host
 from vsense.pipeline.serving import Pool
-from vsense.pipeline.tasks import CaseTask, JobError, Order, StageTask, StudyJobs, Task, ViewTask
+from vsense.pipeline.tasks import (
+    SCRATCH,
+    CaseTask,
+    CubeTask,
+    JobError,
+    Order,
+    PageTask,
+    StageTask,
+    StudyJobs,
+    Task,
+    ViewTask,
+)
 from vsense.pipeline.workers import WorkerDiedError, Workers
 
 LEAST_MINUTES = 10
@@ -28,8 +41,17 @@ SLOWNESS = 2
 """A cluster job asks for this many times the guess of its run time, beyond the least."""
 SHOWN_SUFFIXES = (".png", ".csv")
 """Of the formats of each figure and table, those that --dag, --summary and --report show."""
+_SNAKEMAKES_OWN = re.compile(r"[{}]|<\w+>")
+"""Snakemake takes these for wildcards and path variables, wherever they stand in a path."""
 
 Wildcards = Any
+
+
+def _visible(name: str) -> str:
+    """A study's folder as Snakemake sees it. If its name cannot be in a path, empty files elsewhere stand in."""
+    if _SNAKEMAKES_OWN.search(name):
+        return f"{SCRATCH}/stand-ins/{hashlib.sha256(os.fsencode(name)).hexdigest()[:8]}"
+    return name
 
 
 class Jobs:
@@ -58,6 +80,8 @@ class Jobs:
         try:
             settings = workflow_config(config)
             listed = settings.listed()
+            if _SNAKEMAKES_OWN.search(settings.results):
+                raise InputError(f"results: Snakemake cannot name files in '{settings.results}'; use `vsense run`")
         except InputError as error:
             print(f"vsense: {error}", file=sys.stderr)
             raise SystemExit(2) from None
@@ -73,14 +97,12 @@ class Jobs:
 
     def path(self, pattern: str) -> str:
         """A pattern within the results folder."""
-        folder = self._results.as_posix().replace("{", "{{").replace("}", "}}")
-        return pattern if folder == "." else f"{folder}/{pattern}"
+        return self._file(pattern)
 
     @property
     def study_pattern(self) -> str:
         """Matches the names of the studies alone, so that users' rules can write beside them."""
-        escaped = (re.escape(name).replace(r"\{", r"\x7b").replace(r"\}", r"\x7d") for name in self._known)
-        return "|".join(escaped) or "(?!)"
+        return "|".join(re.escape(_visible(name)) for name in self._known) or "(?!)"
 
     @property
     def has_odd_names(self) -> bool:
@@ -123,7 +145,7 @@ class Jobs:
         if not self._listed:
             self.bad_input = InputError("no study is listed; name one under `studies` in the config")
         self._plan(self._listed)
-        return [self._file(name, "report.html") for name in self._listed]
+        return [self._file(_visible(name), "report.html") for name in self._listed]
 
     def needs(self, task: Callable[[Wildcards], Task]) -> Callable[[Wildcards], list[str]]:
         """The marks of the jobs that a task waits for."""
@@ -131,14 +153,14 @@ class Jobs:
 
     def cube_file(self, wildcards: Wildcards) -> list[str]:
         study = self._study(wildcards.study)
-        return self._unless_settled([self._file(study.name, "cube.zarr")], study.cube_is_stale)
+        return self._unless_settled([self._file(wildcards.study, "cube.zarr")], study.cube_is_stale)
 
     def views(self, wildcards: Wildcards) -> list[str]:
         study = self._study(wildcards.study)
         names = [f".views/{stem}.json" for stem in study.views]
-        if self._host.options().displaying:
+        if self._host.options().displaying and wildcards.study == study.name:
             names += [name for view in study.views.values() for name in view.files if name.endswith(SHOWN_SUFFIXES)]
-        return self._unless_settled([self._file(study.name, name) for name in names], study.page_is_stale)
+        return self._unless_settled([self._file(wildcards.study, name) for name in names], study.page_is_stale)
 
     def cube_behind(self, folder: str) -> Callable[[Wildcards], list[str]]:
         """The input of one figure or table. If no view draws it, that is missing, and a user's rule can step in."""
@@ -148,7 +170,7 @@ class Jobs:
             name = f"{folder}/{wildcards.file}"
             view = _view_of(study, name)
             if view is None:
-                return [f"a view in the study's report whose name starts '{wildcards.file}' ({', '.join(study.views)})"]
+                return [f"a view that draws {name} (the study has: {', '.join(study.views)})"]
             self._keep_track(study.name, name, view.stale)
             return self.cube_file(wildcards)
 
@@ -163,7 +185,8 @@ class Jobs:
 
     # Planning.
 
-    def _study(self, name: str) -> StudyJobs:
+    def _study(self, folder: str) -> StudyJobs:
+        name = folder if folder in self._known else next(name for name in self._known if _visible(name) == folder)
         if name not in self._studies:
             self._plan([name])
         return self._studies[name]
@@ -197,7 +220,7 @@ class Jobs:
                 self._force(self._placed / mark for mark in marks)
 
     def _keep_track(self, study: str, name: str, stale: bool) -> None:
-        output = self._placed / study / name
+        output = self._placed / _visible(study) / name
         self._host.atomic_outputs.add(output)
         if stale and not self._host.is_job:
             self._force([output])
@@ -238,6 +261,19 @@ class Jobs:
                 Failure(error).write(self.root / task.case_log)
         if error:
             raise JobError(error)
+        self._leave_stand_in(task)
+
+    def _leave_stand_in(self, task: Task) -> None:
+        name = self._by_scratch[Path(task.scratch).name].name
+        if _visible(name) == name:
+            return
+        folder = self.root / _visible(name)
+        if isinstance(task, CubeTask):
+            (folder / "cube.zarr").mkdir(parents=True, exist_ok=True)
+        elif isinstance(task, ViewTask):
+            write_text(folder / ".views" / f"{task.stem}.json", "")
+        elif isinstance(task, PageTask):
+            write_text(folder / "report.html", "")
 
     def draw(self, study: str, stem: str) -> None:
         """Draw a view once, however many of its files are asked for."""

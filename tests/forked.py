@@ -1,0 +1,46 @@
+"""Run Snakemake in a fork of a process that has all libraries loaded, since loading them takes longer than a test."""
+
+import multiprocessing
+import os
+import sys
+import tempfile
+from importlib import import_module
+
+PRELOADED = ["snakemake.cli", "vsense.pipeline.jobs", "vsense.pipeline.work", "vsense.pipeline.run", "zarr"]
+PRELOADED += ["vsense.studies.cube", "vsense.report.page", "vsense.report.style", "forked"]
+
+
+def _snakemake(folder, words, log, environment):
+    from snakemake.cli import main
+
+    from vsense.pipeline.processes import Processes
+    from vsense.pipeline.workers import Workers
+
+    def call_here(workers, pool, function, *arguments):
+        module, _, name = function.partition(":")
+        return getattr(import_module(module), name)(*arguments)
+
+    Workers.call = call_here
+    Processes.warm = lambda *_: None
+    Processes.workers = lambda _: Workers()
+    os.chdir(folder)
+    os.environ.update(environment)
+    with open(log, "ab") as file:
+        os.dup2(file.fileno(), 1)
+        os.dup2(file.fileno(), 2)
+    sys.argv = ["snakemake", *words]
+    main(words)
+
+
+def snakemake(*words, status=0):
+    """What `snakemake --cores 1` prints in the working folder. Its jobs run in its own process."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(PRELOADED)
+    with tempfile.NamedTemporaryFile("r") as log:
+        words = [*map(str, words), "--cores", "1"]
+        process = context.Process(target=_snakemake, args=(os.getcwd(), words, log.name, dict(os.environ)))
+        process.start()
+        process.join()
+        printed = log.read()
+    assert process.exitcode == status, printed
+    return printed
