@@ -18,4 +18,5 @@ class Toy(vsense.Estimator):
         if self.fault == "death":
             os._exit(9)
         shape = len(measurements), model.target_count + model.inputs.size
-        return vsense.Estimate(np.zeros(shape), np.full(shape, 10.0 * self.tens + self.ones))
+        warnings = ("The gauge is doubtful.",) if self.fault == "doubt" else ()
+        return vsense.Estimate(np.zeros(shape), np.full(shape, 10.0 * self.tens + self.ones), warnings=warnings)

@@ -14,18 +14,17 @@ from pathlib import Path
 import psutil
 import pytest
 import xarray as xr
+from inline import cube_inline, run_inline
 
 import vsense
 
-STUDIES, COMMAND = (
-    Path(__file__).parents[1] / "inputs",
-    [sys.executable, "-m", "vsense", "run", "slow.yaml", "--cores", "2"],
-)
+STUDIES = Path(__file__).parents[1] / "inputs"
+COMMAND = [sys.executable, "-m", "vsense", "run", "slow.yaml", "--cores", "2"]
 
 
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
-    return vsense.run(STUDIES / "slow.yaml", results=tmp_path_factory.mktemp("results"), quiet=True).load()
+    return cube_inline(STUDIES / "slow.yaml", results=tmp_path_factory.mktemp("results"))
 
 
 @pytest.fixture
@@ -44,9 +43,8 @@ def finished():
 
 @contextlib.contextmanager
 def running(until_cases=0):
-    with subprocess.Popen(
-        COMMAND, start_new_session=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as run:
+    outputs = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(COMMAND, start_new_session=True, env=os.environ | {"PAUSE": "0.1"}, **outputs) as run:
         while len(finished()) < until_cases:
             assert run.poll() is None
             time.sleep(0.02)
@@ -54,11 +52,11 @@ def running(until_cases=0):
 
 
 def test_killed_at_random_moments_with_the_previous_cube_still_readable(study):
-    study.vsense("run", "slow.yaml", "--set", "sweep.record.seed=[0, 1]")
+    run_inline("slow.yaml", overrides={"sweep.record.seed": [0, 1]})
     pauses = random.Random(0)
     for cases in 0, 5, 14, 24:
         with running(cases) as run:
-            time.sleep(pauses.uniform(0, 0.3 if cases else 3))
+            time.sleep(pauses.uniform(0, 0.2 if cases else 1.5))
             os.killpg(run.pid, signal.SIGKILL)
         assert len(finished()) >= cases
         assert vsense.open_cube("slow")["estimate"].notnull().all()
@@ -69,6 +67,15 @@ def test_ctrl_c(study):
         os.killpg(run.pid, signal.SIGINT)
         printed = run.communicate()[0]
     assert (run.returncode, printed.strip()) == (130, "vsense: interrupted; finished cases are kept")
+
+
+def test_nothing_outlives_a_killed_command(study):
+    with running(1) as run:
+        family = psutil.Process(run.pid).children(recursive=True)
+        run.kill()
+        run.communicate(timeout=20)  # The pipe closes when the last of them has ended.
+    assert len(family) >= 3
+    assert not [each for each in psutil.wait_procs(family, timeout=1)[1] if each.status() != psutil.STATUS_ZOMBIE]
 
 
 def test_a_killed_worker_fails_its_case_alone(study):
@@ -93,7 +100,7 @@ def test_a_second_run_is_refused(study):
 
 
 def test_a_truncated_case_file(study):
-    study.vsense("run", "slow.yaml")
+    run_inline("slow.yaml")
     finished()[3].write_bytes(finished()[3].read_bytes()[:500])
     assert vsense.status("slow.yaml").missing == 1
 

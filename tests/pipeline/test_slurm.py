@@ -1,4 +1,4 @@
-"""On a real Slurm: scripts/with-slurm .venv/bin/pytest tests/test_slurm.py"""
+"""On a real Slurm: scripts/with-slurm .venv/bin/pytest tests/pipeline/test_slurm.py"""
 
 import shutil
 import subprocess
@@ -33,7 +33,8 @@ def test_a_study_begun_locally_continues_on_slurm_and_gives_the_local_cube(folde
     xr.testing.assert_identical(vsense.open_cube("two-mass-noise"), local)
 
 
-def test_after_a_cancelled_job_only_the_missing_cases_are_computed(folder):
+def test_after_a_cancelled_job_only_the_missing_cases_are_computed(folder, monkeypatch):
+    monkeypatch.setenv("PAUSE", "0.15")
     shutil.copy(Path(__file__).parents[1] / "inputs/slow.py", folder.path)
     study = folder.copy("slow.yaml")
     command = [sys.executable, "-m", "vsense", "run", study, "--profile", "slurm", "--set", "cases_per_job=24"]
@@ -46,3 +47,10 @@ def test_after_a_cancelled_job_only_the_missing_cases_are_computed(folder):
     assert run.returncode == 1
     assert 4 <= done < 24
     assert f"{24 - done} computed, {done} cached" in folder.vsense(*command[3:])
+
+
+def test_a_refused_job_gives_sbatchs_own_message(folder):
+    words = "run", folder.copy("sdof.yaml"), "--profile", "slurm", "--set", "sweep={}"
+    printed = folder.vsense(*words, "--", "--set-resources", "case:slurm_partition=nowhere", status=1)
+    assert "1 failed: SLURM sbatch failed" in printed
+    assert "invalid partition" in printed.lower()

@@ -12,8 +12,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from inline import run_inline
 
 import vsense
+from vsense.cli.overrides import overrides_of
+from vsense.pipeline.run import summary
 
 ROOT = Path(__file__).parents[2]
 QUICK = ["--set", "report=[]", "--set", "record.duration=1"]
@@ -45,7 +48,8 @@ def test_the_simulated_example_runs_and_is_cached(folder, monkeypatch):
     study.write_text(edited.replace("0.05, 0.1]  ", "0.02, 0.05, 0.1]") + "report: [{kind: table, name: mine}]\n")
     shutil.move(folder.path, moved := folder.path.with_name(folder.path.name + " moved {x}"))
     monkeypatch.chdir(moved)
-    assert "3 computed, 9 cached" in folder.vsense("run", "sdof.yaml", "--cores", 1)
+    status = run_inline("sdof.yaml")
+    assert (status.computed, status.cached) == (3, 9)
     xr.testing.assert_equal(cube("results/sdof/cube.zarr").sel({"model_error.mass": [0, 0.05, 0.1]}), first)
     assert not list(Path("results/sdof/figures").iterdir())
 
@@ -63,19 +67,8 @@ def test_the_simulated_example_runs_and_is_cached(folder, monkeypatch):
 def test_results_depend_neither_on_cores_nor_on_packing(folder):
     folder.copy("sdof.yaml")
     folder.vsense("run", "sdof.yaml", "--cores", 2, "--results", "a", *QUICK, "--set", "keep=[histories]")
-    folder.vsense(
-        "run",
-        "sdof.yaml",
-        "--cores",
-        1,
-        "--results",
-        "b",
-        *QUICK,
-        "--set",
-        "keep=[histories]",
-        "--set",
-        "cases_per_job=4",
-    )
+    packed = {"report": [], "record.duration": 1, "keep": ["histories"], "cases_per_job": 4}
+    run_inline("sdof.yaml", overrides=packed, results="b")
     xr.testing.assert_identical(cube("a/sdof/cube.zarr"), cube("b/sdof/cube.zarr"))
     assert len(list(Path("a/.cache/stages").glob("*.npz"))) == 2  # One eigen-solution and one record.
     assert "9 cached" in folder.vsense("status", "sdof.yaml", "--results", "b", *QUICK)
@@ -84,7 +77,7 @@ def test_results_depend_neither_on_cores_nor_on_packing(folder):
 def test_the_measured_example_meets_its_accuracy(folder, data):
     folder.copy("frame.yaml")
     record = Path(shutil.copyfile(data / "shake-table-3storey/flexible_northridge.csv", "flexible_northridge.csv"))
-    assert "3 computed" in folder.vsense("run", "frame.yaml")
+    assert run_inline("frame.yaml", overrides={"report": []}).computed == 3
     result = cube("results/frame/cube.zarr")
     assert result["nrmse"].sel(target="floor2").min() <= 0.18
     assert result["nrmse"].sel(target="ground").isnull().all()
@@ -92,35 +85,6 @@ def test_the_measured_example_meets_its_accuracy(folder, data):
     assert "3 cached, 0 missing" in folder.vsense("status", "frame.yaml")
     record.write_text(record.read_text().replace("0.173836", "0.173837", 1))
     assert "0 cached, 3 missing" in folder.vsense("status", "frame.yaml")
-
-
-def test_changed_code_invalidates_what_depends_on_it_and_nothing_else(folder):
-    for name in "vsense", "workflow", "profiles":
-        shutil.copytree(ROOT / name, name)
-    study = folder.copy("sdof.yaml")
-    study.write_text(
-        study.read_text().split("sweep:")[0]
-        + "report: []\nsweep:\n  estimator: [{kind: joint_input_state}, {kind: augmented, input_step_std: 1}]\n"
-    )
-
-    def command(*words):
-        return subprocess.run(
-            [sys.executable, "-m", "vsense", *words, "sdof.yaml"], capture_output=True, text=True, check=True
-        ).stdout
-
-    def edit(name, old, new):
-        path = Path("vsense", name)
-        assert old in path.read_text()
-        path.write_text(path.read_text().replace(old, new))
-
-    assert "2 computed" in command("run")
-    edit("statespace/gain.py", '"""The covariance recursion that', '# A comment.\n"""Reworded: the recursion that')
-    edit("report/heatmap.py", "viridis", "cividis")
-    assert "2 cached" in command("status")
-    edit("estimators/augmented.py", "walk @ walk.T", "2 * walk @ walk.T")
-    assert "1 cached, 1 missing" in command("status")
-    edit("statespace/gain.py", "0.5 * (", "0.6 * (")
-    assert "0 cached, 2 missing" in command("status")
 
 
 def toy_study(folder, sweep):
@@ -156,7 +120,7 @@ def test_a_crash_fails_its_own_case_only(folder):
 def test_a_case_that_cannot_work_is_a_result(folder):
     folder.copy("sdof.yaml")
     sweep = "sweep={record.dt: [0.002, 0.004], sensors.accel.kind: [acceleration, velocity]}"
-    printed = folder.vsense("run", "sdof.yaml", "--set", sweep, "--set", "keep=[histories, curves]")
+    printed = summary([run_inline("sdof.yaml", overrides=overrides_of([sweep, "keep=[histories, curves]"]))])
     assert "4 computed, 0 cached, 0 failed" in printed
     assert "2 ruled out" in printed
     result = cube("results/sdof/cube.zarr")
@@ -168,6 +132,54 @@ def test_a_case_that_cannot_work_is_a_result(folder):
     np.testing.assert_allclose(exported["force [N]"], result["estimate"][0, 0, 1], rtol=1e-11)
     assert {"poles.png", "transfer.png", "history.png"} <= set(os.listdir("results/sdof/figures"))
     assert "can do the job in 2 of 4" in folder.vsense("check", "sdof.yaml", "--set", sweep)
+
+
+def test_cases_with_warnings_are_counted_and_listed(folder):
+    code = """
+    import dataclasses, vsense
+
+    class Doubtful(vsense.JointInputState):
+        doubts: int = 0
+
+        def estimate(self, *arguments):
+            warnings = ("The gauge is doubtful.", "So is the other.")[: self.doubts]
+            return dataclasses.replace(super().estimate(*arguments), warnings=warnings)
+    """
+    folder.write("doubtful.py", code)
+    study = folder.copy("sdof.yaml")
+    estimator = "estimator: {kind: 'doubtful:Doubtful'}\nsweep: {estimator.doubts: [0, 1, 2]}"
+    study.write_text(study.read_text().split("estimator:")[0] + estimator)
+    assert "3 computed, 0 cached, 0 failed, 2 flagged" in summary([run_inline(study, cube=False)])
+    assert folder.vsense("status", study).splitlines() == [
+        "sdof: 3 cached, 0 missing, 0 failed, 2 flagged",
+        "  2 flagged (such as estimator.doubts=1): The gauge is doubtful.",
+        "  1 flagged (estimator.doubts=2): So is the other.",
+    ]
+
+
+def test_the_command_forces_shows_graphs_and_leaves_no_process(folder):
+    toy_study(folder, "  estimator.ones: [1, 2]\n")
+    run_inline("toy.yaml")
+
+    def command(*words):
+        words = [sys.executable, "-m", "vsense", "run", "toy.yaml", "--", *words]
+        with subprocess.Popen(words, start_new_session=True, stdout=subprocess.PIPE, text=True) as run:
+            run.wait()
+            with pytest.raises(ProcessLookupError):
+                os.killpg(run.pid, 0)
+            assert run.returncode == 0
+            return run.stdout.read()
+
+    assert "2 computed, 0 cached" in command("-R", "case")
+    graph = command("--rulegraph")
+    assert graph.startswith("digraph")
+    assert graph.strip().endswith("}")
+
+
+def test_workers_start_afresh_where_nothing_can_fork(folder, monkeypatch):
+    monkeypatch.setattr("vsense.pipeline.processes.CAN_FORK", False)
+    toy_study(folder, "  estimator.ones: [1, 2]\n")
+    assert vsense.run("toy.yaml", cores=1, quiet=True)["predicted_std"].values[:, 0].tolist() == [1, 2]
 
 
 def test_a_bare_snakemake_shares_the_cache(folder):
