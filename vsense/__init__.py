@@ -27,6 +27,7 @@ _HOMES = {
     "estimators.extended": ["Extended"],
     "estimators.unscented": ["Unscented"],
     "statespace.nonlinear": ["NonlinearModel", "NonlinearProblem", "Transition", "Reading"],
+    "records.inspection": ["read_channels"],
     "fatigue.rainflow": ["count_cycles"],
     "modal_analysis.identify": ["ModalAnalysis"],
     "diagnostics.identifiability": ["diagnose"],

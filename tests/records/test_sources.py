@@ -151,9 +151,10 @@ def test_channels_are_aligned_on_their_own_starts_and_rates(tmp_path, second, re
     case = settings(tmp_path, **SECOND, **{"record.file": "r.tdms", "record.resample": resample, "record.block": block})
     blocks = case.record.blocks(case) if block else [(observe(case)[1], slice(None))]
     rows = np.concatenate([np.column_stack([samples.time, samples.sensors])[own] for samples, own in blocks])
-    assert rows[0, 0] == pytest.approx(second[0])
-    np.testing.assert_allclose(np.diff(rows[:, 0]), resample or 0.02)
-    np.testing.assert_allclose(rows[20:-20, 1:], np.tile(motion(rows[20:-20, :1]), 2), atol=2e-3)
+    np.testing.assert_allclose(rows[:, 0], (resample or 0.02) * np.arange(len(rows)), atol=1e-9)
+    assert np.isnan(rows[rows[:, 0] < second[0] - 1e-9, 2]).all()
+    inner = rows[(rows[:, 0] > 1.5) & (rows[:, 0] < 59)]
+    np.testing.assert_allclose(inner[:, 1:], np.tile(motion(inner[:, :1]), 2), atol=2e-3)
 
 
 def test_channels_of_two_rates_need_a_step_but_a_slow_condition_does_not(tmp_path):
@@ -178,3 +179,23 @@ def test_an_unreadable_file_can_be_a_status(site):
     assert scores(settings(site, **{"record.unreadable": "leave_out"}))["status"].startswith("unreadable: the file")
     with pytest.raises(InputError, match="no rows of numbers"):
         scores(settings(site))
+
+
+def test_a_marker_is_screened_out_before_a_shift_smears_it(tmp_path):
+    time = np.arange(500) / 50
+    late = np.where(time == 4, -9999, motion(time + 0.513))
+    rows = np.column_stack([time, motion(time), time + 0.513, late])
+    np.savetxt(tmp_path / "logger.csv", rows, delimiter=",", header="time,accel,time,second", comments="")
+    samples = read(tmp_path, **SECOND)
+    assert np.nanmax(np.abs(samples.sensors[:, 1] - motion(samples.time))) < 0.05
+    assert "-9999" in samples.warnings[0]
+
+
+def test_an_empty_sensor_is_left_out_if_its_like_remain(site):
+    time = np.arange(200) / 20
+    write(site / "logger.csv", time, accel=motion(time), second=np.nan * time)
+    samples = read(site, **SECOND)
+    assert samples.warnings == ("The sensor 'second' holds no numbers, so it is left out.",)
+    assert np.isfinite(samples.noise).all()
+    with pytest.raises(InputError, match="'second' holds no numbers"):
+        read(site, **{"sensors.accel.channel": "second"})

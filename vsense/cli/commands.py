@@ -119,8 +119,7 @@ def inspect(arguments: Namespace) -> int:
         print(json.dumps(contents._asdict(), indent=1))
         return 0
     rows = [["name", "unit", "samples", "gaps", "dt (s)", "start (s)", "std"]]
-    dates = sorted(channel["date"] for channel in contents.channels if channel["date"])
-    notes = [f"The first sample is dated {date.replace('.000000', '')}." for date in dates[:1]]
+    notes = [f"The first sample is dated {contents.date}."] if contents.date else []
     for channel in contents.channels:
         name = one_line(channel["name"])
         sizes = ["?" if channel[key] is None else number(channel[key], 6) for key in ("dt", "start", "std")]

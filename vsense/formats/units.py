@@ -80,6 +80,11 @@ _NOT_MECHANICAL = re.compile(
     re.IGNORECASE,
 )
 """Units that are recognised as such, but that only a `scale` can turn into a quantity of a structure."""
+_UNCALIBRATED_SUFFIX = re.compile(r"m[vV](/[vV])?|[vV]olts?|mA|counts|LSB|kg")
+_RARER_SUFFIX = re.compile(
+    r"inches|feet|kgf|lbs?|daN|tonf|microns?|knots|mph|km/h|(kip|lbf?|kgf) ?(ft|in|m)|ft ?lbf?s?"
+)
+"""The suffixes for which pint is asked. To ask it about the end of every name would slow each file."""
 _SAYS_NOTHING = frozenset(["", "-", "--", "1", "none", "n/a", "na", "rn", "unitless", "dimensionless"])
 _PLAIN_WORDS = frozenset(["rod", "link", "chain", "hand", "point", "foot", "turn", "cycle", "grade", "rms", "bar"])
 """pint knows these as units, but after a channel's name they are more likely a remark."""
@@ -164,7 +169,9 @@ def suffix_unit(name: str) -> str:
         text = name[separator.end() :]
         quotient = re.sub(r"[_ ](per[_ ])?", "/", text)
         for spelling in (text, text.replace("_", " "), quotient):
-            unit = common_unit(spelling)
+            if _UNCALIBRATED_SUFFIX.fullmatch(spelling):
+                return spelling
+            unit = common_unit(spelling) or (parse_unit(spelling) if _RARER_SUFFIX.fullmatch(spelling) else None)
             if unit and unit.si != "s" and separator.start() > 0:
                 heading = unit.si == "rad" and re.search(r"(^|[_ ])\d{2,3}$", name[: separator.start()])
                 return "" if unit.factor == 1 or heading else spelling

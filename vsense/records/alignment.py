@@ -9,6 +9,7 @@ import numpy as np
 
 from vsense.errors import InputError
 from vsense.formats.records.base import Clock, Origin, relative_starts
+from vsense.records.screening import Role
 from vsense.records.sources import SPLINE_DEGREE
 from vsense.statespace.arrays import Array, interpolate_gaps
 from vsense.statespace.resampling import rate_ratio
@@ -17,6 +18,8 @@ ON_SAMPLE = 1e-3
 """A shift of less than this share of a step is left out."""
 SPLINE_REACH = 32
 """Samples beyond a block's ends that still bear on a spline within it."""
+SKEW = 1.5
+"""Samples. A channel that starts so little later is waited for, which spares it a gap."""
 MOST_UNUSED = 0.1
 """A channel of which a larger share lies outside the time that all have in common draws a warning."""
 
@@ -34,21 +37,31 @@ class Cut(NamedTuple):
 
     track: Track
     first: float
-    """Where in the track it starts, in samples. That may be between two."""
+    """Where in the track it starts, in samples. That may be between two, or before the first."""
     count: int  # type: ignore[assignment]
     ratio: Fraction
     """Samples of the record per sample of the track."""
 
-    def read(self, low: int, high: int) -> Array:
-        """The track's samples that span those of the record from `low`, which must fall on one, up to `high`."""
-        start = int(low / self.ratio)
-        stop = min(ceil(high / self.ratio), self.count)
-        whole = round(self.first)
-        if abs(self.first - whole) < ON_SAMPLE:
-            return self.track.read(whole + start, whole + stop)
-        begin = max(whole + start - SPLINE_REACH, 0)
-        around = self.track.read(begin, min(whole + stop + SPLINE_REACH, self.track.clock.count))
-        return _between_samples(around, self.first - begin + np.arange(start, stop))
+    def rows(self, low: int, high: int) -> range:
+        """The track's samples that bear on those of the record from `low`, which must fall on one, up to `high`."""
+        positions = self._positions(low, high)
+        reach = 0 if self._is_on_samples() else SPLINE_REACH
+        end = min(round(positions[-1]) + 1 + reach, self.track.clock.count)
+        return range(max(round(positions[0]) - reach, 0), max(end, 0))
+
+    def shifted(self, values: Array, low: int, high: int) -> Array:
+        """The values of `rows`, moved so that they start with the record's sample `low`. They keep their rate."""
+        positions = self._positions(low, high)
+        late = np.count_nonzero(positions < -ON_SAMPLE)
+        if not self._is_on_samples() and late < len(positions):
+            values = _between_samples(values, positions[late:] - self.rows(low, high).start)
+        return np.concatenate([np.full(late, np.nan), values[: len(positions) - late]]) if late else values
+
+    def _positions(self, low: int, high: int) -> Array:
+        return self.first + np.arange(int(low / self.ratio), min(ceil(high / self.ratio), self.count))
+
+    def _is_on_samples(self) -> bool:
+        return abs(self.first - round(self.first)) < ON_SAMPLE
 
 
 class Span(NamedTuple):
@@ -65,14 +78,30 @@ class Span(NamedTuple):
     warnings: list[str]
 
 
-def common_span(tracks: Mapping[str, Track], window: list[float] | None, resample: float | None, file: str) -> Span:
-    """The time within `window` that all tracks cover, at the step `resample` or else at their own."""
+def common_span(
+    tracks: Mapping[str, Track],
+    roles: Mapping[str, Role],
+    window: list[float] | None,
+    resample: float | None,
+    file: str,
+) -> Span:
+    """The record's clock: within `window`, and at the step `resample` or else at the tracks' own.
+
+    It starts with the first sensor, once every known input runs; a later channel begins with a gap. It ends with the
+    first channel that ends.
+    """
     clocks = {name: track.clock for name, track in tracks.items()}
     starts = dict(zip(clocks, relative_starts(list(clocks.values())), strict=True))
     if resample is None:
         _require_one_rate(clocks, file)
-    # The record's samples fall on those of the channel that starts last; of several, on those of the slowest.
-    lead = max(clocks, key=lambda name: (starts[name], clocks[name].dt))
+    first_sensor = min((starts[name] for name in clocks if roles.get(name) == "sensor"), default=0.0)
+    waited_for = [
+        name
+        for name, clock in clocks.items()
+        if roles.get(name) == "input" or starts[name] <= first_sensor + SKEW * clock.dt
+    ]
+    # The record's samples fall on those of the last of these to start; of several, on those of the slowest.
+    lead = max(waited_for, key=lambda name: (starts[name], clocks[name].dt))
     low, high = window or (0.0, np.inf)
     start = starts[lead] + clocks[lead].dt * max(ceil((low - starts[lead]) / clocks[lead].dt - 1e-6), 0)
 
@@ -82,6 +111,8 @@ def common_span(tracks: Mapping[str, Track], window: list[float] | None, resampl
         count = floor(clock.count - first + ON_SAMPLE)
         if window:
             count = min(count, ceil((high - start) / clock.dt - 1e-6))
+        if count + min(first, 0) < 2 <= count:
+            raise InputError(f"{file}: '{name}' starts only at {starts[name]:g} s, after the part that is used")
         if count < 2:
             end = starts[name] + clock.count * clock.dt
             if window:
@@ -103,6 +134,9 @@ def common_span(tracks: Mapping[str, Track], window: list[float] | None, resampl
             f"The channels have only {count * dt:g} s of {covered:g} s in common, from {start:g} s on, and the rest "
             "is left out; record.window confirms that."
         )
+    for name in clocks:
+        if roles.get(name) == "sensor" and starts[name] - start > MOST_UNUSED * count * dt:
+            warnings.append(f"The channel '{name}' starts only at {starts[name]:g} s, and has a gap until then.")
     date = clocks[lead].start + start - starts[lead]
     return Span(cuts, count, dt, start, date, clocks[lead].origin, warnings)
 

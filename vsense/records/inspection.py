@@ -46,6 +46,8 @@ class Contents(NamedTuple):
     channels: list[dict[str, Any]]
     unreadable: list[dict[str, str]]
     """The name of each column that cannot be used, and the reason."""
+    date: str | None
+    """That of the earliest sample, if the file gives it. It ends in Z if its zone is known."""
 
 
 def read_channels(
@@ -110,7 +112,10 @@ def describe_file(path: Path, options: FileOptions) -> Contents:
     reasons = reader.unreadable | {
         name: str(error).removeprefix(str(path)).lstrip(",: ") for name, error in errors.items()
     }
-    return Contents(channels, [{"name": name, "reason": reason} for name, reason in reasons.items()])
+    earliest = surveys[names[starts.index(0)]].clock
+    date = _date(earliest)
+    written = None if date is None else str(date).removesuffix(".000000") + ("Z" if earliest.origin == "utc" else "")
+    return Contents(channels, [{"name": name, "reason": reason} for name, reason in reasons.items()], written)
 
 
 class _Survey(NamedTuple):
@@ -147,7 +152,6 @@ def _entry(reader: Reader, name: str, survey: _Survey, start: float) -> dict[str
     warnings = [*reader.warnings(name), *reader.suffix_doubt(name)]
     if not is_blank(unit) and parse_unit(unit) is None:
         warnings.append(f"'{unit}' does not convert to SI units, so a study must give this channel a `scale`")
-    date = _date(survey.clock)
     return {
         "name": name,
         "unit": unit,
@@ -156,7 +160,6 @@ def _entry(reader: Reader, name: str, survey: _Survey, start: float) -> dict[str
         "std": None if np.isnan(survey.std) else survey.std,
         "gaps": survey.clock.count - survey.seen,
         "start": start,
-        "date": None if date is None else str(date) + "Z" * (survey.clock.origin == "utc"),
         "warnings": [*(f"{warning}." for warning in warnings), *survey.markers],
     }
 

@@ -61,7 +61,9 @@ class Reading:
     def __enter__(self) -> "Reading":
         with ExitStack() as undo:
             undo.push(self._files)
-            self.span = common_span(self._tracks(), self.record.window, self.record.resample, self.record.file)
+            record = self.record
+            roles = {each.name: each.use.role for each in reversed(self.channels) if each.source == MAIN}
+            self.span = common_span(self._tracks(), roles, record.window, record.resample, record.file)
             self.excerpts, join_warnings = self._excerpts()
             undo.pop_all()
         self.warnings = [*self.span.warnings, *join_warnings, *self._file_warnings()]
@@ -71,6 +73,7 @@ class Reading:
             if channel.use.role == "operating"
         }
         self._trends: dict[int, Trend] = {}
+        self._with_numbers: set[int] = set()
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -91,8 +94,9 @@ class Reading:
         indices = range(len(self.channels))
         seen = np.zeros(len(self.channels), int)
         # Trends and statistics are those of the whole record, so a long one is gone through twice.
+        search = len(stretches) == 1 or self.record.detrend != "none" or bool(self._operating)
         for low, own, high in stretches:
-            raws, warnings = self._screened(low, own, high)
+            raws, warnings = self._screened(low, own, high, search)
             seen += [self._survey(i, raws.get(i), low, own) for i in indices]
         warnings_of_all = [*self.warnings, *self._emptiness(seen)]
         for low, own, high in stretches:
@@ -109,7 +113,7 @@ class Reading:
         setting = [channel.name for channel in own if channel.use.role != "operating"]
         setting = setting or [channel.name for channel in own] or list(reader.units)[:1]
         groups = reader.grouped([*setting, *(channel.name for channel in own)])
-        tracks = {}
+        tracks: dict[str, Track] = {}
         for group in groups:
             if set(group) & set(setting):
                 tracks |= self._spooled(reader, group) if self.record.long else _loaded(reader, group)
@@ -184,23 +188,33 @@ class Reading:
             for first in range(0, count, length)
         ]
 
-    def _screened(self, low: int, own: slice, high: int) -> tuple[dict[int, Array], list[str]]:
-        """The raw samples of the record's own file, by their channels' indices, as screening leaves them."""
+    def _screened(self, low: int, own: slice, high: int, search: bool = True) -> tuple[dict[int, Array], list[str]]:
+        """The samples of the record's own file by their channels' indices: screened, aligned and in SI units."""
         span = self.span
         traces = {}
         for i, channel in enumerate(self.channels):
             if self._is_cut(channel):
                 cut = span.cuts[channel.name]
-                start = span.start + low * span.dt
-                traces[i] = Trace(channel.use.name, channel.use.role, cut.read(low, high), cut.track.clock.dt, start)
+                rows = cut.rows(low, high)
+                dt = cut.track.clock.dt
+                start = span.start + (rows.start - cut.first) * dt
+                traces[i] = Trace(channel.use.name, channel.use.role, cut.track.read(rows.start, rows.stop), dt, start)
+                if np.count_nonzero(~np.isnan(traces[i].values)) > 1:
+                    self._with_numbers.add(i)
         begin = span.start + span.dt * (own.start - 0.5)
         end = span.start + span.dt * (own.stop - 0.5) if own.stop < span.count else np.inf
-        values, warnings = self._screen(list(traces.values()), (begin, end))
-        return {i: each * self.channels[i].conversion.factor for i, each in zip(traces, values, strict=True)}, warnings
+        screened, warnings = self._screen(list(traces.values()), (begin, end), search)
+        raws = {}
+        for i, values in zip(traces, screened, strict=True):
+            channel = self.channels[i]
+            raws[i] = span.cuts[channel.name].shifted(values * channel.conversion.factor, low, high)
+        return raws, warnings
 
-    def _screen(self, traces: list[Trace], own: tuple[float, float] = (-np.inf, np.inf)) -> Screened:
+    def _screen(self, traces: list[Trace], own: tuple[float, float], search: bool = True) -> Screened:
         """All raw channels pass through here, in their files' units, before anything smears their faults."""
-        return screen(traces, own) if self.record.screen else Screened([trace.values for trace in traces], [])
+        if search and self.record.screen:
+            return screen(traces, own)
+        return Screened([trace.values for trace in traces], [])
 
     def _survey(self, index: int, raw: Array | None, low: int, own: slice) -> int:
         """Add a channel's own samples to its trend or its statistics. Returns how many of them are no gaps."""
@@ -222,24 +236,21 @@ class Reading:
 
     def _emptiness(self, seen: Array) -> list[str]:
         """Refuse a channel without numbers, unless it is a condition or a sensor whose like are still there."""
-        alive = {
-            each.use.unit
-            for each, count in zip(self.channels, seen, strict=True)
-            if count > 1 and each.use.role == "sensor"
-        }
+        filled = self._with_numbers | set(np.flatnonzero(seen > 1).tolist())
+        sensor_units = {self.channels[i].use.unit for i in filled if self.channels[i].use.role == "sensor"}
         warnings: list[str] = []
-        for channel, count in zip(self.channels, seen, strict=True):
+        for i, channel in enumerate(self.channels):
             use = channel.use
-            coverage = float(count * self._ratio(channel) / self.span.count)
-            if use.role == "operating":
-                if coverage < LEAST_COVERAGE:
-                    warnings.append(f"The condition '{use.name}' has values for only {coverage:.0%} of the record.")
-            elif count < 2 and use.role == "sensor" and use.unit in alive and self.record.screen:
-                warnings.append(Repaired(f"The sensor '{use.name}' holds no numbers, so it is left out."))
-            elif count < 2:
+            coverage = float(int(seen[i]) * self._ratio(channel) / self.span.count)
+            if use.role == "operating" and coverage < LEAST_COVERAGE:
+                warnings.append(f"The condition '{use.name}' has values for only {coverage:.0%} of the record.")
+            if use.role == "operating" or i in filled:
+                continue
+            if not (use.role == "sensor" and use.unit in sensor_units and self.record.screen):
                 during = "" if channel.source == MAIN else " during the record"
                 file = self.readers[channel.source].name
                 raise InputError(f"{file}: the channel '{channel.name}' holds no numbers{during}")
+            warnings.append(Repaired(f"The sensor '{use.name}' holds no numbers, so it is left out."))
         return warnings
 
     def _processed(self, index: int, raw: Array | None, low: int, high: int) -> Array:

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from vsense.formats.records.base import FileOptions
-from vsense.formats.records.tree import Tree
+from vsense.formats.records.tree import Place, Tree
+from vsense.statespace.arrays import Array
 
 
 class Arrays(Tree):
@@ -19,7 +20,7 @@ class Arrays(Tree):
                 fields = loaded.dtype.names
                 self.grow({(name,): loaded[name] for name in fields} if fields else {("column",): loaded})
                 return
-            leaves = {}
+            leaves: dict[Place, Array] = {}
             for name in loaded.files:
                 try:
                     leaves[name,] = loaded[name]

@@ -235,7 +235,7 @@ class Reader(ABC):
     def _cleaned_blocks(self, names: Sequence[str]) -> Iterator[Block]:
         """Blocks that are not empty, with NaN for markers and for infinities, which loggers write when out of range."""
         empty = True
-        for block in self.blocks(names):
+        for block in self._without_padding(self.blocks(names)):
             if len(block.values):
                 empty = False
                 gaps = np.isinf(block.values)
@@ -245,6 +245,25 @@ class Reader(ABC):
                 yield Block(values, None if self.options.time is False else block.ticks, block.lines)
         if empty:
             raise self.error(f"'{names[0]}' has no samples")
+
+    def _without_padding(self, blocks: Iterator[Block]) -> Iterator[Block]:
+        """Leaves out last rows of zeros or gaps, times included: the unused part of a buffer."""
+        padded = False
+        latest = 0.0
+        for block in blocks:
+            if block.ticks is None or not len(block.values):
+                yield block
+                continue
+            time = block.ticks.zero + block.ticks.seconds
+            latest = np.nanmax(time, initial=latest)
+            used = np.abs(time) > 1e-12 * latest if latest > 0 else ~np.isnan(time)
+            if not used[-1]:
+                used |= np.nan_to_num(block.values).any(axis=1)
+            count = int(np.flatnonzero(used)[-1]) + 1 if used.any() else 0
+            if padded and count:
+                raise self.error("the clock has no value in some rows before this one", block.line(0))
+            padded |= count < len(time)
+            yield Block(block.values[:count], block.ticks._replace(seconds=block.ticks.seconds[:count]), block.lines)
 
     def _spread(self, block: Block, ticks: Ticks, follower: ClockFollower) -> Array:
         """The block's values with a row of NaN for each lost sample."""

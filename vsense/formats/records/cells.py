@@ -33,7 +33,7 @@ def is_gap(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """Whether a cell is a number or a stamp."""
-    return bool(NUMBER.fullmatch(cell)) or is_stamp(cell)
+    return bool(NUMBER.fullmatch(cell if cell.isascii() else unicodedata.normalize("NFKC", cell))) or is_stamp(cell)
 
 
 def is_comment(row: list[str]) -> bool:
@@ -42,7 +42,7 @@ def is_comment(row: list[str]) -> bool:
 
 def uncommented(line: str) -> str:
     """A line or a first cell without the marks that make it a comment."""
-    return re.sub(r"^\s*(#+|%+(?!$)|//|!) *", "", line)
+    return re.sub(r"^ *(#+|%+(?!$)|//|!) *", "", line)
 
 
 def to_number(cell: str, decimal: str) -> float | None:

@@ -160,8 +160,9 @@ def _fit_coarse(time: Array, given: float | None) -> Fit | None:
 
 
 def _is_resolution(seconds: float) -> bool:
-    if seconds <= 0:
-        return False
+    """Whether stamps may be cut to this: a power of ten, a minute, or the tick of Windows."""
+    if seconds <= 0 or seconds == 60:
+        return seconds == 60
     return bool(abs(np.log10(seconds) - np.round(np.log10(seconds))) < 0.01 or abs(seconds / WINDOWS_TICK - 1) < 0.1)
 
 
@@ -171,18 +172,23 @@ def _rounds_to(time: Array, step: float, stated: bool) -> bool:
     resolution = float(np.ptp(steps))
     if resolution == 0:
         return stated and step * len(steps) < 60  # One stamp for all: it counts minutes at most.
-    # Rounding gives long and short steps again and again, where one lost or doubled row gives a single odd one.
-    rarer = min(step - steps.min(), steps.max() - step) * len(steps) / resolution
-    if rarer < (2.5 if resolution < 2 * step else 0 if stated else 1.5):
+    # Rounding gives two lengths of step, each again and again. A lost or doubled row gives a single odd one.
+    slack = min(0.2 * resolution, 0.5 * step)
+    long = np.count_nonzero(steps > steps.max() - max(slack, 0.07 * resolution))
+    short = np.count_nonzero(steps < steps.min() + slack)
+    least = 3 if resolution < 2 * step or steps.min() > 0 else 1 if stated and _is_resolution(resolution) else 2
+    if long + short < len(steps) or min(long, short) < least:
         return False
     if np.ptp(time - step * np.arange(len(time))) > resolution + min(0.1 * resolution, 0.5 * step):
         return False
+    if steps.min() > 0:
+        return True
     per_stamp = resolution / step
-    if steps.min() == 0 and abs(per_stamp - round(per_stamp)) < 1e-3:
+    counts = np.diff(np.flatnonzero(steps > 0))
+    if abs(per_stamp - round(per_stamp)) < 1e-3:
         # A lost sample leaves one stamp short for good, whereas jitter moves a sample to the next stamp.
-        surplus = np.diff(np.flatnonzero(steps > 0)) - round(per_stamp)
-        return bool((surplus < 0).any() == (surplus > 0).any())
-    return True
+        return bool((counts < round(per_stamp)).any() == (counts > round(per_stamp)).any())
+    return stated or bool(min(np.count_nonzero(counts < per_stamp), np.count_nonzero(counts > per_stamp)) >= 3)
 
 
 def _fit_with_losses(time: Array, given: float | None) -> Fit | None:

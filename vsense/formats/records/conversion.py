@@ -33,6 +33,9 @@ def conversion(reader: Reader, name: str, wanted: str | None, scale: float | Non
         return Conversion()
     unit = parse_unit(written)
     same_quantity = unit is not None and wanted in (None, unit.si)
+    if name in reader.suffixed and unit is None and scale is None:
+        doubt = f"'{name}' is taken to be in SI units, though it ends in {written}; give it a `scale`"
+        return Conversion(warnings=(doubt,))
     if name in reader.suffixed and not same_quantity:  # The end of its name is no unit after all.
         return Conversion()
     if scale is None and not same_quantity:

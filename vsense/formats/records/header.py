@@ -76,21 +76,25 @@ def find_header(readings: Sequence[Sequence[Row]], shape: Shape, spaced: bool) -
     name_row = max(named, key=lambda i: (_name_score(texts[i], shape), i), default=None)
     if name_row is None and any(not all(cell[:1] in "([" for cell in row) for row in texts.values()):
         name_row = min(texts)  # Such as 't, m, g', which might have been units.
-    _require_no_misfit(readings, fitted, name_row, shape)
+    _require_no_misfit(readings, fitted, name_row, shape, spaced)
 
     blank = [""] * shape.widest
     labels = blank if name_row is None else texts[name_row]
     others = {i: row for i, row in texts.items() if i != name_row}
     if not spaced and name_row is not None:  # A row of units may stop at its last entry.
-        others |= {i: (ways[0] + blank)[: len(blank)] for i, ways in enumerate(readings) if i == name_row + 1}
+        others |= {
+            i: (ways[0] + blank)[: len(blank)]
+            for i, ways in enumerate(readings)
+            if i == name_row + 1 and i not in fitted
+        }
     scores = {i: _unit_score(row, shape, thorough=False) for i, row in others.items()}
     if not any(scores.values()) and name_row is not None:
-        scores = {i: _unit_score(row, shape, thorough=True) for i, row in others.items() if abs(i - name_row) == 1}
+        scores = {i: _unit_score(row, shape, thorough=True) for i, row in others.items() if abs(i - name_row) <= 2}
     unit_row = max((i for i in scores if scores[i]), key=lambda i: (scores[i], i), default=None)
     units = blank if unit_row is None else others[unit_row]
-    labels = [
-        label or (unit if is_clock_name(split_unit(unit)[0]) else "") for label, unit in zip(labels, units, strict=True)
-    ]
+    if _NAMES_KEY.fullmatch(labels[0]):  # The first cell says what the row holds, and the clock is named in another.
+        firsts = [row[0] for row in fitted.values() if is_clock_name(split_unit(row[0])[0])]
+        labels = [firsts[-1] if firsts else labels[0], *labels[1:]]
     return Header(labels, [_unit_in(cell) for cell in units], name_row)
 
 
@@ -151,6 +155,11 @@ def unplaced_unit(lines: Sequence[str]) -> str | None:
     return None
 
 
+def ends_in_remarks(row: Row) -> bool:
+    """Whether a header's last column is for remarks, which most rows leave out."""
+    return bool(_REMARK.fullmatch(next((cell for cell in reversed(row) if cell), "")))
+
+
 def is_unit_row(row: Row) -> bool:
     cells = [cell for cell in row if cell]
     return bool(cells) and 2 * sum(_is_unit_cell(cell, thorough=False) for cell in cells) > len(cells)
@@ -159,13 +168,9 @@ def is_unit_row(row: Row) -> bool:
 def _fitted(ways: Sequence[Row], shape: Shape) -> Row | None:
     """The first way of splitting a row that gives one cell for each column."""
     for row in ways:
-        used = len(row)
-        while used and not row[used - 1]:
-            used -= 1
-        spare = row[shape.widest : used]
-        if used and len(row) >= shape.width and all(map(_REMARK.fullmatch, spare)):
+        used = max((i + 1 for i, cell in enumerate(row) if cell), default=0)
+        if used and len(row) >= shape.width and all(map(_REMARK.fullmatch, row[shape.widest : used])):
             return (row + [""] * shape.widest)[: shape.widest]
-    for row in ways:
         if padded := shape.padded(row):
             return (padded + [""] * shape.widest)[: shape.widest]
     return None
@@ -191,19 +196,14 @@ def _heads_columns(index: int, texts: dict[int, Row]) -> bool:
 
 
 def _name_score(row: Row, shape: Shape) -> tuple[bool, ...]:
+    """What speaks for a row as that of the names, the weightiest first."""
     cells = [row[i] for i in shape.numeric]
+    channels = [cell for cell in cells[1:] if clock_owner(cell) is None]
     words = not any(is_value(cell) or "=" in cell or cell.endswith(":") for cell in cells)
-    distinct = len(set(cells[1:])) == len(cells[1:])
+    distinct = all(channels) and len(set(channels)) == len(channels)
     keyed = bool(row[0]) and bool(_NAMES_KEY.fullmatch(row[0]))
-    return (
-        _has_clock(row, shape) and words,
-        _has_clock(row, shape),
-        keyed,
-        words,
-        all(cells[1:]),
-        distinct,
-        all(cells),
-    )
+    timed = _has_clock(row, shape)
+    return timed and words and distinct, keyed and distinct, timed and words, timed, words, distinct, all(cells)
 
 
 def _unit_in(cell: str) -> str:
@@ -225,13 +225,15 @@ def _unit_score(row: Row, shape: Shape, thorough: bool) -> int:
     first = common_unit(_unit_in(row[shape.numeric[0]]))
     if re.fullmatch(rf"{_UNITS_KEY}:?|TS", row[0], re.IGNORECASE):
         return len(row) + 1
+    if any(cell != "1" and is_value(cell) for cell in cells):
+        return 0
     # A clock's unit marks the row whatever the others are, but 'seconds' may be the clock's name.
     marked = first is not None and first.si == "s" and not is_clock_name(row[shape.numeric[0]])
     return units if marked or 2 * units >= len(cells) else 0
 
 
 def _require_no_misfit(
-    readings: Sequence[Sequence[Row]], fitted: dict[int, Row], name_row: int | None, shape: Shape
+    readings: Sequence[Sequence[Row]], fitted: dict[int, Row], name_row: int | None, shape: Shape, spaced: bool
 ) -> None:
     """Refuse a row that looks like the names or the units, but has not one cell for each column."""
     filled = [i for i, ways in enumerate(readings) if any(ways[0])]
@@ -241,8 +243,8 @@ def _require_no_misfit(
         if i in fitted or any(is_value(cell) or cell.endswith(":") or "=" in cell for cell in cells):
             continue
         timed = is_clock_name(split_unit(cells[0])[0]) and not has_clock
-        last = name_row is None and i == filled[-1] and len(cells) > 1
-        lost_units = is_unit_row(cells) and (len(readings[i]) > 1 or len(cells) > shape.widest)
+        last = i == filled[-1] and len(cells) > 1 and not has_clock and (name_row is None or i > name_row + 1)
+        lost_units = is_unit_row(cells) and (spaced or len(cells) > shape.widest)
         if (timed and len(cells) > 1) or last or lost_units:
             raise HeaderError(
                 f"this header has {len(readings[i][0])} cells but the samples have {shape.width}, so it is not clear "

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from vsense.formats.records.cells import NUMBER, is_comment, is_gap, is_value, uncommented
+from vsense.formats.records.cells import NUMBER, is_comment, is_gap, is_value, to_number, uncommented
 from vsense.formats.records.header import Row, Shape, find_header
 from vsense.formats.records.stamps import has_date, is_date, is_stamp
 from vsense.formats.records.ticks import is_clock_name
@@ -67,9 +67,11 @@ def find_layout(
     if not sample:
         return None
     length = Counter(map(len, sample)).most_common(1)[0][0]
-    widest = length if spaced else max(length, *(len(row) for row in sample if is_value(row[0]) or not row[0]), 0)
-    sample = [row for row in sample if len(row) == length or (not spaced and length < len(row) <= widest)]
-    cells = [[row[i] for row in sample if i < len(row) and not is_gap(row[i])] for i in range(widest)]
+    # A channel that is slower than the others may have run out before the rows of the sample.
+    early = [row for row in rows[: 2 * SAMPLE_ROWS] if len(row) >= length and is_value(row[0])]
+    widest = length if spaced else _named_width(rows[: 2 * SAMPLE_ROWS], length, max(map(len, sample + early)))
+    sample = [row for row in sample if length <= len(row) <= widest]
+    cells = [_present(sample, i) or _present(early, i, only_values=True) for i in range(widest)]
     suffixes = [_common_suffix(column) for column in cells]
     kinds = [
         _kind([cell.removesuffix(suffix).strip() for cell in column])
@@ -81,8 +83,6 @@ def find_layout(
         return None
 
     used = max(i + 1 for i in range(length) if cells[i])
-    if widest > length and not any(kind == "text" for kind in kinds[length:]):
-        widest = _named_width(rows[:first], length, widest)
     shape = Shape(used, widest, numeric, lambda row: _padded(row, cells[:used], kinds))
     readings = [resplit(i) if resplit else [[uncommented(rows[i][0]), *rows[i][1:]]] for i in range(first)]
     header = find_header(readings, shape, spaced)
@@ -153,21 +153,37 @@ def _first_sample(rows: Sequence[Row], numeric: list[int], suffixes: Row) -> int
     if not run:
         return None
     first = run[0]
-    for i in reversed([i for i in filled if named < i < first]):
-        lead = rows[i][numeric[0]] if numeric[0] < len(rows[i]) else "?!"
-        if is_comment(rows[i]):
-            continue
-        damaged = is_value(lead) and (len(rows[i]) > numeric[-1] or named >= 0)
-        gaps_only = len(rows[i]) > numeric[-1] and all(is_gap(rows[i][k]) and "-" not in rows[i][k] for k in numeric)
-        if not (damaged and (share(rows[i]) >= 0.5 or named >= 0)) and not (gaps_only and lead):
+    for i in reversed([i for i in filled if named < i < first and not is_comment(rows[i])]):
+        lead = rows[i][numeric[0]] if numeric[0] < len(rows[i]) else ""
+        whole = len(rows[i]) > numeric[-1]
+        bad_value = is_value(lead) and (named >= 0 or (whole and share(rows[i]) >= 0.5))
+        bad_time = whole and share(rows[i]) >= 0.5 and _ends_before(lead, rows[first][numeric[0]])
+        gaps_only = whole and lead and all(is_gap(rows[i][k]) and "-" not in rows[i][k] for k in numeric)
+        if not (bad_value or bad_time or gaps_only):
             break
         first = i
     return first
 
 
-def _named_width(above: Sequence[Row], length: int, widest: int) -> int:
+def _ends_before(cell: str, following: str) -> bool:
+    """Whether a cell such as 'about 0' ends in a time that could come before the `following` one."""
+    last = (cell.split() or [""])[-1]
+    numbers = [to_number(text.replace(",", "."), ".") for text in (last, following)]
+    if numbers[0] is None or numbers[1] is None:
+        return is_stamp(following) and cell[:1].isdigit()
+    return numbers[0] < numbers[1]
+
+
+def _named_width(rows: Sequence[Row], length: int, widest: int) -> int:
     """Rows that are longer than most are ragged if a header is as long, and damaged if not."""
-    return widest if any(len(row) == widest for row in above) else length
+    named = widest > length and any(len(row) == widest and not any(map(is_value, row)) for row in rows)
+    return widest if named else length
+
+
+def _present(rows: Sequence[Row], index: int, only_values: bool = False) -> Row:
+    """A column's cells, without its gaps."""
+    cells = [row[index] for row in rows if index < len(row) and not is_gap(row[index])]
+    return list(filter(is_value, cells)) if only_values else cells
 
 
 def _padded(row: Row, cells: list[Row], kinds: Sequence[str]) -> Row | None:

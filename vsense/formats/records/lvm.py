@@ -182,7 +182,7 @@ class Lvm(Text):
     def _own_lines(self, lines: list[str], number: int, column: Column) -> list[str]:
         """The lines without their comments. Those in which a channel has run out, before a longer one, are emptied."""
         width = len(self.names)
-        kept = []
+        kept: list[str] = []
         for line in lines:
             cells = line.rstrip("\r\n").split(self.separator)[:width]
             cut_short = not line.endswith("\n") and len(cells) < width and line.strip()

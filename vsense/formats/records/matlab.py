@@ -58,7 +58,7 @@ def _from_hdf5(node: Any, file: Any) -> Any:
     """A node of a version 7.3 file, in the form that scipy gives to older ones."""
     if "MATLAB_object_decode" in node.attrs:
         return NotImplemented
-    if isinstance(node, Mapping):
+    if hasattr(node, "keys"):
         names = [] if "MATLAB_sparse" in node.attrs else [name for name in node if not name.startswith("#")]
         fields = {name: _from_hdf5(node[name], file) for name in names}
         if names and all("MATLAB_class" not in node[name].attrs and type(fields[name]) is list for name in names):

@@ -9,7 +9,7 @@ import numpy as np
 from vsense.errors import InputError
 from vsense.formats.records.base import CellError, Reader
 from vsense.formats.records.cells import NUMBER, StoredNumber, is_comment, is_gap, is_value, to_number, uncommented
-from vsense.formats.records.header import Row, is_unit_row
+from vsense.formats.records.header import Row, ends_in_remarks, is_unit_row
 from vsense.formats.records.layout import Column, Layout
 from vsense.formats.records.ticks import clock_owner
 from vsense.statespace.arrays import Array
@@ -72,7 +72,7 @@ class RowParser:
         self._needed = max(self._last + 1, min(max(self._numeric, default=0) + 1, layout.width))
         self._clock_columns = [column.index for column in layout.columns if clock_owner(column.name) is not None]
         self._widest = max(layout.width, layout.columns[-1].index + 1)
-        self._ends_in_text = layout.columns[-1].kind == "text" or not layout.columns[-1].sample
+        self._ends_in_text = layout.columns[-1].kind == "text" or ends_in_remarks(list(self._names or ()))
 
     def parse(self, rows: Iterable[Row], lines: Iterable[int]) -> Rows:
         values = []

@@ -30,7 +30,7 @@ class Table(Reader):
 
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__(path, options)
-        self.decimal = options.decimal or "."
+        self.decimal: str = options.decimal or "."
         self.spaced = False
         self.columns: dict[str, Column] = {}
         self.clocks: dict[str, TableClock] = {}
@@ -110,6 +110,7 @@ class Table(Reader):
             if column.kind != "number":
                 held = "text" if column.kind == "text" else "dates or times"
                 reason = f"the column '{column.name}' holds {held} such as '{column.sample[0][:40]}', not numbers"
+                reason += "; record.missing names words that stand for gaps" if column.kind == "text" else ""
                 self.unreadable.setdefault(column.name if column.name not in self.units else column.label, reason)
             elif labels[column.label] > 1:
                 self.unreadable[column.name] = f"two columns are named '{column.name}'"
@@ -145,8 +146,8 @@ class Table(Reader):
                 raise self.error(f"there is no time column '{chosen}'; the columns are: {names}")
             return [_with_other_parts(column, columns) for column in found]
         ranks = {column.index: _clock_rank(column) for column in timed}
-        best = max(timed, key=lambda column: ranks[column.index])
-        if not ranks[best.index]:
+        best = max(timed, key=lambda column: ranks[column.index] if column.sample else 0)
+        if not best.sample or ranks[best.index] < (2 if self.options.dt else 1):
             return []
         others = [column for column in timed if ranks[column.index] and _is_sibling(column, best)]
         return [_with_other_parts(column, columns) for column in others]
@@ -160,14 +161,16 @@ def _numbers_among(markers: Sequence[float | str]) -> list[float]:
 def _clock_rank(column: Column) -> int:
     """How surely a column is the clock; 0 if it is none. A lone `T` may be a temperature, so it must rise."""
     if column.kind != "number":
-        moves = len(set(column.sample)) > 1
-        return 4 + 2 * moves if is_clock_name(column.name) and column.kind != "date" else 2 + moves
-    if not column.sample:
-        return 0
+        changes = len(set(column.sample))
+        if is_clock_name(column.name) and column.kind != "date":
+            return 6 if changes == len(column.sample) else 5  # Coarse stamps give way to a column of seconds.
+        return 3 if changes > 1 else 2
     if is_clock_name(column.name) and len(column.name) > 1:
         return 6
     if clock_owner(column.name) is None or not may_be_time(column.stated_unit):
         return 0
+    if not column.sample:
+        return 1
     try:
         steps = np.diff([float(cell.replace(",", ".")) for cell in column.sample])
     except ValueError:

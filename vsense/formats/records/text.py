@@ -19,10 +19,13 @@ from vsense.formats.records.rows import RowParser, Rows
 from vsense.formats.records.stamps import is_stamp
 from vsense.formats.records.table import BLOCK_LINES, HEAD_LINES, Table
 from vsense.formats.units import is_unit
+from vsense.statespace.arrays import Array
 
 SEPARATORS = "\t;|,"
 FEW_LINES = 64
 """A block that the fast parser refuses is halved down to this size, so that one odd row does not slow all."""
+SHORT_HEAD = 160
+"""So many lines show the layout, if the rest are plain numbers and stamps between commas."""
 STAMP_LENGTH = 48
 
 _PADDING = "\r\n\ufeff\x1a\0"
@@ -49,9 +52,12 @@ class Text(Table):
             raise self.error("this is a PEER record, whose one channel runs along the rows; name it .AT2, .VT2 or .DT2")
         self.separator = self.options.separator or _separator(head)
         self.spaced = self.separator == " "
+        later = "".join(head[SHORT_HEAD // 2 :])
+        if self.separator == "," and not re.search(r"[^-+.,:\deTZ \n]", later):
+            head = head[:SHORT_HEAD]
         rows = [self.cells(line) for line in head]
         self._require_plain_commas(head, rows)
-        self.lay_out(rows, lambda index: self._header_cells(head[index]))
+        self.lay_out(rows, lambda index: self._header_cells(head[index], head[len(head) * 3 // 4]))
 
     def open(self) -> TextIO:
         try:
@@ -102,18 +108,12 @@ class Text(Table):
             if self.separator == "," or "." in re.sub(r"\d\d?\.\d\d?\.\d{2,4}", "", text):
                 return None
             lines = text.replace(",", ".").split("\n")[: len(lines)]
-        if not self.spaced and len(self.separator) == 1:
-            twice = self.separator * 2
-            if twice in text or f"{self.separator}\n" in text:  # Empty cells.
-                filled = f"{self.separator}nan{self.separator}"
-                lines = [line.replace(twice, filled).replace(twice, filled) for line in lines]
-                lines = [
-                    line.rstrip("\n") + "nan" if line.rstrip("\n").endswith(self.separator) else line for line in lines
-                ]
         table = self._loaded(parser, lines)
+        if table is None and not self.spaced and len(self.separator) == 1:
+            table = self._loaded(parser, self._with_nan(lines))
         if table is None or len(table) != len(lines):
             return None
-        times = table["times"][:, 0] if parser.clock else np.zeros(0)
+        times: Array = table["times"][:, 0] if parser.clock else np.zeros(0)
         for part in range(1, len(parser.clock)):
             times = np.char.add(np.char.add(np.char.strip(times), " "), np.char.strip(table["times"][:, part]))
         if parser.stamped:
@@ -126,13 +126,20 @@ class Text(Table):
             return None
         return Rows(table["values"], times, np.arange(number, number + len(lines)))
 
-    def _loaded(self, parser: RowParser, lines: list[str]) -> np.ndarray | None:
+    def _with_nan(self, lines: list[str]) -> list[str]:
+        """The lines with NaN in the empty cells after the first."""
+        twice = self.separator * 2
+        filled = f"{self.separator}nan{self.separator}"
+        closed = [line.rstrip("\n") + self.separator for line in lines]
+        return [line.replace(twice, filled).replace(twice, filled)[:-1] for line in closed]
+
+    def _loaded(self, parser: RowParser, lines: list[str]) -> Array | None:
         fields = [("values", float, (len(parser.channels),))]
         fields += [("times", f"U{STAMP_LENGTH}" if parser.stamped else float, (len(parser.clock),))]  # type: ignore[list-item]
         used = [column.index for column in (*parser.channels, *parser.clock)]
         if self.spaced and any(len(line.split()) != self.layout.width for line in lines):
             return None
-        if any(line[:1] in "#%/!" for line in lines):
+        if not {line[:1] for line in lines}.isdisjoint("#%/!"):
             return None
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -159,20 +166,25 @@ class Text(Table):
         if whole_numbers and 0 < 2 * len(names) <= len(rows[first]) and not re.search(r"\s\S+\s", names[0]):
             raise self.error("its commas may be decimal marks; set record.separator and record.decimal")
 
-    def _header_cells(self, line: str) -> list[Row]:
-        """The ways in which a line above the samples can be split, the likeliest first."""
+    def _header_cells(self, line: str, sample: str) -> list[Row]:
+        """The ways in which a line above the samples can be split, the likeliest first. `sample` is one of them."""
         bare = uncommented(line.strip(_PADDING))
         if bare.startswith(self.separator) and not self.spaced and line.startswith("#" + self.separator):
             return [["#", *_split(bare, self.separator)[1:]], _split(bare, self.separator)[1:]]
         ways = [] if self.spaced else [_split(bare, self.separator)]
-        # A script that writes its own header often separates it otherwise than the samples.
-        if self.spaced or (len(ways[0]) == 1 and bare != line.strip(_PADDING)):
-            words = _split(bare, " ")
-            ways += [_split(bare, mark) for mark in SEPARATORS if mark in bare]
-            ways += [re.split(r"\s{2,}|\t", bare.strip())] if re.search(r"\S\s{2,}\S", bare) and '"' not in bare else []
-            ways += [_with_units_attached(words)]
-            ways.sort(key=lambda way: any(map(_is_bracketed, way)) and not all(map(_is_bracketed, way)))
-        return ways
+        # A script that writes its own header, as a comment, often separates it otherwise than the samples.
+        if not self.spaced and (len(ways[0]) > 1 or bare == line.strip(_PADDING)):
+            return ways
+        ways += [_split(bare, mark) for mark in SEPARATORS if mark in bare]
+        gaps = set(re.findall(r"\s{2,}", bare.strip())) if '"' not in bare else set()
+        if gaps:
+            ways.append(re.split(r"\s{2,}|\t", bare.strip()))
+        # Where one run of spaces sets apart the cells of header and samples alike, a single space is part of a name.
+        if not gaps or gaps != set(re.findall(r"\s{2,}", sample.strip())) or len(gaps) > 1:
+            ways.append(_with_units_attached(_split(bare, " ")))
+        if bare.rstrip().endswith((")", "]")):  # Each name ends with its unit.
+            ways.append(re.split(r"(?<=[)\]])\s+", bare.strip()))
+        return sorted(ways, key=lambda way: any(map(_is_bracketed, way[1:])) and not _is_bracketed(way[0]))
 
 
 def _split(line: str, separator: str) -> Row:

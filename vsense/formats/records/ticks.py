@@ -17,7 +17,7 @@ _WORDS = r"time(?:[ _]?stamps?)?|zeit(?:stempel)?|tid|tijd|temps|tiempo|tempo|cz
 _NAME = re.compile(
     r"(?:(?:elapsed|relative|rel|abs|absolute|sample|unix|epoch|posix|utc|local)?[ _.]?"
     r"time(?:[ _]?(?:stamps?|domain|vector|elapsed))?|date[ _/-]?(?:and |& )?time|datum[ _/]?(?:uhr)?zeit"
-    r"|t|tout|tid|tijd|zeit(?:stempel)?|temps|tiempo|tempo|seconds|millis|micros|x_value|epoch|datenum|sampletimefine)"
+    r"|t|tout|tid|tijd|zeit(?:stempel)?|temps|tiempo|tempo|seconds|elapsed|millis|micros|x_value|epoch|datenum|sampletimefine)"
     r"(?:[ _/]+(?:in )?(?:s|sec|seconds|ms|us|µs|ns|min|h|d|days|utc))?",
     re.IGNORECASE,
 )
@@ -115,7 +115,8 @@ class ClockColumn:
     def _unwrapped(self, ticks: Array, period: float, slack: float) -> Array:
         """A clock that starts again after `period`, made to run on."""
         steps = np.diff(ticks, prepend=self._recent[-1] if self._recent.size else ticks[0])
-        shifts = self._shift + period * np.cumsum(np.abs(steps + period) < slack * period)
+        turns = np.where(np.abs(np.abs(steps) - period) < slack * period, -np.sign(steps), 0)
+        shifts = self._shift + period * np.cumsum(turns)
         self._recent = ticks[-1:]
         self._shift = float(shifts[-1])
         return ticks + shifts
@@ -258,16 +259,13 @@ class ClockColumn:
         steps = np.diff(joined, prepend=joined[0])
         usual = float(np.median(steps[1:])) if len(steps) > 1 else 0.0
         changes = np.zeros(len(joined))
-        for row in np.flatnonzero(np.abs(steps - usual) > HOUR / 2):
-            changes[row] = daylight_saving(zero + joined[row - 1], zero + joined[row], usual) if row else 0.0
+        jumps = np.flatnonzero(np.abs(steps - usual) > HOUR / 2)
+        for row in jumps[jumps >= max(len(self._recent), 1)]:
+            changes[row] = daylight_saving(zero + joined[row - 1], zero + joined[row], usual)
             if changes[row]:
-                self.reader.warn(
-                    self.channels,
-                    Repaired(
-                        f"the clock's jump of an hour on {np.datetime64(int(zero + joined[row]), 's')} is taken for "
-                        "daylight saving; record.timezone confirms or corrects that"
-                    ),
-                )
+                when = np.datetime64(int(zero + joined[row]), "s")
+                guess = f"the clock's jump of an hour on {when} is taken for daylight saving"
+                self.reader.warn(self.channels, Repaired(f"{guess}; record.timezone confirms or corrects that"))
         shifts = (self._shift + np.cumsum(changes))[len(self._recent) :]
         self._recent = joined[-100:]
         self._shift = float(shifts[-1])

@@ -90,19 +90,27 @@ class Tree(Vectors):
         return columns
 
     def _fact(self, place: Place, pattern: str, count: int = 1, inherited: bool = True) -> Any:
-        """The nearest attribute or variable that describes `place`, is named by `pattern`, and has `count` entries."""
+        """The value of what `_nearest` finds, or None."""
+        where = self._nearest(place, pattern, count, inherited)
+        return None if where is None else self.facts[where]
+
+    def _nearest(self, place: Place, pattern: str, count: int = 1, inherited: bool = True) -> Place | None:
+        """The attribute or variable that describes `place`, is named by `pattern`, and has `count` entries.
+
+        Its own attributes come first, then what bears its name, and then, if `inherited`, the groups around it.
+        """
         own = re.escape(place[-1])
         stem = re.escape(place[-1].rpartition("_")[0])
         searches = [(place, pattern), (place[:-1], f"(?:{own}|{stem}(?=_items))_?(?:{pattern})|(?:{pattern})_{own}")]
         if inherited:
             searches += [(place[:depth], pattern) for depth in reversed(range(len(place)))]
-        for where, value in self.facts.items():  # A table by name, as `units.acc`.
+        for where in self.facts:  # A table by name, as `units.acc`.
             if len(where) > 1 and where[-1] == place[-1] and re.fullmatch(pattern, where[-2], re.IGNORECASE):
-                return value
+                return where
         for group, wanted in searches:
             for where, value in self.facts.items():
                 if where[:-1] == group and value.size == count and re.fullmatch(wanted, where[-1], re.IGNORECASE):
-                    return value
+                    return where
         return None
 
     def _unit(self, array: _Array, pattern: str = _UNIT, inherited: bool = True) -> str:
@@ -122,7 +130,7 @@ class Tree(Vectors):
             return 3
         if array.kind in "MmUSO":
             return 2
-        if clock_owner(name) is None or not may_be_time(self._clock_unit(array)):
+        if self.options.dt or clock_owner(name) is None or not may_be_time(self._clock_unit(array)):
             return 0
         steps = np.diff(np.asarray(array.data[:_PEEK], float))
         return int(steps.min() >= 0 and np.median(steps) > 0)
@@ -136,9 +144,16 @@ class Tree(Vectors):
         if not clocks and arrays:
             require_no_spectrum(self, arrays[0].place[-1], "")
         longest = max((len(array.data) for array in arrays), default=0)
-        for array, rank in zip(arrays, ranks, strict=True):
+        channels = [array for array, rank in zip(arrays, ranks, strict=True) if not rank]
+        in_use = {clock.place for array in channels for clock in self._clocks_for(array, clocks)}
+        # What only might be a clock, as a rising `T`, is a channel if no other needs it.
+        channels += [
+            array for array, rank in zip(arrays, ranks, strict=True) if rank == 1 and array.place not in in_use
+        ]
+        clocks = [clock for clock in clocks if clock.place in in_use or self._clock_rank(clock) > 1]
+        for array in channels:
             label = self._label(array.place)
-            if rank or array.kind not in "fiub":
+            if array.kind not in "fiub":
                 continue
             fitting = self._clocks_for(array, clocks)
             if len(fitting) > 1:
@@ -197,12 +212,12 @@ class Tree(Vectors):
                 self.warn([name], f"it is not clear which of '{self._label(where)}' is its unit; state record.units")
 
     def _waveform(self, place: Place) -> Waveform:
-        steps = []
-        for inherited in (False, True):
-            rate = _number(self._fact(place, _RATE if inherited is False else f"(?:time_)?(?:{_RATE})", 1, inherited))
-            step = _number(self._fact(place, _STEP, 1, inherited))
-            steps += [1 / rate] if rate and rate > 0 else [step] if step and step > 0 else []
-        dt = steps[0] if steps else None
+        where = self._nearest(place, f"(?:time_)?(?:{_RATE})|{_STEP}")
+        dt = None
+        if where and (_number(self.facts[where]) or 0) > 0:
+            number = _number(self.facts[where]) or 0.0
+            is_step = any(re.search(f"(?:^|_)(?:{_STEP})(?:$|_)", name, re.IGNORECASE) for name in where[-2:])
+            dt = number if is_step else 1 / number
         stated = self._fact(place, _START)
         stamp = next(iter(_texts(stated)), "")
         if has_date(stamp):
@@ -220,6 +235,11 @@ def _fields(leaves: Mapping[Place, Any]) -> Iterator[tuple[Place, Any]]:
         array = value if hasattr(value, "dtype") and hasattr(value, "shape") else np.asarray(value)
         if array.dtype.names:
             yield from _fields({(*place, name): array[name] for name in array.dtype.names})
+            units = np.ravel(leaves.get((*place, "units"), []))
+            if len(units) == len(array.dtype.names):
+                yield from _fields(
+                    {(*place, name, "unit"): unit for name, unit in zip(array.dtype.names, units, strict=True)}
+                )
         elif array.size and array.dtype.kind != "V":
             yield place, array
 
