@@ -6,6 +6,7 @@ from helpers import assert_close, case, jacobian, scores
 
 import vsense
 from vsense.scenarios.model import nonlinear_model
+from vsense.studies.run import run_case
 
 SMALL = {"structure.divisions": [2, 1, 10], "structure.modes": 4, "placement.pool": 30}
 WRONG = {"youngs_modulus": -0.2, "density": 0.2}
@@ -63,11 +64,12 @@ def test_parameters_converge_from_20_percent_off(names, known):
     found = scores(case("cantilever-placement", unknown(*names, known=known)), ["histories"])
     assert max(found["final_error"][name] for name in names) < 0.01
     assert (found["estimate"][-len(names) :] > 0).all()
+    assert "doubts" not in found
 
 
 def test_a_beams_modulus_by_the_unscented_filter():
     changes = {"parameters": ["youngs_modulus"], "model_error": {"youngs_modulus": 0.2}, "inputs.thrust.known": True}
-    changes |= {"structure.modes": 2, "record.duration": 10.0, "estimator": {"kind": "unscented", "start": "rest"}}
+    changes |= {"structure.modes": 2, "record.duration": 10.0, "record.dt": 0.02, "estimator": {"kind": "unscented", "start": "rest"}}
     assert scores(case("estimators", changes))["final_error"]["youngs_modulus"] < 0.01
 
 
@@ -76,6 +78,16 @@ def test_what_a_record_cannot_identify_is_refused_with_the_reason():
     found = scores(case("cantilever-placement", unknown(*WRONG, known=False)))
     assert found["status"].startswith("unidentifiable")
     assert found["pbh_condition"] > 1e10
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_density_that_a_slow_load_cannot_show_is_flagged_and_the_modulus_is_not(side):
+    changes = unknown(*WRONG) | SLOW | {"model_error": {name: side * error for name, error in WRONG.items()}}
+    changes["inputs.force.signal"] = changes["inputs.force.signal"] | {"amplitude": 3e4}
+    result = run_case(case("cantilever-placement", changes | {"record.duration": 0.6}))
+    assert result.scores["final_error"][1] > 0.05
+    assert result.warnings[0].startswith("The parameter 'density'")
+    assert not any("'youngs_modulus'" in warning for warning in result.warnings)
 
 
 def test_a_linear_estimator_takes_no_parameters(folder):
