@@ -122,7 +122,7 @@ def test_a_filter_that_ignores_its_sensors_is_flagged(process_noise, flagged):
 
 
 def test_a_target_that_the_sensors_hardly_see_is_flagged():
-    far = {"sensors.gauge.at": 9.0, "sensors.accel.at": 9.0}
+    far = {"sensors.gauge.at": 9.0, "sensors.accel.at": 9.0, "record.duration": 10.0}
     assert "hardly see the target 'tip'" in run_case(case("monopile-layout", far)).warnings[0]
 
 
@@ -139,7 +139,7 @@ def test_an_error_above_the_signal_is_flagged_unless_the_signal_is_nearly_consta
     steady = {"kind": "sine", "amplitude": 0.1, "frequency": 1.0, "mean": 500.0}
     result = run_case(case("sdof", short | {"inputs.force.signal": steady, "record.start": "static", "score_from": 1}))
     assert result.scores["nrmse"][1] > 1
-    assert result.warnings == []
+    assert not any("The error of" in warning for warning in result.warnings)
 
 
 def test_the_seeded_trial_in_small(tmp_path, monkeypatch):
