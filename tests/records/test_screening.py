@@ -102,6 +102,14 @@ def test_a_noise_free_blow_from_rest_is_no_fault_even_in_the_hammers_own_channel
     assert screen(traces).warnings == []
 
 
+@pytest.mark.parametrize("digits", [3, 6, 16])
+@pytest.mark.parametrize("count", [600, 1200, 5000])
+def test_a_signal_that_repeats_exactly_is_not_clipped(digits, count):
+    phase = 2 * np.pi * np.arange(count) / 20
+    wave = np.round(np.sin(1.3 * phase) + 0.3 * np.sin(2.9 * phase), digits)
+    assert screened([wave, np.round(np.sin(0.4 * phase), digits)]).warnings == []
+
+
 def test_interference_in_all_channels_at_once_is_no_blow():
     channels = ambient()
     channels[:, 1000] += 20 * channels.std(axis=1)

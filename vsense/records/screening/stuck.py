@@ -49,6 +49,8 @@ def find_clipped(values: Array) -> Array:
         visits = stretches(at_limit)
         # A record may begin or end at rest, at what happens to be its extreme.
         inner = visits[(visits[:, 0] > 0) & (visits[:, 1] < len(values))]
+        if not inner.size or _is_periodic(signed, inner):
+            continue
         levels, counts = np.unique(signed[signed < limit], return_counts=True)
         if len(levels) < NEXT_LEVELS:
             continue
@@ -57,6 +59,15 @@ def find_clipped(values: Array) -> Array:
         if np.diff(inner).sum() >= (FEWEST_CLIPPED if fine else PILE_UP * usual):
             clipped |= at_limit
     return clipped
+
+
+def _is_periodic(values: Array, visits: Array) -> bool:
+    """Whether the visits to an extreme are rounded peaks that repeat, as in a simulator's or a shaker's signal."""
+    if np.diff(visits).max() > 2:
+        return False
+    approaches = np.sort(values[visits[:, 0] - 1])
+    distinct = 1 + np.count_nonzero(np.diff(approaches) > np.ptp(present(values)) / MANY_LEVELS)
+    return 2 * distinct <= len(visits) + 1
 
 
 def find_frozen(line: Timeline, others: Sequence[Timeline]) -> Array:
