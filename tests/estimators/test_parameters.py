@@ -69,7 +69,12 @@ def test_parameters_converge_from_20_percent_off(names, known):
 
 def test_a_beams_modulus_by_the_unscented_filter():
     changes = {"parameters": ["youngs_modulus"], "model_error": {"youngs_modulus": 0.2}, "inputs.thrust.known": True}
-    changes |= {"structure.modes": 2, "record.duration": 8.0, "record.dt": 0.05, "estimator": {"kind": "unscented", "start": "rest"}}
+    changes |= {
+        "structure.modes": 2,
+        "record.duration": 8.0,
+        "record.dt": 0.05,
+        "estimator": {"kind": "unscented", "start": "rest"},
+    }
     assert scores(case("estimators", changes))["final_error"]["youngs_modulus"] < 0.01
 
 

@@ -110,6 +110,12 @@ def test_a_signal_that_repeats_exactly_is_not_clipped(digits, count):
     assert screened([wave, np.round(np.sin(0.4 * phase), digits)]).warnings == []
 
 
+def test_a_blow_whose_ringing_takes_time_to_rise_above_the_noise_is_no_spike():
+    channels = response(100.0 * (np.arange(COUNT) == 500), frequency=0.15)
+    channels += [[0.1], [0.1]] * np.random.default_rng(0).standard_normal(channels.shape)
+    assert screened(channels).warnings == []
+
+
 def test_interference_in_all_channels_at_once_is_no_blow():
     channels = ambient()
     channels[:, 1000] += 20 * channels.std(axis=1)

@@ -10,8 +10,9 @@ import numpy as np
 
 from vsense.diagnostics.stretches import stretches
 from vsense.errors import Repaired
+from vsense.records.screening.blows import Witness
 from vsense.records.screening.markers import find_markers
-from vsense.records.screening.spikes import LONGEST_SPIKE, Witness, find_spikes
+from vsense.records.screening.spikes import LONGEST_SPIKE, find_spikes
 from vsense.records.screening.stuck import find_clipped, find_dead, find_frozen
 from vsense.records.screening.timeline import Timeline
 from vsense.statespace.arrays import Array, interpolate_gaps
@@ -50,6 +51,13 @@ class Trace(NamedTuple):
     """s"""
     start: float = 0.0
     """The time of the first sample, in s."""
+    unit: str | None = None
+    """The SI unit of what it measures, if that is known."""
+
+    @property
+    def shows_blows(self) -> bool:
+        """Whether a blow may be far larger in it than the motion that follows: in a load, or an acceleration."""
+        return self.role != "sensor" or self.unit is None or self.unit.endswith("s2")
 
 
 class Fault(NamedTuple):
@@ -129,7 +137,9 @@ def find_faults(traces: Sequence[Trace]) -> list[list[Fault]]:
         for i, rows in candidates.items():
             spikes = rows.copy()
             for first, stop in stretches(rows):
-                if any(witness.is_struck(lines[i].time(first), lines[i].time(stop - 1)) for witness in witnesses):
+                begin = lines[i].time(first)
+                end = lines[i].time(stop - 1)
+                if any(witness.is_struck(begin, end, traces[i].shows_blows) for witness in witnesses):
                     spikes[first:stop] = False
             take_out(i, "spike", "has a spike" if len(stretches(spikes)) == 1 else "has spikes", spikes)
     return faults

@@ -153,7 +153,8 @@ def _carry_on(others: Sequence[Timeline], begin: float, end: float) -> bool:
     margin = max(end - begin, 4 * WINDOW * max((other.dt for other in others), default=0.0))
     votes = []
     for other in others:
-        inside = present(other.between(begin, end))
+        # The very ends are left out, since a blow reaches one sensor before another.
+        inside = present(other.between(begin + (end - begin) / 10, end - (end - begin) / 10))
         around = present(other.between(begin - margin, end + margin))
         if len(inside) >= SHORTEST_FROZEN and np.ptp(around):
             moves = inside.std() > LIVELY * around.std() and np.diff(inside).std() > LIVELY * np.diff(around).std()
