@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -241,7 +241,7 @@ class Filter(Estimator):
             model = with_model_noise(model, np.hstack([first.mean, u]))
         estimate = tuned._run(model, y, u, start, keep_covariance)
         estimate = tuned._with_mismatch(estimate, tuning.model, y, u)
-        return replace(estimate, tuned=tuning.values, l_curve=tuning.l_curve, fitted=Fitted(tuned, tuning.model))
+        return estimate.changed(tuned=tuning.values, l_curve=tuning.l_curve, fitted=Fitted(tuned, tuning.model))
 
     def _with_mismatch(self, estimate: Estimate, model: Model, y: Array, u: Array) -> Estimate:
         """The estimate with the model's own error in its band, unless a `model_uncertainty` has put it there."""
@@ -256,7 +256,7 @@ class Filter(Estimator):
         found = disagreement(steady, y, u)
         # An unknown input may have a part that no sensor sees, so only without one may the sensors narrow the band.
         scale = 1.0 if model.inputs.size else min(1.0, found.ratio)
-        return with_model_error(replace(estimate, steady=steady), found.mismatch, scale)
+        return with_model_error(estimate.changed(steady=steady), found.mismatch, scale)
 
     def _run(self, model: Model, y: Array, u: Array, start: Start, keep_covariance: bool) -> Estimate:
         stream = self.open(model, start)
@@ -278,7 +278,7 @@ class Filter(Estimator):
             estimate = smooth(stream, y, u)
         if self.drift_cutoff and self.drift_removal:
             return remove_drift(estimate, self.drift_cutoff, model.dt)
-        return replace(estimate, steady=steady)
+        return estimate.changed(steady=steady)
 
 
 def _has_no_gaps(y: Array) -> bool:

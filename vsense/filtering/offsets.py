@@ -100,7 +100,7 @@ def static_state(model: Model, constants: Constants) -> Array:
 
 def static_error(schedule: Schedule, constants: Constants) -> Array:
     """The lasting error that each constant causes in a converged filter that does not know of it, (n, k)."""
-    gains, _ = schedule.recursion.once(schedule.covariance, schedule.variances)
+    gains = schedule.first_gains
     n = len(schedule.covariance)
     drive = constants.coupling.state - gains.gain[:n] @ constants.coupling.sensor
     return np.linalg.solve(np.eye(n) - closed_loop(schedule.recursion, gains), drive)

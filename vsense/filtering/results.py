@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -11,10 +11,14 @@ from vsense.statespace.model import Model
 
 
 class LCurve(NamedTuple):
+    """The sensors' misfit against the step of a random-walk filter."""
+
     step_std: Array
-    """Of the first input; the others keep their ratio to it."""
+    """The step of the first input at each point; the other inputs keep their ratio to it."""
     residual: Array
+    """The mean square of the innovations at each point, in units of the sensors' noise."""
     corner: int
+    """The point that tuning chose."""
 
 
 class SteadyState(NamedTuple):
@@ -25,8 +29,11 @@ class SteadyState(NamedTuple):
 
     step: Array
     states: int
+    """The size of the estimator's state."""
     std: Array
+    """The standard deviation of each of the estimate's columns."""
     delay: int = 0
+    """How many samples each estimate comes late."""
     cross: Array | None = None
     backward: Array | None = None
 
@@ -37,33 +44,64 @@ class Fitted(NamedTuple):
     estimator: Any
     """The `Estimator`, with every setting that was left open filled in."""
     model: Model
-    """The model, with the sensors' noise and biases as tuned."""
+    """The model, with the sensors' noise and biases and the modes as tuned."""
+
+
+class _Repeatable:
+    """A field of a dataclass that may be given one row, broadcast to all samples, and copies it out when first read.
+
+    A converged filter's deviations are one row, and writing it to every sample takes a third of the filter's time.
+    """
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: object, owner: type) -> Array:
+        if instance is None:
+            raise AttributeError(self.name)  # This tells the dataclass that the field has no default.
+        values: Array = vars(instance)[self.name]
+        if isinstance(values, np.ndarray) and values.ndim == 2 and values.strides[0] == 0:
+            values = vars(instance)[self.name] = np.repeat(values[:1], len(values), axis=0)
+        return values
+
+    def __set__(self, instance: object, values: Array) -> None:
+        vars(instance)[self.name] = values
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """Histories with one row per sample, and one column per target and then per unknown input."""
+    """Histories with one row per sample, and one column per target and then per unknown input.
+
+    Example:
+        >>> estimate = Estimate(mean=np.zeros((100, 2)), std=np.ones((100, 2)))
+        >>> upper = estimate.mean + 1.96 * estimate.std  # The edge of the 95 % band.
+    """
 
     mean: Array
-    std: Array
-    """NaN where the estimator has no bounded error."""
+    """(samples, columns), in each column's unit."""
+    std: _Repeatable = _Repeatable()
+    """The standard deviation of the error, (samples, columns); NaN where the estimator has no bounded error."""
     innovations: Array | None = None
     """(samples, sensors): whitened one-step prediction errors, NaN in gaps."""
     innovation_count: int = 0
     """The number of independent values among the innovations."""
     log_likelihood: float = np.nan
+    """The log-probability of the readings under the model; NaN if an input has no prior."""
     covariance: Array | None = None
     """(samples, columns, columns), if asked for."""
     tuned: Mapping[str, Array] = field(default_factory=dict)
     """The settings that the estimator chose itself, per input."""
     l_curve: LCurve | None = None
+    """The curve that `tuning: l_curve` chose from."""
     steady: SteadyState | None = None
-    """If the estimator had it at hand."""
+    """The converged form of the estimator, if it had that at hand."""
     warnings: tuple[str, ...] = ()
     """The estimator's own reasons to doubt the estimate."""
     fitted: Fitted | None = None
     """The estimator and the model after tuning, if the estimator is a filter."""
     mismatch: float = 0.0
     """The model's error that `std` includes, as a share of each signal."""
-    unseen: Array | None = None
-    """A likely history of the error of `mean`, if a study asked for one. Fatigue is counted on their sum."""
+
+    def changed(self, **fields: Any) -> Self:
+        """A copy with other values in some fields, which shares the arrays of the rest."""
+        return type(self)(**(vars(self) | fields))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vsense.filtering.fixed import BLOCK
 from vsense.statespace.arrays import Array, settled
 from vsense.statespace.gain import Gains, Recursion
 
@@ -21,6 +22,7 @@ FIRST_WINDOW = 16
 LONGEST_GAPPY_WINDOW = 1024
 SEGMENT_VALUES = 2**17
 """About how many values the arrays of one segment hold: enough to hide Python, few enough for the CPU's cache."""
+FIXED_SEGMENT_VALUES = 2**20
 SHORTEST_FIXED_SEGMENT = 1536
 
 
@@ -61,6 +63,13 @@ class Schedule:
         assert self.mask is not None
         return self._run(self.mask[None], cross=True, full=True)[0]
 
+    @property
+    def first_gains(self) -> Gains:
+        """The gains of the next step if every sensor is seen, with no axis for the step."""
+        if self.converged and self.mask is not None and self.mask.all():
+            return Gains(*[part[0] for part in self.fixed_gains])
+        return self.recursion.once(self.covariance, self.variances)[0]
+
     def with_variances(self, variances: Array) -> "Schedule":
         """The schedule that goes on from here with other variances, and so has to converge again."""
         return Schedule(self.recursion, self.covariance, variances)
@@ -98,8 +107,8 @@ class Schedule:
     def _steps_with_same_sensors(self, measurements: Array) -> int:
         """How many of the first samples have just the sensors of `mask`, up to one segment's worth."""
         assert self.mask is not None
-        longest = max(SHORTEST_FIXED_SEGMENT, SEGMENT_VALUES // (len(self.covariance) + len(self.mask)))
-        missing = np.isnan(measurements[:longest])
+        longest = max(SHORTEST_FIXED_SEGMENT, FIXED_SEGMENT_VALUES // (len(self.covariance) + len(self.mask)))
+        missing = np.isnan(measurements[: longest - longest % BLOCK])
         if self.mask.all() and not missing.any():
             return len(missing)
         changed = (missing == self.mask).any(axis=1)

@@ -52,8 +52,7 @@ def smooth(stream: KalmanStream, y: Array, u: Array) -> Estimate:
 
 def steady_smoother(stream: KalmanStream) -> SteadyState:
     """The smoother far from both ends of a record. The stream must be in its steady state."""
-    schedule = stream.schedule
-    gains, _ = schedule.recursion.once(schedule.covariance, schedule.variances)
+    gains = stream.schedule.first_gains
     F, H = adjoint_matrices(stream.model.states, gains)
     variance = gains.variance - np.diag(gains.cross @ lyapunov(F.T, H.T @ H) @ gains.cross.T)
     return stream.steady_state()._replace(std=root_or_nan(variance), cross=gains.cross, backward=np.hstack([F.T, H.T]))

@@ -17,6 +17,9 @@ from vsense.statespace.compiled import kernel
 from vsense.statespace.gain import Gains
 from vsense.statespace.model import Model
 
+SWITCH_LOOKAHEAD = 4096
+"""A filter with a switch runs this many samples ahead at most, since all after a change of it are run again."""
+
 
 class Stream(ABC):
     """A running filter. The estimates of all blocks, then of `finish`, join up to those of the whole record."""
@@ -93,7 +96,7 @@ class KalmanStream(Stream):
         count = len(y)
         q = self.model.target_count
         mean = np.empty((count, q))
-        std = np.empty((count, q))
+        deviations: list[tuple[slice, Array]] = []
         innovations = np.empty(y.shape)
         covariance = np.empty((count, q, q)) if self.keep_covariance else None
         if count and not self.samples:
@@ -107,7 +110,7 @@ class KalmanStream(Stream):
             segment, states, steps = self._segment(y[start:], u[start:], mean[start:], innovations[start:])
             gains = segment.gains
             rows = slice(start, start + steps)
-            fill_rows(std[rows], np.sqrt(gains.variance))
+            deviations.append((rows, np.sqrt(gains.variance)))
             if covariance is not None:
                 covariance[rows] = gains.covariance
 
@@ -129,10 +132,10 @@ class KalmanStream(Stream):
         self.samples += count
         # The likelihood of an input without a prior is not defined.
         likelihood = np.nan if self.model.inputs.size else log_likelihood(energy, log_determinant, values)
-        return Estimate(mean, std, innovations, values, likelihood, covariance)
+        return Estimate(mean, _joined(deviations, mean.shape), innovations, values, likelihood, covariance)
 
     def steady_state(self) -> SteadyState:
-        gains, _ = self.schedule.recursion.once(self.schedule.covariance, self.schedule.variances)
+        gains = self.schedule.first_gains
         return SteadyState(self._step(gains.gain, gains.whitening), len(self.state), np.sqrt(gains.variance))
 
     def _independent_values(self, seen: Array) -> int:
@@ -143,6 +146,7 @@ class KalmanStream(Stream):
     def _segment(self, y: Array, u: Array, mean: Array, innovations: Array) -> tuple[Segment, Array, int]:
         """Filter up to the next change of gains or of the switch. Also returns the predicted states and the steps."""
         if self.switch:
+            y = y[:SWITCH_LOOKAHEAD]
             active = self.switch.active(self.state).astype(float)
             if not np.array_equal(active, self.schedule.variances):
                 self.schedule = self.schedule.with_variances(active)
@@ -176,6 +180,16 @@ class KalmanStream(Stream):
         given = -weights @ self._bottom
         given[: len(gain)] += self._top
         return np.hstack([given[:, :n], weights, given[:, n:]])
+
+
+def _joined(deviations: list[tuple[slice, Array]], shape: tuple[int, ...]) -> Array:
+    """The deviations at every sample, from those of each segment: one row per sample, or a single one for all."""
+    if deviations and all(len(part) == 1 and (part == deviations[0][1]).all() for _, part in deviations):
+        return np.broadcast_to(deviations[0][1][0], shape)
+    std = np.empty(shape)
+    for rows, part in deviations:
+        fill_rows(std[rows], part)
+    return std
 
 
 def log_likelihood(energy: float, log_determinant: float, values: int) -> float:

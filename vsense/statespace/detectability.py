@@ -1,11 +1,13 @@
 """Which motions of a discrete model stay hidden from its sensors, by the Popov-Belevitch-Hautus test."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import wraps
+from typing import TypeVar
 
 import numpy as np
 
 from vsense.errors import UnworkableError
-from vsense.statespace.arrays import Array, column_rank, deviations, nonzero, spectral_radius
+from vsense.statespace.arrays import Array, column_rank, deviations, lengths, nonzero, spectral_radius
 from vsense.statespace.model import Model
 
 HIDDEN = 1e-10
@@ -23,19 +25,60 @@ NO_STATIC = (
     "undetectable: the sensors cannot see a static load; accelerometers and velocity sensors never can, "
     "so add a strain, tilt or displacement sensor per input, or set drift_cutoff"
 )
+GRAMIAN_DOUBLINGS = 10
+"""A state's scale is what the sensors see of it over 2^10 steps."""
+REMEMBERED = 4
+
+_Result = TypeVar("_Result")
 
 
-@lru_cache(maxsize=4)
+def _by_content(function: Callable[[Model], _Result]) -> Callable[[Model], _Result]:
+    """Remember a function's last results by all that bears on detectability, which a model's targets do not.
+
+    The checks and the estimator of one case ask the same of models that differ in their targets only.
+    """
+    results: dict[tuple[object, ...], _Result] = {}
+
+    @wraps(function)
+    def remembered(model: Model) -> _Result:
+        parts = (
+            model.states.state,
+            model.states.sensor,
+            model.inputs.state,
+            model.inputs.sensor,
+            model.disturbances.state,
+            model.process_covariance,
+            model.sensor_noise,
+        )
+        key = tuple([part.tobytes() for part in parts])
+        result = results.get(key)
+        if result is None:
+            if len(results) >= REMEMBERED:
+                results.clear()
+            result = results[key] = function(model)
+        return result
+
+    return remembered
+
+
+@_by_content
 def state_scale(model: Model) -> Array:
-    """The size of each state that the sensors can just see. It changes with the state's unit, as it must."""
-    A, G = model.states.state, model.states.sensor / model.sensor_noise[:, None]
-    power, gramian = A / max(1.0, spectral_radius(A)), G.T @ G
-    for _ in range(10):
-        gramian, power = gramian + power.T @ gramian @ power, power @ power
+    """The size of each state that the sensors can just see, (n,). It changes with the state's unit, as it must."""
+    A = model.states.state
+    noise = model.sensor_noise[:, None]
+    G = model.states.sensor / noise
+    power = A / max(1.0, spectral_radius(A))
+    gramian = G.T @ G
+    for _ in range(GRAMIAN_DOUBLINGS):
+        gramian += power.T.dot(gramian).dot(power)
+        power = power.dot(power)
     seen = deviations(gramian)
-    scale = np.where(seen > 0, 1 / nonzero(seen), 0.0)
+    if seen.all():
+        return 1 / seen
+
     # A state that no sensor sees takes its size from whatever drives it.
-    inputs = model.inputs.state / nonzero(np.abs(model.inputs.sensor / model.sensor_noise[:, None]).sum(axis=0))
+    scale = np.where(seen > 0, 1 / nonzero(seen), 0.0)
+    inputs = model.inputs.state / nonzero(np.abs(model.inputs.sensor / noise).sum(axis=0))
     driven = np.abs(np.hstack([inputs, model.disturbances.state])).sum(axis=1) + deviations(model.process_covariance)
     for _ in range(int((seen == 0).sum())):
         scale = np.where(scale > 0, scale, np.abs(A) @ scale + driven)
@@ -47,15 +90,16 @@ def directly_invertible(model: Model) -> bool:
     return column_rank(model.inputs.sensor / model.sensor_noise[:, None]) == model.inputs.size
 
 
-@lru_cache(maxsize=4)
+@_by_content
 def system_matrix(model: Model) -> Array:
-    """[[A, B], [G, J]] with the units taken out."""
-    scaled = model.in_units(state_scale(model))
-    both = scaled.states.hstack(scaled.inputs)
-    n, sensors = model.states.size, both.sensor / model.sensor_noise[:, None]
-    sensors = sensors / nonzero(np.linalg.norm(sensors[:, :n], axis=1))[:, None]
-    matrix = np.vstack([both.state, sensors])
-    matrix[:, n:] /= nonzero(np.linalg.norm(matrix[:, n:], axis=0))
+    """[[A, B], [G, J]] with the units taken out, (n + m, n + p)."""
+    n = model.states.size
+    scale = state_scale(model)
+    top = np.concatenate([model.states.state * scale, model.inputs.state], axis=1) / scale[:, None]
+    bottom = np.concatenate([model.states.sensor * scale, model.inputs.sensor], axis=1) / model.sensor_noise[:, None]
+    matrix = np.concatenate([top, bottom / nonzero(lengths(bottom[:, :n], 1))[:, None]])
+    if model.inputs.size:
+        matrix[:, n:] /= nonzero(lengths(matrix[:, n:], 0))
     return matrix
 
 
@@ -66,24 +110,27 @@ def hidden(model: Model, candidates: Array, tolerance: float = HIDDEN) -> Array:
     matrix = system_matrix(model)
     if len(matrix) < matrix.shape[1]:
         return candidates
-    shift = np.zeros_like(matrix)
-    shift[: model.states.size, : model.states.size] = np.eye(model.states.size)
+    shift = np.eye(*matrix.shape)
+    shift[model.states.size :] = 0.0
     smallest = [np.linalg.svd(matrix - z * shift, compute_uv=False)[-1] / max(1.0, abs(z)) for z in candidates]
     return candidates[np.array(smallest) < tolerance]
 
 
+@_by_content
 def lasting_hidden_poles(model: Model) -> Array:
-    """The hidden motions that do not decay. The model must be directly invertible."""
-    noise, A = model.sensor_noise[:, None], model.states.state
-    if model.inputs.size:
-        size = np.linalg.norm(model.inputs.sensor / noise, axis=0)
-        inverse = np.linalg.pinv(model.inputs.sensor / noise / size) / size[:, None]
-        A = A - model.inputs.state @ inverse @ (model.states.sensor / noise)
+    """The poles of the hidden motions that do not decay. The model must be directly invertible."""
+    A = model.states.state
+    if model.inputs.size:  # The inputs that would cancel what the sensors read of the state.
+        noise = model.sensor_noise[:, None]
+        felt = model.inputs.sensor / noise
+        size = lengths(felt, 0)
+        cancelling = np.linalg.lstsq(felt / size, model.states.sensor / noise)[0] / size[:, None]
+        A = A - model.inputs.state @ cancelling
     scale = state_scale(model)
     poles = np.linalg.eigvals(A * scale / scale[:, None])
-    lasting = poles[(np.abs(poles) > 1 - MARGIN) & (np.abs(poles - 1) > STATIC) & (poles.imag >= 0)]
-    static = [1.0] if (np.abs(poles - 1) <= STATIC).any() else []
-    return hidden(model, np.concatenate([static, lasting]))
+    static = np.abs(poles - 1) <= STATIC
+    lasting = poles[(np.abs(poles) > 1 - MARGIN) & ~static & (poles.imag >= 0)]
+    return hidden(model, np.append(1.0, lasting) if static.any() else lasting)
 
 
 def require_detectable(model: Model, allow_static: bool = False) -> bool:
@@ -91,7 +138,8 @@ def require_detectable(model: Model, allow_static: bool = False) -> bool:
     if not directly_invertible(model):
         raise UnworkableError(NO_FEEDTHROUGH)
     poles = lasting_hidden_poles(model)
-    if (moving := poles[poles != 1]).size:
+    moving = poles[poles != 1]
+    if moving.size:
         worst = moving[np.argmax(np.abs(moving))]
         hertz = abs(np.angle(worst)) / (2 * np.pi * model.dt)
         if model.inputs.size:

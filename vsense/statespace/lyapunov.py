@@ -2,24 +2,26 @@
 
 import numpy as np
 
-from vsense.statespace.arrays import Array
+from vsense.statespace.arrays import EPSILON, Array
 
 DOUBLINGS = 60
+"""Enough to sum over more steps than any mode can last within rounding."""
 
 
 def stein(left: Array, constant: Array, right: Array) -> Array:
-    """X = left X right + constant, for stable `left` and `right`."""
+    """The solution of X = left X right + constant, for stable `left` and `right`."""
     total = constant
     for _ in range(DOUBLINGS):
         term = left @ total @ right
         total = total + term
-        if (np.abs(term) <= np.finfo(float).eps * np.abs(total)).all():
+        if (np.abs(term) <= EPSILON * np.abs(total)).all():
             break
-        left, right = left @ left, right @ right
+        left = left @ left
+        right = right @ right
     return total
 
 
 def lyapunov(transition: Array, covariance: Array) -> Array:
-    """The stationary covariance of x[k+1] = transition x[k] + w[k]."""
+    """The stationary covariance of x[k+1] = transition x[k] + w[k], where w has this `covariance`."""
     total = stein(transition, covariance, transition.T)
     return (total + total.T) / 2

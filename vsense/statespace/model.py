@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,28 +26,41 @@ class Coupling:
 
     @property
     def size(self) -> int:
+        """k, the number of values."""
         return int(self.state.shape[1])
 
     def stacked(self) -> Array:
+        """The three matrices on top of each other, (n + m + q, k)."""
         return np.concatenate([self.state, self.sensor, self.target])
 
     def __matmul__(self, matrix: Array) -> Coupling:
+        """The coupling of j other values, which `matrix` (k, j) turns into these."""
         return Coupling(self.state @ matrix, self.sensor @ matrix, self.target @ matrix)
 
     def columns(self, index: slice | Sequence[int]) -> Coupling:
+        """The coupling of some of the values."""
         return Coupling(self.state[:, index], self.sensor[:, index], self.target[:, index])
 
     def hstack(self, other: Coupling) -> Coupling:
-        pairs = (self.state, other.state), (self.sensor, other.sensor), (self.target, other.target)
-        return Coupling(*(np.concatenate(pair, axis=1) for pair in pairs))
+        """The coupling of these values, followed by the `other` ones."""
+        return Coupling(
+            np.concatenate((self.state, other.state), axis=1),
+            np.concatenate((self.sensor, other.sensor), axis=1),
+            np.concatenate((self.target, other.target), axis=1),
+        )
+
+    def with_state(self, state: Array) -> Coupling:
+        """The same coupling to the sensors and the targets, with another to the state equation."""
+        return Coupling(state, self.sensor, self.target)
 
     def split(self, stacked: Array) -> Coupling:
         """A coupling to the same states, sensors and targets, from their stacked rows."""
-        n, m = len(self.state), len(self.sensor)
+        n = len(self.state)
+        m = len(self.sensor)
         return Coupling(stacked[:n], stacked[n : n + m], stacked[n + m :])
 
     def padded(self, states: int = 0, targets: int = 0) -> Coupling:
-        """With zero rows for further states and targets."""
+        """The coupling with rows of zeros for further states and targets."""
         return Coupling(padded(self.state, states), self.sensor, padded(self.target, targets))
 
 
@@ -96,9 +109,9 @@ class Model:
     known: Coupling
     disturbances: Coupling
     process_covariance: Array
-    """Of w, per step."""
+    """Q, the covariance of w per step, (n, n)."""
     measurement_covariance: Array
-    """Of v."""
+    """R, the covariance of the sensors' noise v, (m, m), in squared sensor units."""
     dt: float
     continuous: bool
     sensor_names: tuple[str, ...] = ()
@@ -137,19 +150,41 @@ class Model:
         known: Sequence[int] = (),
         continuous: bool = False,
     ) -> Model:
-        """A model from A (n, n), B (n, p), G (m, n) and J (m, p), with R (m, m), Q (n, n) and S = E[w v'] (n, m).
+        """A model of n states, p inputs, m sensors and q targets, in any consistent units.
 
-        The targets are the states unless `target_matrix` (q, n) and `target_feedthrough` (q, p) say otherwise.
-        `known` lists the columns of B whose inputs are measured.
+        Args:
+            state_matrix: A, (n, n).
+            input_matrix: B, (n, p), or None for no inputs.
+            sensor_matrix: G, (m, n).
+            sensor_feedthrough: J, (m, p); zero by default.
+            dt: The time between samples, s.
+            measurement_covariance: R, (m, m), positive definite.
+            process_covariance: Q per step, (n, n); zero by default.
+            cross_covariance: S = E[w v'], (n, m), for a discrete model; zero by default.
+            target_matrix: E, (q, n); by default the targets are the states.
+            target_feedthrough: F, (q, p); zero by default.
+            known: The columns of B whose inputs are measured.
+            continuous: A and B give the state's rate, and not its next value.
+
+        Example:
+            A mass on a spring, with a force on it and a displacement sensor.
+
+            >>> A = [[0, 1], [-100, -0.2]]
+            >>> model = Model.from_arrays(A, [[0], [1]], [1, 0], dt=0.01, measurement_covariance=1e-6, continuous=True)
+            >>> model.sensor_count, model.target_count
+            (1, 2)
         """
         A = _matrix("state_matrix", state_matrix, None, None)
-        n = _matrix("state_matrix", A, None, len(A)).shape[1]
+        n = len(A)
+        A = _matrix("state_matrix", A, None, n)
         B = np.zeros((n, 0)) if input_matrix is None else _matrix("input_matrix", input_matrix, n, None)
         G = _matrix("sensor_matrix", sensor_matrix, None, n)
         E = np.eye(n) if target_matrix is None else _matrix("target_matrix", target_matrix, None, n)
-        m, p = len(G), B.shape[1]
+        m = len(G)
+        p = B.shape[1]
         J = _matrix("sensor_feedthrough", sensor_feedthrough, m, p)
         loads = Coupling(B, J, _matrix("target_feedthrough", target_feedthrough, len(E), p))
+
         R = _matrix("measurement_covariance", measurement_covariance, m, m)
         Q = _matrix("process_covariance", process_covariance, n, n)
         S = _matrix("cross_covariance", cross_covariance, n, m)
@@ -161,23 +196,31 @@ class Model:
             raise InputError(f"dt must be positive, not {dt}")
         if len(set(known)) < len(known) or not set(known) <= set(range(p)):
             raise InputError(f"known must list distinct columns of input_matrix, which has {p}")
-        shared = loads.columns([])
-        if S.any():
+
+        disturbances = loads.columns([])
+        if S.any():  # Correlated noise is a set of disturbances that reach the state and the sensors alike.
             if continuous:
                 raise InputError("cross_covariance needs a discrete model")
             joint = np.block([[Q, S], [S.T, R]])
             require_covariance("the joint covariance [[process, cross], [cross', measurement]]", joint)
-            shared = shared.split(padded(factor(joint), len(E)))
-            Q, R = 0 * Q, 0 * R
+            disturbances = disturbances.split(padded(factor(joint), len(E)))
+            Q = np.zeros_like(Q)
+            R = np.zeros_like(R)
         unknown = loads.columns([i for i in range(p) if i not in known])
-        return cls(Coupling(A, G, E), unknown, loads.columns(list(known)), shared, Q, R, float(dt), continuous)
+        return cls(Coupling(A, G, E), unknown, loads.columns(list(known)), disturbances, Q, R, float(dt), continuous)
+
+    def changed(self, **fields: Any) -> Model:
+        """A copy with other values in some fields, as by `dataclasses.replace` but several times as quickly."""
+        return type(self)(**(vars(self) | fields))
 
     @property
     def sensor_count(self) -> int:
+        """m, the number of sensors."""
         return len(self.states.sensor)
 
     @property
     def target_count(self) -> int:
+        """q, the number of targets."""
         return len(self.states.target)
 
     @property
@@ -187,16 +230,19 @@ class Model:
 
     @property
     def sensor_noise(self) -> Array:
-        """The standard deviation of all that is white in each sensor: the scale of its channel."""
-        shared = self.disturbances.sensor
-        return deviations(self.measurement_covariance + shared @ shared.T)
+        """The standard deviation of all that is white in each sensor, (m,): the scale of its channel."""
+        variance = self.measurement_covariance.diagonal()
+        if self.disturbances.size:
+            variance = variance + np.add.reduce(self.disturbances.sensor**2, 1)
+        return np.sqrt(variance)
 
     def padded(self, states: int = 0, targets: int = 0) -> Model:
-        """With further states and targets, which are coupled to nothing yet."""
-        grown = self.states.padded(states, targets)
-        return replace(
-            self,
-            states=grown.hstack(grown @ np.zeros((grown.size, states))),
+        """The model with further states and targets, which are coupled to nothing yet."""
+        own = self.states
+        return self.changed(
+            states=Coupling(
+                padded(own.state, states, states), padded(own.sensor, 0, states), padded(own.target, targets, states)
+            ),
             inputs=self.inputs.padded(states, targets),
             known=self.known.padded(states, targets),
             disturbances=self.disturbances.padded(states, targets),
@@ -205,34 +251,36 @@ class Model:
         )
 
     def with_inputs_as_targets(self) -> Model:
+        """The model whose targets are followed by its unknown inputs, as an estimate's columns are."""
         model = self.padded(targets=self.inputs.size)
-        target = np.vstack([self.inputs.target, np.eye(self.inputs.size)])
-        return replace(model, inputs=replace(model.inputs, target=target))
+        model.inputs.target[self.target_count :] = np.eye(self.inputs.size)
+        return model
 
     def with_input_states(self, dynamics: Array, entry: Coupling) -> Model:
         """Replace the unknown inputs by further states s, with s' = `dynamics` s, that act through `entry`."""
         model = self.padded(states=len(dynamics))
-        entry = replace(entry, state=np.vstack([entry.state, dynamics]))
-        states = model.states.columns(slice(self.states.size)).hstack(entry)
-        return replace(model, states=states, inputs=model.inputs.columns([]))
+        further = entry.with_state(np.concatenate([entry.state, dynamics]))
+        states = model.states.columns(slice(self.states.size)).hstack(further)
+        return model.changed(states=states, inputs=model.inputs.columns(slice(0)))
 
     def in_units(self, scale: Array) -> Model:
-        """The same model with each state divided by its `scale`."""
+        """The same model with each state divided by its `scale`, (n,)."""
 
         def scaled(coupling: Coupling) -> Coupling:
-            return replace(coupling, state=coupling.state / scale[:, None])
+            return coupling.with_state(coupling.state / scale[:, None])
 
-        return replace(
-            self,
+        return self.changed(
             states=scaled(self.states @ np.diag(scale)),
             inputs=scaled(self.inputs),
             known=scaled(self.known),
             disturbances=scaled(self.disturbances),
             process_covariance=self.process_covariance / np.outer(scale, scale),
+            modal_forces=None,
         )
 
 
 def require_covariance(name: str, matrix: Array) -> None:
+    """Raise `InputError` unless the matrix is symmetric and positive semi-definite, to within rounding."""
     scale = nonzero(deviations(matrix))
     unit = matrix / np.outer(scale, scale)
     if np.abs(unit - unit.T).max(initial=0) > 1e-8 or np.linalg.eigvalsh(unit).min(initial=0) < -1e-8:
@@ -240,6 +288,7 @@ def require_covariance(name: str, matrix: Array) -> None:
 
 
 def _matrix(name: str, values: ArrayLike | None, rows: int | None, columns: int | None) -> Array:
+    """The values as a finite matrix of this shape, in which None is any size; zeros if there are none."""
     matrix = np.zeros((rows or 0, columns or 0)) if values is None else np.array(values, float, ndmin=2)
     if matrix.ndim != 2 or rows not in (None, len(matrix)) or columns not in (None, matrix.shape[1]):
         wanted = ", ".join("any" if size is None else str(size) for size in (rows, columns))

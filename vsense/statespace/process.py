@@ -28,7 +28,7 @@ class Process(NamedTuple):
 
 
 def matern(smoothness: Smoothness, std: float, time_scale: float) -> Process:
-    """The states are the value and its derivatives, in units of `std` and of the decay rate."""
+    """A Matern process with this correlation time in s. Its states are its value and derivatives, made dimensionless."""
     order = MATERN_ORDER[smoothness]
     companion = np.eye(order, k=1)
     companion[-1] = [-comb(order, i) for i in range(order)]
@@ -39,7 +39,8 @@ def matern(smoothness: Smoothness, std: float, time_scale: float) -> Process:
 
 def resonator(frequency: float, std: float, time_scale: float) -> Process:
     """Covariance std^2 exp(-|t| / time_scale) cos(2 pi frequency t): a harmonic that wanders."""
-    omega, decay = 2 * np.pi * frequency, 1 / time_scale
+    omega = 2 * np.pi * frequency
+    decay = 1 / time_scale
     return Process(np.array([[-decay, -omega], [omega, -decay]]), np.eye(2), std * np.eye(1, 2))
 
 

@@ -9,18 +9,19 @@ from vsense.statespace.arrays import Array
 
 
 def random_stream(seed: int, name: str) -> np.random.Generator:
-    """Depends on the seed and on the name of what is drawn, and on nothing else."""
+    """A generator that depends on the seed and on the name of what is drawn, and on nothing else."""
     return np.random.default_rng([seed, int.from_bytes(sha256(name.encode()).digest()[:16])])
 
 
 def wishart(mean: Array, dispersion: float, random: np.random.Generator) -> Array:
     """A positive definite matrix W with E[W] = mean and E|W - mean|^2 = dispersion^2 |mean|^2 (Bartlett's form)."""
-    size, spread = len(mean), 1 + np.trace(mean) ** 2 / np.sum(mean**2)
-    if (freedom := spread / dispersion**2) < size + 1:
+    size = len(mean)
+    spread = 1 + np.trace(mean) ** 2 / np.sum(mean**2)
+    freedom = spread / dispersion**2
+    if freedom < size + 1:
         raise InputError(f"above {np.sqrt(spread / (size + 1)):.3g}, a draw of this {size} x {size} matrix is singular")
-    root = np.tril(random.standard_normal((size, size)), -1) + np.diag(
-        np.sqrt(random.chisquare(freedom - np.arange(size)))
-    )
+    below_diagonal = np.tril(random.standard_normal((size, size)), -1)
+    root = below_diagonal + np.diag(np.sqrt(random.chisquare(freedom - np.arange(size))))
     try:
         root = np.linalg.cholesky(mean) @ root
     except np.linalg.LinAlgError:

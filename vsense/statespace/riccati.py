@@ -14,6 +14,8 @@ STABILITY_MARGIN = 1e-11
 EXACT = 1e-14
 ACCEPTABLE = 1e-6
 """The relative change over one step of a covariance that is final, and of one that will do if no better comes."""
+CLOSE = 1e-9
+"""From an error of this size, one Newton step reaches rounding."""
 NEWTON_STEPS = 8
 SLOW_STEPS = 200
 """The most steps of the polish where it starts far off, or where the gain is not the optimal one."""
@@ -73,7 +75,10 @@ def _polished(recursion: Recursion, variances: Array | None, P: Array, scale: Ar
             break
         if settled(following, P, EXACT):
             return P
+        close = recursion.noise_feedback and settled(following, P, CLOSE * (1 - radius))
         P = P + lyapunov(loop, following - P)
+        if close:
+            return P
     return P if settled(recursion.once(P, variances)[1], P, ACCEPTABLE) else None
 
 
