@@ -34,9 +34,9 @@ class Augmented(RandomWalkFilter):
     """Inputs between samples: constant (`zero`) or linear (`first`). By default a filter that tunes its step follows
     the record, which means `first` on a measured one, and any other takes `zero`."""
     impact_threshold: Annotated[PerInput | None, UnitOf("input")] = None
-    """While its prediction is larger than this, `impact_step_std` adds to its step."""
+    """While an input's prediction is larger than this, `impact_step_std` adds to its step."""
     impact_step_std: Annotated[PerInput | None, UnitOf("input")] = None
-    """The further standard deviation of its step during an impact."""
+    """The further standard deviation of an input's step during an impact."""
     initial_input: Annotated[float | dict[str, float] | None, UnitOf("input")] = None
     """The first prediction of each unknown input; zero by default."""
     initial_input_std: Annotated[PerInput | None, UnitOf("input")] = None

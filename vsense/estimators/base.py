@@ -21,7 +21,16 @@ PerInput = Annotated[
 
 
 class Estimator(Kind):
-    """Subclass this and implement `compute` to add an estimator."""
+    """Turns a model and its sensors' readings into estimates. Subclass this and implement `compute` to add one.
+
+    The fields of a subclass are its keys in a study.
+
+    Example:
+        >>> class Unloaded(Estimator):
+        ...     def compute(self, model, measurements, known_inputs):
+        ...         mean = np.zeros((len(measurements), model.target_count + model.inputs.size))
+        ...         return Estimate(mean, std=np.full_like(mean, np.nan))
+    """
 
     package = "vsense.estimators"
     kinds: ClassVar[tuple[str, ...]] = (
@@ -64,16 +73,19 @@ class Estimator(Kind):
         self.estimate(model, measurements, known_inputs)
 
     def steady_state(self, model: Model) -> SteadyState:
+        """The estimator as a fixed linear filter, or `UnworkableError` if it has no such form."""
         raise UnworkableError("no steady-state form: this estimator needs a record")
 
 
 def per_input(key: str, value: float | Mapping[str, float] | Sequence[float], names: Sequence[str]) -> Array:
+    """The setting `key` as one value for each of the named inputs, in their order."""
     if isinstance(value, Mapping):
         for name in value:
             if name not in names:
                 raise InputError(f"'{name}' is not an unknown input; {nearest(name, names)}", key, name)
-        if missing := [name for name in names if name not in value]:
-            raise InputError(f"{key} has no value for the input '{missing[0]}'", key)
+        for name in names:
+            if name not in value:
+                raise InputError(f"{key} has no value for the input '{name}'", key)
         return np.array([value[name] for name in names])
     if isinstance(value, Sequence) and len(value) != len(names):
         raise InputError(f"{key} has {len(value)} values for {len(names)} unknown inputs", key)
@@ -81,6 +93,7 @@ def per_input(key: str, value: float | Mapping[str, float] | Sequence[float], na
 
 
 def check_per_input(estimator: Estimator, inputs: Sequence[str], *keys: str) -> None:
+    """Raise `InputError` unless each of these settings is left out, or gives every input of a study a value."""
     for key in keys:
         value = getattr(estimator, key)
         if isinstance(value, list):  # A study's inputs have no order.
@@ -90,4 +103,5 @@ def check_per_input(estimator: Estimator, inputs: Sequence[str], *keys: str) -> 
 
 
 def input_names(model: Model) -> tuple[str, ...]:
+    """The names of the unknown inputs; on plain arrays, their numbers from 0."""
     return model.input_names or tuple(str(i) for i in range(model.inputs.size))

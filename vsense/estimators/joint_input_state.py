@@ -1,8 +1,7 @@
 """Joint input-state estimation (Million 2018, section 1.2.3)."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,6 +12,7 @@ from vsense.estimators.recursive import Filter, Start
 from vsense.filtering.delay import DelayedStream, delayed
 from vsense.filtering.stream import KalmanStream, Stream
 from vsense.settings import UnitOf
+from vsense.statespace.arrays import Array, lengths
 from vsense.statespace.discrete import Hold, absorb_ramp, discretise
 from vsense.statespace.gain import Recursion
 from vsense.statespace.model import Model
@@ -24,8 +24,16 @@ GAP_INPUT_RATIO = 1e3
 class JointInputState(Filter):
     """Minimum-variance unbiased estimates that assume nothing about the inputs' histories.
 
-    With uncorrelated noise this is the Gillijns-De Moor filter.
+    With uncorrelated noise this is the Gillijns-De Moor filter. `statespace.gain` has the equations.
+
+    Example:
+        >>> from vsense import Model
+        >>> lag = Model.from_arrays(0.5, 0.5, [[1], [0]], [[0], [1]], dt=0.1, measurement_covariance=1e-4 * np.eye(2))
+        >>> JointInputState().estimate(lag, [[2.0, 2.0]] * 50).mean[-1].round(3).tolist()  # The state and the input.
+        [2.0, 2.0]
     """
+
+    models_offsets: ClassVar[bool] = False
 
     output: Literal["filtered", "smoothed"] = "filtered"
     """Which samples each estimate uses: those up to its own (plus `delay`), or the whole record."""
@@ -36,7 +44,7 @@ class JointInputState(Filter):
     noise_feedback: bool = True
     """Also estimate the disturbances from the innovation, which is optimal. `false` is the published filter."""
     gap_input_std: Annotated[PerInput | None, UnitOf("input")] = None
-    """Its size while gaps hide it; by default 1,000 times what the sensors resolve."""
+    """An input's size while gaps hide it; by default 1,000 times what the sensors resolve."""
 
     @model_validator(mode="after")
     def _one_way_to_smooth(self) -> Self:
@@ -51,18 +59,19 @@ class JointInputState(Filter):
 
     def open(self, model: Model, start: Start) -> Stream:
         discrete, ramp, known_ramp = discretise(model.with_inputs_as_targets(), self.hold)
-        discrete = replace(discrete, inputs=absorb_ramp(discrete.states, discrete.inputs, ramp))
+        if self.hold == "first":
+            discrete = discrete.changed(inputs=absorb_ramp(discrete.states, discrete.inputs, ramp))
         lag = 0
         if self.delay:
             discrete, lag = delayed(discrete, self.delay)
-        n, resolved = (
-            discrete.states.size,
-            np.linalg.norm(discrete.inputs.sensor / discrete.sensor_noise[:, None], axis=0),
-        )
-        with np.errstate(divide="ignore"):
-            gap_std = GAP_INPUT_RATIO / resolved
-        if self.gap_input_std is not None:
-            gap_std = per_input("gap_input_std", self.gap_input_std, input_names(model))
-        schedule = self.schedule(Recursion(discrete, noise_feedback=self.noise_feedback), start, gap_std**2)
-        stream = KalmanStream(schedule, start.mean(n), known_ramp)
+        recursion = Recursion(discrete, noise_feedback=self.noise_feedback)
+        schedule = self.schedule(recursion, start, self._gap_std(discrete) ** 2)
+        stream = KalmanStream(schedule, start.mean(discrete.states.size), known_ramp)
         return DelayedStream(stream, self.delay, lag) if self.delay else stream
+
+    def _gap_std(self, model: Model) -> Array:
+        """The size of each input of a discrete model while gaps hide it."""
+        if self.gap_input_std is not None:
+            return per_input("gap_input_std", self.gap_input_std, input_names(model))
+        with np.errstate(divide="ignore"):
+            return GAP_INPUT_RATIO / lengths(model.inputs.sensor / model.sensor_noise[:, None], 0)

@@ -1,7 +1,6 @@
 """The Kalman filter with known inputs."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -18,7 +17,16 @@ _UNKNOWN = "the Kalman filter estimates no input: mark each one known, or give i
 
 
 class Kalman(Filter):
-    """The Kalman filter with known inputs and correlated process and measurement noise."""
+    """The Kalman filter with known inputs and correlated process and measurement noise.
+
+    Example:
+        A random walk, read with noise.
+
+        >>> from vsense import Model
+        >>> walk = Model.from_arrays(1, None, 1, dt=1.0, measurement_covariance=2.0, process_covariance=1.0)
+        >>> Kalman().estimate(walk, [4.0, 4.0]).mean.round(3).tolist()
+        [[2.0], [3.0]]
+    """
 
     hold: Hold = "zero"
     """Known inputs between samples: constant (`zero`) or linear (`first`)."""
@@ -36,4 +44,4 @@ class Kalman(Filter):
         std = per_input("input_std", self.input_std or 1.0, input_names(model))
         discrete, _, known_ramp = discretise(model.with_inputs_as_targets(), self.hold)
         white = discrete.disturbances.hstack(discrete.inputs @ np.diag(std))
-        return self.kalman(replace(discrete, inputs=discrete.inputs.columns([]), disturbances=white), known_ramp, start)
+        return self.kalman(discrete.changed(inputs=discrete.inputs.columns([]), disturbances=white), known_ramp, start)

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 from scipy.linalg import block_diag
 
-from vsense.errors import InputError, nearest
+from vsense.errors import InputError, UnworkableError, nearest
 from vsense.estimators.base import PerInput, input_names
 from vsense.estimators.recursive import Beginning, Filter, Start, Tuning
 from vsense.filtering.latent_tuning import LoadTuner, without_known_response
@@ -16,6 +16,7 @@ from vsense.filtering.load_process import LoadProcess
 from vsense.filtering.offsets import Constants
 from vsense.filtering.priors import Prior, Uncertain
 from vsense.filtering.refinement import refined
+from vsense.filtering.results import SteadyState
 from vsense.filtering.stream import Stream
 from vsense.settings import Count, Name, Positive, Unit, UnitOf
 from vsense.statespace import process
@@ -45,6 +46,8 @@ class LatentForce(Filter):
         >>> estimator.needs_record()
         'tuning input_std'
     """
+
+    tunes_noise: ClassVar[bool] = True
 
     output: Literal["predicted", "filtered", "smoothed"] = "smoothed"
     """Which samples each estimate uses: the earlier ones, those up to its own, or the whole record."""
@@ -134,16 +137,22 @@ class LatentForce(Filter):
         keys = [key for name in named or [""] for key in self._prior(name, 0).open_keys()]
         return ["input_std" if key == "std" else key for key in dict.fromkeys(keys)]
 
+    def steady_state(self, model: Model) -> SteadyState:
+        if not self.open_keys() and self._open_keys_of(model):  # `open_keys` cannot know of inputs that are not named.
+            raise UnworkableError("no steady-state form: an input is left to tuning, which needs a record")
+        return super().steady_state(model)
+
+    def _open_keys_of(self, model: Model) -> set[str]:
+        return {key for prior in self.priors_of(input_names(model)) for key in prior.open_keys()}
+
     def first_guess(self, model: Model, y: Array) -> Self:
-        priors = self.priors_of(input_names(model))
-        if not any(prior.open_keys() for prior in priors):
+        if not self._open_keys_of(model):
             return self
         following = self._following(model)
         return following._fixed_at(model, following._tuner(model, y).first_guess())
 
     def tune(self, model: Model, y: Array, u: Array) -> Tuning:
-        priors = self.priors_of(input_names(model))
-        open_keys = {key for prior in priors for key in prior.open_keys()}
+        open_keys = self._open_keys_of(model)
         if not (open_keys or self.tune_noise or self.tune_modes or model.errors.noise_unknown.any()):
             return Tuning(self, model)
         following = self._following(model)
@@ -170,8 +179,10 @@ class LatentForce(Filter):
         return Tuning(estimator, model, values)
 
     def _following(self, model: Model) -> Self:
-        """A copy that takes the loads between samples as the record has them, unless the study says otherwise."""
-        stepped = self.hold is None and model.hold == "zero" if self.stepped_inputs is None else self.stepped_inputs
+        """A copy in which the choices that the study leaves open suit the record: the hold and the processes' form."""
+        stepped = self.stepped_inputs
+        if stepped is None:
+            stepped = self.hold is None and model.hold == "zero"
         names = input_names(model)
         priors = dict(zip(names, self.priors_of(names), strict=True))
         for name, prior in priors.items():

@@ -14,6 +14,9 @@ from vsense.settings import Count, Positive, Settings, Unit
 from vsense.statespace.arrays import Array, column_rank, interpolate_gaps, nonzero
 from vsense.statespace.model import Model, Shapes
 
+LOWEST_CYCLES = 5
+"""By default nothing slower than this many cycles per record is integrated."""
+
 
 class Band(Settings):
     """A frequency band of a multi-band expansion. It begins where the one before it ends."""
@@ -38,6 +41,11 @@ class ModalExpansion(Estimator):
     """Weighted least squares on mode shapes and static shapes. It estimates no input and uses no dynamics.
 
     Its standard deviation covers the sensors' noise only, not the shapes that it leaves out.
+
+    Example:
+        Static shapes below 0.2 Hz, and two modes above.
+
+        >>> expansion = ModalExpansion(bands=[{"up_to": 0.2, "static": ["thrust"]}, {"modes": [1, 2]}])
     """
 
     modes: list[Count] | None = None
@@ -58,15 +66,16 @@ class ModalExpansion(Estimator):
     def check(self, inputs: Sequence[str], sensors: Sequence[str]) -> None:
         for i, band in enumerate(self.bands or []):
             for key, names, valid in ("static", band.static, inputs), ("sensors", band.sensors or [], sensors):
-                if wrong := [name for name in names if name not in valid]:
-                    raise InputError(f"unknown name '{wrong[0]}'; {nearest(wrong[0], valid)}", "bands", i, key)
+                for name in names:
+                    if name not in valid:
+                        raise InputError(f"unknown name '{name}'; {nearest(name, valid)}", "bands", i, key)
 
     def needs_record(self) -> str | None:
         return "bands" if self.bands else None
 
     def steady_state(self, model: Model) -> SteadyState:
-        shapes, m = _shapes(model), model.sensor_count
-        if len(set(shapes.derivative)) > 1:
+        m = model.sensor_count
+        if len(set(_shapes(model).derivative)) > 1:
             raise UnworkableError("no steady-state form: expansion across derivatives needs a record")
         basis = self._basis(model, self._bands(model)[0])
         weights = _fit(basis, model.measurement_covariance, np.ones(m, bool), required=True)
@@ -75,33 +84,38 @@ class ModalExpansion(Estimator):
         return SteadyState(np.pad(step, ((0, m), (0, model.known.size))), 0, std)
 
     def compute(self, model: Model, measurements: Array, known_inputs: Array) -> Estimate:
-        (count, m), q = measurements.shape, model.target_count
-        derivative, seen = _shapes(model).derivative, ~np.isnan(measurements)
-        mean, variance = np.zeros((count, q)), np.zeros((count, q))
-        frequency, low = np.fft.rfftfreq(count, model.dt), 0.0
-        low_cut = self.low_cut or 5 / (count * model.dt)
-        spectrum = np.fft.rfft(
-            [interpolate_gaps(column) for column in measurements.T]
-        ).T  # The fit leaves the gaps out.
-        masks, which = np.unique(seen, axis=0, return_inverse=True) if not seen.all() else (seen[:1], np.zeros(count))
+        count, m = measurements.shape
+        sensor_orders, target_orders = np.split(_shapes(model).derivative, [m])
+        frequency = np.fft.rfftfreq(count, model.dt)
+        low_cut = self.low_cut or LOWEST_CYCLES / (count * model.dt)
+        # The fit leaves the gaps out, so what fills them here only serves the transform.
+        spectrum = np.fft.rfft([interpolate_gaps(column) for column in measurements.T]).T
+        patterns = _gap_patterns(measurements)
+
+        mean = np.zeros((count, model.target_count))
+        variance = np.zeros_like(mean)
+        low = 0.0
         for band in self._bands(model):
-            inside = (frequency >= low) & (frequency < (band.up_to or np.inf))
-            basis, low = self._basis(model, band), band.up_to or np.inf
+            high = band.up_to or np.inf
+            inside = (frequency >= low) & (frequency < high)
+            basis = self._basis(model, band)
             used = np.array([band.sensors is None or name in band.sensors for name in _sensor_names(model)])
-            for order in np.unique(derivative[m:]):  # Bring every sensor to these targets' derivative.
-                columns, power = np.flatnonzero(derivative[m:] == order), order - derivative[:m]
-                kept = inside & (frequency >= low_cut) if (power[used] < 0).any() else inside
+            for order in np.unique(target_orders):  # Bring every sensor to these targets' derivative.
+                columns = np.flatnonzero(target_orders == order)
+                powers = np.where(used, order - sensor_orders, 0)
+                kept = inside & (frequency >= low_cut) if (powers < 0).any() else inside
                 if not kept.any():
                     continue
                 factor = np.zeros((len(frequency), m), complex)
-                factor[kept] = (2j * np.pi * frequency[kept, None]) ** np.where(used, power, 0)
+                factor[kept] = (2j * np.pi * frequency[kept, None]) ** powers
                 noise = model.measurement_covariance * (factor.conj().T @ factor).real / len(frequency)
                 signals = np.fft.irfft(spectrum * factor, count, axis=0)
                 _fit(basis, noise, used, required=True)
-                for i, mask in enumerate(masks):
-                    weights, cells = _fit(basis, noise, used & mask)[columns], np.ix_(which == i, columns)
-                    mean[cells] += signals[which == i] @ weights.T
-                    variance[cells] += np.diag(weights @ noise @ weights.T)
+                for seen, rows in patterns:
+                    weights = _fit(basis, noise, used & seen)[columns]
+                    mean[np.ix_(rows, columns)] += signals[rows] @ weights.T
+                    variance[np.ix_(rows, columns)] += np.diag(weights @ noise @ weights.T)
+            low = high
         inputs = np.full((count, model.inputs.size), np.nan)
         return Estimate(np.hstack([mean, inputs]), np.hstack([np.sqrt(variance), inputs]))
 
@@ -114,11 +128,21 @@ class ModalExpansion(Estimator):
         return [Band(modes=self.modes or list(range(1, max(count, 1) + 1)))]
 
     def _basis(self, model: Model, band: Band) -> Array:
+        """What the sensors, and then the targets, read of each of the band's shapes."""
         shapes = _shapes(model)
         if max(band.modes, default=0) > shapes.modes.shape[1]:
             raise InputError(f"there is no mode {max(band.modes)}: the model has {shapes.modes.shape[1]}", "modes")
         static = [model.input_names.index(name) for name in band.static]
         return np.hstack([shapes.modes[:, [mode - 1 for mode in band.modes]], shapes.static[:, static]])
+
+
+def _gap_patterns(measurements: Array) -> list[tuple[Array, Array]]:
+    """Each set of sensors that has readings at some time, with the rows at which it does."""
+    seen = ~np.isnan(measurements)
+    if seen.all():
+        return [(seen[0], np.arange(len(seen)))]
+    masks, which = np.unique(seen, axis=0, return_inverse=True)
+    return [(mask, np.flatnonzero(which == i)) for i, mask in enumerate(masks)]
 
 
 def _shapes(model: Model) -> Shapes:

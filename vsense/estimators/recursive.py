@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,7 @@ from vsense.filtering import offsets
 from vsense.filtering.drift import remove_drift
 from vsense.filtering.fixed_gain_smoother import FixedGainSmoother
 from vsense.filtering.mismatch import disagreement, with_model_error
+from vsense.filtering.noise_floor import with_noise_from_spectra
 from vsense.filtering.offsets import Constants, ConstantsStream
 from vsense.filtering.results import Estimate, Fitted, LCurve, SteadyState
 from vsense.filtering.samples import as_samples
@@ -33,6 +34,10 @@ from vsense.statespace.riccati import steady_covariance
 Beginning = Literal["steady", "rest", "unknown", "stationary"]
 UNKNOWN_START = 1e6
 """How many times the steady covariance stands for knowing nothing of the first state."""
+IGNORED_OFFSETS = (
+    "This estimator takes no account of a sensor's bias_std or drift_std, so its band is too narrow; "
+    "use latent_force, augmented or kalman."
+)
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,11 @@ class Tuning:
 
 class Filter(Estimator):
     """A recursive estimator. Subclasses implement `open`, usually by handing a discrete model to `kalman`."""
+
+    models_offsets: ClassVar[bool] = True
+    """Whether it carries the sensors' biases and drifts as states."""
+    tunes_noise: ClassVar[bool] = False
+    """Whether `tune` chooses a noise level that is not given. If not, that is read off the sensor's spectrum."""
 
     output: Literal["predicted", "filtered", "smoothed"] = "filtered"
     """Which samples each estimate uses: the earlier ones, those up to its own, or the whole record."""
@@ -233,6 +243,8 @@ class Filter(Estimator):
 
     def _passes(self, model: Model, y: Array, u: Array, start: Start, keep_covariance: bool) -> Estimate:
         """Tune, fold any stated model uncertainty into the noise, estimate, and allow for the model's own error."""
+        if model.errors.noise_unknown.any() and not self.tunes_noise:
+            model = with_noise_from_spectra(model, y)
         tuning = self.tune(model, y, u)
         tuned = tuning.estimator
         model = tuning.model
@@ -241,6 +253,8 @@ class Filter(Estimator):
             model = with_model_noise(model, np.hstack([first.mean, u]))
         estimate = tuned._run(model, y, u, start, keep_covariance)
         estimate = tuned._with_mismatch(estimate, tuning.model, y, u)
+        if not self.models_offsets and (model.errors.bias_std.any() or model.errors.drift_std.any()):
+            estimate = estimate.changed(warnings=(*estimate.warnings, IGNORED_OFFSETS))
         return estimate.changed(tuned=tuning.values, l_curve=tuning.l_curve, fitted=Fitted(tuned, tuning.model))
 
     def _with_mismatch(self, estimate: Estimate, model: Model, y: Array, u: Array) -> Estimate:

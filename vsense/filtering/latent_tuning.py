@@ -33,6 +33,8 @@ LEAKAGE = Belief(1e-3, VAGUE, 1e-5, 0.5)
 """The same on a simulated record, where it stands for the periodogram's own errors."""
 QUIETEST = 1e-2
 """A noise level that is not known is tuned to no less than this share of its first guess."""
+FURTHER_NOISE = 1 / 3
+"""The prior's median for what tuning adds to a stated noise, as a share of it."""
 BIAS_SHARE = 0.1
 """On a measured record, the prior's median for a bias that is not declared, as a share of the sensor's noise."""
 MOST_EVIDENCE = 4.0
@@ -40,13 +42,20 @@ MOST_EVIDENCE = 4.0
 more values add no evidence, and the many at high frequencies would otherwise decide what the slow loads are."""
 MODES_GAIN = 0.4
 """Tuned modes are kept if they raise the log-likelihood by this much per independent value."""
+GOOD_FIT = 0.7
+"""A model fits well if no sensor needs further noise of more than this share of its own. The search then ends."""
+HIGHEST_MODE = 0.4
+"""No mode above this share of the sampling rate is tuned."""
 ABANDONED = 0.5
 """A fit that takes more than this share of a sensor's signal for noise has given up on that sensor."""
 ROUGH_START = 100.0
 """The second search begins with the rough parts at this many times their priors' medians."""
+NEARLY_STATIC = 1e-4
+"""A frequency of this many cycles per record stands for zero, at which a free body has no response."""
 HANN_BANDWIDTH = 1.5
 """A mean under a Hann window is as noisy as a plain mean over a record this many times shorter."""
 ALIAS_WEIGHTS = np.append(NODE_WEIGHTS, [1.0, 1.0])
+"""The weights of a band's three nodes, and of the two frequencies that sampling folds onto it."""
 
 
 class TunedLoads(NamedTuple):
@@ -76,9 +85,9 @@ class LoadTuner:
         self.loads = [prior.load(model.dt) for prior in priors]
         self.keys = [key for load in self.loads for key in load.spectral_keys]
         self.duration = len(y) * model.dt
-        tones = [2j * np.pi * tone - 0.02 * tone for load in self.loads for tone in load.tones]
+        tones = [2j * np.pi * tone for load in self.loads for tone in load.tones]
         peaks = np.append(continuous_poles(model), tones)
-        modes = TunedModes(model, min(highest, 0.4 / model.dt)) if tune_modes else None
+        modes = TunedModes(model, min(highest, HIGHEST_MODE / model.dt)) if tune_modes else None
         self.modes = modes if modes and modes.index.size else None
         if self.modes:
             peaks = np.append(peaks, self.modes.possible_poles())
@@ -107,10 +116,9 @@ class LoadTuner:
         unknown = model.errors.noise_unknown
         least = np.where(unknown, QUIETEST, 1.0)
         model = replace(model, measurement_covariance=model.measurement_covariance * np.outer(least, least))
-        noises = [
-            Belief(level, VAGUE) if free else Belief(level / 3, VAGUE) if raise_noise else Belief(0.0)
-            for level, free in zip(guess, unknown, strict=True)
-        ]
+        # What is tuned is a further noise, which adds to the least that each sensor has.
+        medians = np.where(unknown, guess, FURTHER_NOISE * guess * raise_noise)
+        noises = [Belief(median, VAGUE) if median else Belief(0.0) for median in medians]
         error = MISMATCH if model.measured and mismatch is None else LEAKAGE
         if mismatch:
             error = Belief(mismatch)
@@ -126,6 +134,9 @@ class LoadTuner:
     def _search(self, likelihood: Likelihood, errors: list[Belief]) -> Array:
         """The most probable parameters, as `_split` takes them. `errors` are the priors on the noise and mismatch."""
         values, cost = most_probable(likelihood, [*self.beliefs, *errors])
+        _, noise, (mismatch,), _ = self._split(values)
+        if mismatch <= MISMATCH.median and (noise <= GOOD_FIT * self.model.sensor_noise).all():
+            return values
         if "rough_std" in self.keys and self.model.sensor_count > len(self.loads):
             # What the model cannot explain may go to a sensor's noise or to a rough load, so search from that side too.
             rough = [
@@ -198,7 +209,7 @@ class LoadTuner:
         fixed = (slow * density) @ slow.conj().swapaxes(1, 2) + _fixed_spectrum(model, nodes)
         fixed = fixed.real + np.diag(model.errors.bias_std**2) * duration
 
-        static = load_response(model, model.inputs, np.array([1e-4 / self.duration]))[0, :m].real
+        static = load_response(model, model.inputs, np.array([NEARLY_STATIC / self.duration]))[0, :m].real
         excess = self.means - static @ [load.mean for load in loads]
         data = Periodogram(nodes, np.outer(excess, excess)[None] * duration, np.array([0.5]), self.seen[None])
         beliefs = [

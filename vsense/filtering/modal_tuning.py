@@ -113,3 +113,10 @@ class TunedModes:
         hertz, ratios = np.split(parameters, 2)
         omega = 2 * np.pi * hertz
         return omega**2, 2 * ratios * omega
+
+
+def largest_shift(given: Model, tuned: Model) -> float:
+    """The largest share by which a natural frequency of `TunedModes.model_at` differs from the given model's."""
+    size = given.states.size // 2
+    before, after = (model.states.state[size:, :size].diagonal() for model in (given, tuned))
+    return float(np.abs(np.sqrt(after[before != 0] / before[before != 0]) - 1).max(initial=0))

@@ -9,12 +9,14 @@ from vsense.statespace.model import Model
 
 
 def as_samples(model: Model, measurements: ArrayLike, known_inputs: ArrayLike | None) -> tuple[Array, Array]:
+    """The `checked_samples` for a linear model."""
     return checked_samples(measurements, known_inputs, model.sensor_count, model.known.size)
 
 
 def checked_samples(
     measurements: ArrayLike, known_inputs: ArrayLike | None, sensors: int, known: int
 ) -> tuple[Array, Array]:
+    """The readings (samples, sensors) and the known inputs (samples, known) as dense arrays, or `InputError`."""
     y = _columns("measurements", measurements, sensors)
     u = _columns("known_inputs", np.empty((len(y), 0)) if known_inputs is None else known_inputs, known)
     if len(u) != len(y):

@@ -14,6 +14,7 @@ from vsense.statespace.model import Coupling, Model
 
 
 def with_states_as_targets(model: Model) -> Model:
+    """The model of the first pass, whose targets are its states."""
     n = model.states.size
 
     def unseen(coupling: Coupling) -> Coupling:
@@ -29,10 +30,15 @@ def with_states_as_targets(model: Model) -> Model:
 
 
 def with_model_noise(model: Model, history: Array) -> Model:
-    """`history` is (samples, states + inputs + known inputs). Its mean counts too: a static error is an error."""
+    """The model of the second pass, with its `alternatives` turned into noise.
+
+    `history` is the first pass's (samples, states + inputs + known inputs). Its mean counts too: a static error is
+    an error.
+    """
     history = history[np.isfinite(history).all(axis=1)]
     root = factor(history.T @ history / len(history))
-    nominal, noise = _step_matrix(model), model.step_disturbances
+    nominal = _step_matrix(model)
+    noise = model.step_disturbances
     for alternative in model.alternatives:
         error = model.states.split((_step_matrix(alternative) - nominal) @ root)
         noise = error if noise is None else noise.hstack(error)
@@ -40,5 +46,6 @@ def with_model_noise(model: Model, history: Array) -> Model:
 
 
 def _step_matrix(model: Model) -> Array:
+    """From [state; inputs; known inputs] to [next state; sensors; targets]."""
     discrete = discretise(model).model
     return discrete.states.hstack(discrete.inputs).hstack(discrete.known).stacked()

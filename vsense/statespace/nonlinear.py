@@ -44,10 +44,12 @@ class NonlinearModel(ABC):
         """The static equilibrium under these values, and its derivative by them."""
 
     @abstractmethod
-    def step(self, state: Array, before: Array, after: Array) -> Transition: ...
+    def step(self, state: Array, before: Array, after: Array) -> Transition:
+        """The state (n,) one sample later, given the values at the step's start and at its end."""
 
     @abstractmethod
-    def read(self, state: Array, values: Array) -> Reading: ...
+    def read(self, state: Array, values: Array) -> Reading:
+        """What the sensors and the targets read in this state (n,), under these values."""
 
     def advance(self, state: Array, before: Array, after: Array) -> Array:
         """The next state alone, which may be cheaper than `step`."""
@@ -71,6 +73,7 @@ class NonlinearModel(ABC):
         return states
 
     def outputs(self, states: Array, inputs: Array) -> Array:
+        """The sensors and then the targets (samples, outputs), for the states and inputs of `simulate`."""
         pairs = zip(states, inputs, strict=True)
         return np.array([self.read(state, np.append(given, self.parameters)).outputs for state, given in pairs])
 
@@ -81,19 +84,19 @@ class NonlinearProblem:
 
     model: NonlinearModel
     measurement_covariance: Array
-    """Its size says how many of the model's outputs are sensors."""
+    """R, (sensors, sensors). Its size says how many of the model's outputs are sensors."""
     input_names: tuple[str, ...] = ()
-    """Of the unknown inputs."""
+    """The names of the unknown inputs."""
     known_count: int = 0
     disturbance_std: tuple[float, ...] = ()
     parameter_names: tuple[str, ...] = ()
     process_covariance: Array | None = None
-    """Of white noise on the state, per step."""
+    """The covariance of white noise on the state per step, (n, n)."""
 
 
 @contextmanager
 def at_time(time: float) -> Iterator[None]:
-    """Say when a step failed."""
+    """Add the time, in s, to any `UnworkableError`."""
     try:
         yield
     except UnworkableError as reason:

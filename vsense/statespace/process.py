@@ -28,7 +28,7 @@ class Process(NamedTuple):
 
 
 def matern(smoothness: Smoothness, std: float, time_scale: float) -> Process:
-    """A Matern process with this correlation time in s. Its states are its value and derivatives, made dimensionless."""
+    """A Matern process with this correlation time in s. Its states are its value and derivatives, without units."""
     order = MATERN_ORDER[smoothness]
     companion = np.eye(order, k=1)
     companion[-1] = [-comb(order, i) for i in range(order)]

@@ -8,20 +8,23 @@ from vsense.errors import InputError
 from vsense.statespace.arrays import Array, interpolate_gaps
 
 BAND_ORDER = 4
+PADDING_PERIODS = 3
+"""A record is extended at each end by this many periods of the lowest edge, in which the filter settles."""
 
 
 def band_passed(values: Array, dt: float, low: float, high: float | None) -> Array:
-    """A Butterworth filter, forwards and backwards, so that nothing is delayed."""
+    """A history between `low` and `high` Hz, by a Butterworth filter run both ways, so that nothing is delayed."""
     from scipy.signal import butter, sosfiltfilt
 
     if max(low, high or 0) >= 0.5 / dt:
         raise InputError(f"the band must lie below half the sampling rate, {0.5 / dt:g} Hz", "record", "band")
-    edges, kind = ([low, high], "bandpass") if low and high else (low, "highpass") if low else (high, "lowpass")
-    padding = min(len(values) - 1, round(3 / (dt * (low or high or 1))))
+    if low and high:
+        sections = butter(BAND_ORDER, [low, high], "bandpass", fs=1 / dt, output="sos")
+    else:
+        sections = butter(BAND_ORDER, low or high, "highpass" if low else "lowpass", fs=1 / dt, output="sos")
+    padding = min(len(values) - 1, round(PADDING_PERIODS / (dt * (low or high or 1))))
     ends = "even" if low else "odd"  # An odd extension shifts the mean, which would ring in a high-pass filter.
-    filtered = sosfiltfilt(
-        butter(BAND_ORDER, edges, kind, fs=1 / dt, output="sos"), interpolate_gaps(values), padtype=ends, padlen=padding
-    )
+    filtered = sosfiltfilt(sections, interpolate_gaps(values), padtype=ends, padlen=padding)
     return np.where(np.isnan(values), np.nan, filtered)
 
 
@@ -42,17 +45,20 @@ def rate_ratio(dt: float, wanted: float) -> Fraction:
 
 
 def resampled(values: Array, dt: float, wanted: float) -> tuple[Array, float]:
-    """By a polyphase filter against aliasing. Also returns the step, the nearest that a ratio of integers gives."""
+    """A history at the step nearest to `wanted` that a ratio of integers gives, and that step. Nothing is aliased."""
     from scipy.signal import resample_poly
 
-    if (ratio := rate_ratio(dt, wanted)) == 1:
+    ratio = rate_ratio(dt, wanted)
+    if ratio == 1:
         return values, dt
     found = resample_poly(
         interpolate_gaps(values), ratio.numerator, ratio.denominator, window=("kaiser", 8.0), padtype="line"
     )
-    if (gaps := np.isnan(values)).any():
+    gaps = np.isnan(values)
+    if gaps.any():
         # A new sample is lost if any old one within half a step of either clock is.
-        centres, reach = np.arange(len(found)) / float(ratio), max(1, 0.5 / float(ratio))
+        centres = np.arange(len(found)) / float(ratio)
+        reach = max(1, 0.5 / float(ratio))
         lost = np.flatnonzero(gaps)
         found[np.searchsorted(lost, centres + reach) > np.searchsorted(lost, centres - reach, "right")] = np.nan
     return found, dt / float(ratio)

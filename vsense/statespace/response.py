@@ -36,17 +36,21 @@ def transfer(A: Array, B: Array, C: Array, points: Array) -> Array:
 def load_response(model: Model, loads: Coupling, frequencies: Array) -> Array:
     """From k `loads` of a model to its sensors and then its targets, at frequencies in Hz: (frequencies, m + q, k)."""
     n = model.states.size
-    s = 2j * np.pi * frequencies
-    points = s if model.continuous else np.exp(s * model.dt)
+    points = _points(model, frequencies)
     return transfer(model.states.state, loads.state, model.states.stacked()[n:], points) + loads.stacked()[n:]
 
 
 def frequency_response(model: Model, frequencies: Array) -> Array:
     """From the unknown inputs to the sensors and then the targets, at frequencies in Hz: (frequencies, m + q, p)."""
     n = model.states.size
-    s = 2j * np.pi * frequencies
-    states = resolvent(model.states.state, model.inputs.state, s if model.continuous else np.exp(s * model.dt))
+    states = resolvent(model.states.state, model.inputs.state, _points(model, frequencies))
     return np.asarray(model.states.stacked()[n:] @ states + model.inputs.stacked()[n:])
+
+
+def _points(model: Model, frequencies: Array) -> Array:
+    """Frequencies in Hz as points of the Laplace plane, or of the z-plane for a discrete model."""
+    s = 2j * np.pi * frequencies
+    return s if model.continuous else np.exp(s * model.dt)
 
 
 def continuous_poles(model: Model) -> Array:

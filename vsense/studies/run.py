@@ -14,6 +14,7 @@ from vsense.errors import InputError, Repaired, UnworkableError
 from vsense.estimators.base import Estimator
 from vsense.fatigue.damage import Fatigue
 from vsense.fatigue.spectral import equivalent_ranges
+from vsense.filtering.modal_tuning import largest_shift
 from vsense.filtering.results import Estimate, Fitted, SteadyState
 from vsense.scenarios.doubts import Doubts
 from vsense.scenarios.estimation import (
@@ -142,7 +143,7 @@ def _estimates(
     doubts.of_record(samples)
     estimate = estimate_block(scenario, scenario.estimator, model, samples, store)
     doubts.of_estimate(samples, estimate)
-    _add_tuning(scenario, estimate, result)
+    _add_tuning(scenario, model, estimate, result)
     fitted = _fitted(scenario.estimator, model, estimate)
     steady = estimate.steady or steady_form(*fitted)
     if steady:
@@ -178,10 +179,19 @@ def _surprised(estimate: Estimate, tuned_on: Estimate) -> bool:
     return not then / RETUNING_FACTOR <= now <= then * RETUNING_FACTOR
 
 
-def _add_tuning(scenario: Scenario, estimate: Estimate, result: Result) -> None:
+def _add_tuning(scenario: Scenario, model: Model, estimate: Estimate, result: Result) -> None:
     for key, values in estimate.tuned.items():
         for column, value in enumerate(values, start=len(scenario.targets)):
             result.add(column, {f"tuned_{key}": value})
+    if estimate.mismatch:
+        result.scores["band_mismatch"] = estimate.mismatch
+    if estimate.fitted and estimate.fitted.model is not model:
+        tuned = estimate.fitted.model
+        if tuned.states is not model.states:
+            result.scores["tuned_mode_shift"] = largest_shift(model, tuned)
+        if not np.array_equal(tuned.measurement_covariance, model.measurement_covariance):
+            result.labels["tuned_sensor"] = list(model.sensor_names)
+            result.arrays["tuned_noise"] = np.sqrt(tuned.measurement_covariance.diagonal())
     if estimate.l_curve:
         result.scores["l_curve_corner"] = estimate.l_curve.corner
         result.arrays["l_curve_step"] = estimate.l_curve.step_std

@@ -78,6 +78,8 @@ SCORES = _group(
     pool_size=("Pool size", "1", "How many candidates passed the screening."),
     replay_error=("Replay error", "1", "The worst sensor's normalised RMS error under the estimated loads."),
     proportional_error=("Error of proportional loads", "1", "The same under the true loads times `load_factor`."),
+    band_mismatch=("Model error in the band", "1", "The share of each signal that the band adds for the model."),
+    tuned_mode_shift=("Tuned shift of the modes", "1", "The largest share by which tuning moved a natural frequency."),
     slowest_pole=("Slowest estimator pole", "1", "The largest modulus among the steady filter's poles."),
 )
 HISTORIES = _group(
@@ -123,6 +125,7 @@ CURVES = (
         l_curve_step=("Input step", "input", "The values of `input_step_std` that the L-curve tried."),
         l_curve_misfit=("Misfit", "1", "Their mean square innovation, in units of the sensors' noise."),
     )
+    | _group(("tuned_sensor",), tuned_noise=("Tuned noise", "sensor unit", "Each sensor's noise, where it was tuned."))
     | _group(("mode",), natural_frequency=("Natural frequency", "Hz", "The first 20 of the estimator's model."))
     | _group(("piece", "corner", "coordinate"), outline=("Outline", "m", "Lines or triangles of the structure."))
     | _group(("shape", "piece", "corner", "coordinate"), mode_shape=("Mode shape", "1", "The first four modes'."))

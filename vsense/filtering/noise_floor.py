@@ -1,0 +1,32 @@
+"""A sensor's noise, where the study does not give it, for the filters that tune no spectrum."""
+
+import numpy as np
+
+from vsense.statespace.arrays import Array, deviations, interpolate_gaps
+from vsense.statespace.model import Model
+
+BANDS = 16
+QUIETEST = 0.1
+"""The noise is taken as no less than this share of the first guess, since a filtered record shows no floor."""
+
+
+def with_noise_from_spectra(model: Model, y: Array) -> Model:
+    """The model in which each unknown noise is white at the level of its sensor's quietest frequency bands."""
+    guess = deviations(model.measurement_covariance)
+    ratios = np.ones(len(guess))
+    for sensor in np.flatnonzero(model.errors.noise_unknown):
+        if np.count_nonzero(~np.isnan(y[:, sensor])) >= BANDS**2:
+            ratios[sensor] = max(QUIETEST, noise_floor(y[:, sensor]) / guess[sensor])
+    return model.changed(
+        measurement_covariance=model.measurement_covariance * np.outer(ratios, ratios),
+        sensor_errors=model.errors._replace(noise_unknown=np.zeros(len(guess), bool)),
+    )
+
+
+def noise_floor(history: Array) -> float:
+    """The standard deviation of white noise as strong as the quietest quarter of a history's spectrum."""
+    window = np.hanning(len(history))
+    filled = interpolate_gaps(history)
+    power = np.abs(np.fft.rfft((filled - filled.mean()) * window)[1:]) ** 2 / (window**2 @ ~np.isnan(history))
+    levels = np.sort([band.mean() for band in np.array_split(power, BANDS)])
+    return float(np.sqrt(levels[: BANDS // 4].mean()))
