@@ -101,6 +101,8 @@ class Estimate:
     """The estimator and the model after tuning, if the estimator is a filter."""
     mismatch: float = 0.0
     """The model's error that `std` includes, as a share of each signal."""
+    unseen: Array | None = None
+    """A likely history of the error of `mean`, if a study asked for one. Fatigue is counted on their sum."""
 
     def changed(self, **fields: Any) -> Self:
         """A copy with other values in some fields, which shares the arrays of the rest."""
