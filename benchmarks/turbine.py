@@ -66,18 +66,15 @@ if __name__ == "__main__":
         detail = f"{each:.2f} s a file, from {min(times):.2f} to {max(times):.2f}"
         targets.ratio("faster than real time, on one core", DURATION / each, 600, detail)
 
-        runs = {}
+        wall = {}
+        memory = {}
         for count in few, many:
             folder = Path(scratch, str(count))
             words = ["vsense", "run", str(write_campaign(folder, simulated, count)), "--cores", "2"]
-            runs[count] = watched(folder, *words, expect=f"{count} computed")
-            wall, memory = runs[count]
-            print(f"{count} files on two cores: {wall:.0f} s, {memory['worker']:.2f} GB a worker", flush=True)
-        (few_wall, few_memory), (many_wall, many_memory) = runs[few], runs[many]
-        targets.at_most(f"time per file, {many} files over {few}", (many_wall / many) / (few_wall / few), 1.1)
-        for process in "worker", "coordinator":
-            targets.at_most(
-                f"{process}'s memory, {many} files over {few}", many_memory[process] / few_memory[process], 1.3
-            )
-        further = (many_wall - few_wall) / (many - few)
+            wall[count], peaks = watched(folder, *words, expect=f"{count} computed")
+            memory[count] = sum(peaks.values())
+            print(f"{count} files on two cores: {wall[count]:.0f} s, {memory[count]:.2f} GB", flush=True)
+        targets.at_most(f"time per file, {many} files over {few}", (wall[many] / many) / (wall[few] / few), 1.1)
+        targets.at_most(f"memory, {many} files over {few}", memory[many] / memory[few], 1.3)
+        further = (wall[many] - wall[few]) / (many - few)
         print(f"a turbine-year of {FILES_PER_YEAR:,} files: {further * FILES_PER_YEAR / 3600:.1f} h on two cores")

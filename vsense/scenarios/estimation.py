@@ -12,9 +12,9 @@ from vsense.cache.physics import modes_stage, observed, plant, record_stage
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.diagnostics.record_free import Truth
+from vsense.diagnostics.unseen import unseen_part
 from vsense.errors import UnworkableError, within
 from vsense.estimators.base import Estimator
-from vsense.estimators.unseen import unseen_part
 from vsense.filtering.results import Estimate
 from vsense.records.base import Samples
 from vsense.records.rings import resolved_samples, resolved_sensors, rings_of

@@ -42,7 +42,8 @@ def unseen_part(fitted: Fitted | None, readings: Array, random: np.random.Genera
     sensors, truth = _simulate(prior, len(readings), random)
     sensors[np.isnan(readings)] = np.nan
     no_loads = np.zeros((len(readings), fitted.model.known.size))
-    error = truth - fitted.estimator.estimate(fitted.model, sensors, no_loads).mean
+    without_band = fitted.estimator.model_copy(update={"mismatch": 0.0})  # The mean is the same, and comes sooner.
+    error = truth - without_band.estimate(fitted.model, sensors, no_loads).mean
     return np.asarray(error - error.mean(axis=0))
 
 
