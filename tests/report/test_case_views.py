@@ -85,6 +85,12 @@ def test_a_view_says_what_it_shows_without_a_fault(cubes, key, kind, keys, shown
     assert faults_of(figure) == []
 
 
+def test_every_mode_is_drawn_equally_large(cubes):
+    for ax in vsense.draw(cubes("pile"), "modes").axes:
+        at_rest, moved = (np.array(lines.get_segments()) for lines in ax.collections)
+        assert np.abs(moved - at_rest).max() == pytest.approx(0.1 * np.ptp(at_rest))
+
+
 def test_an_error_is_drawn_in_the_unit_that_its_axis_names(cubes):
     (ax,) = vsense.draw(cubes("chain"), "history", show="error", target="middle", window=[1, 2]).axes
     case = cubes("chain").sel(target="middle").isel({"record.dt": 0, OUTPUTS: 0})

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from made_up import made_up_cube, texts_of
+from made_up import faults_of, made_up_cube, texts_of
 
 import vsense
 from vsense.report.base import Output, View
@@ -113,3 +113,19 @@ def test_a_part_of_a_cube_and_a_table_can_be_drawn(cube):
         vsense.draw(cube, "lines", score="nrms")
     with pytest.raises(vsense.InputError, match="lost its axis 'estimator'"):
         vsense.draw(cube[["nrmse"]].mean("estimator", keep_attrs=True), "lines")
+
+
+@pytest.mark.parametrize("kind", ["heatmap", "lines", "table"])
+def test_a_study_in_which_nothing_works_says_why(kind):
+    cube = made_up_cube({"a": ["one", "two"], "b": [1, 2]}, np.nan, status="diverged: at once")
+    figure = vsense.draw(cube, kind)
+    assert {"diverged", "cannot work"} & {*texts_of(figure)}
+    assert faults_of(figure) == []
+
+
+def test_a_ring_is_selected_by_its_name():
+    ring = {f"weld_{heading:03}": {"kind": "stress", "group": "weld", "heading": heading} for heading in (0, 180)}
+    cube = made_up_cube(AXES, 0.1, targets=dict.fromkeys(["tip", *ring], "Pa"), study={"targets": ring})
+    shown = texts_of(vsense.draw(cube, "table", target="weld"))
+    assert {"Weld stress at 0°", "Weld stress at 180°"} <= {*shown}
+    assert "Tip" not in shown

@@ -10,7 +10,7 @@ import numpy as np
 
 from vsense.diagnostics.scores import BAND
 from vsense.report.base import Output
-from vsense.report.overlay import Member, Overlay, OverlayView, shared_reference
+from vsense.report.overlay import Member, Overlay, OverlayView, in_sheets, shared_reference
 from vsense.report.scores import LOGARITHMIC_RATIO
 from vsense.report.traces import Signal, Source, Trace
 from vsense.report.units import Scale, readable
@@ -37,8 +37,13 @@ class Quantity(NamedTuple):
     axis_words: str
     """For a panel's vertical axis; empty if the signal's own title serves."""
     of: Callable[[Trace], Array]
+    caption: str
     power: int = 1
     """It has the signal's unit to this power."""
+
+
+def _error(trace: Trace) -> Array:
+    return trace.estimate - trace.reference
 
 
 def _ratio(trace: Trace) -> Array:
@@ -46,18 +51,41 @@ def _ratio(trace: Trace) -> Array:
     return trace.estimate / np.where(size > LEAST_DIVISOR * size.max(initial=0), trace.reference, np.nan)
 
 
+_BAND = "The band is the estimator's own, and holds the truth 95 % of the time if its model is right."
+_OWN = "The estimator's own prediction of its error, which needs no reference."
 QUANTITIES = {
-    "estimate": Quantity("estimate", "", lambda trace: trace.estimate),
-    "reference": Quantity("true history", "", lambda trace: trace.reference),
-    "error": Quantity("error of the estimate", "Error", lambda trace: trace.estimate - trace.reference),
-    "squared_error": Quantity("squared error", "Squared error", lambda t: (t.estimate - t.reference) ** 2, power=2),
-    "std": Quantity("predicted standard deviation", "Standard deviation", lambda trace: trace.std),
-    "variance": Quantity("predicted variance", "Variance", lambda trace: trace.std**2, power=2),
-    "ratio": Quantity("ratio of the estimate to the reference", "Ratio", _ratio, power=0),
-    "difference": Quantity("difference between two estimates", "Difference", lambda trace: trace.estimate),
-    "fit": Quantity("readings and the estimator's fit", "", lambda trace: trace.estimate),
-    "residual": Quantity("readings minus the estimator's fit", "Residual", lambda t: t.reading - t.estimate),
-    "noise": Quantity("noise in the readings", "Noise", lambda trace: trace.reading - trace.reference),
+    "estimate": Quantity("estimate", "", lambda trace: trace.estimate, f"Against time. {_BAND}"),
+    "reference": Quantity("true history", "", lambda trace: trace.reference, "The truth, or the held-out channel."),
+    "error": Quantity("error of the estimate", "Error", _error, f"The estimate minus the reference. {_BAND}"),
+    "squared_error": Quantity(
+        "squared error", "Squared error", lambda trace: _error(trace) ** 2, "Against the reference.", power=2
+    ),
+    "std": Quantity("predicted standard deviation", "Standard deviation", lambda trace: trace.std, _OWN),
+    "variance": Quantity("predicted variance", "Variance", lambda trace: trace.std**2, _OWN, power=2),
+    "ratio": Quantity(
+        "ratio of the estimate to the reference", "Ratio", _ratio, "Left out where the reference is small.", power=0
+    ),
+    "difference": Quantity(
+        "difference between two estimates", "Difference", lambda trace: trace.estimate, "At equal times."
+    ),
+    "fit": Quantity(
+        "readings and the estimator's fit",
+        "",
+        lambda trace: trace.estimate,
+        "The estimator has used these readings, so a close fit does not show that its targets are right.",
+    ),
+    "residual": Quantity(
+        "readings minus the estimator's fit",
+        "Residual",
+        lambda trace: trace.reading - trace.estimate,
+        "It looks like noise if the model explains the sensor.",
+    ),
+    "noise": Quantity(
+        "noise in the readings",
+        "Noise",
+        lambda trace: trace.reading - trace.reference,
+        "The simulated readings minus their noise-free signals.",
+    ),
 }
 _WITH_REFERENCE = ("estimate", "fit")
 
@@ -102,8 +130,8 @@ class AgainstTime(OverlayView):
                 for signal, traces in by_signal.items()
                 if any(np.isfinite(quantity.of(trace)).any() for trace in traces)
             }
-            if drawable:
-                self._write_one(cube, overlay, drawable, output)
+            for sheet, part in in_sheets(drawable, overlay.part):
+                self._write_one(cube, overlay._replace(part=part), sheet, output)
 
     def _write_one(
         self, cube: xr.Dataset, overlay: Overlay, by_signal: dict[Signal, list[Trace]], output: Output
@@ -113,7 +141,9 @@ class AgainstTime(OverlayView):
         quantity = QUANTITIES[self.shown]
         title = self.title or self._title(by_signal)
         count = len(by_signal)
-        with panels(output, overlay.part, title, self.note(cube, overlay), count, PANEL_SIZE, 1) as (figure, axes):
+        note = self.note(cube, overlay)
+        caption = quantity.caption.replace(_BAND, "") if self.overlay else quantity.caption
+        with panels(output, overlay.part, title, note, count, PANEL_SIZE, 1, caption=caption) as (figure, axes):
             marks: dict[str, Any] = {}
             for ax, (signal, traces) in zip(axes, by_signal.items(), strict=True):
                 scale = self._draw(ax, signal, overlay.members, traces, marks)
@@ -143,7 +173,8 @@ class AgainstTime(OverlayView):
         quantity = QUANTITIES[self.shown]
         curves = [quantity.of(trace) for trace in traces]
         is_alone = not self.overlay
-        scale = _scale(signal.unit, quantity.power, curves)
+        beside = [trace.reference for trace in traces] if self.shown in _WITH_REFERENCE else []
+        scale = _scale(signal.unit, quantity.power, curves + beside)
 
         if self.shown == "fit" and is_alone:
             marks["readings"] = _plot(ax, traces[0].time, scale(traces[0].reading), color="0.72", lw=0.6, zorder=1)

@@ -12,7 +12,7 @@ from pydantic import Field, field_validator
 
 from vsense.errors import InputError, nearest
 from vsense.report.text import label, slug
-from vsense.report.words import with_words
+from vsense.report.words import Study, study_of, with_words
 from vsense.settings import Kind
 from vsense.studies.outline import Outline
 
@@ -114,7 +114,7 @@ class View(Kind):
     select: dict[str, Any] = Field(default_factory=dict)
     """Restricts axes, each to one value or a list of them."""
     target: list[str] | None = None
-    """One target or input, or a list of them; by default all."""
+    """One target or input, or a list of them; by default all. A ring's name stands for all its headings."""
 
     @field_validator("target", mode="before")
     @classmethod
@@ -134,7 +134,7 @@ class View(Kind):
         """Raise `InputError` if the view does not fit the study. This runs before any case does."""
         if self.needs and self.needs not in outline.keep:
             raise InputError(f"a {self.kind} needs stored {self.needs}: add `keep: [{self.needs}]` to the study")
-        for name in self.target or ():
+        for name in self._targets(outline.study):
             if name not in outline.targets:
                 raise InputError(f"unknown target '{name}'; {nearest(name, outline.targets)}", "target")
         labels = {axis["name"]: axis["labels"] for axis in outline.axes}
@@ -146,8 +146,16 @@ class View(Kind):
         """The cube within `select` and `target`. An axis that is held at one value stays, with a length of one."""
         index = {axis: positions_of(axis, wanted, cube[axis].values.tolist()) for axis, wanted in self.select.items()}
         if self.target:
-            cube = cube.sel(target=self.target)
+            cube = cube.sel(target=self._targets(study_of(cube)))
         return with_words(cube.isel(index))
+
+    def _targets(self, study: Study) -> list[str]:
+        """The names in `target`, with each ring's replaced by its members'."""
+        rings = {name: target.get("group") for name, target in study.get("targets", {}).items()}
+        names = []
+        for name in self.target or ():
+            names += [member for member, ring in rings.items() if ring == name and name not in rings] or [name]
+        return list(dict.fromkeys(names))
 
 
 def require_axis(name: str, outline: Outline, key: str) -> None:

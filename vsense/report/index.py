@@ -9,8 +9,8 @@ from vsense.report import manifest
 from vsense.report.comparison import write_comparison
 from vsense.report.html import render
 
-FROM_FILES = "Studies of recorded data"
-SIMULATED = "Studies of simulated data"
+FROM_FILES = "Records from files"
+SIMULATED = "Records that vsense simulates"
 
 
 def write_index(root: Path) -> None:

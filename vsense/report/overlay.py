@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeVar
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -14,9 +14,10 @@ from vsense.report.cases import CaseView
 from vsense.report.flags import flagged
 from vsense.report.scored import combinations
 from vsense.report.text import label, listed, sentences
-from vsense.report.traces import Trace
+from vsense.report.traces import Signal, Trace
 from vsense.report.words import axis_words, capital, in_sentence, value_with_unit
 from vsense.settings import Interval, Unit
+from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
 
 if TYPE_CHECKING:
@@ -26,6 +27,9 @@ MOST_NAMED = 7
 """More cases than this are drawn alike, and share one entry of the key."""
 SAME_REFERENCE = 0.05
 """References that differ by less than this share of their own size are drawn once."""
+MOST_PANELS = 12
+"""Further signals go into another figure."""
+_Drawn = TypeVar("_Drawn")
 _CROWD = {"color": "0.62", "lw": 0.5, "zorder": 2}
 
 
@@ -88,9 +92,9 @@ class OverlayView(CaseView):
                 yield Overlay([Member(group, "", {"color": ESTIMATE, "lw": 0.8, "zorder": 4})], part, note, None)
                 continue
             indices = combinations(group, self.overlay)
-            status = group["status"].compute()
-            working = [index for index in indices if status.isel(index).item() == "ok"]
-            failed = [self._words(group, index) for index in indices if index not in working]
+            statuses = list(zip(indices, group["status"].transpose(*self.overlay).values.flat, strict=True))
+            working = [index for index, status in statuses if status == "ok"]
+            failed = [self._words(group, index) for index, status in statuses if status not in ("ok", EXCLUDED)]
             if failed:
                 missing = "; ".join(failed) if len(failed) <= 3 else f"{len(failed)} cases"
                 note = sentences(note, f"Cannot work: {missing}")
@@ -124,6 +128,14 @@ class OverlayView(CaseView):
             colour = series_colour(i, len(named), spare_black=True)
             members.append(Member(group.isel(index), words, {"color": colour, "lw": 0.9, "zorder": 4}))
         return members
+
+
+def in_sheets(by_signal: dict[Signal, _Drawn], part: str | None) -> Iterator[tuple[dict[Signal, _Drawn], str | None]]:
+    """The signals of each figure, with its files' `part`. Further figures are named after their first signal."""
+    signals = list(by_signal)
+    for start in range(0, len(signals), MOST_PANELS):
+        sheet = {signal: by_signal[signal] for signal in signals[start : start + MOST_PANELS]}
+        yield sheet, "-".join(filter(None, [part, signals[start].name])) if start else part
 
 
 def _matches(wanted: Any, value: Any) -> bool:

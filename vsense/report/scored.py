@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MOST_PANELS = 16
+_SHARES = ("coverage", "correlation")
+"""Scores whose differences matter most near 1."""
 
 
 class Scored(NamedTuple):
@@ -142,6 +144,10 @@ class ScoreFigure(ScoreView):
                 status=status,
                 flagged=doubtful,
             )
+
+    def wants_logarithm(self, score: str) -> bool | None:
+        """What the view or the score itself says of a logarithmic scale; None leaves it to the values."""
+        return False if self.log is None and score in _SHARES else self.log
 
     def _heading(self, cube: xr.Dataset, target: str | None, score: str) -> str:
         if target is None:

@@ -84,6 +84,16 @@ class Sheet(Figure):
         self._bar = self.add_axes((0, 0, 1, 1))
         return self.colorbar(colours, self._bar, label=plot_text(title), extend=extend)
 
+    def label_outer(self) -> None:
+        """For panels that have the same axes: label those at the left and at the bottom only."""
+        for i, ax in enumerate(self.panels):
+            if i % self._columns:
+                ax.tick_params(labelleft=False)
+                ax.set_ylabel("")
+            if i + self._columns < len(self.panels):
+                ax.tick_params(labelbottom=False)
+                ax.set_xlabel("")
+
     def arrange(self, title: str, note: str) -> None:
         """Add the title, the note and the key, and give everything its final place."""
         self._wrap_labels()

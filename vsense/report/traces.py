@@ -73,7 +73,7 @@ class Source(NamedTuple):
         return [Trace(time[rows], *fields) for fields in histories]
 
 
-TARGETS = Source("target", ("estimate", "std", "reference"), "estimated quantities")
+TARGETS = Source("target", ("estimate", "std", "reference"), "targets and inputs")
 SENSORS = Source("fit_sensor", ("fit_estimate", "fit_std", "fit_signal", "fit_reading"), "sensors")
 MODAL_STATES = Source("modal_state", ("modal_estimate", "modal_std", "modal_reference"), "modal states")
 

@@ -251,7 +251,7 @@ def value_words(value: str) -> str:
             return _setting_words(json.loads(value)) or "none"
         except ValueError:
             return value
-    return plain(value) if "_" in value else value
+    return plain(value)
 
 
 def _setting_words(value: Any) -> str:

@@ -75,7 +75,7 @@ class Heatmap(ScoreFigure):
 
         values = scored.values
         indices = combinations(values, others)
-        ends = span(values.values, self.log)
+        ends = span(values.values, self.wants_logarithm(scored.score))
         size = _panel_size(values, x, y)
         across, down = (in_sentence(axis_words(values, axis)) for axis in (x, y))
         caption = f"{scored.title} for each {across} (across) and {down} (down the side)."
@@ -93,6 +93,7 @@ class Heatmap(ScoreFigure):
                     _write_numbers(ax, cells.values, mesh.to_rgba(_on_scale(cells.values, ends)), hatched)
             if values.notnull().any():
                 figure.colour_bar(mesh, scored.title, _ends_exceeded(values.values, ends))
+            figure.label_outer()
             figure.key(marks)
 
     def _mark(self, ax: Axes, cells: Cells, scored: Scored, marks: dict[str, Any]) -> Array:

@@ -98,6 +98,8 @@ class History(AgainstTime):
         for score in ("nrmse", "final_error") if self.shown in ("estimate", "error") else ():
             value = case[score].values[signal.position] if score in case else np.nan
             if np.isfinite(value):
-                scope = " of the whole record" if self.window and score == "nrmse" else ""
-                return f"{score_words(score)}{scope}: {number(value)}"
+                words = score_words(score)
+                if self.window and score == "nrmse":
+                    words = f"Overall {in_sentence(words)}"
+                return f"{words}: {number(value)}"
         return ""

@@ -13,6 +13,7 @@ from vsense.report.scores import LOGARITHMIC_RATIO, Span, cause, span
 from vsense.report.text import number, plot_text
 from vsense.report.words import axis_labels, axis_scale, axis_title, axis_words, describe, in_sentence
 from vsense.statespace.arrays import Array
+from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ class Lines(ScoreFigure):
 
         values = scored.values
         indices = combinations(values, others)
-        ends = _ends(values.values, self.log)
+        ends = _ends(values.values, self.wants_logarithm(scored.score))
         size = PANEL_SIZE
         if layout.named:
             size = (PANEL_SIZE[0], ROW_HEIGHT * np.clip(values.sizes[x], 4, MOST_ROWS))
@@ -102,6 +103,7 @@ class Lines(ScoreFigure):
                     marks[f"limit of {number(limit)} {scored.scale.unit}".strip()] = rule(limit, c="0.4", ls="--", lw=1)
             if layout.named and not ends.logarithmic and ends.low >= 0:
                 axes[0].set_xlim(left=0)
+            figure.label_outer()
             if hue:
                 figure.key(lines | marks, axis_title(values, hue))
             else:
@@ -184,7 +186,7 @@ def _draw_series(
     if flagged.any():
         ring = {"marker": "o", "ms": 10, "mfc": "none", "c": FLAGGED, "ls": ""}
         marks[FLAGGED_WORDS] = ax.plot(*layout.point(along[flagged], values[flagged]), **ring)[0]
-    failed = along[status != "ok"]
+    failed = along[(status != "ok") & (status != EXCLUDED)]
     if failed.size:
         edge = np.full(len(failed), 0.98 if layout.named else 0.98 - 0.03 * i)
         at_edge = ax.get_yaxis_transform() if layout.named else ax.get_xaxis_transform()

@@ -70,7 +70,8 @@ class Modes(CaseView):
         title = self.title or "Mode shapes of the model"
         with panels(output, part, title, note, len(shapes), size, columns, caption=caption) as (_, axes):
             for mode, (ax, shape) in enumerate(zip(axes, shapes, strict=True)):
-                motion = shape * AMPLITUDE * geometry.size / nonzero(shape.flat[np.abs(shape).argmax()])
+                largest = shape.flat[np.abs(shape).argmax()] or 1.0  # A twisting mode moves no point of a line.
+                motion = shape / largest * AMPLITUDE * geometry.size
                 words = f"Mode {mode + 1}: {number(frequencies[mode], 4)} Hz"
                 if geometry.is_solid:
                     _draw_solid(ax, geometry, motion)

@@ -10,7 +10,7 @@ from pydantic import field_validator
 from vsense.errors import InputError
 from vsense.report.against_time import QUANTITIES
 from vsense.report.base import Output
-from vsense.report.overlay import Member, Overlay, OverlayView, shared_reference
+from vsense.report.overlay import Member, Overlay, OverlayView, in_sheets, shared_reference
 from vsense.report.traces import SENSORS, TARGETS, Signal, Source, Trace, sensor_signals, target_signals
 from vsense.report.units import Scale, readable
 from vsense.report.views.fit import require_sensors
@@ -114,8 +114,8 @@ class Spectrum(OverlayView):
                 densities = [self._density(trace.time, QUANTITIES[self.show].of(trace)) for trace in traces]
                 if any(density.power.any() for density in densities):
                     drawable[signal] = (list(traces), densities)
-            if drawable:
-                self._write_one(overlay, drawable, output)
+            for sheet, part in in_sheets(drawable, overlay.part):
+                self._write_one(overlay._replace(part=part), sheet, output)
 
     def _density(self, time: Array, values: Array) -> Density:
         frequency, power = power_density(time, values, self.segments)

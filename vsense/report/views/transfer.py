@@ -33,13 +33,14 @@ class Transfer(CaseView):
         input_units = {units.get(name) for name in inputs}
         per = input_units.pop() if len(input_units) == 1 else None
         title = self.title or "The model's response to each unknown input"
+        caption = "The steady amplitude under a sine of unit size. Peaks are modes, and dips are zeros."
         for case, part, note in self.chosen(cube, working=False):
             magnitudes = case["transfer"].values
             frequencies = case["frequency"].values
             responding = np.flatnonzero((magnitudes > 0).any(axis=(1, 2)))
             if not responding.size:
                 continue
-            with panels(output, part, title, note, len(responding), PANEL_SIZE) as (figure, axes):
+            with panels(output, part, title, note, len(responding), PANEL_SIZE, caption=caption) as (figure, axes):
                 marks: dict[str, Any] = {}
                 for ax, row in zip(axes, responding, strict=True):
                     for i, name in enumerate(inputs):
