@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from vsense.diagnostics.scores import BAND
 from vsense.report.base import Output
 from vsense.report.overlay import Member, Overlay, OverlayView, in_sheets, shared_reference
 from vsense.report.scores import LOGARITHMIC_RATIO
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
 
+BAND = NormalDist().inv_cdf(0.975)
+"""Standard deviations to either side that hold 95 %. Importing the scores' own would bring scipy into planning."""
 PANEL_SIZE = (6.2, 1.55)
 COLUMNS = 1500
 """A longer history is drawn as its extremes within each of this many spans, which looks the same."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def axis_column(cube: xr.Dataset, axis: str, positions: Sequence[int]) -> Column:
+def axis_column(cube: xr.Dataset, axis: str, positions: Sequence[int] | Array) -> Column:
     """The value of an axis in each row, given the row's position along it."""
     values = cube[axis].values.tolist()
     labels = axis_labels(cube, axis)
@@ -26,7 +26,7 @@ def axis_column(cube: xr.Dataset, axis: str, positions: Sequence[int]) -> Column
     return Column(name, [values[i] for i in positions], axis_title(cube, axis), [labels[i] for i in positions])
 
 
-def target_columns(cube: xr.Dataset, positions: Sequence[int]) -> list[Column]:
+def target_columns(cube: xr.Dataset, positions: Sequence[int] | Array) -> list[Column]:
     """Each row's target, given its position in the cube, and for the CSV file its SI unit."""
     names = cube["target"].values.tolist()
     units = cube["unit"].values.tolist()

@@ -37,7 +37,7 @@ def faults(figure: Figure) -> list[str]:
     boxes = np.array([Text.get_window_extent(text).extents for text in texts])
     for text, box, said in zip(texts, boxes, words, strict=True):
         clip = text.get_clip_box() if text.get_clip_on() and text.axes else None
-        frame = (clip or figure.bbox).extents
+        frame = np.array((clip or figure.bbox).extents)
         if (box[:2] < frame[:2] - SLACK).any() or (box[2:] > frame[2:] + SLACK).any():
             found.append(f"'{said}' is cut off")
 

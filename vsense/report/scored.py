@@ -152,7 +152,9 @@ class ScoreFigure(ScoreView):
     def _heading(self, cube: xr.Dataset, target: str | None, score: str) -> str:
         if target is None:
             return self.title or score_words(score, self.power)
-        return f"{target_title(cube, target)}: {self.title or in_sentence(score_words(score, self.power))}"
+        if self.title and self.target and cube.sizes["target"] == 1:
+            return self.title
+        return f"{target_title(cube, target)}: {in_sentence(self.title or score_words(score, self.power))}"
 
 
 def varying(cube: xr.Dataset) -> list[str]:

@@ -18,6 +18,7 @@ from matplotlib.transforms import Bbox, BboxTransformTo
 
 from vsense.report.font import text_width, wrapped
 from vsense.report.text import plot_text
+from vsense.statespace.arrays import Array
 
 DPI = 160
 PAD = 0.1
@@ -64,7 +65,7 @@ class Sheet(Figure):
     def __init__(self, count: int, columns: int, size: tuple[float, float]) -> None:
         rows = ceil(count / columns)
         super().__init__((size[0] * columns, size[1] * rows), DPI, layout="constrained")
-        self._agg = FigureCanvasAgg(self)
+        self._agg: Any = FigureCanvasAgg(self)
         grid = self.add_gridspec(rows, columns)
         self.panels = [self.add_subplot(grid[i]) for i in range(count)]
         self.panel_size = size
@@ -141,6 +142,11 @@ class Sheet(Figure):
         if key:
             key.set_bbox_to_anchor((0.5, PAD / height))
         return (width - body.width) / 2 - body.x0, below - body.y0
+
+    def pixels(self) -> Array:
+        """Draw the sheet: (rows, columns, 4), as bytes of red, green, blue and opacity."""
+        self._agg.draw()
+        return np.asarray(self._agg.buffer_rgba())
 
     def _repr_png_(self) -> bytes:
         """Lets a notebook show the sheet, though pyplot does not know of it."""
@@ -222,5 +228,5 @@ def _wrap(text: Text, inches: float) -> None:
 
 def _place(left: float, bottom: float, width: float, height: float, margins: Margins) -> Place:
     area = Bbox.from_bounds(left, bottom, width, height)
-    reach = [-margins.left, -margins.bottom, margins.right, margins.top]
-    return Place(area, Bbox.from_extents(*(area.extents + reach)))
+    reach = np.array([-margins.left, -margins.bottom, margins.right, margins.top])
+    return Place(area, Bbox.from_extents(*(reach + area.extents)))

@@ -11,7 +11,6 @@ import numpy as np
 from matplotlib import colormaps, rc_context, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.rcsetup import cycler
 from PIL import Image, PngImagePlugin
 
@@ -109,14 +108,11 @@ def panels(
 
 def _save_png(figure: Sheet, path: Path) -> None:
     """The one drawing serves both the file and the proofreading, whose findings the file keeps."""
-    canvas = figure.canvas
-    assert isinstance(canvas, FigureCanvasAgg)
-    canvas.draw()
+    image = Image.fromarray(figure.pixels()).convert("RGB")
     notes = PngImagePlugin.PngInfo()
     found = faults(figure)
     if found:
         notes.add_text(FAULTS_KEYWORD, "\n".join(found))
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     with replacing(path) as temporary:
         image.save(temporary, pnginfo=notes, dpi=(DPI, DPI), compress_level=3)
 

@@ -88,8 +88,8 @@ def write_callouts(ax: Axes, callouts: list[Callout], inch: float, above: bool =
         end = np.array([place, edge] if above else [edge, place])
         ax.plot(*np.transpose([callout.point, end]), color=callout.colour, lw=0.5, alpha=0.7, clip_on=False, zorder=5)
         end[1 - along] += 0.04 * inch
-        alignment = {"ha": "center", "va": "bottom"} if above else {"ha": "left", "va": "center"}
-        ax.text(*end, text, size=FONT_SIZE, color=callout.colour, **alignment)
+        alignment: dict[str, Any] = {"ha": "center", "va": "bottom"} if above else {"ha": "left", "va": "center"}
+        ax.text(end[0], end[1], text, size=FONT_SIZE, color=callout.colour, **alignment)
 
 
 def spread_out(wanted: Array, room: Array) -> Array:

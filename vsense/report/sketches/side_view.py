@@ -25,8 +25,8 @@ MOST_NAMED_MASSES = 6
 
 _INK = "0.2"
 _STEEL = "#D5D9DE"
-_WATER = {"fc": "#DCEEF9", "ec": "none", "zorder": 0}
-_SOIL = {"fc": "#EADCC3", "ec": "#C9B48C", "hatch": "..", "lw": 0, "zorder": 0.5}
+_WATER: dict[str, Any] = {"fc": "#DCEEF9", "ec": "none", "zorder": 0}
+_SOIL: dict[str, Any] = {"fc": "#EADCC3", "ec": "#C9B48C", "hatch": "..", "lw": 0, "zorder": 0.5}
 _GROUND = {"fc": "white", "ec": _INK, "hatch": "//////", "lw": 0, "zorder": 3}
 _DOWN = np.array([0.0, -1.0])
 _LEFT = np.array([-1.0, 0.0])

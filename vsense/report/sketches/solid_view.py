@@ -19,7 +19,7 @@ GAUGE_LENGTH = 0.24
 """Inches of the stroke that shows a sensor's direction."""
 BLADE_LENGTH = 1.1
 """A blade is cut short at this many times the solid's size."""
-MOST_VECTOR_TRIANGLES = 3000
+MOST_VECTOR_TRIANGLES = 1000
 """More triangles than this go into the PDF as an image."""
 
 _COLOURS = {"solid": "#D5D9DE", "clamp": "#77706A", "bearing": "#E2B04A", "blade": "#F4F4EE"}

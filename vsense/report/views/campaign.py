@@ -154,7 +154,9 @@ def _basis_of_life(cube: xr.Dataset) -> str:
     if not share >= NOTABLE_SHARE:
         return "Every bin that matters to the life holds files."
     ranges = ", ".join(
-        dict.fromkeys(bin_words(cube, i, with_state=bool(lifetime.get("table"))) for i in np.flatnonzero(empty))
+        dict.fromkeys(
+            bin_words(cube, i, with_state=bool(lifetime.get("table"))) for i in np.flatnonzero(empty).tolist()
+        )
     )
     return (
         f"{share:.0%} of the life lies in bins without a file{f' ({ranges})' if ranges else ''}. "

@@ -65,7 +65,7 @@ class Heatmap(ScoreFigure):
         (y, x), others, averaged = self.assign(cube, self.y, self.x)
         if x is None or y is None:
             shared = {key: getattr(self, key) for key in [*ScoreFigure.model_fields, "limit"]}
-            Lines(**shared | {"x": x or y}).write(cube, output)
+            Lines.model_validate(shared | {"x": x or y}).write(cube, output)
             return
         for scored in self.scores(cube, averaged, [x, y]):
             self._write_one(scored, x, y, others, output)
@@ -197,5 +197,4 @@ def _write_numbers(ax: Axes, values: Array, colours: Array, hatched: Array) -> N
             text = number(values[row, column], 2)
         backing = {"fc": colours[row, column], "ec": "none", "pad": 1.2} if hatched[row, column] else None
         ink = "black" if brightness[row, column] > 0.55 else "white"
-        style = {"size": 7.5, "color": ink, "bbox": backing, "ha": "center", "va": "center", "in_layout": False}
-        ax.text(column + 0.5, row + 0.5, text, **style)
+        ax.text(column + 0.5, row + 0.5, text, size=7.5, c=ink, bbox=backing, ha="center", va="center", in_layout=False)

@@ -132,7 +132,8 @@ def _label_axes(ax: Axes, scored: Scored, x: str, layout: Layout, ends: Span, he
     if layout.named:
         name_ticks(ax.yaxis, positions.tolist(), axis_labels(scored.values, x), height)
         ax.set_ylim(len(positions) - 0.5, -0.5)
-        ax.locator_params(axis="x", **{"numticks" if ends.logarithmic else "nbins": 6})
+        if not ends.logarithmic:
+            ax.locator_params(axis="x", nbins=6)
     elif _spaced_by_ratio(positions):
         ax.set_xscale("log")
     elif (positions % 1 == 0).all():
@@ -176,7 +177,7 @@ def _draw_series(
         below = values < ends.low
         values = np.where(below, ends.low / 2, values)
         spread = np.where(below, 0, spread)
-        arrow = {"marker": "<" if layout.named else "v", "ms": 9, "mfc": "none", "c": "0.3", "ls": ""}
+        arrow: dict[str, Any] = {"marker": "<" if layout.named else "v", "ms": 9, "mfc": "none", "c": "0.3", "ls": ""}
         marks["below the scale"] = ax.plot(*layout.point(along[below], values[below]), **arrow)[0]
     style = {"color": colour, "marker": MARKERS[i % len(MARKERS)], "ms": 4.5, "ls": "-" if layout.joined else ""}
     (line,) = ax.plot(*layout.point(along, values), **style)
@@ -184,7 +185,7 @@ def _draw_series(
         bars = ax.hlines if layout.named else ax.vlines
         bars(along, values - spread, values + spread, color=colour, lw=1)
     if flagged.any():
-        ring = {"marker": "o", "ms": 10, "mfc": "none", "c": FLAGGED, "ls": ""}
+        ring: dict[str, Any] = {"marker": "o", "ms": 10, "mfc": "none", "c": FLAGGED, "ls": ""}
         marks[FLAGGED_WORDS] = ax.plot(*layout.point(along[flagged], values[flagged]), **ring)[0]
     failed = along[(status != "ok") & (status != EXCLUDED)]
     if failed.size:

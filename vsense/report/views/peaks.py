@@ -63,7 +63,10 @@ def _draw(ax: Axes, spectrum: Array, peaks: Array, kinds: Array) -> dict[str, An
     axis_titles(ax, "Frequency (Hz)", "Singular values of the scaled spectra")
     ax.set_xmargin(0)
 
-    styles = {"mode": {"color": COLOURS[0], "ls": "-"}, "harmonic": {"color": COLOURS[1], "ls": "--"}}
+    styles: dict[str, dict[str, Any]] = {
+        "mode": {"color": COLOURS[0], "ls": "-"},
+        "harmonic": {"color": COLOURS[1], "ls": "--"},
+    }
     order = np.argsort(peaks)
     room = 0.85 * LINE_HEIGHT * np.ptp(ax.get_xlim()) / PANEL_SIZE[0]
     places = spread_out(peaks[order], np.full(len(peaks), room))

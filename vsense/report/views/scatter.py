@@ -44,7 +44,7 @@ class Scatter(SampleView):
                         (marks[describe(cube, group)],) = ax.plot(across, values, "o", **style)
                         doubtful = flagged(target).isel(group).values.ravel()
                         if doubtful.any():
-                            ring = {"ms": 6, "mfc": "none", "color": FLAGGED}
+                            ring: dict[str, Any] = {"ms": 6, "mfc": "none", "color": FLAGGED}
                             (marks[FLAGGED_WORDS],) = ax.plot(across[doubtful], values[doubtful], "o", **ring)
                     if span(target[score].values).logarithmic:
                         ax.set_yscale("log")

@@ -61,7 +61,7 @@ def power_density(time: Array, values: Array, segments: int | None = None) -> De
     window = np.ones(length) if segments == 1 else np.hanning(length + 1)[:-1]
     rate = 1 / (time[1] - time[0])
     power, frequency = mlab.psd(values, length, rate, "mean", window, noverlap=(length + 1) // 2)
-    return Density(frequency[1:], power[1:])
+    return Density(np.asarray(frequency)[1:], np.asarray(power)[1:])
 
 
 def _longest_stretch(values: Array) -> Array:
@@ -159,7 +159,7 @@ class Spectrum(OverlayView):
         """Draw one panel, add what it shows to `marks`, and return the unit that it is drawn in."""
         from vsense.report.style import REFERENCE
 
-        lines = []
+        lines: list[tuple[str, Density, dict[str, Any]]] = []
         if self.show == "estimate":
             shared = shared_reference(traces)
             if shared is None:
