@@ -17,7 +17,7 @@ from vsense.records.base import Record
 from vsense.records.outputs import Sensor, Target
 from vsense.report.base import View
 from vsense.scenarios.scenario import Analysis
-from vsense.settings import Kind, UnitOf, unit_mark
+from vsense.settings import Kind, UnitOf, described_fields, unit_mark
 from vsense.structures.base import Structure
 from vsense.studies import summaries, variables
 from vsense.studies.case import Case
@@ -178,9 +178,9 @@ class Reference:
     def section(self, block: Block, page: str) -> str:
         """Keys that it shares with an earlier section of the page are only referred to."""
         kind = kind_of(block)
-        fields = {
-            name: field for name, field in block.model_fields.items() if name != "kind" or not issubclass(block, Kind)
-        }
+        fields = described_fields(block)
+        if issubclass(block, Kind):
+            del fields["kind"]
         if block in FAMILIES:
             paragraphs = ["## Keys of every kind"]
         else:
@@ -191,7 +191,7 @@ class Reference:
             ]
         for earlier in self.pages[page][: self.pages[page].index(block)]:
             if issubclass(block, earlier):
-                shared = earlier.model_fields
+                shared = described_fields(earlier)
                 fields = {
                     name: each for name, each in fields.items() if name not in shared or not same(each, shared[name])
                 }

@@ -1,10 +1,15 @@
 """Validated, immutable settings, and the `kind` key that picks a class."""
 
+import ast
+import inspect
+import textwrap
 from collections import OrderedDict
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
-from functools import wraps
+from functools import cache, wraps
 from importlib import import_module
+from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Self, TypeVar, cast
 
 from pydantic import (
@@ -54,12 +59,38 @@ def unit_mark(field: FieldInfo) -> Unit | UnitOf | None:
     return next((mark for mark in field.metadata if isinstance(mark, Unit | UnitOf)), None)
 
 
+def described_fields(settings: type[BaseModel]) -> dict[str, FieldInfo]:
+    """The fields of some `Settings`, each with its docstring as its description.
+
+    Pydantic could do that as a class is defined, but it would take a third of the time that vsense needs to start.
+    """
+    docstrings: dict[str, str] = {}
+    for base in reversed(settings.__mro__):
+        if issubclass(base, Settings):
+            docstrings |= _field_docstrings(base)
+    fields = {name: copy(field) for name, field in settings.model_fields.items()}
+    for name, field in fields.items():
+        field.description = field.description or docstrings.get(name)
+    return fields
+
+
+@cache
+def _field_docstrings(settings: type) -> dict[str, str]:
+    """Of the fields that a class declares itself. One without a docstring has an empty one."""
+    (definition,) = ast.parse(textwrap.dedent(inspect.getsource(settings))).body
+    assert isinstance(definition, ast.ClassDef)
+    found = {}
+    for statement, following in pairwise([*definition.body, None]):
+        if isinstance(statement, ast.AnnAssign) and isinstance(statement.target, ast.Name):
+            text = following.value if isinstance(following, ast.Expr) else None
+            found[statement.target.id] = inspect.cleandoc(str(text.value)) if isinstance(text, ast.Constant) else ""
+    return found
+
+
 class Settings(BaseModel):
     """A block of a study file. Field docstrings become the key reference."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

@@ -9,10 +9,10 @@ from pydantic import Field, ValidationError
 from vsense.errors import InputError
 from vsense.files import SHIPPED
 from vsense.settings import Settings
-from vsense.studies.document import Document
 
 if TYPE_CHECKING:
     from vsense.cache.store import Store
+    from vsense.studies.document import Document
     from vsense.studies.study import Study
 
 PATH = Path("config", "config.yaml")
@@ -80,9 +80,16 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
+def _document(label: str | None = None) -> "Document":
+    """The working folder's config, or an empty document with a label. A prepared run needs no YAML or numpy."""
+    from vsense.studies.document import Document
+
+    return Document.read(PATH) if label is None and PATH.is_file() else Document(label or str(PATH))
+
+
 def read_config() -> Config:
     """The working folder's config, or the defaults if it has none."""
-    document = Document.read(PATH) if PATH.is_file() else Document(str(PATH))
+    document = _document()
     try:
         return Config.model_validate(_own_keys(document.data or {}))
     except ValidationError as error:
@@ -96,7 +103,7 @@ def workflow_config(config: Mapping[str, Any]) -> WorkflowConfig:
     try:
         return WorkflowConfig.model_validate(defaults | given)
     except ValidationError as error:
-        raise Document("Snakemake's config").explain(error) from None
+        raise _document("Snakemake's config").explain(error) from None
 
 
 def results_store(results: str | Path | None) -> "Store":
@@ -104,7 +111,7 @@ def results_store(results: str | Path | None) -> "Store":
     from vsense.cache.store import Store
 
     if results is None:
-        data = _own_keys(Document.read(PATH).data) if PATH.is_file() else None
+        data = _own_keys(_document().data)
         results = data["results"] if isinstance(data, dict) and isinstance(data.get("results"), str) else "results"
     return Store(Path(results).expanduser().absolute())
 

@@ -72,7 +72,10 @@ def main() -> NoReturn:
     threading.Thread(target=_follow_parent, args=(pipe, orders, orphaned), daemon=True).start()
     serving.collect_garbage_seldom()
     with _on_demand("pandas", "numpy"):
+        from snakemake.cli import get_argument_parser
         from snakemake.cli import main as snakemake
+
+        get_argument_parser()  # type: ignore[no-untyped-call]
     importlib.import_module("vsense.pipeline.jobs")
     if sys.argv[1:]:
         os.environ[TEMPLATE_VARIABLE] = sys.argv[1]

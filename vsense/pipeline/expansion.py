@@ -1,5 +1,6 @@
 """A study's cases as keys. The last run's expansion is kept, which spares a rerun from validating every case again."""
 
+import glob
 import hashlib
 import json
 import re
@@ -18,7 +19,7 @@ from vsense.cache.physics import modes_stage
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.errors import InputError
-from vsense.files import data_folder, digest, write_text
+from vsense.files import data_folder, digest, stamp, write_text
 from vsense.pipeline.serving import Pool
 from vsense.pipeline.workers import Workers, core_count
 from vsense.studies.axis_units import unit_of
@@ -26,6 +27,7 @@ from vsense.studies.case import Case
 from vsense.studies.run import case_key, case_stages
 from vsense.studies.study import Index, Study
 
+_PACKAGE = Path(__file__).parent.parent
 NAME = ".cases.json"
 CASES_PER_PROCESS = 1000
 """Fewer are validated sooner than another process starts."""
@@ -108,9 +110,10 @@ def _stage_use(stored: Any) -> StageUse:
 
 
 @cache
-def _code_digest() -> str:
-    sources = sorted(Path(__file__).parent.parent.rglob("*.py"))
-    return hashlib.sha256("".join(map(digest, sources)).encode()).hexdigest()
+def _code_version() -> str:
+    """Changes with any edit of vsense. Time stamps will do, since a false alarm costs only the validation."""
+    sources = sorted(glob.glob("**/*.py", root_dir=_PACKAGE, recursive=True))
+    return hashlib.sha256(repr([stamp(f"{_PACKAGE}/{name}") for name in sources]).encode()).hexdigest()
 
 
 def _identity(study: Study) -> str:
@@ -119,7 +122,7 @@ def _identity(study: Study) -> str:
     if re.search(r'kind": "[^"]+:', text):
         return ""
     return hashlib.sha256(
-        json.dumps([text, _code_digest(), str(study.folder), str(data_folder())]).encode()
+        json.dumps([text, _code_version(), str(study.folder), str(data_folder())]).encode()
     ).hexdigest()
 
 

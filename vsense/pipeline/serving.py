@@ -14,6 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum
 from importlib import import_module
+from types import SimpleNamespace
 from typing import IO, Any, NamedTuple, NoReturn
 
 STANDARD_OUTPUTS = (1, 2)
@@ -78,13 +79,32 @@ def _load_numba() -> None:
     import_module("numba.core.registry").cpu_target.target_context.refresh()
 
 
+def _spare_xarray_its_probes() -> None:
+    """To learn that an array is not dask's or pint's, xarray imports them, which takes longer than a small cube.
+
+    No array can be of a library that is not imported yet.
+    """
+    probes: Any = import_module("xarray.namedarray.pycompat")
+    probe = probes._get_cached_duck_array_module
+    absent = SimpleNamespace(module=None, version=probes.Version("0"), type=(), available=False)
+
+    def is_imported(library: str) -> bool:
+        return ("dask.array" if library == "dask" else library) in sys.modules
+
+    probes._get_cached_duck_array_module = lambda name: probe(name) if is_imported(name) else absent
+
+
 def _importing(*modules: str) -> list[Callable[[], object]]:
     return [lambda module=module: import_module(module) for module in modules]  # type: ignore[misc]
 
 
 WARM_UPS: dict[Pool, list[Callable[[], object]]] = {
     Pool.CASES: [*_importing("vsense.pipeline.work"), _load_numba],
-    Pool.CUBES: _importing("pandas", "xarray", "zarr", "vsense.studies.cube", "vsense.report.page"),
+    Pool.CUBES: [
+        *_importing("pandas", "xarray"),
+        _spare_xarray_its_probes,
+        *_importing("zarr", "vsense.studies.cube", "vsense.report.page"),
+    ],
     Pool.FIGURES: _importing("matplotlib", "vsense.report.style", "matplotlib.backends.backend_pdf"),
 }
 """In short steps, between which the template can fork."""

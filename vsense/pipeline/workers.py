@@ -4,6 +4,7 @@ A worker takes pickled calls from a pipe, and ends as soon as that pipe closes, 
 workers are forked from a template process, so the libraries are imported once for all. Elsewhere each starts afresh.
 """
 
+import math
 import os
 import pickle
 import signal
@@ -13,6 +14,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any
 
 from vsense.pipeline import serving
@@ -22,6 +24,8 @@ ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"], "1"
 )
 CAN_FORK = sys.platform == "linux"
+_CPU_QUOTAS = (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"])
+"""Where the two versions of Linux's control groups state a share of the processors."""
 
 
 class WorkerDiedError(RuntimeError):
@@ -30,9 +34,13 @@ class WorkerDiedError(RuntimeError):
 
 def core_count() -> int:
     """The cores that this process may use, within the limits of its container."""
-    from loky import cpu_count
-
-    return int(cpu_count())
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    for files in _CPU_QUOTAS:
+        with suppress(OSError, ValueError):  # Without a limit, the quota is `max` or negative.
+            quota, period = map(int, " ".join(Path("/sys/fs/cgroup", file).read_text() for file in files).split())
+            if quota > 0:
+                return min(cores, math.ceil(quota / period))
+    return cores
 
 
 def start_python(module: str, *arguments: str, **options: Any) -> "subprocess.Popen[bytes]":

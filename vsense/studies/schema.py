@@ -13,7 +13,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_jso
 from vsense.estimators.base import Estimator
 from vsense.loads.base import Load, Signal
 from vsense.records.base import Record
-from vsense.settings import Kind, UnitOf, unit_mark
+from vsense.settings import Kind, UnitOf, described_fields, unit_mark
 from vsense.structures.base import Structure
 from vsense.studies.case import Case
 from vsense.studies.labels import LABELLED_GROUPS
@@ -32,7 +32,7 @@ class _Generator(GenerateJsonSchema):
         found = super().model_schema(schema)
         model: type[BaseModel] = schema["cls"]
         found.pop("required", None)
-        for name, field in model.model_fields.items():
+        for name, field in described_fields(model).items():
             key = found["properties"][name]
             key["description"] = " ".join((field.description or "").split())
             mark = unit_mark(field)
