@@ -80,7 +80,7 @@ sweep:
   estimator:
     variants:
       latent force: {}
-      modal expansion:      # the best of 18 layouts of bands; it too has the rotor's loads taken out first
+      modal expansion:      # its bands come from a search of 18 layouts; it too has the rotor's loads taken out first
         estimator:
           kind: modal_expansion
           bands:

@@ -116,3 +116,12 @@ def test_stress_all_round_becomes_one_target_per_heading():
         "weld_120": (120, "weld"),
         "weld_240": (240, "weld"),
     }
+
+
+def test_six_gauges_can_lose_two():
+    values = readings()
+    values[:, 0] *= -1
+    values[:, 2] = 0
+    error, warnings = resolve(ring(), values)
+    assert error < 6
+    assert [warning.split("'")[1] for warning in warnings] == ["g015", "g135"]

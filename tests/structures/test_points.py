@@ -90,3 +90,13 @@ def test_faults_name_their_key(changes, message, key):
     error = caught.value.errors()[0]["ctx"]["error"]
     assert isinstance(error, InputError)
     assert error.key == key
+
+
+def test_a_ring_in_a_simulated_record_reaches_the_estimator_as_two_sensors():
+    ring = {"kind": "strain", "member": "mast", "at": 0.0, "headings": {"a": 10, "b": 130, "c": 250}, "noise": 1e-12}
+    case = parsed(MAST, sensors={"ring": ring})
+    model, samples = observe(case)
+    assert model.sensor_names == ("ring_x", "ring_y")
+    east, north = samples.sensors[1:].T
+    assert east == pytest.approx(north * np.tan(np.pi / 6), abs=1e-11)
+    assert np.abs(east).max() > 1e-9

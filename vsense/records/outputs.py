@@ -96,6 +96,11 @@ class Sensor(Target):
         """Whether the study says nothing of its noise."""
         return self.noise is None and self.noise_ratio is None and self.assumed_noise is None
 
+    def check(self, structure: Structure) -> None:
+        super().check(structure)
+        if self.derived and not structure.has_matrices:
+            raise InputError("an identified shape is what its sensor reads, so give the sensor no sum and no factor")
+
     def expanded(self, name: str) -> dict[str, Self]:
         """One sensor for each of its channels, named after the channel."""
         if self.headings is None:

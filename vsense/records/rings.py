@@ -6,7 +6,7 @@ x sin h + y cos h.
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from vsense.records.outputs import Sensor
 from vsense.statespace.arrays import Array
 from vsense.structures.point import SURFACE
 
-AXES = ("x", "y")
+AXES: tuple[Literal["x", "y"], ...] = ("x", "y")
 SHARED_KEYS = ("kind", "at", "member", "fibre", "plus", "minus", "factor")
 SIZE_KEYS = ("noise", "assumed_noise", "bias_std", "drift_std")
 """The keys that shrink when several readings are averaged."""

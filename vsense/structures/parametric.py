@@ -118,7 +118,8 @@ class ParametricModel(NonlinearModel):
     def _project_outputs(self, plant: Plant, forces: Forces, points: Sequence[Point], names: Sequence[str]) -> None:
         structure = plant.structure
         factors = all_factors(structure, plant.error.reshaping())
-        plain, self.weights = as_sums(points)
+        self.sums = as_sums(points)
+        plain = self.sums.plain
         self.order = np.array([point.derivative for point in plain], int)
         self.rows = np.zeros((1 + len(names), len(plain), len(self.omega)))
         self.carried = np.zeros((len(plain), len(forces.moves_base)))
@@ -168,7 +169,7 @@ class ParametricModel(NonlinearModel):
         outputs[:, undifferentiated] = 0.0
         outputs[:, undifferentiated, :r] = rows[:, undifferentiated] / self.omega
         outputs[0, :, 2 * r :] += self.carried
-        return Linear(rates, self.weights @ outputs)
+        return Linear(rates, self.sums.of(outputs))
 
     def _split(self, values: Array) -> tuple[Array, Array]:
         """The inputs, and the parameters."""

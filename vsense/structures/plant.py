@@ -13,7 +13,7 @@ from vsense.statespace.model import Coupling, Shapes
 from vsense.structures.base import Structure
 from vsense.structures.model_error import EXACT, ModelError, ModelNoise
 from vsense.structures.modes import Modes, all_factors, assembled, static_solver
-from vsense.structures.point import ELASTIC, Point, as_sums
+from vsense.structures.point import ELASTIC, Point, Sums, as_sums
 
 NODE = 1e-10
 """A sum this small against its terms is a node of a mode, or a cancellation, and is made exactly zero."""
@@ -89,7 +89,8 @@ class Plant:
         """
         error = self.error.then(further) if further else self.error
         points = [*sensors, *targets]
-        plain, weights = as_sums(points)
+        sums = as_sums(points)
+        plain = sums.plain
         order = np.array([point.derivative for point in plain], int)
         count = len(self.modes.omega)
         matrices = self._modal_matrices(error)
@@ -112,29 +113,30 @@ class Plant:
         velocity = np.eye(count, 2 * count, count)
         acceleration = -matrices.inverse_mass @ np.hstack([matrices.detuned_stiffness, matrices.damping])
         by_order = read @ np.stack([displacement, velocity, acceleration])
-        output = weights @ by_order[order, np.arange(len(plain))]
+        output = sums.of(by_order[order, np.arange(len(plain))])
 
         direct = read @ matrices.inverse_mass @ driven
         if forces.moves_base.any():
             direct += np.outer([self.structure.base_motion(point) for point in plain], forces.moves_base)
         direct[np.abs(direct) < NODE * np.abs(read) @ np.abs(driven) / (1 + error.mass)] = 0.0
-        feedthrough = weights @ np.select([order[:, None] == 2, order[:, None] == 0], [direct, residual])
+        feedthrough = sums.of(np.select([order[:, None] == 2, order[:, None] == 0], [direct, residual]))
 
         entry = np.vstack([np.zeros_like(driven), matrices.inverse_mass @ driven])
         split = [len(sensors)]
         return Equations(
             Coupling(np.vstack([velocity, acceleration]), *np.split(output, split)),
             Coupling(entry, *np.split(feedthrough, split)),
-            self._shapes(points, weights, Shapes(read, modal_static + residual, order)),
+            self._shapes(points, sums, Shapes(read, modal_static + residual, order)),
         )
 
     def modal_forces(self, sensors: Sequence[Point], targets: Sequence[Point]) -> Coupling:
         """How a force that gives one mode a unit acceleration enters the model of `equations`, for each mode."""
-        plain, weights = as_sums([*sensors, *targets])
+        sums = as_sums([*sensors, *targets])
+        plain = sums.plain
         count = len(self.modes.omega)
         accelerations = np.array([point.derivative == 2 for point in plain])
         read = _projected(self._rows(plain, self.error), self.modes.shapes) * accelerations[:, None]
-        return Coupling(np.eye(2 * count, count, -count), *np.split(weights @ read, [len(sensors)]))
+        return Coupling(np.eye(2 * count, count, -count), *np.split(sums.of(read), [len(sensors)]))
 
     def process_covariance(self, noise: ModelNoise) -> Array:
         """The covariance (states, states) that `noise` adds to the state at each step."""
@@ -179,17 +181,17 @@ class Plant:
                 row *= stiffening * factors.get(self.structure.modulus_at(point), 1.0)
         return rows
 
-    def _shapes(self, points: Sequence[Point], weights: Array, plain: Shapes) -> Shapes:
+    def _shapes(self, points: Sequence[Point], sums: Sums, plain: Shapes) -> Shapes:
         """The shapes of `points`, from those of the plain points that they are sums of.
 
         An accelerometer's tilt is not differentiated with its motion. In a mode that swings at its own frequency
         it reads as a displacement of -tilt / omega^2 would. A static shape has no frequency, and leaves it out.
         """
         order = np.array([point.derivative for point in points], int)
-        alike = order[:, None] == plain.derivative
+        is_tilt = (order[sums.owners] != plain.derivative)[:, None]
         as_motion = -1 / np.where(self.modes.omega > 0, self.modes.omega**2, np.inf)
-        modes = (weights * alike) @ plain.modes + (weights * ~alike) @ plain.modes * as_motion
-        return Shapes(modes, (weights * alike) @ plain.static, order)
+        modes = np.where(is_tilt, plain.modes * as_motion, plain.modes)
+        return Shapes(sums.of(modes), sums.of(np.where(is_tilt, 0.0, plain.static)), order)
 
 
 def _projected(rows: Array, shapes: Array) -> Array:

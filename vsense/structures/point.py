@@ -249,13 +249,19 @@ class Sums(NamedTuple):
 
     plain: list[Point]
     weights: Array
-    """(points, plain points)"""
+    """One for each plain point."""
+    owners: Array
+    """For each plain point, the index of the point that it is part of. They never fall."""
+
+    def of(self, rows: Array) -> Array:
+        """The points' rows (..., points, k) from the plain points' (..., plain points, k)."""
+        firsts = np.flatnonzero(np.diff(self.owners, prepend=-1))
+        return np.asarray(np.add.reduceat(rows * self.weights[:, None], firsts, axis=-2))
 
 
 def as_sums(points: Sequence[Point]) -> Sums:
     """Split `points` into the plain ones that a structure has rows for."""
-    parts = [(row, part) for row, point in enumerate(points) for part in point.parts()]
-    weights = np.zeros((len(points), len(parts)))
-    for column, (row, part) in enumerate(parts):
-        weights[row, column] = part.weight
-    return Sums([part.point for _, part in parts], weights)
+    parts = [(owner, part) for owner, point in enumerate(points) for part in point.parts()]
+    weights = np.array([part.weight for _, part in parts], float)
+    owners = np.array([owner for owner, _ in parts], int)
+    return Sums([part.point for _, part in parts], weights, owners)
