@@ -24,12 +24,17 @@ sweep:
 keep: [curves]
 report:
   - {kind: heatmap, score: feedthrough}
+  - {kind: lines, name: fig-2.8, title: Feedthrough from a force at midspan, score: feedthrough, x: sensors.accel.at, hue: structure.elements, log: true}
   - {kind: table, scores: [feedthrough], columns: structure.elements}
   - kind: published
     source: Petersen (2014)
+    truth: none is needed, since these are properties of the model.
+    assumed: the laboratory's beam, since the thesis does not describe the one of its Fig. 2.8.
+    items:
+      - {labels: Fig. 2.8, shows: "Feedthrough falls exponentially with distance, and faster on a finer mesh", verdict: reproduced, views: fig-2.8}
     findings:
-      - {what: "Feedthrough (1/kg) at the force, with 8, 16 and 32 elements", printed: depends on the mesh, variable: feedthrough,
+      - {what: "Feedthrough (1/kg) at the force, with 8, 16 and 32 elements", printed: grows with the mesh, variable: feedthrough,
          select: {sensors.accel.at: 2.0}, note: "It is an entry of the inverse mass matrix, which grows as the elements shrink."}
-      - {what: The same 1 m away, printed: falls with distance, variable: feedthrough, select: {sensors.accel.at: 1.0}}
-      - {what: Frequencies before calibration (Hz), printed: "45.1, 162.8, 292.4", variable: natural_frequency, digits: 4,
+      - {what: Feedthrough (1/kg) 1 m away, printed: falls with the mesh, variable: feedthrough, select: {sensors.accel.at: 1.0}}
+      - {what: "Table 3.4, frequencies before calibration (Hz)", printed: "45.1, 162.8, 292.4", variable: natural_frequency, digits: 4,
          select: {structure.elements: 32, sensors.accel.at: 2.0}}

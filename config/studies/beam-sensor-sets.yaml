@@ -1,5 +1,5 @@
-title: Three sensor sets on the beam
-question: What do the gauges and the accelerometer each add to the force's estimate?
+title: Fewer gauges on the beam
+question: What does the force's estimate lose if the accelerometer has three, two or one strain gauges beside it?
 structure:                  # node n of the thesis lies at (n - 1) x 0.125 m
   kind: beam
   segments: [{length: 4.0, area: 1.86e-3, second_moment: 5.16e-6, shear_area: 4.2e-4, diameter: 0.12}]
@@ -24,24 +24,27 @@ record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.4, hold: first}
 model_noise: {displacement: 1.0e-7, velocity: 1.0e-7}
 estimator: {kind: augmented, input_step_std: 3160.0, hold: first}
 sweep:
+  inputs.hammer.at: [2.0, 1.75, 1.5, 1.25, 0.875, 0.125]   # nodes 17, 15, 13, 11, 8 and 2
   sensor_set:
     variants:
-      all: {}
-      gauges: {sensors.accel: null}
-      accelerometer: {sensors.gauge1: null, sensors.gauge2: null, sensors.gauge3: null, noise_correlation: [], estimator.drift_cutoff: 5.0}
-  process_noise:
-    variants:
-      printed: {}           # Q = 1e-14 I, with S = 10 read in kN2
-      none: {model_noise: {}, estimator.input_step_std: 3.16}   # S = 10 read in N2
+      three gauges: {}
+      two gauges: {sensors.gauge3: null, noise_correlation: [{sensors: [gauge1, gauge2], coefficient: 0.85}]}
+      one gauge: {sensors.gauge2: null, sensors.gauge3: null, noise_correlation: []}
 keep: [histories]
 report:
-  - {kind: heatmap}
-  - {kind: history, cases: all, target: hammer, window: [0.04, 0.1], select: {process_noise: printed}}
-  - {kind: table, scores: [nrmse, peak_error]}
+  - {kind: heatmap, title: Error by impact point and gauges}
+  - {kind: history, title: "The hammer's force from three, two and one gauges", cases: all, overlay: [sensor_set], target: hammer, window: [0.04, 0.08]}
+  - {kind: table, title: Errors of every case, scores: [nrmse, peak_error]}
   - kind: published
     source: Petersen (2014)
+    truth: simulated with the estimator's own 32 elements, and a force that is linear between samples, which favours the first-order hold. The laboratory's records are not available.
+    assumed: the set of two lacks gauge 3. The set of one is gauge 1, as the text says.
+    illustrations: [Fig. 3.35]
+    items:
+      - {labels: [Fig. 3.36, Fig. 3.37, Fig. 3.38, Fig. 3.39, Fig. 3.40, Fig. 3.41], shows: "The force at six nodes with three, two and one gauges",
+         verdict: differs, views: history,
+         note: "Generated readings stand in for the real ones. As published, the main loss comes from two gauges to one, with a lag and a first swing of the wrong sign. But two gauges beat three at three of the nodes."}
     findings:
-      - {what: "Force nrmse with all sensors, the gauges, and the accelerometer", printed: all together are best, target: hammer,
-         select: {process_noise: printed},
-         note: "With the printed Q on every displacement, the stiff modes drown the accelerometer, which then adds little."}
-      - {what: The same with no Q, printed: not run, target: hammer, select: {process_noise: none}}
+      - {what: "Force nrmse at nodes 17, 15, 13, 11, 8 and 2 with three gauges", printed: best, target: hammer, select: {sensor_set: three gauges}}
+      - {what: With two gauges, printed: little worse at five nodes, target: hammer, select: {sensor_set: two gauges}}
+      - {what: With one gauge, printed: the main loss, target: hammer, select: {sensor_set: one gauge}}

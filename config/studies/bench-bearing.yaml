@@ -26,17 +26,38 @@ sweep:
       50 um2: {estimator.parameter_step_std: 0.000267}
       100 um2: {estimator.parameter_step_std: 0.000377}
   noise: {keys: [sensors.*.noise], values: [1.0e-8, 1.0e-7]}
-keep: [histories]
+keep: [histories, fits]
 report:
-  - {kind: heatmap, score: final_error, target: ball_diameter, select: {unknown: ball diameter}}
-  - {kind: heatmap, score: final_error, target: inner_left_radius, select: {unknown: raceway radius}}
-  - {kind: history, cases: all, select: {record.dt: 0.11, plant_covariance: 10 um2, noise: 1.0e-7}}
-  - {kind: table, scores: [final_value, final_error]}
+  - {kind: heatmap, title: Error after 10 s, score: final_error, target: ball_diameter, select: {unknown: ball diameter}}
+  - {kind: heatmap, title: Error after 10 s, score: final_error, target: inner_left_radius, select: {unknown: raceway radius}}
+  - {kind: history, name: fig-3.2, title: The ball diameter at five time steps, overlay: [record.dt],
+     select: &ball {unknown: ball diameter, plant_covariance: 10 um2, noise: 1.0e-8}}
+  - {kind: fit, name: fig-3.3, title: The fit of the axial displacement, sensor: axial, overlay: [record.dt], select: *ball}
+  - {kind: history, name: fig-3.4, title: The raceway's radius at four plant covariances, overlay: [plant_covariance],
+     select: &radius {unknown: raceway radius, record.dt: 0.11, noise: 1.0e-8}}
+  - {kind: fit, name: fig-3.5, title: The fit of the axial displacement, sensor: axial, overlay: [plant_covariance], select: *radius}
+  - {kind: history, name: fig-3.6, title: The ball diameter from noisy readings, overlay: [record.dt], select: &noisy_ball {<<: *ball, noise: 1.0e-7}}
+  - {kind: fit, name: fig-3.7, title: The fit of the noisy axial displacement, sensor: axial, overlay: [record.dt], select: *noisy_ball}
+  - {kind: history, name: fig-3.8, title: The raceway's radius from noisy readings, overlay: [plant_covariance],
+     select: &noisy_radius {<<: *radius, noise: 1.0e-7}}
+  - {kind: fit, name: fig-3.9, title: The fit of the noisy axial displacement, sensor: axial, overlay: [plant_covariance], select: *noisy_radius}
+  - {kind: table, title: Final values of every case, scores: [final_value, final_error]}
   - kind: published
     source: Cottone (2022)
-    assumed: Table 3.2 gives no unit; it is read as square micrometres per step of the raceway's radius.
+    truth: simulated with the estimator's own multibody model, mesh and modes, in steps of at most 10 ms, but for the parameter's first guess. The thesis too simulates with its filter's model.
+    assumed: >
+      the stand-in of bench-loads, the first guesses, and the low noise level for the cases without noise.
+      Table 3.2 gives no unit; it is read as square micrometres per step of the raceway's radius.
+    illustrations: [Fig. 3.1, Table 3.1, Table 3.2]
+    items:
+      - {labels: [Fig. 3.2, Fig. 3.3, Fig. 3.6, Fig. 3.7], shows: "The ball diameter converges, faster with a shorter step, and the sensor is matched",
+         verdict: reproduced, views: [fig-3.2, fig-3.3, fig-3.6, fig-3.7], note: On the stand-in.}
+      - {labels: [Fig. 3.4, Fig. 3.5, Fig. 3.8, Fig. 3.9], shows: The raceway's radius converges whatever the plant covariance,
+         verdict: reproduced, views: [fig-3.4, fig-3.5, fig-3.8, fig-3.9], note: On the stand-in.}
     findings:
-      - {what: "Largest final error of the ball diameter, from 0.1", printed: converges, variable: final_error, target: ball_diameter, reduce: max}
-      - {what: Of the raceway's radius, printed: converges, variable: final_error, target: inner_left_radius, reduce: max}
-      - {what: The radius's across the four plant covariances, printed: hardly differs, variable: final_error, target: inner_left_radius,
-         select: {unknown: raceway radius, record.dt: 0.11, noise: 1.0e-7}}
+      - {what: "Final error of the ball diameter, from 0.1, over all cases", printed: converges, variable: final_error, target: ball_diameter,
+         reduce: range, select: {unknown: ball diameter}}
+      - {what: "Final error of the raceway's radius, from 0.1, over all cases", printed: converges, variable: final_error, target: inner_left_radius,
+         reduce: range, select: {unknown: raceway radius}}
+      - {what: The radius's final error at the four plant covariances, printed: hardly differs, variable: final_error, target: inner_left_radius,
+         select: *noisy_radius}

@@ -19,18 +19,29 @@ sweep:
   model:
     variants:
       exact: {}
-      balls 10 % small: {model_error.parameters: {ball_diameter: -0.1}}
+      balls and grooves 10 % large:   # larger balls alone would not fit their grooves
+        model_error.parameters:
+          {ball_diameter: 0.1, inner_left_radius: 0.1, inner_right_radius: 0.1, outer_left_radius: 0.1, outer_right_radius: 0.1}
       grooves 10 % wide:
         model_error.parameters: {inner_left_radius: 0.1, inner_right_radius: 0.1, outer_left_radius: 0.1, outer_right_radius: 0.1}
       E 10 % high: {model_error.youngs_modulus: 0.1}
       exact, unscented: {estimator.kind: unscented}
+keep: [histories]
 report:
-  - {kind: heatmap}
-  - {kind: table, scores: [nrmse, deviation]}
+  - {kind: heatmap, title: Error by model}
+  - {kind: history, name: fig-2.7, title: The blade's loads with a wrong bearing, overlay: [model], select: {model: [exact, balls and grooves 10 % large]}}
+  - {kind: history, name: fig-2.8, title: The blade's loads with too stiff a hub, overlay: [model], select: {model: [exact, E 10 % high]}}
+  - {kind: table, title: Errors of every model, scores: [nrmse, deviation]}
   - kind: published
     source: Cottone (2022)
+    truth: simulated with the estimator's own multibody model, mesh and modes, in steps of at most 5 ms, but for the stated errors. The thesis too simulates with its filter's model.
+    assumed: the stand-in of bench-loads.
+    items:
+      - {labels: Fig. 2.7, shows: Bearing parameters that are 10 % too large do not move the loads, verdict: reproduced, views: fig-2.7}
+      - {labels: Fig. 2.8, shows: "With E 10 % too high, the load is fair along y, too large along x and far off along z", verdict: differs, views: fig-2.8,
+         note: "All three loads come out 10 % too large, as statics demands of a hub of one material."}
     findings:
-      - {what: "nrmse of fx, fy and fz with the exact model", printed: recovered, select: {model: exact}}
-      - {what: With balls 10 % too small, printed: barely moved, select: {model: balls 10 % small}}
-      - {what: With the hub's E 10 % too high, printed: moved, select: {model: E 10 % high}}
-      - {what: "The unscented filter, exact model", printed: proposed, select: {model: "exact, unscented"}}
+      - {what: "Nrmse of the loads along x, y and z with the exact model", printed: recovered, select: {model: exact}}
+      - {what: With balls and grooves 10 % too large, printed: unchanged, select: {model: balls and grooves 10 % large}}
+      - {what: With the hub's E 10 % too high, printed: "worst along z, best along y", select: {model: E 10 % high}}
+      - {what: "With the unscented filter and the exact model", printed: proposed, select: {model: "exact, unscented"}}

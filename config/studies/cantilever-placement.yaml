@@ -1,5 +1,5 @@
 title: Four gauges on the cantilever
-question: Where do four strain gauges give the load, E or the density best, and does a larger pool help?
+question: Where do four strain gauges give the load, E or the density best, and how much do the screening and the pool matter?
 structure: {kind: solid_cantilever, size: [0.1, 0.06, 1.0], divisions: [4, 3, 40], modes: 10, damping_ratio: 0.01}
 inputs:
   force:
@@ -23,19 +23,35 @@ sweep:
       input: {}
       E: {inputs.force.known: true, parameters: [youngs_modulus], model_error: {youngs_modulus: -0.2}}
       density: {inputs.force.known: true, parameters: [density], model_error: {density: 0.2}}
-  placement.pool: [25, 100, 300, 1000]
-keep: [histories, curves]
+  placement.screening: [information, signal]   # the thesis screens by signal
+  placement.pool: [25, 100, 1000]
+exclude: [{placement.screening: information, placement.pool: 1000}]
+keep: [histories, curves, fits]
 report:
-  - {kind: heatmap, score: placement_error}
-  - {kind: sketch, cases: all, select: {placement.pool: 100}}
-  - {kind: placement, select: {placement.pool: 1000}}
-  - {kind: history, cases: all, select: {placement.pool: 100}}
-  - {kind: table, scores: [nrmse, final_error, placement_error, pool_size]}
+  - {kind: heatmap, title: The predicted error by screening and pool, score: placement_error, x: placement.pool, y: placement.screening}
+  - {kind: sketch, title: The gauges from the published screening, cases: all, select: &thesis {placement.screening: signal, placement.pool: 100}}
+  - {kind: sketch, name: informative, title: The gauges for the load from the default screening,
+     select: {unknown: input, placement.screening: information, placement.pool: 100}}
+  - {kind: placement, title: The predicted error as gauges are removed, select: *thesis}
+  - {kind: history, title: The estimate from the chosen gauges, cases: all, window: [0, 0.3], select: *thesis}
+  - {kind: fit, title: The fit at one of the four gauges, cases: all, sensor: [gauge_1], window: [0, 0.15], select: *thesis}
+  - {kind: table, title: Errors of every case, scores: [nrmse, final_error, placement_error, pool_size]}
   - kind: published
     source: Cottone (2022)
-    assumed: the cantilever's size, its material and the gauges' noise.
+    truth: simulated with the estimator's own mesh, modes and hold, as in the thesis, but for the first guess of a parameter.
+    assumed: the cantilever's size, its material, the gauges' noise, and a second tone near resonance in the load.
+    illustrations: [Fig. 5.1]
+    items:
+      - {labels: [Fig. 6.1, Fig. 6.5, Fig. 6.7], shows: "The four gauges for E, the density and the load on the cantilever, and the error as gauges are removed",
+         verdict: differs, views: [sketch, placement],
+         note: "The error grows as gauges go, as published. The places cannot be compared, since the thesis does not give the geometry."}
+      - {labels: [Fig. 6.2, Fig. 6.6, Fig. 6.8], shows: "A gauge's fit, with the estimate of E, the density and the load on the cantilever",
+         verdict: reproduced, views: [fit, history]}
     findings:
-      - {what: "Final error of E, from 20 % off", printed: converges, variable: final_error, target: youngs_modulus, select: {unknown: E, placement.pool: 100}}
+      - {what: "Final error of E, from 20 % off", printed: converges, variable: final_error, target: youngs_modulus, select: {<<: *thesis, unknown: E}}
       - {what: "Final error of the density, from 20 % off", printed: converges, variable: final_error, target: density,
-         select: {unknown: density, placement.pool: 100}}
-      - {what: "The load's steady error for pools of 25, 100, 300 and 1,000", printed: 100 only, variable: placement_error, select: {unknown: input}}
+         select: {<<: *thesis, unknown: density}}
+      - {what: "Load nrmse with the published screening, for pools of 25, 100 and 1,000", printed: "followed, with a pool of 100", target: force,
+         select: {unknown: input, placement.screening: signal}}
+      - {what: Load nrmse with the default screening for pools of 25 and 100, printed: not run, target: force,
+         select: {unknown: input, placement.screening: information, placement.pool: [25, 100]}}

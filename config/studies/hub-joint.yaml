@@ -6,12 +6,13 @@ inputs:
     kind: force
     at: blade_1
     direction: x
-    signal:                 # density shows only near a resonance; the first is at 77 Hz
+    signal:                 # density shows only near a resonance; the first is at 76 Hz
       kind: sum
       terms: [{kind: sine, amplitude: 1.0e6, frequency: 20.0}, {kind: sine, amplitude: 1.0e5, frequency: 74.0}]
 placement:
   candidates:
     gauge: {kind: strain, noise: 1.0e-6}
+  screening: signal         # as published
   pool: 100
   spacing: 0.05
   count: 4
@@ -34,22 +35,31 @@ sweep:
       quasi-static: {inputs.force.signal: {kind: sine, amplitude: 1.0e6, frequency: 0.02, phase: 1.5708}, record.start: static, estimator.start: static}
 keep: [histories]
 report:
-  - {kind: heatmap, score: pbh_condition}
-  - {kind: heatmap, score: final_error}
-  - {kind: history, select: {unknown: input + E, training: record}}
-  - {kind: table, scores: [pbh_condition, nrmse, final_error]}
+  - {kind: heatmap, score: pbh_condition, title: The PBH test with rows and columns of unit length}
+  - {kind: heatmap, name: unscaled, score: pbh_condition_unscaled, title: "The PBH test in SI units, as in the thesis"}
+  - {kind: heatmap, score: final_error, title: Error at the end of the record}
+  - {kind: history, title: The load and E estimated together, select: {unknown: input + E, training: record}}
+  - {kind: table, title: Tests and errors of every case, scores: [pbh_condition, pbh_condition_unscaled, nrmse, final_error]}
   - kind: published
     source: Cottone (2022)
+    truth: simulated with the estimator's own mesh, modes and hold, as in the thesis, but for the first guess of a parameter.
+    assumed: the instant of the test. The hub is a stand-in.
+    items:
+      - {labels: [Fig. 6.9, Table 6.1, Table 6.2], shows: The PBH test passes each single unknown and fails the four joint cases, verdict: differs,
+         views: [unscaled, heatmap-pbh_condition],
+         note: "In SI units the condition number mostly measures the units of E and the density. With rows and columns scaled, only the triple fails, and a whole record identifies the pairs."}
     findings:
-      - {what: "PBH condition number for the load, E and the density alone", printed: pass, variable: pbh_condition,
-         select: {unknown: [input, E, density], training: instant}}
-      - {what: "For load + E, load + density, E + density, and all three", printed: all fail, variable: pbh_condition,
-         select: {unknown: [input + E, input + density, E + density, input + E + density], training: instant},
-         note: "In motion, inertia gives the strains a pattern of their own, so the pairs pass. Only the triple fails."}
-      - {what: "E's final error over a whole record, with the load or with the density", printed: not attempted, variable: final_error,
+      - {what: "The thesis's PBH condition number for the load, E and the density alone", printed: low, variable: pbh_condition_unscaled,
+         select: &single {unknown: [input, E, density], training: instant}}
+      - {what: "The thesis's for load + E, load + density, E + density, and all three", printed: decades higher, variable: pbh_condition_unscaled,
+         select: &joint {unknown: [input + E, input + density, E + density, input + E + density], training: instant}}
+      - {what: The scaled condition number for the single unknowns, printed: not run, variable: pbh_condition, select: *single}
+      - {what: The scaled one for the joint cases, printed: not run, variable: pbh_condition, select: *joint,
+         note: "In motion, inertia gives the strains a pattern of their own, so the pairs pass."}
+      - {what: "E's final error over a whole record, with the load or with the density", printed: not good, variable: final_error,
          target: youngs_modulus, select: {unknown: [input + E, E + density], training: record}}
-      - {what: "The density's, with the load or with E", printed: not attempted, variable: final_error,
+      - {what: "The density's, with the load or with E", printed: not good, variable: final_error,
          target: density, select: {unknown: [input + density, E + density], training: record}}
-      - {what: All three over a whole record, printed: not attempted, variable: status, select: {unknown: input + E + density, training: record},
+      - {what: All three over a whole record, printed: not good, variable: status, select: {unknown: input + E + density, training: record},
          note: Scaling all three together changes no strain.}
       - {what: The density under a quasi-static load, printed: needs a resonance, variable: status, select: {unknown: density, training: quasi-static}}

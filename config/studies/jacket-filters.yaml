@@ -1,5 +1,5 @@
 title: A jacket from sensors on its tower
-question: How well do the dual and the Gillijns-De Moor filter give the stress at the lowest K-joint?
+question: How well do the dual and the Gillijns-De Moor filter give the motion and the stress at the lowest K-joint?
 structure:
   kind: jacket
   symmetric: true
@@ -19,42 +19,69 @@ sensors:
   accel: {kind: acceleration, at: top, noise_ratio: 0.05}
   gauge: {kind: displacement, member: tower, at: 34.0, noise_ratio: 0.05}
 targets:
+  displacement: {kind: displacement, member: leg_1_1, at: 0.0}   # the paper's node 21
   k_joint: {kind: stress, member: leg_1_1, at: 0.0}
 record: {kind: simulated, dt: 0.01, duration: 300.0, hold: first}
 model_noise: {velocity: 0.1, modal: true}    # stands for the waves, which the model lacks
-estimator: {kind: dual, tuning: l_curve}
+estimator: {kind: dual, tuning: l_curve, start: steady}
 score_from: 20.0
 sweep:
   model:
     variants:
       exact: {}
-      20 % off: {model_error.frequencies: [0.2, 0.2], model_noise.velocity: 1.0}
-      exact, printed Q: {model_noise: {displacement: 3.16e-8, velocity: 3.16e-8, modal: true}}
+      20 % off: {model_error.frequencies: [0.2, 0.2]}
+  process_noise:            # the paper has the first Q with the exact model, and the second with the wrong one
+    variants:
+      for the waves: {}
+      Q = 1e-15: {model_noise: {displacement: 3.16e-8, velocity: 3.16e-8, modal: true}}
+      Q = 1e-7: {model_noise: {displacement: 3.16e-4, velocity: 3.16e-4, modal: true}}
   filter:
     variants:
       dual: {}
-      Gillijns-De Moor: {estimator: {kind: joint_input_state, noise_feedback: false}}
+      Gillijns-De Moor: {estimator: {kind: joint_input_state, noise_feedback: false, hold: zero}}
       latent force: {estimator: {kind: latent_force}}
+exclude: [{filter: latent force, process_noise: [Q = 1e-15, Q = 1e-7]}]   # it is not in the paper
 keep: [histories, curves]
 report:
-  - {kind: heatmap, target: k_joint}
-  - {kind: history, cases: all, target: k_joint, window: [100, 160], select: {model: [exact, 20 % off], filter: [dual, Gillijns-De Moor]}}
-  - {kind: l_curve, cases: all, select: {model: [exact, 20 % off]}}
-  - {kind: sketch}
-  - {kind: modes}
-  - {kind: table, scores: [nrmse, del_error], target: k_joint}
+  - {kind: heatmap, title: "Error by model, process noise and filter", target: [displacement, k_joint], x: filter, y: process_noise}
+  - {kind: history, name: fig-10, title: The lowest K-joint from the exact model, target: [displacement, k_joint], window: [100, 160],
+     overlay: [filter], select: {model: exact, process_noise: for the waves, filter: &both [dual, Gillijns-De Moor]}}
+  - {kind: history, name: fig-12, title: The lowest K-joint from a model 20 % off, target: [displacement, k_joint], window: [100, 160],
+     overlay: [filter], select: {model: 20 % off, process_noise: for the waves, filter: *both}}
+  - {kind: history, name: printed-noise, title: The lowest K-joint with the paper's process noise, target: displacement, window: [100, 160],
+     overlay: [filter], cases: all, select: {process_noise: [Q = 1e-15, Q = 1e-7], filter: *both}}
+  - {kind: l_curve, title: The dual filter's L-curve, cases: all, select: {process_noise: for the waves, filter: dual}}
+  - {kind: sketch, title: The jacket and its sensors}
+  - {kind: modes, title: The jacket's fore-aft modes}
+  - {kind: table, title: Errors of every case, scores: [nrmse, del_error], target: [displacement, k_joint]}
   - kind: published
     source: Tatsis and Lourens (2016)
-    assumed: a wave spectrum with the factor 2 pi that the paper omits, which gives Hs = 3.07 m; the UpWind jacket's geometry, the displacement sensor's height, 100 Hz, no mean thrust, a truth of 12 modes, and a process noise chosen to suit unit modal masses.
+    truth: simulated with 12 modes and a static correction of the estimator's own mesh, under wind and waves. The estimator has 3 modes and one force at the top.
+    assumed: >
+      the UpWind jacket's geometry, the displacement sensor's height, 100 Hz, no mean thrust, and unit modal masses.
+      Beside the printed process noise, one on the modal velocities that stands for the waves.
+    illustrations: [Table 1, Table 2]
+    items:
+      - {labels: [Table 3, Fig. 5], shows: "The model, its three fore-aft modes and their frequencies", verdict: differs, views: [modes, sketch],
+         note: "Only the first frequency is tuned. The paper gives neither the geometry nor the rotor's inertia, which set the other two."}
+      - {labels: Fig. 8, shows: "L-curves with corners at 1e11 and, blurred, at 1e13", verdict: differs, views: l_curve,
+         note: "The corners lie far lower, and the model error does not raise them. They are variances per step, and the paper gives no sampling rate."}
+      - {labels: [Fig. 10, Fig. 12], shows: "Both filters follow the K-joint's displacement, the Gillijns-De Moor filter a little better",
+         verdict: differs, views: [fig-10, fig-12, printed-noise],
+         note: "With the printed process noise the dual filter ignores the displacement sensor and fails. With noise for the waves the paper's ranking holds, and the wrong model makes both worse."}
     findings:
-      - {what: Fore-aft frequencies (Hz), printed: "0.290, 1.133, 1.511", variable: natural_frequency, select: {model: exact, filter: dual},
-         note: Only the first is tuned. The rotor and nacelle are one rigid body here.}
-      - {what: "Exact model: nrmse of the dual and the Gillijns-De Moor filter", printed: the second slightly better, target: k_joint,
-         select: {model: exact, filter: [dual, Gillijns-De Moor]}}
-      - {what: "The same, two frequencies 20 % off", printed: both worse, target: k_joint, select: {model: 20 % off, filter: [dual, Gillijns-De Moor]},
-         note: "With the larger process noise, both lean on the displacement sensor and the mode shapes, which are still right."}
-      - {what: "The same, exact, with the printed Q = 1e-15", printed: both work, target: k_joint,
-         select: {model: "exact, printed Q", filter: [dual, Gillijns-De Moor]},
-         note: "With so little process noise the dual filter ignores the displacement sensor, and drifts."}
-      - {what: "The L-curve's corner (N2), exact and 20 % off", printed: "1e11, 1e13", variable: l_curve_step, power: 2, select: {filter: dual, model: [exact, 20 % off]},
-         note: "It is a variance per step, so it depends on the sampling rate and on the loads."}
+      - {what: "Table 3, fore-aft frequencies (Hz)", printed: "0.290, 1.133, 1.511", variable: natural_frequency,
+         select: {model: exact, process_noise: for the waves, filter: dual}}
+      - {what: "Displacement nrmse of the dual and the Gillijns-De Moor filter: exact model, Q = 1e-15", printed: "both good, the second better",
+         target: displacement, select: {model: exact, process_noise: Q = 1e-15, filter: *both}}
+      - {what: "Model 20 % off, Q = 1e-7", printed: "both good, the second better", target: displacement,
+         select: {model: 20 % off, process_noise: Q = 1e-7, filter: *both}}
+      - {what: "Exact model, noise for the waves", printed: not run, target: displacement, select: {model: exact, process_noise: for the waves, filter: *both},
+         note: "Three modes and a force at the top miss the jacket's own bending under the waves."}
+      - {what: "Model 20 % off, the same noise", printed: not run, target: displacement, select: {model: 20 % off, process_noise: for the waves, filter: *both}}
+      - {what: "Stress nrmse of both filters: exact model, noise for the waves", printed: not run, target: k_joint,
+         select: {model: exact, process_noise: for the waves, filter: *both}}
+      - {what: "Stress nrmse with the model 20 % off, the same noise", printed: not run, target: k_joint,
+         select: {model: 20 % off, process_noise: for the waves, filter: *both}}
+      - {what: "The L-curve's corner (N2), exact and 20 % off", printed: "1e11, 1e13", variable: l_curve_step, power: 2,
+         select: {filter: dual, process_noise: for the waves}}

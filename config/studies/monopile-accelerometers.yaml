@@ -21,21 +21,36 @@ sensors:
   top: {kind: acceleration, at: 107.6, noise: 1.0e-3}
 targets:
   tip: {kind: displacement, at: 107.6}
-record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static}
-estimator: {kind: joint_input_state}
+  nacelle: {kind: acceleration, at: 107.6}
+record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static, hold: zero}
+estimator: {kind: joint_input_state, hold: zero}
+model_error: &error {youngs_modulus: 0.05, density: -0.01, damping: 0.1}
+model_uncertainty: *error
 score_from: 10.0
 sweep:
   drift:
     variants:
       kept: {}
+      accepted: {estimator.drift_cutoff: 0.05, estimator.drift_removal: false}
       removed: {estimator.drift_cutoff: 0.05}
+      held by a displacement sensor: {sensors.gauge: {kind: displacement, at: 97.0, noise: 1.0e-3}, estimator.start: unknown}
 keep: [histories]
 report:
-  - {kind: history}
-  - {kind: table, scores: [nrmse, correlation]}
+  - {kind: history, title: Estimates from three accelerometers after drift removal, select: {drift: removed}}
+  - {kind: history, name: fig-2.11, title: Three accelerometers with and without a displacement sensor, overlay: [drift], window: [10, 100],
+     select: &working {drift: [accepted, removed, held by a displacement sensor]}}
+  - {kind: table, title: Errors of every case, scores: [nrmse, correlation]}
   - kind: published
     source: Million (2018)
+    truth: simulated with the estimator's own three modes and hold, but for the stated errors. The thesis used records from Fedem, which are not available.
+    assumed: a thrust without its mean, and the cut-off of the drift removal.
+    items:
+      - {labels: Fig. 2.11, shows: Accelerometers alone give the tip's acceleration but lose the slow thrust, verdict: differs, views: fig-2.11,
+         note: "The acceleration is followed. So is the slow thrust, but for a growing offset, since these accelerometers have white noise and no bias. Drift removal loses it."}
     findings:
-      - {what: Three accelerometers alone, printed: drift, variable: status, select: {drift: kept}}
-      - {what: "After drift removal: the tip's correlation with the truth", printed: follows the motion, variable: correlation,
-         target: tip, select: {drift: removed}, note: The vibration is recovered; but most of this wind's variance is slower than the cut-off and is lost with the drift.}
+      - {what: Three accelerometers alone, printed: marginally stable, variable: status, select: {drift: kept}}
+      - {what: "Nrmse of the tip's acceleration: drifting, after drift removal, and with a displacement sensor", printed: followed,
+         target: nacelle, select: *working}
+      - {what: Thrust nrmse in those three cases, printed: slow changes are lost, target: thrust, select: *working}
+      - {what: Nrmse of the tip's displacement in those three cases, printed: not given, target: tip, select: *working,
+         note: "Most of this wind's variance is slower than the cut-off, and goes with the drift."}

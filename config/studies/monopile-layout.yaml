@@ -20,8 +20,8 @@ sensors:
   accel: {kind: acceleration, at: 107.6, noise: 1.0e-2}
 targets:
   tip: {kind: displacement, at: 107.6}
-record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static}
-estimator: {kind: joint_input_state, start: unknown}
+record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static, hold: zero}
+estimator: {kind: joint_input_state, hold: zero, start: unknown}
 model_error: &error {youngs_modulus: 0.05, density: 0.01, damping: 0.1}
 model_uncertainty: *error   # the filter runs twice, and folds an error of this size into its noise
 score_from: 10.0
@@ -31,16 +31,23 @@ sweep:
 keep: [curves]
 report:
   - {kind: heatmap, limit: 1.0}   # worse than no estimate at all
-  - {kind: sketch, select: {sensors.gauge.at: 97, sensors.accel.at: 64}}
-  - {kind: table}
+  - {kind: heatmap, name: fig-2.10, title: The filter's own error variance, score: predicted_std, power: 2, target: tip}
+  - {kind: sketch, title: The monopile with the thesis's best pair, select: &printed {sensors.gauge.at: 97, sensors.accel.at: 64}}
+  - {kind: table, title: Errors of every pair}
   - kind: published
     source: Million (2018)
-    assumed: one disturbance above, at and below the water; the rotor of the 5 MW reference turbine.
+    truth: simulated with the estimator's own three modes and hold, but for the stated errors. The thesis used records from Fedem, which are not available.
+    assumed: one disturbance above, at and below the water; the sensors' noise; the rotor of the 5 MW reference turbine.
+    illustrations: [Fig. 2.9]
+    items:
+      - {labels: Fig. 2.10, shows: The predicted error variance of the tip's displacement for 10 x 10 heights, verdict: differs, views: fig-2.10,
+         note: "The best pair is at the top, not at 97 and 64 m. The thesis's code takes an element-wise exponential for the matrix exponential, and normalises the modes with another tip mass."}
     findings:
-      - {what: Best pair for the tip's displacement (nrmse), printed: "displacement 97 m, accelerometer 64 m", target: tip, reduce: best,
-         note: "The thesis's code takes an element-wise exponential and normalises with another tip mass, so its pair is no target."}
-      - {what: The printed pair (nrmse), printed: best, target: tip, select: {sensors.gauge.at: 97, sensors.accel.at: 64}}
-      - {what: "Worst tip nrmse with the accelerometer at 97 or 107.6 m", printed: all work, target: tip, reduce: max,
+      - {what: Lowest predicted variance (m2), printed: "displacement 97 m, accelerometer 64 m", variable: predicted_std, power: 2,
+         target: tip, reduce: best}
+      - {what: The printed pair's predicted variance (m2), printed: the lowest, variable: predicted_std, power: 2, target: tip, select: *printed}
+      - {what: Lowest real error of the tip (nrmse), printed: not given, target: tip, reduce: best}
+      - {what: "Tip nrmse with the accelerometer at 97 or 107.6 m", printed: all work, target: tip, reduce: range,
          select: {sensors.accel.at: [97, 107.6]}}
-      - {what: Worst with it lower, printed: unstable, target: tip, reduce: max, select: {sensors.accel.at: [9, 20, 31, 42, 53, 64, 75, 86]},
-         note: "The displacement sensor keeps the filter stable, but its error can exceed the signal; the heatmap crosses those out."}
+      - {what: Tip nrmse with it lower, printed: some fail, target: tip, reduce: range, select: {sensors.accel.at: [9, 20, 31, 42, 53, 64, 75, 86]},
+         note: "The displacement sensor keeps the filter stable, but its error can exceed the signal."}

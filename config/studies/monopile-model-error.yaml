@@ -1,5 +1,5 @@
 title: The monopile under model errors
-question: How far do errors in E, density and damping move the estimates from those of the exact model?
+question: How far do errors in E, density and damping move the estimates from those of the exact model, if the filter allows for them?
 structure:
   kind: clamped_beam
   length: 107.6
@@ -17,25 +17,43 @@ disturbances:
   current: {kind: force, at: 9.0, std: 1000.0}
 sensors:
   gauge: {kind: displacement, at: 97.0, noise: 1.0e-3}
-  accel: {kind: acceleration, at: 107.6, noise: 1.0e-2}
+  accel: {kind: acceleration, at: 64.0, noise: 1.0e-2}
 targets:
   tip: {kind: displacement, at: 107.6}
-record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static}
-estimator: {kind: joint_input_state, start: unknown}
-baseline: {model_error: {}}
+record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static, hold: zero}
+estimator: {kind: joint_input_state, hold: zero, start: unknown}
+model_uncertainty: {}       # the filter runs twice, and folds an error of the true size into its noise
+baseline: {model_error: {}, model_uncertainty: []}
 score_from: 10.0
-sweep:
-  model_error.youngs_modulus: &errors [0.01, 0.05, 0.1, 0.2, 0.5, 0.8]
-  model_error.density: *errors
-  model_error.damping: *errors
+sweep:                      # the signs are those of the thesis's code
+  model_error.youngs_modulus:
+    keys: [model_error.youngs_modulus, model_uncertainty.youngs_modulus]
+    values: [0.01, 0.05, 0.1, 0.2, 0.5, 0.8]
+  model_error.density:
+    keys: [model_error.density, model_uncertainty.density]
+    values: [-0.01, -0.05, -0.1, -0.2, -0.5, -0.8]
+  model_error.damping:
+    keys: [model_error.damping, model_uncertainty.damping]
+    values: [0.0, 0.2]
 report:
-  - {kind: heatmap, score: deviation}
-  - {kind: table, scores: [deviation], columns: model_error.density, select: {model_error.damping: 0.1}}
+  - {kind: heatmap, score: deviation, title: Deviation from the exact model's estimate}
+  - {kind: table, name: table-2.1, title: Over the peak, scores: [relative_deviation], target: tip, columns: model_error.density}
+  - {kind: table, name: table-2.2, title: Over the peak, scores: [relative_deviation], target: thrust, columns: model_error.density}
+  - {kind: table, title: Errors of every case, scores: [nrmse, deviation, relative_deviation]}
   - kind: published
     source: Million (2018)
+    truth: simulated with the estimator's own three modes and hold, but for the stated errors. The thesis used records from Fedem, which are not available.
+    items:
+      - {labels: Table 2.1, shows: "The tip's relative deviation by errors in E and density, after two passes", verdict: differs, views: table-2.1,
+         note: "The printed values come from code with an element-wise exponential and other records."}
+      - {labels: Table 2.2, shows: The thrust's relative deviation by the same errors, verdict: differs, views: table-2.2,
+         note: "For the same cause."}
     findings:
-      - {what: "Tip deviation (m) at 1, 10 and 80 % in E", printed: Tables 2.1 and 2.2, variable: deviation, target: tip,
-         select: {model_error.youngs_modulus: [0.01, 0.1, 0.8], model_error.density: 0.01, model_error.damping: 0.01},
-         note: The tables come from the faulty code and are no target.}
-      - {what: Thrust deviation (N) for the same, printed: likewise, variable: deviation, target: thrust,
-         select: {model_error.youngs_modulus: [0.01, 0.1, 0.8], model_error.density: 0.01, model_error.damping: 0.01}}
+      - {what: "Table 2.1, column 1 %", printed: "1.82e-4, 4.81e-4, 6.11e-4, 6.79e-4, 7.14e-4, 7.22e-4", variable: relative_deviation, target: tip,
+         select: &column {model_error.density: -0.01, model_error.damping: 0.0}}
+      - {what: "Table 2.1, all cells", printed: 1.82e-4 to 7.22e-4, variable: relative_deviation, target: tip, reduce: range,
+         select: {model_error.damping: 0.0}}
+      - {what: "Table 2.1, all cells with 20 % in damping", printed: much the same, variable: relative_deviation, target: tip, reduce: range,
+         select: {model_error.damping: 0.2}}
+      - {what: "Table 2.2, column 1 %", printed: "0.088, 0.232, 0.295, 0.329, 0.345, 0.351", variable: relative_deviation, target: thrust, select: *column}
+      - {what: "Table 2.2, all cells", printed: 0.088 to 1.87, variable: relative_deviation, target: thrust, reduce: range}

@@ -19,25 +19,38 @@ sensors:
   accel: {kind: acceleration, at: 107.6, noise: 1.0e-2}
 targets:
   tip: {kind: displacement, at: 107.6}
-record: {kind: simulated, dt: 8.0e-4, duration: 20.0, start: static}
-estimator: {kind: joint_input_state, drift_cutoff: 0.1}
+  displacement: {kind: displacement, at: 107.6, label: Displacement at the accelerometer}
+record: {kind: simulated, dt: 8.0e-4, duration: 20.0, start: static, hold: zero}
+estimator: {kind: joint_input_state, hold: zero, drift_cutoff: 0.1}
 sweep:
   structure.section.thickness: [0.03, 0.06]
-  sensors.accel.at: [9, 20, 31, 42, 53, 64, 75, 86, 97, 107.6]
+  sensors.accel.at: {keys: [sensors.accel.at, targets.displacement.at], values: [9, 20, 31, 40, 42, 53, 64, 75, 86, 97, 107.6]}
+  structure.modes: [3, 4]
 keep: [curves]
 report:
-  - {kind: modes, select: {structure.section.thickness: 0.03}}
-  - {kind: transfer, select: {sensors.accel.at: 64}}
-  - {kind: poles, cases: all, select: {structure.section.thickness: 0.03, sensors.accel.at: [64, 107.6]}}
-  - {kind: table, scores: [largest_zero], columns: structure.section.thickness}
+  - {kind: modes, title: The first four modes, select: {structure.section.thickness: 0.03, sensors.accel.at: 97, structure.modes: 4}}
+  - {kind: transfer, name: fig-2.5, title: From the thrust to sensors at 40 m,
+     select: {structure.section.thickness: 0.03, sensors.accel.at: 40, structure.modes: 3}}
+  - {kind: transfer, name: fig-2.6, title: From the thrust to sensors at the tip,
+     select: {structure.section.thickness: 0.03, sensors.accel.at: 107.6, structure.modes: 3}}
+  - {kind: poles, title: Poles and zeros with one accelerometer, cases: all,
+     select: {structure.section.thickness: 0.03, sensors.accel.at: [64, 107.6], structure.modes: 3}}
+  - {kind: table, title: One accelerometer, scores: [largest_zero], columns: structure.section.thickness}
   - kind: published
     source: Million (2018)
+    truth: none is needed, since these are properties of the model.
+    assumed: the 30 mm wall of the thesis's code, here and in the other monopile studies. Its text says 60 mm.
+    illustrations: [Fig. 2.1]
+    items:
+      - {labels: Fig. 2.2, shows: Four mode shapes and their frequencies, verdict: reproduced, views: modes}
+      - {labels: Fig. 2.5, shows: "Transfer functions at 40 m, without clear dips", verdict: reproduced, views: fig-2.5}
+      - {labels: Fig. 2.6, shows: "Transfer functions at the tip, with antiresonances", verdict: reproduced, views: fig-2.6}
+      - {labels: Fig. 2.7, shows: The poles lie inside the unit circle, verdict: reproduced, views: poles}
     findings:
       - {what: Frequencies (Hz), printed: "0.25, 2.4, 7.3", variable: natural_frequency,
-         select: {structure.section.thickness: 0.03, sensors.accel.at: 97},
-         note: "With the 30 mm wall of the thesis's code, which the other monopile studies keep."}
-      - {what: The same with the stated 60 mm wall, printed: none, variable: natural_frequency,
-         select: {structure.section.thickness: 0.06, sensors.accel.at: 97}}
-      - {what: "Largest zero for an accelerometer at 75, 86, 97 and 107.6 m", printed: unstable but for the top two,
-         variable: largest_zero, digits: 6, select: {structure.section.thickness: 0.03, sensors.accel.at: [75, 86, 97, 107.6]},
-         note: The zeros at 1 are the static load that no accelerometer sees.}
+         select: {structure.section.thickness: 0.03, sensors.accel.at: 97, structure.modes: 3}}
+      - {what: Frequencies with the stated 60 mm wall (Hz), printed: not given, variable: natural_frequency,
+         select: {structure.section.thickness: 0.06, sensors.accel.at: 97, structure.modes: 3}}
+      - {what: "Largest zero for an accelerometer at each of the ten heights, from 9 m up", printed: unstable but for the top two,
+         variable: largest_zero, digits: 6, note: The zeros at 1 are the static load that no accelerometer sees.,
+         select: {structure.section.thickness: 0.03, sensors.accel.at: [9, 20, 31, 42, 53, 64, 75, 86, 97, 107.6], structure.modes: 3}}

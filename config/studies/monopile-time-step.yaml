@@ -20,16 +20,17 @@ sensors:
   accel: {kind: acceleration, at: 107.6, noise: 1.0e-2}
 targets:
   tip: {kind: displacement, at: 107.6}
-record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static}
-estimator: {kind: joint_input_state, start: unknown}
+record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static, hold: zero}
+estimator: {kind: joint_input_state, hold: zero, start: unknown}
 score_from: 10.0
 sweep:
   record.dt: [4.0e-4, 8.0e-4, 2.0e-3, 5.0e-3, 0.01, 0.02, 0.05]
 report:
-  - {kind: lines}
-  - {kind: table}
+  - {kind: lines, title: Error by time step}
+  - {kind: table, title: Errors at every time step}
   - kind: published
     source: Million (2018)
+    truth: simulated with the estimator's own three modes, step and hold, so a long step loses nothing between samples.
     findings:
-      - {what: "Tip nrmse at steps of 0.8, 5 and 50 ms", printed: fails above 0.8 ms, target: tip, select: {record.dt: [8.0e-4, 5.0e-3, 0.05]},
+      - {what: "Tip nrmse at steps of 0.4, 0.8, 2, 5, 10, 20 and 50 ms", printed: fails above 0.8 ms, target: tip,
          note: The printed limit comes from the element-wise exponential; an exact discretisation has none.}

@@ -12,28 +12,50 @@ sensors:
   accel: {kind: acceleration, at: 1, noise: 1.0e-2}
 targets:
   displacement: {kind: displacement, at: 1}
-record: {kind: simulated, dt: 1.0e-3, duration: 10.0, seed: 0}
-estimator: {kind: joint_input_state}
+record: {kind: simulated, dt: 1.0e-3, duration: 10.0, seed: 0, hold: zero}
+estimator: {kind: joint_input_state, hold: zero}
 baseline: {model_error: {}}
 sweep:
   model_error.mass: &errors [-0.8, -0.5, -0.2, -0.1, -0.05, -0.01, 0.0, 0.01, 0.05, 0.1, 0.2, 0.5, 0.8]
   model_error.stiffness: *errors
   model_error.damping: [0.0, 0.2]
 report:
-  - {kind: heatmap, score: deviation}
-  - {kind: heatmap, score: nrmse, select: {model_error.damping: 0.0}}
+  - {kind: heatmap, score: deviation, title: Deviation from the exact model's estimate}
+  - {kind: heatmap, score: nrmse, title: Error against the truth, select: {model_error.damping: 0.0}}
   - kind: table
     name: million
+    title: Errors of opposite sign
     scores: [deviation]
     columns: model_error.stiffness
-    select: {model_error.mass: &printed [0.01, 0.05, 0.1, 0.2, 0.5, 0.8], model_error.stiffness: *printed}
-  - {kind: table, scores: [rmse, nrmse, predicted_std, deviation]}
+    select: {model_error.mass: &more [0.01, 0.05, 0.1, 0.2, 0.5, 0.8], model_error.stiffness: &less [-0.01, -0.05, -0.1, -0.2, -0.5, -0.8]}
+  - kind: table
+    name: equal-signs
+    title: Errors of equal sign
+    scores: [deviation]
+    columns: model_error.stiffness
+    select: {model_error.mass: *more, model_error.stiffness: *more}
+  - {kind: table, title: Errors of every case, scores: [rmse, nrmse, predicted_std, deviation]}
   - kind: published
     source: Million (2018)
+    truth: simulated with the estimator's own model and hold, but for the swept errors.
+    assumed: too much mass and too little stiffness. The thesis gives no signs, and errors of equal sign partly cancel.
+    items:
+      - {labels: [Table 1.1, Table 1.2], shows: "The displacement's deviation by errors in mass and stiffness, without and with 20 % in damping",
+         verdict: differs, views: million,
+         note: "The printed deviations are at least 25 times ours, and reach five times the displacement sensor's noise, which a correct filter does not. The thesis prints no code for these runs, so the fault is not located. Damping matters little in both."}
+      - {labels: Table 1.3, shows: The force's deviation by the same errors, verdict: differs, views: million,
+         note: "With errors of opposite sign, the corners and the 10 % row come near. Small errors in stiffness weigh up to twice as much here, and large ones in mass half as much, for a cause that the thesis does not let us find."}
     findings:
-      - {what: "Force deviation (N) at 1 % in stiffness and 1, 10 and 80 % in mass", printed: Tables 1.1 to 1.3, variable: deviation, target: force,
-         select: {model_error.mass: [0.01, 0.1, 0.8], model_error.stiffness: 0.01, model_error.damping: 0.0},
-         note: "A correct filter does not reproduce the tables, for either sign of the errors."}
-      - {what: "At 1 % in mass and 10 and 80 % in stiffness", printed: likewise, variable: deviation, target: force,
-         select: {model_error.mass: 0.01, model_error.stiffness: [0.1, 0.8], model_error.damping: 0.0}}
-      - {what: Largest displacement deviation (m), printed: of the noise's order, variable: deviation, target: displacement, reduce: max}
+      - {what: "Table 1.3, row 1 % (N)", printed: "0.42, 0.82, 1.46, 3.58, 12.7, 22.5", variable: deviation, target: force,
+         select: {model_error.mass: 0.01, model_error.stiffness: *less, model_error.damping: 0.0}}
+      - {what: "Table 1.3, row 10 % (N)", printed: "2.50, 3.25, 4.42, 7.21, 16.7, 26.6", variable: deviation, target: force,
+         select: {model_error.mass: 0.1, model_error.stiffness: *less, model_error.damping: 0.0}}
+      - {what: "Table 1.3, row 80 % (N)", printed: "32.7, 34.0, 35.6, 38.9, 48.7, 58.7", variable: deviation, target: force,
+         select: {model_error.mass: 0.8, model_error.stiffness: *less, model_error.damping: 0.0}}
+      - {what: "Table 1.3, row 10 %, with equal signs (N)", printed: the same, variable: deviation, target: force,
+         select: {model_error.mass: 0.1, model_error.stiffness: *more, model_error.damping: 0.0}}
+      - {what: "Table 1.1, all cells (m)", printed: 0.0003 to 0.005, variable: deviation, target: displacement, reduce: range,
+         select: {model_error.mass: *more, model_error.stiffness: *less, model_error.damping: 0.0}}
+      - {what: "Table 1.2, all cells (m)", printed: 0.0008 to 0.005, variable: deviation, target: displacement, reduce: range,
+         select: {model_error.mass: *more, model_error.stiffness: *less, model_error.damping: 0.2}}
+      - {what: The displacement's deviation for any signs (m), printed: not given, variable: deviation, target: displacement, reduce: range}

@@ -15,11 +15,12 @@ sweep:
   record.seed: {seeds: 10}
 keep: [histories]
 report:
-  - {kind: lines}
-  - {kind: history, select: {estimator.input_step_std: 1.0}}
-  - {kind: table, scores: [nrmse, coverage]}
+  - {kind: lines, title: Error by the step that the filter assumes}
+  - {kind: history, title: A random force with a tenth of its true step, select: {estimator.input_step_std: 1.0}}
+  - {kind: table, title: Errors of every case, scores: [nrmse, coverage]}
   - kind: published
     source: Petersen (2014)
+    truth: simulated with the estimator's own model and hold, as in the thesis, but without the thesis's process noise.
+    assumed: the filter is told the sensors' true noise, unlike the thesis's.
     findings:
-      - {what: "Force nrmse with S = 1 and with the true S = 100", printed: followed with S = 1, select: {estimator.input_step_std: [1.0, 10.0]},
-         note: The filter is told the sensors' true noise.}
+      - {what: "Force nrmse with S = 0.01, 1, 100 and 10,000, for a true 100", printed: sufficient with S = 1}
