@@ -54,6 +54,7 @@ def test_a_remark_is_no_unit(name):
 
 def test_suffixes():
     units = {"moment_kN_m": "kN m", "strain_um_per_m": "um/m", "yaw_deg": "deg", "d.mm": "mm", "F_kgf": "kgf"}
+    units["M_kN_mm"] = "kN_mm"
     words = dict.fromkeys(["acc_top_N", "acc_s", "wind_min", "strain_045_deg", "hoop_strain", "g"], "")
     assert {name: suffix_unit(name) for name in units | words} == units | words
 

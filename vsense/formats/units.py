@@ -76,7 +76,8 @@ _CASE_MATTERS = re.compile(r"[mM][nNpPwW]|n[mM]$")
 """Milli and mega differ only by case, as do the nanometre and the newton metre."""
 
 _NOT_MECHANICAL = re.compile(
-    r"[umk]?(v|volts?)(/v|dc)?|ma|amps?|ohms?|k?hz|counts?|cts|digits?|lsb|bits?|adc|eu|db|(deg|°)[cfk]|celsius|kg",
+    r"[umk]?(v|volts?)(/v|dc)?|ma|amps?|ohms?|k?hz|counts?|cts|digits?|lsb|bits?|adc|eu|db|(deg|°)[cfk]|celsius"
+    r"|kg|ton(ne)?s?",
     re.IGNORECASE,
 )
 """Units that are recognised as such, but that only a `scale` can turn into a quantity of a structure."""
@@ -86,7 +87,7 @@ _RARER_SUFFIX = re.compile(
 )
 """The suffixes for which pint is asked. To ask it about the end of every name would slow each file."""
 _SAYS_NOTHING = frozenset(["", "-", "--", "1", "none", "n/a", "na", "rn", "unitless", "dimensionless"])
-_PLAIN_WORDS = frozenset(["rod", "link", "chain", "hand", "point", "foot", "turn", "cycle", "grade", "rms", "bar"])
+_PLAIN_WORDS = frozenset(["rod", "link", "chain", "hand", "point", "foot", "turn", "cycle", "grade", "rms"])
 """pint knows these as units, but after a channel's name they are more likely a remark."""
 _FOR_PINT = {"lb": "lbf", "lbs": "lbf", "kips": "kip", "g": "g_0", "G": "g_0", "KN": "kN", "°": "deg", "kp": "kgf"}
 _FOR_PINT |= {"tonf": "tf", "rev": "turn"}
@@ -145,7 +146,7 @@ def is_unit(text: str, thorough: bool = True) -> bool:
 def split_unit(header: str) -> tuple[str, str]:
     """A header as a name and a unit: 'force [kN]', 'force (kN)', 'force in kN', 'force / kN' or 'force, kN'."""
     square = re.fullmatch(r"(.*?\S)[\s_]*[\[{]([^\[\]{}]*)[\]}]", header)
-    if square:
+    if square and not re.search(r"\S\[\d+\]$", header):  # An index, as in acc[0], is part of the name.
         return square[1], square[2].strip()
     round_ = re.fullmatch(r"(.*?\S)[\s_]*\(((?:[^()]|\([^()]*\))*)\)", header)
     if round_ and (round_[2] == "-" or is_unit(round_[2].strip().removeprefix("in "))):
@@ -153,10 +154,19 @@ def split_unit(header: str) -> tuple[str, str]:
     inside = re.fullmatch(r"(.*?\S)[\s_]*[\[(]([^\[\]()]+)[\])]([\s_.:-].*)", header)
     if inside and len(inside[2]) + (inside[2] == "g") > 1 and is_unit(inside[2], thorough=False):
         return inside[1] + inside[3], inside[2]
+    leading = re.fullmatch(r"[\[(]([^\[\]()]+)[\])]\s*(\w.*)", header)
+    if leading and is_unit(leading[1], thorough=False):
+        return leading[2], leading[1]
     worded = re.fullmatch(r"(.*?\S)(?: in | / |, )(\S+(?: m)?)", header)
     if worded and worded[2] not in ("N", "S", "W") and is_unit(worded[2]):
         return worded[1], worded[2]
     return header, ""
+
+
+def mentions_unit(text: str) -> bool:
+    """Whether a remark such as '10^3 kNm' or 'g, peak' holds a unit that is not SI's."""
+    units = [common_unit(word) for word in re.split(r"[\s,;*×]+", text) if word not in ("in", "min")]
+    return any(unit and unit.factor != 1 for unit in units)
 
 
 def suffix_unit(name: str) -> str:
@@ -164,17 +174,21 @@ def suffix_unit(name: str) -> str:
 
     A suffix may be part of the name. One that changes no value, such as the N of north, is therefore left alone.
     """
-    separators = list(re.finditer(r"[_ ./-]+(?=[^\W\d_]|[%°])", name))[-3:]
-    for separator in separators:
+    if name.endswith((")", "]")):
+        return ""
+    for separator in list(re.finditer(r"(?<=.)[_ ./-]+(?=[^\W\d_]|[%°])", name))[-3:]:
+        before = re.split(r"[_ ./-]+", name[: separator.start()])
         text = name[separator.end() :]
-        quotient = re.sub(r"[_ ](per[_ ])?", "/", text)
-        for spelling in (text, text.replace("_", " "), quotient):
+        for spelling in (text, text.replace("_", " "), re.sub(r"[_ ](per[_ ])?", "/", text)):
             if _UNCALIBRATED_SUFFIX.fullmatch(spelling):
                 return spelling
             unit = common_unit(spelling) or (parse_unit(spelling) if _RARER_SUFFIX.fullmatch(spelling) else None)
-            if unit and unit.si != "s" and separator.start() > 0:
-                heading = unit.si == "rad" and re.search(r"(^|[_ ])\d{2,3}$", name[: separator.start()])
-                return "" if unit.factor == 1 or heading else spelling
+            if unit is None or unit.si == "s":
+                continue
+            if len(before) > 1 and before[-1] in ("per", "kN", "MN"):  # It is only the end of an unknown unit.
+                return f"{before[-1]}_{text}"
+            is_heading = unit.si == "rad" and re.fullmatch(r"\d{2,3}", before[-1])
+            return "" if unit.factor == 1 or is_heading else spelling
     return ""
 
 

@@ -149,7 +149,8 @@ class Reading:
             return excerpt.values, []
         slow = excerpt.step > 2 * self.span.dt and channel.use.role != "reference"
         start = self.span.start + excerpt.time[0]
-        trace = Trace(channel.use.name, "operating" if slow else channel.use.role, excerpt.values, excerpt.step, start)
+        use = channel.use
+        trace = Trace(use.name, "operating" if slow else use.role, excerpt.values, excerpt.step, start, use.unit)
         (values,), warnings = self._screen([trace], (self.span.start - excerpt.step, np.inf))
         return values, warnings
 
@@ -198,8 +199,9 @@ class Reading:
                 rows = cut.rows(low, high)
                 dt = cut.track.clock.dt
                 start = span.start + (rows.start - cut.first) * dt
-                traces[i] = Trace(channel.use.name, channel.use.role, cut.track.read(rows.start, rows.stop), dt, start)
-                if np.count_nonzero(~np.isnan(traces[i].values)) > 1:
+                values = cut.track.read(rows.start, rows.stop)
+                traces[i] = Trace(channel.use.name, channel.use.role, values, dt, start, channel.use.unit)
+                if np.count_nonzero(~np.isnan(values)) > 1:
                     self._with_numbers.add(i)
         begin = span.start + span.dt * (own.start - 0.5)
         end = span.start + span.dt * (own.stop - 0.5) if own.stop < span.count else np.inf

@@ -156,8 +156,10 @@ def test_numbers_in_brackets_are_negative():
     assert read_channels(FILES / "neg_brackets.csv")["acc_top"].values.std() == pytest.approx(0.34675, rel=1e-4)
 
 
-def test_a_peer_record_is_one_channel():
-    (channel,) = read_channels(FILES / "ground.AT2").values()
+@pytest.mark.parametrize("name", ["ground.AT2", "ground.txt"])
+def test_a_peer_record_is_one_channel(tmp_path, name):
+    (tmp_path / name).write_bytes((FILES / "ground.AT2").read_bytes())
+    (channel,) = read_channels(tmp_path / name).values()
     assert (channel.unit, len(channel.values), channel.dt) == ("m/s2", 400, 0.01)
     assert channel.values.std() == pytest.approx(G * 0.14142, rel=1e-4)
 

@@ -64,6 +64,7 @@ def test_a_date_that_may_be_either_way_round_is_not_given(tmp_path):
         (1709632800, 0.01, 0.01, "2024-03-05T10:00"),
         (1709632800 * 10**6, 10**4, 0.01, "2024-03-05T10:00"),
         (1709632800 + 2082844800, 0.5, 0.5, "2024-03-05T10:00"),
+        ((1709632800 + 62135596800) * 10**7, 10**5, 0.01, "2024-03-05T10:00"),
         (45356.5, 1 / 864000, 0.1, "2024-03-05T12:00"),
         (45356.5, 1 / 144, 600, "2024-03-05T12:00"),
         (45356.5, 0.01, 0.01, None),
@@ -118,6 +119,17 @@ def test_rounded_stamps_give_the_rate_and_never_hide_a_loss(rate, resolution):
             except ClockError:
                 continue
             np.testing.assert_array_equal(fit.places, np.delete(rows, lost))
+
+
+def test_late_stamps_are_jitter_if_the_clock_catches_up():
+    random = np.random.default_rng(1)
+    time = np.arange(500) / 100 + random.uniform(0, 0.002, 500)
+    time[[50, 200, 333]] += 0.0075
+    assert fit_clock(time, None, gaps=True)[1] == 0.01
+    assert fit_clock(time, None, gaps=True).places[-1] == 499
+    for lost in (1, 10, 250, 490, 498):
+        with pytest.raises(ClockError):
+            fit_clock(np.delete(time, lost), None, gaps=False)
 
 
 def test_regular_losses_are_not_taken_for_rounding():

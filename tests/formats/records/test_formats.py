@@ -253,3 +253,24 @@ def test_a_zip_of_several_files_needs_its_member(tmp_path):
     with pytest.raises(InputError, match=r"r\.zip, line 3: 'x'"):
         read_channels(tmp_path / "r.zip", member="../a.csv")
     assert list(read_channels(tmp_path / "r.zip", member="b.csv")) == ["b"]
+
+
+def write_lvm(path, starts, steps=(0.5, 0.5)):
+    """Segments of two channels without a column of times, with decimal commas. Each lasts 2 s."""
+    lines = ["LabVIEW Measurement\t", "Separator\tTab", "X_Columns\tNo", "***End_of_Header***\t", "\t"]
+    counts = [round(2 / step) for step in steps]
+    for start in starts:
+        lines += ["Channels\t2", "Samples\t{}\t{}".format(*counts), "Y_Unit_Label\tmm\tkN", f"X0\t{start}\t{start}"]
+        lines += ["Delta_X\t{}\t{}".format(*steps), "***End_of_Header***\t", "X_Value\ta\tb\tComment"]
+        lines += [f"\t{k}.5\t{k if k < counts[1] else ''}" + "\ta remark" * (k == 0) for k in range(counts[0])]
+    path.write_text("\n".join([*lines, ""]).replace(".", ","))
+    return path
+
+
+def test_lvm_segments_join_and_each_channel_keeps_its_step(tmp_path):
+    a, b = read_channels(write_lvm(tmp_path / "r.lvm", [0, 2], (0.5, 1.0))).values()
+    assert (a.dt, b.dt) == (0.5, 1)
+    np.testing.assert_allclose(a.values, 1e-3 * np.tile([0.5, 1.5, 2.5, 3.5], 2))
+    np.testing.assert_allclose(b.values, [0, 1e3, 0, 1e3])
+    with pytest.raises(InputError, match=r"jumps by 8\.5 s"):
+        read_channels(write_lvm(tmp_path / "r.lvm", [0, 10]))

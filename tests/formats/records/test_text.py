@@ -116,6 +116,10 @@ def table(folder, header, row="{t},{a},{b}", footer="", **options):
         ("Sample rate: 100 Hz\na [mm],b [kN]", "{a},{b}", ""),
         ("Rate: 0.1 kHz\ntime,a [mm],b [kN]", "{k}0,{a},{b}", ""),
         (",time,a / mm,b {kN}", "{k},{t},{a},{b}", ""),
+        ('"time\n[s]","a\n[mm]","b\n[kN]"', "{t},{a},{b}", ""),
+        ("time,a [top],b [base]\ns,mm,kN", "{t},{a},{b}", ""),
+        ("time\t[mm] a\t[kN] b", "\t{t}\t{a}\t{b}", ""),
+        ("time,a [mm],b [kN],count", '{t},{a},{b},"1,234"', ""),
         ("time,a,b", "{t},{a} mm,{b} kN", ""),
         ("Start,10:00:00,x\n40,3,1\ntime,a (mm),b (kN),Comment", "{t},{a},{b}", ""),
         ("Date Time a [mm] b [kN]", "2024-03-05 10:00:0{t:.2f} {a} {b}", ""),
@@ -147,7 +151,12 @@ def test_names_are_never_put_on_other_columns(tmp_path, header, row, message):
 
 @pytest.mark.parametrize(
     ("header", "doubt"),
-    [("All values in mm\ntime,a,b", "in mm"), ("time,a (tonnes),b (mm)", "no known unit"), ("time,a_g,b", "in g")],
+    [
+        ("All values in mm\ntime,a,b", "in mm"),
+        ("time,a (blips),b (mm)", "no known unit"),
+        ("time,a_g,b", "in g"),
+        ("time,a (10^3 kN),b", "no known unit"),
+    ],
 )
 def test_a_unit_that_may_be_there_draws_a_warning_until_it_is_settled(tmp_path, header, doubt):
     name, channel = next(iter(table(tmp_path, header).items()))

@@ -18,9 +18,9 @@ from vsense.files import digest
 from vsense.formats.records.clock import ClockError, ClockFollower
 from vsense.formats.records.options import FileOptions as FileOptions
 from vsense.formats.records.stamps import parse_stamps
-from vsense.formats.records.suffixes import companions, reader_name
+from vsense.formats.records.suffixes import companions, is_peer_record, reader_name
 from vsense.formats.records.zones import to_utc
-from vsense.formats.units import is_blank, split_unit, suffix_unit
+from vsense.formats.units import is_blank, is_unit, split_unit, suffix_unit
 from vsense.statespace.arrays import Array
 
 Origin = Literal["relative", "unclear", "local", "utc"]
@@ -126,7 +126,9 @@ class Reader(ABC):
             name = label
         self.aliases[label] = name
         given = self.options.units.get(name, self.options.units.get(label))
-        self.units[name] = given if given is not None else unit if is_blank(in_label) and unit else in_label
+        # Brackets may hold a remark, as in 'acc [top]', where the unit stands elsewhere.
+        stated = unit if not is_blank(unit) and not (in_label and is_unit(in_label)) else in_label or unit
+        self.units[name] = stated if given is None else given
         if given is None and not self.units[name] and suffix_unit(name):
             self.units[name] = suffix_unit(name)
             self.suffixed.add(name)
@@ -341,6 +343,8 @@ def open_reader(path: str | Path, options: FileOptions) -> Reader:
 
 def new_reader(path: Path, options: FileOptions) -> Reader:
     name = reader_name(path)
+    if name == "text" and is_peer_record(path):
+        name = "peer"
     module = import_module(f"{__package__}.{name}")
     reader: Reader = getattr(module, "open_archive" if name == "archive" else name.title())(path, options)
     return reader

@@ -4,12 +4,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from vsense import limits
 from vsense.statespace.arrays import Array
 
 JUMP = 0.6
 """A step that differs from the usual one by more than this share of it is not jitter."""
+JITTER_WINDOW = 24
+"""Samples within which a late clock has caught up."""
 OVERLAP = 10_000
 """Samples of the block before, with which each block is fitted."""
 WINDOWS_TICK = 1 / 64
@@ -64,6 +67,9 @@ def fit_clock(time: Array, given: float | None, gaps: bool) -> Fit:
     fit = _fit_with_losses(time, given)
     if fit and gaps:
         return fit
+    jittered = None if fit else _fit_jittered(time, given)
+    if jittered:
+        return jittered
     raise _diagnosis(time, fit)
 
 
@@ -189,6 +195,20 @@ def _rounds_to(time: Array, step: float, stated: bool) -> bool:
         # A lost sample leaves one stamp short for good, whereas jitter moves a sample to the next stamp.
         return bool((counts < round(per_stamp)).any() == (counts > round(per_stamp)).any())
     return stated or bool(min(np.count_nonzero(counts < per_stamp), np.count_nonzero(counts > per_stamp)) >= 3)
+
+
+def _fit_jittered(time: Array, given: float | None) -> Fit | None:
+    """The clock of a PC that stamps some samples late. It catches up again, whereas a loss shifts all that follow."""
+    rows = np.arange(len(time))
+    if len(time) < 4 * JITTER_WINDOW or np.diff(time).min() <= 0:
+        return None
+    step = given or standard_step((time[-1] - time[0]) / rows[-1])
+    off = (time - step * rows) / step
+    levels = np.median(sliding_window_view(off, JITTER_WINDOW)[:: JITTER_WINDOW // 2], axis=1)
+    level = float(np.median(levels))
+    if np.ptp(levels) > 0.5 or np.abs(off[[0, -1]] - level).max() > 0.5 or np.abs(off - level).max() > 3:
+        return None
+    return Fit(rows, step, level * step)
 
 
 def _fit_with_losses(time: Array, given: float | None) -> Fit | None:

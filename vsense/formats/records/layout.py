@@ -197,7 +197,8 @@ def _padded(row: Row, cells: list[Row], kinds: Sequence[str]) -> Row | None:
             parts += i + parts < len(cells) and is_half_or_zone(cells[i + parts])
             if parts - 1 == lacking:
                 return [*row[: i + 1], *[""] * lacking, *row[i + 1 :]]
-    return ["", *row] if lacking == 1 and _are_row_numbers(cells[0], cells[1:2]) else None
+    unnamed_first = not cells[0] or _are_row_numbers(cells[0], cells[1:2])
+    return ["", *row] if lacking == 1 and unnamed_first else None
 
 
 def _are_row_numbers(cells: Row, following: list[Row]) -> bool:

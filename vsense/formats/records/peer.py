@@ -33,7 +33,7 @@ class Peer(Vectors):
             values = np.array(re.sub(r"(?<=\d)-", " -", " ".join(lines[top + 1 :])).strip("\x1a\0 ").split(), float)
         if len(values) < count or values[count:].any():
             raise self.error(f"it is truncated or mismatched: it has {len(values)} values, but NPTS is {count}")
-        name, unit = _BY_SUFFIX[path.suffix.lower()]
+        name, unit = _BY_SUFFIX.get(path.suffix.lower(), ("acceleration", "a unit that is not stated"))
         stated = re.search(r"(acceleration|velocity|displacement).*UNITS OF +([^\s,]+)", "\n".join(lines[:top]), re.I)
         if stated:
             name = stated[1].lower()

@@ -37,10 +37,19 @@ def reader_name(path: Path) -> str:
     return _READERS.get(suffix, "text")
 
 
+def is_peer_record(path: Path) -> bool:
+    """Whether a text file is a ground motion from PEER, which would pass for a table of five channels."""
+    try:
+        with path.open("rb") as file:
+            return bool(re.search(rb"NPTS\W.*\bDT\b", file.read(512), re.IGNORECASE))
+    except OSError:
+        return False
+
+
 def reader_modules(path: str | Path) -> list[str]:
     """The code that reading a file may run, for a case's key."""
     name = reader_name(Path(path))
-    names = [*_FORMATS, "bladed", "text"] if name == "archive" else [name]
+    names = {"archive": [*_FORMATS, "bladed", "text"], "text": ["text", "peer"]}.get(name, [name])
     return [f"{__package__}.{name}" for name in names]
 
 

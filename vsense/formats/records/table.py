@@ -14,7 +14,7 @@ from vsense.formats.records.header import HeaderError, Row, stated_markers, stat
 from vsense.formats.records.layout import Column, Layout, find_layout, is_half_or_zone
 from vsense.formats.records.rows import RowParser, Rows
 from vsense.formats.records.ticks import ClockColumn, clock_owner, is_clock_name, may_be_time, require_no_spectrum
-from vsense.formats.units import split_unit
+from vsense.formats.units import mentions_unit, split_unit
 from vsense.statespace.arrays import Array
 
 HEAD_LINES = 1000
@@ -35,6 +35,8 @@ class Table(Reader):
         self.columns: dict[str, Column] = {}
         self.clocks: dict[str, TableClock] = {}
         self.stated_dt: float | None = None
+        self._unclear: dict[int, str] = {}
+        """By a column's index, a cell whose comma may mark decimals or thousands."""
         self.markers += _numbers_among(options.missing)
 
     @abstractmethod
@@ -92,14 +94,19 @@ class Table(Reader):
         cells = [cell.removesuffix(suffixes[i]).strip() for i, cell in typed]
         mark = decimal_mark(cells)
         if mark is None:
-            example = next(cell for cell in cells if "," in cell)
-            raise self.error(f"the comma in '{example}' may mark decimals or thousands; set record.decimal")
-        return mark
+            self._unclear = {i: cell for i, cell in reversed(typed) if "," in cell}
+        return mark or "."
+
+    def _unclear_comma(self, column: Column) -> str:
+        return f"the comma in '{self._unclear[column.index]}' may mark decimals or thousands; set record.decimal"
 
     def _add_channels(self, columns: list[Column], preamble: list[str]) -> None:
         clocks = self._find_clocks(columns)
         if not clocks:
             require_no_spectrum(self, columns[0].name, columns[0].stated_unit)
+        for clock in clocks:
+            if clock[0].index in self._unclear:
+                raise self.error(self._unclear_comma(clock[0]))
         timing = {column.index for clock in clocks for column in clock}
         listed = [column for column in columns if not column.label.startswith("column_") or column.kind == "number"]
         in_preamble = stated_units(preamble, [column.name for column in listed], clocks[0][0].name if clocks else None)
@@ -112,6 +119,8 @@ class Table(Reader):
                 reason = f"the column '{column.name}' holds {held} such as '{column.sample[0][:40]}', not numbers"
                 reason += "; record.missing names words that stand for gaps" if column.kind == "text" else ""
                 self.unreadable.setdefault(column.name if column.name not in self.units else column.label, reason)
+            elif column.index in self._unclear:
+                self.unreadable[column.name] = self._unclear_comma(column)
             elif labels[column.label] > 1:
                 self.unreadable[column.name] = f"two columns are named '{column.name}'"
             else:
@@ -119,6 +128,7 @@ class Table(Reader):
                 self.columns[name] = column
                 self.clocks[name] = _clock_for(column, clocks, columns)
         self._doubt_units(preamble)
+        self._doubt_starts()
 
     def _doubt_units(self, preamble: list[str]) -> None:
         """Warn of channels without a unit, where the file seems to state one that could not be placed."""
@@ -126,12 +136,21 @@ class Table(Reader):
         line = unplaced_unit(preamble) if len(bare) == len(self.units) else None
         if line:
             self.warn(bare, f"the header says '{line[:80]}', but not of which columns; state their record.units")
-        if any(column.label.endswith(")") and split_unit(column.label)[1] for column in self.columns.values()):
-            for name in bare:
-                remark = re.search(r"\(([^()]*)\)$", name)
-                if remark:
-                    cause = f"'{name}' is taken to be in SI units, since '{remark[1]}' is no known unit"
-                    self.warn([name], f"{cause}; record.units confirms or corrects that")
+        bracketed = any(column.label.endswith(")") and split_unit(column.label)[1] for column in self.columns.values())
+        for name in bare:
+            remark = re.search(r"\(([^()]*)\)$", name)
+            if remark and (bracketed or mentions_unit(remark[1])):
+                cause = f"'{name}' is taken to be in SI units, since '{remark[1]}' is no known unit"
+                self.warn([name], f"{cause}; record.units confirms or corrects that")
+
+    def _doubt_starts(self) -> None:
+        """Warn if a header row gives the channels of one clock different starts."""
+        for row in self.layout.above:
+            if re.match(r"(t_?0|start( ?time)?)\b", row[0], re.IGNORECASE):
+                starts = {name: row[column.index] for name, column in self.columns.items() if column.index < len(row)}
+                for group in self.grouped(name for name, start in starts.items() if re.search(r"\d", start)):
+                    if len({starts[name] for name in group}) > 1 and len(row) >= self.layout.width:
+                        self.warn(group, f"the header's row '{row[0][:20]}' gives different starts, which are ignored")
 
     def _find_clocks(self, columns: list[Column]) -> list[TableClock]:
         """The table's clock; or several, if it has one for each channel or group of channels."""

@@ -10,7 +10,7 @@ import numpy as np
 from vsense.formats.records.base import FileOptions, Waveform
 from vsense.formats.records.stamps import SINCE_1904
 from vsense.formats.records.tdms_segments import Restart, restarts
-from vsense.formats.records.ticks import clock_owner, is_clock_name, may_be_time, require_no_spectrum
+from vsense.formats.records.ticks import clock_owner, is_clock_name, is_spectrum, may_be_time
 from vsense.formats.records.vectors import TimeVector, Vector, Vectors
 from vsense.formats.units import common_unit, split_unit
 from vsense.plugins import import_extra
@@ -65,7 +65,9 @@ class Tdms(Vectors):
         if scale:
             self.unreadable[label] = f"'{label}' holds raw counts, and npTDMS cannot apply its scaling '{scale}'"
             return
-        require_no_spectrum(self, str(properties.get("wf_xname", "")), str(properties.get("wf_xunit_string", "")))
+        if is_spectrum(str(properties.get("wf_xname", "")), str(properties.get("wf_xunit_string", ""))):
+            self.unreadable[label] = f"'{label}' is a spectrum and no time record"
+            return
         waveform = _waveform(properties)
         fitting = [clock for clock in clocks if len(clock) == len(channel)]
         fitting.sort(key=lambda clock: (clock_owner(clock.name) != channel.name, not is_clock_name(clock.name)))

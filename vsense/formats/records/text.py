@@ -48,8 +48,7 @@ class Text(Table):
 
     def read_head(self, head: list[str]) -> None:
         """Find the channels from the file's first lines."""
-        if any(re.search(r"NPTS\W.*\bDT\b", line) for line in head[:5]):
-            raise self.error("this is a PEER record, whose one channel runs along the rows; name it .AT2, .VT2 or .DT2")
+        head = _with_quotes_closed(head)
         self.separator = self.options.separator or _separator(head)
         self.spaced = self.separator == " "
         later = "".join(head[SHORT_HEAD // 2 :])
@@ -194,6 +193,19 @@ def _split(line: str, separator: str) -> Row:
     if '"' in line and len(line) < csv.field_size_limit() and len(separator) == 1:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     return [cell.strip() for cell in cells]
+
+
+def _with_quotes_closed(head: list[str]) -> list[str]:
+    """The lines, where a heading that a spreadsheet broke within its quotes is on one. Empty lines keep the count."""
+    lines = list(head)
+    for i in range(min(len(lines), FEW_LINES)):
+        if lines[i].count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*$', lines[i]):
+            ends = (
+                k for k in range(i + 1, min(i + FEW_LINES, len(lines))) if "".join(lines[i : k + 1]).count('"') % 2 == 0
+            )
+            end = next(ends, i)
+            lines[i : end + 1] = [" ".join(line.strip("\n") for line in lines[i : end + 1]) + "\n", *["\n"] * (end - i)]
+    return lines
 
 
 def _is_bracketed(cell: str) -> bool:

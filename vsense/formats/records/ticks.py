@@ -31,7 +31,11 @@ _DAY_NUMBERS = (25569.0, 719529.0, 2440587.5)
 """The first day of 1970 in Excel, in MATLAB and as a Julian day."""
 _DAYS_RANGE = (3650, 40000)
 """Days since 1970 that a record's date may be."""
+_WINDOWS_TICK = 1e-7
+_WINDOWS_EPOCHS = (62_135_596_800, 11_644_473_600)
+"""Seconds from where .NET's ticks and Windows' file times start, in the years 1 and 1601, to 1970."""
 _COUNTER = 2.0**32
+"""A logger's counter starts again after so many ticks."""
 
 
 def is_clock_name(name: str) -> bool:
@@ -51,9 +55,13 @@ def may_be_time(unit: str) -> bool:
     return is_blank(unit) or unit == "TS" or _seconds_per(unit.partition(" since ")[0]) is not None
 
 
+def is_spectrum(name: str, unit: str) -> bool:
+    """Whether what would be the clock is a frequency, by its name and unit."""
+    return bool(_SPECTRUM.fullmatch(name)) or unit.lower() in ("hz", "khz")
+
+
 def require_no_spectrum(reader: Reader, name: str, unit: str) -> None:
-    """`name` heads what would be the clock."""
-    if _SPECTRUM.fullmatch(name) or unit.lower() in ("hz", "khz"):
+    if is_spectrum(name, unit):
         raise reader.error(f"it runs over '{name}', so it is a spectrum and no time record")
 
 
@@ -87,6 +95,8 @@ class ClockColumn:
 
     def ticks(self, cells: Array, lines: Array | None = None) -> Ticks:
         """`cells` are numbers, numpy's dates or durations, or text. `lines` are their lines in a text file."""
+        if cells.dtype.kind == "f":
+            cells = np.where(np.isinf(cells), np.nan, cells)
         if self._first is None and cells.dtype.kind in "fiu" and not self.unit:
             self._digits_are_dates = bool(
                 re.fullmatch(r"20\d\d(0\d|1[0-2])[0-3]\d[0-2]\d{3}(\d\d)?", f"{cells[0]:.0f}")
@@ -141,6 +151,9 @@ class ClockColumn:
         elif scale == DAY and _epoch_day(first) is not None:
             self._zero = round((first - (_epoch_day(first) or 0)) * DAY, 4)
             self._origin = "local"
+        elif scale == _WINDOWS_TICK:
+            self._zero -= _windows_epoch(first) or 0
+            self._origin = "local"
         elif scale <= 1 and _EPOCH_RANGE[0] < self._zero < _EPOCH_RANGE[1]:
             self._zero -= SINCE_1904 if self._zero > SINCE_1904 + _EPOCH_RANGE[0] else 0
             self._origin = "utc"
@@ -157,6 +170,8 @@ class ClockColumn:
         whole = bool((cells[:1000] % 1 == 0).all())
         if stated and whole and step == 1:  # It numbers the samples.
             return stated
+        if _windows_epoch(first) is not None:
+            return _WINDOWS_TICK
         for scale in (1e-3, 1e-6, 1e-9):
             if _EPOCH_RANGE[0] < first * scale < _EPOCH_RANGE[1]:
                 return scale
@@ -165,7 +180,7 @@ class ClockColumn:
         if _skips_from_59_to_100(cells, step):
             raise self.reader.error(f"the clock '{self.name}' seems to be digits such as hhmmss; write it as hh:mm:ss")
         is_epoch = _EPOCH_RANGE[0] < first < _EPOCH_RANGE[1] and step <= HOUR and DAY % max(round(step), 1) == 0
-        if whole and step > 1.5 and not is_epoch and not self.reader.options.dt:
+        if step > 1.5 and not is_epoch and not self.reader.options.dt:
             self.reader.warn(
                 self.channels,
                 f"the clock '{self.name}' has no unit and is taken as seconds, which gives a step of {step:g} s; "
@@ -302,6 +317,11 @@ def _typical_step(cells: Array) -> float:
 def _epoch_day(number: float) -> float | None:
     """The first day of 1970 in the count of days in which `number` is a likely date."""
     return next((day for day in _DAY_NUMBERS if _DAYS_RANGE[0] < number - day < _DAYS_RANGE[1]), None)
+
+
+def _windows_epoch(ticks: float) -> int | None:
+    """The start of the count of tenths of microseconds in which `ticks` is a date in this century."""
+    return next((epoch for epoch in _WINDOWS_EPOCHS if 9e8 < ticks * _WINDOWS_TICK - epoch < 4e9), None)
 
 
 def _is_standard(step: float) -> bool:
