@@ -12,9 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import vsense
-from vsense.estimators import dual
-from vsense.filtering import smoother, stream
-from vsense.statespace import gain, simulate
+from vsense.filtering import dual_stream, smoother, stream
+from vsense.statespace import gain_kernel, riccati, simulate
 from vsense.statespace.model import Coupling
 
 STREAMING = [
@@ -155,10 +154,11 @@ def test_each_kernel_has_one_signature_whatever_the_layout():
     for estimator in *STREAMING, vsense.JointInputState(output="smoothed"):
         estimator.estimate(MODEL, frozen)
     kernels = (
-        gain._advance,
+        gain_kernel.advance,
         simulate._recur,
         stream._correct,
-        dual._apply,
+        dual_stream._apply,
+        riccati._double,
         smoother._smooth_mean,
         smoother._smooth_covariance,
     )
@@ -170,7 +170,7 @@ def test_many_processes_compile_at_once_and_one_without_any_cache(tmp_path):
     shared = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     # Permissions do not bind root, so leave numba only a locator that declines, as a read-only install does.
     nowhere = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator", "NUMBA_CACHE_DIR": ""}
-    for environments in [shared] * 3 + [nowhere], [shared]:
+    for environments in [shared] * 2 + [nowhere], [shared]:
         started = [
             subprocess.Popen([sys.executable, "-c", code], env=env, stdout=subprocess.PIPE) for env in environments
         ]

@@ -9,8 +9,9 @@ from pydantic import Field, model_validator
 
 from vsense.errors import InputError, UnworkableError, nearest
 from vsense.estimators.base import Estimator
+from vsense.filtering.mismatch import DEFAULT_MISMATCH, with_model_error
 from vsense.filtering.results import Estimate, SteadyState
-from vsense.settings import Count, Positive, Settings, Unit
+from vsense.settings import Count, NonNegative, Positive, Settings, Unit
 from vsense.statespace.arrays import Array, column_rank, interpolate_gaps, nonzero
 from vsense.statespace.model import Model, Shapes
 
@@ -40,7 +41,7 @@ class Band(Settings):
 class ModalExpansion(Estimator):
     """Weighted least squares on mode shapes and static shapes. It estimates no input and uses no dynamics.
 
-    Its standard deviation covers the sensors' noise only, not the shapes that it leaves out.
+    Its standard deviation covers the sensors' noise and `mismatch`, but knows nothing of the shapes that it leaves out.
 
     Example:
         Static shapes below 0.2 Hz, and two modes above.
@@ -54,6 +55,8 @@ class ModalExpansion(Estimator):
     """The multi-band form, in rising order."""
     low_cut: Annotated[Positive | None, Unit("Hz")] = None
     """Velocities and accelerations are not integrated below this; by default 5 cycles per record."""
+    mismatch: NonNegative | None = None
+    """The model's own error, as a share of each signal, which widens the band; by default 0.05 on a measured record."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -117,7 +120,10 @@ class ModalExpansion(Estimator):
                     variance[np.ix_(rows, columns)] += np.diag(weights @ noise @ weights.T)
             low = high
         inputs = np.full((count, model.inputs.size), np.nan)
-        return Estimate(np.hstack([mean, inputs]), np.hstack([np.sqrt(variance), inputs]))
+        estimate = Estimate(np.hstack([mean, inputs]), np.hstack([np.sqrt(variance), inputs]))
+        if self.mismatch is None:
+            return with_model_error(estimate, DEFAULT_MISMATCH if model.measured else 0.0)
+        return with_model_error(estimate, self.mismatch)
 
     def _bands(self, model: Model) -> list[Band]:
         if self.bands:

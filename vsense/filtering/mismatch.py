@@ -56,9 +56,12 @@ def disagreement(steady: SteadyState | None, y: Array, u: Array) -> Disagreement
 
 def with_model_error(estimate: Estimate, mismatch: float, scale: float = 1.0) -> Estimate:
     """The estimate with its deviations times `scale`, and a further error of a share `mismatch` of each column."""
-    known = estimate.mean[np.isfinite(estimate.mean).all(axis=1)]
-    if not (mismatch and known.size):
+    if not mismatch:
         return estimate
-    added = mismatch**2 * known.var(axis=0) + (min(mismatch, STATIC_MISMATCH) * known.mean(axis=0)) ** 2
+    known = np.isfinite(estimate.mean)
+    count = np.maximum(known.sum(axis=0), 1)
+    mean = estimate.mean.sum(axis=0, where=known) / count
+    variance = np.sum((estimate.mean - mean) ** 2, axis=0, where=known) / count
+    added = mismatch**2 * variance + (min(mismatch, STATIC_MISMATCH) * mean) ** 2
     covariance = None if estimate.covariance is None else scale**2 * estimate.covariance + np.diag(added)
     return replace(estimate, std=np.sqrt((scale * estimate.std) ** 2 + added), covariance=covariance, mismatch=mismatch)
