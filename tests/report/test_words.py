@@ -39,6 +39,16 @@ def test_words_for_keys(study, key, words):
     assert key_words(study, key) == words
 
 
+def test_a_direction_ends_a_title():
+    study = {
+        "targets": {"mudline_e": {"kind": "moment", "heading": 90}},
+        "sensors": {"strain_015": {"kind": "strain", "group": "ring", "heading": 15}},
+    }
+    cube = made_up_cube({}, 0.1, study=study)
+    assert target_title(cube, "mudline_e") == "Mudline moment, east"
+    assert [sensor_title(cube, name) for name in ("ring_x", "strain_015")] == ["Ring strain, x", "Ring strain at 15°"]
+
+
 def test_a_mapping_on_an_axis_becomes_words():
     assert value_words('{"kind": "latent_force", "input_std": 20.0}') == "latent force, input standard deviation 20"
     assert value_words("{not JSON") == "{not JSON"

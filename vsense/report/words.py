@@ -60,6 +60,8 @@ _SILENT_GROUPS = ("structure", "estimator", "record")
 """Their keys speak for themselves: `structure.damping_ratio` is the damping ratio."""
 _MEMBER_GROUPS = ("sensors", "targets", "inputs", "loads", "disturbances")
 _ESTIMATED = ("targets", "inputs")
+_DIRECTIONS = {"x": "x", "y": "y", "z": "z", "e": "east", "n": "north"}
+"""By the letter that ends a name."""
 _SINGULARS = {"masses": "mass", "frequencies": "frequency"}
 _INSTRUMENTS = {
     "acceleration": "accelerometer",
@@ -134,10 +136,18 @@ def _member_title(study: Study, name: str, groups: Sequence[str]) -> str:
         return own_label
     if name == "left_out":
         return "Left-out sensor"
-    settings: Study = next((study[group][name] for group in groups if name in (study.get(group) or {})), {})
+    members = {key: member for group in groups for key, member in (study.get(group) or {}).items() if member}
+    settings = members.get(name) or {}
     if settings.get("group") and settings.get("heading") is not None:
         ring = _label(study, settings["group"], groups) or _with_quantity(settings["group"], settings["kind"])
         return f"{ring} at {label(settings['heading'])}°"
+    stem, _, letter = name.rpartition("_")
+    has_direction = letter in ("x", "y", "z") or (letter in _DIRECTIONS and settings.get("heading") is not None)
+    if stem and has_direction:
+        # The estimator gets a ring as the two sensors NAME_x and NAME_y, which the study does not list.
+        settings = settings or next((member for member in members.values() if member.get("group") == stem), {})
+        whole = _label(study, stem, groups) or _with_quantity(stem, settings.get("kind"))
+        return f"{whole}, {_DIRECTIONS[letter]}"
     return _with_quantity(name, settings.get("kind"))
 
 
