@@ -6,9 +6,9 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field
 
 from vsense.errors import InputError, nearest
 from vsense.report.text import label, slug
@@ -19,6 +19,16 @@ from vsense.studies.outline import Outline
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+Names = Annotated[list[str], BeforeValidator(_as_list, json_schema_input_type=str | list[str])]
+"""A list of names, of which a single one needs no brackets."""
+Values = Annotated[list[Any], BeforeValidator(_as_list, json_schema_input_type=Any)]
+"""A list of an axis's values, of which a single one needs no brackets."""
 
 
 @dataclass
@@ -113,13 +123,8 @@ class View(Kind):
     """Its heading."""
     select: dict[str, Any] = Field(default_factory=dict)
     """Restricts axes, each to one value or a list of them."""
-    target: list[str] | None = None
+    target: Names | None = None
     """One target or input, or a list of them; by default all. A ring's name stands for all its headings."""
-
-    @field_validator("target", mode="before")
-    @classmethod
-    def _one_or_many(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
 
     @abstractmethod
     def write(self, cube: xr.Dataset, output: Output) -> None:

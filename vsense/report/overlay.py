@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeVar
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from vsense.errors import InputError
-from vsense.report.base import require_axis
+from vsense.report.base import Names, Values, require_axis
 from vsense.report.cases import CaseView
 from vsense.report.flags import flagged
 from vsense.report.scored import combinations
@@ -59,15 +59,10 @@ class OverlayView(CaseView):
 
     window: Annotated[Interval | None, Unit("s")] = None
     """The span of time to use; by default all."""
-    overlay: list[str] = Field(default_factory=list)
+    overlay: Names = Field(default_factory=list)
     """One axis or a list of them, whose cases are drawn in one figure. Seeds, or over seven cases, are grey."""
-    highlight: list[Any] = Field(default_factory=list)
+    highlight: Values = Field(default_factory=list)
     """One value of the overlaid axes or a list of them. These cases are coloured, and the others are grey."""
-
-    @field_validator("overlay", "highlight", mode="before")
-    @classmethod
-    def _as_list(cls, value: Any) -> Any:
-        return value if isinstance(value, list) else [value]
 
     def check(self, outline: Outline) -> None:
         super().check(outline)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vsense.errors import InputError, nearest
-from vsense.report.units import Scale, readable, typeset
+from vsense.report.units import Scale, readable
 from vsense.report.words import in_sentence
 from vsense.studies.outline import Outline
 from vsense.studies.variables import SCORES, VARIABLES
@@ -65,14 +65,6 @@ def score_words(score: str, power: int = 1) -> str:
     if "standard deviation" in words:
         return words.replace("standard deviation", "variance")
     return f"Squared {in_sentence(words)}"
-
-
-def score_title(score: str, target_unit: str) -> str:
-    """A score's words with its SI unit, for values that are not scaled."""
-    unit = VARIABLES[score].unit
-    if unit == "({})^2":
-        return Scale(1.0, typeset(target_unit)).squared().title(score_words(score))
-    return Scale(1.0, typeset(unit.format(target_unit))).title(score_words(score))
 
 
 class Span(NamedTuple):

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal
-
-from pydantic import field_validator
+from typing import TYPE_CHECKING, Literal
 
 from vsense.errors import InputError, nearest
 from vsense.report.against_time import AgainstTime
+from vsense.report.base import Names
 from vsense.report.traces import SENSORS, Signal, sensor_signals
 from vsense.studies.outline import Outline
 
@@ -22,15 +21,10 @@ class Fit(AgainstTime):
     source = SENSORS
     reference_words = "noise-free signal"
 
-    sensor: list[str] | None = None
+    sensor: Names | None = None
     """One sensor or a list of them; by default all."""
     show: Literal["fit", "residual", "noise"] = "fit"
     """`residual` is the reading minus the fit. `noise` is the reading minus the signal, in a simulated record."""
-
-    @field_validator("sensor", mode="before")
-    @classmethod
-    def _one_or_many_sensors(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
 
     @property
     def shown(self) -> str:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 import numpy as np
-from pydantic import field_validator
 
 from vsense.errors import InputError
 from vsense.report.against_time import QUANTITIES
-from vsense.report.base import Output
+from vsense.report.base import Names, Output
 from vsense.report.overlay import Member, Overlay, OverlayView, in_sheets, shared_reference
 from vsense.report.traces import SENSORS, TARGETS, Signal, Source, Trace, sensor_signals, target_signals
 from vsense.report.units import Scale, readable
@@ -75,17 +74,12 @@ class Spectrum(OverlayView):
 
     show: Literal["estimate", "reference", "error", "noise"] = "estimate"
     """`estimate` also draws the reference. `noise` is that of simulated sensors, and needs `keep: [fits]`."""
-    sensor: list[str] | None = None
+    sensor: Names | None = None
     """Show the fits of these sensors instead of the targets. It needs `keep: [fits]`."""
     band: Annotated[Interval | None, Unit("Hz")] = None
     """The frequencies to show, on a linear axis; by default all, on a logarithmic one."""
     segments: Count | None = None
     """How many segments Welch's method averages; by default 3 to 15. Give 1 for an impact: it is not tapered."""
-
-    @field_validator("sensor", mode="before")
-    @classmethod
-    def _one_or_many_sensors(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
 
     @property
     def of_sensors(self) -> bool:
