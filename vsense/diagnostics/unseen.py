@@ -11,7 +11,7 @@ from vsense.estimators.recursive import Filter, Start
 from vsense.filtering.offsets import ConstantsStream
 from vsense.filtering.results import Fitted
 from vsense.filtering.stream import KalmanStream
-from vsense.statespace.arrays import Array, factor, spectral_radius
+from vsense.statespace.arrays import Array, deviations, nonzero, spectral_radius
 from vsense.statespace.lyapunov import lyapunov
 from vsense.statespace.model import Model
 from vsense.statespace.simulate import recur
@@ -49,14 +49,21 @@ def unseen_part(fitted: Fitted | None, readings: Array, random: np.random.Genera
 
 def _simulate(model: Model, count: int, random: np.random.Generator) -> tuple[Array, Array]:
     """The noisy sensors and the targets of a stable discrete model under its own noise, from a stationary start."""
-    entry = np.hstack([factor(model.process_covariance), model.disturbances.state])
-    spread = factor(lyapunov(model.states.state, entry @ entry.T))
+    entry = np.hstack([_root(model.process_covariance), model.disturbances.state])
+    spread = _root(lyapunov(model.states.state, entry @ entry.T))
     first = spread @ random.standard_normal(spread.shape[1])
     draws = random.standard_normal((count, entry.shape[1]))
     states = recur(np.hstack([model.states.state, entry]), first, draws)[:count, : model.states.size]
     disturbances = draws[:, entry.shape[1] - model.disturbances.size :]
 
-    noise = factor(model.measurement_covariance)
+    noise = _root(model.measurement_covariance)
     sensors = states @ model.states.sensor.T + disturbances @ model.disturbances.sensor.T
     sensors += random.standard_normal((count, noise.shape[1])) @ noise.T
     return sensors, states @ model.states.target.T + disturbances @ model.disturbances.target.T
+
+
+def _root(covariance: Array) -> Array:
+    """A square root that changes smoothly with the covariance, so that rounding cannot lead to another draw."""
+    scale = nonzero(deviations(covariance))
+    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
+    return np.asarray(scale[:, None] * (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T)
