@@ -1,10 +1,12 @@
 """Timing, and targets that fail the benchmark when they are missed."""
 
+import os
 import re
 import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +15,8 @@ from typing import Any, Self
 import psutil
 
 ROOT = Path(__file__).parent.parent
+RELEASE = "9642a3e"
+"""The commit of version 0.1.0."""
 
 
 def small_study(folder: Path, cases: int) -> Path:
@@ -36,31 +40,70 @@ def fastest(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return min(times), result
 
 
-def timed(folder: Path | str, *words: str, expect: str = "", repeats: int = 1) -> float:
-    command = [sys.executable, "-m", *words]
-    seconds, run = fastest(lambda: subprocess.run(command, cwd=folder, capture_output=True, text=True), repeats)
+def release(folder: Path | str) -> Path:
+    """The code of the first release, unpacked below `folder` from this repository's history."""
+    target = Path(folder, "release")
+    target.mkdir()
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    subprocess.run(["tar", "-x", "-C", target], input=archive, check=True)
+    return target
+
+
+def environment(code: Path = ROOT) -> dict[str, str]:
+    """In which `code` is the vsense that is imported, with cached bytecode as in an installed one."""
+    kept = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    return kept | {"PYTHONPATH": str(code)}
+
+
+def timed(folder: Path | str, *words: str, expect: str = "", repeats: int = 1, code: Path = ROOT) -> float:
+    """The shortest wall time of `python -m WORDS`, which must print what is expected."""
+
+    def work() -> subprocess.CompletedProcess[str]:
+        command = [sys.executable, "-m", *words]
+        return subprocess.run(command, cwd=folder, env=environment(code), capture_output=True, text=True)
+
+    seconds, run = fastest(work, repeats)
     if run.returncode or expect not in run.stdout:
         raise SystemExit(run.stdout + run.stderr)
     return seconds
 
 
 def watched(folder: Path | str, *words: str, expect: str = "") -> tuple[float, dict[str, float]]:
-    """The wall time, and the peak memory in GB of the largest `worker` and of the `coordinator` with its Snakemake."""
-    began, peaks = time.perf_counter(), dict[int, tuple[bool, float]]()
+    """The wall time of `python -m WORDS`, and what its processes took.
+
+    `worker` is the peak memory in GB of the largest worker, and `coordinator` that of the command with its Snakemake.
+    `threads` is the most that Snakemake's process had, and `cpu_share` its share of all processor time.
+    """
+    began = time.perf_counter()
+    peaks: dict[int, float] = {}
+    cpu: dict[int, float] = {}
+    threads: dict[int, int] = defaultdict(int)
     with tempfile.TemporaryFile("w+") as log:
-        run = psutil.Popen([sys.executable, "-m", *words], cwd=folder, stdout=log, stderr=log)
+        run = psutil.Popen([sys.executable, "-m", *words], cwd=folder, env=environment(), stdout=log, stderr=log)
+        snakemake = run.pid
         while run.poll() is None:
             with suppress(psutil.Error, OSError, TypeError):
                 for process in run, *run.children(recursive=True):
                     peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
-                    peaks[process.pid] = "popen_loky" in " ".join(process.cmdline()), int(peak[1]) * 1024 / 1e9
-            time.sleep(0.5)
+                    peaks[process.pid] = int(peak[1]) * 1024 / 1e9
+                    cpu[process.pid] = sum(process.cpu_times()[:2])
+                    threads[process.pid] = max(threads[process.pid], process.num_threads())
+                    if "vsense.pipeline.coordinator" in process.cmdline():
+                        snakemake = process.pid
+            with suppress(psutil.TimeoutExpired):
+                run.wait(0.25)
+        seconds = time.perf_counter() - began
         log.seek(0)
-        if expect not in (printed := log.read()) or run.returncode:
+        printed = log.read()
+        if expect not in printed or run.returncode:
             raise SystemExit(printed)
-    workers = max((size for worker, size in peaks.values() if worker), default=0)
-    coordinator = sum(size for worker, size in peaks.values() if not worker)
-    return time.perf_counter() - began, {"worker": workers, "coordinator": coordinator}
+    coordinators = {run.pid, snakemake}
+    return seconds, {
+        "worker": max((size for process, size in peaks.items() if process not in coordinators), default=0),
+        "coordinator": sum(peaks.get(process, 0) for process in coordinators),
+        "threads": threads[snakemake],
+        "cpu_share": cpu[snakemake] / sum(cpu.values()),
+    }
 
 
 class Targets:

@@ -1,47 +1,71 @@
-"""10,000 and 100,000 small cases against a bare two-process loop that stores nothing. It takes about half an hour."""
+"""Many small cases against a bare two-process loop that stores nothing, and that loop against the first release's.
 
-import os
+    python benchmarks/scale.py [CASES ...]
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
+The default of 10,000 cases takes about two minutes.
+"""
 
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from _measure import Targets, fastest, small_study, watched
+from _measure import ROOT, Targets, release, small_study, timed, watched
 
+LOOP = """
+import os, sys, time
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from vsense.studies.run import run_case
 from vsense.studies.study import Study
 
-
-def half(path: Path, part: int) -> None:
-    study = Study.read(path)
-    for index in list(study.indices())[part::2]:
+def half(part):
+    study = Study.read(Path("small.yaml"))
+    indices = list(study.indices())[part::2]
+    run_case(study.case(indices[0]))
+    began = time.perf_counter()
+    for index in indices[1:]:
         assert run_case(study.case(index)).status == "ok"
+    return (time.perf_counter() - began) / (len(indices) - 1)
 
-
-def bare_loop(path: Path) -> None:
+if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:
-        list(pool.map(half, [path, path], [0, 1]))
+        Path("each.txt").write_text(str(max(pool.map(half, [0, 1]))))
+"""
 
 
-def measure(cases: int, targets: Targets) -> float:
+def bare_loop(folder: Path | str, cases: int, code: Path = ROOT) -> tuple[float, float]:
+    """The wall time of the whole loop, and that of one case in it."""
+    small_study(Path(folder), cases)
+    Path(folder, "loop.py").write_text(LOOP)
+    return timed(folder, "loop", code=code), float(Path(folder, "each.txt").read_text())
+
+
+def against_the_release(targets: Targets) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        study = small_study(Path(folder), cases)
-        bare, run = fastest(lambda: bare_loop(study))[0], ("vsense", "run", str(study), "--cores", "2")
-        seconds, memory = watched(folder, *run, expect=f"{cases} computed")
-        targets.at_most(
-            f"{cases:,} cases over the bare loop", seconds / bare, 1.5, f"{seconds:.0f} s against {bare:.0f} s"
-        )
-        targets.at_most(
-            "  the coordinator with its Snakemake (GB)", memory["coordinator"], 2, f"largest job {memory['worker']:.2f}"
-        )
-        targets.at_most("  an unchanged rerun (s)", watched(folder, *run, expect="0 computed")[0], 30)
+        _, old = bare_loop(folder, 1000, release(folder))
+        _, new = bare_loop(folder, 1000)
+        targets.ratio("a small case against the release", old / new, 2, f"{new * 1e3:.1f} ms, {old * 1e3:.1f} ms")
+        timed(folder, "vsense", "run", "small.yaml", "--set", "sweep={}")  # Fills the caches of Python.
+
+
+def against_the_loop(cases: int, targets: Targets) -> float:
+    """Returns the time per case."""
+    with tempfile.TemporaryDirectory() as folder:
+        bare, _ = bare_loop(folder, cases)
+        run = "vsense", "run", "small.yaml", "--cores", "2"
+        seconds, used = watched(folder, *run, expect=f"{cases} computed")
+        detail = f"{seconds:.0f} s against {bare:.0f} s"
+        targets.at_most(f"{cases:,} cases over the bare loop", seconds / bare, 1.25, detail)
+        detail = f"largest job {used['worker']:.2f}"
+        targets.at_most("  the coordinator with its Snakemake (GB)", used["coordinator"], 2, detail)
+        targets.at_most("  an unchanged rerun (s)", timed(folder, *run, expect="0 computed"), 30)
     return seconds / cases
 
 
 if __name__ == "__main__":
     with Targets() as targets:
-        each = [measure(int(cases), targets) for cases in sys.argv[1:] or (10_000, 100_000)]
-        targets.at_most("time per case, the most cases over the fewest", each[-1] / each[0], 1.2)
+        against_the_release(targets)
+        each = [against_the_loop(int(cases), targets) for cases in sys.argv[1:] or [10_000]]
+        if len(each) > 1:
+            targets.at_most("time per case, the most cases over the fewest", each[-1] / each[0], 1.2)

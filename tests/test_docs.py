@@ -23,7 +23,7 @@ ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{
 @pytest.mark.parametrize("page", [p for p in PAGES if re.search("```(sh|python)", p.read_text())], ids=lambda p: p.name)
 def test_the_examples_run(page, tmp_path):
     for language, code in BLOCK.findall(page.read_text()):
-        if named := re.match(r"# (\w+\.\w+)\n", code):
+        if named := re.match(r"# (\w+\.\w+|Snakefile)\n", code):
             (tmp_path / named[1]).write_text(code)
         elif command := {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}.get(language):
             run = subprocess.run([*command, code], cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True)
