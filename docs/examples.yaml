@@ -28,3 +28,4 @@ views:
   mode_values: {kind: mode_values, cases: all}
   fatigue: {kind: fatigue, target: weld}
   variance: {kind: variance, score: nrmse}
+  loads: {kind: loads, show: weather}

@@ -151,7 +151,8 @@ class Reference:
         if arguments:
             return list(dict.fromkeys(form for inner in arguments for form in self.forms(inner, page, metadata)))
         if is_block(annotation):
-            return ["{dotted path: value}" if issubclass(annotation, Case) else self.link(annotation, page)]
+            short = ["text"] if annotation.text_stands_for else []
+            return ["{dotted path: value}" if issubclass(annotation, Case) else self.link(annotation, page), *short]
         return [] if annotation is type(None) else [PLAIN_FORMS.get(annotation, "anything")]
 
     def row(self, name: str, field: FieldInfo, page: str) -> str:

@@ -91,10 +91,14 @@ class Settings(BaseModel):
     """A block of a study file. Field docstrings become the key reference."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+    text_stands_for: ClassVar[str | None] = None
+    """The key that a text stands for when it is written in place of the whole block."""
 
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, str) and cls.text_stands_for:
+            return {cls.text_stands_for: data}
         for key in data if isinstance(data, dict) else ():
             if key not in cls.model_fields:
                 raise InputError(f"unknown key '{key}'; {nearest(key, cls.model_fields)}", key)

@@ -29,6 +29,14 @@ def test_it_finds_a_known_filter_and_its_band_covers():
     assert not estimate.warnings
 
 
+def test_the_ends_of_a_smooth_record_are_as_good_as_their_taps_allow():
+    smooth = np.sin(np.outer(np.arange(4000), [0.05, 0.11, 0.23]) + np.arange(3))
+    sensor = smooth.sum(axis=1)
+    target = smooth @ [1, -2, 3]
+    estimate = vsense.Regression(taps=41).fit([(sensor[:3000], target[:3000])]).predict(sensor[3000:])
+    assert np.abs(estimate.mean[:, 0] - target[3000:]).max() < 0.05
+
+
 def test_units_change_nothing():
     channels, target = record(0)
     plain = vsense.Regression().fit([(channels, target)]).predict(channels)
@@ -58,5 +66,5 @@ def test_it_learns_on_another_simulation_and_never_on_the_scored_one():
 def test_the_hotels_floor_is_as_documented_and_beats_21_plain_taps(data):
     study = Study.read(find_study("hotel-floors"))
     errors = np.array([run_case(study.case((event, 0))).scores["nrmse"] for event in range(3)])
-    assert errors == pytest.approx(np.array([[0.115, 0.071], [0.048, 0.047], [0.157, 0.206]]), rel=0.1)
+    assert errors == pytest.approx(np.array([[0.114, 0.069], [0.045, 0.047], [0.179, 0.083]]), rel=0.1)
     assert (errors[:, 1] <= [0.073, 0.050, 0.278]).all()

@@ -35,6 +35,9 @@ class Learnt(NamedTuple):
 
     weights: Array
     """(targets, channels, taps), on the channels less their `centre`."""
+    edge_weights: Array
+    """(2, taps // 2, targets, channels, taps): those of the first and the last samples, counted from the end inwards.
+    They lack some of their taps, and are fitted without them."""
     intercept: Array
     centre: Array
     size: Array
@@ -101,16 +104,18 @@ class Regression(Estimator):
 
         count = records[0][1].shape[1]
         weights = np.zeros((count, len(centre), max(lengths)))
+        edge_weights = np.zeros((2, max(lengths) // 2, *weights.shape))
         intercept = np.full(count, np.nan)
         error = np.full(count, np.nan)
         for targets in _with_same_gaps(np.vstack([targets for _, targets in records])):
             folds = _fold_moments([(channels, wanted[:, targets]) for channels, wanted in scaled], max(lengths))
             fit = _best_fit(folds, len(centre), lengths, np.array([self.ridge]) if self.ridge else RIDGES)
             weights[targets] = fit.weights / size[:, None]
+            edge_weights[:, :, targets] = fit.edge_weights / size[:, None]
             intercept[targets] = fit.intercept
             error[targets] = fit.error
         largest = np.fmax.reduce([_std(channels) for channels, _ in records])
-        return Learnt(weights, intercept, centre, size, largest, error)
+        return Learnt(weights, edge_weights, intercept, centre, size, largest, error)
 
     def predict(self, channels: ArrayLike) -> Estimate:
         """The targets from channels (samples, channels) at the training's step."""
@@ -126,6 +131,10 @@ class Regression(Estimator):
         for column, weights in zip(motion.T, learnt.weights, strict=True):
             for channel, row in zip(padded.T, weights, strict=True):
                 column += np.correlate(channel, row, mode="valid")
+        windows = sliding_window_view(padded, taps, axis=0)
+        half = min(taps, len(values)) // 2
+        motion[:half] = np.einsum("sqct,sct->sq", learnt.edge_weights[0, :half], windows[:half])
+        motion[::-1][:half] = np.einsum("sqct,sct->sq", learnt.edge_weights[1, :half], windows[::-1][:half])
         envelope = _envelope((values - learnt.centre) / learnt.size)
         std = np.outer(envelope, learnt.error)
         std[np.isnan(motion)] = np.nan
@@ -142,6 +151,7 @@ class Regression(Estimator):
 
 class _Fit(NamedTuple):
     weights: Array
+    edge_weights: Array
     intercept: Array
     error: Array
 
@@ -193,10 +203,14 @@ def _fold_moments(records: list[tuple[Array, Array]], taps: int) -> Array:
     return folds / count
 
 
+def _mean_and_covariance(moments: Array) -> tuple[Array, Array]:
+    mean = moments[0] / moments[0, 0]
+    return mean, moments / moments[0, 0] - np.outer(mean, mean)
+
+
 def _ridge_solutions(moments: Array, features: Array, targets: Array, ridges: Array) -> Array:
     """The intercept and the weights for each penalty, (ridges, 1 + features, targets)."""
-    mean = moments[0] / moments[0, 0]
-    covariance = moments / moments[0, 0] - np.outer(mean, mean)
+    mean, covariance = _mean_and_covariance(moments)
     variances, axes = np.linalg.eigh(covariance[np.ix_(features, features)])
     projected = axes.T @ covariance[np.ix_(features, targets)]
     weights = axes @ (projected / (np.maximum(variances, 0) + ridges[:, None])[..., None])
@@ -218,6 +232,7 @@ def _best_fit(folds: Array, channels: int, lengths: list[int], ridges: Array) ->
     targets = np.arange(1 + channels * longest, len(total))
     best = np.full(len(targets), np.inf)
     solution = np.zeros((len(targets), 1 + channels * longest))
+    choices: dict[int, tuple[int, float]] = {}
     for length in lengths:
         middle = slice((longest - length) // 2, (longest + length) // 2)
         features = 1 + np.arange(channels * longest).reshape(channels, longest)[:, middle].ravel()
@@ -229,10 +244,38 @@ def _best_fit(folds: Array, channels: int, lengths: list[int], ridges: Array) ->
         solutions = _ridge_solutions(total, features, targets, ridges)
         for i in np.flatnonzero(errors.min(axis=0) < best):
             best[i] = errors[:, i].min()
+            choices[i] = (length, ridges[errors[:, i].argmin()])
             solution[i] = 0
             solution[i, np.append(0, features)] = solutions[errors[:, i].argmin(), :, i]
     weights = solution[:, 1:].reshape(len(targets), channels, longest)
-    return _Fit(weights, solution[:, 0], np.sqrt(np.maximum(best, 0)))
+    edges = np.tile(weights, (2, longest // 2, 1, 1, 1))
+    _, covariance = _mean_and_covariance(total)
+    columns = 1 + np.arange(channels * longest).reshape(channels, longest)
+    for i, (length, ridge) in choices.items():
+        middle = slice((longest - length) // 2, (longest + length) // 2)
+        last = _without_later_taps(covariance, columns[:, middle], targets[i], ridge)
+        first = _without_later_taps(covariance, columns[:, middle][:, ::-1], targets[i], ridge)[..., ::-1]
+        edges[:, : length // 2, i, :, middle] = [first, last]
+    return _Fit(weights, edges, solution[:, 0], np.sqrt(np.maximum(best, 0)))
+
+
+def _without_later_taps(covariance: Array, columns: Array, target: int, ridge: float) -> Array:
+    """The weights with 0, 1, ... of the taps after the middle one, (taps // 2, channels, taps).
+
+    Padding a record instead would put a step into it, which a long filter can magnify many times.
+    `columns` (channels, taps) are the taps' places in `covariance`.
+    """
+    from scipy.linalg import cholesky, solve_triangular
+
+    channels, taps = columns.shape
+    by_tap = columns.T.ravel()
+    # With the taps in this order, each smaller problem has a leading block of the whole one's factor as its own.
+    factor = cholesky(covariance[np.ix_(by_tap, by_tap)] + ridge * np.eye(len(by_tap)), lower=True)
+    whitened = solve_triangular(factor, covariance[by_tap, target], lower=True)
+    available = channels * np.arange(taps // 2 + 1, taps)
+    truncated = np.where(np.arange(len(by_tap))[:, None] < available, whitened[:, None], 0.0)
+    weights = solve_triangular(factor.T, truncated)
+    return np.asarray(weights.T.reshape(taps // 2, taps, channels).transpose(0, 2, 1))
 
 
 def _bridged(channels: Array) -> Array:

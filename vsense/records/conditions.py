@@ -1,9 +1,8 @@
 """Operating conditions, such as the wind speed or the yaw, and their statistics. Angles lie on a circle."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
-from pydantic import model_validator
 
 from vsense.records.base import Statistics
 from vsense.settings import Settings, UnitOf
@@ -16,17 +15,14 @@ TURN = 2 * np.pi
 class Condition(Settings):
     """A channel that describes how the structure is operated. The channel's name alone will do for the mapping."""
 
+    text_stands_for = "channel"
+
     channel: str
     """Its column in the record's file or in a source."""
     scale: float | None = None
     """Multiplies the channel, once it is in SI units. It also converts from a unit such as volts."""
     offset: Annotated[float, UnitOf("channel")] = 0.0
     """Added last, in the SI unit: in rad for an angle."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, data: Any) -> Any:
-        return {"channel": data} if isinstance(data, str) else data
 
 
 def unwrapped(angles: Array) -> Array:

@@ -117,14 +117,22 @@ def against_time(totals: Totals, output: Output) -> None:
     order = np.argsort(when, kind="stable")
     adds_up = totals.measure == "damage"
     heading = "Damage over time" if adds_up else "Damage-equivalent load over time"
-    caption = "The sum of the files' own damage, without the cycles that span files." if adds_up else "A dot is a file."
+    caption = (
+        "The line adds up the files' own damage. The star also counts the cycles that span files."
+        if adds_up
+        else "A dot is a file."
+    )
     targets = totals.leading[:MOST_PANELS]
     with panels(output, "time", heading, totals.note, len(targets), PANEL, caption=caption) as (_, axes):
         for ax, target in zip(axes, targets, strict=True):
             values, quantity = totals.by_file(target)
             if adds_up:
-                values, quantity = readable_damage(np.cumsum(values[order]), "Damage so far")
-                ax.step(when[order], values, where="post", color=ESTIMATE, marker="o" if len(order) < 50 else "", ms=3)
+                whole = totals.cube["campaign_damage"].values[target]
+                values, quantity = readable_damage(np.append(np.cumsum(values[order]), whole), "Damage so far")
+                ax.plot(when.max(), values[-1], "*", color="0.1", ms=8)
+                ax.step(
+                    when[order], values[:-1], where="post", color=ESTIMATE, marker="o" if len(order) < 50 else "", ms=3
+                )
             else:
                 ax.plot(when, values, "o", color=ESTIMATE, ms=_dot_size(len(when)))
             ax.set_ylim(bottom=0)

@@ -32,6 +32,8 @@ class _Generator(GenerateJsonSchema):
         found = super().model_schema(schema)
         model: type[BaseModel] = schema["cls"]
         found.pop("required", None)
+        if getattr(model, "text_stands_for", None):
+            found["type"] = ["object", "string"]
         for name, field in described_fields(model).items():
             key = found["properties"][name]
             key["description"] = " ".join((field.description or "").split())

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 from scipy import sparse
 
 from vsense.errors import InputError, nearest, within
@@ -23,15 +23,12 @@ Row = Annotated[AsMapping[dict[str, float]] | AsList[list[float]], by_form("weig
 class MatrixFile(Settings):
     """A file's name alone will do if it holds one matrix, or names them M, K and C."""
 
+    text_stands_for = "file"
+
     file: DataFile
     """Matrix Market, Abaqus .mtx, CalculiX .sti and .mas, Nastran .op4, MATLAB .mat, or NumPy .npy and .npz."""
     name: str | None = None
     """The name of the matrix within the file."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _short_form(cls, data: Any) -> Any:
-        return {"file": data} if isinstance(data, str) else data
 
 
 class _Loaded(NamedTuple):
