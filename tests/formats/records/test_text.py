@@ -95,6 +95,12 @@ def test_a_damaged_first_sample_is_refused_and_not_skipped(tmp_path):
         read(tmp_path, CLEAN.replace("0.0,", "about 0,"))
 
 
+def test_no_first_samples_are_taken_for_a_preamble(tmp_path):
+    assert len(read(tmp_path, CLEAN.replace(ROWS[1], f"{ROWS[1]}\nLogger restarted"))["a"].values) == 12
+    with pytest.raises(InputError, match=r"line 2.*'oops'"):
+        read(tmp_path, "a,b\noops,1.5\n" + "2.5,3.5\n" * 9, dt=0.1)
+
+
 def table(folder, header, row="{t},{a},{b}", footer="", **options):
     """The channels of 40 rows at 100 Hz, in which `a` counts from 0.5 and `b` is its negative."""
     cells = [{"k": k, "t": k / 100, "a": k + 0.5, "b": -k - 0.5} for k in range(40)]

@@ -71,31 +71,37 @@ def find_header(readings: Sequence[Sequence[Row]], shape: Shape, spaced: bool) -
     """
     fitted = {i: row for i, ways in enumerate(readings) if (row := _fitted(ways, shape))}
     texts = {i: row for i, row in fitted.items() if _is_text(row, shape)}
-    unit_rows = {i: _unit_score(row, shape, thorough=False) for i, row in texts.items()}
-    named = [i for i in texts if not unit_rows[i] or _heads_columns(i, texts)]
-    name_row = max(named, key=lambda i: (_name_score(texts[i], shape), i), default=None)
-    if name_row is None and any(not all(cell[:1] in "([" for cell in row) for row in texts.values()):
-        name_row = min(texts)  # Such as 't, m, g', which might have been units.
+    name_row = _name_row(texts, shape)
     _require_no_misfit(readings, fitted, name_row, shape, spaced)
 
     blank = [""] * shape.widest
-    labels = blank if name_row is None else texts[name_row]
-    others = {i: row for i, row in texts.items() if i != name_row}
-    if not spaced and name_row is not None:  # A row of units may stop at its last entry.
-        others |= {
-            i: (ways[0] + blank)[: len(blank)]
-            for i, ways in enumerate(readings)
-            if i == name_row + 1 and i not in fitted
-        }
-    scores = {i: _unit_score(row, shape, thorough=False) for i, row in others.items()}
-    if not any(scores.values()) and name_row is not None:
-        scores = {i: _unit_score(row, shape, thorough=True) for i, row in others.items() if abs(i - name_row) <= 2}
-    unit_row = max((i for i in scores if scores[i]), key=lambda i: (scores[i], i), default=None)
-    units = blank if unit_row is None else others[unit_row]
+    labels = blank if name_row is None else texts.pop(name_row)
+    below = len(readings) if name_row is None else name_row + 1
+    if not spaced and below < len(readings) and below not in fitted:  # A row of units may stop at its last entry.
+        texts[below] = (readings[below][0] + blank)[: shape.widest]
+    unit_row = _unit_row(texts, name_row, shape)
+    units = blank if unit_row is None else texts[unit_row]
     if _NAMES_KEY.fullmatch(labels[0]):  # The first cell says what the row holds, and the clock is named in another.
-        firsts = [row[0] for row in fitted.values() if is_clock_name(split_unit(row[0])[0])]
-        labels = [firsts[-1] if firsts else labels[0], *labels[1:]]
+        clocks = [row[0] for row in fitted.values() if is_clock_name(split_unit(row[0])[0])]
+        labels = [clocks[-1] if clocks else labels[0], *labels[1:]]
     return Header(labels, [_unit_in(cell) for cell in units], name_row)
+
+
+def _name_row(texts: dict[int, Row], shape: Shape) -> int | None:
+    """Of the rows of text, by their indices, the likeliest to hold the names; of equals, the last."""
+    candidates = [i for i in texts if not _unit_score(texts[i], shape, thorough=False) or _heads_columns(i, texts)]
+    if candidates:
+        return max(candidates, key=lambda i: (_name_score(texts[i], shape), i))
+    # Names such as 'm, g' look like units, but a row of units would have brackets or names above it.
+    return next((i for i, row in texts.items() if not all(cell[:1] in "([" for cell in row)), None)
+
+
+def _unit_row(texts: dict[int, Row], name_row: int | None, shape: Shape) -> int | None:
+    """The row with the most units. pint is asked only if there is none, and only about those near the names."""
+    scores = {i: _unit_score(row, shape, thorough=False) for i, row in texts.items()}
+    if not any(scores.values()) and name_row is not None:
+        scores = {i: _unit_score(row, shape, thorough=True) for i, row in texts.items() if abs(i - name_row) <= 2}
+    return max((i for i in scores if scores[i]), key=lambda i: (scores[i], i), default=None)
 
 
 def stated_step(lines: Sequence[str]) -> float | None:
@@ -179,9 +185,11 @@ def _fitted(ways: Sequence[Row], shape: Shape) -> Row | None:
 def _is_text(row: Row, shape: Shape) -> bool:
     """Whether a row could hold names or units. Names may be numbers, such as heights, if the clock has a name."""
     cells = [row[i] for i in shape.numeric]
+    if _has_clock(row, shape) and all(map(NUMBER.fullmatch, cells[1:])) and len(set(cells)) == len(cells):
+        return True
+    is_setting = len(cells) == 2 and is_value(cells[1])  # Such as 'Gain, 100'.
     words = sum(bool(cell) and not is_value(cell) for cell in cells)
-    numbered = all(NUMBER.fullmatch(cell) for cell in cells[1:]) and len(set(cells)) == len(cells)
-    return 2 * words >= len(cells) + (len(cells) == 2 and is_value(cells[1])) or (numbered and _has_clock(row, shape))
+    return 2 * words >= len(cells) and not is_setting
 
 
 def _has_clock(row: Row, shape: Shape) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from math import ceil
 from typing import Literal, NamedTuple
 
 from vsense.formats.records.cells import NUMBER, is_comment, is_gap, is_value, to_number, uncommented
@@ -16,6 +17,8 @@ SAMPLE_ROWS = 40
 """Rows from which a column's kind is judged."""
 RUN = 5
 """So many rows of values in a row are samples, and no part of a preamble."""
+PREAMBLE_TABLE = 30
+"""More rows of values than this are no table within a preamble."""
 
 _WITH_UNIT = re.compile(r"([+\-−]?[\d.,]*\d(?:[eE][+-]?\d+)?) ?([^\d\s.,:+-][^\s,]{0,11})")
 
@@ -78,7 +81,7 @@ def find_layout(
         for column, suffix in zip(cells, suffixes, strict=True)
     ]
     numeric = [i for i in range(length) if cells[i] and kinds[i] != "text"]
-    first = _first_sample(rows, numeric, suffixes) if numeric else None
+    first = _SampleFinder(rows, numeric, suffixes).first() if numeric else None
     if first is None:
         return None
 
@@ -90,10 +93,11 @@ def find_layout(
     if _numbers_the_columns(rows, first) and header.row is None:
         labels = (rows[first] + labels)[:widest]
         first += 1
+    unnamed_row_numbers = any(labels) and not labels[0] and _are_row_numbers(cells[0], cells[1:2])
     columns = [
         Column(i, labels[i] or f"column_{i + 1}", header.units[i] or suffixes[i], kinds[i], cells[i], suffixes[i])
-        for i in range(widest)
-        if labels[i] or (cells[i] and not (i == 0 and any(labels) and _are_row_numbers(cells[0], cells[1:2])))
+        for i in range(1 if unnamed_row_numbers else 0, widest)
+        if labels[i] or cells[i]
     ]
     return Layout(first, length, columns, list(rows[:first]), header.row)
 
@@ -105,64 +109,115 @@ def _sample(rows: Sequence[Row]) -> list[Row]:
         return not is_comment(row) and any(is_value(cell) or _WITH_UNIT.fullmatch(cell) for cell in row)
 
     found = [row for row in rows if has_values(row)]
-    lengths = Counter(len(row) for row in found if is_value(row[0]))
-    if lengths and len(found) < 4 * SAMPLE_ROWS:  # In a short file, the preamble may be the larger part.
-        usual = max(lengths, key=lambda length: (lengths[length], length))
-        found = [row for row in found if is_value(row[0]) or not row[0] or 2 * lengths[usual] < RUN] or found
+    leading = [row for row in found if is_value(row[0])]
+    if len(found) < 4 * SAMPLE_ROWS and len(leading) >= 3:  # In a short file, the preamble may be the larger part.
+        found = [row for row in found if is_value(row[0]) or not row[0]]
     later = found[len(found) // 2 :]
-    return later[:: -(-len(later) // SAMPLE_ROWS)] if later else []
+    return later[:: ceil(len(later) / SAMPLE_ROWS)] if later else []
 
 
 def _common_suffix(cells: Row) -> str:
     """The unit after each number of a column, as in '0.5 g'; else empty."""
-    matches = [_WITH_UNIT.fullmatch(cell) for cell in cells[:3]]
-    suffix = matches[0][2] if matches and all(matches) and matches[0] else ""
+    match = _WITH_UNIT.fullmatch(cells[0]) if cells else None
+    suffix = match[2] if match else ""
     return suffix if suffix and all(cell.endswith(suffix) for cell in cells) and is_unit(suffix) else ""
 
 
 def _kind(cells: Row) -> Literal["number", "date", "stamp", "time of day", "text"]:
     stamps = [cell for cell in cells if is_stamp(cell)]
     if 2 * len(stamps) > len(cells):
-        return "date" if all(map(is_date, stamps)) else "stamp" if has_date(stamps[0]) else "time of day"
+        if not has_date(stamps[0]):
+            return "time of day"
+        return "date" if all(map(is_date, stamps)) else "stamp"
     numbers = sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
     return "number" if 2 * numbers > len(cells) or not cells else "text"
 
 
-def _first_sample(rows: Sequence[Row], numeric: list[int], suffixes: Row) -> int | None:
-    """The index of the first row of samples. A damaged one counts, so that it is refused and not skipped."""
+class _SampleFinder:
+    """Finds the first row of samples. A damaged one counts, so that it is refused and not skipped.
 
-    def share(row: Row) -> float:
-        """Of a row's cells in the numeric columns, those that hold values."""
-        cells = [row[i].removesuffix(suffixes[i]).strip() for i in numeric if i < len(row) and not is_gap(row[i])]
-        return sum(map(is_value, cells)) / len(cells) if cells and not is_comment(row) else 0.0
+    Args:
+        rows: the table's first rows.
+        numeric: the columns that hold numbers or stamps further down.
+        suffixes: the unit that each column has after its numbers.
+    """
 
-    def names_a_clock(row: Row) -> bool:
-        return len(row) > numeric[-1] and is_clock_name(split_unit(uncommented(row[numeric[0]]))[0])
+    def __init__(self, rows: Sequence[Row], numeric: list[int], suffixes: Row) -> None:
+        self.rows = rows
+        self.numeric = numeric
+        self.suffixes = suffixes
+        self.filled = [i for i, row in enumerate(rows) if any(row)]
 
-    filled = [i for i, row in enumerate(rows) if any(row)]
-    # A preamble may hold a table of its own, such as a calibration, before the row that names the clock.
-    named = next((i for i in filled[:-2] if names_a_clock(rows[i])), -1)
-    run: list[int] = []
-    for i in (i for i in filled if i > named):
-        if len(rows[i]) > numeric[-1] and share(rows[i]) == 1:
-            run.append(i)
+    def first(self) -> int | None:
+        """The index of that row; None if there is none."""
+        named = self._clock_named_in()
+        candidates = [i for i in self.filled if not is_comment(self.rows[i]) and (named is None or i > named)]
+        if named is None:
+            first = self._start_of_run(candidates)
+        else:
+            first = next((i for i in candidates if self._is_whole(i) and is_value(self._lead(i))), None)
+        if first is None:
+            return None
+        for i in reversed([i for i in candidates if i < first]):
+            if not self._is_damaged_sample(i, first, named is not None):
+                break
+            first = i
+        return first
+
+    def _lead(self, index: int) -> str:
+        """A row's cell in the first numeric column, which is usually the clock's."""
+        row = self.rows[index]
+        column = self.numeric[0]
+        return row[column].removesuffix(self.suffixes[column]).strip() if column < len(row) else ""
+
+    def _is_whole(self, index: int) -> bool:
+        return len(self.rows[index]) > self.numeric[-1]
+
+    def _share(self, index: int) -> float:
+        """Of a row's cells in the numeric columns, apart from gaps, the share that hold values."""
+        row = self.rows[index]
+        present = [i for i in self.numeric if i < len(row) and not is_gap(row[i])]
+        values = sum(is_value(row[i].removesuffix(self.suffixes[i]).strip()) for i in present)
+        return values / len(present) if present else 0.0
+
+    def _clock_named_in(self) -> int | None:
+        """The row that names the clock. A short table before it, such as a calibration, is part of the preamble."""
+        samples = 0
+        for i in self.filled[:-2]:
+            name = split_unit(uncommented(self._lead(i)))[0]
+            if self._is_whole(i) and is_clock_name(name) and not any(map(is_stamp, self.rows[i])):
+                return i
+            samples += self._is_whole(i) and is_value(self._lead(i))
+            if samples > PREAMBLE_TABLE:
+                break
+        return None
+
+    def _start_of_run(self, candidates: list[int]) -> int | None:
+        """Where the first `RUN` rows of values start; or fewer, if only a footer follows."""
+        run: list[int] = []
+        for position, i in enumerate(candidates):
+            near_end = len(run) > 1 and len(candidates) - position <= RUN
+            if self._is_whole(i) and self._share(i) == 1:
+                run.append(i)
+            elif not near_end and (self._share(i) < 0.5 or not is_value(self._lead(i))):
+                run = []
             if len(run) == RUN:
                 break
-        elif not is_comment(rows[i]) and not (run and share(rows[i]) >= 0.5):
-            run = run if len(run) > 1 and len(filled) - filled.index(i) <= RUN else []
-    if not run:
-        return None
-    first = run[0]
-    for i in reversed([i for i in filled if named < i < first and not is_comment(rows[i])]):
-        lead = rows[i][numeric[0]] if numeric[0] < len(rows[i]) else ""
-        whole = len(rows[i]) > numeric[-1]
-        bad_value = is_value(lead) and (named >= 0 or (whole and share(rows[i]) >= 0.5))
-        bad_time = whole and share(rows[i]) >= 0.5 and _ends_before(lead, rows[first][numeric[0]])
-        gaps_only = whole and lead and all(is_gap(rows[i][k]) and "-" not in rows[i][k] for k in numeric)
-        if not (bad_value or bad_time or gaps_only):
-            break
-        first = i
-    return first
+        return run[0] if run else None
+
+    def _is_damaged_sample(self, index: int, following: int, under_names: bool) -> bool:
+        lead = self._lead(index)
+        if not self._is_whole(index):
+            return under_names and is_value(lead)
+        cells = [self.rows[index][i] for i in self.numeric]
+        if all(is_gap(cell) and "-" not in cell for cell in cells):  # Dashes would be a rule, or missing units.
+            return bool(lead)
+        if self._share(index) < 0.5:
+            return False
+        # Without a clock, a word among numbers may be a sample or a setting. Refusing it is the safe side.
+        under_words = index > 0 and self._is_whole(index - 1) and not self._share(index - 1)
+        clockless = under_words and not under_names and not is_stamp(self._lead(following))
+        return is_value(lead) or clockless or _ends_before(lead, self._lead(following))
 
 
 def _ends_before(cell: str, following: str) -> bool:

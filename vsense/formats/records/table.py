@@ -4,6 +4,7 @@ import re
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from enum import IntEnum
 from pathlib import Path
 
 import numpy as np
@@ -166,7 +167,7 @@ class Table(Reader):
             return [_with_other_parts(column, columns) for column in found]
         ranks = {column.index: _clock_rank(column) for column in timed}
         best = max(timed, key=lambda column: ranks[column.index] if column.sample else 0)
-        if not best.sample or ranks[best.index] < (2 if self.options.dt else 1):
+        if not best.sample or ranks[best.index] < (_Rank.STILL_STAMPS if self.options.dt else _Rank.HINTED):
             return []
         others = [column for column in timed if ranks[column.index] and _is_sibling(column, best)]
         return [_with_other_parts(column, columns) for column in others]
@@ -177,27 +178,37 @@ def _numbers_among(markers: Sequence[float | str]) -> list[float]:
     return [float(marker) for marker in markers if isinstance(marker, str) and re.fullmatch(r"[+-]?\d+\.?\d*", marker)]
 
 
-def _clock_rank(column: Column) -> int:
-    """How surely a column is the clock; 0 if it is none. A lone `T` may be a temperature, so it must rise."""
+class _Rank(IntEnum):
+    """How surely a column is the clock."""
+
+    NONE = 0
+    HINTED = 1
+    """Its name holds a word for time, as `t_acc` does, and it rises."""
+    STILL_STAMPS = 2
+    STAMPS = 3
+    NAMED_BUT_COARSE = 4
+    """Such stamps give way to a column of seconds."""
+    NAMED = 5
+
+
+def _clock_rank(column: Column) -> _Rank:
+    named = is_clock_name(column.name)
     if column.kind != "number":
-        changes = len(set(column.sample))
-        if is_clock_name(column.name) and column.kind != "date":
-            return 6 if changes == len(column.sample) else 5  # Coarse stamps give way to a column of seconds.
-        return 3 if changes > 1 else 2
-    if is_clock_name(column.name) and len(column.name) > 1:
-        return 6
+        different = len(set(column.sample))
+        if named and column.kind != "date":
+            return _Rank.NAMED if different == len(column.sample) else _Rank.NAMED_BUT_COARSE
+        return _Rank.STAMPS if different > 1 else _Rank.STILL_STAMPS
+    if named and len(column.name) > 1:
+        return _Rank.NAMED
     if clock_owner(column.name) is None or not may_be_time(column.stated_unit):
-        return 0
-    if not column.sample:
-        return 1
+        return _Rank.NONE
+    if column.name == "t":  # A capital T may be a temperature.
+        return _Rank.NAMED
     try:
         steps = np.diff([float(cell.replace(",", ".")) for cell in column.sample])
     except ValueError:
-        return 0
-    if column.name == "t":
-        return 6
-    even = steps.size > 0 and steps.min() >= 0 and np.median(steps) > 0
-    return int(even)
+        return _Rank.NONE
+    return _Rank.HINTED if not steps.size or (steps.min() >= 0 and np.median(steps) > 0) else _Rank.NONE
 
 
 def _is_sibling(column: Column, clock: Column) -> bool:

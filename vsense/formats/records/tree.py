@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,17 @@ _START = r"t0|t_0|t_?start|start(?:_?time)?|time_start"
 _NAMES = r"(?:chan(?:nel)?_?|col(?:umn)?_?|signal_?|attribute_)?(?:names?|labels?|headers?)|channels|columns|items"
 _CALIBRATION = r"gain|scale|slope|sensitivity|calibration(?:_factor)?|conversion"
 _PEEK = 1000
+"""Values by which an array is judged."""
+
+
+class _Rank(IntEnum):
+    """How surely an array is a clock."""
+
+    NONE = 0
+    HINTED = 1
+    """Its name holds a word for time, as `time_acc` does, and it rises."""
+    DATES = 2
+    NAMED = 3
 
 
 class _Array(NamedTuple):
@@ -121,36 +133,34 @@ class Tree(Vectors):
         own = split_unit(array.place[-1])[1] or self._unit(array, inherited=False)
         return own or self._unit(array, _TIME_UNIT)
 
-    def _clock_rank(self, array: _Array) -> int:
-        """How surely an array is a clock; 0 if it is none."""
+    def _clock_rank(self, array: _Array) -> _Rank:
         name = split_unit(array.place[-1])[0]
         if self.options.time is not None:
-            return 4 * (self.options.time in (name, array.place[-1], self._label(array.place)))
+            return _Rank.NAMED if self.options.time in (name, array.place[-1], self._label(array.place)) else _Rank.NONE
         if is_clock_name(name) and name != "T":
-            return 3
+            return _Rank.NAMED
         if array.kind in "MmUSO":
-            return 2
+            return _Rank.DATES
         if self.options.dt or clock_owner(name) is None or not may_be_time(self._clock_unit(array)):
-            return 0
+            return _Rank.NONE
         steps = np.diff(np.asarray(array.data[:_PEEK], float))
-        return int(steps.min() >= 0 and np.median(steps) > 0)
+        return _Rank.HINTED if steps.min() >= 0 and np.median(steps) > 0 else _Rank.NONE
 
     def _add_channels(self, arrays: list[_Array]) -> None:
-        ranks = [self._clock_rank(array) for array in arrays]
-        clocks = [array for rank, array in sorted(zip(ranks, arrays, strict=True), key=lambda pair: -pair[0]) if rank]
+        ranks = {array.place: self._clock_rank(array) for array in arrays}
+        clocks = [array for array in arrays if ranks[array.place]]
         if self.options.time and not clocks:
             names = ", ".join(self._label(array.place) for array in arrays)
             raise self.error(f"there is no time column '{self.options.time}'; the columns are: {names}")
         if not clocks and arrays:
             require_no_spectrum(self, arrays[0].place[-1], "")
         longest = max((len(array.data) for array in arrays), default=0)
-        channels = [array for array, rank in zip(arrays, ranks, strict=True) if not rank]
+        channels = [array for array in arrays if not ranks[array.place]]
         in_use = {clock.place for array in channels for clock in self._clocks_for(array, clocks)}
         # What only might be a clock, as a rising `T`, is a channel if no other needs it.
-        channels += [
-            array for array, rank in zip(arrays, ranks, strict=True) if rank == 1 and array.place not in in_use
-        ]
-        clocks = [clock for clock in clocks if clock.place in in_use or self._clock_rank(clock) > 1]
+        idle = {place for place, rank in ranks.items() if rank == _Rank.HINTED} - in_use
+        channels += [clock for clock in clocks if clock.place in idle]
+        clocks = [clock for clock in clocks if clock.place not in idle]
         for array in channels:
             label = self._label(array.place)
             if array.kind not in "fiub":
@@ -169,17 +179,23 @@ class Tree(Vectors):
         fitting = [clock for clock in clocks if len(clock.data) == len(array.data)]
         own = re.sub(r"[\W_]+", "_", split_unit((array.parent or array.place)[-1])[0]).strip("_")
 
-        def closeness(clock: _Array) -> tuple[bool, int, int]:
+        def closeness(clock: _Array) -> tuple[bool, int, _Rank]:
+            """Whether it bears the array's name, how deep their common group is, and its rank."""
             around = array.place[: len(clock.place) - 1] == clock.place[:-1]
-            return around and clock_owner(clock.place[-1]) == own, len(clock.place) * around, self._clock_rank(clock)
+            return (
+                around and clock_owner(clock.place[-1]) == own,
+                len(clock.place) if around else 0,
+                self._clock_rank(clock),
+            )
 
         if not fitting:
             return []
         best = max(map(closeness, fitting))
+        _, depth, rank = best
         first, *others = [clock for clock in fitting if closeness(clock) == best]
-        if not best[1] and self._has_own_rate(array):
+        if not depth and self._has_own_rate(array):
             return []
-        if best[1] and best[2] >= 2:
+        if depth and rank > _Rank.HINTED:
             return [first]
         return [first, *(clock for clock in others if not np.array_equal(clock.data[:_PEEK], first.data[:_PEEK]))]
 
