@@ -13,6 +13,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from vsense import limits
 from vsense.errors import InputError, nearest
 from vsense.files import digest
 from vsense.formats.records.clock import ClockError, ClockFollower
@@ -276,6 +277,7 @@ class Reader(ABC):
             raise self.error(f"{error} (sample {before + error.row + 1})", block.line(error.row)) from None
         if places[-1] + 1 == len(places):
             return block.values
+        limits.require("samples", follower.count)
         spread = np.full((places[-1] + 1, block.values.shape[1]), np.nan)
         spread[places] = block.values
         return spread

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from vsense import limits
 from vsense.statespace.arrays import Array
 
 JUMP = 0.6
@@ -18,6 +17,8 @@ OVERLAP = 10_000
 WINDOWS_TICK = 1 / 64
 """s. The resolution of the system time with which many PC loggers stamp their samples."""
 
+_MOST_PLACES = 2.0**53
+"""Above this, a float no longer counts whole steps."""
 _RATES = np.concatenate(
     [
         [1, 1.2, 1.25, 1.5, 2, 2.4, 2.5, 3, 4, 4.8, 5, 6, 6.25, 7.5, 8, 10],
@@ -231,7 +232,8 @@ def _fit_with_losses(time: Array, given: float | None) -> Fit | None:
     if abs(standard_step(usual) - usual) * len(regular) <= np.ptp(regular) * (len(steps) - len(regular) + 1):
         usual = standard_step(usual)
     advances = np.maximum(np.round(steps / usual), 1)
-    limits.require("samples", advances.sum())
+    if advances.sum() > _MOST_PLACES:
+        return None
     fit = _fit_places(time, np.append(0, np.cumsum(advances)).astype(int), usual)
     if fit and maybe_rounded and not given:
         doubt = (
@@ -259,7 +261,8 @@ def _fit_coarse_pieces(time: Array, jumps: Array, given: float | None) -> Fit | 
             return None
         starts.append(float(off.max()))
     firsts = (np.array(starts) - starts[0]) / whole.dt
-    limits.require("samples", firsts[-1])
+    if firsts[-1] > _MOST_PLACES:
+        return None
     places = np.concatenate([round(first) + np.arange(len(piece)) for first, piece in zip(firsts, pieces, strict=True)])
     if np.abs(firsts - np.round(firsts)).max() > 0.35 or (np.diff(places) < 1).any():
         return None

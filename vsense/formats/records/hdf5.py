@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 
 from vsense.formats.records.base import FileOptions, Waveform
 from vsense.formats.records.tree import Place, Tree
 from vsense.formats.records.vectors import TimeVector, Vector
-from vsense.plugins import import_extra
 from vsense.statespace.arrays import Array
 
 
@@ -19,7 +19,6 @@ class Hdf5(Tree):
 
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__(path, options)
-        h5py = import_extra("h5py", "hdf5", f"{path}: reading HDF5")
         leaves: dict[Place, Any] = {}
 
         def note(name: str, node: Any) -> None:
@@ -86,5 +85,5 @@ class _OnDisk:
         return int(self.shape[0])
 
     def __getitem__(self, index: Any) -> Array:
-        with import_extra("h5py", "hdf5", "reading HDF5").File(self.path, "r") as file:
+        with h5py.File(self.path, "r") as file:
             return np.asarray(file[self.name][index])

@@ -7,7 +7,6 @@ from typing import Any
 from vsense.formats.records.base import FileOptions
 from vsense.formats.records.ticks import clock_owner, is_clock_name, may_be_time, require_no_spectrum
 from vsense.formats.records.vectors import Packed, TimeVector, Vector, Vectors
-from vsense.plugins import import_extra
 
 
 class Labelled(Vectors):
@@ -40,8 +39,6 @@ class Labelled(Vectors):
         if self.path.is_file():
             with self.path.open("rb") as file:
                 engine = "scipy" if file.read(3) == b"CDF" else "h5netcdf"
-        if engine == "h5netcdf":
-            import_extra(engine, "hdf5", f"{self.path}: reading NetCDF 4")
         # xarray knows neither the default fill nor the valid range, and both apply to the values before unpacking.
         with self.decoding("NetCDF or zarr"), warnings.catch_warnings(action="ignore"):
             return xr.open_dataset(

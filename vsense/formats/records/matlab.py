@@ -8,7 +8,6 @@ import numpy as np
 
 from vsense.formats.records.base import FileOptions
 from vsense.formats.records.tree import Place, Tree
-from vsense.plugins import import_extra
 
 
 class Matlab(Tree):
@@ -22,7 +21,9 @@ class Matlab(Tree):
             try:
                 variables = loadmat(path, simplify_cells=True)
             except NotImplementedError:
-                with import_extra("h5py", "hdf5", f"{path}: reading MATLAB 7.3").File(path) as file:
+                import h5py
+
+                with h5py.File(path) as file:
                     variables = _from_hdf5(file, file)
             self.grow(dict(self._leaves(variables, ())))
 
