@@ -51,8 +51,9 @@ report:
          note: "The two bending forces are lower, but the axial one is not: the same approach presses a smaller ball nearly as hard. Matching the radial displacements too takes far larger loads, since the blade's lever must then be cancelled by moments."}
       - {labels: [Fig. 4.2, Fig. 4.3], shows: "The bearing's displacement is matched, without and with noise", verdict: reproduced, views: fit}
       - {labels: [Fig. 4.4, Fig. 4.5], shows: The smaller bench's hub has smaller strains, verdict: differs, views: strain,
-         note: "Our hub shrinks with the bench, so its strains do not fall with the loads. The thesis does not say how its hub is scaled."}
-      - {labels: Fig. 4.6, shows: The ratios of the loads are far from constant, verdict: reproduced, views: ratio}
+         note: "The gauge's largest strain is a fifth lower, but it is not lower throughout, since our hub shrinks with the bench. The thesis does not say how its hub is scaled."}
+      - {labels: Fig. 4.6, shows: The ratios of the loads are far from constant, verdict: reproduced, views: ratio,
+         note: "The axial force's varies most. The bending forces' vary by a tenth, near the square of the scale."}
     findings:
       - {what: "Error of the replayed displacements at scales 0.6, 0.7, 0.8 and 0.9", printed: a good match, variable: replay_error, select: {loads: three forces}}
       - {what: Under loads in proportion to the scale, printed: not possible, variable: proportional_error, select: {loads: three forces}}
@@ -62,4 +63,5 @@ report:
          select: {scale: 0.7, loads: [three forces, five loads]}}
       - {what: "Peak force along x, y and z over the full bench's, less one, at 0.7", printed: below zero, variable: peak_error, target: *forces,
          select: {scale: 0.7, loads: three forces}}
-      - {what: With five loads, printed: not run, variable: peak_error, target: *forces, select: *five}
+      - {what: With five loads, printed: not run, variable: peak_error, target: *forces, select: *five,
+         note: "The flag compares these loads with the full bench's, which they are not meant to equal."}

@@ -45,10 +45,15 @@ report:
     truth: simulated with the estimator's own mesh, modes and hold, as in the thesis, but for the first guess of a parameter.
     assumed: the instant of the test. The thesis runs it on the hub only.
     findings:
-      - {what: "The thesis's PBH condition number for the load, E and the density alone", printed: low, variable: pbh_condition_unscaled,
+      - {what: "The thesis's PBH condition number for the load, E and the density alone, near resonance", printed: low, variable: pbh_condition_unscaled,
          select: &single {unknown: [input, E, density], training: instant}}
       - {what: "The thesis's for load + E, load + density, E + density, and all three", printed: decades higher, variable: pbh_condition_unscaled,
          select: &joint {unknown: [input + E, input + density, E + density, input + E + density], training: instant}}
+      - {what: "The thesis's for the single unknowns under a quasi-static load", printed: low, variable: pbh_condition_unscaled,
+         select: {<<: *single, training: quasi-static}, note: The thesis excites the density near resonance instead.}
+      - {what: "The thesis's for the joint cases under a quasi-static load", printed: decades higher, variable: pbh_condition_unscaled,
+         select: &slow {<<: *joint, training: quasi-static}, note: "Its 20 Hz are quasi-static for a hub of 622 Hz."}
+      - {what: The joint cases' estimates under a quasi-static load, printed: not good, variable: status, select: *slow}
       - {what: The scaled condition number for the single unknowns, printed: not run, variable: pbh_condition, select: *single}
       - {what: The scaled one for the joint cases, printed: not run, variable: pbh_condition, select: *joint,
          note: "In motion, inertia gives the strains a pattern of their own, so the pairs pass."}

@@ -59,14 +59,16 @@ report:
       - {labels: [Fig. 3.43, Table 3.5], shows: The marker's modes and frequencies, verdict: impossible, views: modes,
          note: The drawings and the table's values are lacking. The files show the stand-in's.}
       - {labels: [Fig. 3.46, Fig. 3.47], shows: "S = 1e6 lags by half a period; S = 1e8 follows the drops and is noisier", verdict: differs,
-         views: [fig-3.46, fig-3.47], note: On the stand-in.}
-      - {labels: Fig. 3.48, shows: The force's spectrum agrees up to 40 Hz, verdict: reproduced, views: fig-3.48, note: On the stand-in.}
+         views: [fig-3.46, fig-3.47],
+         note: "On the stand-in both follow the drops and ring after them, so the larger S has the larger error. Our filter lacks the truth's higher modes, and our truth has no process noise."}
+      - {labels: Fig. 3.48, shows: The force's spectrum agrees up to 40 Hz, verdict: reproduced, views: fig-3.48,
+         note: On the stand-in it stays close at higher frequencies too.}
       - {labels: [Fig. 3.49, Fig. 3.50], shows: "The response and its spectrum, better at the top than at the ice", verdict: reproduced,
          views: [fig-3.49, fig-3.50], note: On the stand-in.}
       - {labels: Fig. C.1, shows: The sawtooth load of ISO 19906, verdict: reproduced, views: fig-C.1}
     findings:
       - {what: "Force nrmse with S = 1e4, 1e6, 1e8 and 1e10, and the printed Q", printed: 1e8 is better than 1e6, target: ice,
-         select: {model_noise_std: 1.0e-7, tiltmeter: with}}
+         select: {model_noise_std: 1.0e-7, tiltmeter: with}, note: "The flags say that the band is too narrow, or that the error exceeds the signal."}
       - {what: "Force nrmse with S = 1e8 and Q = 0, 1e-14 and 1e-10", printed: highly sensitive, target: ice,
          select: {estimator.input_step_std: 1.0e4, tiltmeter: with}, note: "Only the filter assumes this noise; the truth has none."}
       - {what: Displacement nrmse at the ice, printed: larger, target: y_ice, select: *larger}

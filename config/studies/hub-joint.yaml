@@ -47,12 +47,17 @@ report:
     items:
       - {labels: [Fig. 6.9, Table 6.1, Table 6.2], shows: The PBH test passes each single unknown and fails the four joint cases, verdict: differs,
          views: [unscaled, heatmap-pbh_condition],
-         note: "In SI units the condition number mostly measures the units of E and the density. With rows and columns scaled, only the triple fails, and a whole record identifies the pairs."}
+         note: "Under a load far below resonance all four joint cases fail, as published. Near resonance only the triple fails. In SI units the condition number then mostly measures the unit of E, and cannot tell the cases apart; with rows and columns scaled it can."}
     findings:
-      - {what: "The thesis's PBH condition number for the load, E and the density alone", printed: low, variable: pbh_condition_unscaled,
+      - {what: "The thesis's PBH condition number for the load, E and the density alone, near resonance", printed: low, variable: pbh_condition_unscaled,
          select: &single {unknown: [input, E, density], training: instant}}
       - {what: "The thesis's for load + E, load + density, E + density, and all three", printed: decades higher, variable: pbh_condition_unscaled,
          select: &joint {unknown: [input + E, input + density, E + density, input + E + density], training: instant}}
+      - {what: "The thesis's for the single unknowns under a quasi-static load", printed: low, variable: pbh_condition_unscaled,
+         select: {<<: *single, training: quasi-static}, note: The thesis excites the density near resonance instead.}
+      - {what: "The thesis's for the joint cases under a quasi-static load", printed: decades higher, variable: pbh_condition_unscaled,
+         select: &slow {<<: *joint, training: quasi-static}, note: "Its 20 Hz are quasi-static for a hub of 622 Hz."}
+      - {what: The joint cases' estimates under a quasi-static load, printed: not good, variable: status, select: *slow}
       - {what: The scaled condition number for the single unknowns, printed: not run, variable: pbh_condition, select: *single}
       - {what: The scaled one for the joint cases, printed: not run, variable: pbh_condition, select: *joint,
          note: "In motion, inertia gives the strains a pattern of their own, so the pairs pass."}

@@ -10,9 +10,10 @@ from pydantic import Field, field_validator, model_validator
 
 from vsense.errors import InputError, nearest, within
 from vsense.report.base import Output, View
-from vsense.report.scored import describe
+from vsense.report.flags import flagged
 from vsense.report.tabular import write_table
 from vsense.report.text import number
+from vsense.report.words import describe
 from vsense.settings import Name, Settings
 from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
@@ -20,6 +21,9 @@ from vsense.studies.variables import VARIABLES
 
 if TYPE_CHECKING:
     import xarray as xr
+
+OF_THE_MODEL = ("natural_frequency", "feedthrough", "largest_zero", "pbh_condition", "pbh_condition_unscaled")
+"""Variables that hold whatever becomes of a case's estimate."""
 
 
 class Item(Settings):
@@ -68,8 +72,8 @@ class Finding(Settings):
     power: float = 1.0
     """2 turns a standard deviation into a variance."""
     reduce: Literal["list", "mean", "max", "best", "range", "scatter"] = "list"
-    """After averaging over seeds: show every value, their mean, the largest, or the lowest with its case.
-    Without averaging: show the lowest and the highest, or the relative scatter over the seeds."""
+    """After averaging over seeds: show every value, their mean, the largest, or the lowest that has no warnings,
+    with its case. Without averaging: show the lowest and the highest, or the relative scatter over the seeds."""
     digits: Annotated[int, Field(ge=1, le=15)] = 3
     """How many significant digits to show."""
     note: str = ""
@@ -80,7 +84,7 @@ class Finding(Settings):
         if self.variable == "status":
             return _statuses(cube)
         values = self._values(cube)
-        text = "none" if values is None or values.isnull().all() else self._reduced(values, cube.attrs["random_axes"])
+        text = "none" if values is None or values.isnull().all() else self._reduced(values, cube)
         doubts = _doubts(cube) if self.variable not in OF_THE_MODEL else ""
         return f"{text} ({doubts})" if doubts else text
 
@@ -95,7 +99,9 @@ class Finding(Settings):
             values = values.isel(dict.fromkeys(along_curves, slice(self.first)))
         return values**self.power
 
-    def _reduced(self, values: xr.DataArray, seeds: list[str]) -> str:
+    def _reduced(self, values: xr.DataArray, cube: xr.Dataset) -> str:
+        seeds = cube.attrs["random_axes"]
+
         def shown(value: Any) -> str:
             return number(float(value), self.digits) or "none"
 
@@ -107,14 +113,13 @@ class Finding(Settings):
         if self.reduce == "max":
             return shown(values.max())
         if self.reduce == "best":
+            values = values.where(~flagged(cube, seeds))
+            if values.isnull().all():
+                return "none"
             position = np.unravel_index(np.nanargmin(values.values), values.shape)
             index = {str(dim): int(i) for dim, i in zip(values.dims, position, strict=True) if values.sizes[dim] > 1}
-            return f"{shown(values.min())} at {describe(values, index)}"
+            return f"{shown(values.min())} at {describe(cube, index)}"
         return ", ".join(map(shown, values.values.flat))
-
-
-OF_THE_MODEL = ("natural_frequency", "feedthrough", "largest_zero", "pbh_condition", "pbh_condition_unscaled")
-"""Variables that hold whatever becomes of a case's estimate."""
 
 
 def _statuses(cube: xr.Dataset) -> str:
@@ -129,8 +134,7 @@ def _doubts(cube: xr.Dataset) -> str:
     statuses = [status for status in cube["status"].values.flat if status != EXCLUDED]
     total = len(statuses)
     failed = total - statuses.count("ok")
-    flagged = sum(bool(text) for text in cube["warnings"].values.flat) if "warnings" in cube else 0
-    counts = {"unworkable": failed, "flagged": flagged}
+    counts = {"unworkable": failed, "flagged": int((flagged(cube) & (cube["status"] == "ok")).sum())}
     return ", ".join(kind if total == 1 else f"{count} of {total} {kind}" for kind, count in counts.items() if count)
 
 
