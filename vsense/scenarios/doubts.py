@@ -129,12 +129,12 @@ class Doubts:
         unseen = unseen_static_loads(self.model, working)[: self._wanted]
         if not unseen.any():
             return None
-        inputs = _named("input", list(compress(self.scenario.unknown_inputs, unseen.any(axis=0))))
+        inputs = _named("input", list(compress(self.scenario.unknown_inputs, np.asarray(unseen.any(axis=0)))))
         lacking = list(compress(self.scenario.sensors, ~working))
         during = f" during the gaps of {_named('sensor', lacking)}" if lacking else ""
         return (
             f"No sensor sees a static or slow part of {inputs}{during}, so the estimate of "
-            f"{self._wanted_names(unseen.any(axis=1))} lacks that part. Add a strain, tilt or displacement sensor, or "
+            f"{self._wanted_names(np.asarray(unseen.any(axis=1)))} lacks that part. Add a strain, tilt or displacement sensor, or "
             "set drift_cutoff to estimate the motion alone."
         )
 

@@ -67,7 +67,7 @@ def _is_periodic(values: Array, visits: Array) -> bool:
         return False
     approaches = np.sort(values[visits[:, 0] - 1])
     distinct = 1 + np.count_nonzero(np.diff(approaches) > np.ptp(present(values)) / MANY_LEVELS)
-    return 2 * distinct <= len(visits) + 1
+    return bool(2 * distinct <= len(visits) + 1)
 
 
 def find_frozen(line: Timeline, others: Sequence[Timeline]) -> Array:
