@@ -132,10 +132,10 @@ class Doubts:
         inputs = _named("input", list(compress(self.scenario.unknown_inputs, np.asarray(unseen.any(axis=0)))))
         lacking = list(compress(self.scenario.sensors, ~working))
         during = f" during the gaps of {_named('sensor', lacking)}" if lacking else ""
+        affected = self._wanted_names(np.asarray(unseen.any(axis=1)))
         return (
-            f"No sensor sees a static or slow part of {inputs}{during}, so the estimate of "
-            f"{self._wanted_names(np.asarray(unseen.any(axis=1)))} lacks that part. Add a strain, tilt or displacement sensor, or "
-            "set drift_cutoff to estimate the motion alone."
+            f"No sensor sees a static or slow part of {inputs}{during}, so the estimate of {affected} lacks that "
+            "part. Add a strain, tilt or displacement sensor, or set drift_cutoff to estimate the motion alone."
         )
 
     def _drowned_sensors(self, samples: Samples) -> str | None:
