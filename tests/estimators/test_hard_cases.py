@@ -33,6 +33,12 @@ def test_the_error_and_the_band(name, target, nrmse, coverage):
     assert abs(found["del_error"][target]) < 0.15
 
 
+def test_sensors_without_noise_serve_a_filter_too():
+    found = scores(hard("noise-free", **{"estimator.output": "filtered"}))
+    assert found["nrmse"]["t"] < 1e-3
+    assert found["coverage"]["t"] > 0.9
+
+
 def test_a_clean_record_draws_no_warning():
     result = run_case(hard("clean"))
     assert not result.warnings

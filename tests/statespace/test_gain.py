@@ -4,6 +4,7 @@ from scipy.linalg import block_diag
 
 import vsense
 from vsense.statespace.gain import Recursion
+from vsense.statespace.square_root import SquareRootRecursion
 
 
 def plain_step(model, P):
@@ -39,3 +40,28 @@ def test_the_compiled_step_is_the_plain_one(states, inputs):
     gains, following = Recursion(model).once(root @ root.T)
     for found, plain in zip((gains.gain, following, gains.variance), plain_step(model, root @ root.T), strict=True):
         np.testing.assert_allclose(found, plain, rtol=1e-8, atol=1e-9)
+
+
+@pytest.mark.parametrize("predicted", [False, True])
+def test_the_square_root_form_gives_the_same_gains(predicted):
+    draw = np.random.default_rng(0).standard_normal
+    noise = draw((6, 6))
+    noise = noise @ noise.T
+    model = vsense.Model.from_arrays(
+        draw((4, 4)),
+        None,
+        draw((2, 4)),
+        dt=1,
+        measurement_covariance=noise[4:, 4:],
+        process_covariance=noise[:4, :4],
+        cross_covariance=noise[:4, 4:],
+    )
+    seen = np.array([[True, True], [False, True], [False, False], [True, True]])
+    (plain, last), (rooted, rooted_last) = (
+        form(model, predicted=predicted).run(np.eye(4), seen, cross=True, full=True)
+        for form in (Recursion, SquareRootRecursion)
+    )
+    np.testing.assert_allclose(rooted_last, last, rtol=1e-9)
+    for name in "gain", "variance", "log_determinant", "cross", "covariance":
+        np.testing.assert_allclose(getattr(rooted, name), getattr(plain, name), rtol=1e-8, atol=1e-10)
+    np.testing.assert_allclose(np.abs(rooted.whitening), np.abs(plain.whitening), rtol=1e-8, atol=1e-10)

@@ -18,11 +18,13 @@ DEFAULT_MISMATCH = 0.05
 """The model's error, as a share of each signal's fluctuation, where the sensors cannot check each other."""
 LEAST_MISMATCH = 0.02
 """What remains however well they agree, such as an error in the stiffness that is common to all."""
-STATIC_MISMATCH = 0.005
+STATIC_MISMATCH = 0.01
 """The model's error as a share of a signal's mean."""
 CHECKED = 0.3
 """The other sensors check a sensor if they are expected to give it within this share of its size."""
 FEWEST_SAMPLES = 200
+EDGE_SHARE = 0.05
+"""This share at each end is not counted: there the estimates lack one side, and a filtered record is distorted."""
 TARGET_SHARE = 0.9
 """A target has one sensor more than a sensor that is left out, so its error is smaller. Set on the public records."""
 
@@ -43,11 +45,12 @@ def disagreement(steady: SteadyState | None, y: Array, u: Array) -> Disagreement
     if steady is None or y.shape[1] < 2 or stop - start < FEWEST_SAMPLES:
         return Disagreement(DEFAULT_MISMATCH)
     residuals = leave_one_out(steady, y[start:stop], u[start:stop])
-    size = np.nanstd(y[start:stop], axis=0)
+    edge = round(EDGE_SHARE * (stop - start))
+    size = np.nanstd(y[start + edge : stop - edge], axis=0)
     checked = residuals.std < CHECKED * size
     if not checked.any():
         return Disagreement(DEFAULT_MISMATCH)
-    found = np.nanvar(residuals.values[:, checked], axis=0)
+    found = np.nanvar(residuals.values[edge:-edge, checked], axis=0)
     predicted = residuals.std[checked] ** 2
     excess = np.maximum(found - predicted, 0)
     share = TARGET_SHARE * np.sqrt(np.median(excess / size[checked] ** 2))

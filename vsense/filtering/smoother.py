@@ -9,8 +9,6 @@ Gains are computed again from each segment's first covariance, so none is kept p
 its digits under a very wide prior, which is therefore taken out of the recursion and treated by regression.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.linalg import solve_triangular
 
@@ -46,8 +44,8 @@ def smooth(stream: KalmanStream, y: Array, u: Array) -> Estimate:
             raise
     else:
         if accurate or not has_prior:
-            return _with_warning(estimate)
-    return _with_warning(_by_regression(stream, schedule, state, y, u))
+            return with_variance(estimate, estimate.std)
+    return _by_regression(stream, schedule, state, y, u)
 
 
 def steady_smoother(stream: KalmanStream) -> SteadyState:
@@ -70,18 +68,18 @@ def adjoint_history(F: Array, H: Array, last: Array, innovations: Array) -> Arra
 
 
 def with_variance(estimate: Estimate, variance: Array) -> Estimate:
-    """The estimate with the deviations of this variance. A negative variance gives NaN and a warning."""
-    return _with_warning(replace(estimate, std=root_or_nan(variance)))
+    """The estimate with the deviations of this variance. A negative variance gives NaN and a warning.
 
-
-def _with_warning(estimate: Estimate) -> Estimate:
-    if np.isnan(estimate.std).any():
-        return replace(estimate, warnings=(*estimate.warnings, LOST_PRECISION))
-    return estimate
+    The roots overwrite `variance`, so that a long record needs no second array.
+    """
+    lost = bool((variance < 0).any())
+    with np.errstate(invalid="ignore"):
+        std = np.sqrt(variance, out=variance)
+    return estimate.changed(std=std, warnings=(*estimate.warnings, LOST_PRECISION) if lost else estimate.warnings)
 
 
 def _forward_and_back(stream: KalmanStream, y: Array, u: Array) -> tuple[Estimate, bool]:
-    """The smoothed estimate, and whether rounding has spared its variances."""
+    """The smoothed estimate with variances in place of `std`, and whether rounding has spared them."""
     stream.checkpoints = []
     estimate = stream.process(y, u)
     assert estimate.innovations is not None
@@ -113,7 +111,7 @@ def _forward_and_back(stream: KalmanStream, y: Array, u: Array) -> tuple[Estimat
             _smooth_covariance(F, H, gains.cross, N, reduction, rounding)
             variance = gains.variance - reduction.diagonal(0, 1, 2)
             accurate = accurate and bool((rounding <= ACCURATE * variance).all())
-            fill_rows(estimate.std[part], root_or_nan(variance))
+            fill_rows(estimate.std[part], variance)
             if estimate.covariance is not None:
                 estimate.covariance[part] -= reduction
             converged_for = schedule if converged or (fixed and settled(N, before, CONVERGED * count)) else None
@@ -149,14 +147,14 @@ def _by_regression(stream: KalmanStream, schedule: Schedule, state: Array, y: Ar
     final = starting_at(state + root @ shift)
     final.keep_covariance = stream.keep_covariance
     estimate, _ = _forward_and_back(final, y, u)
-    variance = estimate.std**2
+    variance = estimate.std
     for column in solve_triangular(triangle[:, :size], root.T, trans="T"):
         effect = _forward_and_back(starting_at(column), silence, np.zeros_like(u))[0].mean
         variance += effect**2
         if estimate.covariance is not None:
             estimate.covariance[:] += effect[:, :, None] * effect[:, None, :]
     likelihood = estimate.log_likelihood - shift @ shift / 2 - np.log(np.abs(triangle.diagonal())).sum()
-    return replace(estimate, std=np.sqrt(variance), log_likelihood=float(likelihood))
+    return with_variance(estimate.changed(log_likelihood=float(likelihood)), variance)
 
 
 @kernel

@@ -16,6 +16,7 @@ from vsense.statespace.arrays import Array, dense
 from vsense.statespace.compiled import kernel
 from vsense.statespace.gain import Gains
 from vsense.statespace.model import Model
+from vsense.statespace.square_root import SquareRootRecursion
 
 SWITCH_LOOKAHEAD = 4096
 """A filter with a switch runs this many samples ahead at most, since all after a change of it are run again."""
@@ -93,6 +94,22 @@ class KalmanStream(Stream):
         self._bottom = dense(given.sensor)
 
     def process(self, y: Array, u: Array) -> Estimate:
+        """As `feed`, on checked arrays. A filter that loses its precision starts the block again in square roots."""
+        first = self.schedule
+        state = self.state.copy()
+        try:
+            return self._process(y, u)
+        except UnworkableError:
+            if self.model.inputs.size or isinstance(first.recursion, SquareRootRecursion):
+                raise
+        recursion = SquareRootRecursion(self.model, first.recursion.optional, first.recursion.predicted)
+        self.schedule = Schedule(recursion, first.covariance, first.variances)
+        self.state = state
+        if self.checkpoints:
+            self.checkpoints.clear()
+        return self._process(y, u)
+
+    def _process(self, y: Array, u: Array) -> Estimate:
         count = len(y)
         q = self.model.target_count
         mean = np.empty((count, q))
