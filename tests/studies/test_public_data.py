@@ -24,7 +24,7 @@ def static_shapes(*inputs, **keys):
         ({"kind": "augmented", "output": "smoothed", "start": "unknown"}, 0.064, 0.012, COVERED),
         ({"kind": "modal_expansion"}, 0.114, 0.032, COVERED),
         (static_shapes("thrust", "top_moment", "waves"), 0.114, 0.071, COVERED),
-        ({"kind": "modal_expansion", "modes": [1, 2]}, 0.471, -0.253, near(0.19)),
+        ({"kind": "modal_expansion", "modes": [1, 2]}, 0.471, -0.253, near(0.22)),
     ],
 )
 def test_the_oc3_mudline_moment(data, estimator, nrmse, load_error, coverage):
@@ -54,9 +54,9 @@ def test_the_offshore_turbine(data, method, nrmse):
     assert found["coverage"]["y41"] == COVERED
 
 
-def test_the_offshore_turbine_by_regression(data):
-    learnt = {"estimator": {"kind": "regression", "taps": 1}, "training": {"records": [{"window": [0, 300]}]}}
-    assert scores(case("owi-turbine", learnt | {"identification": None}))["nrmse"]["y41"] == near(0.053)
+@pytest.mark.parametrize(("taps", "nrmse"), [(None, 0.016), (1, 0.053)])
+def test_the_offshore_turbine_by_regression(data, taps, nrmse):
+    assert scores(case("owi-regression", {"estimator.taps": taps}))["nrmse"]["y41"] == near(nrmse)
 
 
 def test_identifying_on_the_scored_samples_is_refused(folder, data):

@@ -49,8 +49,8 @@ def load_beliefs(
     """
     power = data.power.diagonal(0, 1, 2).real
     middles = data.frequencies[:, 1]
-    by_band = data.count * _straining(model, middles)
-    shares = by_band * (power / nonzero(data.count @ power)).sum(axis=1)
+    by_band = data.weight * _straining(model, middles)
+    shares = by_band * (power / nonzero(data.weight @ power)).sum(axis=1)
     # The sensors' typical frequency: the geometric mean, weighted by power.
     peak = float(np.exp(np.average(np.log(middles), weights=shares if shares.any() else by_band)))
     shapes = {
@@ -67,7 +67,7 @@ def load_beliefs(
     sizes = _plausible(
         _explaining(model, data, by_band, np.einsum("bmpn,pbn->bmp", gains, unit_densities)), model.compliance
     )
-    unseen = _hardly_seen(model, gains[np.argmin(middles), :, :, 1] * data.seen.any(axis=0)[:, None])
+    unseen = _hardly_seen(model, gains[np.argmin(middles), :, :, 1] * data.seen.max(axis=0)[:, None])
 
     beliefs = []
     for prior, size, hidden in zip(priors, sizes, unseen, strict=True):

@@ -65,7 +65,7 @@ def _postponed(model: Model) -> Coupling:
         inputs = inputs @ (np.linalg.svd(felt / size)[2].T / size[:, None])
         unfelt = np.arange(inputs.size) >= rank
     else:
-        unfelt = ~felt.any(axis=0)
+        unfelt = np.count_nonzero(felt, axis=0) == 0
     return inputs.split(np.where(unfelt, (model.states @ inputs.state).stacked(), inputs.stacked()))
 
 

@@ -146,7 +146,7 @@ def _variances(blocks: list[_Block], root: Array) -> Array:
     roots = [root]
     for block in blocks[:-1]:
         roots.append(block.transition @ roots[-1])
-    firsts = np.vstack([block.variances(*ends, slice(1)) for block, *ends in zip(blocks, roots, later, strict=True)])
+    firsts = np.vstack([block.variances(roots[i], later[i], slice(1)) for i, block in enumerate(blocks)])
     straight = np.zeros(len(blocks) + 1, bool)
     straight[1:-2] = (np.abs(np.diff(firsts, 2, axis=0)) <= STRAIGHT * firsts[1:-1]).all(axis=1)
     parts = []

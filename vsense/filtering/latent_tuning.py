@@ -92,13 +92,13 @@ class LoadTuner:
         if self.modes:
             peaks = np.append(peaks, self.modes.possible_poles())
         self.data = periodogram(y, model.dt, peaks, highest, tonal=bool(tones))
-        self.seen = ~np.isnan(y).all(axis=0)
+        self.seen = np.asarray(~np.isnan(y).all(axis=0))
         self.means = tapered_means(y)
-        self.signal_std = np.sqrt(2 * self.data.count @ self.data.power.diagonal(0, 1, 2).real / self.duration)
+        self.signal_std = np.sqrt(2 * self.data.weight @ self.data.power.diagonal(0, 1, 2).real / self.duration)
         self.frequencies, self.responses = _responses(model, self.data.frequencies)
         self.beliefs = load_beliefs(model, priors, self.data, self.frequencies, self.responses, self.duration)
         if model.measured:
-            self.data = self.data._replace(count=np.minimum(self.data.count, MOST_EVIDENCE))
+            self.data = self.data._replace(weight=np.minimum(self.data.weight, MOST_EVIDENCE))
 
     def first_guess(self) -> list[LoadProcess]:
         """The loads at their priors' medians."""
@@ -149,7 +149,7 @@ class LoadTuner:
 
         with_modes, lower = most_probable(likelihood, [*self.beliefs, *errors, *self.modes.beliefs()])
         _, noise, _, modes = self._split(with_modes)
-        gain = (cost - lower) / (self.data.count @ self.data.seen).sum()
+        gain = (cost - lower) / (self.data.weight @ self.data.seen).sum()
         heeds_every_sensor = (noise <= ABANDONED * self.signal_std).all()
         return with_modes if gain > MODES_GAIN and heeds_every_sensor and self.modes.are_credible(modes) else values
 

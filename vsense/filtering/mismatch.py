@@ -20,7 +20,7 @@ LEAST_MISMATCH = 0.02
 """What remains however well they agree, such as an error in the stiffness that is common to all."""
 STATIC_MISMATCH = 0.01
 """The model's error as a share of a signal's mean."""
-CHECKED = 0.3
+CHECKED = 0.5
 """The other sensors check a sensor if they are expected to give it within this share of its size."""
 FEWEST_SAMPLES = 200
 EDGE_SHARE = 0.05

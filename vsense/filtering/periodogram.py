@@ -29,7 +29,7 @@ class Periodogram(NamedTuple):
     """(b, 3), Hz: each band's lower end, middle and upper end, widened by the taper's leakage."""
     power: Array
     """(b, m, m): the mean cross-spectral density, zero for sensors that are not `seen`."""
-    count: Array
+    weight: Array
     """(b,): how many independent complex values each average stands for."""
     seen: Array
     """(b, m): the sensors that worked in the part of the record that the band comes from."""
@@ -113,7 +113,7 @@ def _band_edges(bins: int, spacing: float, dt: float, peaks: Array) -> Array:
 def working_sets(missing: Array) -> list[tuple[Array, list[tuple[int, int]]]]:
     """The sets of sensors that work together for longest, each with its runs of samples as (start, stop)."""
     count, sensors = missing.shape
-    whole = [(~missing.all(axis=0), [(0, count)])]
+    whole = [(np.asarray(~missing.all(axis=0)), [(0, count)])]
     if not missing.any():
         return whole
     working = np.ones((count, sensors), bool)

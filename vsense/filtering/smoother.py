@@ -141,7 +141,7 @@ def _by_regression(stream: KalmanStream, schedule: Schedule, state: Array, y: Ar
     size = root.shape[1]
     effects = [innovations(column, silence, np.zeros_like(u)) for column in root.T]
     system = np.vstack([np.column_stack([*effects, -innovations(state, y, u)]), np.eye(size, size + 1)])
-    triangle = np.linalg.qr(system, mode="r")[:size]
+    triangle = np.asarray(np.linalg.qr(system, mode="r"))[:size]
     shift = solve_triangular(triangle[:, :size], triangle[:, size])
 
     final = starting_at(state + root @ shift)

@@ -68,7 +68,7 @@ class Likelihood:
         pairs = self.weights[:, :, None] * self.weights[:, None, :]
         self.fixed = fixed * pairs + np.eye(len(size)) * ~data.seen[:, None, :]
         self.power = data.power * pairs
-        self.count = data.count
+        self.count = data.weight
         self.sources = sources
 
     def at(self, parameters: Array) -> tuple[float, Callable[[], tuple[Array, Array]]]:

@@ -46,7 +46,7 @@ class SquareRootRecursion(Recursion):
         for k, mask in enumerate(seen):
             count = int(mask.sum())
             before = np.hstack([sources[:, :n] @ root, white])[np.append(mask, np.ones(n + q, bool))]
-            after = np.linalg.qr(before.T, mode="r").T
+            after = np.asarray(np.linalg.qr(before.T, mode="r")).T
             inverse = solve_triangular(after[:count, :count], np.eye(count), lower=True, check_finite=False)
             whitening[k][np.ix_(mask, mask)] = inverse
             gain[k][:, mask] = after[count:, :count] @ inverse

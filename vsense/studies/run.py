@@ -175,7 +175,8 @@ def _surprised(estimate: Estimate, tuned_on: Estimate) -> bool:
     """Whether a block's innovations are far larger or smaller than those of the block that was tuned on."""
     if estimate.innovations is None or tuned_on.innovations is None or not estimate.innovation_count:
         return False
-    now, then = (np.nansum(np.square(each.innovations)) / each.innovation_count for each in (estimate, tuned_on))
+    now = np.nansum(estimate.innovations**2) / estimate.innovation_count
+    then = np.nansum(tuned_on.innovations**2) / tuned_on.innovation_count
     return not then / RETUNING_FACTOR <= now <= then * RETUNING_FACTOR
 
 
