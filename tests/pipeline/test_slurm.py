@@ -54,3 +54,22 @@ def test_a_refused_job_gives_sbatchs_own_message(folder):
     printed = folder.vsense(*words, "--", "--set-resources", "case:slurm_partition=nowhere", status=1)
     assert "1 failed: SLURM sbatch failed" in printed
     assert "invalid partition" in printed.lower()
+
+
+def test_the_jobs_of_a_killed_command_are_cancelled(folder, monkeypatch):
+    def queued():
+        return subprocess.run(["squeue", "--noheader"], capture_output=True, check=True).stdout
+
+    monkeypatch.setenv("PAUSE", "60")
+    folder.copy("slow.py")
+    command = [sys.executable, "-m", "vsense", "run", folder.copy("slow.yaml"), "--profile", "slurm"]
+    with subprocess.Popen([*command, "--set", "cases_per_job=24"]) as run:
+        while not queued():
+            assert run.poll() is None
+            time.sleep(0.2)
+        time.sleep(1)
+        run.kill()
+    deadline = time.monotonic() + 20
+    while queued():
+        assert time.monotonic() < deadline
+        time.sleep(0.2)

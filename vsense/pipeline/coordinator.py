@@ -12,12 +12,14 @@ import queue
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
 from typing import IO, Any, NoReturn
 
 from vsense.pipeline import serving
+from vsense.pipeline.processes import CANCELLING_SECONDS
 
 TEMPLATE_VARIABLE = "VSENSE_TEMPLATE"
 """Tells the rules of this process the descriptor of the workers' template."""
@@ -52,10 +54,18 @@ def _follow_parent(pipe: IO[bytes], orders: "queue.SimpleQueue[dict[str, Any]]",
     if order:
         orders.put(order)
         pipe.read()
-    if not order.get("cluster"):
-        os._exit(1)
-    orphaned.set()
-    _thread.interrupt_main()  # Snakemake cancels the jobs that it has submitted.
+    if order.get("cluster"):
+        orphaned.set()
+        _interrupt_main_thread()  # Snakemake cancels the jobs that it has submitted, and ends.
+        time.sleep(CANCELLING_SECONDS)
+    os._exit(1)
+
+
+def _interrupt_main_thread() -> None:
+    if sys.platform == "win32":
+        _thread.interrupt_main()
+    else:  # Only a true signal wakes a thread that waits for a lock.
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
 
 
 def main() -> NoReturn:

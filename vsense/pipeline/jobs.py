@@ -71,6 +71,7 @@ class Jobs:
         self._drawing: dict[tuple[str, str], threading.Lock] = defaultdict(threading.Lock)
         self._drawn: set[tuple[str, str]] = set()
         self._begun = False
+        self._cancelled = False
         self.bad_input: InputError | None = None
 
     @classmethod
@@ -239,6 +240,11 @@ class Jobs:
             self._workers = Workers(socket.socket(fileno=int(inherited))) if inherited else self._planner.workers()
             atexit.register(self._workers.close)
 
+    def cancel(self) -> None:
+        """Called on Ctrl-C. Results are renamed into place, so the workers need not finish."""
+        self._cancelled = True
+        self._workers.close()
+
     def end(self) -> None:
         """Called when Snakemake has no more jobs to run. What it asks for afterwards is planned afresh."""
         self._workers.close()
@@ -255,6 +261,8 @@ class Jobs:
         try:
             error = self._workers.call(pool, "vsense.pipeline.work:perform", order)
         except WorkerDiedError as death:
+            if self._cancelled:
+                raise JobError("interrupted") from None
             error = str(death)
             Failure(error).write(self.root / task.log)
             if isinstance(task, CaseTask) and task.case_log:
@@ -282,8 +290,9 @@ class Jobs:
                 self.run(self._study(study).views[stem])
                 self._drawn.add((study, stem))
 
-    def draw_file(self, study: str, name: str) -> None:
-        """Draw the view behind one file of a study's folder."""
+    def draw_file(self, study: str, folder: str, file: str) -> None:
+        """Draw the view behind one figure or table."""
+        name = f"{folder}/{file}"
         view = _view_of(self._study(study), name)
         assert view
         self.draw(study, view.stem)

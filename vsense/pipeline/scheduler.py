@@ -31,6 +31,8 @@ class Participant(Protocol):
 
     def begin(self) -> None: ...
 
+    def cancel(self) -> None: ...
+
     def end(self) -> None: ...
 
 
@@ -174,6 +176,12 @@ class _Scheduler(JobScheduler):
             )
         if not workflow.local_exec:
             _wrap(self._executor, "report_job_error", _report_job_error)
+        _wrap(self._executor, "cancel", self._cancel)
+
+    def _cancel(self, cancel: Callable[[], None]) -> None:
+        for participant in self._host.participants.values():
+            participant.cancel()
+        cancel()
 
     def schedule(self) -> bool:
         try:

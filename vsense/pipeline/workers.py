@@ -154,7 +154,7 @@ class Workers:
             self._all.append(worker)
         try:
             reply = worker.call(function, arguments)
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except (OSError, ValueError, EOFError, pickle.UnpicklingError):
             raise WorkerDiedError("the worker process died: it was killed, ran out of memory or crashed") from None
         idle.append(worker)
         if reply.error:

@@ -28,7 +28,7 @@ rule report_figure:
         study=_jobs.study_pattern,
     localrule: True
     run:
-        _jobs.draw_file(wildcards.study, "figures/" + wildcards.file)
+        _jobs.draw_file(wildcards.study, "figures", wildcards.file)
 
 
 rule report_table:
@@ -43,7 +43,7 @@ rule report_table:
         study=_jobs.study_pattern,
     localrule: True
     run:
-        _jobs.draw_file(wildcards.study, "tables/" + wildcards.file)
+        _jobs.draw_file(wildcards.study, "tables", wildcards.file)
 
 
 rule page:
