@@ -75,8 +75,8 @@ def can_be_named(outcome: Outcome) -> bool:
 def main() -> None:
     from _measure import Targets
 
-    records = int(sys.argv[1]) if len(sys.argv) > 1 else 72
-    first = int(sys.argv[2]) if len(sys.argv) > 2 else 1000
+    records = int(sys.argv[1]) if len(sys.argv) > 1 else 120
+    first = int(sys.argv[2]) if len(sys.argv) > 2 else 2000
     with tempfile.TemporaryDirectory() as folder:
         found = list(outcomes(range(first, first + records), Path(folder)))
     alarms = [each.seed for each in found if each.fault == "none" and each.verdict != "silent"]

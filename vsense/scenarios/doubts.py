@@ -26,6 +26,8 @@ USUAL_STD = 0.75
 """The quantile over time of that deviation, which leaves out a filter's start and short gaps."""
 SURPRISED = 5.0
 """Innovations are far from their predicted size at this many times it."""
+SURPRISED_DESPITE_MISMATCH = 10.0
+"""The same limit if the band has already been widened by the model's own error."""
 USUAL_INNOVATION = 0.9
 """The quantile over time of their magnitude, which leaves out the instants of a blow."""
 STEADY_REFERENCE = 0.1
@@ -90,7 +92,8 @@ class Doubts:
             innovations = estimate.innovations[rows]
             if self.scenario.parameters:  # They are large by rights until the parameters are learnt.
                 innovations = innovations[len(innovations) // 2 :]
-            self._warn("innovations", self._surprises(innovations))
+            limit = SURPRISED_DESPITE_MISMATCH if estimate.mismatch else SURPRISED
+            self._warn("innovations", self._surprises(innovations, limit))
         self._reference_means = np.fmax(self._reference_means, np.abs(samples.reference[rows].mean(axis=0)))
 
     def of_scores(self) -> None:
@@ -180,10 +183,10 @@ class Doubts:
             "uncertainty. Add a sensor nearer to it, or use one with less noise."
         )
 
-    def _surprises(self, innovations: Array) -> str | None:
+    def _surprises(self, innovations: Array, limit: float) -> str | None:
         expected = ndtri((1 + USUAL_INNOVATION) / 2)
         sizes = np.array([_quantile(np.abs(column), USUAL_INNOVATION) for column in innovations.T]) / expected
-        names = list(compress(self.scenario.sensors, sizes > SURPRISED))
+        names = list(compress(self.scenario.sensors, sizes > limit))
         if not names:
             return None
         return (

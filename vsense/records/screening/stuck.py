@@ -8,6 +8,9 @@ from vsense.diagnostics.stretches import stretches
 from vsense.records.screening.timeline import Timeline, present, resolution, typical
 from vsense.statespace.arrays import Array
 
+Interval = tuple[float, float]
+"""A beginning and an end, in s."""
+
 FEWEST_CLIPPED = 3
 """Samples at one extreme. That is enough in a channel with so many levels that no two samples share one by chance."""
 MANY_LEVELS = 1e4
@@ -32,6 +35,8 @@ WINDOW = 16
 """Samples over which a channel's activity is measured."""
 SHORTEST_DEAD = 4
 """Windows."""
+EDGE = 8
+"""Windows that are compared on either side of a collapse."""
 COLLAPSE = 5.0
 """A dead channel's activity is this many times lower than just before, or just after."""
 WHITE = 0.5
@@ -92,7 +97,11 @@ def find_frozen(line: Timeline, others: Sequence[Timeline]) -> Array:
         around = present(np.append(values[max(first - length, 0) : first], values[stop : stop + length]))
         unusual = length > UNUSUAL * (len(values) - length) / len(changes)
         unusual = unusual and around.size > 0 and around.std() > RESOLVED * smallest
-        if stops_abruptly or (unusual and _carry_on(others, line.time(first), line.time(stop))):
+        # The run's very ends are left out, since a blow reaches one sensor before another.
+        during = line.time(first + length // 10), line.time(stop - length // 10)
+        margin = max(length, EDGE * WINDOW)
+        compared = line.time(first - margin), line.time(stop + margin)
+        if stops_abruptly or (unusual and _carry_on(others, during, compared)):
             frozen[first:stop] = True
     return frozen
 
@@ -119,17 +128,21 @@ def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
         if len(present(activity[first:stop])) < SHORTEST_DEAD:
             continue
         level = typical(activity[first:stop])
-        # The window next to the stretch is partly dead, so the ones beyond it tell how the channel moved.
-        before = activity[max(first - 3, 0) : max(first - 1, 0)]
-        after = activity[stop + 1 : stop + 1 + 2 * SHORTEST_DEAD]
-        leading = before.size < 2
-        edge = after if leading else before
-        if not (level and edge.size and typical(edge) > COLLAPSE * level and edge.min() > COLLAPSE / 2 * level):
+        # Compare across the edge at which it dies or, if it is dead from the start, at which it comes to life.
+        # The window on the edge is partly dead, and is skipped.
+        if first > EDGE:
+            lively = np.arange(first - 1 - EDGE, first - 1)[::-1]
+            silent = np.arange(first, min(first + EDGE, stop))
+        else:
+            lively = np.arange(stop + 1, min(stop + 1 + EDGE, count))
+            silent = np.arange(max(stop - EDGE, first), stop)
+            if not lively.size or typical(activity[lively]) < LIVELY * np.nansum(activity[stop:]) / (count - stop):
+                continue  # It comes to life by degrees, as a tapered record does.
+        at_once = (activity[lively[:2]] > COLLAPSE / 2 * level).all()
+        if not (level and at_once and typical(activity[lively]) > COLLAPSE * level):
             continue
-        if leading and typical(edge) < LIVELY * np.nanmean(activity[stop:]):
-            continue  # It comes to life by degrees, as a tapered record does.
         rows = slice(first * WINDOW, stop * WINDOW)
-        if _is_noise(values[rows]) and _carry_on(others, line.time(rows.start), line.time(rows.stop)):
+        if _is_noise(values[rows]) and _carry_on(others, _times(line, silent), _times(line, lively)):
             dead[_widened(values, rows, level)] = True
     return dead & ~np.isnan(values)
 
@@ -148,15 +161,18 @@ def _widened(values: Array, rows: slice, level: float) -> slice:
     return slice(earlier[-1] + 1 if earlier.size else 0, later[0] if later.size else len(values))
 
 
-def _carry_on(others: Sequence[Timeline], begin: float, end: float) -> bool:
-    """Whether most of the other sensors move between two times much as they do just before and after."""
-    margin = max(end - begin, 4 * WINDOW * max((other.dt for other in others), default=0.0))
+def _times(line: Timeline, windows: Array) -> Interval:
+    """When a run of windows begins and ends."""
+    return line.time(windows.min() * WINDOW), line.time((windows.max() + 1) * WINDOW)
+
+
+def _carry_on(others: Sequence[Timeline], during: Interval, compared: Interval) -> bool:
+    """Whether most of the other sensors move `during` one time much as they do in the `compared` one."""
     votes = []
     for other in others:
-        # The very ends are left out, since a blow reaches one sensor before another.
-        inside = present(other.between(begin + (end - begin) / 10, end - (end - begin) / 10))
-        around = present(other.between(begin - margin, end + margin))
-        if len(inside) >= SHORTEST_FROZEN and np.ptp(around):
-            moves = inside.std() > LIVELY * around.std() and np.diff(inside).std() > LIVELY * np.diff(around).std()
-            votes.append(moves and not (_is_noise(inside) and not _is_noise(around)))
+        inside = present(other.between(*during))
+        usual = present(other.between(*compared))
+        if min(len(inside), len(usual)) >= SHORTEST_FROZEN and np.ptp(usual):
+            moves = inside.std() > LIVELY * usual.std() and np.diff(inside).std() > LIVELY * np.diff(usual).std()
+            votes.append(moves and not (_is_noise(inside) and not _is_noise(usual)))
     return 2 * sum(votes) > len(votes)
