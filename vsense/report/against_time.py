@@ -27,6 +27,8 @@ COLUMNS = 1500
 """A longer history is drawn as its extremes within each of this many spans, which looks the same."""
 LEAST_DIVISOR = 0.1
 """A ratio is drawn only where the reference is at least this share of its peak."""
+ROUGHER = 3
+"""An estimate that moves this many times as far as its reference would hide it, and is drawn behind it."""
 MOST_DECADES = 10
 """A squared quantity is drawn down to this many decades below its peak."""
 
@@ -204,8 +206,15 @@ class AgainstTime(OverlayView):
                 style = member.style | {"ls": ":", "zorder": 3}
                 marks[f"each case's {self.reference_words}"] = _plot(ax, trace.time, scale(trace.reference), **style)
         elif np.isfinite(shared.reference).any():
-            line = _plot(ax, shared.time, scale(shared.reference), color=REFERENCE, lw=1.1, zorder=3)
+            is_buried = any(_travel(trace.estimate) > ROUGHER * _travel(shared.reference) for trace in traces)
+            layer = 5 if is_buried else 3
+            line = _plot(ax, shared.time, scale(shared.reference), color=REFERENCE, lw=1.1, zorder=layer)
             marks[self.reference_words] = line
+
+
+def _travel(values: Array) -> float:
+    """How far a history moves up and down in all."""
+    return float(np.nansum(np.abs(np.diff(values))))
 
 
 def _scale(unit: str, power: int, curves: list[Array]) -> Scale:

@@ -16,8 +16,6 @@ from vsense.report.words import describe
 if TYPE_CHECKING:
     import xarray as xr
 
-FLAGGED_NOTE = "Has warnings"
-
 
 class Chosen(NamedTuple):
     """A case that a view is to show."""
@@ -27,7 +25,7 @@ class Chosen(NamedTuple):
     part: str | None
     """Tells the case's files from those of the view's other cases."""
     note: str
-    """Describes the case, and says so if it has warnings."""
+    """Describes the case, and says so if its estimate is shown and has warnings."""
 
 
 class CaseView(View):
@@ -55,5 +53,5 @@ class CaseView(View):
             index = dict(zip(axes, map(int, position), strict=True))
             labels = [label(cube[axis].values.tolist()[i]) for axis, i in index.items() if cube.sizes[axis] > 1]
             part = "-".join(labels) if self.cases == "all" and labels else None
-            doubt = FLAGGED_NOTE if is_flagged[position] and not together else ""
+            doubt = "Has warnings" if is_flagged[position] and working and not together else ""
             yield Chosen(cube.isel(index), part, sentences(describe(cube, index), doubt))

@@ -102,10 +102,11 @@ def span(values: ArrayLike, logarithmic: bool | None = None) -> Span:
 
 
 def _bulk(positive: np.ndarray) -> np.ndarray:
-    """In order, the most values that no gap of many decades divides. Of equal groups, the highest."""
+    """In order, the half or more of the values that no gap of many decades divides; all if there is no such group."""
     ordered = np.sort(positive)
     gaps = np.flatnonzero(np.diff(np.log10(ordered)) > OUTLYING_DECADES)
-    return max(reversed(np.split(ordered, gaps + 1)), key=len)
+    largest = max(reversed(np.split(ordered, gaps + 1)), key=len)
+    return largest if 2 * len(largest) >= len(ordered) else ordered
 
 
 def mean(values: xr.DataArray, axes: Sequence[str]) -> xr.DataArray:

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.transforms import offset_copy
 
 from vsense.report.font import text_width, wrapped
 from vsense.report.sketches.geometry import Marker
@@ -57,8 +58,6 @@ def _draw_arrow(ax: Axes, point: Array, direction: Array | None) -> None:
     """An arrow that ends at the point; without a direction, one that curves over it."""
     style = {"arrowstyle": "-|>", "color": ROLE_COLOURS["input"], "lw": 1.4, "shrinkA": 0, "shrinkB": 3}
     if direction is None:
-        from matplotlib.transforms import offset_copy
-
         beyond = offset_copy(ax.transData, ax.figure, x=15, y=3, units="points")  # type: ignore[arg-type]
         style |= {"connectionstyle": "arc3,rad=-0.9", "shrinkB": 0}
         ax.annotate("", tuple(point), (-30, 0), beyond, "offset points", style, zorder=6, annotation_clip=False)

@@ -6,12 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
+from matplotlib.patches import Patch
 
 from vsense.report.sketches.callouts import PART_COLOUR, ROLE_COLOURS, Callout, draw_marker, write_callouts
 from vsense.report.sketches.geometry import Geometry, Marker, Part
 from vsense.statespace.arrays import Array, nonzero
 
-PANEL_SIZE = (2.7, 3.9)
+LARGEST_PANEL = (2.7, 3.9)
 """Inches."""
 MARGIN = 0.3
 """Inches around the solid, for arrows."""
@@ -37,6 +38,14 @@ class Eye(NamedTuple):
         towards = np.array([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)])
         right = np.array([-np.sin(around), np.cos(around), 0])
         return np.array([right, np.cross(towards, right), towards])
+
+
+class Wall(NamedTuple):
+    """What a solid is clamped to."""
+
+    triangles: Array
+    outwards: Array
+    """The unit vector from the solid towards it."""
 
 
 FRONT = Eye(20, -55)
@@ -80,22 +89,36 @@ def draw_triad(ax: Axes, eye: Eye) -> None:
 
 
 class SolidView:
-    """The sketch of a structure whose outline is triangles, on two panels that show opposite sides."""
+    """The sketch of a structure whose outline is triangles, on two panels that show opposite sides.
+
+    `size` is that of each panel, in inches.
+    """
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
         self._named: list[tuple[str, Array]] = []
         self._markers = geometry.markers
         bodies = [("solid", geometry.outline)]
-        bodies += [("clamp", _wall(geometry, part)) for part in geometry.of_kind("clamp")]
         for part in geometry.of_kind("bearing"):
             widths = 1.12 * np.outer([0, 1, 1, 0], part.sizes)  # The rings are wider than the circle of the balls.
             bodies.append(("bearing", _loft(part.start, part.end, widths, [0, 0, 1, 1])))
             rim = widths.max() / 2 * FRONT.axes()[0]
             self._named.append(("Bearing", (part.start + part.end) / 2 + rim))
         bodies += [("blade", self._blade(part)) for part in geometry.of_kind("blade")]
-        self._triangles = np.concatenate([triangles for _, triangles in bodies])
-        self._colours = np.array([to_rgb(_COLOURS[kind]) for kind, triangles in bodies for _ in triangles])
+        self._bodies = bodies
+        self._walls = [_wall(geometry, part) for part in geometry.of_kind("clamp")]
+        self._solid = np.concatenate([triangles for _, triangles in bodies])
+        self._whole = np.concatenate([self._solid, *(wall.triangles for wall in self._walls)])
+        width, height = np.ptp(self._whole @ FRONT.axes()[:2].T, axis=(0, 1))
+        fitting_height = (LARGEST_PANEL[0] - 2 * MARGIN) * height / width + 2 * MARGIN
+        self.size = (LARGEST_PANEL[0], float(np.clip(fitting_height, 1.6, LARGEST_PANEL[1])))
+
+    def _paint(self, ax: Axes, eye: Eye) -> None:
+        """A wall that would hide the solid is left out."""
+        walls = [("clamp", wall.triangles) for wall in self._walls if wall.outwards @ eye.axes()[2] < 0]
+        bodies = [*self._bodies, *walls]
+        colours = [np.tile(to_rgb(_COLOURS[kind]), (len(triangles), 1)) for kind, triangles in bodies]
+        paint(ax, np.concatenate([triangles for _, triangles in bodies]) @ eye.axes().T, np.concatenate(colours))
 
     def _blade(self, part: Part) -> Array:
         """A round root that widens into a flat section. What acts beyond the cut is marked at the cut."""
@@ -118,15 +141,12 @@ class SolidView:
 
     def draw(self, axes: list[Axes], marks: dict[str, Any]) -> None:
         """Each marker is drawn on the first panel that shows its side, or on the first if neither does."""
-        from matplotlib.patches import Patch
-
         in_view = [[self._is_seen(marker.position, eye) for eye in (FRONT, BACK)] for marker in self._markers]
         sides = [int(back and not front) for front, back in in_view]
         for side, (ax, eye) in enumerate(zip(axes, (FRONT, BACK), strict=True)):
             screen = eye.axes()[:2]
-            triangles = self._triangles @ eye.axes().T
-            inch = fit_panel(ax, triangles[..., :2], PANEL_SIZE, MARGIN)
-            paint(ax, triangles, self._colours)
+            inch = fit_panel(ax, self._whole @ screen.T, self.size, MARGIN)
+            self._paint(ax, eye)
             draw_triad(ax, eye)
             callouts = [Callout(words, screen @ point, PART_COLOUR) for words, point in self._named if side == 0]
             for marker, own_side, seen in zip(self._markers, sides, in_view, strict=True):
@@ -146,7 +166,7 @@ class SolidView:
 
     def _is_seen(self, point: Array, eye: Eye) -> bool:
         """Whether no triangle lies between a point and the viewer."""
-        corners = (self._triangles - point) @ eye.axes().T
+        corners = (self._solid - point) @ eye.axes().T
         following = np.roll(corners, -1, axis=1)
         areas = corners[..., 0] * following[..., 1] - corners[..., 1] * following[..., 0]
         covering = ((areas >= 0).all(axis=1) | (areas <= 0).all(axis=1)) & areas.any(axis=1)
@@ -178,7 +198,7 @@ def _loft(start: Array, end: Array, widths: Array, stations: Any) -> Array:
     return _triangulated(centres[:, None] + (circle * widths[:, None] / 2) @ _square_axes(end - start))
 
 
-def _wall(geometry: Geometry, clamp: Part) -> Array:
+def _wall(geometry: Geometry, clamp: Part) -> Wall:
     """A plate behind a clamped face, which is taken to face away from the solid's middle along x, y or z."""
     points = geometry.outline.reshape(-1, 3)
     away = clamp.start - (points.min(axis=0) + points.max(axis=0)) / 2
@@ -191,4 +211,4 @@ def _wall(geometry: Geometry, clamp: Part) -> Array:
     steps = np.linspace(-1, 1, 17)
     grid = np.stack(np.meshgrid(steps, steps), axis=-1) * half_sides @ across
     gap = 0.1 * half_sides.max()  # Without it, sorting by depth would mix the plate's triangles with the solid's.
-    return _triangulated(clamp.start + gap * outwards + grid)
+    return Wall(_triangulated(clamp.start + gap * outwards + grid), outwards)

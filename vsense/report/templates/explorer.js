@@ -51,7 +51,8 @@ function colourScale(means) {
       if (value > cube.scale.outlying * groups.at(-1).at(-1)) groups.push([]);
       groups.at(-1).push(value);
     }
-    const bulk = groups.reduce((best, group) => (group.length >= best.length ? group : best));
+    const largest = groups.reduce((best, group) => (group.length >= best.length ? group : best));
+    const bulk = 2 * largest.length >= groups.flat().length ? largest : groups.flat();
     values = values[0] === 0 && bulk.at(-1) <= cube.scale.ratio * bulk[0] ? [0, ...bulk] : bulk;
   }
   const low = values[0];

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from vsense.report.base import Output
-from vsense.report.cases import FLAGGED_NOTE, CaseView, Chosen
+from vsense.report.cases import CaseView, Chosen
+from vsense.report.flags import flagged
 from vsense.report.scored import held, varying
 from vsense.report.tabular import Column, write_columns
 from vsense.report.text import label, listed, number
@@ -49,7 +50,7 @@ class Placement(CaseView):
         axes = varying(cube)
         with panels(output, None, title, note, 1, PANEL_SIZE, caption=caption) as (figure, (ax,)):
             marks = {}
-            for i, (case, _, own_note) in enumerate(chosen):
+            for i, (case, _, _) in enumerate(chosen):
                 cycle, colour = divmod(i, len(COLOURS))
                 style = {
                     "color": COLOURS[colour],
@@ -58,7 +59,7 @@ class Placement(CaseView):
                     "ms": 3,
                 }
                 words = ", ".join(_value(case[axis]) for axis in axes)
-                if own_note.endswith(FLAGGED_NOTE):
+                if flagged(case):
                     words += f" ({FLAGGED_WORDS})"
                 marks[words] = ax.loglog(case[f"path_{self.against}"].values, case["path_error"].values, **style)[0]
             across = "Sensors that are left" if self.against == "count" else "Cost of the sensors that are left"

@@ -19,7 +19,7 @@ class Sketch(CaseView):
 
     def write(self, cube: xr.Dataset, output: Output) -> None:
         from vsense.report.sketches.side_view import SideView
-        from vsense.report.sketches.solid_view import PANEL_SIZE, SolidView
+        from vsense.report.sketches.solid_view import SolidView
         from vsense.report.style import panels
 
         title = self.title or "The structure with its sensors, targets and inputs"
@@ -30,8 +30,9 @@ class Sketch(CaseView):
             marks: dict[str, Any] = {}
             if geometry.is_solid:
                 caption = "The estimator's model from two opposite sides. A stroke shows each sensor's direction."
-                with panels(output, part, title, note, 2, PANEL_SIZE, caption=caption) as (figure, axes):
-                    SolidView(geometry).draw(axes, marks)
+                solid = SolidView(geometry)
+                with panels(output, part, title, note, 2, solid.size, caption=caption) as (figure, axes):
+                    solid.draw(axes, marks)
                     figure.key(marks)
             else:
                 view = SideView(geometry)
