@@ -27,8 +27,8 @@ COLUMNS = 1500
 """A longer history is drawn as its extremes within each of this many spans, which looks the same."""
 LEAST_DIVISOR = 0.1
 """A ratio is drawn only where the reference is at least this share of its peak."""
-ROUGHER = 3
-"""An estimate that moves this many times as far as its reference would hide it, and is drawn behind it."""
+NOISY = 0.1
+"""An estimate is noisy if its error changes from sample to sample by this share of the reference's spread."""
 MOST_DECADES = 10
 """A squared quantity is drawn down to this many decades below its peak."""
 
@@ -206,15 +206,16 @@ class AgainstTime(OverlayView):
                 style = member.style | {"ls": ":", "zorder": 3}
                 marks[f"each case's {self.reference_words}"] = _plot(ax, trace.time, scale(trace.reference), **style)
         elif np.isfinite(shared.reference).any():
-            is_buried = any(_travel(trace.estimate) > ROUGHER * _travel(shared.reference) for trace in traces)
-            layer = 5 if is_buried else 3
+            layer = 5 if any(map(_hides_reference, traces)) else 3
             line = _plot(ax, shared.time, scale(shared.reference), color=REFERENCE, lw=1.1, zorder=layer)
             marks[self.reference_words] = line
 
 
-def _travel(values: Array) -> float:
-    """How far a history moves up and down in all."""
-    return float(np.nansum(np.abs(np.diff(values))))
+def _hides_reference(trace: Trace) -> bool:
+    """Whether the estimate is so noisy that its line is a broad band, which the reference must be drawn over."""
+    steps = np.abs(np.diff(_error(trace)))
+    steps = steps[np.isfinite(steps)]
+    return bool(steps.size and np.median(steps) > NOISY * np.nanstd(trace.reference) > 0)
 
 
 def _scale(unit: str, power: int, curves: list[Array]) -> Scale:

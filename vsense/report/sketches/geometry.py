@@ -68,7 +68,7 @@ def geometry_of(case: xr.Dataset) -> Geometry | None:
     outline = without_padding(case["outline"].values) if "outline" in case else np.zeros(0)
     if not outline.size:
         return None
-    rows = case["sketch_detail"].values if "sketch_detail" in case else np.zeros(0)
+    rows: list[Array] = list(case["sketch_detail"].values) if "sketch_detail" in case else []
     parts = [Part(SKETCH_PARTS[int(row[0])], row[1:4], row[4:7], row[7:9]) for row in rows if np.isfinite(row[0])]
     study = study_of(case)
     lies_down = study.get("structure", {}).get("kind") == "beam" and not stands_upright(study)

@@ -126,7 +126,7 @@ class SideView:
             seabed = part.end[2] if np.isfinite(part.end[2]) else max(depths, default=geometry.outline[..., 2].min())
             marks["water"] = ax.axhspan(seabed, part.start[2], **_WATER)
             ax.axhline(part.start[2], color="#5B9BC8", lw=0.8, zorder=1)
-            ax.axhspan(self._low[1], seabed, **_SOIL | {"hatch": None, "zorder": 0.4})
+            ax.axhspan(self._low[1], seabed, fc=_SOIL["fc"], lw=0, zorder=0.4)
 
     def _shape(self, ax: Axes, point: Array, outwards: Array, corners: Any, **style: Any) -> Any:
         """Add a polygon whose corners are given in inches from a point, across and then along `outwards`."""

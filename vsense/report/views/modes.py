@@ -44,7 +44,7 @@ class Modes(CaseView):
             write_columns(output, part, sentences(self.title or "Natural frequencies of the model", note), columns)
 
             geometry = geometry_of(case)
-            stored = case["mode_shape"].values if "mode_shape" in case else np.zeros(0)
+            stored: list[Array] = list(case["mode_shape"].values) if "mode_shape" in case else []
             shapes = [shape for shape in map(without_padding, stored) if shape.size]
             if geometry and shapes:
                 self._write_shapes(geometry, shapes, frequencies, output, part, note)

@@ -170,8 +170,8 @@ class Spectrum(OverlayView):
         peak = np.median([density.power.max() for _, density, _ in lines])
         scale = readable(signal.unit, np.sqrt(peak)).squared()
         ax.set(xscale="linear" if self.band else "log", yscale="log", xmargin=0)
-        for words, density, style in lines:
-            marks[words] = ax.plot(density.frequency, scale(density.power), **style)[0]
+        for words, density, look in lines:
+            marks[words] = ax.plot(density.frequency, scale(density.power), **look)[0]
         powers = scale(np.concatenate([density.power for _, density, _ in lines]))
         ax.set_ylim(max(powers.min(), scale(peak) / 10**MOST_DECADES) / 2, powers.max() * 3)
         ax.grid(True)
