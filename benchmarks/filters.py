@@ -112,7 +112,10 @@ def require_equal(ours: np.ndarray, theirs: np.ndarray) -> None:
 
 
 def compare(targets: Targets, modes: int, steps: int, wanted: tuple[float, float, float]) -> None:
-    """`wanted` are the ratios to statsmodels and to filterpy once converged, and to statsmodels with a varying gain."""
+    """`wanted` are the ratios to statsmodels and to filterpy once converged, and with a varying gain.
+
+    statsmodels stores no covariances unless a line says so. The last target is for the mode in which it does.
+    """
     model, y = problem(modes, steps)
     n = model.states.size
     steady = solve_discrete_are(
@@ -125,7 +128,7 @@ def compare(targets: Targets, modes: int, steps: int, wanted: tuple[float, float
     def side_by_side(name: str, ours, theirs, target: float | None = None, rounds: int = 2) -> None:
         own = other = np.inf
         for _ in range(rounds):  # In turn, since the machine's speed drifts.
-            seconds, mine = fastest(ours, rounds)
+            seconds, mine = fastest(ours, max(2, rounds))
             own = min(own, seconds / len(mine))
             seconds, peer = fastest(theirs)
             other = min(other, seconds / len(peer))
@@ -134,9 +137,9 @@ def compare(targets: Targets, modes: int, steps: int, wanted: tuple[float, float
             f"{n} states, {name}", other / own, target, f"{own * 1e6:.3f} against {other * 1e6:.2f} us a step"
         )
 
-    def filtered(data: np.ndarray, first: np.ndarray, system: vsense.Model = model, **options: float):
+    def filtered(data: np.ndarray, first: np.ndarray, system: vsense.Model = model, memory=NO_COVARIANCES, **options):
         peer = statsmodels(system, data, first, **options)
-        peer.set_conserve_memory(NO_COVARIANCES)
+        peer.set_conserve_memory(memory)
         return lambda: kalman_filter.KalmanFilter.filter(peer).filtered_state.T
 
     def converged() -> np.ndarray:
@@ -159,21 +162,23 @@ def compare(targets: Targets, modes: int, steps: int, wanted: tuple[float, float
 
     # A force that is constant is learnt ever better, so its gain never converges.
     constant = replace(model, process_covariance=model.process_covariance * (np.arange(n) < n - 1))
-    gappy = short.copy()
-    gappy[np.arange(len(short)), np.random.default_rng(0).integers(0, 3, len(short))] = np.nan
-    cases = ("varying gain", constant, short, wanted[2]), ("a gap at every step", model, gappy, wanted[2])
+    gappy = y.copy()
+    gappy[np.arange(steps), np.random.default_rng(0).integers(0, 3, steps)] = np.nan
+    cases = ("varying gain", constant, y, wanted[2]), ("a gap at every step", model, gappy, wanted[2])
     for name, system, data, target in *cases, ("cold start", model, y, None):
-        side_by_side(
-            f"{name}, statsmodels",
-            lambda system=system, data=data: kalman.estimate(system, data, initial_covariance=cold).mean,
-            filtered(data[:SHORT_STEPS], cold, system, tolerance=0),
-            target,
-        )
-    smoother = statsmodels(model, short, cold, tolerance=0)
+
+        def ours(system=system, data=data) -> np.ndarray:
+            return kalman.estimate(system, data, initial_covariance=cold).mean
+
+        storing = filtered(data, cold, system, memory=kalman_filter.MEMORY_STORE_ALL, tolerance=0)
+        side_by_side(f"{name}, statsmodels storing its covariances", ours, storing, target, rounds=1)
+        side_by_side(f"{name}, statsmodels", ours, filtered(data[:SHORT_STEPS], cold, system, tolerance=0), rounds=1)
+    smoother = statsmodels(model, y, cold, tolerance=0)
     side_by_side(
         "smoothing from a cold start, statsmodels",
-        lambda: vsense.Kalman(output="smoothed").estimate(model, short, initial_covariance=cold).mean,
+        lambda: vsense.Kalman(output="smoothed").estimate(model, y, initial_covariance=cold).mean,
         lambda: smoother.smooth(smoother_output=3).smoothed_state.T,
+        rounds=1,
     )
 
 

@@ -162,12 +162,14 @@ def advance(
                 P[i, j] = P[j, i] = 0.5 * (following[i, j] + following[j, i]) + noise[i, j]
         for i in range(q):
             total = 0.0
-            terms = 0.0
             for j in range(w):
                 total += TC_target[i, j] * T_target[i, j]
-                terms += C[j, j] * T_target[i, j] ** 2
-            # A target that is known exactly has a variance of zero, give or take the rounding of its terms.
-            variance[k, i] = total if total >= 0 else 0.0 if total > -ROUNDING * terms else np.nan
+            if total < 0:  # A target that is known exactly has a variance of zero, give or take its terms' rounding.
+                terms = 0.0
+                for j in range(w):
+                    terms += C[j, j] * T_target[i, j] ** 2
+                total = 0.0 if total > -ROUNDING * terms else np.nan
+            variance[k, i] = total
         for i in range(m):
             for j in range(m):
                 whitening[k, i, j] = Z[i, j]
