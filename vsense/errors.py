@@ -1,4 +1,4 @@
-"""The two failures that are not bugs, and the warning that is no failure."""
+"""The two failures that are not bugs, and the warnings that leave a result usable."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -19,6 +19,12 @@ class UnworkableError(Exception):
 
 class Repaired(str):
     """A warning about a fault that was mended, such as a spike that became a gap. The result can still be used."""
+
+    __slots__ = ()
+
+
+class HeldOut(str):
+    """A warning that rests on a held-out channel. It casts doubt on the scores, and never decides what is counted."""
 
     __slots__ = ()
 

@@ -148,6 +148,23 @@ def test_a_campaign_leaves_out_bad_files_and_leads_with_the_life(folder):
     assert float(vsense.open_cube("site")["remaining_life"].sel(target="weld")) == pytest.approx(life - 2)
 
 
+def test_held_out_channels_and_a_patchy_condition_never_decide_which_files_count(folder):
+    folder.write("site.yaml", SITE.replace("at: 1}}\nrecord", "at: 1, channel: weld}}\nrecord"))
+    for hour, name in enumerate(["a.csv", "b.csv", "c.csv", "d.csv"], 1):
+        motion = write_file(name, hour, 6)
+        table = pd.read_csv(name)
+        table["weld [m]"] = {"a.csv": -motion, "b.csv": np.nan}.get(name, motion)
+        table.loc[500, "weld [m]"] += name == "c.csv"
+        if name == "d.csv":
+            table.loc[::4, "wind [m/s]"] = np.nan
+        table.to_csv(name, index=False)
+    run_inline("site.yaml", overrides={"report": []})
+    cube = vsense.open_cube("site")
+    for warning, words in zip(cube["warnings"].values, ["larger than", "no numbers", "spike", "75%"], strict=True):
+        assert words in warning
+    assert not any(cube["left_out_because"].values)
+
+
 def test_a_fault_of_the_study_or_the_wish_to_stop_is_still_an_error(folder):
     folder.write("site.yaml", SITE)
     write_file("a.csv", 1, 6)

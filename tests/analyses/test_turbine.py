@@ -46,6 +46,12 @@ def with_scada(site, tmp_path, change):
     return {"record.sources.scada.file": str(tmp_path / "scada.csv")}
 
 
+def with_record(site, tmp_path, index, change):
+    table = pd.read_csv(sorted(site.glob("data/turbine/records/*.csv"))[index])
+    change(table).to_csv(tmp_path / "record.csv", index=False)
+    return {"record.file": str(tmp_path / "record.csv")}
+
+
 def worst(found, score):
     return max(abs(found[score][name]) for name in MUDLINE)
 
@@ -120,6 +126,23 @@ def test_a_wrong_yaw_is_noticed_even_by_the_top_alone(site, tmp_path, error, mes
 
     warnings = run_case(case(site, STEADY, TOP_ONLY | with_scada(site, tmp_path, shift))).warnings
     assert re.search(f"By the sensor 'top', the thrust acts ({message})", warnings[0])
+
+
+@pytest.mark.parametrize(("index", "channel"), [(STEADY, "acc_low_e"), (TURNING, "acc_top_n"), (IDLING, "acc_mid_n")])
+def test_a_reversed_accelerometer_is_named_by_its_channel(site, tmp_path, index, channel):
+    header = f"{channel} [m/s2]"
+    changes = with_record(site, tmp_path, index, lambda table: table.assign(**{header: -table[header]}))
+    doubts = " ".join(run_case(case(site, 0, changes)).scores["doubts"])
+    assert set(re.findall(r"acc_\w+", doubts)) == {channel}
+    assert f"'{channel}' of '{channel[4:7]}' has a reversed sign" in doubts
+
+
+def test_a_heading_on_the_neutral_axis_is_no_reason_for_doubt(site):
+    changes = {"targets.weld.around": 72, "estimator.priors.side_force.mean_std": 5e4}
+    result = run_case(case(site, STEADY, TOP_ONLY | changes), ["histories"])
+    size = np.sqrt(np.mean(result.arrays["estimate"][2:74] ** 2, axis=1))
+    assert (np.array(result.scores["predicted_std"][2:74]) > 0.8 * size).any()
+    assert not result.warnings
 
 
 def test_a_power_in_the_wrong_unit_is_reported(site, tmp_path):

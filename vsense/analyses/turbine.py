@@ -183,6 +183,10 @@ class Turbine(Analysis):
         readings = samples.sensors - explained
         running = loads is not None and np.median(loads.damping) > 0
         names = list(aligned.sensors)
+        shares = {
+            channel: share._replace(readings=_rotated(share.readings, np.radians(angle) + turn))
+            for channel, share in samples.shares.items()
+        }
         for group in sorted({sensor.group for sensor in aligned.sensors.values() if sensor.group}):
             pair = [names.index(f"{group}_{axis}") for axis in AXES]
             rest = samples.sensors[:, pair] - _rotated(explained[:, pair], -np.radians(angle) - turn)
@@ -192,7 +196,8 @@ class Turbine(Analysis):
             readings[:, pair] = _rotated(_rotated(rest - bias, turn) + bias, np.radians(angle))
             if running:
                 expected = explained[:, pair]
-                warnings += alignment_warnings(group, readings[:, pair] + expected, expected, samples.dt)
+                own = {channel: share.readings for channel, share in shares.items() if share.group == group}
+                warnings += alignment_warnings(group, readings[:, pair] + expected, expected, own, samples.dt)
 
         if stray > LONE_YAW:
             warnings += _unturned(aligned, stray)
@@ -206,6 +211,7 @@ class Turbine(Analysis):
             warnings=tuple(warnings),
             explained=response.estimated if response else None,
             turn=turn if turn.any() else None,
+            shares=shares,
         )
 
 

@@ -33,6 +33,14 @@ class Statistics(NamedTuple):
     """The SI unit; `rad` marks an angle. Empty if the file states none."""
 
 
+class Share(NamedTuple):
+    """What one channel of a sensor with `headings` adds to the two readings that stand for that sensor."""
+
+    group: str
+    readings: Array
+    """(samples, 2), for `GROUP_x` and `GROUP_y`."""
+
+
 class Samples(NamedTuple):
     """Histories in SI units, one row per sample. NaN marks gaps and missing references."""
 
@@ -61,6 +69,8 @@ class Samples(NamedTuple):
     taken out of `sensors`, and this is added to the estimate."""
     turn: Array | None = None
     """If the model's axes turn during the record: by how much, clockwise, in rad: (samples,)."""
+    shares: Mapping[str, Share] = MappingProxyType({})
+    """By channel, for the sensors with `headings` that have no channel to spare, and so cannot check themselves."""
 
 
 class Record(Kind):

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from vsense.errors import InputError, Repaired, UnworkableError, within
+from vsense.errors import HeldOut, InputError, Repaired, UnworkableError, within
 from vsense.formats.records.base import FileOptions, Reader, open_reader
 from vsense.formats.records.suffixes import RecordFile, reader_modules, unpacked_size
 from vsense.formats.units import split_unit
@@ -29,6 +29,7 @@ LONG_FILE = 50e6
 BYTES_PER_SAMPLE = 30
 """Of a file's row, roughly."""
 NOISE_CHUNK = 2**16
+WARNING_CLASSES = {kind.__name__: kind for kind in (str, Repaired, HeldOut)}
 
 
 class _Summary(NamedTuple):
@@ -142,7 +143,7 @@ class Measured(Record, FileOptions):
         with self._tolerating():
             part, summary = _whole(_Known(self._as_read()), self._uses(setup))
         # A stage holds arrays only, so the rest goes as the bytes of a JSON text.
-        notes = [summary, [(warning, isinstance(warning, Repaired)) for warning in part.warnings]]
+        notes = [summary, [(warning, type(warning).__name__) for warning in part.warnings]]
         return {"values": part.values, "notes": np.frombuffer(json.dumps(notes).encode(), np.uint8)}
 
     def observe(self, setup: Setup, truth: Plant | None, acquired: Mapping[str, Array]) -> Samples:
@@ -151,7 +152,7 @@ class Measured(Record, FileOptions):
             return next(self.blocks(setup))[0]
         (start, dt, date, statistics), noted = json.loads(acquired["notes"].tobytes())
         summary = _Summary(start, dt, date, {name: Statistics(*figures) for name, figures in statistics.items()})
-        warnings = [Repaired(warning) if repaired else warning for warning, repaired in noted]
+        warnings = [WARNING_CLASSES[kind](warning) for warning, kind in noted]
         part = Part(acquired["values"], 0, slice(None), warnings)
         with self._tolerating():
             return self._samples(setup, part, summary, self._sizes(setup, part))

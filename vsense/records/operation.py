@@ -1,5 +1,7 @@
 """A wind turbine's operating conditions in a record: made ready for use, and checked against the sensors."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from vsense.errors import InputError, UnworkableError
@@ -56,12 +58,15 @@ def hole_warnings(samples: Samples) -> list[str]:
     return [f"For up to {max(longest.values()):.0f} s on end there is no {names}, so the loads there are a guess."]
 
 
-def alignment_warnings(sensor: str, readings: Array, expected: Array, dt: float) -> list[str]:
+def alignment_warnings(
+    sensor: str, readings: Array, expected: Array, shares: Mapping[str, Array], dt: float
+) -> list[str]:
     """A warning if the gusts move a two-axis sensor in another direction than the yaw says.
 
     Args:
         readings: In the nacelle's axes: (samples, 2).
         expected: What the rotor's loads should make the sensor read: (samples, 2).
+        shares: By channel, its part of `readings`, for those that may be reversed: (samples, 2).
     """
     if len(readings) * dt * GUST_CUTOFF < FEWEST_GUSTS or np.isnan(readings).mean() > 0.1:
         return []
@@ -78,7 +83,13 @@ def alignment_warnings(sensor: str, readings: Array, expected: Array, dt: float)
     if not coherent or abs(clockwise) < MISALIGNED:
         return []
     side = "clockwise" if clockwise > 0 else "anticlockwise"
+    suspects = [
+        f"'{channel}'"
+        for channel, share in shares.items()
+        if abs(np.angle(np.vdot(wanted, found - 2 * slow_swing(share)), deg=True)) < MISALIGNED
+    ]
+    cause = f", as it would if {' or '.join(suspects)} were reversed" if suspects else ""
     return [
-        f"By the sensor '{sensor}', the thrust acts {abs(clockwise):.0f} degrees {side} of where the yaw says. Check "
-        "its headings and signs, and that the yaw is the heading from which the wind comes."
+        f"By the sensor '{sensor}', the thrust acts {abs(clockwise):.0f} degrees {side} of where the yaw says{cause}. "
+        "Check its headings and signs, and that the yaw is the heading from which the wind comes."
     ]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from vsense.errors import InputError, Repaired, within
+from vsense.errors import HeldOut, InputError, Repaired, within
 from vsense.formats.records.base import Reader
 from vsense.records.alignment import Track, common_span
 from vsense.records.base import Statistics
@@ -172,7 +172,8 @@ class Reading:
         warnings = []
         for channel in self.channels:
             for doubt in (*self.readers[channel.source].warnings(channel.name), *channel.conversion.warnings):
-                warnings.append(type(doubt)(f"The channel of '{channel.use.name}': {doubt}."))
+                kind = HeldOut if channel.use.role == "reference" and type(doubt) is str else type(doubt)
+                warnings.append(kind(f"The channel of '{channel.use.name}': {doubt}."))
         return warnings
 
     def _stretches(self) -> list[tuple[int, slice, int]]:
@@ -237,7 +238,10 @@ class Reading:
         return int(np.count_nonzero(~np.isnan(values)))
 
     def _emptiness(self, seen: Array) -> list[str]:
-        """Refuse a channel without numbers, unless it is a condition or a sensor whose like are still there."""
+        """Refuse a channel without numbers, unless the case can do without it.
+
+        It can without a condition, without a sensor whose like are still there, and in a campaign without a reference.
+        """
         filled = self._with_numbers | set(np.flatnonzero(seen > 1).tolist())
         sensor_units = {self.channels[i].use.unit for i in filled if self.channels[i].use.role == "sensor"}
         warnings: list[str] = []
@@ -245,8 +249,13 @@ class Reading:
             use = channel.use
             coverage = float(int(seen[i]) * self._ratio(channel) / self.span.count)
             if use.role == "operating" and coverage < LEAST_COVERAGE:
-                warnings.append(f"The condition '{use.name}' has values for only {coverage:.0%} of the record.")
+                # Its statistics come from the rest. What needs its history checks the holes for itself.
+                finding = f"The condition '{use.name}' has values for only {coverage:.0%} of the record."
+                warnings.append(Repaired(finding))
             if use.role == "operating" or i in filled:
+                continue
+            if use.role == "reference" and self.record.unreadable == "leave_out":
+                warnings.append(HeldOut(f"The reference of '{use.name}' holds no numbers, so it is not scored."))
                 continue
             if not (use.role == "sensor" and use.unit in sensor_units and self.record.screen):
                 during = "" if channel.source == MAIN else " during the record"

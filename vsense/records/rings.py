@@ -5,14 +5,14 @@ towards east and north, and c is what all gauges share: thermal and axial strain
 x sin h + y cos h.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from vsense.diagnostics.ring_faults import screen_ring
 from vsense.errors import InputError, UnworkableError
-from vsense.records.base import Samples
+from vsense.records.base import Samples, Share
 from vsense.records.outputs import Sensor
 from vsense.statespace.arrays import Array
 from vsense.structures.point import SURFACE
@@ -84,6 +84,13 @@ class Ring(NamedTuple):
                 found[which == i] = readings[which == i][:, used] @ np.linalg.pinv(design[used])[:2].T
         return found
 
+    def shares(self, readings: Array) -> dict[str, Share]:
+        """Each member's part of `components`. There are none if a member is to spare."""
+        if len(self.members) > self.design.shape[1]:
+            return {}
+        weights = np.linalg.pinv(self.design)[:2]
+        return {name: Share(self.name, np.outer(readings[:, i], weights[:, i])) for i, name in enumerate(self.members)}
+
 
 def _determined(design: Array) -> bool:
     return len(design) >= design.shape[1] and bool(np.linalg.cond(design) < WORST_CONDITION)
@@ -126,6 +133,7 @@ def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples
     columns = dict(zip(sensors, samples.sensors.T, strict=True))
     noise = dict(zip(sensors, samples.noise, strict=True))
     warnings = list(samples.warnings)
+    shares: dict[str, Share] = {}
     for ring in rings_of(sensors):
         names = list(ring.members)
         readings = np.column_stack([columns.pop(name) for name in names])
@@ -134,6 +142,7 @@ def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples
         screened = screen_ring(ring.name, names, ring.design, readings, level, bias)
         warnings += screened.warnings
         components = ring.components(screened.readings)
+        shares |= ring.shares(screened.readings)
         if np.isnan(components).all():
             warnings.append(f"The sensor '{ring.name}' has too few working channels, and is left out.")
         for name, column in zip(ring.sensors(), components.T, strict=True):
@@ -146,4 +155,13 @@ def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples
         sensors=np.column_stack([columns[name] for name in order]),
         noise=np.array([noise[name] for name in order]),
         warnings=tuple(warnings),
+        shares=shares,
     )
+
+
+def with_reversed(channel: str, sensors: Sequence[str], samples: Samples) -> Array:
+    """The readings of the resolved `sensors` if one of `samples.shares` had the other sign: (samples, sensors)."""
+    group, share = samples.shares[channel]
+    readings = samples.sensors.copy()
+    readings[:, [sensors.index(f"{group}_{axis}") for axis in AXES]] -= 2 * share
+    return readings

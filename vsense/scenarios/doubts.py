@@ -6,12 +6,15 @@ from itertools import compress
 import numpy as np
 from scipy.special import ndtri
 
-from vsense.diagnostics.agreement import Agreement, Suspect, compare_sensors
+from vsense.diagnostics.agreement import LIMIT, RIVAL, Agreement, Suspect, compare_sensors
 from vsense.diagnostics.blindness import ignores_sensors, unseen_static_loads
 from vsense.diagnostics.scores import rms
+from vsense.errors import HeldOut
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
+from vsense.records.outputs import Target
+from vsense.records.rings import SHARED_KEYS, with_reversed
 from vsense.records.synthetic import Synthetic
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Scenario
@@ -106,11 +109,12 @@ class Doubts:
             columns = [i for i, name in enumerate(self.scenario.estimated) if name in members and wrong[i]]
             if columns:
                 names = [list(self.scenario.estimated)[i] for i in columns]
-                self.result.warn(
+                finding = (
                     f"The error of {_named(noun, names)} is larger than the reference's own standard deviation, by a "
                     f"factor of {'up to ' if len(names) > 1 else ''}{nrmse[columns].max():.3g}. Check the reference's "
                     "sign and unit, the model, and whether the sensors can see it."
                 )
+                self.result.warn(HeldOut(finding))
 
     def _warn(self, kind: str, warning: str | None) -> None:
         if warning and kind not in self._raised:
@@ -154,12 +158,17 @@ class Doubts:
     def _disagreement(self, agreement: Agreement, samples: Samples) -> str | None:
         if agreement.sound or (self.scenario.parameters and agreement.worst < UNSETTLED_PARAMETERS):
             return None
-        names = [f"sensor '{name}'" for name in self.scenario.sensors]
+        names = [self._sensor_words(name, samples) for name in self.scenario.sensors]
         names += [f"known input '{name}'" for name in self.scenario.known_inputs]
         when = f" from {samples.time[0]:.7g} to {samples.time[-1]:.7g} s" if self.scenario.record.long else ""
-        findings = [f"the {names[suspect.channel]} {_fault(suspect)}" for suspect in agreement.suspects]
+        suspects = agreement.suspects
+        reversed_channels = self._reversed_channels(samples)
+        if reversed_channels:
+            names = [f"channel '{name}' of '{samples.shares[name].group}'" for name in reversed_channels]
+            suspects = tuple(Suspect(i, gain=-1.0, delay=0.0, remaining=0.0) for i in range(len(names)))
+        findings = [f"the {names[suspect.channel]} {_fault(suspect)}" for suspect in suspects]
         if len(findings) == 1:
-            return f"By the other sensors and the model, {findings[0]}{when}. {_remedy(agreement.suspects[0])}"
+            return f"By the other sensors and the model, {findings[0]}{when}. {_remedy(suspects[0])}"
         if findings:
             return (
                 f"The sensors disagree through the model{when}, and cannot tell which is at fault: either "
@@ -172,10 +181,31 @@ class Doubts:
             "explains it. Check their signs, units, places and clocks, and that the model has all the loads."
         )
 
+    def _sensor_words(self, name: str, samples: Samples) -> str:
+        """A study knows an axis of a sensor with `headings` only by its channels, so name those too."""
+        group = self.scenario.sensors[name].group
+        channels = [f"'{channel}'" for channel, share in samples.shares.items() if share.group == group]
+        return f"sensor '{name}' (from {_listed(channels)})" if channels else f"sensor '{name}'"
+
+    def _reversed_channels(self, samples: Samples) -> list[str]:
+        """The channels whose other sign would end the disagreement. On the model's axes each is in two readings."""
+        sensors = list(self.scenario.sensors)
+        worst = {}
+        for channel in samples.shares:
+            agreement = compare_sensors(self.model, with_reversed(channel, sensors, samples), samples.known)
+            if agreement.worst <= LIMIT:
+                worst[channel] = agreement.worst
+        return [channel for channel in worst if worst[channel] <= RIVAL * min(worst.values())]
+
     def _hardly_seen(self, mean: Array, std: Array) -> str | None:
         wanted = range(self._wanted)
         usual_std = np.array([_quantile(std[:, i], USUAL_STD) for i in wanted])
-        unclear = usual_std > HARDLY_SEEN * np.array([rms(mean[:, i]) for i in wanted])
+        sizes = np.array([rms(mean[:, i]) for i in wanted])
+        # Some heading always lies near the neutral axis, so a target with a heading is judged by its whole section.
+        places = [_section(target) or name for name, target in self.scenario.targets.items()]
+        if places:
+            sizes = np.array([sizes[[place == other for other in places]].max() for place in places])
+        unclear = usual_std > HARDLY_SEEN * sizes
         if not unclear.any():
             return None
         return (
@@ -194,6 +224,13 @@ class Doubts:
             "size, so the band is too narrow. Check the model and the sensors' noise, allow larger inputs, or give "
             "model_uncertainty."
         )
+
+
+def _section(target: Target) -> dict[str, object] | None:
+    """What the targets have in common that differ only in their heading; None for one without a heading."""
+    if target.heading is None:
+        return None
+    return {key: getattr(target, key) for key in SHARED_KEYS}
 
 
 def _wants_motion_only(scenario: Scenario) -> bool:

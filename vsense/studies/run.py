@@ -10,7 +10,7 @@ from vsense.cache.physics import plant
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.diagnostics.record_free import Spectra, Truth, signal_moments, steady_error, steady_spectra
-from vsense.errors import InputError, Repaired, UnworkableError
+from vsense.errors import HeldOut, InputError, Repaired, UnworkableError
 from vsense.estimators.base import Estimator
 from vsense.fatigue.damage import Fatigue
 from vsense.fatigue.spectral import equivalent_ranges
@@ -97,7 +97,7 @@ def _run_with_model(case: Case, keep: Collection[str], store: Store | None, resu
 
 
 def _note_for_cube(case: Case, result: Result) -> None:
-    doubts = [warning for warning in result.warnings if not isinstance(warning, Repaired)]
+    doubts = [warning for warning in result.warnings if not isinstance(warning, Repaired | HeldOut)]
     if doubts:
         result.scores["doubts"] = doubts
     sections = {name: [target.group, target.heading] for name, target in case.targets.items() if target.group}

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from vsense.diagnostics.stretches import stretches
-from vsense.errors import Repaired
+from vsense.errors import HeldOut, Repaired
 from vsense.records.screening.blows import Witness
 from vsense.records.screening.markers import find_markers
 from vsense.records.screening.spikes import LONGEST_SPIKE, find_spikes
@@ -159,7 +159,7 @@ def _warning(trace: Trace, fault: Fault) -> str:
     finding = f"{_SUBJECTS[trace.role]} '{trace.name}' {fault.what} {_when(trace, fault.rows)}"
     remedy = _REMEDIES[fault.kind]
     if trace.role == "reference":
-        return f"{finding}. It is held out and was left as it is, so its scores are wrong; {remedy}."
+        return HeldOut(f"{finding}. It is held out and was left as it is, so its scores are wrong; {remedy}.")
     if trace.role != "input":
         return Repaired(f"{finding}. Screening made a gap of {samples}; {remedy}.")
     longest = np.diff(stretches(fault.rows)).max()
