@@ -86,6 +86,8 @@ _RARER_SUFFIX = re.compile(
     r"inches|feet|kgf|lbs?|daN|tonf|microns?|knots|mph|km/h|(kip|lbf?|kgf) ?(ft|in|m)|ft ?lbf?s?"
 )
 """The suffixes for which pint is asked. To ask it about the end of every name would slow each file."""
+_MULTIPLE = re.compile(r"(?:10\^|10\*\*|1[eE])(?P<power>[+-]?\d\d?)[ *·]+(?P<unit>[^\W\d].*)")
+"""A power of ten before a unit, as in '10^3 kNm'."""
 _SAYS_NOTHING = frozenset(["", "-", "--", "1", "none", "n/a", "na", "rn", "unitless", "dimensionless"])
 _PLAIN_WORDS = frozenset(["rod", "link", "chain", "hand", "point", "foot", "turn", "cycle", "grade", "rms"])
 """pint knows these as units, but after a channel's name they are more likely a remark."""
@@ -117,6 +119,10 @@ def parse_unit(text: str) -> Unit | None:
     """
     if is_blank(text) or _NOT_MECHANICAL.fullmatch(_compact(text)):
         return None
+    multiple = _MULTIPLE.fullmatch(text.strip())
+    if multiple:
+        unit = parse_unit(multiple["unit"])
+        return unit and Unit(unit.si, unit.factor * 10.0 ** int(multiple["power"]))
     return common_unit(text) or _from_pint(_normalised(text))
 
 
@@ -145,6 +151,12 @@ def is_unit(text: str, thorough: bool = True) -> bool:
 
 def split_unit(header: str) -> tuple[str, str]:
     """A header as a name and a unit: 'force [kN]', 'force (kN)', 'force in kN', 'force / kN' or 'force, kN'."""
+    keyed = re.fullmatch(r"(.*?\S)[\s_]*[\[(]units? ?[:=] ?([^\[\]()]+)[\])]", header, re.IGNORECASE)
+    if keyed:
+        return keyed[1], keyed[2].strip()
+    angled = re.fullmatch(r"(.*?\S)[\s_]*<([^<>]+)>", header)
+    if angled and is_unit(angled[2]):
+        return angled[1], angled[2]
     square = re.fullmatch(r"(.*?\S)[\s_]*[\[{]([^\[\]{}]*)[\]}]", header)
     if square and not re.search(r"\S\[\d+\]$", header):  # An index, as in acc[0], is part of the name.
         return square[1], square[2].strip()
@@ -176,8 +188,8 @@ def suffix_unit(name: str) -> str:
     """
     if name.endswith((")", "]")):
         return ""
-    for separator in list(re.finditer(r"(?<=.)[_ ./-]+(?=[^\W\d_]|[%°])", name))[-3:]:
-        before = re.split(r"[_ ./-]+", name[: separator.start()])
+    for separator in list(re.finditer(r"(?<=.)[_ ./:|-]+(?=[^\W\d_]|[%°])", name))[-3:]:
+        before = re.split(r"[_ ./:|-]+", name[: separator.start()])
         text = name[separator.end() :]
         for spelling in (text, text.replace("_", " "), re.sub(r"[_ ](per[_ ])?", "/", text)):
             if _UNCALIBRATED_SUFFIX.fullmatch(spelling):

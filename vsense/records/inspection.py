@@ -84,7 +84,7 @@ def read_channels(
     for label, name in zip(labels, names, strict=True):
         values, written, clock = series[name]
         unit, factor = parse_unit(written) or ("" if is_blank(written) else written, 1.0)
-        warnings = (*reader.warnings(name), *reader.suffix_doubt(name), *likely_markers(values))
+        warnings = (*reader.warnings(name), *reader.suffix_doubt(name), *_date_doubt(clock), *likely_markers(values))
         found[label] = Channel(values * factor, unit, clock.dt, starts[name], _date(clock), warnings)
     return found
 
@@ -149,7 +149,7 @@ def _surveyed(reader: Reader, names: list[str]) -> dict[str, _Survey]:
 
 def _entry(reader: Reader, name: str, survey: _Survey, start: float) -> dict[str, Any]:
     unit = reader.units[name]
-    warnings = [*reader.warnings(name), *reader.suffix_doubt(name)]
+    warnings = [*reader.warnings(name), *reader.suffix_doubt(name), *_date_doubt(survey.clock)]
     if not is_blank(unit) and parse_unit(unit) is None:
         warnings.append(f"'{unit}' does not convert to SI units, so a study must give this channel a `scale`")
     return {
@@ -162,6 +162,12 @@ def _entry(reader: Reader, name: str, survey: _Survey, start: float) -> dict[str
         "start": start,
         "warnings": [*(f"{warning}." for warning in warnings), *survey.markers],
     }
+
+
+def _date_doubt(clock: Clock) -> list[str]:
+    if clock.origin != "unclear":
+        return []
+    return ["its dates may have the day or the month first, so it has no start date; record.day_first settles that"]
 
 
 def _date(clock: Clock) -> np.datetime64 | None:

@@ -161,7 +161,7 @@ def test_names_are_never_put_on_other_columns(tmp_path, header, row, message):
         ("All values in mm\ntime,a,b", "in mm"),
         ("time,a (blips),b (mm)", "no known unit"),
         ("time,a_g,b", "in g"),
-        ("time,a (10^3 kN),b", "no known unit"),
+        ("time,a (1000 x kN),b", "no known unit"),
     ],
 )
 def test_a_unit_that_may_be_there_draws_a_warning_until_it_is_settled(tmp_path, header, doubt):

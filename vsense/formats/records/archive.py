@@ -20,6 +20,8 @@ from vsense.formats.records.suffixes import companions, reader_name
 
 _OPENERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 _CHUNK = 2**22
+_DOCUMENT = re.compile(r"(^|/)(read_?me|licen[cs]e)[^/]*$|\.(pdf|md|docx?|png|jpe?g)$", re.IGNORECASE)
+"""What is packed beside a record, and is none."""
 
 
 def open_archive(path: Path, options: FileOptions) -> Reader:
@@ -59,6 +61,7 @@ def _unzip(path: Path, member: str | None, folder: Path) -> Path:
         if member is None:
             # A header and its values are one record.
             records = [name for name in names if not any(other < name for other in _companions(name, names))]
+            records = [name for name in records if not _DOCUMENT.search(name)] or records
             if len(records) != 1:
                 choices = ", ".join(records[:30])
                 raise InputError(f"{path}: it holds {len(records)} files; set record.member to one of: {choices}")

@@ -11,10 +11,10 @@ _DIGITS = r"(?:\d[\d.,'’ \xa0\u202f]*|[.,]\d+)(?:[eEdD][+\-−]?\d+|(?<=\.\d{3
 NUMBER = re.compile(rf"[+\-−–]?{_DIGITS}|\({_DIGITS}\)|{_DIGITS}-")
 """With a sign before or after it, or in brackets if it is negative. Fortran drops the E of a large exponent."""
 _GAP = re.compile(
-    r"|-+|[–—?.]|\*+|#+|[+-]?(nan|inf|infinity|∞)(\(\w*\))?|[+-]?1[.,]#(qnan|snan|ind|inf)\d*"
+    r"|-+|\++|[–—?.]|\*+|#+|[+-]?(nan|inf|infinity|∞)(\(\w*\))?|[+-]?1[.,]#(qnan|snan|ind|inf)\d*"
     r"|<?n[./]?a\.?>?|nat|null|none"
-    r"|#(n/a|nv|div/0!|value!|wert!|num!|ref!|null!)|no ?data|missing|invalid|bad|err(or)?|ovf"
-    r"|[+-]?over(flow|load|range)?",
+    r"|#(n/a|nv|div/0!|value!|wert!|num!|ref!|null!)|no ?data|missing|invalid|bad|err(or)?|ovf|burnout"
+    r"|[+-]?over(flow|load|range)?|under(flow|range)",
     re.IGNORECASE,
 )
 """What loggers, spreadsheets and languages write for a value that they do not have."""

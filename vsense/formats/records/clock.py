@@ -183,7 +183,9 @@ def _rounds_to(time: Array, step: float, stated: bool) -> bool:
     slack = min(0.2 * resolution, 0.5 * step)
     long = np.count_nonzero(steps > steps.max() - max(slack, 0.07 * resolution))
     short = np.count_nonzero(steps < steps.min() + slack)
-    least = 3 if resolution < 2 * step or steps.min() > 0 else 1 if stated and _is_resolution(resolution) else 2
+    least = 3
+    if resolution >= 2 * step and steps.min() == 0:  # Such stamps change only a few times in a short record.
+        least = 1 if stated and _is_resolution(resolution) else 2
     if long + short < len(steps) or min(long, short) < least:
         return False
     if np.ptp(time - step * np.arange(len(time))) > resolution + min(0.1 * resolution, 0.5 * step):
@@ -223,7 +225,8 @@ def _fit_with_losses(time: Array, given: float | None) -> Fit | None:
     doubled = np.count_nonzero(np.abs(steps / tick - 2) < 0.5)
     maybe_rounded = _is_resolution(tick) and doubled >= max(3, 0.01 * len(steps))
     if maybe_rounded and not (given and abs(given / tick - 1) < 0.01):
-        if fit := _fit_coarse_pieces(time, steps > 2.5 * tick, given):
+        fit = _fit_coarse_pieces(time, steps > 2.5 * tick, given)
+        if fit:
             return fit
         if any(len(part) > 10 and _fit_coarse(part, given) for part in np.array_split(time, 8)):
             return None

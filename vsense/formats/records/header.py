@@ -13,6 +13,8 @@ Row = list[str]
 _UNITS_KEY = r"(?:(?:vertical|y|engineering|eng\.?|physical)[ _])?(?:units?|einheit(?:en)?|unités?|eu)"
 _NAMES_KEY = re.compile(r"(?:channels?|signal|sensor|variable|column)?[ _]?(?:names?|title)?:?", re.IGNORECASE)
 _REMARK = re.compile(r"comments?|notes?|remarks?|events?|markers?|annotations?|kommentar", re.IGNORECASE)
+_UNIT_AFTER_NAME = r"(?:[ _]units?|[\s,;]+[Uu]nits?)?\s*(?:[:=(\[]| in )\s*([^\s,;)\]]+)[)\]]?\s*(?:$|[,;])"
+"""What follows the name in 'acc: g', 'acc [g]', 'acc in g' and 'Channel 1: acc, Unit: g'."""
 _VALUE = r"[\s:=,;]+(?P<value>[+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
 _RATE = re.compile(
     r"(?:^|[\s#,;])(?:(?:sampl(?:e|ing)|scan|data)[ _]?(?:rate|freq(?:uency)?)|rate|fs|abtastrate)"
@@ -69,7 +71,8 @@ def find_header(readings: Sequence[Sequence[Row]], shape: Shape, spaced: bool) -
         shape: the columns of the samples.
         spaced: white space separates the cells, so an empty cell leaves no trace.
     """
-    fitted = {i: row for i, ways in enumerate(readings) if (row := _fitted(ways, shape))}
+    fitted = {i: _fitted(ways, shape) for i, ways in enumerate(readings)}
+    fitted = {i: row for i, row in fitted.items() if row}
     texts = {i: row for i, row in fitted.items() if _is_text(row, shape)}
     name_row = _name_row(texts, shape)
     _require_no_misfit(readings, fitted, name_row, shape, spaced)
@@ -142,10 +145,7 @@ def stated_units(lines: Sequence[str], names: Sequence[str], clock: str | None) 
         elif len(units) == 1 and is_unit(units[0]):
             found |= dict.fromkeys(channels, units[0])
         for name in names:
-            own = (
-                rf"(?:^|[\s,;:]){re.escape(name)}(?:[ _]units?)?\s*(?:[:=(\[]| in )\s*([^\s,;)\]]+)[)\]]?\s*(?:$|[,;])"
-            )
-            match = re.search(own, line) if name in line else None
+            match = re.search(rf"(?:^|[\s,;:]){re.escape(name)}{_UNIT_AFTER_NAME}", line) if name in line else None
             if match and is_unit(match[1], thorough=False):
                 found[name] = match[1]
     return found
@@ -171,15 +171,16 @@ def is_unit_row(row: Row) -> bool:
     return bool(cells) and 2 * sum(_is_unit_cell(cell, thorough=False) for cell in cells) > len(cells)
 
 
-def _fitted(ways: Sequence[Row], shape: Shape) -> Row | None:
-    """The first way of splitting a row that gives one cell for each column."""
+def _fitted(ways: Sequence[Row], shape: Shape) -> Row:
+    """The first way of splitting a row that gives one cell for each column; empty if none does."""
     for row in ways:
         used = max((i + 1 for i, cell in enumerate(row) if cell), default=0)
         if used and len(row) >= shape.width and all(map(_REMARK.fullmatch, row[shape.widest : used])):
             return (row + [""] * shape.widest)[: shape.widest]
-        if padded := shape.padded(row):
+        padded = shape.padded(row)
+        if padded:
             return (padded + [""] * shape.widest)[: shape.widest]
-    return None
+    return []
 
 
 def _is_text(row: Row, shape: Shape) -> bool:
@@ -200,18 +201,43 @@ def _has_clock(row: Row, shape: Shape) -> bool:
 def _heads_columns(index: int, texts: dict[int, Row]) -> bool:
     """Whether a row such as 'time, m, g' holds names. It holds units if the row above leaves its first cell empty."""
     above = texts.get(index - 1)
-    return is_clock_name(split_unit(texts[index][0])[0]) and not (above and _NAMES_KEY.fullmatch(above[0]))
+    under_names = above and _NAMES_KEY.fullmatch(above[0]) and "=" not in above
+    return is_clock_name(split_unit(texts[index][0])[0]) and not under_names
 
 
-def _name_score(row: Row, shape: Shape) -> tuple[bool, ...]:
-    """What speaks for a row as that of the names, the weightiest first."""
+class _NameScore(NamedTuple):
+    """What speaks for a row as that of the names. Rows are compared by the first field in which they differ."""
+
+    is_complete_header: bool
+    """It names a clock, and holds only words, all different."""
+    says_names: bool
+    """It starts with a word such as `Channel`, and its other cells differ."""
+    clock_and_words: bool
+    names_clock: bool
+    only_words: bool
+    distinct: bool
+    filled: bool
+    ends_in_no_unit: bool
+    """Its last cell is nothing like `m/s`."""
+
+
+def _name_score(row: Row, shape: Shape) -> _NameScore:
     cells = [row[i] for i in shape.numeric]
     channels = [cell for cell in cells[1:] if clock_owner(cell) is None]
     words = not any(is_value(cell) or "=" in cell or cell.endswith(":") for cell in cells)
     distinct = all(channels) and len(set(channels)) == len(channels)
     keyed = bool(row[0]) and bool(_NAMES_KEY.fullmatch(row[0]))
     timed = _has_clock(row, shape)
-    return timed and words and distinct, keyed and distinct, timed and words, timed, words, distinct, all(cells)
+    return _NameScore(
+        is_complete_header=timed and words and distinct,
+        says_names=keyed and distinct,
+        clock_and_words=timed and words,
+        names_clock=timed,
+        only_words=words,
+        distinct=distinct,
+        filled=all(cells),
+        ends_in_no_unit="/" not in cells[-1] or not common_unit(cells[-1]),
+    )
 
 
 def _unit_in(cell: str) -> str:
@@ -233,7 +259,8 @@ def _unit_score(row: Row, shape: Shape, thorough: bool) -> int:
     first = common_unit(_unit_in(row[shape.numeric[0]]))
     if re.fullmatch(rf"{_UNITS_KEY}:?|TS", row[0], re.IGNORECASE):
         return len(row) + 1
-    if any(cell != "1" and is_value(cell) for cell in cells):
+    is_setting = ": " in _unit_in(row[shape.numeric[0]])  # Such as 'Channel 1: acc, Unit: g'.
+    if is_setting or any(cell != "1" and is_value(cell) for cell in cells):
         return 0
     # A clock's unit marks the row whatever the others are, but 'seconds' may be the clock's name.
     marked = first is not None and first.si == "s" and not is_clock_name(row[shape.numeric[0]])

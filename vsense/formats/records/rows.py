@@ -59,7 +59,7 @@ class RowParser:
         self.clock = clock
         self.decimal = decimal
         self.spaced = spaced
-        self.stamped = bool(clock) and clock[0].kind != "number"
+        self.stamped = len(clock) > 1 or any(column.kind != "number" for column in clock)
         self.skipped: list[int] = []
         """The lines of comments and repeated headers."""
         self._strays: list[tuple[Row, int]] = []
@@ -68,7 +68,9 @@ class RowParser:
         self._above = {_bare(row) for row in layout.above}
         self._names = None if layout.name_row is None else _bare(layout.above[layout.name_row])
         self._numeric = [column.index for column in layout.columns if column.kind != "text" and column.sample]
-        self._last = max(column.index for column in (*channels, *clock))
+        # A last column that is named but mostly left out, as one for remarks is, need not be in a row.
+        expected = [column.index for column in (*channels, *clock) if column.sample or column.index < layout.width]
+        self._last = max(expected, default=0)
         self._needed = max(self._last + 1, min(max(self._numeric, default=0) + 1, layout.width))
         self._clock_columns = [column.index for column in layout.columns if clock_owner(column.name) is not None]
         self._widest = max(layout.width, layout.columns[-1].index + 1)
@@ -147,7 +149,7 @@ class RowParser:
             raise self.reader.error(f"this row has {len(row)} cells, not {self.layout.width}; {cause}", line)
 
     def _number(self, row: Row, column: Column, line: int) -> float:
-        cell = row[column.index]
+        cell = row[column.index] if column.index < len(row) else ""
         if cell in self._marked:
             return np.nan
         if (self.decimal == "." and "_" not in cell) or isinstance(cell, StoredNumber):

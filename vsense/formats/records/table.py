@@ -14,8 +14,16 @@ from vsense.formats.records.cells import StoredNumber, decimal_mark
 from vsense.formats.records.header import HeaderError, Row, stated_markers, stated_step, stated_units, unplaced_unit
 from vsense.formats.records.layout import Column, Layout, find_layout, is_half_or_zone
 from vsense.formats.records.rows import RowParser, Rows
-from vsense.formats.records.ticks import ClockColumn, clock_owner, is_clock_name, may_be_time, require_no_spectrum
-from vsense.formats.units import mentions_unit, split_unit
+from vsense.formats.records.split_clock import SplitClock, find_split_clock
+from vsense.formats.records.ticks import (
+    ClockColumn,
+    clock_owner,
+    is_clock_name,
+    is_even_time,
+    may_be_time,
+    require_no_spectrum,
+)
+from vsense.formats.units import is_unit, mentions_unit, split_unit
 from vsense.statespace.arrays import Array
 
 HEAD_LINES = 1000
@@ -23,7 +31,7 @@ HEAD_LINES = 1000
 BLOCK_LINES = 50_000
 
 TableClock = tuple[Column, ...]
-"""The column of a clock, or the several over which its stamps are spread: a date, a time, and AM or PM."""
+"""The column of a clock, or the several over which its stamps are spread, such as a date, a time, and AM or PM."""
 
 
 class Table(Reader):
@@ -36,6 +44,7 @@ class Table(Reader):
         self.columns: dict[str, Column] = {}
         self.clocks: dict[str, TableClock] = {}
         self.stated_dt: float | None = None
+        self._split_clock: SplitClock | None = None
         self._unclear: dict[int, str] = {}
         """By a column's index, a cell whose comma may mark decimals or thousands."""
         self.markers += _numbers_among(options.missing)
@@ -74,7 +83,8 @@ class Table(Reader):
         ticker = ClockColumn(self, clock[0].name, clock[0].stated_unit, names) if clock else None
         for rows in self.parsed(parser):
             if ticker and len(rows.lines):
-                yield Block(rows.values, ticker.ticks(rows.times, rows.lines), rows.lines)
+                times = self._split_clock.joined(rows.times) if self._split_clock else rows.times
+                yield Block(rows.values, ticker.ticks(times, rows.lines), rows.lines)
             elif len(rows.lines):
                 self._stated_clock(names[0])  # To lack a step is the more basic fault.
                 self._require_no_empty_row(rows.lines, parser.skipped)
@@ -103,6 +113,9 @@ class Table(Reader):
 
     def _add_channels(self, columns: list[Column], preamble: list[str]) -> None:
         clocks = self._find_clocks(columns)
+        if self.options.time is None and not self.options.dt and len(clocks) < 2:
+            self._split_clock = find_split_clock(columns, clocks[0] if clocks else ())
+            clocks = [self._split_clock.columns] if self._split_clock else clocks
         if not clocks:
             require_no_spectrum(self, columns[0].name, columns[0].stated_unit)
         for clock in clocks:
@@ -125,7 +138,8 @@ class Table(Reader):
             elif labels[column.label] > 1:
                 self.unreadable[column.name] = f"two columns are named '{column.name}'"
             else:
-                name = self.add_channel(column.label, column.unit or in_preamble.get(column.name, ""))
+                unit = column.unit or in_preamble.get(column.name) or _unit_beside(column, columns)
+                name = self.add_channel(column.label, unit)
                 self.columns[name] = column
                 self.clocks[name] = _clock_for(column, clocks, columns)
         self._doubt_units(preamble)
@@ -167,6 +181,8 @@ class Table(Reader):
             return [_with_other_parts(column, columns) for column in found]
         ranks = {column.index: _clock_rank(column) for column in timed}
         best = max(timed, key=lambda column: ranks[column.index] if column.sample else 0)
+        if not ranks[best.index] and not (self.options.dt or self.stated_dt):
+            return [(column,) for column in timed if is_even_time(_sample_numbers(column), column.stated_unit)]
         if not best.sample or ranks[best.index] < (_Rank.STILL_STAMPS if self.options.dt else _Rank.HINTED):
             return []
         others = [column for column in timed if ranks[column.index] and _is_sibling(column, best)]
@@ -176,6 +192,26 @@ class Table(Reader):
 def _numbers_among(markers: Sequence[float | str]) -> list[float]:
     """Markers that are numbers, though given as text."""
     return [float(marker) for marker in markers if isinstance(marker, str) and re.fullmatch(r"[+-]?\d+\.?\d*", marker)]
+
+
+def _sample_numbers(column: Column) -> Array:
+    """A column's sample as numbers; NaN throughout if any cell is no plain number."""
+    try:
+        return np.array([float(cell.replace(",", ".")) for cell in column.sample])
+    except ValueError:
+        return np.full(len(column.sample), np.nan)
+
+
+def _unit_beside(column: Column, columns: list[Column]) -> str:
+    """The unit that a column of text repeats in each row: one named as `acc_unit`, or a `Unit` that follows."""
+    for other in columns:
+        if other.kind != "text":
+            continue
+        owner = f"({re.escape(column.name)}[ _.]?)" + ("?" if other.index == column.index + 1 else "")
+        is_its_own = re.fullmatch(rf"{owner}(units?|einheit)[ _.]?\d*", other.name, re.IGNORECASE)
+        if is_its_own and len(set(other.sample)) == 1 and is_unit(other.sample[0]):
+            return other.sample[0]
+    return ""
 
 
 class _Rank(IntEnum):
@@ -204,10 +240,7 @@ def _clock_rank(column: Column) -> _Rank:
         return _Rank.NONE
     if column.name == "t":  # A capital T may be a temperature.
         return _Rank.NAMED
-    try:
-        steps = np.diff([float(cell.replace(",", ".")) for cell in column.sample])
-    except ValueError:
-        return _Rank.NONE
+    steps = np.diff(_sample_numbers(column))
     return _Rank.HINTED if not steps.size or (steps.min() >= 0 and np.median(steps) > 0) else _Rank.NONE
 
 

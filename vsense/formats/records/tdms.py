@@ -1,6 +1,7 @@
 """National Instruments' TDMS."""
 
 import logging
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,18 @@ from vsense.formats.units import common_unit, split_unit
 from vsense.plugins import import_extra
 from vsense.statespace.arrays import Array
 
-_UNIT_KEYS = ("unit_string", "ni_unitdescription", "unit", "units", "eu")
+_UNIT_KEYS = (
+    "unitstring",
+    "niunitdescription",
+    "unit",
+    "units",
+    "eu",
+    "engineeringunit",
+    "engineeringunits",
+    "einheit",
+)
+"""The properties that may hold a unit, in lower case and without spaces or underscores."""
+_RATE_KEY = re.compile(r"fs|(sampl(e|ing)|scan)[ _]?(rate|freq(uency)?)([ _]?[(\[]?hz[)\]]?)?", re.IGNORECASE)
 
 
 class Tdms(Vectors):
@@ -69,6 +81,8 @@ class Tdms(Vectors):
             self.unreadable[label] = f"'{label}' is a spectrum and no time record"
             return
         waveform = _waveform(properties)
+        if not waveform.dt and not self.options.dt:
+            waveform = waveform._replace(dt=_step_from_rate(channel, group, self.file))
         fitting = [clock for clock in clocks if len(clock) == len(channel)]
         fitting.sort(key=lambda clock: (clock_owner(clock.name) != channel.name, not is_clock_name(clock.name)))
         if fitting:
@@ -118,8 +132,17 @@ class _PausedTimes:
 
 
 def _unit(channel: Any) -> str:
-    properties = {key.lower(): str(value).strip() for key, value in channel.properties.items()}
+    properties = {re.sub("[ _]", "", key.lower()): str(value).strip() for key, value in channel.properties.items()}
     return next((properties[key] for key in _UNIT_KEYS if properties.get(key)), "")
+
+
+def _step_from_rate(*owners: Any) -> float | None:
+    """The step in s, by the first of a channel, its group and its file to have a property such as `Sample Rate`."""
+    for owner in owners:
+        for key, rate in owner.properties.items():
+            if _RATE_KEY.fullmatch(key) and isinstance(rate, int | float) and rate > 0:
+                return 1 / rate
+    return None
 
 
 def _waveform(properties: Any) -> Waveform:

@@ -31,6 +31,8 @@ STAMP_LENGTH = 48
 _PADDING = "\r\n\ufeff\x1a\0"
 _GLUED = re.compile(r"(?<=\d)(?=-\d*\.\d)|(?<=\d)(?=\*{3})|(?<=\*{3})(?=[-\d])")
 """Where Fortran's fixed widths leave no space between two cells."""
+_LIST_OF_NAMES = re.compile(r"^(columns|fields|variables) *[:=] *(?=[^\s\d,;])", re.IGNORECASE)
+"""What some programs write before the names, in no column of its own."""
 
 
 class Text(Table):
@@ -168,6 +170,7 @@ class Text(Table):
     def _header_cells(self, line: str, sample: str) -> list[Row]:
         """The ways in which a line above the samples can be split, the likeliest first. `sample` is one of them."""
         bare = uncommented(line.strip(_PADDING))
+        bare = _LIST_OF_NAMES.sub("", bare)
         if bare.startswith(self.separator) and not self.spaced and line.startswith("#" + self.separator):
             return [["#", *_split(bare, self.separator)[1:]], _split(bare, self.separator)[1:]]
         ways = [] if self.spaced else [_split(bare, self.separator)]

@@ -24,6 +24,8 @@ _NAME = re.compile(
 _PART_OF_NAME = re.compile(rf"(?:^|(?<=[\W_]))(?:{_WORDS})(?=$|[\W_\d])", re.IGNORECASE)
 _SPECTRUM = re.compile(r"freq(uency|uenz)?([ _]?hz)?|hz", re.IGNORECASE)
 _ZONE = re.compile(r"(?:^|[\W_])(?:utc|gmt)(?: ?([+-]\d\d?)(?::?(\d\d))?)?(?:$|[\W_])", re.IGNORECASE)
+_DATE_IN_DIGITS = re.compile(r"20\d\d(0\d|1[0-2])[0-3]\d[0-2]\d{3}(\d\d)?")
+"""A date and a time as one number: yyyymmddhhmm, perhaps with seconds."""
 
 _EPOCH_RANGE = (6e8, 4.2e9)
 """Seconds since 1970 from 1989 on, and seconds since 1904, as LabVIEW counts them, up to 2037."""
@@ -53,6 +55,15 @@ def clock_owner(name: str) -> str | None:
 def may_be_time(unit: str) -> bool:
     """Whether a column in this unit can be a clock, as one in degrees Celsius cannot."""
     return is_blank(unit) or unit == "TS" or _seconds_per(unit.partition(" since ")[0]) is not None
+
+
+def is_even_time(values: Array, unit: str) -> bool:
+    """Whether values are a clock whatever their name, as under `X [s]`: in a unit of time, and rising evenly."""
+    known = common_unit(unit)
+    if known is None or known.si != "s" or len(values) < 3:
+        return False
+    steps = np.diff(values)
+    return bool(steps.min() > 0 and np.ptp(steps) < 0.1 * steps.min())
 
 
 def is_spectrum(name: str, unit: str) -> bool:
@@ -98,9 +109,7 @@ class ClockColumn:
         if cells.dtype.kind == "f":
             cells = np.where(np.isinf(cells), np.nan, cells)
         if self._first is None and cells.dtype.kind in "fiu" and not self.unit:
-            self._digits_are_dates = bool(
-                re.fullmatch(r"20\d\d(0\d|1[0-2])[0-3]\d[0-2]\d{3}(\d\d)?", f"{cells[0]:.0f}")
-            )
+            self._digits_are_dates = bool(_DATE_IN_DIGITS.fullmatch(f"{cells[0]:.0f}"))
         if self._digits_are_dates:
             cells = np.array([f"{digits[:8]} {digits[8:]}" for digits in (f"{cell:.0f}" for cell in cells.tolist())])
         if self._first is None:
@@ -258,7 +267,8 @@ class ClockColumn:
         if zoned or named:
             hours = named[1] if named and named[1] and not zoned else "0"
             minutes = int(named[2] or 0) if named and not zoned else 0
-            ahead = int(hours) * HOUR + (-60 if hours[0] == "-" else 60) * minutes
+            sign = -1 if hours.startswith("-") else 1
+            ahead = sign * (abs(int(hours)) * HOUR + 60 * minutes)
             return Ticks(seconds, zero - ahead, "utc")
         zone = self.reader.options.timezone
         if zone is None:

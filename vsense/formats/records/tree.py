@@ -9,7 +9,7 @@ import numpy as np
 
 from vsense.formats.records.base import Waveform
 from vsense.formats.records.stamps import has_date, is_stamp, parse_stamps
-from vsense.formats.records.ticks import clock_owner, is_clock_name, may_be_time, require_no_spectrum
+from vsense.formats.records.ticks import clock_owner, is_clock_name, is_even_time, may_be_time, require_no_spectrum
 from vsense.formats.records.vectors import ColumnOf, Packed, TimeVector, Vector, Vectors
 from vsense.formats.units import common_unit, is_blank, split_unit
 
@@ -23,6 +23,7 @@ _STEP = r"dt|delta_?t|time_?step|sampl(?:e|ing)_?(?:interval|period)|wf_incremen
 _START = r"t0|t_0|t_?start|start(?:_?time)?|time_start"
 _NAMES = r"(?:chan(?:nel)?_?|col(?:umn)?_?|signal_?|attribute_)?(?:names?|labels?|headers?)|channels|columns|items"
 _CALIBRATION = r"gain|scale|slope|sensitivity|calibration(?:_factor)?|conversion"
+_DESCRIPTION = r"header|info|meta(?:data)?|attr(?:ibute)?s|properties|settings|config|setup|param(?:eter)?s"
 _PEEK = 1000
 """Values by which an array is judged."""
 
@@ -74,6 +75,9 @@ class Tree(Vectors):
             else:
                 flat = value if value.ndim == 1 else ColumnOf(value, 0, int(value.shape[0] == 1))
                 vectors.append(_Array(place, flat, kind))
+        self._groups_in: dict[Place, list[Place]] = {}
+        for group in dict.fromkeys(place[:-1] for place in self.facts if len(place) > 1):
+            self._groups_in.setdefault(group[:-1], []).append(group)
         lengths = {len(vector.data) for vector in vectors if self._clock_rank(vector)}
         for matrix in matrices:
             vectors += self._columns(matrix, lengths)
@@ -109,11 +113,14 @@ class Tree(Vectors):
     def _nearest(self, place: Place, pattern: str, count: int = 1, inherited: bool = True) -> Place | None:
         """The attribute or variable that describes `place`, is named by `pattern`, and has `count` entries.
 
-        Its own attributes come first, then what bears its name, and then, if `inherited`, the groups around it.
+        Its own attributes come first, then what bears its name, as `acc_unit` and `acc_header.unit` do, and then, if
+        `inherited`, the groups around it.
         """
         own = re.escape(place[-1])
         stem = re.escape(place[-1].rpartition("_")[0])
         searches = [(place, pattern), (place[:-1], f"(?:{own}|{stem}(?=_items))_?(?:{pattern})|(?:{pattern})_{own}")]
+        header = f"(?:{own}|{stem})_(?:{_DESCRIPTION})"
+        searches += [(group, pattern) for group in self._groups(place[:-1], header)]
         if inherited:
             searches += [(place[:depth], pattern) for depth in reversed(range(len(place)))]
         for where in self.facts:  # A table by name, as `units.acc`.
@@ -124,6 +131,11 @@ class Tree(Vectors):
                 if where[:-1] == group and value.size == count and re.fullmatch(wanted, where[-1], re.IGNORECASE):
                     return where
         return None
+
+    def _groups(self, within: Place, pattern: str) -> list[Place]:
+        """The groups of facts directly `within` another whose names match `pattern`."""
+        groups = self._groups_in.get(within, [])
+        return [group for group in groups if re.fullmatch(pattern, group[-1], re.IGNORECASE)]
 
     def _unit(self, array: _Array, pattern: str = _UNIT, inherited: bool = True) -> str:
         stated = _texts(self._fact(array.parent or array.place, pattern, inherited=inherited))
@@ -141,7 +153,13 @@ class Tree(Vectors):
             return _Rank.NAMED
         if array.kind in "MmUSO":
             return _Rank.DATES
-        if self.options.dt or clock_owner(name) is None or not may_be_time(self._clock_unit(array)):
+        if self.options.dt:
+            return _Rank.NONE
+        if clock_owner(name) is None:
+            unit = array.unit or split_unit(array.place[-1])[1] or self._unit(array, inherited=False)
+            is_clock = unit and may_be_time(unit) and is_even_time(np.asarray(array.data[:_PEEK], float), unit)
+            return _Rank.HINTED if is_clock else _Rank.NONE
+        if not may_be_time(self._clock_unit(array)):
             return _Rank.NONE
         steps = np.diff(np.asarray(array.data[:_PEEK], float))
         return _Rank.HINTED if steps.min() >= 0 and np.median(steps) > 0 else _Rank.NONE
@@ -228,7 +246,11 @@ class Tree(Vectors):
                 self.warn([name], f"it is not clear which of '{self._label(where)}' is its unit; state record.units")
 
     def _waveform(self, place: Place) -> Waveform:
-        where = self._nearest(place, f"(?:time_)?(?:{_RATE})|{_STEP}")
+        pattern = f"(?:time_)?(?:{_RATE})|{_STEP}"
+        where = self._nearest(place, pattern)
+        if not self.options.dt:
+            for settings in self._groups((), _DESCRIPTION):  # Such as `info.fs`.
+                where = where or self._nearest(settings, pattern, inherited=False)
         dt = None
         if where and (_number(self.facts[where]) or 0) > 0:
             number = _number(self.facts[where]) or 0.0
@@ -248,7 +270,8 @@ class Tree(Vectors):
 def _fields(leaves: Mapping[Place, Any]) -> Iterator[tuple[Place, Any]]:
     """The leaves as arrays, with each field of a structured array as one of its own."""
     for place, value in leaves.items():
-        array = value if hasattr(value, "dtype") and hasattr(value, "shape") else np.asarray(value)
+        is_array = hasattr(value, "dtype") and hasattr(value, "shape") and not isinstance(value, np.generic)
+        array = value if is_array else np.asarray(value)
         if array.dtype.names:
             yield from _fields({(*place, name): array[name] for name in array.dtype.names})
             units = np.ravel(leaves.get((*place, "units"), []))

@@ -14,6 +14,7 @@ UNITS = 164
 GENERAL = 0
 TIME_RESPONSE = 1
 TIME_AXIS = 17
+STRAIN = 3
 FIRST_ROTATION = 4
 """Directions from this one on are rotations."""
 
@@ -58,7 +59,13 @@ class Uff(Vectors):
             raise self.error("it is truncated, or not a universal file: it does not end with the line -1")
         with self.decoding("a universal file"):
             file = UFF(str(self.path))
-            sets = [file.read_sets(i) for i, kind in enumerate(file.get_set_types()) if kind in (FUNCTION, UNITS)]
+            if hasattr(file, "read_datasets"):
+                kinds = file.get_dataset_types()
+                read = file.read_datasets
+            else:  # The names before pyuff 2.8, which needs Python 3.13.
+                kinds = file.get_set_types()
+                read = file.read_sets
+            sets = [read(i) for i, kind in enumerate(kinds) if kind in (FUNCTION, UNITS)]
         system = next((each for each in sets if each["type"] == UNITS), None)
         functions = []
         for each in sets:
@@ -101,7 +108,7 @@ def _is_time_record(function: Any) -> bool:
 
 def _in_system(function: Any, system: Any) -> tuple[str, float]:
     """An ordinate's SI unit, and the factor to it. Dataset 164 holds what to divide lengths and forces by."""
-    if function["ordinate_spec_data_type"] == 3:
+    if function["ordinate_spec_data_type"] == STRAIN:
         return "m/m", 1.0
     unit, length, force = _QUANTITIES.get(function["ordinate_spec_data_type"], ("", 0, 0))
     if abs(function["rsp_dir"]) >= FIRST_ROTATION and unit in _ROTATIONS:

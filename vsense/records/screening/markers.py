@@ -9,10 +9,14 @@ from vsense.statespace.arrays import Array
 
 FILL = 1e30
 """No measurement in any unit is this large. NetCDF's fill value and the largest float are."""
-CODES = {99.0, 99.9, 999.0, 2.0**15 - 1, 2.0**15, 2.0**16 - 1, 2.0**31 - 1, 2.0**31, 2.0**32 - 1}
-"""Magnitudes that are markers as they stand: short rows of nines, and the ends of the integer types."""
+CODES = {99.0, 99.9, 999.0, 999.25, 2.0**15 - 1, 2.0**15, 2.0**16 - 1, 2.0**31 - 1, 2.0**31, 2.0**32 - 1}
+"""Magnitudes that are markers as they stand: short rows of nines, 999.25, and the ends of the integer types."""
 NINES = re.compile(r"[679]\.9{3,}0*e")
 """Rows of nines in any decade, since a marker may have been converted with its channel, and 6999 and 7999."""
+ROUND = re.compile(r"1\.0+e|([1-8])\.\1{3,}0*e")
+"""A power of ten or a row of one digit, such as 8888. A load may truly have such a value."""
+FAR_APART = 100.0
+"""A round value is a marker only if it lies this many times the range of the other values beyond them."""
 APART = 10.0
 """A marker lies this many typical steps beyond all the other values."""
 
@@ -34,9 +38,12 @@ def _is_marker(extreme: float, values: Array) -> bool:
     size = abs(extreme)
     if size >= FILL:
         return True
-    if size not in CODES and not NINES.match(f"{size:.6e}"):
+    is_code = size in CODES or NINES.match(f"{size:.6e}")
+    if not is_code and not (size >= 999 and ROUND.match(f"{size:.6e}")):
         return False
     rest = values[values != extreme]
+    if not is_code:
+        return bool(rest.size and np.abs(rest - extreme).min() > FAR_APART * np.ptp(rest) > 0)
     if not rest.size:
         return extreme <= -999
     distance = np.abs(rest - extreme).min()
