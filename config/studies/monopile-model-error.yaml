@@ -45,9 +45,9 @@ report:
     truth: simulated with the estimator's own three modes and hold, but for the stated errors. The thesis used records from Fedem, which are not available.
     items:
       - {labels: Table 2.1, shows: "The tip's relative deviation by errors in E and density, after two passes", verdict: differs, views: table-2.1,
-         note: "The printed values come from code with an element-wise exponential and other records."}
+         note: "Ours are of the same order, but keep growing where the printed ones level off. Those come from other records, and from code with an element-wise exponential."}
       - {labels: Table 2.2, shows: The thrust's relative deviation by the same errors, verdict: differs, views: table-2.2,
-         note: "For the same cause."}
+         note: "Ours start lower and end higher, for the same causes. Every case is flagged, since the thrust from these two sensors is mostly noise."}
     findings:
       - {what: "Table 2.1, column 1 %", printed: "1.82e-4, 4.81e-4, 6.11e-4, 6.79e-4, 7.14e-4, 7.22e-4", variable: relative_deviation, target: tip,
          select: &column {model_error.density: -0.01, model_error.damping: 0.0}}

@@ -151,14 +151,17 @@ class NonlinearFilter(Estimator):
                     raise UnworkableError(f"diverged: a parameter has run off by a factor of {RUNAWAY:g}")
                 belief.mean[: joint.states] = problem.model.project(belief.mean[: joint.states])
                 values, jacobian = read(belief.mean, True)
-                means.append(values[sensors:])
-                stds.append(np.linalg.norm(jacobian[sensors:] @ belief.root, axis=1))
+                means.append(values)
+                stds.append(np.linalg.norm(jacobian @ belief.root, axis=1))
 
         logarithms, std = joint.parameters(belief)
         weak = list(compress(problem.parameter_names, std > min(LEARNT * self.parameter_std, IDENTIFIED)))
         if weak:
             raise UnworkableError(f"unidentifiable: {_too_little(weak)}")
-        return Pass(Estimate(np.array(means), np.array(stds), innovations, int((~np.isnan(y)).sum())), logarithms, std)
+        fit, mean = np.hsplit(np.array(means), [sensors])
+        fit_std, mean_std = np.hsplit(np.array(stds), [sensors])
+        estimate = Estimate(mean, mean_std, innovations, int((~np.isnan(y)).sum()), sensor_fit=(fit, fit_std))
+        return Pass(estimate, logarithms, std)
 
     def _predict(self, joint: Joint, belief: Gaussian, known_before: Array, known_after: Array) -> Gaussian:
         """The time update. The free values' random steps join the argument, since they act within the step."""

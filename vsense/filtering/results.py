@@ -103,6 +103,8 @@ class Estimate:
     """The model's error that `std` includes, as a share of each signal."""
     unseen: Array | None = None
     """A likely history of the error of `mean`, if a study asked for one. Fatigue is counted on their sum."""
+    sensor_fit: tuple[Array, Array] | None = None
+    """The mean and the standard deviation of what each sensor should read, if the estimator had them at hand."""
 
     def changed(self, **fields: Any) -> Self:
         """A copy with other values in some fields, which shares the arrays of the rest."""

@@ -1,7 +1,7 @@
 """Histories that a study keeps on request: the fit of each sensor, and the modal states.
 
-Each comes from one more run of the estimator, with other targets. The case's own estimate is therefore the same
-whether they are kept or not. Of a long record they cover the first block.
+Each comes from one more run of the estimator, with other targets, unless the estimator had it at hand. The case's
+own estimate is therefore the same whether they are kept or not. Of a long record they cover the first block.
 """
 
 from dataclasses import replace
@@ -23,27 +23,30 @@ from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.model import Coupling, Model, Shapes
 from vsense.structures.modes import assembled
 from vsense.structures.plant import Plant
+from vsense.studies.scoring import Block
 from vsense.studies.variables import KEPT_MODAL_STATES
 
 
-def add_fits(
-    case: Scenario, scenario: Scenario, samples: Samples, rows: slice, result: Result, store: Store | None
-) -> None:
+def add_fits(case: Scenario, scenario: Scenario, block: Block, result: Result, store: Store | None) -> None:
     """Keep each sensor's readings, the estimate of what it should read, and its noise-free signal if that is known.
 
     Args:
         case: As the study states it, which defines the truth.
         scenario: As its analyses left it, which is what the estimator had.
-        rows: Those of `samples` that belong to the history.
+        block: The record's first block, with its estimate.
     """
+    samples, estimate, rows = block
     # Numbered, since a sensor may share its name with an input.
     targets = {
         f"fit {i}": Target.model_construct(**{key: getattr(sensor, key) for key in Target.model_fields})
         for i, sensor in enumerate(scenario.sensors.values())
     }
-    fitting = scenario.model_copy(update={"targets": targets})
-    model = estimator_model(fitting, samples.dt, samples.noise, store)
-    mean, std = _estimate(fitting, model, samples, len(targets), store)
+    if estimate.sensor_fit:
+        mean, std = estimate.sensor_fit
+    else:
+        fitting = scenario.model_copy(update={"targets": targets})
+        model = estimator_model(fitting, samples.dt, samples.noise, store)
+        mean, std = _estimate(fitting, model, samples, len(targets), store)
     signal = np.full_like(mean, np.nan)
     if isinstance(case.record, Simulated):
         truth = case.model_copy(update={"sensors": scenario.sensors, "targets": targets})
@@ -59,7 +62,8 @@ def add_modal_states(
 ) -> None:
     """Keep the estimated coordinates of the model's first modes, and the truth's if it is simulated.
 
-    The arguments are those of `add_fits`. A nonlinear filter has none: its states are not the modes'.
+    `case` and `scenario` are as for `add_fits`, and `rows` are those of `samples` that belong to the history.
+    A nonlinear filter has no such states.
     """
     if scenario.estimator.nonlinear:
         return

@@ -86,13 +86,13 @@ def _run_with_model(case: Case, keep: Collection[str], store: Store | None, resu
         doubts.of_filter(steady)
         _score_without_record(scenario, steady, data, result)
     else:
-        first = next(data)
-        estimates = _estimates(scenario, model, chain([first], data), doubts, result, store)
-        score(scenario, estimates, result, "histories" in keep)
+        estimates = _estimates(scenario, model, data, doubts, result, store)
+        first = next(estimates)
+        score(scenario, chain([first], estimates), result, "histories" in keep)
         if "fits" in keep:
-            add_fits(case, scenario, *first, result, store)
+            add_fits(case, scenario, first, result, store)
         if "states" in keep:
-            add_modal_states(case, scenario, model, *first, result, store)
+            add_modal_states(case, scenario, model, first.samples, first.own, result, store)
     doubts.of_scores()
 
 
