@@ -189,3 +189,10 @@ def test_calculixs_mesh_matrices_and_modes_in_millimetres_are_one_model(tmp_path
         assert response(modal, tip, **gauge) == pytest.approx(response(solid, tip, **gauge), rel=0.03)
     with pytest.raises(InputError, match="no node lies at"):
         response(modal, tip, kind="stress", at=[0.02, 0.013, 0.26])
+
+
+@pytest.mark.parametrize("separator", [",", " ", ";"])
+def test_a_whole_matrix_as_a_table_of_text(tmp_path, separator):
+    stiffness = np.array([[2, -1, 0], [-1, 2, -1], [0, -1, 1]])
+    np.savetxt(tmp_path / "K.txt", stiffness, fmt="%d", delimiter=separator, header="stiffness")
+    np.testing.assert_array_equal(read_matrix(tmp_path / "K.txt", None, "stiffness").matrix.toarray(), stiffness)

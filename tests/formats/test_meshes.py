@@ -6,15 +6,18 @@ from pathlib import Path
 import meshio
 import numpy as np
 import pytest
+from helpers import parsed
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from vsense import InputError
+from vsense.cache.physics import prepared
 from vsense.formats.meshes.read import mesh_companions
 from vsense.structures.base import Structure
 from vsense.structures.modes import solve_modes
 from vsense.structures.point import Point
+from vsense.studies.run import run_case
 
 MODELS = Path(__file__).parent.parent / "inputs" / "models"
 ROOT = {"root": {"box": [[-1, -1, -0.001], [1, 1, 0.001]], "fixed": True}}
@@ -127,11 +130,9 @@ def test_gmshs_own_files_of_wedges_and_hexahedra_in_overlapping_groups(file):
         ("*Nonstructural Mass, elset=All, units=TOTAL MASS\n5.\n", "Nonstructural Mass"),
         (STEEL + "*Damping, alpha=0.1\n", "Damping"),
         ("*Step\n*Static\n*Model Change, remove\n4\n*End Step\n", "Model Change"),
-        ("*Step\n*Boundary\n1, PINNED\n*End Step\n*Step\n*Boundary\n2, 1, 3\n*End Step\n", "from step to step"),
-        ("*Boundary\n20, 1\n", "holds nodes that the fixed interfaces do not"),
         ("*Material, name=A\n*Elastic, type=ORTHOTROPIC\n1, 2\n*Density\n900\n", "not isotropic"),
         ("*Material, name=A\n*Elastic\n2e11, .3, 20\n1e11, .3, 500\n*Density\n900\n", "varies with temperature"),
-        ("*Material, name=A\n*Elastic\n2e11, .3\n", "has no density"),
+        ("*Material, name=A\n*Elastic\n7e10, .3\n", "has no density"),
         ("*Material, name=A\n*Elastic\n210000., .3\n*Density\n7.85e-9\n", "may not be SI"),
         ("*Material, name=A\n*Elastic\n2.1e8, .3\n*Density\n7.85\n", "may not be SI"),
         (STEEL + STEEL.replace("Steel", "Other"), r"no \*Solid Section"),
@@ -146,6 +147,51 @@ def test_gmshs_own_files_of_wedges_and_hexahedra_in_overlapping_groups(file):
 def test_what_is_not_modelled_is_refused_by_name(deck, extra, cause):
     with pytest.raises(InputError, match=cause):
         hertz(deck(BAR + extra))
+
+
+TWO_STEPS = "*Step\n*Boundary\n1, PINNED\n*End Step\n*Step\n*Boundary\n2, 1, 3\n*End Step\n"
+SPREAD = "*Node\n99, 0, 0, 1\n*Surface, type=NODE, name=Top\n17\n18\n19\n20\n"
+SPREAD += "*Coupling, constraint name=C, ref node=99, surface=Top\n*Distributing\n"
+
+
+@pytest.mark.parametrize(
+    ("extra", "keys"),
+    [
+        (TWO_STEPS, {}),
+        ("*Boundary\n20, 1, 1\n*Step\n*Static\n*Boundary\n20, 1, 1, 0.001\n*End Step\n", {}),
+        (SPREAD + "*Step\n*Static\n*Cload\n99, 1, 5.\n*End Step\n", {}),
+        (STEEL + "*Damping, alpha=0.1\n*Depvar\n3\n", {"damping_ratio": 0.01}),
+        ("*Material, name=A\n*Elastic\n2.1e11, .3\n", {}),
+        ("*Boundary\n20, 1\n", {"ignore": ["Boundary"]}),
+    ],
+)
+def test_what_the_study_replaces_changes_nothing(deck, whole, extra, keys):
+    bar = solid(deck(BAR + extra), **keys)
+    assert solve_modes(prepared(bar, None)).omega / (2 * np.pi) == pytest.approx(whole)
+    assert bar.doubts() == []
+
+
+@pytest.mark.parametrize("material", ["210000, .3", "210, .3\n*Density\n7.85e-6", "2.1e11, .3\n*Density\n7850"])
+def test_steel_in_any_metric_unit_on_a_scaled_mesh(deck, whole, material):
+    points, cells = bricks()
+    text = mesh_text(1000 * points, cells) + f"*Material, name=A\n*Elastic\n{material}\n"
+    assert hertz(deck(text), scale=0.001) == pytest.approx(whole)
+
+
+@pytest.mark.parametrize("extra", ["*Boundary\n20, 1\n", SPREAD + "*Boundary\n99, PINNED\n"])
+def test_a_support_that_the_study_leaves_out_flags_the_case(deck, whole, extra):
+    file = deck(BAR + extra)
+    assert hertz(file) == pytest.approx(whole)
+    result = run_case(parsed((MODELS / "flat.yaml").read_text().replace("flat.inp", str(file))))
+    assert any("*Boundary in model.inp" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("extra", "cause"), [(TWO_STEPS, "from step to step"), (SPREAD + "*Boundary\n99, PINNED\n", "distributing")]
+)
+def test_supports_that_are_not_modelled_cannot_be_used(deck, extra, cause):
+    with pytest.raises(InputError, match=cause):
+        hertz(deck(BAR + extra), interfaces={})
 
 
 def test_a_deck_as_cae_writes_it_in_millimetres(deck, whole):

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
+from scipy.optimize import brentq
 
 from vsense import InputError
 from vsense.formats.subdyn import soil_files
@@ -49,6 +51,25 @@ def test_soil_two_transition_pieces_and_a_sliver(file, expected):
     assert slender == pytest.approx(expected, rel=1e-3)
     assert own == pytest.approx(expected, rel=0.01)
     assert (own < 0.998 * slender).all()
+
+
+def test_the_files_timoshenko_pile_has_the_frequency_of_the_beam_equations():
+    """A cantilever's frequency is that at which no mix of foot moment and shear leaves its tip free of both."""
+    area = np.pi / 4 * (1 - 0.95**2)
+    inertia = np.pi / 64 * (1 - 0.95**4)
+    shear_stiffness = 0.53 * 8.08e10 * area  # Cowper's coefficient for a thin tube.
+
+    def tip_determinant(frequency):
+        inertial = 7850 * (2 * np.pi * frequency) ** 2
+        slopes = [  # Of deflection, rotation, moment and shear.
+            [0, 1, 0, 1 / shear_stiffness],
+            [0, 0, 1 / (2.1e11 * inertia), 0],
+            [0, -inertial * inertia, 0, -1],
+            [-inertial * area, 0, 0, 0],
+        ]
+        return np.linalg.det(expm(20 * np.array(slopes))[2:, 2:])
+
+    assert hertz(subdyn("sd_two_tp.dat"))[0] == pytest.approx(brentq(tip_determinant, 2, 3), rel=3e-4)
 
 
 @pytest.mark.parametrize("theory", ["euler_bernoulli", "timoshenko"])

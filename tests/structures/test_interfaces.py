@@ -40,3 +40,23 @@ def test_the_optional_methods_are_found_or_done_without():
     assert prepared(Elaborate(), None).matrices().stiffness == 7
     assert outline_of(Elaborate()).shape == (1, 2, 3)
     assert deflection_of(Elaborate(), np.eye(1)) is None
+
+
+class Extending(Elaborate):
+    def preparation(self):
+        return [Plain.preparation(self)]
+
+    def prepare(self):
+        return Plain.prepare(self) | super().prepare()
+
+    def deflection(self, shapes):
+        return super().deflection(shapes)
+
+
+def test_every_structure_has_the_optional_methods_to_call_or_extend():
+    assert prepared(Extending(), None).matrices().stiffness == 7
+    assert Extending().deflection(np.eye(1)) is None
+    chain = Structure.parse({"kind": "chain", "masses": [1.0], "springs": [4.0]})
+    assert chain.preparation() is None
+    assert chain.with_prepared(chain.prepare()).matrices().stiffness == 4
+    assert Plain().outline() is None

@@ -19,6 +19,7 @@ HELD = 1e30
 """A diagonal entry this large marks a held freedom. Abaqus writes 1e36."""
 ASYMMETRY = 1e-4
 """How far two mirrored entries may differ, against the geometric mean of their diagonal entries."""
+_CELL = re.compile(r"[^\s,;]+")
 _USUAL_NAMES = {"mass": "m", "stiffness": "k", "damping": "[cb]"}
 
 
@@ -91,7 +92,24 @@ def _read(path: Path) -> dict[str, tuple[Any, list[str] | None]]:
         found = {"": mmread(path)}
     else:
         text = read_text(path)
-        if not text.lstrip().lower().startswith("%%matrixmarket"):
-            return dict(read_abaqus_matrices(path, text))
-        found = {"": mmread(StringIO("\n".join(text.strip().splitlines()) + "\n"))}
+        if text.lstrip().lower().startswith("%%matrixmarket"):
+            found = {"": mmread(StringIO("\n".join(text.strip().splitlines()) + "\n"))}
+        else:
+            dense = _dense_table(text)
+            if dense is None:
+                return dict(read_abaqus_matrices(path, text))
+            found = {"": dense}
     return {name: (matrix, None) for name, matrix in found.items()}
+
+
+def _dense_table(text: str) -> Array | None:
+    """The matrix in a square and symmetric table of numbers; None for other text, such as a list of entries."""
+    lines = [line for line in text.splitlines() if line.strip() and not line.startswith(("#", "%"))]
+    if not lines or len(_CELL.findall(lines[0])) != len(lines):
+        return None
+    try:
+        table = np.array([_CELL.findall(line) for line in lines], float)
+    except ValueError:
+        return None
+    is_symmetric = np.allclose(table, table.T, rtol=ASYMMETRY, atol=1e-12 * np.abs(table).max())
+    return table if is_symmetric else None

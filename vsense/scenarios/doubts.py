@@ -54,6 +54,7 @@ class Doubts:
         self.scenario = scenario
         self.model = model
         self.result = result
+        result.warn(*scenario.structure.doubts())
         self._raised: set[str] = set()
         self._reference_means = np.zeros(len(scenario.estimated))
         # Where a study has targets, its inputs are means to that end, and need not be well known themselves.

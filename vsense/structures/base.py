@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
-from pydantic import Field, PrivateAttr
+from pydantic import Field
 
 from vsense.errors import InputError, nearest
-from vsense.settings import AsList, AsNumber, Count, Kind, NonNegative, Positive, Settings, Unit, by_form
+from vsense.settings import AsList, AsNumber, Count, NonNegative, Positive, Settings, Unit, by_form
 from vsense.statespace.arrays import Array
 from vsense.statespace.nonlinear import NonlinearModel
+from vsense.structures.defaults import StructureDefaults
 from vsense.structures.point import Place, Point
 
 KIND_MODULES = {
@@ -89,7 +90,7 @@ class Calibration(Settings):
     """`stiffness` for all of it, or one of the structure's parameters, such as `youngs_modulus` or `springs`."""
 
 
-class Structure(Kind):
+class Structure(StructureDefaults):
     """A model M q'' + C q' + K q = f in SI units. Subclass this, and implement `matrices`, `row` and `translation`.
 
     `row` serves loads as well as outputs, by virtual work. To be drawn, or to have heavy work cached, a structure also
@@ -127,8 +128,6 @@ class Structure(Kind):
     calibrate: Calibration | None = None
     """Scale a stiffness to reach a measured frequency, before any `model_error`."""
 
-    _prepared: Mapping[str, Array] | None = PrivateAttr(None)  # See `vsense.structures.preparation`.
-
     @classmethod
     def module_of(cls, kind: str) -> str:
         return f"{cls.package}.{KIND_MODULES[kind]}"
@@ -158,6 +157,10 @@ class Structure(Kind):
         size = len(self.translation())
         if (self.modes or 0) > size:
             raise InputError(f"{self.modes} modes is more than the {size} degrees of freedom", "modes")
+
+    def doubts(self) -> list[str]:
+        """Warnings about the model itself, which every case that uses it gets."""
+        return []
 
     def check_point(self, point: Point) -> None:
         """Raise `InputError` if the structure has no such point."""

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,12 +22,16 @@ def _names(text: str) -> set[str]:
 
 
 _READ = _names("""assembly, end assembly, node, system, element, nset, elset, surface, solid section, material,
-    elastic, density, boundary, tie, coupling, kinematic, kinematic coupling, rigid body, step, end step""")
+    elastic, density, boundary, tie, coupling, kinematic, distributing, kinematic coupling, rigid body, step,
+    end step""")
 _WITHOUT_EFFECT = _names("""heading, preprint, restart, amplitude, time points, orientation, transform, filter,
     section controls, physical constants, initial conditions, parameter, distribution, distribution table,
     surface interaction, surface behavior, friction, conductivity, specific heat, expansion, latent heat,
-    inelastic heat fraction, plastic, rate dependent, cyclic hardening, creep, damage initiation, damage evolution""")
-_OTHER_LAWS = _names("hyperelastic, hyperfoam, hypoelastic, viscoelastic, user material, depvar, porous elastic")
+    inelastic heat fraction, plastic, rate dependent, cyclic hardening, creep, damage initiation, damage evolution,
+    damage stabilization, depvar, user output variables, drucker prager, drucker prager hardening, mohr coulomb,
+    mohr coulomb hardening, concrete damaged plasticity, concrete compression hardening, concrete tension stiffening,
+    concrete compression damage, concrete tension damage, potential, electrical conductivity, gap conductance""")
+_OTHER_LAWS = _names("hyperelastic, hyperfoam, hypoelastic, viscoelastic, user material, porous elastic")
 _MATTERS_IN_A_STEP = _names("model change, contact, contact pair, change material, change solid section")
 """The rest of a step is its procedure, loads and output, which a study replaces."""
 _HELD_BY = {
@@ -59,6 +64,10 @@ def _keywords(model: Assembly, name: str) -> Iterator[tuple[Scope, Keyword]]:
 
 def _cannot_model(mesh: MeshFile, keyword: Keyword, why: str = "") -> None:
     mesh.unmodelled.setdefault(keyword.title, f"{keyword.where}; {why}" if why else keyword.where)
+
+
+def _cannot_model_support(mesh: MeshFile, keyword: Keyword, why: str) -> None:
+    mesh.unmodelled_supports.setdefault(keyword.title, f"{keyword.where}; {why}")
 
 
 def _list_unmodelled(model: Assembly, mesh: MeshFile) -> None:
@@ -167,9 +176,18 @@ def _freedoms(words: list[str], keyword: Keyword) -> list[int]:
     return [freedom for freedom in range(1, 7) if first <= freedom <= last]
 
 
-def _read_supports(model: Assembly, mesh: MeshFile) -> Array:
-    """Which of each node's six freedoms are held, or moved by a given amount: (nodes, 6)."""
+class _Supports(NamedTuple):
+    """Masks of each node's six freedoms: (nodes, 6)."""
+
+    held: Array
+    """Held, or moved by a given amount, in the last step."""
+    resting: Array
+    """Held still in some step, and not moved in a later one."""
+
+
+def _read_supports(model: Assembly, mesh: MeshFile) -> _Supports:
     held = np.zeros((len(mesh.points), 6), bool)
+    supports = _Supports(held, resting=held.copy())
     for scope in model.scopes:
         earlier = None
         renewed = False
@@ -178,23 +196,33 @@ def _read_supports(model: Assembly, mesh: MeshFile) -> Array:
                 if folded(keyword.parameters.get("op", "")) == "new" and not renewed:
                     held[:] = False
                     renewed = True
-                for target, *words in keyword.rows():
-                    if not words:
-                        raise keyword.error(f"no freedom follows '{target}'")
-                    columns = np.array(_freedoms(words, keyword), int) - 1
-                    held[np.ix_(model.members(scope, "node", target, keyword), columns)] = True
+                _add_boundary(model, scope, keyword, supports)
                 last = keyword
             elif keyword.name == "endstep":
                 if earlier is not None and (earlier != held).any():
-                    _cannot_model(mesh, last, "the supports differ from step to step")
+                    _cannot_model_support(mesh, last, "the supports differ from step to step")
                 earlier = held.copy()
                 renewed = False
     partly = np.flatnonzero(held[:, :3].any(axis=1) & ~held[:, :3].all(axis=1))
     for scope, transform in _keywords(model, "transform"):
         if np.isin(model.members(scope, "node", transform.parameter("nset"), transform), partly).any():
-            _cannot_model(mesh, transform, "supports must be along x, y and z")
+            _cannot_model_support(mesh, transform, "supports must be along x, y and z")
     mesh.held = np.argwhere(held[:, :3])
-    return held
+    mesh.resting = np.intersect1d(np.flatnonzero(supports.resting[:, :3].any(axis=1)), mesh.used_nodes())
+    return supports
+
+
+def _add_boundary(model: Assembly, scope: Scope, boundary: Keyword, supports: _Supports) -> None:
+    """Each line holds a node or a set, its freedoms, and perhaps the amount by which they are moved."""
+    for target, *words in boundary.rows():
+        if not words:
+            raise boundary.error(f"no freedom follows '{target}'")
+        columns = np.array(_freedoms(words, boundary), int) - 1
+        freedoms = np.ix_(model.members(scope, "node", target, boundary), columns)
+        supports.held[freedoms] = True
+        amount = words[2] if len(words) > 2 else ""
+        is_moved = amount.startswith("<") or boundary.number(amount) != 0  # A *Parameter stands in angle brackets.
+        supports.resting[freedoms] = not is_moved
 
 
 def _coupled_nodes(model: Assembly, scope: Scope, keyword: Keyword, following: Keyword | None) -> Array | None:
@@ -223,25 +251,47 @@ def _one_node(model: Assembly, scope: Scope, keyword: Keyword, parameter: str) -
     return int(nodes[0])
 
 
-def _read_spiders(model: Assembly, mesh: MeshFile, held: Array) -> None:
+def _read_spiders(model: Assembly, mesh: MeshFile, supports: _Supports) -> None:
     names: dict[int, str] = {}
     for scope in model.scopes:
         for keyword, following in pairwise([*scope.keywords, None]):
             if keyword is None or keyword.name not in ("coupling", "kinematiccoupling", "rigidbody"):
+                continue
+            if following and following.name == "distributing":
+                _pass_over_distributing(model, scope, keyword, mesh, supports)
                 continue
             nodes = _coupled_nodes(model, scope, keyword, following)
             if nodes is None or "refnode" not in keyword.parameters:
                 _cannot_model(mesh, keyword, "only rigid couplings of a surface to a reference node are modelled")
                 continue
             reference = _one_node(model, scope, keyword, "ref node")
-            supports = held[reference].copy()
-            if "rotnode" in keyword.parameters:  # In CalculiX, a second node's translations are the rotations.
-                supports[3:] = held[_one_node(model, scope, keyword, "rot node"), :3]
-            if reference in mesh.used_nodes() or supports.any() != supports.all():
-                _cannot_model(mesh, keyword, "its reference node must be off the mesh, and wholly free or wholly held")
+            if reference in mesh.used_nodes():
+                _cannot_model(mesh, keyword, "its reference node must be off the mesh")
                 continue
+            held = supports.held[reference].copy()
+            if "rotnode" in keyword.parameters:  # In CalculiX, a second node's translations are the rotations.
+                held[3:] = supports.held[_one_node(model, scope, keyword, "rot node"), :3]
+            if held.any() and not held.all():
+                _cannot_model_support(mesh, keyword, "its reference node must be wholly free or wholly held")
+            if supports.resting[reference].any():
+                mesh.resting = joined([mesh.resting, nodes[nodes != reference]])
             own = keyword.parameters.get("constraintname") or keyword.parameter("ref node")
             name = names.setdefault(reference, f"{scope.name}.{own}" if scope.name else own)
             if name in mesh.spiders:
                 nodes = joined([nodes, mesh.spiders[name].nodes])
-            mesh.spiders[name] = Spider(nodes[nodes != reference], mesh.points[reference], bool(supports.all()))
+            mesh.spiders[name] = Spider(nodes[nodes != reference], mesh.points[reference], bool(held.all()))
+
+
+def _pass_over_distributing(
+    model: Assembly, scope: Scope, coupling: Keyword, mesh: MeshFile, supports: _Supports
+) -> None:
+    """Such a coupling only spreads a load, unless its reference node is held or belongs to something else."""
+    reference = _one_node(model, scope, coupling, "ref node")
+    couplings = [*_keywords(model, "coupling"), *_keywords(model, "kinematiccoupling"), *_keywords(model, "rigidbody")]
+    references = [_one_node(model, *each, "ref node") for each in couplings if "refnode" in each[1].parameters]
+    if reference in mesh.used_nodes() or references.count(reference) > 1:
+        _cannot_model(mesh, coupling, "a distributing coupling is passed over only if it joins nothing")
+    if supports.held[reference].any():
+        _cannot_model_support(mesh, coupling, "a distributing coupling is not modelled as a support")
+    if supports.resting[reference].any():
+        mesh.resting = joined([mesh.resting, model.members(scope, "surface", coupling.parameter("surface"), coupling)])

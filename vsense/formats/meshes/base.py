@@ -63,7 +63,11 @@ class MeshFile:
     materials: list[FileMaterial] = field(default_factory=list)
     """Empty if the file names none; otherwise each element is in one."""
     held: Array = field(default_factory=lambda: np.zeros((0, 2), int))
-    """The node and the axis of each support: (supports, 2)."""
+    """The node and the axis of each support or prescribed motion in the last step: (supports, 2)."""
+    resting: Array = field(default_factory=lambda: np.zeros(0, int))
+    """The solid's nodes that are held still in some direction, themselves or by a rigid coupling."""
+    unmodelled_supports: dict[str, str] = field(default_factory=dict)
+    """As `unmodelled`, for what matters only if the study takes its supports from the file."""
     ties: list[FileTie] = field(default_factory=list)
     spiders: dict[str, Spider] = field(default_factory=dict)
     unmodelled: dict[str, str] = field(default_factory=dict)

@@ -72,6 +72,8 @@ class Geometry:
     ties: list[Tie] = field(default_factory=list)
     held: Array = field(default_factory=lambda: np.zeros(0, int))
     """Freedoms that are held apart from any interface, each 3 x node + axis."""
+    doubts: list[str] = field(default_factory=list)
+    """Warnings about what the mesh's file holds and the study leaves out."""
     faces: dict[str, Array] = field(default_factory=dict)
     """By interface, a mask of the surface's faces."""
     centres: dict[str, Array] = field(default_factory=dict)

@@ -5,18 +5,19 @@ from pathlib import Path
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from vsense import limits
 from vsense.errors import InputError, within
 from vsense.files import Companions, DataFile
 from vsense.formats.keywords import folded
-from vsense.formats.meshes.base import FileMaterial, MeshFile
+from vsense.formats.meshes.base import MeshFile, joined
 from vsense.formats.meshes.read import mesh_companions, read_mesh
-from vsense.formats.unit_systems import UNIT_SYSTEMS, UnitsName, UnitSystem
+from vsense.formats.unit_systems import UNIT_SYSTEMS, UnitsName
 from vsense.settings import Positive, Unit
 from vsense.statespace.arrays import Array
 from vsense.structures.section import Material, Poisson
+from vsense.structures.solids.file_materials import material_in_si
 from vsense.structures.solids.geometry import Geometry, Interface
 from vsense.structures.solids.mesh import Block, Mesh, with_midside_nodes
 from vsense.structures.solids.meshed import Meshed
@@ -24,11 +25,6 @@ from vsense.structures.solids.shapes import SHAPES
 from vsense.structures.solids.surface import Surface
 from vsense.structures.solids.ties import Tie, contacts, pieces, tie_to
 
-DENSITIES = (25.0, 25e3)
-"""kg/m3. Solids from foam to osmium lie between these. In any other usual unit, none of them does."""
-SOUND_SPEEDS = (10.0, 2e4)
-"""m/s. The root of E over the density lies between these for any solid from rubber to diamond."""
-USUAL_UNITS: tuple[UnitsName, ...] = ("N-m-kg", "N-mm-t", "lbf-in-slinch")
 TIED_GAP = 0.05
 """Abaqus ties a node that is within this share of a face's size, unless the deck gives a tolerance."""
 
@@ -63,7 +59,9 @@ class Solid(Meshed):
         return self
 
     def _ignores(self, name: str) -> bool:
-        return folded(name) in map(folded, self.ignore)
+        """Whether the study leaves out this keyword or element type. Its own damping replaces the file's."""
+        states_damping = self.rayleigh is not None or bool(np.any(self.damping_ratio))
+        return folded(name) in map(folded, self.ignore) or (folded(name) == "damping" and states_damping)
 
     def _length_unit(self) -> float:
         return self.scale * UNIT_SYSTEMS[self.units].length
@@ -71,7 +69,8 @@ class Solid(Meshed):
     def _source(self) -> MeshFile:
         with within("file"):
             source = read_mesh(Path(self.file))
-        refused = {name: where for name, where in source.unmodelled.items() if not self._ignores(name)}
+        unmodelled = source.unmodelled | (source.unmodelled_supports if self._uses_files_supports() else {})
+        refused = {name: where for name, where in unmodelled.items() if not self._ignores(name)}
         if refused:
             listed = ", ".join(f"{name} ({where})" for name, where in refused.items())
             names = ", ".join(name.lstrip("*") for name in refused)
@@ -106,10 +105,12 @@ class Solid(Meshed):
             nodes = groups[_spider_group(name)]
             if not np.isin(nodes, geometry.surface.nodes[geometry.surface.within(nodes)]).all():
                 raise InputError(f"{self.file}: the coupling '{name}' must cover whole faces of the surface", "file")
-        if not self._ignores("boundary"):
+        if self._uses_files_supports():
             held = np.zeros((len(source.points), 3), bool)
             held[tuple(source.held.T)] = True
-            geometry.held = self._supports(geometry, held[used])
+            geometry.held = _held_freedoms(mesh, held[used])
+        elif not self._ignores("boundary"):
+            geometry.doubts = self._lost_supports(geometry, renumbered(source.resting))
         return geometry
 
     def _ties(self, mesh: Mesh, surfaces: list[tuple[Array, Array]]) -> list[Tie]:
@@ -140,26 +141,24 @@ class Solid(Meshed):
             mesh.require_valid()
         return ties + touching
 
-    def _supports(self, geometry: Geometry, held: Array) -> Array:
-        """The freedoms that the file holds, from a mask (the file's nodes, 3). The study's clamps must include them."""
-        given = len(held)
-        held = np.pad(held, ((0, len(geometry.mesh.points) - given), (0, 0)))
-        for shape, nodes in geometry.mesh.blocks:  # The middle of a straight edge follows its ends.
-            middles = nodes[:, len(shape.corners) :]
-            added = middles >= given
-            held[middles[added]] = held[nodes[:, shape.edges][added]].all(axis=1)
+    def _uses_files_supports(self) -> bool:
+        """A study that fixes an interface states its own supports."""
+        return not self._ignores("boundary") and not any(interface.fixed for interface in self.interfaces.values())
 
+    def doubts(self) -> list[str]:
+        return self.geometry().doubts
+
+    def _lost_supports(self, geometry: Geometry, resting: Array) -> list[str]:
+        """A warning if the file holds some nodes still, `resting`, that the study's fixed interfaces leave free."""
         clamped = [self._selected(geometry, name) for name, interface in self.interfaces.items() if interface.fixed]
-        if not clamped:
-            return np.flatnonzero(held)
-        spiders = [name for name, interface in self.own_interfaces(geometry).items() if interface.fixed]
-        if spiders or not np.isin(np.flatnonzero(held[:given].any(axis=1)), np.concatenate(clamped)).all():
-            raise InputError(
-                f"the *Boundary in {self.file} holds nodes that the fixed interfaces do not; fix no interface to use "
-                "the file's supports, or leave those out by `ignore: [Boundary]`",
-                "interfaces",
-            )
-        return np.zeros(0, int)
+        free = np.setdiff1d(resting, joined(clamped))
+        if not free.size:
+            return []
+        where = geometry.mesh.points[free[0]].round(4).tolist()
+        return [
+            f"The *Boundary in {Path(self.file).name} holds nodes that the fixed interfaces leave free, such as at "
+            f"{where}. Fix no interface to use the file's supports, or confirm the study's by `ignore: [Boundary]`."
+        ]
 
     def _selected(self, geometry: Geometry, name: str) -> Array:
         """The nodes of one of the study's interfaces."""
@@ -173,7 +172,7 @@ class Solid(Meshed):
         return {
             name: Interface(
                 group=_spider_group(name),
-                fixed=spider.fixed and not self._ignores("boundary"),
+                fixed=spider.fixed and self._uses_files_supports(),
                 centre=(self._length_unit() * spider.centre).tolist(),
             )
             for name, spider in self._source().spiders.items()
@@ -189,52 +188,22 @@ class Solid(Meshed):
         materials: dict[str, Material] = {}
         regions = np.zeros(source.element_count, int)
         for given in sorted(source.materials, key=lambda material: -len(material.elements)):
-            material = self._material(given)
+            material = material_in_si(given, self._stated(), self.file, self.units, self.scale)
             if material not in materials.values():
                 materials[re.sub(r"\W", "_", given.name) if materials else ""] = material
             regions[given.elements] = list(materials.values()).index(material)
         return materials or {"": Material(**self._stated())}, regions
 
-    def _material_units(self, given: FileMaterial) -> UnitSystem:
-        """Without `units`, the usual system that has the length `scale`, if it makes a real material of the file's."""
-        stated = self._stated()
-        needed = [key for key in ("youngs_modulus", "density") if key not in stated]
-        if self.units or not needed:
-            return UNIT_SYSTEMS[self.units]
-        for units in (UNIT_SYSTEMS[name] for name in USUAL_UNITS):
-            # One value alone cannot tell the units, so it has to be in SI.
-            fitting = units.length == self.scale and (len(needed) == 2 or units == UNIT_SYSTEMS[None])
-            if fitting and _is_real(_in_si(given, units) | stated):
-                return units
-        listed = " and ".join(f"{key} {given.values[key]:g}" for key in needed)
-        raise InputError(
-            f"the material '{given.name}' in {self.file} has {listed}, which may not be SI; "
-            "give the file's `units`, such as N-mm-t",
-            "units",
-        )
 
-    def _material(self, given: FileMaterial) -> Material:
-        what = f"the material '{given.name}' in {self.file}"
-        for key in "youngs_modulus", "density":
-            if key not in given.values | self._stated():
-                raise InputError(f"{what} has no {key}, since {given.lack}; give it in the study", key)
-        try:
-            return Material(**_in_si(given, self._material_units(given)) | self._stated())
-        except ValidationError as error:
-            first = error.errors()[0]
-            raise InputError(f"{what} has an impossible {first['loc'][0]}: {first['input']:g}", "file") from None
-
-
-def _in_si(material: FileMaterial, units: UnitSystem) -> dict[str, float]:
-    sizes = {"youngs_modulus": units.stress, "density": units.density, "poisson_ratio": 1.0}
-    return {key: sizes[key] * value for key, value in material.values.items()}
-
-
-def _is_real(values: dict[str, float]) -> bool:
-    """Whether some solid has this density and modulus."""
-    if not DENSITIES[0] < values["density"] < DENSITIES[1]:
-        return False
-    return SOUND_SPEEDS[0] ** 2 < values["youngs_modulus"] / values["density"] < SOUND_SPEEDS[1] ** 2
+def _held_freedoms(mesh: Mesh, held: Array) -> Array:
+    """The freedoms, each 3 x node + axis, for a mask over the nodes that came from the file: (nodes, 3)."""
+    given = len(held)
+    held = np.pad(held, ((0, len(mesh.points) - given), (0, 0)))
+    for shape, nodes in mesh.blocks:  # The middle of a straight edge follows its ends.
+        middles = nodes[:, len(shape.corners) :]
+        added = middles >= given
+        held[middles[added]] = held[nodes[:, shape.edges][added]].all(axis=1)
+    return np.flatnonzero(held)
 
 
 def _spider_group(name: str) -> str:
