@@ -86,7 +86,7 @@ class Training(Analysis):
             pairs = [(np.hstack([each.sensors, each.known]), each.reference) for each in samples]
             return regression.learn(pairs)._asdict() | {"dt": np.array(samples[0].dt)}
 
-        read = [scenario.sensors, scenario.targets, scenario.inputs]
+        read: list[dict[str, Any]] = [scenario.sensors, scenario.targets, scenario.inputs]
         settings = [
             "training",
             regression,

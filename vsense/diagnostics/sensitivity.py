@@ -70,7 +70,7 @@ def morris_indices(outputs: Array, quantiles: Array) -> Morris:
     def indices(drawn: Array) -> Array:
         return np.array([np.abs(drawn).mean(axis=1), drawn.std(axis=1, ddof=1)])
 
-    return Morris(*_with_intervals(indices, effects, np.isfinite(outputs).all(axis=1), keys))
+    return Morris(*_with_intervals(indices, effects, np.asarray(np.isfinite(outputs).all(axis=1)), keys))
 
 
 def _with_intervals(indices: Callable[[Array], Array], by_draw: Array, usable: Array, keys: int) -> Array:

@@ -62,7 +62,7 @@ class Distribution(Settings):
             median, spread = self.log_normal
             distribution = stats.lognorm(spread, scale=median)
         else:
-            low, likeliest, high = self.triangular or ()
+            low, likeliest, high = self.triangular or []
             distribution = stats.triang((likeliest - low) / (high - low), low, high - low)
         return np.asarray(distribution.ppf(np.clip(quantiles, EDGE, 1 - EDGE)))
 
