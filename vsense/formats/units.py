@@ -154,9 +154,9 @@ def split_unit(header: str) -> tuple[str, str]:
     keyed = re.fullmatch(r"(.*?\S)[\s_]*[\[(]units? ?[:=] ?([^\[\]()]+)[\])]", header, re.IGNORECASE)
     if keyed:
         return keyed[1], keyed[2].strip()
-    angled = re.fullmatch(r"(.*?\S)[\s_]*<([^<>]+)>", header)
-    if angled and is_unit(angled[2]):
-        return angled[1], angled[2]
+    enclosed = re.fullmatch(r"(.*?\S)[\s_]*[<（【]([^<>（）]+)[>）】]", header)  # With East Asian brackets.
+    if enclosed and is_unit(enclosed[2]):
+        return enclosed[1], enclosed[2]
     square = re.fullmatch(r"(.*?\S)[\s_]*[\[{]([^\[\]{}]*)[\]}]", header)
     if square and not re.search(r"\S\[\d+\]$", header):  # An index, as in acc[0], is part of the name.
         return square[1], square[2].strip()

@@ -20,7 +20,7 @@ START = datetime(2023, 12, 31, 23, 59)
 
 def table(folder, header, leads, tail="", **options):
     rows = [f"{lead},{value}{tail}\n" for lead, value in zip(leads, WAVE, strict=True)]
-    (folder / "r.csv").write_text(f"{header}\n{''.join(rows)}")
+    (folder / "r.csv").write_text(f"{header}\n{''.join(rows)}", encoding="utf-8")
     return read_channels(folder / "r.csv", **options)
 
 
@@ -35,6 +35,8 @@ def moments(step):
         ("Day,Month,Year,Hour,Min,Seconds", lambda t: f"{t.day},{t.month},{t:%y},{t.hour},{t.minute},{t.second}", 1),
         ("#YY,MM,DD,hh,mm", lambda t: f"{t:%Y,%m,%d,%H,%M}", 600),
         ("Year,DOY,HHMM", lambda t: f"{t:%Y,%j},{100 * t.hour + t.minute}", 600),
+        ("Date,Hour,Minute", lambda t: f"{t:%Y-%m-%d,%H,%M}", 600),
+        ("time", lambda t: f"{t:%y/%m/%d %H:%M:%S}", 600),
         ("date,time", lambda t: f"{t:%Y%m%d,%H%M%S}", 1),
         ("Date,Time,ms", lambda t: f"{t:%d.%m.%Y,%H:%M:%S},{t.microsecond // 1000}", 0.005),
         ("sec,nsec", lambda t: f"{(t - datetime(1970, 1, 1)) // timedelta(seconds=1)},{t.microsecond * 1000}", 0.01),
@@ -55,6 +57,16 @@ def test_such_columns_stay_channels_with_a_given_step_and_a_false_date_is_refuse
         table(tmp_path, "year,month,day,hour,a", leads)
 
 
+def test_columns_that_only_look_like_parts_of_the_clock_stay_channels(tmp_path):
+    assert "ms" in table(tmp_path, "time,ms,a", [f"{t:%H:%M:%S},{t.second % 7}" for t in moments(1)])
+    assert table(tmp_path, "Sample rate: 50 Hz\nyear,month,day,hour,a", ["2024,3,15,10"] * COUNT)["a"].dt == 0.02
+
+
+def test_a_time_of_day_in_three_columns_runs_past_midnight(tmp_path):
+    channel = table(tmp_path, "hour,min,sec,a", [f"{t:%H,%M,%S}" for t in moments(1)])["a"]
+    assert (channel.dt, len(channel.values), channel.date) == (1, COUNT, None)
+
+
 def test_an_unclear_date_draws_a_warning_until_it_is_settled(tmp_path):
     leads = [f"01/02/2024 10:{k // 60:02}:{k % 60:02}" for k in range(COUNT)]
     assert "day_first" in table(tmp_path, "time,a", leads)["a"].warnings[0]
@@ -66,6 +78,7 @@ def test_an_unclear_date_draws_a_warning_until_it_is_settled(tmp_path):
     ("header", "tail", "factor"),
     [
         ("time,acc <g>", "", G),
+        ("time,acc（g）", "", G),
         ("time,acc (unit: g)", "", G),
         ("time,acc [10^-3 g]", "", 1e-3 * G),
         ("time,acc,acc_unit", ",g", G),
@@ -110,7 +123,8 @@ def test_a_readme_beside_a_zipped_record(tmp_path):
 
 def write_hdf5(choose, path, values, unit, dt):
     with h5py.File(path, "w") as file:
-        file["acc"] = values
+        file["acc"] = np.nan_to_num(values, nan=-555)
+        file["acc"].attrs[choose.choice(["nodata", "_FillValue", "missing_value"])] = -555
         file["acc"].attrs[choose.choice(["unit", "Units"])] = choose.choice([str, np.bytes_])(unit)
         if choose.random() < 0.5:
             file["time"] = dt * np.arange(COUNT)
@@ -121,6 +135,8 @@ def write_hdf5(choose, path, values, unit, dt):
 def write_matlab(choose, path, values, unit, dt):
     layouts = [
         {"acc": values, "acc_unit": unit, "info": {"SampleRate": 1 / dt}},
+        {"acc": values, "acc_unit": unit, "dt": 1e3 * dt, "dt_unit": "ms"},
+        {"acc": values, "acc_unit": unit, "fs_khz": 1e-3 / dt},
         {"acc": values, "units": {"acc": unit}, "t": 1e3 * dt * np.arange(COUNT), "t_unit": "ms"},
         {
             "Channel_1_Data": dt * np.arange(COUNT),
@@ -135,15 +151,18 @@ def write_matlab(choose, path, values, unit, dt):
 def write_netcdf(choose, path, values, unit, dt):
     clock_unit, seconds = choose.choice([("s", 1), ("milliseconds since 2024-01-01", 1e-3), ("hours", 3600)])
     time = ("time", dt / seconds * np.arange(COUNT), {"units": clock_unit})
-    dataset = xarray.Dataset({"acc": ("time", values, {"units": unit})}, {"time": time})
+    dataset = xarray.Dataset(
+        {"acc": ("time", values, choose.choice([{"units": unit}, {"long_name": f"top [{unit}]"}]))}, {"time": time}
+    )
     packings = [{}, {"_FillValue": -9999.0}, {"dtype": "i4", "scale_factor": 1e-6, "_FillValue": -(2**31)}]
     dataset.to_netcdf(path, encoding={"acc": choose.choice(packings)})
 
 
 def write_tdms(choose, path, values, unit, dt):
     nptdms = pytest.importorskip("nptdms")
-    own = {choose.choice(["unit_string", "Unit", "Engineering Units"]): unit}
+    own = {}
     shared = {}
+    choose.choice([own, shared]).update({choose.choice(["unit_string", "Unit", "Engineering Units"]): unit})
     choose.choice([own, shared]).update({"Sample Rate": 1 / dt})
     with nptdms.TdmsWriter(path) as writer:
         for part in np.array_split(values, choose.randint(1, 4)):

@@ -7,6 +7,7 @@ from typing import Any
 from vsense.formats.records.base import FileOptions
 from vsense.formats.records.ticks import clock_owner, is_clock_name, may_be_time, require_no_spectrum
 from vsense.formats.records.vectors import Packed, TimeVector, Vector, Vectors
+from vsense.formats.units import is_unit, split_unit
 
 
 class Labelled(Vectors):
@@ -29,6 +30,9 @@ class Labelled(Vectors):
             for label, column in self._columns(data, variable, along).items():
                 attributes = {key.lower(): value for key, value in variable.attrs.items()}
                 unit = str(attributes.get("units", attributes.get("unit", "")))
+                described = split_unit(str(attributes.get("long_name", "")))[1]
+                if not unit and is_unit(described, thorough=False):
+                    unit = described
                 packed = Packed(column, variable.attrs, default_fill=path.is_file())
                 self.add_vector(label, unit, Vector(packed, clocks.get(along)))
 

@@ -1,7 +1,7 @@
 """Clocks that a table spreads over columns of numbers: year, month, day and so on, or a stamp and its milliseconds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ _HEADINGS = {
 }
 """By the part of a time, the headings of a column that holds it."""
 _FRACTION_DIGITS = {"ms": 3, "us": 6, "ns": 9}
+_OF_DAY = ("hour", "minute", "second", "hhmm", "hhmmss")
 _YYYYMMDD = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d")
 _HHMMSS = re.compile(r"[0-2]\d[0-5]\d[0-5]\d([.,]\d+)?")
 _WHOLE_SECONDS = re.compile(r"(.*[ T])?\d\d?:\d\d:\d\d")
@@ -56,9 +57,12 @@ class SplitClock(NamedTuple):
         try:
             numbers = dict(zip(self.parts, map(float, words[-count:]), strict=True))
             fraction = sum(numbers.get(part, 0) / 10**digits for part, digits in _FRACTION_DIGITS.items())
-            if written:
+            if not numbers.keys() - _FRACTION_DIGITS.keys():
                 return f"{written}.{round(fraction * 1e9):09}" if 0 <= fraction < 1 else row
-            moment = _midnight(numbers) + timedelta(seconds=_since_midnight(numbers) + fraction)
+            seconds = _since_midnight(numbers) + fraction
+            if not ("epoch" in numbers or _give_a_date(numbers)):
+                return f"{written} {_time_of_day(seconds)}".strip()
+            moment = _midnight(numbers) + timedelta(seconds=seconds)
         except (ValueError, OverflowError):
             return row
         return moment.isoformat(timespec="microseconds") + ("Z" if "epoch" in numbers else "")
@@ -73,13 +77,19 @@ def find_split_clock(columns: Sequence[Column], clock: tuple[Column, ...]) -> Sp
     """
     parts = _parts(columns)
     fractions = {part: column for part, column in parts.items() if part in _FRACTION_DIGITS}
+    of_day = {part: column for part, column in parts.items() if part in _OF_DAY}
+    if len(clock) == 1 and clock[0].kind == "date":
+        return SplitClock(clock, of_day | fractions) if parts.keys() & {"hour", "hhmm"} else None
     if clock and clock[0].kind != "number":
-        counts_seconds = clock[-1].kind != "text" and _all_match(_WHOLE_SECONDS, clock[-1])
-        return SplitClock(clock, fractions) if fractions and counts_seconds else None
+        stamps = clock[-1].sample
+        are_coarse = _all_match(_WHOLE_SECONDS, clock[-1]) and len(set(stamps)) < len(stamps)
+        return SplitClock(clock, fractions) if fractions and are_coarse else None
     if "epoch" in parts and fractions:
         chosen = {"epoch": parts["epoch"]} | fractions
     elif _give_a_date(parts) and parts.keys() & {"hour", "hhmm", "hhmmss"}:
         chosen = parts
+    elif parts.keys() >= {"hour", "minute"}:
+        chosen = of_day | fractions
     else:
         return None
     has_other_clock = clock and clock[0] not in chosen.values()
@@ -118,7 +128,7 @@ def _all_match(pattern: re.Pattern[str], column: Column) -> bool:
     return all(map(pattern.fullmatch, column.sample))
 
 
-def _give_a_date(parts: dict[str, Column]) -> bool:
+def _give_a_date(parts: Mapping[str, object]) -> bool:
     return "yyyymmdd" in parts or parts.keys() >= {"year", "month", "day"} or parts.keys() >= {"year", "day_of_year"}
 
 
@@ -133,6 +143,12 @@ def _midnight(numbers: dict[str, float]) -> datetime:
     if "day_of_year" in numbers:
         return datetime(year, 1, 1) + timedelta(days=int(numbers["day_of_year"]) - 1)
     return datetime(year, int(numbers["month"]), int(numbers["day"]))
+
+
+def _time_of_day(seconds: float) -> str:
+    minutes, second = divmod(seconds, 60)
+    hour, minute = divmod(int(minutes), 60)
+    return f"{hour:02}:{minute:02}:{second:09.6f}"
 
 
 def _since_midnight(numbers: dict[str, float]) -> float:

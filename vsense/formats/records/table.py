@@ -113,7 +113,7 @@ class Table(Reader):
 
     def _add_channels(self, columns: list[Column], preamble: list[str]) -> None:
         clocks = self._find_clocks(columns)
-        if self.options.time is None and not self.options.dt and len(clocks) < 2:
+        if self.options.time is None and not (self.options.dt or self.stated_dt) and len(clocks) < 2:
             self._split_clock = find_split_clock(columns, clocks[0] if clocks else ())
             clocks = [self._split_clock.columns] if self._split_clock else clocks
         if not clocks:

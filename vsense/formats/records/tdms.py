@@ -91,7 +91,8 @@ class Tdms(Vectors):
             vector = Vector(channel, TimeVector(f"{group.name}/{name}", fitting[0], unit))
         else:
             vector = Vector(channel, self._paused_clock(channel, waveform), waveform)
-        self.add_vector(label, _unit(channel), vector)
+        shared_unit = _unit(group) if common_unit(_unit(group)) else ""  # A group's `Unit` may name a machine.
+        self.add_vector(label, _unit(channel) or shared_unit, vector)
 
     def _unknown_scale(self, channel: Any) -> str:
         """The scaling for want of which the library would silently give raw counts; else empty."""

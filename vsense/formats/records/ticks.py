@@ -103,6 +103,7 @@ class ClockColumn:
         self._last_stamps: list[float] = []
         self._orders_differ = False
         self._digits_are_dates = False
+        self._short_year_leads = False
 
     def ticks(self, cells: Array, lines: Array | None = None) -> Ticks:
         """`cells` are numbers, numpy's dates or durations, or text. `lines` are their lines in a text file."""
@@ -211,6 +212,10 @@ class ClockColumn:
         return as_days
 
     def _from_stamps(self, cells: Array, lines: Array | None) -> Ticks:
+        if not self._first_stamps:
+            self._short_year_leads = _short_year_leads(cells)
+        if self._short_year_leads:
+            cells = np.char.add("20", np.char.strip(cells))
         readings = parse_stamps(cells)
         if not self._first_stamps:
             self._first_stamps = [float(reading.whole[0]) for reading in readings]
@@ -295,6 +300,20 @@ class ClockColumn:
         self._recent = joined[-100:]
         self._shift = float(shifts[-1])
         return seconds - shifts
+
+
+def _short_year_leads(cells: Array) -> bool:
+    """Whether dates such as 24/03/15 start with the year, as they do if their last number is the first to change."""
+    if not re.match(r"\s*\d\d[-/.]\d\d[-/.]\d\d[ T]", cells[0]):
+        return False
+    dates = np.char.strip(cells).astype("U8")
+    changed = dates[dates != dates[0]]
+    if not changed.size:
+        return False
+    before = re.findall(r"\d+", dates[0])
+    after = re.findall(r"\d+", changed[0])
+    is_new_year = before[1:] == ["12", "31"] and after[1:] == ["01", "01"]
+    return is_new_year or (before[:1] == after[:1] and before[2:] != after[2:])
 
 
 def _seconds_per(unit: str) -> float | None:

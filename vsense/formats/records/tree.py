@@ -20,10 +20,15 @@ _UNIT = r"(?:y_?|data_?|eng(?:ineering)?_?|physical_?)?(?:units?|unit_?(?:string
 _TIME_UNIT = r"(?:time|t|x)_?units?"
 _RATE = r"fs|f_s|sr|rate|(?:sampl(?:e|ing)|scan)[ _]?(?:rate|freq(?:uency)?)(?:[ _]hz)?"
 _STEP = r"dt|delta_?t|time_?step|sampl(?:e|ing)_?(?:interval|period)|wf_increment"
+_UNIT_OF_STEP = r"s|ms|us|ns|k?hz"
+_HERTZ = {"khz": 1e3, "mhz": 1e6}
+"""The rates' units other than Hz."""
 _START = r"t0|t_0|t_?start|start(?:_?time)?|time_start"
 _NAMES = r"(?:chan(?:nel)?_?|col(?:umn)?_?|signal_?|attribute_)?(?:names?|labels?|headers?)|channels|columns|items"
 _CALIBRATION = r"gain|scale|slope|sensitivity|calibration(?:_factor)?|conversion"
 _DESCRIPTION = r"header|info|meta(?:data)?|attr(?:ibute)?s|properties|settings|config|setup|param(?:eter)?s"
+_EPOCH_RANGE = (6e8, 2.7e9)
+"""Seconds since 1970 that a record's start may be: from 1989 to 2055."""
 _PEEK = 1000
 """Values by which an array is judged."""
 
@@ -245,17 +250,26 @@ class Tree(Vectors):
             if len(units) > 1 and any(unit and unit.factor != 1 for unit in units):
                 self.warn([name], f"it is not clear which of '{self._label(where)}' is its unit; state record.units")
 
+    def _step(self, where: Place) -> float | None:
+        """The step in s that a stated step or rate gives, in the unit that its name or its own attribute states."""
+        number = _number(self.facts[where])
+        if number is None or number <= 0:
+            return None
+        stated = _texts(self._fact(where, _UNIT, inherited=False))
+        unit = stated[0] if stated else where[-1].rpartition("_")[2]
+        is_step = any(re.search(f"(?:^|_)(?:{_STEP})(?:$|_)", name, re.IGNORECASE) for name in where[-2:])
+        if not is_step:
+            return 1 / (number * _HERTZ.get(unit.lower(), 1.0))
+        known = common_unit(unit)
+        return number * known.factor if known and known.si == "s" else number
+
     def _waveform(self, place: Place) -> Waveform:
-        pattern = f"(?:time_)?(?:{_RATE})|{_STEP}"
+        pattern = f"(?:(?:time_)?(?:{_RATE})|{_STEP})(?:_(?:{_UNIT_OF_STEP}))?"
         where = self._nearest(place, pattern)
         if not self.options.dt:
             for settings in self._groups((), _DESCRIPTION):  # Such as `info.fs`.
                 where = where or self._nearest(settings, pattern, inherited=False)
-        dt = None
-        if where and (_number(self.facts[where]) or 0) > 0:
-            number = _number(self.facts[where]) or 0.0
-            is_step = any(re.search(f"(?:^|_)(?:{_STEP})(?:$|_)", name, re.IGNORECASE) for name in where[-2:])
-            dt = number if is_step else 1 / number
+        dt = self._step(where) if where else None
         stated = self._fact(place, _START)
         stamp = next(iter(_texts(stated)), "")
         if has_date(stamp):
@@ -264,7 +278,8 @@ class Tree(Vectors):
             if day_first is month_first and np.isfinite(start):
                 return Waveform(dt, start, "utc" if day_first.zoned else "local")
         start = _number(stated) or 0.0
-        return Waveform(dt, start, "utc" if 6e8 < start < 2.7e9 else "relative")
+        is_date = _EPOCH_RANGE[0] < start < _EPOCH_RANGE[1]
+        return Waveform(dt, start, "utc" if is_date else "relative")
 
 
 def _fields(leaves: Mapping[Place, Any]) -> Iterator[tuple[Place, Any]]:

@@ -1,5 +1,6 @@
 """Files whose channels are arrays, each with a clock of its own or a stated step."""
 
+import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +15,8 @@ BLOCK = 2**18
 """Rows that are read at a time."""
 DEFAULT_FILL = {"f4": 9.969209968386869e36, "f8": 9.969209968386869e36, "i2": -32767, "i4": -2147483647}
 """What NetCDF leaves where nothing was written."""
+_MARKER_KEY = re.compile(r"_?(fill|missing|no_?data)_?values?|no_?data", re.IGNORECASE)
+"""The attributes that give a marker of gaps: CF's `_FillValue` and `missing_value`, and their like."""
 
 
 class TimeVector(NamedTuple):
@@ -80,7 +83,9 @@ class Packed:
 
     def __getitem__(self, rows: slice) -> Array:
         raw = np.asarray(self.data[rows])
-        markers = [marker for key in ("_FillValue", "missing_value") for marker in self._numbers(key)]
+        markers = [
+            marker for key in self.attributes if _MARKER_KEY.fullmatch(str(key)) for marker in self._numbers(key)
+        ]
         if self.default_fill and raw.dtype.str[1:] in DEFAULT_FILL:
             markers.append(DEFAULT_FILL[raw.dtype.str[1:]])
         with np.errstate(over="ignore"):
