@@ -222,7 +222,7 @@ class Doubts:
             return None
         return (
             f"The innovations of {_named('sensor', names)} are up to {np.nanmax(sizes):.0f} times their predicted "
-            "size, so the band is too narrow. Check the model and the sensors' noise, allow larger inputs, or give "
+            "size, so the filter fits poorly. Check the model and the sensors' noise, allow larger inputs, or give "
             "model_uncertainty."
         )
 
