@@ -27,7 +27,7 @@ class FileMatrix(NamedTuple):
     matrix: Any
     """Real, symmetric and sparse."""
     labels: list[str] | None
-    """Of its rows, if the file has any."""
+    """The labels of its rows, if the file has any."""
 
     def held(self) -> Array:
         """A mask of the rows that the program marked as held."""

@@ -128,7 +128,7 @@ def parse_unit(text: str) -> Unit | None:
 
 @lru_cache(maxsize=4096)
 def common_unit(text: str) -> Unit | None:
-    """As `parse_unit`, for the spellings that need no pint."""
+    """The SI unit and factor of a spelling in our own table, or None. It never loads pint."""
     text = _compact(text)
     if text in _UNITS or _CASE_MATTERS.match(text):
         return _UNITS.get(text)
@@ -164,7 +164,8 @@ def split_unit(header: str) -> tuple[str, str]:
     if round_ and (round_[2] == "-" or is_unit(round_[2].strip().removeprefix("in "))):
         return round_[1], round_[2].strip().removeprefix("in ")
     inside = re.fullmatch(r"(.*?\S)[\s_]*[\[(]([^\[\]()]+)[\])]([\s_.:-].*)", header)
-    if inside and len(inside[2]) + (inside[2] == "g") > 1 and is_unit(inside[2], thorough=False):
+    # Within a name, one letter in brackets is more likely a direction or an index, unless it is g.
+    if inside and (len(inside[2]) > 1 or inside[2] == "g") and is_unit(inside[2], thorough=False):
         return inside[1] + inside[3], inside[2]
     leading = re.fullmatch(r"[\[(]([^\[\]()]+)[\])]\s*(\w.*)", header)
     if leading and is_unit(leading[1], thorough=False):

@@ -78,6 +78,11 @@ def _place(label: str, readers: Mapping[str, Reader]) -> tuple[str, str]:
 def _members(setup: Setup) -> Iterator[tuple[tuple[str, str], Role, Any]]:
     for group in "sensors", "targets", "inputs":
         for name, member in getattr(setup, group).items():
-            known = group == "inputs" and member.known
             if member.channel is not None:
-                yield (group, name), "sensor" if group == "sensors" else "input" if known else "reference", member
+                yield (group, name), _role(group, member), member
+
+
+def _role(group: str, member: Any) -> Role:
+    if group == "sensors":
+        return "sensor"
+    return "input" if group == "inputs" and member.known else "reference"

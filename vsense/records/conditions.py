@@ -34,7 +34,7 @@ def unwrapped(angles: Array) -> Array:
 
 
 class RunningStatistics:
-    """Of a condition that arrives in blocks, leaving out its gaps. The mean of 359 and 1 degrees is 0."""
+    """Statistics of a condition that arrives in blocks, without its gaps. The mean of 359 and 1 degrees is 0."""
 
     def __init__(self, unit: str) -> None:
         self.unit = unit

@@ -76,7 +76,9 @@ def read_channels(
         first = error.errors()[0]
         cause = first.get("ctx", {}).get("error", first["msg"])
         raise InputError(": ".join([*map(str, first["loc"][:1]), str(cause)])) from None
-    labels = [channels] if isinstance(channels, str) else list(reader.units if channels is None else channels)
+    if channels is None:
+        channels = reader.units
+    labels = [channels] if isinstance(channels, str) else list(channels)
     names = [reader.require(label) for label in labels]
     series = reader.read(names)
     starts = dict(zip(series, relative_starts([each.clock for each in series.values()]), strict=True))
@@ -113,9 +115,8 @@ def describe_file(path: Path, options: FileOptions) -> Contents:
         name: str(error).removeprefix(str(path)).lstrip(",: ") for name, error in errors.items()
     }
     earliest = surveys[names[starts.index(0)]].clock
-    date = _date(earliest)
-    written = None if date is None else str(date).removesuffix(".000000") + ("Z" if earliest.origin == "utc" else "")
-    return Contents(channels, [{"name": name, "reason": reason} for name, reason in reasons.items()], written)
+    unreadable = [{"name": name, "reason": reason} for name, reason in reasons.items()]
+    return Contents(channels, unreadable, _written_date(earliest))
 
 
 class _Survey(NamedTuple):
@@ -168,6 +169,14 @@ def _date_doubt(clock: Clock) -> list[str]:
     if clock.origin != "unclear":
         return []
     return ["its dates may have the day or the month first, so it has no start date; record.day_first settles that"]
+
+
+def _written_date(clock: Clock) -> str | None:
+    date = _date(clock)
+    if date is None:
+        return None
+    zone = "Z" if clock.origin == "utc" else ""
+    return str(date).removesuffix(".000000") + zone
 
 
 def _date(clock: Clock) -> np.datetime64 | None:

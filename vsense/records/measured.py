@@ -27,7 +27,7 @@ from vsense.structures.plant import Plant
 LONG_FILE = 50e6
 """Bytes. A larger file is worked through in blocks."""
 BYTES_PER_SAMPLE = 30
-"""Of a file's row, roughly."""
+"""The rough size of a file's row."""
 NOISE_CHUNK = 2**16
 WARNING_CLASSES = {kind.__name__: kind for kind in (str, Repaired, HeldOut)}
 

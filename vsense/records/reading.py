@@ -81,7 +81,7 @@ class Reading:
 
     @property
     def date(self) -> float:
-        """Of the first sample, in seconds since 1970; NaN if the file does not make it plain."""
+        """The date of the first sample, in seconds since 1970; NaN if the file does not make it plain."""
         return self.span.date if self.span.origin in ("local", "utc") else np.nan
 
     def statistics(self) -> dict[str, Statistics]:

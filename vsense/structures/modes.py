@@ -85,7 +85,7 @@ def static_solver(structure: Structure, reshaping: ModelError) -> Callable[[Arra
 
 
 def damping_ratios(structure: Structure, count: int) -> Array:
-    """Of the first `count` modes. The last that the structure lists serves for the rest."""
+    """The damping ratios of the first `count` modes. The last that the structure lists serves for the rest."""
     ratios = np.atleast_1d(structure.damping_ratio)
     return np.asarray(ratios[np.minimum(np.arange(count), len(ratios) - 1)])
 

@@ -32,7 +32,7 @@ class Material(Settings):
 
 
 class Properties(NamedTuple):
-    """Of some cross-sections along a member, in SI units. Pairs are for bending in its first and second plane."""
+    """Section properties at places along a member, in SI units. Pairs are for its two planes of bending."""
 
     modulus: float
     """E."""

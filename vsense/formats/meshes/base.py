@@ -67,7 +67,7 @@ class MeshFile:
     resting: Array = field(default_factory=lambda: np.zeros(0, int))
     """The solid's nodes that are held still in some direction, themselves or by a rigid coupling."""
     unmodelled_supports: dict[str, str] = field(default_factory=dict)
-    """As `unmodelled`, for what matters only if the study takes its supports from the file."""
+    """By keyword, where the file has supports that cannot be modelled. A study with its own is not affected."""
     ties: list[FileTie] = field(default_factory=list)
     spiders: dict[str, Spider] = field(default_factory=dict)
     unmodelled: dict[str, str] = field(default_factory=dict)

@@ -143,7 +143,7 @@ class Reader(ABC):
         return name if name in self.units or name in self.unreadable else None
 
     def require(self, label: str) -> str:
-        """As `find`, for a channel that must be there and be readable."""
+        """The name of the channel that a study calls `label`; `InputError` if it is absent or unreadable."""
         name = self.find(label)
         if name is None:
             raise InputError(f"{self.name} has no channel '{label}'; {nearest(label, self.units)}")

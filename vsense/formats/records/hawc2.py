@@ -37,9 +37,8 @@ class Hawc2(Vectors):
         # The packed time is too coarse for the steps of a long record, so it only checks the header.
         dt = float(duration) / shape[0]
         clock = TimeVector("Time", table[:, 0], "s") if timed and not packed else None
-        waveform = (
-            Waveform() if clock else Waveform(float(f"{dt:.12g}"), round(table[0, 0] / dt) * dt if timed else 0.0)
-        )
+        start = round(table[0, 0] / dt) * dt if timed else 0.0
+        waveform = Waveform() if clock else Waveform(float(f"{dt:.12g}"), start)
         if timed and packed and abs(table[-1, 0] - table[0, 0] - dt * (shape[0] - 1)) > dt + table[-1, 0] / 1e4:
             clock = TimeVector("Time", table[:, 0], "s")
             waveform = Waveform()

@@ -91,7 +91,7 @@ def find_header(readings: Sequence[Sequence[Row]], shape: Shape, spaced: bool) -
 
 
 def _name_row(texts: dict[int, Row], shape: Shape) -> int | None:
-    """Of the rows of text, by their indices, the likeliest to hold the names; of equals, the last."""
+    """The index of the row of text that is likeliest to hold the names. The last wins a tie."""
     candidates = [i for i in texts if not _unit_score(texts[i], shape, thorough=False) or _heads_columns(i, texts)]
     if candidates:
         return max(candidates, key=lambda i: (_name_score(texts[i], shape), i))

@@ -174,7 +174,7 @@ class _SampleFinder:
         return len(self.rows[index]) > self.numeric[-1]
 
     def _share(self, index: int) -> float:
-        """Of a row's cells in the numeric columns, apart from gaps, the share that hold values."""
+        """The share of a row's cells in the numeric columns that hold values, not counting gaps."""
         row = self.rows[index]
         present = [i for i in self.numeric if i < len(row) and not is_gap(row[i])]
         values = sum(is_value(row[i].removesuffix(self.suffixes[i]).strip()) for i in present)

@@ -23,7 +23,8 @@ class Peer(Vectors):
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__(path, options)
         lines = read_text(path).splitlines()
-        sizes = [(i, match) for i, line in enumerate(lines[:10]) for form in _SIZES if (match := form.search(line))]
+        searches = [(i, form.search(line)) for i, line in enumerate(lines[:10]) for form in _SIZES]
+        sizes = [(i, match) for i, match in searches if match]
         if not sizes:
             raise self.error("found no line with NPTS and DT, so it is not a PEER record")
         top, match = sizes[0]

@@ -99,7 +99,7 @@ class _Metadata:
         return _Chunk(count, self.number("Q") if kind == _STRING else count * struct.calcsize("<" + _TYPES[kind]))
 
     def start(self) -> dict[str, float]:
-        """Of an object's properties, those that add up to its start, in s."""
+        """Those properties of an object that add up to its start, in s."""
         found = {}
         for _ in range(self.number("I")):
             name = self.text()

@@ -128,8 +128,8 @@ class ClockColumn:
 
     def _from_numbers(self, cells: Array) -> Array:
         # Subtracting first keeps the digits of whole nanoseconds since 1970.
-        whole = cells.dtype.kind != "f"
-        ticks = cells.astype(np.int64 if whole else float) - (int if whole else float)(self._first)  # type: ignore[arg-type]
+        exact_type = np.float64 if cells.dtype.kind == "f" else np.int64
+        ticks = cells.astype(exact_type) - np.asarray(self._first, exact_type)
         return self._unwrapped(ticks.astype(float), _COUNTER, slack=0.001) * self._scale
 
     def _unwrapped(self, ticks: Array, period: float, slack: float) -> Array:

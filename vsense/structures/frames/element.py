@@ -60,7 +60,7 @@ class Bending(NamedTuple):
 
     deflection: Array
     rotation: Array
-    """Of the cross-section."""
+    """The rotation of the cross-section."""
 
 
 class Element:
@@ -95,7 +95,7 @@ class Element:
         """The axial force under the structure's weight, in N."""
 
     def properties(self, fractions: Array) -> Properties:
-        """Of the cross-sections at fractions of its length."""
+        """The properties of the cross-sections at fractions of its length."""
         return self.section.properties(self.material, self.span[0] + fractions * (self.span[1] - self.span[0]))
 
     def part_between(self, bottom: float, top: float) -> tuple[float, float]:
@@ -142,7 +142,7 @@ class Element:
         slope = _DERIVATIVE / self.length
 
         def integral(weight: Array | float, field: Array) -> Array:
-            """Of the weight times the square of a polynomial field, along the element: (12, 12)."""
+            """The integral along the element of a weight times a polynomial field squared: (12, 12)."""
             values = powers @ field
             return np.asarray(values.T * (weight * GAUSS_WEIGHTS * self.length) @ values)
 
@@ -177,7 +177,7 @@ class Element:
         return np.column_stack([self.axis, *self.normals]) @ (fraction ** np.arange(4) @ fields)
 
     def rotation(self, fraction: float) -> Array:
-        """Of the cross-section about x, y and z at a fraction of its length, per nodal motion: (3, 12)."""
+        """The section's rotation about x, y and z at a fraction of the length, per nodal motion: (3, 12)."""
         fields = np.array([self._twist, *(plane.rotation for plane in self._planes)])
         return np.column_stack([self.axis, self.normals[1], -self.normals[0]]) @ (fraction ** np.arange(4) @ fields)
 

@@ -28,7 +28,7 @@ class Lump(NamedTuple):
     inertia: Array
     """About x, y and z through its own centre, in kg m2."""
     offset: Array
-    """Of its centre from the node, in m."""
+    """The vector from the node to its centre, in m."""
 
     def matrix(self) -> Array:
         """Its mass matrix at the node: (6, 6)."""

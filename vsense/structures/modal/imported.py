@@ -41,7 +41,7 @@ class _Loaded(NamedTuple):
     free: Array
     """The rows that are not held."""
     sizes: Array
-    """Of each freedom's unit in the files, in m or rad."""
+    """The size of each freedom's unit in the files, in m or rad."""
 
 
 class Imported(Structure):

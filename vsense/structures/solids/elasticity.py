@@ -12,7 +12,7 @@ from vsense.structures.solids.mesh import Mesh
 from vsense.structures.solids.shapes import TETRAHEDRON, Shape
 
 ENTRIES_AT_ONCE = 4_000_000
-"""Of element matrices, which bounds the memory that assembly takes."""
+"""How many entries of element matrices are formed at a time, which bounds the memory of assembly."""
 
 
 class Continuum(NamedTuple):

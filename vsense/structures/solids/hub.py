@@ -19,11 +19,11 @@ from vsense.structures.solids.shapes import HEXAHEDRON
 GRADING = 0.8
 """Elements at a rim, where the wall bends most sharply, are narrower than the mean by this share."""
 EXTRA_RINGS = 3
-"""Of elements around each blade's opening, to make up for the grading."""
+"""Further rings of elements around each blade's opening, to make up for the grading."""
 LENGTH_BETWEEN_BLADES = 1.6
-"""Of the elements midway between two blades, in element sizes. Their rays converge on the blade's rim."""
+"""The length of the elements midway between two blades, in element sizes. Their rays converge on the blade's rim."""
 LENGTH_AT_SHAFT = 2 / 3
-"""Of the elements along the shaft's rim, in element sizes."""
+"""The length of the elements along the shaft's rim, in element sizes."""
 
 
 class Hub(Meshed, Material):

@@ -35,7 +35,7 @@ class Shape:
     faces: list[list[int]]
     """The corners around each."""
     exponents: Array
-    """Of the monomials that the shape functions span: (nodes, 3)."""
+    """The exponents of the monomials that the shape functions span: (nodes, 3)."""
     simplex: int
     """How many of the leading coordinates sum to at most 1."""
 

@@ -46,9 +46,11 @@ class SolidCantilever(Meshed, Material):
 def _tetrahedra(numbers: Array) -> Array:
     """Six in each cell of a grid of node numbers, one for each way along its edges to the opposite corner."""
     origin = numbers[:-1, :-1, :-1].reshape(-1, 1)
-    a, b, c = numbers[1, 0, 0], numbers[0, 1, 0], numbers[0, 0, 1]
+    x = numbers[1, 0, 0]  # What one step along an axis adds to a node's number.
+    y = numbers[0, 1, 0]
+    z = numbers[0, 0, 1]
     found = []
-    for first, second, third in (a, b, c), (b, c, a), (c, a, b):
+    for first, second, third in (x, y, z), (y, z, x), (z, x, y):
         far = first + second + third
         found.append(origin + np.array([0, first, first + second, far]))
         found.append(origin + np.array([0, first + third, first, far]))

@@ -46,7 +46,7 @@ class Samples(NamedTuple):
     normals: Array
     """(faces, 4, 3)"""
     gradients: Array
-    """Of the face's shape functions, along the surface: (faces, 4, 8, 3)."""
+    """The gradients of the face's shape functions, along the surface: (faces, 4, 8, 3)."""
 
 
 class Projection(NamedTuple):
@@ -57,7 +57,7 @@ class Projection(NamedTuple):
     weights: Array
     """The shape functions of that face's nodes there: (points, 8)."""
     normals: Array
-    """Of unit length, inwards or outwards: (points, 3)."""
+    """Unit normals, inwards or outwards: (points, 3)."""
     distances: Array
     """In m: (points,)."""
 

@@ -26,7 +26,7 @@ class Tie(NamedTuple):
     leaders: Array
     """The nodes of the face under each follower: (followers, 8)."""
     weights: Array
-    """Of those nodes: (followers, 8)."""
+    """The weight of each leading node in its follower's motion: (followers, 8)."""
 
 
 def tie_to(main: Surface, nodes: Array, tolerance: float | None = None, share: float = TOUCHING) -> Tie:
