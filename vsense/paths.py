@@ -10,7 +10,8 @@ _NAMED = ("inputs", "loads", "disturbances", "sensors", "targets")
 
 def parts(path: str) -> list[str]:
     """The names along a path. `masses[0]` and `masses.0` are the same."""
-    return re.sub(r"\[(\d+)\]", r".\1", path).split(".")
+    dotted = re.sub(r"\[(\d+)\]", r".\1", path) if "[" in path else path
+    return dotted.split(".")
 
 
 def with_value(data: Any, path: str, value: Any) -> Any:

@@ -100,7 +100,7 @@ class Settings(BaseModel):
         if isinstance(data, str) and cls.text_stands_for:
             return {cls.text_stands_for: data}
         for key in data if isinstance(data, dict) else ():
-            if key not in cls.model_fields:
+            if key not in cls.__pydantic_fields__:  # `model_fields` is a slow property.
                 raise InputError(f"unknown key '{key}'; {nearest(key, cls.model_fields)}", key)
         return data
 
@@ -170,10 +170,12 @@ _K = TypeVar("_K", bound=Kind)
 Member = SerializeAsAny[_K]
 
 
+_FORMS: dict[type, str] = {dict: "<mapping>", list: "<list>", str: "<text>", int: "<number>", float: "<number>"}
+
+
 def form_of(value: Any) -> str:
     """Tags the branch of a union by the value's form, so that an error speaks of that branch alone."""
-    forms: dict[type, str] = {dict: "<mapping>", list: "<list>", str: "<text>"}
-    return "<mapping>" if isinstance(value, BaseModel) else forms.get(type(value), "<number>")
+    return _FORMS.get(type(value)) or ("<mapping>" if isinstance(value, BaseModel) else "<number>")
 
 
 def by_form(expected: str) -> Discriminator:
@@ -190,16 +192,19 @@ AsMapping = Annotated[_T, Tag("<mapping>")]
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 
+def _identity(settings: BaseModel) -> tuple[object, ...]:
+    """A user's class may read what lies beside its files, so there their places count as well as their contents."""
+    places = "" if type(settings).__module__.startswith("vsense.") else settings.model_dump_json()
+    return type(settings), settings.model_dump_json(context={"contents": True}), places
+
+
 def remembered(function: _F) -> _F:
     """Keep the last few results of a function of settings, since most cases of a study repeat them."""
     recent = OrderedDict[Any, Any]()
 
     @wraps(function)
     def recall(*arguments: Any) -> Any:
-        key = tuple(
-            (type(each), each.model_dump_json(context={"contents": True})) if isinstance(each, BaseModel) else each
-            for each in arguments
-        )
+        key = tuple(_identity(each) if isinstance(each, BaseModel) else each for each in arguments)
         recent[key] = result = recent.pop(key) if key in recent else function(*arguments)
         if len(recent) > 16:
             recent.popitem(last=False)

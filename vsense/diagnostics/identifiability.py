@@ -1,12 +1,13 @@
 """What a model's sensors can see, whichever estimator reads them (Million 2018, section 1.3)."""
 
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigvals
+from scipy.linalg.lapack import dggev
 
-from vsense.statespace.arrays import Array, nonzero
+from vsense.statespace.arrays import Array, lengths, nonzero
 from vsense.statespace.detectability import (
     MARGIN,
     NO_FEEDTHROUGH,
@@ -69,7 +70,7 @@ class Diagnosis(NamedTuple):
 def diagnose(model: Model) -> Diagnosis:
     """What the sensors of a continuous or discrete model can see, and what its loads can excite."""
     model = discretise(model).model
-    poles, unseen = _unobservable(replace(model, inputs=model.inputs.columns([])))
+    poles, unseen = _unobservable(model)
     _, unexcited = _unobservable(_dual(model))
     hides_a_constant = model.inputs.size > 0 and hidden(model, np.ones(1)).size > 0
     return Diagnosis(
@@ -90,13 +91,21 @@ def zeros(model: Model) -> Array:
         return np.zeros(0, complex)
     # Mixing the sensors down to one per input keeps every zero and adds others, which the full test rejects.
     matrix = system_matrix(model)
-    mixing = np.random.default_rng(0).standard_normal((inputs, model.sensor_count))
-    square = np.vstack([matrix[:states], mixing @ matrix[states:]])
+    mixing = _mixing(inputs, model.sensor_count)
+    square = np.concatenate([matrix[:states], mixing @ matrix[states:]])
     shift = np.diag(np.repeat([1.0, 0.0], [states, inputs]))
-    numerators, denominators = eigvals(square, shift, homogeneous_eigvals=True)
+    real, imaginary, denominators, *_, failed = dggev(square, shift, compute_vl=False, compute_vr=False)
+    if failed:
+        raise np.linalg.LinAlgError("the generalised eigenvalues did not converge")
+    numerators = real + 1j * imaginary
     finite = np.abs(numerators) < INFINITE * np.abs(denominators)
     found = np.sort_complex(numerators[finite] / denominators[finite])
     return found if inputs == model.sensor_count else hidden(model, found, ZERO / 100)
+
+
+@cache
+def _mixing(inputs: int, sensors: int) -> Array:
+    return np.random.default_rng(0).standard_normal((inputs, sensors))
 
 
 def _dual(model: Model) -> Model:
@@ -109,9 +118,16 @@ def _dual(model: Model) -> Model:
 
 def _unobservable(model: Model) -> tuple[Array, Array]:
     """All poles, and those whose motion no sensor sees."""
-    dynamics, sensors = np.vsplit(system_matrix(model), [model.states.size])
+    states = model.states.size
+    matrix = system_matrix(model)
+    dynamics = matrix[:states, :states]
+    sensors = matrix[states:, :states]
     poles, vectors = np.linalg.eig(dynamics)
-    quiet = np.linalg.norm(sensors @ vectors, axis=0) < ZERO / 100
+    quiet = lengths(np.abs(sensors @ vectors), 0) < ZERO / 100
     # A repeated pole's eigenvectors are arbitrary, so it takes the rank test.
     repeated = (np.abs(poles[:, None] - poles) < ZERO * nonzero(np.abs(poles))).sum(axis=1) > 1
-    return np.sort_complex(poles), np.concatenate([poles[quiet & ~repeated], hidden(model, poles[repeated])])
+    unseen = poles[quiet & ~repeated]
+    if repeated.any():
+        unforced = replace(model, inputs=model.inputs.columns([]))
+        unseen = np.concatenate([unseen, hidden(unforced, poles[repeated])])
+    return np.sort_complex(poles), unseen

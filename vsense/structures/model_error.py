@@ -57,6 +57,8 @@ class ModelError(Settings):
     def reshaping(self) -> "ModelError":
         """The part that changes the mode shapes."""
         drawn = self.mass_dispersion or self.stiffness_dispersion
+        if not (drawn or self.youngs_modulus or self.density or self.parameters):
+            return EXACT
         cleared = {"mass": 0.0, "stiffness": 0.0, "damping": 0.0, "frequencies": [], "seed": self.seed if drawn else 0}
         return self.model_copy(update=cleared)
 

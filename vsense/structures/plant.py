@@ -101,9 +101,7 @@ class Plant:
         driven = _projected(vectors.T, self.modes.shapes).T
 
         flexible = self.modes.omega > 0
-        modal_static = read[:, flexible] @ np.linalg.solve(
-            matrices.stiffness[np.ix_(flexible, flexible)], driven[flexible]
-        )
+        modal_static = read[:, flexible] @ np.linalg.solve(matrices.stiffness[flexible][:, flexible], driven[flexible])
         residual = np.zeros_like(modal_static)
         if self.structure.static_correction and count < len(self.modes.shapes) and flexible.all():
             deflection = static_solver(self.structure, error.reshaping())(vectors) / (1 + error.stiffness)
@@ -112,20 +110,20 @@ class Plant:
         displacement = np.eye(count, 2 * count)
         velocity = np.eye(count, 2 * count, count)
         acceleration = -matrices.inverse_mass @ np.hstack([matrices.detuned_stiffness, matrices.damping])
-        by_order = read @ np.stack([displacement, velocity, acceleration])
+        by_order = read @ np.array([displacement, velocity, acceleration])
         output = sums.of(by_order[order, np.arange(len(plain))])
 
         direct = read @ matrices.inverse_mass @ driven
         if forces.moves_base.any():
             direct += np.outer([self.structure.base_motion(point) for point in plain], forces.moves_base)
         direct[np.abs(direct) < NODE * np.abs(read) @ np.abs(driven) / (1 + error.mass)] = 0.0
-        feedthrough = sums.of(np.select([order[:, None] == 2, order[:, None] == 0], [direct, residual]))
+        feedthrough = sums.of(np.where(order[:, None] == 2, direct, np.where(order[:, None] == 0, residual, 0.0)))
 
         entry = np.vstack([np.zeros_like(driven), matrices.inverse_mass @ driven])
-        split = [len(sensors)]
+        split = len(sensors)
         return Equations(
-            Coupling(np.vstack([velocity, acceleration]), *np.split(output, split)),
-            Coupling(entry, *np.split(feedthrough, split)),
+            Coupling(np.concatenate([velocity, acceleration]), output[:split], output[split:]),
+            Coupling(entry, feedthrough[:split], feedthrough[split:]),
             self._shapes(points, sums, Shapes(read, modal_static + residual, order)),
         )
 

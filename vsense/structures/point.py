@@ -1,6 +1,7 @@
 """A quantity at a place on a structure."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -194,9 +195,10 @@ class Point(Place):
 
     def parts(self) -> list[Part]:
         """The plain points whose weighted sum this is."""
-        first = Point(
-            kind=self.kind, at=self.at, member=self.member, direction=self.plain_direction(), fibre=self.fibre
-        )
+        direction = self.plain_direction()
+        has_vectors = isinstance(self.at, list) or isinstance(direction, list)
+        build = _plain_point.__wrapped__ if has_vectors else _plain_point
+        first = build(self.kind, self.at, self.member, direction, self.fibre)
         parts = [Part(self.factor, first)]
         for key, sign in ("plus", 1), ("minus", -1):
             for i, term in enumerate(getattr(self, key)):
@@ -231,6 +233,12 @@ class Point(Place):
         return np.concatenate([np.zeros(3), axis])
 
 
+@lru_cache(maxsize=1024, typed=True)
+def _plain_point(kind: Any, at: Any, member: str | None, direction: Any, fibre: float | None) -> Point:
+    """It is remembered, since each case asks for the same few points several times, and validating one is slow."""
+    return Point(kind=kind, at=at, member=member, direction=direction, fibre=fibre)
+
+
 def _accelerometer_parts(part: Part) -> list[Part]:
     """a - g tilt: a sensor that leans forwards feels gravity pull its proof mass forwards, as braking would."""
     weight, point, key = part
@@ -255,8 +263,11 @@ class Sums(NamedTuple):
 
     def of(self, rows: Array) -> Array:
         """The points' rows (..., points, k) from the plain points' (..., plain points, k)."""
+        weighted = rows * self.weights[:, None]
+        if not len(self.owners) or self.owners[-1] == len(self.owners) - 1:  # Each point is one plain one.
+            return np.asarray(weighted)
         firsts = np.flatnonzero(np.diff(self.owners, prepend=-1))
-        return np.asarray(np.add.reduceat(rows * self.weights[:, None], firsts, axis=-2))
+        return np.asarray(np.add.reduceat(weighted, firsts, axis=-2))
 
 
 def as_sums(points: Sequence[Point]) -> Sums:

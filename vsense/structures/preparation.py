@@ -1,7 +1,7 @@
 """Heavy work that a structure does once and that cases share, such as the reduction of a mesh."""
 
 from collections.abc import Mapping
-from typing import Any, Protocol, TypeVar, runtime_checkable
+from typing import Any, Protocol, TypeVar, cast
 
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
@@ -9,7 +9,6 @@ from vsense.structures.base import Structure
 _S = TypeVar("_S", bound=Structure)
 
 
-@runtime_checkable
 class Preparable(Protocol):
     """A structure with work worth caching. It finds the result in `self._prepared`, which is None until then."""
 
@@ -22,7 +21,7 @@ class Preparable(Protocol):
 
 def preparation_of(structure: Structure) -> Any:
     """The settings that the structure's heavy work depends on, or None if it has none."""
-    return structure.preparation() if isinstance(structure, Preparable) else None
+    return cast(Preparable, structure).preparation() if hasattr(type(structure), "preparation") else None
 
 
 def with_prepared(structure: _S, arrays: Mapping[str, Array]) -> _S:
