@@ -1,5 +1,7 @@
 """Binned life against a calculation by hand, its interval against trials, and campaigns with bad files."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from pydantic import ValidationError
 import vsense
 from vsense.analyses.campaign import CampaignFile, select_files
 from vsense.analyses.lifetime import YEAR, Files, Lifetime
+from vsense.report.text import number
 
 PER_YEAR = YEAR / 600
 
@@ -85,6 +88,30 @@ def test_files_count_in_time_order_and_once():
     assert selection.order == [1, 0, 4]
     assert [reason.partition(":")[0] for reason in selection.reasons] == ["", "", "flagged", "repeated", ""]
     assert selection.elapsed == 5600
+
+
+def test_a_copy_that_was_cut_off_does_not_displace_the_whole_file():
+    assert select_files([CampaignFile(0, 400, ""), CampaignFile(0, 600, "")]).order == [1]
+
+
+def test_a_stub_and_a_lopsided_pair_of_spans_are_little_evidence():
+    table = [{"between": [0, 10], "share": 0.01}, {"between": [10, 20], "share": 0.99}]
+    lifetime = Lifetime(condition="wind", table=table)
+
+    def width(hours, durations):
+        """Of the interval, with five calm files and these in the bin that matters."""
+        start = 3600 * np.array([100, 200, 300, 400, 500, *hours])
+        duration = np.array([600.0] * 5 + durations)
+        wind = np.array([5] * 5 + [15] * len(hours))
+        damage = 1e-10 * duration[:, None]
+        files = Files(start, duration, wind, np.full(len(wind), "", object), damage, 0 * damage)
+        life = lifetime.extrapolate(lifetime.bins_for([]), files, np.zeros(1), np.array([5.0]))
+        return float(life.high[0] / life.low[0])
+
+    assert width([0], [60.0]) > 3 * width([0], [600.0])
+    assert width([*np.arange(9) / 6, 9], [600.0] * 10) > 1.05 * width(
+        [0, 0.5, 1, 1.5, 2, 9, 9.5, 10, 10.5, 11], [600.0] * 10
+    )
 
 
 SITE = """
@@ -163,6 +190,34 @@ def test_held_out_channels_and_a_patchy_condition_never_decide_which_files_count
     for warning, words in zip(cube["warnings"].values, ["larger than", "no numbers", "spike", "75%"], strict=True):
         assert words in warning
     assert not any(cube["left_out_because"].values)
+
+
+def test_the_page_leads_with_the_shortest_life_and_says_what_it_leaves_out(folder):
+    """The east side has had the most damage so far, but in a wind that is rare."""
+    folder.write(
+        "site.yaml",
+        """
+structure: {kind: tower, segments: [{length: 30.0, diameter: 2.0, thickness: 0.02}], elements: 4, modes: 2}
+inputs: {push: {kind: force, at: 30.0}, shove: {kind: force, at: 30.0, direction: y}}
+sensors: {top: {kind: displacement, at: 30.0, headings: {east: 90, north: 0}, noise: 1e-5}}
+targets: {weld: {kind: stress, at: 0.0, around: 4}}
+record: {kind: measured, file: a.csv, conditions: {wind: wind}}
+estimator: {kind: modal_expansion}
+fatigue: {curve: {standard: dnv, detail: D, environment: free_corrosion}}
+lifetime: {condition: wind, table: [{between: [0, 10], share: 0.99}, {between: [10, 20], share: 0.01}], age: 1}
+sweep: {record.file: {glob: "*.csv"}}
+""",
+    )
+    for name, hour, wind, east, north in ("a.csv", 1, 6, 0.1, 1), ("b.csv", 5, 14, 1, 0.1), ("c.csv", 9, 25, 0.1, 0.1):
+        motion = 30 * write_file(name, hour, wind)
+        table = pd.read_csv(name).assign(**{"east [m]": east * motion, "north [m]": north * motion[::-1]})
+        table.to_csv(name, index=False)
+    run_inline("site.yaml")
+    cube = vsense.open_cube("site")
+    assert cube["campaign_worst_heading"].sel(target="weld_000") % 180 == 90
+    page = (folder.path / "results/site/report.html").read_text()
+    assert re.search(f"Weld at (0|180)°: the damage .* life is {number(float(cube['fatigue_life'].min()))} years", page)
+    assert "The life leaves out 1 of the files" in page
 
 
 def test_a_fault_of_the_study_or_the_wish_to_stop_is_still_an_error(folder):

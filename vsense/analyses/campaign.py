@@ -41,7 +41,8 @@ def select_files(files: Sequence[CampaignFile]) -> Selection:
         return Selection(sound, reasons, sum(files[i].duration for i in sound))
     order = []
     end = -np.inf
-    for i in sorted(sound, key=lambda i: files[i].start):
+    # Of two that start together the longer comes first, so that a copy which was cut off does not displace it.
+    for i in sorted(sound, key=lambda i: (files[i].start, -files[i].duration)):
         if end - files[i].start > MOST_OVERLAP * files[i].duration:
             reasons[i] = "repeated: an earlier file covers the same time"
         else:

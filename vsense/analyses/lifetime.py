@@ -227,9 +227,11 @@ def _donors(bins: list[Bin], filled: Array, rates: Array) -> Array:
 def _sampling_variance(members: Array, files: Files, rates: Array, by_bin: Array, donors: Array) -> Array:
     """The variance of the annual damage that comes of seeing only some files of each bin, (targets,)."""
     file_rates = files.damage / files.duration[:, None]
+    # A file that was cut short is that much less of a sample, and its rate scatters that much more.
+    weights = np.minimum(files.duration / np.median(files.duration), 1)
     squares = np.array(
         [
-            np.sum((file_rates[own] - rate) ** 2, axis=0) / nonzero(rate) ** 2
+            weights[own] @ (file_rates[own] - rate) ** 2 / nonzero(rate) ** 2
             for own, rate in zip(members, rates, strict=True)
         ]
     )
@@ -242,11 +244,21 @@ def _sampling_variance(members: Array, files: Files, rates: Array, by_bin: Array
     for i, own in enumerate(members):
         if own.any():
             resting_on_it = np.sum(by_bin * (donors == i), axis=0)
-            variance += resting_on_it**2 * scatter[i] / _independent_samples(files.start[own])
+            samples = _independent_samples(files.start[own], files.duration[own], weights[own])
+            variance += resting_on_it**2 * scatter[i] / samples
         else:
             variance += by_bin[i] ** 2 * np.maximum(pooled, USUAL_SCATTER**2)
     return variance
 
 
-def _independent_samples(starts: Array) -> int:
-    return len(starts) if np.isnan(starts).any() else len(np.unique(starts // WEATHER_SPAN))
+def _independent_samples(starts: Array, durations: Array, weights: Array) -> float:
+    """How many samples of the weather a bin's files are worth. `weights` are the files' worth one by one.
+
+    Spans count by the time that they give to the bin's rate (Kish's effective size), so many files from one span
+    and a single file from another are little more than one sample.
+    """
+    spans = (
+        np.arange(len(starts)) if np.isnan(starts).any() else np.unique(starts // WEATHER_SPAN, return_inverse=True)[1]
+    )
+    seconds = np.bincount(spans, durations)
+    return float(min(seconds.sum() ** 2 / (seconds @ seconds), weights.sum()))

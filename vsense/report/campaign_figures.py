@@ -43,6 +43,10 @@ class Totals:
         return "damage" if self.cube["campaign_damage"].notnull().any() else "del"
 
     @property
+    def has_life(self) -> bool:
+        return "annual_damage" in self.cube and bool(self.cube["annual_damage"].notnull().any())
+
+    @property
     def sections(self) -> Array:
         """The section that each target goes round; empty for the others."""
         if "target_section" in self.cube.coords:
@@ -51,8 +55,10 @@ class Totals:
 
     @cached_property
     def leading(self) -> list[int]:
-        """The targets that answer for the campaign, the most damaged first. A section has its worst heading here."""
+        """The targets that answer for the campaign, the shortest life first. A section has its worst heading here."""
         totals = self.cube[f"campaign_{self.measure}"].values
+        if self.has_life:  # The weighted bins may put the worst heading elsewhere than the files do.
+            totals = self.cube["annual_damage"].values
         shown = ~np.isnan(totals)
         is_input = np.isin(self.cube["target"].values.astype(object), list(study_of(self.cube).get("inputs") or {}))
         if self.measure == "del" and (shown & ~is_input).any():
@@ -207,6 +213,8 @@ def against_heading(totals: Totals, output: Output) -> None:
         return
     quantity = "Damage" if totals.measure == "damage" else "Equivalent load"
     caption = "Over all files that count. The ring marks the worst heading."
+    if totals.has_life:
+        caption = "Over all files that count. The ring marks the shortest life, for which the bins are weighted."
     sheet = panels(output, "heading", f"{quantity} round the section", totals.note, len(worst), PANEL, caption=caption)
     with sheet as (_, axes):
         for ax, target in zip(axes, worst, strict=True):

@@ -119,6 +119,17 @@ def _say_what_it_found(campaign: Totals, output: Output) -> None:
     output.say(coverage + (f" {campaign.note}." if campaign.note else ""))
     if "fatigue_life" in cube and counted:
         output.say(_basis_of_life(cube))
+        unbinned = counted - int(np.nansum(cube["life_bin_files"].values))
+        if unbinned and campaign.has_life:
+            output.say(
+                f"The life leaves out {unbinned} of the files that count: no bin holds their state or condition, "
+                "or the condition has no value in them."
+            )
+    repaired = int(np.count_nonzero(cube["warnings"].values[campaign.counted] != "")) if "warnings" in cube else 0
+    if repaired:
+        output.say(
+            f"Of the files that count, {repaired} had a fault that does not bear on the totals; see the warnings."
+        )
 
 
 def _finding(target: xr.Dataset) -> str:
@@ -142,7 +153,10 @@ def _finding(target: xr.Dataset) -> str:
     remaining = float(target["remaining_life"])
     if remaining == life:
         return f"{finding}."
-    return f"{finding}, of which {number(remaining)} remain." if remaining > 0 else f"{finding}, and is used up."
+    if remaining <= 0:
+        return f"{finding}, and is used up."
+    finding += f", of which {number(remaining)} remain."
+    return f"{finding} At the interval's lower end it is used up." if low <= life - remaining else finding
 
 
 def _basis_of_life(cube: xr.Dataset) -> str:
