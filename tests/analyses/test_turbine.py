@@ -15,11 +15,12 @@ from vsense.studies.study import Study, find_study
 from vsense.studies.templates import turbine
 from vsense.studies.templates.turbine_simulation import Weather
 
-STEADY, TURNING, IDLING = range(3)
+STEADY, TURNING, IDLING, STOPPING = range(4)
 WEATHERS = [
     Weather(wind_speed=12.0, yaw=130.0, wave_height=0.4, wave_period=5.0, wave_heading=170.0),
     Weather(wind_speed=11.0, yaw=320.0, wave_height=1.0, wave_period=6.0, wave_heading=300.0, yaw_change=80.0),
     Weather(wind_speed=20.0, yaw=40.0, wave_height=2.0, wave_period=7.0, wave_heading=80.0, idling=True),
+    Weather(wind_speed=12.0, yaw=240.0, wave_height=1.5, wave_period=6.0, wave_heading=270.0, changing=True),
 ]
 MUDLINE = ["mudline_e", "mudline_n"]
 TOP_ONLY = {"sensors.low": None, "sensors.mid": None, "sensors.ring": None}
@@ -56,12 +57,15 @@ def worst(found, score):
     return max(abs(found[score][name]) for name in MUDLINE)
 
 
-@pytest.mark.parametrize(("index", "most", "state"), [(STEADY, 0.06, "producing"), (IDLING, 0.2, "idling")])
+@pytest.mark.parametrize(
+    ("index", "most", "state"), [(STEADY, 0.06, "producing"), (IDLING, 0.2, "idling"), (STOPPING, 0.06, "changing")]
+)
 def test_the_ring_and_the_accelerometers_give_the_mudline(site, index, most, state):
     found = scores(case(site, index))
     assert worst(found, "nrmse") < most
     assert worst(found, "del_error") < 0.06
     assert found["state"] == state
+    assert not found.get("doubts")
 
 
 def test_the_model_follows_a_yaw_that_turns_through_north(site):
@@ -143,6 +147,51 @@ def test_a_heading_on_the_neutral_axis_is_no_reason_for_doubt(site):
     size = np.sqrt(np.mean(result.arrays["estimate"][2:74] ** 2, axis=1))
     assert (np.array(result.scores["predicted_std"][2:74]) > 0.8 * size).any()
     assert not result.warnings
+
+
+def test_a_log_of_long_means_leaves_the_gusts_to_the_sensors(site, tmp_path):
+    def average(table):
+        for column in table.columns[1:]:
+            table[column] = table[column].groupby(table.index // 300).transform("mean")
+
+    narrow = {"about": 1.5e4, "factor": 1.5}
+    changes = TOP_ONLY | {"estimator.priors.thrust.std": narrow, "estimator.priors.thrust.time_scale.about": 0.5}
+    found = scores(case(site, STEADY, changes | with_scada(site, tmp_path, average)))
+    assert worst(found, "nrmse") < 0.5
+    assert min(found["coverage"][name] for name in MUDLINE) > 0.9
+
+
+def test_a_stuck_pitch_is_noticed_by_the_anemometer_and_by_the_ring(site, tmp_path):
+    def stick(table):
+        table["pitch [deg]"] = 12.0
+
+    doubts = " ".join(run_case(case(site, STEADY, with_scada(site, tmp_path, stick))).scores["doubts"])
+    assert "but wind_speed is 12" in doubts
+    assert "The mean bending at 'ring' differs" in doubts
+
+
+def test_a_running_rotor_needs_no_anemometer_and_no_row_of_the_log_in_particular(site, tmp_path):
+    def thin_out(table):
+        table["wind_speed [m/s]"] = np.nan
+        table.iloc[2::5, 1:] = np.nan
+
+    found = scores(case(site, STEADY, with_scada(site, tmp_path, thin_out)))
+    assert worst(found, "nrmse") < 0.06
+    assert not found.get("doubts")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda table: table[:300], "lasts only 30 s"),
+        (
+            lambda table: table[:800].assign(**{"acc_low_e [m/s2]": table["acc_low_e [m/s2]"][:400]}),
+            "'low' has too few",
+        ),
+    ],
+)
+def test_a_file_that_is_cut_off_or_lacks_a_sensor_for_long_is_in_doubt(site, tmp_path, change, message):
+    assert message in run_case(case(site, 0, with_record(site, tmp_path, STEADY, change))).scores["doubts"][0]
 
 
 def test_a_power_in_the_wrong_unit_is_reported(site, tmp_path):

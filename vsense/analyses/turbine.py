@@ -5,6 +5,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from vsense.analyses.turbine_priors import with_gusts
 from vsense.cache.physics import plant
 from vsense.cache.store import Store
 from vsense.errors import InputError, nearest, within
@@ -15,20 +16,30 @@ from vsense.loads.moment import Moment
 from vsense.loads.rotor import Operation, Rotor, RotorLoads
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
-from vsense.records.operation import ROTOR_CONDITIONS, alignment_warnings, condition, hole_warnings, operating_state
+from vsense.records.operation import (
+    ROTOR_CONDITIONS,
+    alignment_warnings,
+    are_long_means,
+    condition,
+    hole_warnings,
+    mean_warnings,
+    operating_state,
+    rotor_warnings,
+)
 from vsense.records.rings import AXES
 from vsense.records.setup import forces
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Analysis, Recast, Scenario
-from vsense.scenarios.turning import turned
+from vsense.scenarios.turning import Sections, turned
 from vsense.settings import Positive, Unit
 from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import step
 from vsense.statespace.resampling import low_passed
 from vsense.statespace.simulate import simulate
+from vsense.structures.base import Structure
 from vsense.structures.frames.tower import Tower
-from vsense.structures.plant import Damper
-from vsense.structures.point import Directed, Heading, Point
+from vsense.structures.plant import Damper, Forces
+from vsense.structures.point import SURFACE, Directed, Heading, Point
 
 UNTURNED_YAW = 270.0
 """A wind from the west blows along x, so that the nacelle's axes are the compass's."""
@@ -38,8 +49,8 @@ STEADY_YAW = 0.5
 """In degrees. A yaw that stays this close to its mean counts as constant."""
 LONE_YAW = 5.0
 """In degrees. A sensor or a load that cannot be turned is reported if the yaw strays further than this."""
-OUTSIDE_TABLES = 0.1
-"""The share of a record beyond the rotor's tables that is reported."""
+SHORTEST = 55.0
+"""In seconds. A shorter record, such as a file that was cut off, holds too few waves to tell them from the wind."""
 STEPS_PER_CYCLE = 16
 """The tables are read this often in a period of `cutoff`."""
 
@@ -119,6 +130,9 @@ class Turbine(Analysis):
         """The scenario in the nacelle's axes at the mean yaw of `samples`, with that record's damping and harmonics."""
         if "power" in samples.conditions:
             result.scores["state"] = operating_state(condition(samples, "power"))
+        duration = len(samples.time) * samples.dt
+        if duration < SHORTEST:
+            result.warn(f"The record lasts only {duration:.3g} s, which is too short to tell the waves from the wind.")
         angle = float(self._yaw(samples).mean()) - UNTURNED_YAW
         changes: dict[str, Any] = {"estimator": self._with_harmonics(scenario.estimator, samples)}
         for role in "sensors", "targets", "inputs", "disturbances":
@@ -129,6 +143,10 @@ class Turbine(Analysis):
         if first_loads:
             top = Point(kind="velocity", at=_top(scenario))
             aligned = aligned.with_damper(Damper(top, float(first_loads.damping.mean())))
+            if are_long_means(samples):
+                means = np.abs(first_loads.on_top.mean(axis=0)) @ _same_loads(aligned, scenario.structure)
+                widened = with_gusts(aligned.estimator, dict(zip(aligned.unknown_inputs, means.tolist(), strict=True)))
+                aligned = aligned.model_copy(update={"estimator": widened})
 
         def convert(block: Samples) -> Samples:
             loads = first_loads if block is samples else self._rotor_loads(block)
@@ -164,7 +182,8 @@ class Turbine(Analysis):
             return low_passed(condition(samples, name), samples.dt, 0.25 / (stride * samples.dt))[::stride]
 
         power, speed, pitch = map(logged, ROTOR_CONDITIONS)
-        wind = logged("wind_speed") if self.rotor.idling_drag_area else np.zeros_like(power)
+        running = self.rotor.running(power, speed, pitch)
+        wind = logged("wind_speed") if self.rotor.idling_drag_area and not running.all() else np.zeros_like(power)
         coarse = self.rotor.loads(Operation(power, speed, pitch, wind), stride * samples.dt)
         fine = [np.interp(samples.time, samples.time[::stride], values) for values in coarse]
         return RotorLoads(*(low_passed(values, samples.dt, self.cutoff) for values in fine))
@@ -191,21 +210,22 @@ class Turbine(Analysis):
             pair = [names.index(f"{group}_{axis}") for axis in AXES]
             rest = samples.sensors[:, pair] - _rotated(explained[:, pair], -np.radians(angle) - turn)
             # A bias is fixed on the compass, and would wander in the nacelle's axes. Keep it where the mean yaw has it.
-            biased = response and aligned.sensors[names[pair[0]]].bias_std and not np.isnan(rest).all()
+            sensor = aligned.sensors[names[pair[0]]]
+            biased = response and sensor.bias_std and not np.isnan(rest).all()
             bias = np.nanmean(rest, axis=0) if biased else np.zeros(2)
             readings[:, pair] = _rotated(_rotated(rest - bias, turn) + bias, np.radians(angle))
             if running:
                 expected = explained[:, pair]
                 own = {channel: share.readings for channel, share in shares.items() if share.group == group}
                 warnings += alignment_warnings(group, readings[:, pair] + expected, expected, own, samples.dt)
+                if sensor.kind in SURFACE:
+                    offset_std = np.hypot(sensor.bias_std, sensor.drift_std)
+                    warnings += mean_warnings(group, readings[:, pair], expected, offset_std)
 
         if stray > LONE_YAW:
             warnings += _unturned(aligned, stray)
-        if loads and loads.outside.mean() > OUTSIDE_TABLES:
-            warnings.append(
-                f"For {loads.outside.mean():.0%} of the record, power, rotor_speed and pitch lie outside the rotor's "
-                "tables. Check their units and the rotor's radius."
-            )
+        if loads:
+            warnings += rotor_warnings(loads, samples)
         return samples._replace(
             sensors=readings,
             warnings=tuple(warnings),
@@ -239,25 +259,29 @@ def _top(scenario: Scenario) -> float:
     return max((mass.at for mass in tower.masses), default=end)
 
 
+def _top_patterns(scenario: Scenario, structure: Structure) -> Forces:
+    """Where the columns of `RotorLoads.on_top` act."""
+    return forces(structure, [kind(at=_top(scenario), direction=axis) for kind in (Force, Moment) for axis in AXES])
+
+
+def _same_loads(aligned: Scenario, structure: Structure) -> Array:
+    """Which of the rotor's loads each unknown input is, if any: (4, inputs)."""
+    top = _top_patterns(aligned, structure).vectors
+    inputs = forces(structure, aligned.unknown_inputs.values()).vectors
+    return np.asarray(np.isclose(top[:, :, None], inputs[:, None, :], rtol=1e-9, atol=1e-12).all(axis=0))
+
+
 def _response(aligned: Scenario, loads: RotorLoads, turn: Array, dt: float, store: Store | None) -> _Response:
     """Simulate the model under the rotor's loads, from the equilibrium with their first values."""
     assumed = plant(aligned.structure, store, aligned.model_error).with_dampers(aligned.dampers)
-    acting = [kind(at=_top(aligned), direction=axis) for kind in (Force, Moment) for axis in AXES]
-    patterns = forces(assumed.structure, acting)
-    histories = np.column_stack([loads.force_x, loads.force_y, loads.moment_x, loads.moment_y])
+    patterns = _top_patterns(aligned, assumed.structure)
+    histories = loads.on_top
 
-    targets = list(aligned.targets.values())
-    quarter_turned = [turned(target, 90.0) for target in targets] if turn.any() else []
-    states, entry, _ = assumed.equations(patterns, list(aligned.sensors.values()), targets + quarter_turned)
+    sections = Sections(aligned.targets)
+    states, entry, _ = assumed.equations(patterns, list(aligned.sensors.values()), list(sections.basis.values()))
     rest = -np.linalg.solve(states.state, entry.state @ histories[0])
     motion = simulate(step(states.state, entry.state, dt), histories, rest)
     at_targets = motion @ states.target.T + histories @ entry.target.T
-    if turn.any():
-        own, quarter = np.hsplit(at_targets, 2)
-        on_compass = [target.heading is not None for target in targets]
-        at_targets = np.where(on_compass, np.cos(turn)[:, None] * own + np.sin(turn)[:, None] * quarter, own)
-
-    inputs = forces(assumed.structure, aligned.unknown_inputs.values()).vectors
-    same_load = np.isclose(patterns.vectors[:, :, None], inputs[:, None, :], rtol=1e-9, atol=1e-12).all(axis=0)
+    at_inputs = histories @ _same_loads(aligned, assumed.structure)
     at_sensors = motion @ states.sensor.T + histories @ entry.sensor.T
-    return _Response(at_sensors, np.hstack([at_targets, histories @ same_load]))
+    return _Response(at_sensors, sections.histories(np.hstack([at_targets, at_inputs]), turn))

@@ -41,6 +41,13 @@ class RotorLoads(NamedTuple):
     """How much the thrust falls as the top moves downwind, in N s/m."""
     outside: Array
     """Whether the rotor turns, but at a point that the tables do not hold."""
+    wind_speed: Array
+    """The wind in which the tables give its torque, in m/s; the anemometer's while it idles."""
+
+    @property
+    def on_top(self) -> Array:
+        """The forces along x and y, and then the moments: (samples, 4)."""
+        return np.column_stack([self.force_x, self.force_y, self.moment_x, self.moment_y])
 
 
 class _Aerodynamics(NamedTuple):
@@ -84,6 +91,11 @@ class Rotor(Settings):
         """Whether it runs at these speeds (rad/s), rather than idles."""
         return speed * self.radius > SLOWEST_TIP_SPEED
 
+    def running(self, power: Array, speed: Array, pitch: Array) -> Array:
+        """Whether its loads come from the tables: it is `turning`, and its blades are not feathered."""
+        feathered = (pitch > read_rotor_tables(self.tables).pitch[-1]) & (power <= 0)
+        return self.turning(speed) & ~feathered
+
     def loads(self, operation: Operation, dt: float) -> RotorLoads:
         """The quasi-steady loads under `operation`, whose samples are `dt` seconds apart and have no gaps.
 
@@ -92,8 +104,7 @@ class Rotor(Settings):
         thrust T and the torque Q spread evenly over the disc, that gives the moment g (dT/dU) radius^2 / 4 and
         the side force g (dQ/dU) / 2.
         """
-        feathered = (operation.pitch > read_rotor_tables(self.tables).pitch[-1]) & (operation.power <= 0)
-        turning = self.turning(operation.speed) & ~feathered
+        turning = self.running(operation.power, operation.speed, operation.pitch)
         speed = np.where(turning, operation.speed, SLOWEST_TIP_SPEED / self.radius)
         shaft_torque = turning * np.maximum(operation.power, 0) / (self.efficiency * speed)
         torque = shaft_torque + self.inertia * np.gradient(operation.speed, dt)
@@ -112,6 +123,7 @@ class Rotor(Settings):
             moment_y=towards_y * shaft_torque + side_force * self.hub_offset,
             damping=turning * np.maximum(air.thrust_slope, 0),
             outside=turning & air.outside,
+            wind_speed=np.where(turning, air.wind_speed, operation.wind_speed),
         )
 
     def _aerodynamics(self, torque: Array, speed: Array, pitch: Array) -> _Aerodynamics:

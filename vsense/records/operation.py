@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from vsense.errors import InputError, UnworkableError
+from vsense.loads.rotor import RotorLoads
 from vsense.records.base import Samples
 from vsense.records.conditions import unwrapped
 from vsense.statespace.arrays import Array, interpolate_gaps
@@ -24,6 +25,16 @@ COHERENT = 0.6
 """The share of a sensor's slow variance that the thrust must explain for that."""
 MISALIGNED = 25.0
 """In degrees. A nacelle that follows the wind, and a compass that is well set, stay within this."""
+OUTSIDE_TABLES = 0.1
+"""The share of a record beyond the rotor's tables that is reported."""
+WIND_ERROR = 0.15
+"""A nacelle's anemometer and the rotor agree on the mean wind within this share, or within `LEAST_WIND_ERROR`."""
+LEAST_WIND_ERROR = 1.5
+"""In m/s."""
+THRUST_ERROR = 0.25
+"""The share by which the rotor's tables may miss the mean bending."""
+BIAS_MARGIN = 3.0
+"""A gauge's offset stays within this many of its stated standard deviations."""
 
 
 def condition(samples: Samples, name: str) -> Array:
@@ -46,6 +57,12 @@ def operating_state(power: Array) -> str:
     return "idling" if producing <= 1 - ONE_STATE else "changing"
 
 
+def are_long_means(samples: Samples) -> bool:
+    """Whether the power and the rotor's speed are held for so long that they cannot show the gusts."""
+    changes = max(np.count_nonzero(np.diff(condition(samples, name))) for name in ("power", "rotor_speed"))
+    return changes * LONGEST_HOLE < len(samples.time) * samples.dt
+
+
 def hole_warnings(samples: Samples) -> list[str]:
     """A warning if the conditions that the loads rest on are missing for long."""
     longest = {}
@@ -56,6 +73,49 @@ def hole_warnings(samples: Samples) -> list[str]:
     if not names:
         return []
     return [f"For up to {max(longest.values()):.0f} s on end there is no {names}, so the loads there are a guess."]
+
+
+def rotor_warnings(loads: RotorLoads, samples: Samples) -> list[str]:
+    """A warning if power, speed and pitch fit neither the rotor's tables nor the logged wind."""
+    outside = loads.outside.mean()
+    if outside > OUTSIDE_TABLES:
+        return [
+            f"For {outside:.0%} of the record, power, rotor_speed and pitch lie outside the rotor's tables. "
+            "Check their units and the rotor's radius."
+        ]
+    anemometer = samples.conditions.get("wind_speed", np.full(len(samples.time), np.nan))
+    compared = ~np.isnan(anemometer) & (loads.damping > loads.damping.max() / 2)
+    if compared.mean() < 0.5:
+        return []
+    felt = loads.wind_speed[compared].mean()
+    logged = anemometer[compared].mean()
+    if abs(felt - logged) <= max(WIND_ERROR * logged, LEAST_WIND_ERROR):
+        return []
+    return [
+        f"By the rotor's tables, power, rotor_speed and pitch mean a wind of {felt:.1f} m/s, but wind_speed is "
+        f"{logged:.1f} m/s. Check these four channels, since the thrust and the file's bin rest on them."
+    ]
+
+
+def mean_warnings(ring: str, misfit: Array, expected: Array, offset_std: float) -> list[str]:
+    """A warning if a ring's mean bending contradicts the rotor's loads. Tuning would take that for an offset.
+
+    Args:
+        misfit: The ring's readings less `expected`: (samples, 2).
+        expected: What the rotor's loads should make it read: (samples, 2).
+        offset_std: The stated standard deviation of its offset.
+    """
+    seen = ~np.isnan(misfit).any(axis=1)
+    if not seen.any():
+        return []
+    missed = np.linalg.norm(misfit[seen].mean(axis=0))
+    size = np.linalg.norm(expected[seen].mean(axis=0))
+    if missed <= THRUST_ERROR * size + BIAS_MARGIN * offset_std:
+        return []
+    return [
+        f"The mean bending at '{ring}' differs by {missed / size:.0%} from what power, rotor_speed and pitch say. "
+        "Check those and the gauges' factor, and give gauges that were not zeroed a bias_std."
+    ]
 
 
 def alignment_warnings(

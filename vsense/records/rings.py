@@ -23,6 +23,8 @@ SIZE_KEYS = ("noise", "assumed_noise", "bias_std", "drift_std")
 """The keys that shrink when several readings are averaged."""
 WORST_CONDITION = 50.0
 """Headings that amplify the noise more than this are too close together to tell the directions apart."""
+MOST_LOST = 0.3
+"""The estimate is in doubt if a group is missing for a larger share of the record."""
 
 
 class Ring(NamedTuple):
@@ -65,9 +67,10 @@ class Ring(NamedTuple):
     def sensors(self) -> dict[str, Sensor]:
         """The two that stand for it. They keep its `group`, which marks them as fixed on the compass."""
         shared: dict[str, object] = {"heading": None, "channel": None, "gaps": []}
+        averaging = self.averaging
         for key in SIZE_KEYS:
             sizes = [getattr(member, key) for member in self.members.values()]
-            shared[key] = None if None in sizes else self.averaging * max(sizes)
+            shared[key] = None if None in sizes else averaging * max(sizes)
         return {f"{self.name}_{axis}": self.first.model_copy(update={**shared, "direction": axis}) for axis in AXES}
 
     def components(self, readings: Array) -> Array:
@@ -143,11 +146,14 @@ def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples
         warnings += screened.warnings
         components = ring.components(screened.readings)
         shares |= ring.shares(screened.readings)
-        if np.isnan(components).all():
-            warnings.append(f"The sensor '{ring.name}' has too few working channels, and is left out.")
-        for name, column in zip(ring.sensors(), components.T, strict=True):
-            columns[name] = column
-            noise[name] = level * ring.averaging
+        lost = np.isnan(components).mean()
+        if lost > MOST_LOST:
+            extent = ", and is left out" if lost == 1 else f" for {lost:.0%} of the record"
+            warnings.append(f"The sensor '{ring.name}' has too few working channels{extent}.")
+        level *= ring.averaging
+        for axis, column in zip(AXES, components.T, strict=True):
+            columns[f"{ring.name}_{axis}"] = column
+            noise[f"{ring.name}_{axis}"] = level
     if all(np.isnan(column).all() for column in columns.values()):
         raise UnworkableError(f"no readings: too few of the channels {', '.join(sensors)} work")
     order = sorted(columns)

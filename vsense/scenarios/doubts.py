@@ -13,11 +13,11 @@ from vsense.errors import HeldOut
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
-from vsense.records.outputs import Target
-from vsense.records.rings import SHARED_KEYS, with_reversed
+from vsense.records.rings import with_reversed
 from vsense.records.synthetic import Synthetic
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Scenario
+from vsense.scenarios.turning import section_of
 from vsense.statespace.arrays import Array
 from vsense.statespace.model import Model
 
@@ -203,9 +203,9 @@ class Doubts:
         usual_std = np.array([_quantile(std[:, i], USUAL_STD) for i in wanted])
         sizes = np.array([rms(mean[:, i]) for i in wanted])
         # Some heading always lies near the neutral axis, so a target with a heading is judged by its whole section.
-        places = [_section(target) or name for name, target in self.scenario.targets.items()]
+        places = [section_of(target) for target in self.scenario.targets.values()]
         if places:
-            sizes = np.array([sizes[[place == other for other in places]].max() for place in places])
+            sizes = np.array([sizes[np.equal(places, place)].max() for place in places])
         unclear = usual_std > HARDLY_SEEN * sizes
         if not unclear.any():
             return None
@@ -225,13 +225,6 @@ class Doubts:
             "size, so the filter fits poorly. Check the model and the sensors' noise, allow larger inputs, or give "
             "model_uncertainty."
         )
-
-
-def _section(target: Target) -> dict[str, object] | None:
-    """What the targets have in common that differ only in their heading; None for one without a heading."""
-    if target.heading is None:
-        return None
-    return {key: getattr(target, key) for key in SHARED_KEYS}
 
 
 def _wants_motion_only(scenario: Scenario) -> bool:

@@ -22,7 +22,7 @@ from vsense.scenarios.gravity_leak import gravity_leak_warning
 from vsense.scenarios.model import estimator_model, problem_of
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Recast, Scenario
-from vsense.scenarios.turning import turned_back, with_companions, with_targets_of
+from vsense.scenarios.turning import Sections, with_targets_of
 from vsense.statespace.model import Model
 from vsense.statespace.random import random_stream
 
@@ -127,8 +127,9 @@ def estimate_block(
     """Run the scenario's estimator, or a tuned copy of it, over one block of the record."""
     used = model
     if samples.turn is not None:
-        wider = scenario.model_copy(update={"targets": with_companions(scenario.targets)})
-        used = with_targets_of(estimator_model(wider, samples.dt, samples.noise, store), model)
+        sections = Sections(scenario.targets)
+        reduced = scenario.model_copy(update={"targets": sections.basis})
+        used = with_targets_of(estimator_model(reduced, samples.dt, samples.noise, store), model)
     with within("estimator"):
         problem = cast(Model, problem_of(scenario, used, store))
         estimate = estimator.estimate(problem, samples.sensors, samples.known)
@@ -136,7 +137,7 @@ def estimate_block(
         random = random_stream(0, f"unseen.{samples.start}.{samples.time[0]}")
         estimate = replace(estimate, unseen=unseen_part(estimate.fitted, samples.sensors, random))
     if samples.turn is not None:
-        estimate = turned_back(estimate, model, scenario.targets, samples.turn)
+        estimate = sections.turned_back(estimate, model, samples.turn)
     if not np.shape(estimate.mean) == np.shape(estimate.std) == samples.reference.shape:
         raise TypeError(f"{estimator.kind} must return a mean and a std of shape {samples.reference.shape}")
     if np.isinf(estimate.mean).any():

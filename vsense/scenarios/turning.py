@@ -1,7 +1,8 @@
 """Targets that stay fixed on the compass while the model turns, as a tower's model does with its nacelle."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,8 +13,27 @@ from vsense.statespace.model import Model
 from vsense.structures.point import Directed, Point
 
 AnyDirected = TypeVar("AnyDirected", bound=Directed)
-COMPANION_TURNS = (90.0, 45.0)
+BASIS_TURNS = (0.0, 90.0, 45.0)
 """In degrees. A target and its quarter turn give its value at any heading, and the eighth turn their covariance."""
+
+
+class _Section(NamedTuple):
+    """Targets that differ only in their heading."""
+
+    first: int
+    """Where its three targets start in the basis."""
+    indices: list[int]
+    """Where its members are among the targets."""
+    angles: Array
+    """By how much the first member must be turned to give each, in rad."""
+
+
+def section_of(point: Point) -> str:
+    """A text that points with a heading share if they differ in nothing else."""
+    keys = set(Point.model_fields)
+    if point.heading is None or point.plus or point.minus:
+        return point.model_dump_json(include=keys)
+    return point.model_dump_json(include=keys - {"heading"})
 
 
 def turned(member: AnyDirected, angle: float) -> AnyDirected:
@@ -33,17 +53,6 @@ def turned(member: AnyDirected, angle: float) -> AnyDirected:
     return member.model_copy(update=changes)
 
 
-def with_companions(targets: dict[str, Target]) -> dict[str, Target]:
-    """`targets`, then those with a heading again, once for each of `COMPANION_TURNS`."""
-    companions = {
-        f"{name} turned by {angle:g}": turned(target, angle)
-        for angle in COMPANION_TURNS
-        for name, target in targets.items()
-        if target.heading is not None
-    }
-    return targets | companions
-
-
 def with_targets_of(donor: Model, model: Model) -> Model:
     """`model`, whatever has been tuned in it, with the targets of another model of the same structure and loads."""
     changes: dict[str, Any] = {"shapes": donor.shapes}
@@ -54,38 +63,84 @@ def with_targets_of(donor: Model, model: Model) -> Model:
     return replace(model, **changes)
 
 
-def turned_back(estimate: Estimate, model: Model, targets: dict[str, Target], turn: Array) -> Estimate:
-    """The estimate of `targets`, from that of `with_companions(targets)` on a model that turns.
+class Sections:
+    """A few targets from which all others follow, however the model turns.
 
-    Args:
-        model: The one that has `targets` alone.
-        turn: How far the model has turned clockwise from where `targets` have it, in rad: (samples,).
+    Targets that differ only in their heading are one quantity with two components. Three headings give its value and
+    its variance at any other, so a section with 24 targets costs the estimator no more than that.
+
+    Attributes:
+        basis: The targets to estimate in place of the given ones.
     """
-    fixed = np.flatnonzero([target.heading is not None for target in targets.values()])
-    quarter = len(targets) + np.arange(len(fixed))
-    eighth = quarter + len(fixed)
-    companions = np.concatenate([quarter, eighth])
-    cosine = np.cos(turn)[:, None]
-    sine = np.sin(turn)[:, None]
 
-    def on_compass(histories: Array) -> Array:
-        found = np.delete(histories, companions, axis=1)
-        found[:, fixed] = cosine * histories[:, fixed] + sine * histories[:, quarter]
+    def __init__(self, targets: Mapping[str, Target]) -> None:
+        self.basis: dict[str, Target] = {}
+        self._count = len(targets)
+        self._sections: list[_Section] = []
+        self._plain: dict[int, int] = {}
+        families: dict[str, list[int]] = {}
+        members = list(targets.values())
+        for index, (name, target) in enumerate(targets.items()):
+            if target.heading is None:
+                self._plain[index] = len(self.basis)
+                self.basis[name] = target
+            else:
+                families.setdefault(section_of(target), []).append(index)
+        for indices in families.values():
+            headings = np.array([members[index].heading for index in indices])
+            self._sections.append(_Section(len(self.basis), indices, np.radians(headings[0] - headings)))
+            for angle in BASIS_TURNS:
+                self.basis[f"{list(targets)[indices[0]]} turned by {angle:g}"] = turned(members[indices[0]], angle)
+
+    def histories(self, values: Array, turn: Array) -> Array:
+        """The targets' histories from those of the basis. Further columns, such as the inputs', stay as they are.
+
+        Args:
+            values: (samples, basis + further).
+            turn: How far the model has turned clockwise from where the targets have it, in rad: (samples,).
+        """
+        found = self._unturned(values)
+        for first, indices, angles in self._sections:
+            own, quarter = values[:, first : first + 2].T
+            found[:, indices] = _harmonic(own, quarter, turn, angles)
         return found
 
-    variance = estimate.std**2
-    covariance = variance[:, eighth] - (variance[:, fixed] + variance[:, quarter]) / 2
-    mixed = cosine**2 * variance[:, fixed] + sine**2 * variance[:, quarter] + 2 * cosine * sine * covariance
-    # The three variances are those of one 2 x 2 covariance, so only rounding can take this below zero.
-    variance[:, fixed] = np.maximum(mixed, 0)
+    def deviations(self, std: Array, turn: Array) -> Array:
+        """The targets' standard deviations from those of the basis, with the shapes of `histories`."""
+        found = self._unturned(std)
+        for first, indices, angles in self._sections:
+            own, quarter, eighth = std[:, first : first + 3].T ** 2
+            middle = (own + quarter) / 2
+            variance = middle[:, None] + _harmonic(own - middle, eighth - middle, 2 * turn, 2 * angles)
+            # The three variances are those of one 2 x 2 covariance, so only rounding can take this below zero.
+            found[:, indices] = np.sqrt(np.maximum(variance, 0))
+        return found
 
-    fitted = estimate.fitted and estimate.fitted._replace(model=with_targets_of(model, estimate.fitted.model))
-    return replace(
-        estimate,
-        mean=on_compass(estimate.mean),
-        std=np.sqrt(np.delete(variance, companions, axis=1)),
-        unseen=None if estimate.unseen is None else on_compass(estimate.unseen),
-        fitted=fitted,
-        covariance=None,
-        steady=None,
-    )
+    def turned_back(self, estimate: Estimate, model: Model, turn: Array) -> Estimate:
+        """The estimate of the targets, which `model` has, from that of the basis."""
+        fitted = estimate.fitted and estimate.fitted._replace(model=with_targets_of(model, estimate.fitted.model))
+        return replace(
+            estimate,
+            mean=self.histories(estimate.mean, turn),
+            std=self.deviations(estimate.std, turn),
+            unseen=None if estimate.unseen is None else self.histories(estimate.unseen, turn),
+            fitted=fitted,
+            covariance=None,
+            steady=None,
+        )
+
+    def _unturned(self, values: Array) -> Array:
+        """An array for the targets and the further columns, in which those without a heading are filled in."""
+        further = values[:, len(self.basis) :]
+        found = np.empty((len(values), self._count + further.shape[1]), order="F")
+        found[:, list(self._plain)] = values[:, list(self._plain.values())]
+        found[:, self._count :] = further
+        return found
+
+
+def _harmonic(cosine_part: Array, sine_part: Array, turn: Array, angles: Array) -> Array:
+    """cosine_part cos(turn + angle) + sine_part sin(turn + angle), for each sample and angle: (samples, angles)."""
+    cosine = np.cos(turn)
+    sine = np.sin(turn)
+    at_turn = [cosine_part * cosine + sine_part * sine, sine_part * cosine - cosine_part * sine]
+    return np.asarray(np.column_stack([np.cos(angles), np.sin(angles)]) @ at_turn).T

@@ -1,5 +1,6 @@
 """A quantity at a place on a structure."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -55,9 +56,9 @@ Heading = Annotated[float, Field(ge=-360, le=360)]
 
 def compass_vector(heading: float) -> Array:
     """The level unit vector (3,) towards a heading in degrees, clockwise from north. x is east and y is north."""
-    angle = np.radians(heading)
+    angle = math.radians(heading)
     # Rounded, so that east has no part along y, which a planar structure would refuse.
-    return np.round([np.sin(angle), np.cos(angle), 0.0], 15) + 0.0
+    return np.array([round(math.sin(angle), 15) + 0.0, round(math.cos(angle), 15) + 0.0, 0.0])
 
 
 class Directed(Settings):

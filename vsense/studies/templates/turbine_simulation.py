@@ -57,6 +57,8 @@ CONTROL_BANDWIDTH = 0.02
 IDLING_DRAG_AREA = 65.0
 WEIGHT_MOMENT = -1.4e6
 HUB_OFFSET = 2.0
+CHANGE_TIME = 30.0
+"""In seconds. A stop or a start takes this long."""
 SETTLING_TIME = 120.0
 """In seconds. It is simulated before the record begins."""
 
@@ -77,6 +79,8 @@ class Weather(NamedTuple):
     yaw_change: float = 0.0
     """The nacelle turns by this much during the middle third of the record."""
     idling: bool = False
+    changing: bool = False
+    """Halfway through the record the rotor stops, or starts if it was `idling`."""
 
 
 class Logs(NamedTuple):
@@ -95,7 +99,8 @@ class _Running(NamedTuple):
     power: Array
     thrust: Array
     shaft_torque: Array
-    damping: float
+    damping: Array
+    demand: Array
 
 
 def rotor_coefficients(ratio: Array, pitch: Array) -> tuple[Array, Array]:
@@ -117,7 +122,8 @@ def simulate_turbine(weather: Weather, duration: float, dt: float, seed: int) ->
     count = kept + round(SETTLING_TIME / dt)
     progress = (np.arange(count) - (count - kept)) / kept
     yaw = weather.yaw + weather.yaw_change * np.clip(3 * progress - 1, 0, 1)
-    running = _run_rotor(weather, count, dt, seed)
+    changed = np.clip((progress - 0.5) * duration / CHANGE_TIME, 0, 1) * weather.changing
+    running = _run_rotor(weather, changed if weather.idling else 1 - changed, dt, seed)
     outputs = _shake_tower(weather, running, yaw, dt, seed)[-kept:]
 
     random = random_stream(seed, "sensors")
@@ -143,12 +149,15 @@ def simulate_turbine(weather: Weather, duration: float, dt: float, seed: int) ->
     return Logs(tower, {name: values[-kept:] for name, values in scada.items()})
 
 
-def _run_rotor(weather: Weather, count: int, dt: float, seed: int) -> _Running:
+def _run_rotor(weather: Weather, demand: Array, dt: float, seed: int) -> _Running:
+    """`demand` is 1 while the rotor is to run and 0 while it is to idle, with a ramp between: (samples,)."""
+    count = len(demand)
+
     def speed_in(wind: Array | float) -> Array:
         return np.clip(BEST_TIP_SPEED_RATIO * wind / RADIUS, *SPEED_RANGE)
 
     # A disc with a thrust coefficient of one gives the square of the wind that the rotating blades see.
-    revolutions = 0.0 if weather.idling else float(speed_in(weather.wind_speed)) / (2 * np.pi)
+    revolutions = float(speed_in(weather.wind_speed)) / (2 * np.pi) if demand.any() else 0.0
     disc = Thrust(
         wind_speed=weather.wind_speed,
         turbulence_intensity=0.14 * (0.75 + 5.6 / weather.wind_speed),
@@ -157,9 +166,6 @@ def _run_rotor(weather: Weather, count: int, dt: float, seed: int) -> _Running:
         rings=3,
     )
     wind = np.sqrt(np.maximum(disc.sample(count, dt, random_stream(seed, "wind")) / DISC, 1.0))
-    if weather.idling:
-        still = np.zeros(count)
-        return _Running(wind, still, still + np.pi / 2, still, 1.225 / 2 * IDLING_DRAG_AREA * wind**2, still, 0.0)
 
     slow_wind = low_passed(wind, dt, CONTROL_BANDWIDTH)
     speed = low_passed(speed_in(slow_wind), dt, 2 * CONTROL_BANDWIDTH)
@@ -173,8 +179,20 @@ def _run_rotor(weather: Weather, count: int, dt: float, seed: int) -> _Running:
 
     torque = DISC * wind**3 * rotor_coefficients(speed * RADIUS / wind, pitch)[0] / speed
     shaft_torque = low_passed(torque - INERTIA * np.gradient(speed, dt), dt, 10 * CONTROL_BANDWIDTH)
-    damping = float(np.mean(thrust_in(wind + 0.5) - thrust_in(wind - 0.5)))
-    return _Running(wind, speed, pitch, EFFICIENCY * shaft_torque * speed, thrust_in(wind), shaft_torque, damping)
+    damping = np.mean(thrust_in(wind + 0.5) - thrust_in(wind - 0.5))
+
+    # A stop is no more than a blend of the two states, so that during it the logs do not fit the rotor's tables.
+    drag = 1.225 / 2 * IDLING_DRAG_AREA * wind**2
+    return _Running(
+        wind,
+        speed=demand * speed,
+        pitch=demand * pitch + (1 - demand) * np.pi / 2,
+        power=demand**2 * EFFICIENCY * shaft_torque * speed,
+        thrust=demand * thrust_in(wind) + (1 - demand) * drag,
+        shaft_torque=demand * shaft_torque,
+        damping=demand * damping,
+        demand=demand,
+    )
 
 
 def _shake_tower(weather: Weather, running: _Running, yaw: Array, dt: float, seed: int) -> Array:
@@ -194,7 +212,8 @@ def _shake_tower(weather: Weather, running: _Running, yaw: Array, dt: float, see
 
     downwind = -np.column_stack([np.sin(np.radians(yaw)), np.cos(np.radians(yaw))])
     leftwards = downwind @ [[0, 1], [-1, 0]]
-    tilting = WEIGHT_MOMENT + HUB_OFFSET * running.thrust + gusts("tilting", 1e4 if weather.idling else 7e4, 5.0)
+    uneven = (1e4 + 6e4 * running.demand) * gusts("tilting", 1.0, 5.0)
+    tilting = WEIGHT_MOMENT + HUB_OFFSET * running.thrust + uneven
     force = running.thrust[:, None] * downwind + gusts("side force", 700.0, 3.0)[:, None] * leftwards
     moment = tilting[:, None] * downwind - running.shaft_torque[:, None] * leftwards
     waves = sea.histories(tower, count, dt, random_stream(seed, "waves"))
@@ -209,7 +228,7 @@ def _shake_tower(weather: Weather, running: _Running, yaw: Array, dt: float, see
     for k in range(count - 1):
         ahead = exact.transition @ motion[k] + exact.held @ loads[k] + exact.ramp @ (loads[k + 1] - loads[k])
         # The rotor resists the top's motion along the wind, whichever way that is now.
-        drag = -running.damping * (top_velocity @ ahead @ downwind[k + 1]) * downwind[k + 1]
+        drag = -running.damping[k + 1] * (top_velocity @ ahead @ downwind[k + 1]) * downwind[k + 1]
         loads[k + 1, 0] += drag
         motion[k + 1] = ahead + np.outer(exact.ramp[:, 0], drag)
     return np.asarray(states.sensor @ motion + entry.sensor @ loads)
