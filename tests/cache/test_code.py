@@ -61,8 +61,13 @@ def test_a_plugin_depends_on_the_class_that_it_extends(package, folder):
     assert content_key(estimator) != before
 
 
-def logic(text):
-    return source._hash(source._WithoutMessages().visit(ast.parse(text)))
+def logic(text, module="vsense.any"):
+    return source.logic_hash(ast.parse(text), module)
+
+
+def test_a_readers_vocabulary_is_logic():
+    old, new = 'MONTHS = ("jan ene gen",)', 'MONTHS = ("jan ene genn",)'
+    assert logic(old, "vsense.formats.stamps") != logic(new, "vsense.formats.stamps")
 
 
 @pytest.mark.parametrize(
@@ -70,6 +75,7 @@ def logic(text):
     [
         ('raise InputError("no", "key")', 'raise InputError(f"{name} is missing; " + hint(), "key")'),
         ('warnings.append(f"{name} is stuck at {value:g}")', 'warnings.append(f"The sensor {name} reads a constant")'),
+        ('at: Annotated[int, by_form("a number or a name")]', 'at: Annotated[int, by_form("a name or a number")]'),
         ('result.warn("drift")', 'result.warn("It drifts.")'),
         ('REMEDIES = {"spike": "screen it or leave it out"}', 'REMEDIES = {"spike": "switch the screening on"}'),
         ('def f(x: int) -> str:\n    """Old."""\n    return x', 'def f(x):\n    """New."""\n    return x  # Why.'),

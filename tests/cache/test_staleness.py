@@ -4,14 +4,17 @@ import shutil
 import textwrap
 from pathlib import Path
 
+import meshio
 import numpy as np
 import pytest
 from inline import run_inline
 
 import vsense
+from vsense.cache.physics import plant
 from vsense.cache.store import Store
 from vsense.pipeline.config import read_studies
 from vsense.pipeline.plan import plan_study
+from vsense.studies.run import case_key
 
 STUDY = """
 structure: {kind: chain, masses: [10.0], springs: [1000.0], dampers: [2.0]}
@@ -238,3 +241,42 @@ def test_only_the_views_whose_cases_changed_are_drawn_again(folder):
     assert (drawn(title="Another title") == first).all()
     assert "Another title" in Path("results/study/report.html").read_text()
     assert (drawn(**{"sweep.estimator.number": [1, 2, 3]}) == first).tolist() == [False, True]
+
+
+MODELS = Path(__file__).parents[1] / "inputs" / "models"
+
+
+def key_and_frequency(study):
+    """A fresh look at a study: its first case's key, and its structure's first natural frequency."""
+    case = read_studies([study])[0].case(())
+    return case_key(case), plant(case.structure, None).frequencies[0]
+
+
+def write_mesh_with_include(points, cells):
+    nodes = "".join(f"{number}, {x}, {y}, {z}\n" for number, (x, y, z) in enumerate(points, 1))
+    elements = "".join(f"{number}, {', '.join(map(str, cell + 1))}\n" for number, cell in enumerate(cells, 1))
+    Path("nodes.inc").write_text(f"*Node\n{nodes}")
+    Path("outer.inc").write_text("*Include, input=nodes.inc\n")
+    kind = "C3D4" if cells.shape[1] == 4 else "C3D10"
+    Path("mesh.inp").write_text(f"*INCLUDE, INPUT=outer.inc\n*Element, type={kind}\n{elements}")
+    return "mesh.inp"
+
+
+def write_mesh_with_hdf5(points, cells):
+    pytest.importorskip("h5py")
+    meshio.write_points_cells("mesh.xdmf", points, [("tetra" if cells.shape[1] == 4 else "tetra10", cells)])
+    return "mesh.xdmf"
+
+
+@pytest.mark.parametrize("write", [write_mesh_with_include, write_mesh_with_hdf5])
+def test_a_mesh_that_is_edited_through_another_file(folder, write):
+    mesh = meshio.read(MODELS / "flat.inp")
+    found = []
+    for length in 1.0, 2.0:
+        name = write(mesh.points * [1, 1, length], mesh.cells[0].data)
+        study = folder.write("study.yaml", (MODELS / "flat.yaml").read_text().replace("flat.inp", name))
+        found.append((Path(name).read_bytes(), *key_and_frequency(study)))
+    (text, key, frequency), (same_text, other_key, lower_frequency) = found
+    assert text == same_text
+    assert key != other_key
+    assert lower_frequency < 0.6 * frequency

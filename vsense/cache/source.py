@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 from vsense.files import digest, write_text
 
-KIND_LISTS = {"kinds", "KIND_MODULES"}
-"""Assignments that only say which kinds exist. The module of a kind that a case uses is in its key anyway."""
+KIND_LISTS = {"kinds", "KIND_MODULES", "_FORMATS"}
+"""Assignments that only say which kinds or formats exist. The module of one that a case uses is in its key anyway."""
 EXACT_TEXT_CALLS = {
     *("compile", "search", "match", "fullmatch", "findall", "finditer", "sub"),
     *(
@@ -35,6 +35,7 @@ EXACT_TEXT_CALLS = {
 PHRASE_WORDS = 3
 """Text of at least this many words is a message. In an f-string, a field counts as a word."""
 _WORD = re.compile(r"(?:^|(?<=\s))[('\"`]?[A-Za-z]{2,}")
+_unsaved: set[str] = set()
 
 
 class Source(NamedTuple):
@@ -75,12 +76,20 @@ def own_source(path: str, module: str) -> Source:
         tree = ast.parse(Path(path).read_bytes())
         wording = _hash(tree)
         imports = [name for name in _imports(tree, path, module) if name.startswith("vsense.")]
-        kept[module] = [content, _hash(_WithoutMessages().visit(tree)), wording, imports, []]
+        kept[module] = [content, logic_hash(tree, module), wording, imports, []]
         _unsaved.add(module)
     return Source(*kept[module][1:])
 
 
-_unsaved: set[str] = set()
+def logic_hash(tree: ast.Module, module: str) -> str:
+    """A hash of one of vsense's modules without its messages. It changes the tree."""
+    transformer = _WithoutMessages()
+    for position, statement in enumerate(tree.body):
+        # The constants of a reader are the vocabulary of its format, however much they look like phrases.
+        is_constant = isinstance(statement, ast.Assign | ast.AnnAssign)
+        if not (is_constant and module.startswith("vsense.formats")) or _lists_kinds(statement):
+            tree.body[position] = transformer.visit(statement)
+    return _hash(tree)
 
 
 def save_own_sources() -> None:
@@ -167,7 +176,11 @@ class _WithoutMessages(ast.NodeTransformer):
         return node
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        """A phrase in brackets is a key, but a call there, as in `Annotated`, may hold a message."""
         node.value = self.visit(node.value)
+        for part in getattr(node.slice, "elts", []):
+            if isinstance(part, ast.Call):
+                self.visit(part)
         return node
 
     def visit_Dict(self, node: ast.Dict) -> ast.AST:
@@ -182,11 +195,11 @@ class _WithoutMessages(ast.NodeTransformer):
         own_words = sum(len(_WORD.findall(str(part.value))) for part in node.values if isinstance(part, ast.Constant))
         return _message() if own_words > 1 and _is_phrase(text) else self.generic_visit(node)
 
-    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
-        return None if getattr(node.targets[0], "id", None) in KIND_LISTS and _lists(node) else self.generic_visit(node)
+    def visit_Assign(self, node: ast.Assign | ast.AnnAssign) -> ast.AST:
+        return ast.Pass() if _lists_kinds(node) else self.generic_visit(node)
 
-    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
-        return None if getattr(node.target, "id", None) in KIND_LISTS and _lists(node) else self.generic_visit(node)
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
+        return self.visit_Assign(node)
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         node.returns = None
@@ -201,14 +214,18 @@ def _is_text(node: ast.expr) -> bool:
     return isinstance(node, ast.JoinedStr) or (isinstance(node, ast.Constant) and isinstance(node.value, str))
 
 
-def _lists(node: ast.Assign | ast.AnnAssign) -> bool:
-    """Whether an assignment lists kinds for good, as a constant or as a class variable, and is no local variable."""
-    return node.col_offset == 0 or (isinstance(node, ast.AnnAssign) and "ClassVar" in ast.dump(node.annotation))
+def _lists_kinds(node: ast.stmt) -> bool:
+    """Whether a statement lists kinds, as a constant or as a class variable. A local variable never does."""
+    if isinstance(node, ast.AnnAssign):
+        is_local = node.col_offset > 0 and "ClassVar" not in ast.dump(node.annotation)
+        return getattr(node.target, "id", None) in KIND_LISTS and not is_local
+    return isinstance(node, ast.Assign) and getattr(node.targets[0], "id", None) in KIND_LISTS and not node.col_offset
 
 
 def _is_phrase(text: str) -> bool:
     is_pattern = "\\" in text or "|" in text
-    return len(_WORD.findall(text)) >= PHRASE_WORDS and not is_pattern
+    starts_a_sentence = text.startswith(("The ", "A ", "An "))
+    return (starts_a_sentence or len(_WORD.findall(text)) >= PHRASE_WORDS) and not is_pattern
 
 
 def _hash(tree: ast.AST) -> str:

@@ -30,7 +30,7 @@ _WRITING = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 _LIBRARIES = (os.path.dirname(os.path.dirname(__file__)) + os.sep, sysconfig.get_path("stdlib") + os.sep)
 _INSTALLED = re.compile(r"[/\\](site|dist)-packages[/\\]")
 _NO_DATA = re.compile(
-    r"^/(proc|sys|dev|etc|usr/share)/|^<|__pycache__|\.(dist|egg)-info|\.nb[ic]$|\.(cache|config)/(vsense|matplotlib)"
+    r"^/(proc|sys|dev(?!/shm))/|^<|__pycache__|\.(dist|egg)-info|\.nb[ic]$|\.(cache|config)/(vsense|matplotlib)"
 )
 _IMPORT_SYSTEM = ("importlib._bootstrap", "_frozen_importlib", "importlib.metadata", "importlib_metadata", "pkgutil")
 CHANGED = "changed"
