@@ -5,9 +5,16 @@ import os
 import sys
 import tempfile
 from importlib import import_module
+from unittest import mock
 
-PRELOADED = ["snakemake.cli", "vsense.pipeline.jobs", "vsense.pipeline.work", "vsense.pipeline.run", "zarr"]
-PRELOADED += ["vsense.studies.cube", "vsense.report.page", "vsense.report.style", "forked"]
+if os.environ.get("IS_FORK_SERVER"):
+    from vsense.pipeline.serving import WARM_UPS, collect_garbage_seldom
+
+    collect_garbage_seldom()
+    import_module("snakemake.cli").get_argument_parser()
+    import_module("vsense.pipeline.run")
+    for step in (step for steps in WARM_UPS.values() for step in steps):
+        step()
 
 
 def _snakemake(folder, words, log, environment):
@@ -35,11 +42,12 @@ def _snakemake(folder, words, log, environment):
 def snakemake(*words, status=0):
     """What `snakemake --cores 1` prints in the working folder. Its jobs run in its own process."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(PRELOADED)
+    context.set_forkserver_preload([__name__])
     with tempfile.NamedTemporaryFile("r") as log:
         words = [*map(str, words), "--cores", "1"]
         process = context.Process(target=_snakemake, args=(os.getcwd(), words, log.name, dict(os.environ)))
-        process.start()
+        with mock.patch.dict(os.environ, IS_FORK_SERVER="1", PYTHONPATH=os.pathsep.join(sys.path)):
+            process.start()
         process.join()
         printed = log.read()
     assert process.exitcode == status, printed

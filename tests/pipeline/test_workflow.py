@@ -163,15 +163,17 @@ def test_the_command_forces_shows_graphs_and_leaves_no_process(folder):
 
     def command(*words):
         words = [sys.executable, "-m", "vsense", "run", "toy.yaml", "--", *words]
-        with subprocess.Popen(words, start_new_session=True, stdout=subprocess.PIPE, text=True) as run:
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        with subprocess.Popen(words, start_new_session=True, text=True, **pipes) as run:
             run.wait()
             with pytest.raises(ProcessLookupError):
                 os.killpg(run.pid, 0)
             assert run.returncode == 0
-            return run.stdout.read()
+            return run.stdout.read(), run.stderr.read()
 
-    assert "2 computed, 0 cached" in command("-R", "case")
-    graph = command("--rulegraph")
+    assert "2 computed, 0 cached" in command("-R", "case")[0]
+    graph, remarks = command("--rulegraph")
+    assert "0 computed, 2 cached" in remarks
     assert graph.startswith("digraph")
     assert graph.strip().endswith("}")
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -42,6 +42,7 @@ class Parts:
         return sorted(module for module in self.modules if not is_own(module))
 
     def _add(self, value: Any) -> None:
+        items: Iterable[Any]
         if type(value) is dict:
             items = value.values()
         elif isinstance(value, list | tuple):

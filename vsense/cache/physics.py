@@ -93,7 +93,7 @@ def observed(record: Record, setup: Setup, store: Store | None) -> Any:
         if samples.sensors.size + samples.reference.size > MOST_REMEMBERED_VALUES:
             return samples
         _last_samples[key] = samples
-    return Samples(*(part.copy("K") if isinstance(part, np.ndarray) else part for part in _last_samples[key]))
+    return Samples._make(part.copy("K") if isinstance(part, np.ndarray) else part for part in _last_samples[key])
 
 
 def _observe(record: Record, setup: Setup, store: Store | None) -> Any:

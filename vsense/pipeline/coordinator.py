@@ -85,7 +85,7 @@ def main() -> NoReturn:
         from snakemake.cli import get_argument_parser
         from snakemake.cli import main as snakemake
 
-        get_argument_parser()  # type: ignore[no-untyped-call]
+        get_argument_parser()
     importlib.import_module("vsense.pipeline.jobs")
     if sys.argv[1:]:
         os.environ[TEMPLATE_VARIABLE] = sys.argv[1]

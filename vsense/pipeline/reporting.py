@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -121,7 +121,8 @@ class Report:
         output = Output(folder, stem)
         view.write(selected, output)
         variant = Variant.of(view, since, [folder / "cube.zarr", folder / "figures", folder / "tables"])
-        Listing(self.keys[stem], fingerprint, part, output.entries, variant and variant.text()).write(folder, stem)
+        listing = Listing(self.keys[stem], fingerprint, part, output.entries, variant.text() if variant else None)
+        listing.write(folder, stem)
 
     def write_page(self, folder: Path, cube: xr.Dataset) -> None:
         """Join the views that are drawn, and remove what the study no longer asks for."""
@@ -133,10 +134,10 @@ class Report:
             assert listing, f"the view '{stem}' is not drawn"
             entries += listing.entries
         write_page(cube, folder, self.heading, entries, self._fingerprint(folder, cube.attrs["fingerprint"]))
-        forget_views(folder, but=set(self.keys))
+        forget_views(folder, but=self.keys)
 
 
-def forget_views(folder: Path, but: frozenset[str] | set[str] = frozenset()) -> None:
+def forget_views(folder: Path, but: Collection[str] = ()) -> None:
     """Remove the listings of a study's views, so that they are drawn again."""
     for path in (folder / LISTINGS).glob("[!.]*.json"):
         if path.stem not in but:

@@ -96,10 +96,8 @@ class Run:
     def statuses(self, names: Iterable[str]) -> list[Status]:
         start = began(self.store.root) if self.has_begun else 0
         store = Store(self.store.root, cases_since=start if self.schedule.options.force_cases else 0)
-        return [
-            study_status(self.plans[name], store, self.schedule.studies[name] if self.has_begun else None, start)
-            for name in names
-        ]
+        ran = self.schedule.studies if self.has_begun and not self.schedule.options.displaying else {}
+        return [study_status(self.plans[name], store, ran.get(name), start) for name in names]
 
 
 def summary(statuses: Sequence[Status]) -> str:

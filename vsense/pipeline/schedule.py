@@ -43,9 +43,8 @@ def extend_schedule(schedule: Schedule, plans: Sequence[StudyPlan], store: Store
     options = schedule.options
     wanted = [_wanted_cases(plan, store, options) for plan in plans]
     shared = _shared_stages(plans, wanted, store, options)
-    marks = {
-        task.key: _mark(task.log) for jobs in schedule.studies.values() for task in jobs.stages.values()
-    }  # By key, the stages that have a job, whichever study it belongs to.
+    # By key, the stages that have a job, whichever study it belongs to.
+    marks = {task.key: _mark(task.log) for jobs in schedule.studies.values() for task in jobs.stages.values()}
     added = []
     for plan, positions in zip(plans, wanted, strict=True):
         taken = {jobs.cube.scratch.lower() for jobs in schedule.studies.values()}

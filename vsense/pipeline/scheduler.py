@@ -61,10 +61,10 @@ class Host:
         self.atomic_outputs: set[Path] = set()
         """Outputs that are replaced in one step, of which Snakemake need not keep a copy."""
         self.has_run = False
-        self._own_default = workflow.default_target
+        self._users_default = workflow.default_target
         _wrap(workflow, "_prepare_dag", self._prepare_dag)
         _wrap(workflow, "_build_dag", self._build_dag)
-        snakemake.workflow.JobScheduler = _Scheduler  # type: ignore[attr-defined, misc]
+        snakemake.workflow.JobScheduler = _Scheduler
 
     @classmethod
     def of(cls, workflow: Any) -> "Host":
@@ -82,7 +82,7 @@ class Host:
 
     def leave_default_target(self) -> None:
         """Let the user's first rule be the default target, even if it follows vsense's module."""
-        if self._own_default is None and self._workflow.modifier.base_snakefile is not None:
+        if self._users_default is None and self._workflow.modifier.base_snakefile is not None:
             target = self._workflow.default_target
             if target and kind_of(self._workflow.get_rule(target)):
                 self._workflow.default_target = None
@@ -160,11 +160,14 @@ def _stop(error: InputError) -> None:
     raise SystemExit(2) from None
 
 
-class _Scheduler(JobScheduler):
+class _Scheduler(JobScheduler):  # type: ignore[misc]
     """Snakemake's scheduler, which also begins and ends vsense's runs."""
 
+    job_rate_limiter: Any
+    subsample: int | None
+
     def __init__(self, workflow: Any, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(workflow, *arguments, **keywords)  # type: ignore[no-untyped-call]
+        super().__init__(workflow, *arguments, **keywords)
         self._host = Host.of(workflow)
         self._timer: threading.Timer | None = None
         limiter = self.job_rate_limiter
@@ -185,7 +188,7 @@ class _Scheduler(JobScheduler):
 
     def schedule(self) -> bool:
         try:
-            return bool(super().schedule())  # type: ignore[no-untyped-call]
+            return bool(super().schedule())
         except InputError as error:
             _stop(error)
             raise
@@ -205,11 +208,11 @@ class _Scheduler(JobScheduler):
             as_asked = getattr(executor, "use_threads", None)
             executor.use_threads = True
             try:
-                super().run(own, executor)  # type: ignore[no-untyped-call]
+                super().run(own, executor)
             finally:
                 executor.use_threads = as_asked
         if others:
-            super().run(others, executor)  # type: ignore[no-untyped-call]
+            super().run(others, executor)
 
     def _schedule_reevalutation(self, delay: int) -> None:
         """Keep one timer. Snakemake starts one at each pass, and each causes a pass, so they would pile up."""

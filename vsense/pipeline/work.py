@@ -41,7 +41,7 @@ def perform(order: Order) -> str | None:
     failure = _attempt(partial(_perform, order))
     if failure:
         failure.write(order.root / order.task.log)
-    return failure and failure.message
+    return failure.message if failure else None
 
 
 def _attempt(work: Callable[[], Failure | None]) -> Failure | None:

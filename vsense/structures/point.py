@@ -198,7 +198,7 @@ class Point(Place):
         """The plain points whose weighted sum this is."""
         direction = self.plain_direction()
         has_vectors = isinstance(self.at, list) or isinstance(direction, list)
-        build = _plain_point.__wrapped__ if has_vectors else _plain_point
+        build: Any = _plain_point.__wrapped__ if has_vectors else _plain_point
         first = build(self.kind, self.at, self.member, direction, self.fibre)
         parts = [Part(self.factor, first)]
         for key, sign in ("plus", 1), ("minus", -1):
