@@ -44,7 +44,7 @@ report:
       - {labels: Fig. 2.4, shows: The loads at time steps from 0.001 to 0.3 s, verdict: reproduced, views: fig-2.4,
          note: "On the stand-in. Each load's assumed step grows with the time step, whereas the thesis keeps it fixed."}
       - {labels: [Fig. 2.5, Fig. 2.6], shows: "Noise spoils the loads, most of all along z", verdict: reproduced, views: [fig-2.5, fig-2.6],
-         note: On the stand-in.}
+         note: "On the stand-in, z is clearly the worst only at the high noise level."}
     findings:
       - {what: "Nrmse of the loads along x, y and z without noise, at 0.01 s", printed: almost perfect, select: *clean}
       - {what: With a noise of 1e-7, printed: "worse, most along z", select: {time_step: 0.01 s, noise: 1.0e-7}}

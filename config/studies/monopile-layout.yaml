@@ -50,4 +50,4 @@ report:
       - {what: "Tip nrmse with the accelerometer at 97 or 107.6 m", printed: all work, target: tip, reduce: range,
          select: {sensors.accel.at: [97, 107.6]}}
       - {what: Tip nrmse with it lower, printed: some fail, target: tip, reduce: range, select: {sensors.accel.at: [9, 20, 31, 42, 53, 64, 75, 86]},
-         note: "The displacement sensor keeps the filter stable, but its error can exceed the signal."}
+         note: "The displacement sensor keeps the filter stable, but the tip's error can exceed the signal, and the thrust is mostly noise."}

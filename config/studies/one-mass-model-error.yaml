@@ -44,7 +44,7 @@ report:
          verdict: differs, views: million,
          note: "The printed deviations are at least 25 times ours, and reach five times the displacement sensor's noise, which a correct filter does not. The thesis prints no code for these runs, so the fault is not located. Damping matters little in both."}
       - {labels: Table 1.3, shows: The force's deviation by the same errors, verdict: differs, views: million,
-         note: "With errors of opposite sign, the corners and the 10 % row come near. Small errors in stiffness weigh up to twice as much here, and large ones in mass half as much, for a cause that the thesis does not let us find."}
+         note: "With errors of opposite sign, the 10 % row and the ends of the 1 % row come near. Moderate errors in stiffness weigh up to twice as much here, and large ones in mass half as much, for a cause that the thesis does not let us find."}
     findings:
       - {what: "Table 1.3, row 1 % (N)", printed: "0.42, 0.82, 1.46, 3.58, 12.7, 22.5", variable: deviation, target: force,
          select: {model_error.mass: 0.01, model_error.stiffness: *less, model_error.damping: 0.0}}

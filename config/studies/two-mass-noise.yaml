@@ -38,7 +38,8 @@ report:
          note: Within 8 %; the thesis has one draw of the noise.}
     findings:
       - {what: "Table 3.1, prior, at 2, 5 and 10 % noise (N2)", printed: "1211, 1356, 1451", variable: mse, target: force, digits: 4,
-         select: {record.dt: 1.0e-4, estimator.output: predicted}}
+         select: {record.dt: 1.0e-4, estimator.output: predicted},
+         note: The cases are flagged because the thesis tells the filter far less noise than the sensors have.}
       - {what: "Table 3.1, posterior (N2)", printed: "304, 364, 505", variable: mse, target: force, select: {record.dt: 1.0e-4, estimator.output: filtered}}
       - {what: "Steady force variance, prior and posterior (N2)", printed: "2.9384, 1.9383", variable: steady_std, power: 2, target: force, digits: 5,
          select: {record.dt: 1.0e-4, noise_ratio: 0.05}, note: Each printed trace is one step's variance too high.}

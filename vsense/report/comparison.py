@@ -17,7 +17,8 @@ INTRODUCTION = (
     "A result is reproduced if the study finds what the source's numbers or text say of it. It differs if the study "
     "finds something else, or has to depart from the source's method. It is impossible if it needs data that "
     "the source does not give. Where truth and estimator share a model, a small error proves the algebra only. "
-    "The nrmse is the RMS error over the true signal's standard deviation.",
+    "The nrmse is the RMS error over the true signal's standard deviation. "
+    "A flagged case has warnings, such as too narrow a band; its study's page quotes them.",
 )
 MISSING = "no file from the view"
 MOST_FILES = 3
