@@ -20,6 +20,7 @@ INTRODUCTION = (
     "The nrmse is the RMS error over the true signal's standard deviation. "
     "A flagged case has warnings, such as too narrow a band; its study's page quotes them.",
 )
+VERDICTS = {"reproduced": "reproduced", "differs": "differing", "impossible": "impossible"}
 MISSING = "no file from the view"
 MOST_FILES = 3
 """A view that wrote more is named by a pattern."""
@@ -76,10 +77,8 @@ def _inventory(root: Path, source: str, comparisons: list[Comparison]) -> Sectio
 
     paragraphs = []
     if rows:
-        paragraphs.append(
-            f"Of {verdicts.total()} tables and figures of results, {verdicts['reproduced']} are reproduced, "
-            f"{verdicts['differs']} differ and {verdicts['impossible']} are impossible."
-        )
+        counts = ", ".join(f"{verdicts[verdict]} {words}" for verdict, words in VERDICTS.items())
+        paragraphs.append(f"Tables and figures of results: {counts}.")
     if illustrations:
         paragraphs.append(f"These show no result: {', '.join(sorted(illustrations, key=_numbering))}.")
     return Section(2, source, paragraphs, Table(["in the source", "shows", "verdict", "file", "remark"], rows))
