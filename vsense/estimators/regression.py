@@ -242,7 +242,7 @@ def _best_fit(folds: Array, channels: int, lengths: list[int], ridges: Array) ->
                 fold, features, targets, _ridge_solutions(total - fold, features, targets, ridges)
             )
         solutions = _ridge_solutions(total, features, targets, ridges)
-        for i in np.flatnonzero(errors.min(axis=0) < best):
+        for i in np.flatnonzero(errors.min(axis=0) < best).tolist():
             best[i] = errors[:, i].min()
             choices[i] = (length, ridges[errors[:, i].argmin()])
             solution[i] = 0

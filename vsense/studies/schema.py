@@ -68,7 +68,13 @@ def study_schema(view_family: type[Kind]) -> Schema:
     """The schema, in JSON Schema's draft 7. `view_family` is the base class of the `report`'s entries."""
     families = [*FAMILIES, view_family]
     kinds = {family: {kind: family.lookup(kind) for kind in family.kinds} for family in families}
-    models = [Case, Header, AxisSettings, *families, *(model for found in kinds.values() for model in found.values())]
+    models: list[type[BaseModel]] = [
+        Case,
+        Header,
+        AxisSettings,
+        *families,
+        *(model for found in kinds.values() for model in found.values()),
+    ]
     references, document = models_json_schema(
         [(model, "validation") for model in models], ref_template="#/definitions/{model}", schema_generator=_Generator
     )

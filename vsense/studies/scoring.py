@@ -182,7 +182,7 @@ def _excerpt(block: Block, rows: slice, column: int) -> Array:
         [samples.time[rows], estimate.mean[rows, column], estimate.std[rows, column], samples.reference[rows, column]]
     )
     swing = np.ma.masked_invalid(whole[1]).anom()
-    peak = int(np.argmax(np.abs(swing).filled(0)))
+    peak = int(np.argmax(np.abs(swing.filled(0))))
     start = max(0, min(peak - EXCERPT_SAMPLES // 2, whole.shape[1] - EXCERPT_SAMPLES))
     excerpt = np.full((len(whole), EXCERPT_SAMPLES), np.nan, np.float32)
     part = whole[:, start : start + EXCERPT_SAMPLES]

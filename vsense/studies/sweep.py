@@ -175,7 +175,7 @@ class Axis:
         def unit(name: str, labels: list[Any]) -> str:
             return "" if isinstance(labels[0], str) else units.get(name, "")
 
-        entry = {
+        entry: dict[str, Any] = {
             "name": self.name,
             "labels": self.labels,
             "unit": unit(self.notes.get("labelled_by", self.name), self.labels),

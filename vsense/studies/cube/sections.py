@@ -11,7 +11,7 @@ JUDGED_BY = {"worst_heading": "del", "campaign_worst_heading": "campaign_del"}
 
 def with_sections(cube: xr.Dataset, grid: Grid) -> xr.Dataset:
     """Add each target's section and heading as coordinates, and each section's worst heading."""
-    places = {}
+    places: dict[str, tuple[str, float]] = {}
     for header in grid.headers:
         places |= header["scores"].get("sections", {})
     if not places:
