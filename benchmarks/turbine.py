@@ -2,9 +2,10 @@
 
 The files are the template's, at 20 Hz, and the study is the template's too. Each copy has a date of its own in one
 SCADA table, so nothing that is cached for one file serves another. FEW and MANY are the sizes of the two campaigns
-that go through `vsense run`: 10 and 100 by default, or 100 and 1000 for the figures in docs/turbine.md.
+that go through `vsense run`: 10 and 100 by default, or 100 and 1000, which takes about four minutes.
 """
 
+import shutil
 import statistics
 import sys
 import tempfile
@@ -22,6 +23,7 @@ from vsense.studies.templates import turbine
 DURATION = 600.0
 FILES_PER_YEAR = 365 * 24 * 6
 TIMED_FILES = 12
+PROCESSES = ("worker", "coordinator")
 
 
 def write_campaign(folder: Path, texts: dict[str, str], count: int) -> Path:
@@ -71,10 +73,15 @@ if __name__ == "__main__":
         for count in few, many:
             folder = Path(scratch, str(count))
             words = ["vsense", "run", str(write_campaign(folder, simulated, count)), "--cores", "2"]
-            wall[count], peaks = watched(folder, *words, expect=f"{count} computed")
-            memory[count] = sum(peaks.values())
-            print(f"{count} files on two cores: {wall[count]:.0f} s, {memory[count]:.2f} GB", flush=True)
+            wall[count], memory[count] = watched(folder, *words, expect=f"{count} computed, 0 cached, 0 failed")
+            sizes = ", ".join(f"{process} {memory[count][process]:.2f} GB" for process in PROCESSES)
+            print(f"{count} files on two cores: {wall[count]:.0f} s, {sizes}", flush=True)
+            shutil.rmtree(folder)
         targets.at_most(f"time per file, {many} files over {few}", (wall[many] / many) / (wall[few] / few), 1.1)
-        targets.at_most(f"memory, {many} files over {few}", memory[many] / memory[few], 1.3)
+        for process in PROCESSES:
+            growth = memory[many][process] / memory[few][process]
+            targets.at_most(f"the {process}'s memory, {many} files over {few}", growth, 1.3)
         further = (wall[many] - wall[few]) / (many - few)
+        # The start-up favours the larger campaign above, and plays no part here.
+        targets.at_most("a further file on two cores, over half its time in one process", further / (each / 2), 1.5)
         print(f"a turbine-year of {FILES_PER_YEAR:,} files: {further * FILES_PER_YEAR / 3600:.1f} h on two cores")

@@ -217,6 +217,7 @@ sweep: {record.file: {glob: "*.csv"}}
     assert cube["campaign_worst_heading"].sel(target="weld_000") % 180 == 90
     page = (folder.path / "results/site/report.html").read_text()
     assert re.search(f"Weld at (0|180)°: the damage .* life is {number(float(cube['fatigue_life'].min()))} years", page)
+    assert re.search("did most damage at (90|270)°", page)
     assert "The life leaves out 1 of the files" in page
 
 

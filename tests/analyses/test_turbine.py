@@ -9,7 +9,9 @@ from helpers import scores
 
 from vsense.cli.scaffold import STUDIES, write_new_files
 from vsense.errors import Repaired
-from vsense.records.operation import operating_state
+from vsense.loads.rotor import RotorLoads
+from vsense.records.base import Samples
+from vsense.records.operation import operating_state, rotor_warnings
 from vsense.studies.run import run_case
 from vsense.studies.study import Study, find_study
 from vsense.studies.templates import turbine
@@ -214,6 +216,15 @@ def test_a_power_in_the_wrong_unit_is_reported(site, tmp_path):
 def test_what_does_not_fit_is_refused(site, changes, message):
     with pytest.raises(ValueError, match=message):
         case(site, STEADY, changes)
+
+
+def test_lulls_beyond_the_tables_are_no_fault_if_the_anemometer_confirms_them():
+    ones = np.ones(100)
+    loads = RotorLoads(ones, ones, ones, ones, damping=ones, outside=np.arange(100) < 25, wind_speed=4.0 * ones)
+    samples = Samples(np.arange(100.0), 1.0, ones, ones, ones, ones)
+    assert not rotor_warnings(loads, samples._replace(conditions={"wind_speed": 3.8 * ones}))
+    for conditions in {}, {"wind_speed": 9.0 * ones}:
+        assert "For 25%" in rotor_warnings(loads, samples._replace(conditions=conditions))[0]
 
 
 def test_states():

@@ -27,6 +27,8 @@ MISALIGNED = 25.0
 """In degrees. A nacelle that follows the wind, and a compass that is well set, stay within this."""
 OUTSIDE_TABLES = 0.1
 """The share of a record beyond the rotor's tables that is reported."""
+OUTSIDE_IF_CONFIRMED = 0.6
+"""That share if the anemometer confirms their wind. Near cut-in the lulls are often weaker than any that they hold."""
 WIND_ERROR = 0.15
 """A nacelle's anemometer and the rotor agree on the mean wind within this share, or within `LEAST_WIND_ERROR`."""
 LEAST_WIND_ERROR = 1.5
@@ -77,19 +79,22 @@ def hole_warnings(samples: Samples) -> list[str]:
 
 def rotor_warnings(loads: RotorLoads, samples: Samples) -> list[str]:
     """A warning if power, speed and pitch fit neither the rotor's tables nor the logged wind."""
+    anemometer = samples.conditions.get("wind_speed", np.full(len(samples.time), np.nan))
+    compared = ~np.isnan(anemometer) & (loads.damping > loads.damping.max() / 2)
+    felt = logged = np.nan
+    if compared.mean() > 0.5:
+        felt = loads.wind_speed[compared].mean()
+        logged = anemometer[compared].mean()
+    tolerance = max(LEAST_WIND_ERROR, WIND_ERROR * logged)
+    confirmed = abs(felt - logged) <= tolerance
+
     outside = loads.outside.mean()
-    if outside > OUTSIDE_TABLES:
+    if outside > (OUTSIDE_IF_CONFIRMED if confirmed else OUTSIDE_TABLES):
         return [
             f"For {outside:.0%} of the record, power, rotor_speed and pitch lie outside the rotor's tables. "
             "Check their units and the rotor's radius."
         ]
-    anemometer = samples.conditions.get("wind_speed", np.full(len(samples.time), np.nan))
-    compared = ~np.isnan(anemometer) & (loads.damping > loads.damping.max() / 2)
-    if compared.mean() < 0.5:
-        return []
-    felt = loads.wind_speed[compared].mean()
-    logged = anemometer[compared].mean()
-    if abs(felt - logged) <= max(WIND_ERROR * logged, LEAST_WIND_ERROR):
+    if confirmed or np.isnan(logged):
         return []
     return [
         f"By the rotor's tables, power, rotor_speed and pitch mean a wind of {felt:.1f} m/s, but wind_speed is "

@@ -134,7 +134,7 @@ def against_time(totals: Totals, output: Output) -> None:
             values, quantity = totals.by_file(target)
             if adds_up:
                 whole = totals.cube["campaign_damage"].values[target]
-                values, quantity = readable_damage(np.append(np.cumsum(values[order]), whole), "Damage so far")
+                values, quantity = readable_damage(np.append(np.cumsum(values[order]), whole), "Damage in the files")
                 ax.plot(when.max(), values[-1], "*", color="0.1", ms=8)
                 ax.step(
                     when[order], values[:-1], where="post", color=ESTIMATE, marker="o" if len(order) < 50 else "", ms=3
@@ -213,16 +213,19 @@ def against_heading(totals: Totals, output: Output) -> None:
         return
     quantity = "Damage" if totals.measure == "damage" else "Equivalent load"
     caption = "Over all files that count. The ring marks the worst heading."
+    variables = {f"campaign_{totals.measure}": "Damage in the files"}
     if totals.has_life:
-        caption = "Over all files that count. The ring marks the shortest life, for which the bins are weighted."
-    sheet = panels(output, "heading", f"{quantity} round the section", totals.note, len(worst), PANEL, caption=caption)
+        caption = "In all files that count, and in a year of the weighted bins. The ring marks the shortest life."
+        variables["annual_damage"] = "Damage per year"
+    shown = [(target, variable) for target in worst for variable in variables]
+    sheet = panels(output, "heading", f"{quantity} round the section", totals.note, len(shown), PANEL, caption=caption)
     with sheet as (_, axes):
-        for ax, target in zip(axes, worst, strict=True):
+        for ax, (target, variable) in zip(axes, shown, strict=True):
             members = np.flatnonzero(totals.sections == totals.sections[target])
             headings = totals.cube["target_heading"].values[members]
-            values = totals.cube[f"campaign_{totals.measure}"].values[members]
+            values = totals.cube[variable].values[members]
             if totals.measure == "damage":
-                values, title = readable_damage(values, quantity)
+                values, title = readable_damage(values, variables[variable])
             else:
                 scale = totals.scale(target, values)
                 values = scale(values)

@@ -110,6 +110,14 @@ def _say_what_it_found(campaign: Totals, output: Output) -> None:
     cube = campaign.cube
     for target in campaign.leading[:MOST_STATEMENTS]:
         output.say(f"{campaign.target_words(target)}: {_finding(cube.isel(target=target))}")
+        if campaign.has_life and campaign.sections[target]:
+            damage = np.where(campaign.sections == campaign.sections[target], cube["campaign_damage"].values, 0)
+            most = int(np.argmax(damage))
+            if number(damage[most]) != number(damage[target]):
+                output.say(
+                    "That heading has the shortest life. The files, in their own weather, did most damage at "
+                    f"{cube['target_heading'].values[most]:g}°: {number(damage[most])}."
+                )
 
     counted = int(campaign.counted.sum())
     left_out = len(campaign.counted) - counted
@@ -138,7 +146,7 @@ def _finding(target: xr.Dataset) -> str:
         load = float(target["campaign_del"])
         scale = readable(target["unit"].item(), load)
         return f"the damage-equivalent load is {number(scale(load))} {scale.unit}".strip() + "."
-    finding = f"the damage so far is {number(damage)}."
+    finding = f"the damage in the files is {number(damage)}."
     life = float(target["fatigue_life"])
     if np.isinf(life):
         return f"{finding} No cycle of the weighted bins does any damage."
