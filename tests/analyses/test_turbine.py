@@ -12,6 +12,7 @@ from vsense.errors import Repaired
 from vsense.loads.rotor import RotorLoads
 from vsense.records.base import Samples
 from vsense.records.operation import operating_state, rotor_warnings
+from vsense.scenarios.estimation import empty_result, estimate_block, observe
 from vsense.studies.run import run_case
 from vsense.studies.study import Study, find_study
 from vsense.studies.templates import turbine
@@ -81,6 +82,18 @@ def test_the_model_follows_a_yaw_that_turns_through_north(site):
     np.testing.assert_allclose(history["weld_090"], -history["mudline_e"] / modulus, rtol=0, atol=1e3)
     std = dict(zip(result.labels["target"], result.arrays["std"], strict=True))
     np.testing.assert_allclose(std["weld_180"], std["mudline_n"] / modulus, rtol=1e-3)
+
+
+def test_three_headings_of_a_section_give_what_estimating_all_of_them_does(site):
+    whole = case(site, STEADY, TOP_ONLY | {"targets.weld.around": 5})
+    scenario, model, blocks = observe(whole, None, empty_result(whole))
+    samples, _ = next(blocks)
+    direct, reduced = (
+        estimate_block(scenario, scenario.estimator, model, samples._replace(turn=turn), None)
+        for turn in (None, np.zeros(len(samples.time)))
+    )
+    np.testing.assert_allclose(reduced.std, direct.std, rtol=1e-5)
+    assert (np.abs(reduced.mean - direct.mean) < 1e-5 * direct.std).all()
 
 
 def test_the_top_alone_needs_the_yaw_at_every_instant_and_knows_less(site, tmp_path):

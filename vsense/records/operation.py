@@ -62,7 +62,7 @@ def operating_state(power: Array) -> str:
 def are_long_means(samples: Samples) -> bool:
     """Whether the power and the rotor's speed are held for so long that they cannot show the gusts."""
     changes = max(np.count_nonzero(np.diff(condition(samples, name))) for name in ("power", "rotor_speed"))
-    return changes * LONGEST_HOLE < len(samples.time) * samples.dt
+    return bool(changes * LONGEST_HOLE < len(samples.time) * samples.dt)
 
 
 def hole_warnings(samples: Samples) -> list[str]:
