@@ -33,6 +33,11 @@ def test_the_error_and_the_band(name, target, nrmse, coverage):
     assert abs(found["del_error"][target]) < 0.15
 
 
+@pytest.mark.parametrize("seed", [2, 3])
+def test_no_far_fetched_modes_explain_a_load_that_is_hardly_seen(seed):
+    assert scores(hard("ring-and-accelerometers-oc3", **{"record.seed": seed}))["nrmse"]["mudline"] < 0.25
+
+
 def test_sensors_without_noise_serve_a_filter_too():
     found = scores(hard("noise-free", **{"estimator.output": "filtered"}))
     assert found["nrmse"]["t"] < 1e-3

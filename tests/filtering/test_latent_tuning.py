@@ -6,6 +6,7 @@ from scipy.signal import butter, sosfilt
 import vsense
 from vsense.filtering import latent_tuning
 from vsense.filtering.load_process import LoadProcess, with_values
+from vsense.filtering.modal_tuning import frequency_ratios
 from vsense.filtering.priors import Prior
 from vsense.filtering.tuning import representative_pieces
 from vsense.filtering.whittle import Likelihood
@@ -70,6 +71,14 @@ def test_wrong_natural_frequencies_are_found_and_right_ones_are_left():
     kept = vsense.LatentForce(tune_modes=False).estimate(wrong, samples.sensors)
     assert kept.fitted.model.states is wrong.states
     assert kept.mismatch > 2 * tuned.mismatch
+
+
+@pytest.mark.parametrize("error", [-0.5, 1.0])
+def test_a_stiffness_that_is_wrong_by_half_is_found(error):
+    right, samples = as_measured({"record.duration": 30.0})
+    wrong, _ = as_measured({"record.duration": 30.0, "model_error.stiffness": error})
+    tuned = vsense.LatentForce().estimate(wrong, samples.sensors).fitted.model
+    assert frequency_ratios(right, tuned) == pytest.approx(1, rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -79,8 +79,8 @@ class LatentForce(Filter):
     tune_noise: bool | None = None
     """Let tuning raise a sensor's noise above its stated level; by default on measured records."""
     tune_modes: bool | None = None
-    """Let tuning move the model's lowest natural frequencies, by up to 30 %, and choose their damping. By default
-    it does on a measured record, unless there are known inputs, disturbances or a `model_uncertainty`."""
+    """Let tuning move the model's lowest natural frequencies, by a factor of 2 at most, and choose their damping. By
+    default it does on a measured record, unless there are known inputs, disturbances or a `model_uncertainty`."""
     tune_below: Annotated[Positive | None, Unit("Hz")] = None
     """Tune on the frequencies below this only, such as those where the model can be trusted."""
 

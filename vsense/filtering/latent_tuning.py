@@ -66,6 +66,15 @@ class TunedLoads(NamedTuple):
     """With the sensors' noise and biases as tuned, and its modes if they were."""
 
 
+class Search(NamedTuple):
+    """The end of a search for the most probable parameters."""
+
+    values: Array
+    """As `LoadTuner._split` takes them."""
+    further_centres: tuple[float, ...] = ()
+    """If the modes seem to lie beyond its reach: the multiples of their frequencies about which to search as well."""
+
+
 class LoadTuner:
     """The spectra of one record, and what a model makes of loads at their frequencies.
 
@@ -75,13 +84,22 @@ class LoadTuner:
         y: The readings (samples, m), less the response to any known inputs, with NaN in gaps.
         highest: The highest frequency to tune on, Hz.
         tune_modes: Also tune the natural frequencies and damping ratios below that frequency.
+        centres: The modes are sought about each of these multiples of the model's frequencies.
     """
 
     def __init__(
-        self, model: Model, priors: Sequence[Prior], y: Array, highest: float = np.inf, tune_modes: bool = False
+        self,
+        model: Model,
+        priors: Sequence[Prior],
+        y: Array,
+        highest: float = np.inf,
+        tune_modes: bool = False,
+        centres: Sequence[float] = (1.0,),
     ) -> None:
         self.model = model
         self.priors = priors
+        self.centres = centres
+        self._with_centres = partial(LoadTuner, model, priors, y, highest, tune_modes)
         self.loads = [prior.load(model.dt) for prior in priors]
         self.keys = [key for load in self.loads for key in load.spectral_keys]
         self.duration = len(y) * model.dt
@@ -90,7 +108,7 @@ class LoadTuner:
         modes = TunedModes(model, min(highest, HIGHEST_MODE / model.dt)) if tune_modes else None
         self.modes = modes if modes and modes.index.size else None
         if self.modes:
-            peaks = np.append(peaks, self.modes.possible_poles())
+            peaks = np.append(peaks, self.modes.possible_poles(centres))
         self.data = periodogram(y, model.dt, peaks, highest, tonal=bool(tones))
         self.seen = np.asarray(~np.isnan(y).all(axis=0))
         self.means = tapered_means(y)
@@ -124,19 +142,21 @@ class LoadTuner:
             error = Belief(mismatch)
 
         likelihood = Likelihood(self.data, _fixed_spectrum(model, self.data.frequencies), self._sources)
-        values = self._search(likelihood, [*noises, error])
+        values, further_centres = self._search(likelihood, [*noises, error])
+        if further_centres:  # Costs can be compared only on one periodogram, which must resolve all those peaks.
+            return self._with_centres((*self.centres, *further_centres)).tune(mismatch, raise_noise)
         _, further_noise, _, modes = self._split(values)
         model = replace(model, measurement_covariance=model.measurement_covariance + np.diag(further_noise**2))
         if self.modes and modes.size:
             model = replace(model, states=self.modes.model_at(modes).states)
         return self._with_means(TunedLoads(with_values(self.loads, values), model))
 
-    def _search(self, likelihood: Likelihood, errors: list[Belief]) -> Array:
-        """The most probable parameters, as `_split` takes them. `errors` are the priors on the noise and mismatch."""
+    def _search(self, likelihood: Likelihood, errors: list[Belief]) -> Search:
+        """Search without the modes, and if that fits badly with them. `errors` are the noise and mismatch priors."""
         values, cost = most_probable(likelihood, [*self.beliefs, *errors])
         _, noise, (mismatch,), _ = self._split(values)
         if mismatch <= MISMATCH.median and (noise <= GOOD_FIT * self.model.sensor_noise).all():
-            return values
+            return Search(values)
         if "rough_std" in self.keys and self.model.sensor_count > len(self.loads):
             # What the model cannot explain may go to a sensor's noise or to a rough load, so search from that side too.
             rough = [
@@ -145,13 +165,21 @@ class LoadTuner:
             ]
             values, cost = min((values, cost), most_probable(likelihood, [*rough, *errors]), key=itemgetter(1))
         if not self.modes:
-            return values
+            return Search(values)
 
-        with_modes, lower = most_probable(likelihood, [*self.beliefs, *errors, *self.modes.beliefs()])
-        _, noise, _, modes = self._split(with_modes)
-        gain = (cost - lower) / (self.data.weight @ self.data.seen).sum()
-        heeds_every_sensor = (noise <= ABANDONED * self.signal_std).all()
-        return with_modes if gain > MODES_GAIN and heeds_every_sensor and self.modes.are_credible(modes) else values
+        cost_to_beat = cost - MODES_GAIN * (self.data.weight @ self.data.seen).sum()
+        for centre in self.centres:
+            with_modes, cost = most_probable(likelihood, [*self.beliefs, *errors, *self.modes.beliefs(centre)])
+            _, noise, _, modes = self._split(with_modes)
+            abandons_a_sensor = (noise > ABANDONED * self.signal_std).any()
+            if cost >= cost_to_beat or abandons_a_sensor:
+                continue
+            if len(self.centres) == 1 and self.modes.further_centres(modes):
+                return Search(values, self.modes.further_centres(modes))
+            if self.modes.are_credible(modes, centre):
+                values = with_modes
+                cost_to_beat = cost
+        return Search(values)
 
     def _split(self, values: Array) -> list[Array]:
         """The parameters of the loads, the sensors' further noise, the mismatch, and the parameters of the modes."""

@@ -5,6 +5,7 @@ response to that force and Q_r the mode's response to the inputs, their response
 -P_r (dk + s dc) Q_r.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,7 +17,13 @@ from vsense.statespace.model import Coupling, Model
 from vsense.statespace.response import transfer
 
 FREQUENCY_ERROR = 0.3
-"""No frequency is moved by more than this share."""
+"""One search moves no frequency by more than this share."""
+FURTHER_CENTRES = (1.25, 1.55)
+"""If a frequency ends at that limit, searches begin anew with all of them times these factors, or divided by them."""
+AT_LIMIT = 0.99
+"""A frequency is at its limit if it has gone this share of the way there."""
+SHARED_TRAVEL = 0.2
+"""The first frequency shares the others' error if it has gone this share of the way to its limit."""
 FREQUENCY_FACTOR = 1.05
 DAMPING_FACTOR = 3.0
 """One standard deviation of the priors on a mode's frequency and damping ratio, as factors."""
@@ -24,6 +31,9 @@ DAMPING_RANGE = (1e-3, 0.2)
 FIRST_DAMPING = 0.1
 """The search begins with peaks this broad, so that each overlaps the measured peak that it stands for."""
 MOST_MODES = 8
+TRIAL_POLES = 17
+TRIAL_DAMPING = 0.015
+"""The periodogram resolves peaks of this damping ratio at so many places in each frequency's range."""
 
 
 class ModalResponse(NamedTuple):
@@ -54,11 +64,11 @@ class TunedModes:
         self.damping = -model.states.state[self.size :, self.size :].diagonal()[self.index]
         self.forces = model.modal_forces.columns(list(self.index))
 
-    def beliefs(self) -> list[Belief]:
-        """The priors on the parameters, about the model's own values."""
+    def beliefs(self, centre: float = 1.0) -> list[Belief]:
+        """The priors on the parameters: about the model's damping, and about `centre` times its frequencies."""
         frequencies = [
             Belief(hertz, FREQUENCY_FACTOR, hertz / (1 + FREQUENCY_ERROR), hertz * (1 + FREQUENCY_ERROR))
-            for hertz in self.omega / (2 * np.pi)
+            for hertz in centre * self.omega / (2 * np.pi)
         ]
         low, high = DAMPING_RANGE
         ratios = [
@@ -67,19 +77,31 @@ class TunedModes:
         ]
         return frequencies + ratios
 
-    def are_credible(self, parameters: Array) -> bool:
+    def are_credible(self, parameters: Array, centre: float = 1.0) -> bool:
         """Whether the first mode has found a peak. One at its limit, or still broad, stands in for some other fault."""
-        hertz, ratios = np.split(parameters, 2)
-        shift = abs(np.log(2 * np.pi * hertz[0] / self.omega[0]))
-        return bool(
-            shift < 0.99 * np.log(1 + FREQUENCY_ERROR)
-            and ratios[0] < max(FIRST_DAMPING, self.damping[0] / self.omega[0])
-        )
+        _, ratios = np.split(parameters, 2)
+        is_broad = ratios[0] >= max(FIRST_DAMPING, self.damping[0] / self.omega[0])
+        if is_broad or abs(self._travel(parameters, centre)[0]) >= AT_LIMIT:
+            return False
+        # Another centre stands for an error that all modes share, so the first one must have moved towards it.
+        return bool(centre == 1 or self._travel(parameters, 1.0)[0] * np.sign(centre - 1) > SHARED_TRAVEL)
 
-    def possible_poles(self) -> Array:
-        """Poles in the Laplace plane that cover all the frequencies that the modes may take."""
-        omega = np.outer(self.omega, (1 + FREQUENCY_ERROR) ** np.linspace(-1, 1, 17)).ravel()
-        return omega * (1j - 0.015)
+    def further_centres(self, parameters: Array) -> tuple[float, ...]:
+        """Where else to search if a frequency has ended at its limit, on the side to which the first one has moved."""
+        travel = self._travel(parameters, 1.0)
+        if np.abs(travel).max() < AT_LIMIT:
+            return ()
+        return tuple(factor if travel[0] > 0 else 1 / factor for factor in FURTHER_CENTRES)
+
+    def _travel(self, parameters: Array, centre: float) -> Array:
+        """How far each frequency has moved, from -1 at its lower limit to 1 at its upper one."""
+        hertz, _ = np.split(parameters, 2)
+        return np.asarray(np.log(2 * np.pi * hertz / (centre * self.omega)) / np.log(1 + FREQUENCY_ERROR))
+
+    def possible_poles(self, centres: Sequence[float]) -> Array:
+        """Poles in the Laplace plane that cover all the frequencies that the modes may take in these searches."""
+        factors = np.outer(centres, (1 + FREQUENCY_ERROR) ** np.linspace(-1, 1, TRIAL_POLES))
+        return np.outer(self.omega, factors).ravel() * (1j - TRIAL_DAMPING)
 
     def model_at(self, parameters: Array) -> Model:
         """The model with these frequencies and damping ratios. Its mode shapes and masses stay as they are."""
@@ -115,8 +137,14 @@ class TunedModes:
         return omega**2, 2 * ratios * omega
 
 
-def largest_shift(given: Model, tuned: Model) -> float:
-    """The largest share by which a natural frequency of `TunedModes.model_at` differs from the given model's."""
+def frequency_ratios(given: Model, tuned: Model) -> Array:
+    """Each natural frequency of `TunedModes.model_at` over the given model's, without any rigid-body modes."""
     size = given.states.size // 2
-    before, after = (model.states.state[size:, :size].diagonal() for model in (given, tuned))
-    return float(np.abs(np.sqrt(after[before != 0] / before[before != 0]) - 1).max(initial=0))
+    before = given.states.state[size:, :size].diagonal()
+    after = tuned.states.state[size:, :size].diagonal()
+    return np.asarray(np.sqrt(after[before != 0] / before[before != 0]))
+
+
+def largest_shift(given: Model, tuned: Model) -> float:
+    """The largest share by which tuning has moved a natural frequency."""
+    return float(np.abs(frequency_ratios(given, tuned) - 1).max(initial=0))
