@@ -158,3 +158,28 @@ def test_any_channel_can_be_screened_and_only_loses_samples(values, repeats):
     values = np.repeat(np.array(values, float), repeats)
     kept = screened([values, values[::-1]]).values[0]
     assert ((kept == values) | np.isnan(kept)).all()
+
+
+def test_a_sensor_that_dies_in_a_calm_spell_is_found_when_it_misses_a_gust():
+    envelope = np.full(COUNT, 1e-3)
+    envelope[:200] = 1.0
+    envelope[2400:] = 1.0
+    channels = response(envelope * np.random.default_rng(0).standard_normal(COUNT), damping=0.1)
+    noise = 0.02 * channels.std(axis=1, keepdims=True) * np.random.default_rng(1).standard_normal(channels.shape)
+    assert screened(channels + noise).warnings == []
+    channels[0, 1500:] = 0.0
+    (gauge, _), (warning,) = screened(channels + noise)
+    assert "'gauge' is dead" in warning
+    assert np.isnan(gauge[1500:]).all()
+
+
+@pytest.mark.parametrize("is_real", [False, True])
+def test_a_jump_in_a_gauge_is_a_doubt_unless_the_structure_feels_it(is_real):
+    step = np.arange(COUNT) >= 1500
+    gauge, accel = ambient(extra=30.0 * step * is_real)
+    gauge += 3 * gauge.std() * step  # A gauge beside a load follows it at once.
+    warnings = screen([Trace("gauge", "sensor", gauge, DT, unit="m"), Trace("accel", "sensor", accel, DT)]).warnings
+    assert len(warnings) == (0 if is_real else 1)
+    if not is_real:
+        assert "'gauge' jumps to another level at 15 s" in warnings[0]
+        assert not isinstance(warnings[0], Repaired)

@@ -12,7 +12,7 @@ from vsense.diagnostics.stretches import stretches
 from vsense.errors import HeldOut, Repaired
 from vsense.records.screening.blows import Witness
 from vsense.records.screening.markers import find_markers
-from vsense.records.screening.spikes import LONGEST_SPIKE, find_spikes
+from vsense.records.screening.spikes import LONGEST_SPIKE, find_jumps, find_spikes
 from vsense.records.screening.stuck import find_clipped, find_dead, find_frozen
 from vsense.records.screening.timeline import Timeline
 from vsense.statespace.arrays import Array, interpolate_gaps
@@ -36,6 +36,7 @@ _REMEDIES = {
     "frozen": "check the sensor and its logger",
     "dead": "check the sensor and its cable",
     "clipped": "widen its range",
+    "jump": "check its mounting, and choose a record.window on one side of the jump",
 }
 
 
@@ -62,7 +63,7 @@ class Trace(NamedTuple):
 
 class Fault(NamedTuple):
     kind: str
-    """One of marker, clipped, frozen, dead and spike."""
+    """One of marker, clipped, frozen, dead, spike and jump."""
     what: str
     """What the channel does, as the verb phrase of a sentence."""
     rows: Array
@@ -142,7 +143,25 @@ def find_faults(traces: Sequence[Trace]) -> list[list[Fault]]:
                 if any(witness.is_struck(begin, end, traces[i].shows_blows) for witness in witnesses):
                     spikes[first:stop] = False
             take_out(i, "spike", "has a spike" if len(stretches(spikes)) == 1 else "has spikes", spikes)
+
+    accelerometers = [lines[i] for i in sensors if traces[i].shows_blows]
+    for i in sensors:
+        if accelerometers and not traces[i].shows_blows:
+            others = [lines[other] for other in sensors if other != i]
+            take_out(i, "jump", "jumps to another level", _unfelt_jumps(lines[i], others))
     return faults
+
+
+def _unfelt_jumps(line: Timeline, others: Sequence[Timeline]) -> Array:
+    """True where the channel's zero shifts. A load that changed so suddenly would set the structure ringing."""
+    unfelt = np.zeros(len(line.values), bool)
+    jumps = find_jumps(line.values)
+    if jumps.size:
+        witnesses = [Witness(other, np.zeros(len(other.values), bool)) for other in others]
+        for row in jumps:
+            time = line.time(row)
+            unfelt[row] = not any(witness.is_struck(time, time, patient=True) for witness in witnesses)
+    return unfelt
 
 
 def _repaired(trace: Trace, faults: list[Fault]) -> Array:
@@ -160,6 +179,8 @@ def _warning(trace: Trace, fault: Fault) -> str:
     remedy = _REMEDIES[fault.kind]
     if trace.role == "reference":
         return HeldOut(f"{finding}. It is held out and was left as it is, so its scores are wrong; {remedy}.")
+    if fault.kind == "jump":
+        return f"{finding}, and no other sensor feels it. The estimate takes that for a load; {remedy}."
     if trace.role != "input":
         return Repaired(f"{finding}. Screening made a gap of {samples}; {remedy}.")
     longest = np.diff(stretches(fault.rows)).max()

@@ -1,4 +1,4 @@
-"""Spikes: a few samples that leave a channel's course and return to it. `blows` tells those that are real."""
+"""Spikes, which leave a channel's course for a few samples, and lasting jumps. `blows` tells those that are real."""
 
 import numpy as np
 
@@ -16,6 +16,8 @@ CROWDED = 2.5
 """That quartile is taken as at most this many times the median, since many spikes would raise it."""
 ALONE = 2.5
 """A spike is this many times as high as the largest step around it that belongs to no spike."""
+LARGE_JUMP = 0.5
+"""A lasting jump matters if it is this share of the channel's standard deviation."""
 
 
 def find_spikes(values: Array) -> Array:
@@ -44,6 +46,16 @@ def find_spikes(values: Array) -> Array:
             found[first:stop] = False
     spikes[seen] = found[1:-1]
     return spikes
+
+
+def find_jumps(values: Array) -> Array:
+    """The rows at which the channel has jumped far beyond its steps nearby, and does not jump back."""
+    steps = np.nan_to_num(np.abs(np.diff(values)))  # Across a gap nothing is known of the course.
+    if len(steps) < WINDOW or steps.max() <= LARGE_JUMP * np.nanstd(values):
+        return np.array([], int)
+    jumps = np.flatnonzero(steps > JUMP * _usual_steps(steps))
+    jumps = jumps[_are_apart(jumps) & (steps[jumps] > LARGE_JUMP * np.nanstd(values))]
+    return np.asarray(1 + jumps[(jumps >= WINDOW) & (jumps < len(steps) - WINDOW)])
 
 
 def _usual_steps(steps: Array) -> Array:

@@ -39,6 +39,8 @@ EDGE = 8
 """Windows that are compared on either side of a collapse."""
 COLLAPSE = 5.0
 """A dead channel's activity is this many times lower than just before, or just after."""
+QUIET = 2.5
+"""A window is quiet if its activity is within this factor of the channel's lowest."""
 WHITE = 0.5
 """The correlation of neighbouring samples is below this in noise."""
 
@@ -107,7 +109,7 @@ def find_frozen(line: Timeline, others: Sequence[Timeline]) -> Array:
 
 
 def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
-    """True where the channel collapses to noise at once, while the other sensors carry on.
+    """True where the channel holds only noise, and either collapsed to it at once or misses what the others feel.
 
     A structure that comes to rest does so gradually, and in all its sensors.
     """
@@ -123,28 +125,67 @@ def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
         return dead
     floor = ranked[SHORTEST_DEAD - 1]
     # Windows in a gap count as quiet, so that a gap does not split a dead stretch.
-    quiet = stretches(~(activity > 2.5 * floor))
+    quiet = stretches(~(activity > QUIET * floor))
     for first, stop in quiet[quiet[:, 1] - quiet[:, 0] >= SHORTEST_DEAD]:
         if len(present(activity[first:stop])) < SHORTEST_DEAD:
             continue
         level = typical(activity[first:stop])
-        # Compare across the edge at which it dies or, if it is dead from the start, at which it comes to life.
-        # The window on the edge is partly dead, and is skipped.
-        if first > EDGE:
-            lively = np.arange(first - 1 - EDGE, first - 1)[::-1]
-            silent = np.arange(first, min(first + EDGE, stop))
-        else:
-            lively = np.arange(stop + 1, min(stop + 1 + EDGE, count))
-            silent = np.arange(max(stop - EDGE, first), stop)
-            if not lively.size or typical(activity[lively]) < LIVELY * np.nansum(activity[stop:]) / (count - stop):
-                continue  # It comes to life by degrees, as a tapered record does.
-        at_once = (activity[lively[:2]] > COLLAPSE / 2 * level).all()
-        if not (level and at_once and typical(activity[lively]) > COLLAPSE * level):
-            continue
         rows = slice(first * WINDOW, stop * WINDOW)
-        if _is_noise(values[rows]) and _carry_on(others, _times(line, silent), _times(line, lively)):
+        if not (level and _is_noise(values[rows])):
+            continue
+        if _collapses(line, others, activity, first, stop) or _misses_motion(line, others, activity, first, stop):
             dead[_widened(values, rows, level)] = True
     return dead & ~np.isnan(values)
+
+
+def _collapses(line: Timeline, others: Sequence[Timeline], activity: Array, first: int, stop: int) -> bool:
+    """Whether the quiet windows from `first` to `stop` begin at once, while the other sensors carry on.
+
+    `activity` is the channel's range in each window. If it is quiet from the start, the edge at which it comes to life
+    is judged. The window on the edge is partly dead, and is skipped.
+    """
+    count = len(activity)
+    level = typical(activity[first:stop])
+    if first > EDGE:
+        lively = np.arange(first - 1 - EDGE, first - 1)[::-1]
+        silent = np.arange(first, min(first + EDGE, stop))
+    else:
+        lively = np.arange(stop + 1, min(stop + 1 + EDGE, count))
+        silent = np.arange(max(stop - EDGE, first), stop)
+        if not lively.size or typical(activity[lively]) < LIVELY * np.nansum(activity[stop:]) / (count - stop):
+            return False  # It comes to life by degrees, as a tapered record does.
+    at_once = (activity[lively[:2]] > COLLAPSE / 2 * level).all()
+    deep = typical(activity[lively]) > COLLAPSE * level
+    return bool(at_once and deep and _carry_on(others, _times(line, silent), _times(line, lively)))
+
+
+def _misses_motion(line: Timeline, others: Sequence[Timeline], activity: Array, first: int, stop: int) -> bool:
+    """Whether, in those quiet windows, most other sensors move so much as elsewhere makes this one far more active.
+
+    This finds a sensor that died in a calm spell, or as the motion was dying down in all of them.
+    """
+    level = typical(activity[first:stop])
+    elsewhere = np.ones(len(activity), bool)
+    elsewhere[max(first - 1, 0) : stop + 1] = False
+    votes = 0
+    for other in others:
+        theirs = _activity(other, line.start + line.dt * WINDOW * np.arange(len(activity) + 1))
+        during = np.sort(present(theirs[first:stop]))
+        if len(during) < SHORTEST_DEAD:
+            continue
+        # The windows in which the other sensor moves most, but no more than it does for a while in the quiet ones.
+        no_livelier = np.flatnonzero(elsewhere & (theirs <= during[-SHORTEST_DEAD]))
+        alike = no_livelier[np.argsort(theirs[no_livelier])[-EDGE:]]
+        votes += len(alike) >= SHORTEST_DEAD and typical(activity[alike]) > COLLAPSE * level
+    return 2 * votes > len(others)
+
+
+def _activity(line: Timeline, edges: Array) -> Array:
+    """The channel's range between each of these times and the next; NaN where it has no samples."""
+    rows = np.clip(np.round((edges - line.start) / line.dt).astype(int), 0, len(line.values))
+    values = np.append(line.values, np.nan)
+    ranges = np.fmax.reduceat(values, rows) - np.fmin.reduceat(values, rows)
+    return np.where(np.diff(rows) > 1, ranges[:-1], np.nan)
 
 
 def _is_noise(values: Array) -> bool:
