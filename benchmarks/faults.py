@@ -24,6 +24,8 @@ HARMFUL = 2.0
 """A fault counts if it multiplies the error by this when nothing is screened."""
 NAMING = ("The sensor '", "By the other sensors", "The sensors disagree")
 """How the warnings begin that blame sensors."""
+MENDING = ("with the other sign.", "does without it.")
+"""How those end that tell of a sensor which the estimate did not take as it was."""
 
 
 class Outcome(NamedTuple):
@@ -62,7 +64,7 @@ def with_fault(trial: Trial, seed: int, fault: str, usual: float, random: np.ran
     sensor = int(random.integers(count))
     readings = spoiled(trial, fault, sensor, random)
     result = run_case(trial.case(readings, file))
-    screened = any(text.startswith(NAMING[0]) for text in result.warnings)
+    screened = any(text.startswith(NAMING[0]) or text.endswith(MENDING) for text in result.warnings)
     unscreened = run_case(trial.case(readings, file, screen=False)) if screened else result
     return Outcome(seed, fault, error(unscreened) >= HARMFUL * usual, count, verdict(result, sensor))
 

@@ -1,5 +1,7 @@
 title: Loads for a smaller bench
 question: Which loads give a smaller bench the full bench's bearing displacements, and what would proportional loads get wrong?
+# Warnings are expected: the smaller bench's loads are scored against the full bench's, which they are not meant to
+# equal.
 structure: {kind: bench}
 truth: {scale: 1.0}
 inputs:

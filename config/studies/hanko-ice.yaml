@@ -1,5 +1,7 @@
 title: Ice on a channel marker
 question: Can three accelerometers and a tiltmeter give the ice force on a stand-in for the Hanko marker?
+# Warnings are expected: the filter lacks the truth's higher modes and is told the thesis's noise, so its band is too
+# narrow.
 structure:
   kind: beam
   elements: 58

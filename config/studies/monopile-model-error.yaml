@@ -47,7 +47,7 @@ report:
       - {labels: Table 2.1, shows: "The tip's relative deviation by errors in E and density, after two passes", verdict: differs, views: table-2.1,
          note: "Ours are of the same order, but keep growing where the printed ones level off. Those come from other records, and from code with an element-wise exponential."}
       - {labels: Table 2.2, shows: The thrust's relative deviation by the same errors, verdict: differs, views: table-2.2,
-         note: "Ours start lower and end higher, for the same causes. Every case is flagged, since the thrust from these two sensors is mostly noise."}
+         note: "Ours start lower and end higher, for the same causes. The thrust from these two sensors is mostly noise, as its band shows."}
     findings:
       - {what: "Table 2.1, column 1 %", printed: "1.82e-4, 4.81e-4, 6.11e-4, 6.79e-4, 7.14e-4, 7.22e-4", variable: relative_deviation, target: tip,
          select: &column {model_error.density: -0.01, model_error.damping: 0.0}}

@@ -8,9 +8,10 @@ import pytest
 from helpers import STUDIES, case, parsed
 
 import vsense
-from vsense.errors import Repaired
+from vsense.errors import HeldOut, Repaired
 from vsense.pipeline import check
 from vsense.studies.run import run_case
+from vsense.studies.study import Study, find_study
 
 CASES = STUDIES / "estimation"
 GAUGE = 3
@@ -26,6 +27,10 @@ def monopile(folder, spoil=None, **changes):
         spoil(table[:, GAUGE])
     np.savetxt(folder / "clean.csv", table, "%.6g", ",", header=header, comments="")
     return run_case(parsed((CASES / "clean.yaml").read_text(), folder, **changes))
+
+
+def shipped(name, index):
+    return Study.read(find_study(name)).case(index)
 
 
 def spikes(gauge):
@@ -92,6 +97,28 @@ def test_a_reversed_gauge_is_named_without_a_reference(tmp_path):
     assert result.scores["sensor_disagreement"] > 10
 
 
+def test_a_reversed_gauge_is_turned_round_unless_screening_is_off(tmp_path):
+    result = monopile(tmp_path, reverse, estimator=FIXED)
+    assert result.warnings[0].endswith("The estimate uses it with the other sign.")
+    assert result.scores["nrmse"] == pytest.approx(monopile(tmp_path, estimator=FIXED).scores["nrmse"], nan_ok=True)
+    assert monopile(tmp_path, reverse, estimator=FIXED, **{"record.screen": False}).scores["nrmse"][0] > 1
+
+
+def test_a_gauge_in_the_wrong_unit_is_left_out_unless_it_alone_sees_the_static_load(tmp_path):
+    result = monopile(tmp_path, **{"sensors.gauge.scale": 1000.0})
+    assert result.warnings[0].endswith("The estimate does without it.")
+    without = monopile(tmp_path, **{"sensors.gauge": None})
+    assert result.scores["nrmse"][0] == pytest.approx(without.scores["nrmse"][0], rel=0.02)
+    alone = monopile(tmp_path, estimator=FIXED, **{"sensors.gauge.scale": 1000.0, "sensors.tilt": None})
+    assert alone.warnings[0].endswith("correct it with a scale.")
+
+
+def test_a_band_that_misses_its_reference_is_flagged(tmp_path):
+    (warning,) = monopile(tmp_path, **{"sensors.gauge.offset": 20e-6}).warnings
+    assert warning.startswith("The band of the target 'mudline' holds as little as 0 %")
+    assert isinstance(warning, HeldOut)
+
+
 def test_the_loss_of_the_only_static_sensor_is_a_doubt(tmp_path):
     result = monopile(tmp_path, frozen, estimator=FIXED, **{"sensors.tilt": None})
     assert any("during the gaps of the sensor 'gauge'" in warning for warning in result.warnings)
@@ -142,6 +169,36 @@ def test_an_error_above_the_signal_is_flagged_unless_the_signal_is_nearly_consta
     assert not any("The error of" in warning for warning in result.warnings)
 
 
+def test_a_poorly_known_input_is_no_doubt_if_the_targets_are_wanted_and_its_band_covers():
+    short = {"record.duration": 20.0}
+    result = run_case(case("monopile-model-error", short | {"model_uncertainty": [], "baseline": None}))
+    assert result.scores["nrmse"][1] > 1
+    assert result.warnings == []
+    for_the_input = short | {"model_uncertainty": [], "baseline": None, "targets": {}}
+    assert "error of the input 'thrust'" in run_case(case("monopile-model-error", for_the_input)).warnings[-1]
+
+
+def test_a_band_that_is_far_too_cautious_does_not_make_a_target_unseen():
+    result = run_case(shipped("beam-sensor-sets", (0, 2)))
+    assert result.scores["nrmse"][0] < 0.02
+    assert result.warnings == []
+
+
+@pytest.mark.parametrize("factor", [0.5, 1.5, 2.0])
+def test_a_frame_of_another_stiffness_is_tuned_to(data, factor):
+    result = run_case(case("shake-table-updated", {"identification": None, "structure.springs": [407.9 / factor] * 3}))
+    assert result.scores["nrmse"][0] < 0.055
+    assert 0.9 <= result.scores["coverage"][0] <= 0.99
+    assert factor < 1 or result.warnings == []
+
+
+def test_a_force_from_a_model_of_doubtful_stiffness_is_flagged(data):
+    changes = {"identification": None, "structure.springs": [407.9 / 1.5] * 3}
+    changes |= {"targets": {}, "inputs.ground": {"kind": "force", "at": 1}, "estimator.drift_cutoff": 0.5}
+    warnings = run_case(case("shake-table-updated", changes)).warnings
+    assert any("first natural frequency of 1.2" in warning for warning in warnings)
+
+
 def test_the_seeded_trial_in_small(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", [str(Path(__file__).parents[2] / "benchmarks"), *sys.path])
     from faults import can_be_named, outcomes
@@ -153,6 +210,21 @@ def test_the_seeded_trial_in_small(tmp_path, monkeypatch):
     assert set(harmful) == {"named"}
 
 
-@pytest.mark.parametrize("name", ["oc3-monopile", "oc4-jacket", "owi-turbine", "shake-table-updated"])
-def test_the_public_records_draw_no_warning(data, name):
+@pytest.mark.parametrize("name", ["example", "one-mass-model-error", "two-mass-random-walk", "estimators"])
+def test_the_simulated_studies_draw_no_warning_where_they_are_right(name):
     assert run_case(case(name)).warnings == []
+
+
+@pytest.mark.parametrize(
+    "name", ["oc3-monopile", "owi-turbine", "shake-table-frame", "shake-table-updated", "hotel-floors"]
+)
+def test_the_public_records_draw_no_warning(data, name):
+    right = shipped(name, (0, 0)) if name == "hotel-floors" else case(name)
+    assert run_case(right).warnings == []
+
+
+def test_the_studies_that_are_wrong_on_purpose_are_flagged(data):
+    for name, cause in ("two-mass-noise", "The innovations"), ("oc4-jacket", "The band"):
+        result = run_case(case(name))
+        assert result.scores["coverage"][0] < 0.5
+        assert result.warnings[0].startswith(cause)

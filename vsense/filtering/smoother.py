@@ -27,8 +27,8 @@ from vsense.statespace.simulate import recur
 ACCURATE = 1e-2
 """A smoothed variance is trusted if the bound on its rounding error is below this share of it."""
 LOST_PRECISION = (
-    "the band is missing at some samples, where rounding errors exceed the smoothed variance; "
-    "the sensors' noise is too small beside the loads' size"
+    "The band is missing at some samples, where rounding errors exceed the smoothed variance. "
+    "The sensors' noise is too small beside the loads' size: state a larger assumed_noise."
 )
 
 

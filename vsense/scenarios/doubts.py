@@ -1,23 +1,25 @@
 """Reasons to doubt an estimate, as sentences that name what is at fault and a remedy. docs/warnings.md lists them."""
 
-from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
 from scipy.special import ndtri
 
-from vsense.diagnostics.agreement import LIMIT, RIVAL, Agreement, Suspect, compare_sensors
+from vsense.diagnostics.agreement import compare_sensors
 from vsense.diagnostics.blindness import ignores_sensors, unseen_static_loads
 from vsense.diagnostics.scores import rms
 from vsense.errors import HeldOut
+from vsense.filtering.modal_tuning import frequency_ratios
 from vsense.filtering.results import Estimate, SteadyState
+from vsense.filtering.smoother import LOST_PRECISION
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
-from vsense.records.rings import with_reversed
 from vsense.records.synthetic import Synthetic
+from vsense.scenarios.faulty_sensors import judge
 from vsense.scenarios.result import Result
 from vsense.scenarios.scenario import Scenario
 from vsense.scenarios.turning import section_of
+from vsense.scenarios.wording import named
 from vsense.statespace.arrays import Array
 from vsense.statespace.model import Model
 
@@ -31,17 +33,23 @@ SURPRISED = 5.0
 """Innovations are far from their predicted size at this many times it."""
 SURPRISED_DESPITE_MISMATCH = 10.0
 """The same limit if the band has already been widened by the model's own error."""
+OVERCAUTIOUS = 0.2
+"""If all innovations are below this share of their predicted size, the band says little of what the sensors see."""
 USUAL_INNOVATION = 0.9
 """The quantile over time of their magnitude, which leaves out the instants of a blow."""
 STEADY_REFERENCE = 0.1
 """An error below this share of a reference's mean is small, however little the reference varies."""
+MOSTLY_COVERED = 0.5
+LARGE_ERROR = 0.2
+"""A band has failed if it holds less than that share of the reference, and the nrmse is above this."""
+LARGE_SHIFT = 0.1
+"""A first natural frequency that tuning moves by more than this share shows that the stiffness may be far off."""
+FORCE_UNITS = ("N", "Pa")
+"""How the units of forces, moments and stresses begin."""
 UNSETTLED_PARAMETERS = 5.0
 """While parameters are estimated the model is known to be off, so only a disagreement above this is reported."""
-EXACT_FACTOR = 0.15
-"""A gain within this of 1 or of -1 is reported as that."""
 EXAMINED = 2000
 """Statistics over time use at most this many samples, evenly spread."""
-MOST_NAMES = 4
 
 
 class Doubts:
@@ -60,37 +68,49 @@ class Doubts:
         # Where a study has targets, its inputs are means to that end, and need not be well known themselves.
         self._wanted = len(scenario.targets) or len(scenario.unknown_inputs)
 
-    def of_record(self, samples: Samples) -> None:
-        """What screening found, what the sensors cannot see, and whether they agree. This needs no estimate."""
+    def of_record(self, samples: Samples) -> Samples:
+        """What screening found, what the sensors cannot see, and whether they agree. This needs no estimate.
+
+        Returns:
+            The samples to estimate from, in which a faulty sensor may have been reversed or left out.
+        """
         self.result.warn(*samples.warnings)
         self._warn("static", self._unseen_static_load(samples))
         if isinstance(self.scenario.record, Synthetic):  # Its sensors have no faults.
-            return
+            return samples
         self._warn("drowned", self._drowned_sensors(samples))
-        if self.scenario.structure.linear:
-            agreement = compare_sensors(self.model, samples.sensors, samples.known)
-            worst = np.fmax(agreement.worst, self.result.scores.get("sensor_disagreement", np.nan))
-            self.result.scores["sensor_disagreement"] = float(worst)
-            self._warn("agreement", self._disagreement(agreement, samples))
+        if not self.scenario.structure.linear:
+            return samples
+        agreement = compare_sensors(self.model, samples.sensors, samples.known)
+        worst = np.fmax(agreement.worst, self.result.scores.get("sensor_disagreement", np.nan))
+        self.result.scores["sensor_disagreement"] = float(worst)
+        if agreement.sound or (self.scenario.parameters and agreement.worst < UNSETTLED_PARAMETERS):
+            return samples
+        verdict = judge(self.scenario, self.model, samples, agreement)
+        self._warn("agreement", verdict.warning)
+        return verdict.samples
 
     def of_filter(self, steady: SteadyState) -> None:
         """Whether the converged filter listens to its sensors."""
         if ignores_sensors(steady, self.model):
             self._warn(
                 "ignored",
-                f"The estimator ignores {_named('sensor', list(self.scenario.sensors))}: it takes its model to be so "
+                f"The estimator ignores {named('sensor', list(self.scenario.sensors))}: it takes its model to be so "
                 "certain that no reading changes the estimate. Give it model_noise, disturbances or larger inputs.",
             )
 
     def of_estimate(self, samples: Samples, estimate: Estimate) -> None:
         """Whether the estimate says anything, and whether the sensors read what the filter expects."""
         self.result.warn(*estimate.warnings)
+        if estimate.fitted and self.model.modal_forces is not None:
+            self._warn("stiffness", self._doubtful_stiffness(estimate.fitted.model))
         first = self.scenario.first_scored(samples.time)
         if first >= len(samples.time):
             return
         rows = slice(first, None, 1 + (len(samples.time) - first) // EXAMINED)
-        if "static" not in self._raised:
-            self._warn("hardly seen", self._hardly_seen(estimate.mean[first:], estimate.std[rows]))
+        if "static" not in self._raised and LOST_PRECISION not in estimate.warnings:
+            std = estimate.std[rows] * _needed_share_of_band(estimate.innovations)
+            self._warn("hardly seen", self._hardly_seen(estimate.mean[first:], std))
         # A sensor's fault is the better explanation of large innovations.
         if estimate.innovations is not None and "agreement" not in self._raised:
             innovations = estimate.innovations[rows]
@@ -101,21 +121,36 @@ class Doubts:
         self._reference_means = np.fmax(self._reference_means, np.abs(samples.reference[rows].mean(axis=0)))
 
     def of_scores(self) -> None:
-        """Whether an error exceeds the size of its reference, once the case is scored."""
-        if "nrmse" not in self.result.scores:
+        """Whether an error exceeds the size of its reference, or its band, once the case is scored."""
+        scores = self.result.scores
+        if "nrmse" not in scores:
             return
-        nrmse = np.array(self.result.scores["nrmse"])
-        wrong = (nrmse > 1) & (np.array(self.result.scores["rmse"]) > STEADY_REFERENCE * self._reference_means)
+        nrmse = np.array(scores["nrmse"])
+        coverage = np.array(scores.get("coverage", np.full(len(nrmse), np.nan)))
+        matters = np.array(scores["rmse"]) > STEADY_REFERENCE * self._reference_means
+        wrong = matters & (nrmse > 1)
+        # An input that is only a means to the targets may be poorly known, as long as its band says so.
+        wrong[self._wanted :] &= ~(coverage[self._wanted :] >= MOSTLY_COVERED)
         for noun, members in ("target", self.scenario.targets), ("input", self.scenario.unknown_inputs):
-            columns = [i for i, name in enumerate(self.scenario.estimated) if name in members and wrong[i]]
-            if columns:
-                names = [list(self.scenario.estimated)[i] for i in columns]
+            chosen = wrong & np.array([name in members for name in self.scenario.estimated])
+            if chosen.any():
                 finding = (
-                    f"The error of {_named(noun, names)} is larger than the reference's own standard deviation, by a "
-                    f"factor of {'up to ' if len(names) > 1 else ''}{nrmse[columns].max():.3g}. Check the reference's "
-                    "sign and unit, the model, and whether the sensors can see it."
+                    f"The error of {named(noun, list(compress(self.scenario.estimated, chosen)))} is larger than the "
+                    f"reference's own standard deviation, by a factor of {'up to ' if chosen.sum() > 1 else ''}"
+                    f"{nrmse[chosen].max():.3g}. Check the reference's sign and unit, the model, and whether the "
+                    "sensors can see it."
                 )
                 self.result.warn(HeldOut(finding))
+
+        # Only on a measured record does the band claim to hold the model's error.
+        missed = (matters & ~wrong & (nrmse > LARGE_ERROR) & (coverage < MOSTLY_COVERED))[: self._wanted]
+        if self.model.measured and missed.any():
+            finding = (
+                f"The band of {self._wanted_names(missed)} holds as little as "
+                f"{100 * coverage[: self._wanted][missed].min():.0f} % of the reference. Look for a load that the "
+                "study lacks, a sensor's bias, or a wrong stiffness."
+            )
+            self.result.warn(HeldOut(finding))
 
     def _warn(self, kind: str, warning: str | None) -> None:
         if warning and kind not in self._raised:
@@ -124,7 +159,7 @@ class Doubts:
 
     def _wanted_names(self, chosen: Array) -> str:
         noun = "target" if self.scenario.targets else "input"
-        return _named(noun, list(compress(self.scenario.estimated, chosen[: self._wanted])))
+        return named(noun, list(compress(self.scenario.estimated, chosen[: self._wanted])))
 
     def _unseen_static_load(self, samples: Samples) -> str | None:
         working = np.isnan(samples.sensors).mean(axis=0) < MOSTLY_GAPS
@@ -137,9 +172,9 @@ class Doubts:
         unseen = unseen_static_loads(self.model, working)[: self._wanted]
         if not unseen.any():
             return None
-        inputs = _named("input", list(compress(self.scenario.unknown_inputs, np.asarray(unseen.any(axis=0)))))
+        inputs = named("input", list(compress(self.scenario.unknown_inputs, np.asarray(unseen.any(axis=0)))))
         lacking = list(compress(self.scenario.sensors, ~working))
-        during = f" during the gaps of {_named('sensor', lacking)}" if lacking else ""
+        during = f" during the gaps of {named('sensor', lacking)}" if lacking else ""
         affected = self._wanted_names(np.asarray(unseen.any(axis=1)))
         return (
             f"No sensor sees a static or slow part of {inputs}{during}, so the estimate of {affected} lacks that "
@@ -152,51 +187,28 @@ class Doubts:
         if not names:
             return None
         return (
-            f"The stated noise of {_named('sensor', names)} is larger than the whole range of its readings, so the "
+            f"The stated noise of {named('sensor', names)} is larger than the whole range of its readings, so the "
             "estimator hardly uses them. Check the unit of the noise and of the channel."
         )
 
-    def _disagreement(self, agreement: Agreement, samples: Samples) -> str | None:
-        if agreement.sound or (self.scenario.parameters and agreement.worst < UNSETTLED_PARAMETERS):
+    def _doubtful_stiffness(self, tuned: Model) -> str | None:
+        """Tuned frequencies mend the dynamics, but only the stiffness turns a strain or a motion into a force."""
+        if tuned.states is self.model.states or tuned.states.size != self.model.states.size:
             return None
-        names = [self._sensor_words(name, samples) for name in self.scenario.sensors]
-        names += [f"known input '{name}'" for name in self.scenario.known_inputs]
-        when = f" from {samples.time[0]:.7g} to {samples.time[-1]:.7g} s" if self.scenario.record.long else ""
-        suspects = agreement.suspects
-        reversed_channels = self._reversed_channels(samples)
-        if reversed_channels:
-            names = [f"channel '{name}' of '{samples.shares[name].group}'" for name in reversed_channels]
-            suspects = tuple(Suspect(i, gain=-1.0, delay=0.0, remaining=0.0) for i in range(len(names)))
-        findings = [f"the {names[suspect.channel]} {_fault(suspect)}" for suspect in suspects]
-        if len(findings) == 1:
-            return f"By the other sensors and the model, {findings[0]}{when}. {_remedy(suspects[0])}"
-        if findings:
-            return (
-                f"The sensors disagree through the model{when}, and cannot tell which is at fault: either "
-                f"{', or '.join(findings)}. Check each of them, or add a sensor."
-            )
-        ranked = np.argsort(-np.nan_to_num(agreement.disagreement))[:MOST_NAMES]
-        worst = [f"the {names[i]}" for i in ranked if agreement.disagreement[i] > agreement.worst / 2]
-        return (
-            f"The sensors disagree through the model{when}, {_listed(worst)} most, and no single faulty sensor "
-            "explains it. Check their signs, units, places and clocks, and that the model has all the loads."
+        ratios = frequency_ratios(self.model, tuned)
+        if not ratios.size or abs(ratios[0] - 1) <= LARGE_SHIFT:
+            return None
+        measured = {sensor.unit.startswith(FORCE_UNITS) for sensor in self.scenario.sensors.values()}
+        converted = np.array(
+            [member.unit.startswith(FORCE_UNITS) not in measured for member in self.scenario.estimated.values()]
         )
-
-    def _sensor_words(self, name: str, samples: Samples) -> str:
-        """A study knows an axis of a sensor with `headings` only by its channels, so name those too."""
-        group = self.scenario.sensors[name].group
-        channels = [f"'{channel}'" for channel, share in samples.shares.items() if share.group == group]
-        return f"sensor '{name}' (from {_listed(channels)})" if channels else f"sensor '{name}'"
-
-    def _reversed_channels(self, samples: Samples) -> list[str]:
-        """The channels whose other sign would end the disagreement. On the model's axes each is in two readings."""
-        sensors = list(self.scenario.sensors)
-        worst = {}
-        for channel in samples.shares:
-            agreement = compare_sensors(self.model, with_reversed(channel, sensors, samples), samples.known)
-            if agreement.worst <= LIMIT:
-                worst[channel] = agreement.worst
-        return [channel for channel in worst if worst[channel] <= RIVAL * min(worst.values())]
+        if not converted[: self._wanted].any():
+            return None
+        return (
+            f"The sensors show a first natural frequency of {ratios[0]:.2f} times the model's. If the stiffness is "
+            f"the cause, {self._wanted_names(converted)} may be off by a factor of {ratios[0] ** 2:.2g}. Correct the "
+            "model's stiffness or mass."
+        )
 
     def _hardly_seen(self, mean: Array, std: Array) -> str | None:
         wanted = range(self._wanted)
@@ -221,10 +233,19 @@ class Doubts:
         if not names:
             return None
         return (
-            f"The innovations of {_named('sensor', names)} are up to {np.nanmax(sizes):.0f} times their predicted "
+            f"The innovations of {named('sensor', names)} are up to {np.nanmax(sizes):.0f} times their predicted "
             "size, so the filter fits poorly. Check the model and the sensors' noise, allow larger inputs, or give "
             "model_uncertainty."
         )
+
+
+def _needed_share_of_band(innovations: Array | None) -> float:
+    """A filter that is told of far more noise than there is has a band too wide by about its innovations' size."""
+    if innovations is None:
+        return 1.0
+    sizes = [rms(column[~np.isnan(column)]) for column in innovations.T if not np.isnan(column).all()]
+    largest = float(max(sizes, default=1.0))
+    return largest if largest < OVERCAUTIOUS else 1.0
 
 
 def _wants_motion_only(scenario: Scenario) -> bool:
@@ -235,43 +256,8 @@ def _wants_motion_only(scenario: Scenario) -> bool:
     return any(getattr(scenario.estimator, key, None) for key in ("drift_cutoff", "low_cut"))
 
 
-def _fault(suspect: Suspect) -> str:
-    if np.isnan(suspect.gain):
-        return "does not follow the structure"
-    parts = []
-    if abs(suspect.gain + 1) <= EXACT_FACTOR:
-        parts.append("has a reversed sign")
-    elif abs(suspect.gain - 1) > EXACT_FACTOR or not suspect.delay:
-        parts.append(f"reads about {float(f'{suspect.gain:.2g}'):g} times what it should")
-    if suspect.delay:
-        parts.append(f"is about {float(f'{abs(suspect.delay):.2g}'):g} s {'late' if suspect.delay > 0 else 'early'}")
-    return " and ".join(parts)
-
-
-def _remedy(suspect: Suspect) -> str:
-    if np.isnan(suspect.gain):
-        return "Check it and its place in the study, or leave it out."
-    if suspect.delay:
-        return "Check its logger's clock, or leave it out."
-    if abs(suspect.gain + 1) <= EXACT_FACTOR:
-        return "Check its wiring and direction, and correct it with a negative scale."
-    return "Check its unit, calibration and place, and correct it with a scale."
-
-
 def _quantile(values: Array, share: float) -> float:
     """Of the values that are not NaN. It is several times faster than numpy's on short arrays."""
     values = values[~np.isnan(values)]
     rank = int(share * len(values))
     return float(np.partition(values, rank)[rank]) if values.size else np.nan
-
-
-def _named(noun: str, names: Sequence[str]) -> str:
-    """Such as "the sensors 'top' and 'gauge'"."""
-    quoted = [f"'{name}'" for name in names]
-    if len(quoted) > MOST_NAMES + 1:
-        quoted[MOST_NAMES:] = [f"{len(quoted) - MOST_NAMES} more"]
-    return f"the {noun}{'s' if len(names) > 1 else ''} {_listed(quoted)}"
-
-
-def _listed(words: Sequence[str]) -> str:
-    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"

@@ -140,7 +140,7 @@ def _estimates(
 ) -> Iterator[Block]:
     """Estimate block by block. What the estimator has tuned holds until the record changes its character."""
     samples, own_rows = next(blocks)
-    doubts.of_record(samples)
+    samples = doubts.of_record(samples)
     estimate = estimate_block(scenario, scenario.estimator, model, samples, store)
     doubts.of_estimate(samples, estimate)
     _add_tuning(scenario, model, estimate, result)
@@ -155,7 +155,7 @@ def _estimates(
         analysis.after_estimate(scenario, samples, estimate, result, store)
     tuned_on = estimate
     for samples, own_rows in blocks:
-        doubts.of_record(samples)
+        samples = doubts.of_record(samples)
         estimate = estimate_block(scenario, fitted.estimator, fitted.model, samples, store)
         if tuned_on.tuned and _surprised(estimate, tuned_on):
             estimate = estimate_block(scenario, scenario.estimator, model, samples, store)
