@@ -58,7 +58,8 @@ class Measured(Record, FileOptions):
     window: Annotated[Interval | None, Unit("s")] = None
     """The part to use. All times count from the first sample of the earliest channel in use."""
     screen: bool = True
-    """Search the channels for markers, spikes, and clipped, frozen or dead stretches, and take those for gaps."""
+    """Search the channels for markers, spikes, and clipped, frozen or dead stretches, and take those for gaps. Also
+    report a gauge's jumps, and reverse or leave out a sensor that the others show to be faulty."""
     detrend: Literal["none", "mean", "linear"] = "none"
     """What to subtract from every channel."""
     band: Annotated[Annotated[list[NonNegative | None], Field(min_length=2, max_length=2)] | None, Unit("Hz")] = None
