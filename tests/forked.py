@@ -7,6 +7,8 @@ import tempfile
 from importlib import import_module
 from unittest import mock
 
+PATIENCE = 120
+
 if os.environ.get("IS_FORK_SERVER"):
     from vsense.pipeline.serving import WARM_UPS, collect_garbage_seldom
 
@@ -48,7 +50,8 @@ def snakemake(*words, status=0):
         process = context.Process(target=_snakemake, args=(os.getcwd(), words, log.name, dict(os.environ)))
         with mock.patch.dict(os.environ, IS_FORK_SERVER="1", PYTHONPATH=os.pathsep.join(sys.path)):
             process.start()
-        process.join()
+        process.join(PATIENCE)
+        process.kill()
         printed = log.read()
     assert process.exitcode == status, printed
     return printed

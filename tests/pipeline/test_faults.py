@@ -29,11 +29,12 @@ def undisturbed(tmp_path_factory):
 
 @pytest.fixture
 def study(folder, undisturbed):
-    """On leaving, the plain command must finish with the right cube, and keep every finished case."""
+    """On leaving, another run must finish with the right cube, and keep every finished case."""
     folder.copy("slow.yaml"), folder.copy("slow.py")
     yield folder
     kept = vsense.status("slow.yaml").cached
-    assert f"{24 - kept} computed, {kept} cached, 0 failed" in folder.vsense("run", "slow.yaml")
+    status = run_inline("slow.yaml")
+    assert (status.computed, status.cached) == (24 - kept, kept)
     xr.testing.assert_identical(vsense.open_cube("slow"), undisturbed)
 
 
@@ -43,8 +44,10 @@ def finished():
 
 @contextlib.contextmanager
 def running(until_cases=0):
-    outputs = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen(COMMAND, start_new_session=True, env=os.environ | {"PAUSE": "0.1"}, **outputs) as run:
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    # A shell's background jobs inherit an ignored SIGINT.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(COMMAND, start_new_session=True, env=os.environ | {"PAUSE": "0.1"}, **options) as run:
         while len(finished()) < until_cases:
             assert run.poll() is None
             time.sleep(0.02)
@@ -60,6 +63,7 @@ def test_killed_at_random_moments_with_the_previous_cube_still_readable(study):
             os.killpg(run.pid, signal.SIGKILL)
         assert len(finished()) >= cases
         assert vsense.open_cube("slow")["estimate"].notnull().all()
+    assert "0 computed, 24 cached, 0 failed" in study.vsense("run", "slow.yaml")
 
 
 def test_ctrl_c(study):
@@ -67,6 +71,7 @@ def test_ctrl_c(study):
         os.killpg(run.pid, signal.SIGINT)
         printed = run.communicate()[0]
     assert (run.returncode, printed.strip()) == (130, "vsense: interrupted; finished cases are kept")
+    assert " 0 failed" in study.vsense("run", "slow.yaml")
 
 
 def test_nothing_outlives_a_killed_command(study):

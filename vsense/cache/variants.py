@@ -47,6 +47,7 @@ class Variant:
         folder = plugins.study_folder()
         sources = _sources(parts)
         _note_native_files(parts, folder)
+        reads.note_threads(since, sources.values())
         own_names = {os.path.normpath(text) for text in parts.plugin_texts}
         skipped = tuple(f"{path}{os.sep}" for path in ignored)
         files = []

@@ -20,7 +20,7 @@ from functools import cache, wraps
 from itertools import count
 from pathlib import Path
 from types import FrameType
-from typing import Any
+from typing import Any, NamedTuple
 
 from vsense.files import ABSENT, READ_EVENT, digest, stamp
 
@@ -49,6 +49,8 @@ _watched: dict[str, object] = {}
 """The stamp of each source file of users' code."""
 _reads: dict[str, dict[str, _Read]] = defaultdict(dict)
 """By source file, what was read under it. The name of a listed folder ends with a slash."""
+_read_in_threads: dict[str, tuple[int, int]] = {}
+"""The moment and the thread of reads with no watched module on their stack, such as those of zarr's pool."""
 _written: set[str] = set()
 _clock = count()
 _hook = threading.local()
@@ -103,6 +105,14 @@ def note(path: str, sources: Iterable[str]) -> None:
             _reads[source][path] = _Read(_version(path), moment())
 
 
+def note_threads(since: int, sources: Iterable[str]) -> None:
+    """Put what other threads have read since a moment down to these source files, for which they worked."""
+    owners = list(sources)
+    for path, (last, thread) in _read_in_threads.copy().items():
+        if last > since and thread != threading.get_ident() and not (_NO_DATA.search(path) or is_library(path)):
+            note(path, owners)
+
+
 def read_by(sources: Iterable[str]) -> dict[str, int]:
     """What was read under these source files and under the modules that they loaded, with the last moment of each."""
     found: dict[str, int] = {}
@@ -132,6 +142,7 @@ def data_changed() -> bool:
 def forget() -> None:
     _watched.clear()
     _reads.clear()
+    _read_in_threads.clear()
     _written.clear()
 
 
@@ -164,27 +175,33 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     _hook.busy = True
     try:
         callers = list(_callers())
-        if any(frame.f_code.co_filename in _watched for frame in callers):
-            writing = event == "open" and bool(arguments[2] & _WRITING)
-            _record(os.path.normpath(os.fsdecode(target)), callers, event in _LISTING, writing)
+        path = os.path.normpath(os.fsdecode(target))
+        writing = event == "open" and bool(arguments[2] & _WRITING)
+        if any(caller.file in _watched for caller in callers):
+            _record(path, callers, event in _LISTING, writing)
+        elif event in _OPENING and not writing and threading.current_thread() is not threading.main_thread():
+            _read_in_threads[path] = moment(), threading.get_ident()
     finally:
         _hook.busy = False
 
 
-def _callers() -> Iterator[FrameType]:
-    """The frames that led here, innermost first. A thread of a pool works for whoever waits in the main thread."""
-    main = threading.main_thread()
-    innermost: list[FrameType | None] = [sys._getframe()]
-    if threading.current_thread() is not main:
-        innermost.append(sys._current_frames().get(main.ident or 0))
-    for frame in innermost:
-        while frame:
-            yield frame
-            frame = frame.f_back
+class _Caller(NamedTuple):
+    """Holding the frame itself would keep the caller's files open."""
+
+    file: str
+    module: str
 
 
-def _record(path: str, callers: list[FrameType], listing: bool, writing: bool) -> None:
-    sources = {frame.f_code.co_filename for frame in callers} & _watched.keys()
+def _callers() -> Iterator[_Caller]:
+    """The code that led here, innermost first. Looking at other threads' frames can deadlock Python 3.11."""
+    frame: FrameType | None = sys._getframe(1)
+    while frame:
+        yield _Caller(frame.f_code.co_filename, str(frame.f_globals.get("__name__")))
+        frame = frame.f_back
+
+
+def _record(path: str, callers: list[_Caller], listing: bool, writing: bool) -> None:
+    sources = {caller.file for caller in callers} & _watched.keys()
     if path.endswith(".pyc"):
         with suppress(ValueError):
             path = importlib.util.source_from_cache(path)
@@ -210,11 +227,11 @@ def _in_package_of(path: str, sources: set[str]) -> bool:
     return False
 
 
-def _by_import_system(callers: list[FrameType]) -> bool:
+def _by_import_system(callers: list[_Caller]) -> bool:
     """Python lists the folders of its path to find modules, which says nothing of a plug-in's data."""
-    for frame in callers:
-        if frame.f_code.co_filename in _watched:
+    for caller in callers:
+        if caller.file in _watched:
             return False
-        if str(frame.f_globals.get("__name__")).startswith(_IMPORT_SYSTEM):
+        if caller.module.startswith(_IMPORT_SYSTEM):
             return True
     return False
