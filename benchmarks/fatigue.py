@@ -42,7 +42,7 @@ def days(count: int) -> tuple[float, float]:
                 )
         seconds, memory = watched(folder, "vsense", "run", "site.yaml", expect="1 computed")
         assert vsense.open_cube("site", results=f"{folder}/results")["damage"].sel(target="low") > 0
-    return seconds, max(memory.values())
+    return seconds, max(memory["worker"], memory["coordinator"])
 
 
 if __name__ == "__main__":

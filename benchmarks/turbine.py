@@ -5,6 +5,10 @@ SCADA table, so nothing that is cached for one file serves another. FEW and MANY
 that go through `vsense run`: 10 and 100 by default, or 100 and 1000, which takes about four minutes.
 """
 
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # As in a worker. An idle second thread would spin, and count as time.
+
 import shutil
 import statistics
 import sys

@@ -23,6 +23,8 @@ STATIC_MISMATCH = 0.01
 CHECKED = 0.5
 """The other sensors check a sensor if they are expected to give it within this share of its size."""
 FEWEST_SAMPLES = 200
+MOST_SAMPLES = 100_000
+"""Of a longer record, the liveliest part of this length is used, since that is where the model's error shows."""
 EDGE_SHARE = 0.05
 """This share at each end is not counted: there the estimates lack one side, and a filtered record is distorted."""
 TARGET_SHARE = 0.9
@@ -44,6 +46,7 @@ def disagreement(steady: SteadyState | None, y: Array, u: Array) -> Disagreement
     start, stop = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
     if steady is None or y.shape[1] < 2 or stop - start < FEWEST_SAMPLES:
         return Disagreement(DEFAULT_MISMATCH)
+    start, stop = _liveliest(y, start, stop)
     residuals = leave_one_out(steady, y[start:stop], u[start:stop])
     edge = round(EDGE_SHARE * (stop - start))
     size = np.nanstd(y[start + edge : stop - edge], axis=0)
@@ -55,6 +58,16 @@ def disagreement(steady: SteadyState | None, y: Array, u: Array) -> Disagreement
     excess = np.maximum(found - predicted, 0)
     share = TARGET_SHARE * np.sqrt(np.median(excess / size[checked] ** 2))
     return Disagreement(max(LEAST_MISMATCH, float(share)), float(np.sqrt(np.max(found / nonzero(predicted)))))
+
+
+def _liveliest(y: Array, start: int, stop: int) -> tuple[int, int]:
+    """The first and the end of at most `MOST_SAMPLES` rows within these, where the sensors move most."""
+    if stop - start <= MOST_SAMPLES:
+        return start, stop
+    firsts = [*range(start, stop - MOST_SAMPLES, MOST_SAMPLES), stop - MOST_SAMPLES]
+    variances = np.array([y[first : first + MOST_SAMPLES].var(axis=0) for first in firsts])
+    first = firsts[np.argmax((variances / nonzero(variances.mean(axis=0))).sum(axis=1))]
+    return first, first + MOST_SAMPLES
 
 
 def with_model_error(estimate: Estimate, mismatch: float, scale: float = 1.0) -> Estimate:

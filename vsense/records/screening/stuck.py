@@ -126,6 +126,8 @@ def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
     floor = ranked[SHORTEST_DEAD - 1]
     # Windows in a gap count as quiet, so that a gap does not split a dead stretch.
     quiet = stretches(~(activity > QUIET * floor))
+    edges = line.start + line.dt * WINDOW * np.arange(count + 1)
+    others_activity: list[Array] = []
     for first, stop in quiet[quiet[:, 1] - quiet[:, 0] >= SHORTEST_DEAD]:
         if len(present(activity[first:stop])) < SHORTEST_DEAD:
             continue
@@ -133,7 +135,8 @@ def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
         rows = slice(first * WINDOW, stop * WINDOW)
         if not (level and _is_noise(values[rows])):
             continue
-        if _collapses(line, others, activity, first, stop) or _misses_motion(line, others, activity, first, stop):
+        others_activity = others_activity or [_activity(other, edges) for other in others]
+        if _collapses(line, others, activity, first, stop) or _misses_motion(activity, others_activity, first, stop):
             dead[_widened(values, rows, level)] = True
     return dead & ~np.isnan(values)
 
@@ -159,7 +162,7 @@ def _collapses(line: Timeline, others: Sequence[Timeline], activity: Array, firs
     return bool(at_once and deep and _carry_on(others, _times(line, silent), _times(line, lively)))
 
 
-def _misses_motion(line: Timeline, others: Sequence[Timeline], activity: Array, first: int, stop: int) -> bool:
+def _misses_motion(activity: Array, others_activity: Sequence[Array], first: int, stop: int) -> bool:
     """Whether, in those quiet windows, most other sensors move so much as elsewhere makes this one far more active.
 
     This finds a sensor that died in a calm spell, or as the motion was dying down in all of them.
@@ -168,8 +171,7 @@ def _misses_motion(line: Timeline, others: Sequence[Timeline], activity: Array, 
     elsewhere = np.ones(len(activity), bool)
     elsewhere[max(first - 1, 0) : stop + 1] = False
     votes = 0
-    for other in others:
-        theirs = _activity(other, line.start + line.dt * WINDOW * np.arange(len(activity) + 1))
+    for theirs in others_activity:
         during = np.sort(present(theirs[first:stop]))
         if len(during) < SHORTEST_DEAD:
             continue
@@ -177,7 +179,7 @@ def _misses_motion(line: Timeline, others: Sequence[Timeline], activity: Array, 
         no_livelier = np.flatnonzero(elsewhere & (theirs <= during[-SHORTEST_DEAD]))
         alike = no_livelier[np.argsort(theirs[no_livelier])[-EDGE:]]
         votes += len(alike) >= SHORTEST_DEAD and typical(activity[alike]) > COLLAPSE * level
-    return 2 * votes > len(others)
+    return 2 * votes > len(others_activity)
 
 
 def _activity(line: Timeline, edges: Array) -> Array:
