@@ -1,6 +1,7 @@
 """Files that a study reads, and writing files so that they are either whole or absent."""
 
 import ctypes
+import glob
 import hashlib
 import os
 import shutil
@@ -45,6 +46,12 @@ def locate(name: str, folder: str | Path | None) -> Path:
     if name.startswith(DATA):
         return data_folder() / name.removeprefix(DATA).lstrip("/")
     return Path(folder or ".", os.path.expanduser(name)).absolute()
+
+
+def matching_data(pattern: str, folder: str | Path | None) -> list[str]:
+    """The data files that a pattern matches, in the order of their paths. `**` stands for any folders."""
+    matches = glob.glob(str(locate(pattern, glob.escape(str(folder or ".")))), recursive=True)
+    return sorted(filter(is_data, matches))
 
 
 def is_data(path: str | Path) -> bool:

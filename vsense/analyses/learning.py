@@ -1,6 +1,5 @@
 """Train an estimator on records in which the targets were measured too."""
 
-import glob
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from vsense.cache.stages import Arrays, Stage
 from vsense.cache.store import Store
 from vsense.errors import InputError, within
 from vsense.estimators.regression import Regression
-from vsense.files import is_data, locate
+from vsense.files import is_data, locate, matching_data
 from vsense.filtering.results import Estimate
 from vsense.records.base import Record, Samples
 from vsense.records.measured import Measured
@@ -115,8 +114,7 @@ def _per_file(record: Any, folder: str | None) -> list[Any]:
     pattern = record.get("file") if isinstance(record, dict) else None
     if not isinstance(pattern, str) or is_data(locate(pattern, folder)):
         return [record]
-    matches = glob.glob(str(locate(pattern, glob.escape(folder or "."))), recursive=True)
-    return [{**record, "file": file} for file in sorted(filter(is_data, matches))] or [record]
+    return [{**record, "file": file} for file in matching_data(pattern, folder)] or [record]
 
 
 def _require_same_step(trained: float, other: float) -> None:

@@ -1,6 +1,5 @@
 """The axes of a sweep."""
 
-import glob
 import json
 import os
 import re
@@ -15,7 +14,7 @@ from pydantic import Field, model_validator
 
 from vsense import limits
 from vsense.errors import InputError, nearest
-from vsense.files import is_data, locate
+from vsense.files import locate, matching_data
 from vsense.formats.case_table import read_case_table
 from vsense.paths import parts
 from vsense.settings import Count, Positive, Seed, Settings
@@ -279,8 +278,7 @@ class Axis:
 
 
 def _matching_files(pattern: str, without: list[str], folder: Path) -> list[str]:
-    matches = glob.glob(str(locate(pattern, glob.escape(str(folder)))), recursive=True)
-    files = sorted(file for file in matches if is_data(file) and not any(map(Path(file).match, without)))
+    files = [file for file in matching_data(pattern, folder) if not any(map(Path(file).match, without))]
     if not files:
         raise InputError(f"no file matches {locate(pattern, folder)}", "glob")
     return files
