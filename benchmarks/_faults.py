@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vsense.scenarios.estimation import empty_result, observe
+from vsense.case.estimation import empty_result, observe
 from vsense.statespace.arrays import Array
 from vsense.studies.case import Case
 

@@ -7,8 +7,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 from _measure import Targets, fastest
 
-from vsense.scenarios.estimation import empty_result, observe
-from vsense.scenarios.model import nonlinear_problem
+from vsense.case.estimation import empty_result, observe
+from vsense.case.model import nonlinear_problem
 from vsense.studies.study import Study, find_study
 
 if __name__ == "__main__":

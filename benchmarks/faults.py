@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from _faults import FAULTS, Trial, sound_trial, spoiled
 
-from vsense.scenarios.result import Result
-from vsense.studies.run import run_case
+from vsense.case.result import Result
+from vsense.case.run import run_case
 
 FAULTS_PER_RECORD = 3
 HARMFUL = 2.0

@@ -16,7 +16,7 @@ import os, sys, time
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from vsense.studies.run import run_case
+from vsense.case.run import run_case
 from vsense.studies.study import Study
 
 def half(part):

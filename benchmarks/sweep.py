@@ -16,7 +16,7 @@ rule case:
 """
 PLAIN_SCRIPT = """
 from pathlib import Path
-from vsense.studies.run import run_case
+from vsense.case.run import run_case
 from vsense.cache.store import save
 from vsense.studies.study import Study
 result = run_case(Study.read(Path("small.yaml")).case((0, int(snakemake.wildcards.i))))

@@ -19,10 +19,10 @@ from pathlib import Path
 
 from _measure import Targets, watched
 
+from vsense.case.run import run_case
 from vsense.cli.scaffold import STUDIES, write_new_files
-from vsense.studies.run import run_case
 from vsense.studies.study import Study
-from vsense.studies.templates import turbine
+from vsense.turbine.template import files as turbine
 
 DURATION = 600.0
 FILES_PER_YEAR = 365 * 24 * 6

@@ -10,13 +10,13 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
+from vsense.case.scenario import Analysis
 from vsense.errors import InputError
 from vsense.estimators.base import Estimator
 from vsense.loads.base import Load, Signal
 from vsense.records.base import Record
 from vsense.records.outputs import Sensor, Target
 from vsense.report.base import View
-from vsense.scenarios.scenario import Analysis
 from vsense.settings import Kind, UnitOf, described_fields, unit_mark
 from vsense.structures.base import Structure
 from vsense.studies import summaries, variables

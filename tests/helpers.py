@@ -5,9 +5,8 @@ from pathlib import Path
 import numpy as np
 from scipy.linalg import block_diag, expm
 
+from vsense.case import estimation, run
 from vsense.paths import with_values
-from vsense.scenarios import estimation
-from vsense.studies import run
 from vsense.studies.case import Case
 from vsense.studies.document import Document
 from vsense.studies.study import Study, find_study

@@ -12,9 +12,9 @@ from inline import run_inline
 import vsense
 from vsense.cache.physics import plant
 from vsense.cache.store import Store
+from vsense.case.run import case_key
 from vsense.pipeline.config import read_studies
 from vsense.pipeline.plan import plan_study
-from vsense.studies.run import case_key
 
 STUDY = """
 structure: {kind: chain, masses: [10.0], springs: [1000.0], dampers: [2.0]}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import STUDIES, case, observe, parsed, scores
 
-from vsense.studies.run import run_case
+from vsense.case.run import run_case
 
 FOLDER = STUDIES / "estimation"
 

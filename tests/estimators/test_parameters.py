@@ -5,8 +5,8 @@ import pytest
 from helpers import assert_close, case, jacobian, scores
 
 import vsense
-from vsense.scenarios.model import nonlinear_model
-from vsense.studies.run import run_case
+from vsense.case.model import nonlinear_model
+from vsense.case.run import run_case
 
 SMALL = {"structure.divisions": [2, 1, 10], "structure.modes": 4, "placement.pool": 30}
 WRONG = {"youngs_modulus": -0.2, "density": 0.2}

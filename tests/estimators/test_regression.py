@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from scipy.signal import lfilter
 
 import vsense
-from vsense.studies.run import run_case
+from vsense.case.run import run_case
 from vsense.studies.study import Study, find_study
 
 KERNELS = np.array([[0.0, 0.5, 2.0, -1.0, 0.0], [0.3, 0.0, 0.0, 0.0, -0.2]])

@@ -13,11 +13,11 @@ from scipy.spatial.transform import Rotation
 
 from vsense import InputError
 from vsense.cache.physics import prepared
+from vsense.case.run import run_case
 from vsense.formats.meshes.read import mesh_companions
 from vsense.structures.base import Structure
 from vsense.structures.modes import solve_modes
 from vsense.structures.point import Point
-from vsense.studies.run import run_case
 
 MODELS = Path(__file__).parent.parent / "inputs" / "models"
 ROOT = {"root": {"box": [[-1, -1, -0.001], [1, 1, 0.001]], "fixed": True}}

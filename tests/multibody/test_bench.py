@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from helpers import case, jacobian, observe, scores
 
+from vsense.case.model import nonlinear_model, nonlinear_problem
 from vsense.estimators.extended import Extended
-from vsense.scenarios.model import nonlinear_model, nonlinear_problem
 from vsense.structures.model_error import ModelError
 from vsense.structures.modes import static_solver
 from vsense.structures.point import Point

@@ -10,9 +10,9 @@ from helpers import STUDIES, case, observe
 from hypothesis import given
 from hypothesis import strategies as st
 
+from vsense.case.run import case_key
 from vsense.paths import with_value
 from vsense.studies.document import Document
-from vsense.studies.run import case_key
 from vsense.studies.sweep import Axis
 
 BAD = [

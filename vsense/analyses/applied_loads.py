@@ -4,11 +4,11 @@ import numpy as np
 
 from vsense.cache.physics import plant
 from vsense.cache.store import Store
+from vsense.case.result import Result
+from vsense.case.scenario import Analysis, AnyScenario, Scenario
 from vsense.errors import InputError
 from vsense.records.simulated import Simulated
 from vsense.records.synthetic import acting
-from vsense.scenarios.result import Result
-from vsense.scenarios.scenario import Analysis, AnyScenario, Scenario
 
 SPECTRUM_LINES = 400
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from vsense.cache.stages import Arrays, Stage
 from vsense.cache.store import Store
+from vsense.case.estimation import empty_result, estimate_block, observe, stages_of
+from vsense.case.result import Result
+from vsense.case.scenario import Analysis, Scenario
 from vsense.diagnostics.record_free import Truth
 from vsense.diagnostics.scores import rms
 from vsense.errors import InputError
 from vsense.filtering.results import Estimate
 from vsense.paths import with_values
 from vsense.records.base import Samples
-from vsense.scenarios.estimation import empty_result, estimate_block, observe, stages_of
-from vsense.scenarios.result import Result
-from vsense.scenarios.scenario import Analysis, Scenario
 
 
 class Baseline(Scenario, Analysis):

@@ -9,14 +9,14 @@ from vsense.analyses.other_record import amended_record, are_apart
 from vsense.cache.physics import observed, plant, record_stage
 from vsense.cache.stages import Arrays, Stage
 from vsense.cache.store import Store
+from vsense.case.result import Result
+from vsense.case.scenario import Analysis, AnyScenario, Scenario
 from vsense.errors import InputError, UnworkableError, within
 from vsense.modal_analysis.identify import ModalAnalysis, Peaks
 from vsense.modal_analysis.updating import ModeSet, fit, pair
 from vsense.records.base import Record
 from vsense.records.measured import Measured
 from vsense.records.setup import Setup, Target
-from vsense.scenarios.result import Result
-from vsense.scenarios.scenario import Analysis, AnyScenario, Scenario
 from vsense.settings import Member, any_kind
 from vsense.statespace.arrays import Array, nonzero
 from vsense.structures.modal.modal import Modal

@@ -8,10 +8,12 @@ import numpy as np
 from pydantic import Field
 
 from vsense.analyses.candidates import Candidates, Choices, Offer, Zone, offer
-from vsense.analyses.training import train
+from vsense.analyses.placement_record import train
 from vsense.cache.physics import modes_stage, plant
 from vsense.cache.stages import Arrays, Stage, refusal
 from vsense.cache.store import Store, as_bytes, as_text
+from vsense.case.result import Result
+from vsense.case.scenario import Analysis, AnyScenario, Scenario
 from vsense.errors import InputError, UnworkableError, nearest, within
 from vsense.estimators.base import PerInput, per_input
 from vsense.placement.objective import Objective, Problem
@@ -22,8 +24,6 @@ from vsense.placement.search import effective_independence, eliminate, exchange
 from vsense.records.base import Record
 from vsense.records.setup import Sensor, Setup
 from vsense.records.simulated import Simulated
-from vsense.scenarios.result import Result
-from vsense.scenarios.scenario import Analysis, AnyScenario, Scenario
 from vsense.settings import Count, NonNegative, Positive, Seed, Unit, UnitOf
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_stream

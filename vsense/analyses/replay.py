@@ -3,12 +3,12 @@
 import numpy as np
 
 from vsense.cache.store import Store
+from vsense.case.model import nonlinear_model
+from vsense.case.result import Result
+from vsense.case.scenario import Analysis, Scenario
 from vsense.errors import InputError
 from vsense.filtering.results import Estimate
 from vsense.records.base import Samples
-from vsense.scenarios.model import nonlinear_model
-from vsense.scenarios.result import Result
-from vsense.scenarios.scenario import Analysis, Scenario
 from vsense.statespace.arrays import Array, interpolate_gaps, nonzero
 from vsense.structures.model_error import EXACT
 

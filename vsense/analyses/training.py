@@ -1,88 +1,125 @@
-"""Simulate the record that a placement trains on."""
+"""Train an estimator on records in which the targets were measured too."""
 
-from collections.abc import Collection, Sequence
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field, ValidationInfo, model_validator
 
-from vsense.errors import InputError
-from vsense.placement.problems import Training
-from vsense.records.base import noise_levels
-from vsense.records.setup import Sensor, Setup, forces
-from vsense.records.simulated import Simulated
-from vsense.statespace.arrays import Array, nonzero
-from vsense.statespace.discrete import step
-from vsense.statespace.simulate import simulate
-from vsense.structures.parametric import ParametricModel
-from vsense.structures.plant import Plant
+from vsense.analyses.other_record import amended_record, are_apart
+from vsense.cache.physics import observed, record_stage
+from vsense.cache.stages import Arrays, Stage
+from vsense.cache.store import Store
+from vsense.case.result import Result
+from vsense.case.scenario import Analysis, AnyScenario, Scenario
+from vsense.errors import InputError, within
+from vsense.estimators.regression import Regression
+from vsense.files import is_data, locate, matching_data
+from vsense.filtering.results import Estimate
+from vsense.records.base import Record, Samples
+from vsense.records.measured import Measured
+from vsense.settings import Member, any_kind
 
-
-def train(
-    setup: Setup,
-    record: Simulated,
-    exact: Plant,
-    candidates: Sequence[Sensor],
-    objective: Collection[str],
-    input_steps: Array | None,
-    parameter_step: float,
-) -> Training:
-    """The exact model's response to the record's loads. Its sensors are the set-up's own, then the candidates.
-
-    Args:
-        setup: The loads, the fixed sensors and what is estimated.
-        record: It gives the loads' histories.
-        exact: The structure without model errors.
-        candidates: The sensors on offer.
-        objective: The names whose relative error variances are summed.
-        input_steps: Each unknown input's change over a sample; by default as in the record.
-        parameter_step: A parameter's relative change over a sample.
-    """
-    keys = [("inputs", name) for name in [*setup.unknown_inputs, *setup.known_inputs]]
-    keys += [(group, name) for group in ("loads", "disturbances") for name in getattr(setup, group)]
-    loads = [getattr(setup, group)[name] for group, name in keys]
-    drawn = record.histories(setup, exact.structure)
-    histories = [drawn.get(key, np.zeros((record.count, 1))) for key in keys]
-    patterns = [history.shape[1] for history in histories]
-    ramped = np.repeat([record.ramped(group) for group, _ in keys], patterns).tolist()
-    inputs = np.hstack(histories)
-
-    points = [*setup.sensors.values(), *candidates, *setup.targets.values()]
-    model = ParametricModel(exact, forces(exact.structure, loads), points, setup.parameters, record.dt, ramped)
-    states = _response(model, inputs, from_rest=record.start == "rest")
-    sizes = _root_mean_squares(model, states, inputs)
-    signal, target_sizes = np.split(sizes, [len(setup.sensors) + len(candidates)])
-    _, fixed_noise = noise_levels(setup, signal[: len(setup.sensors)])
-
-    unknown = inputs[:, : len(setup.unknown_inputs)]
-    if input_steps is None:
-        input_steps = np.sqrt(np.mean(np.diff(unknown, axis=0) ** 2, axis=0))
-    mean_squares = np.concatenate([target_sizes**2, np.mean(unknown**2, axis=0), np.ones(len(setup.parameters))])
-    counts = np.array([name in objective for name in setup.estimated]) & (mean_squares > 0)
-    if not counts.any() or not input_steps.all():
-        raise InputError("the training record leaves an input constant, or the objective at zero")
-    return Training(
-        model=model,
-        states=states,
-        inputs=inputs,
-        signal=signal,
-        noise=np.append(fixed_noise, [sensor.noise for sensor in candidates]),
-        input_steps=input_steps,
-        parameter_step=parameter_step,
-        disturbance_std=np.repeat([load.std or 0.0 for load in loads], patterns),
-        weights=np.where(counts, 1 / nonzero(mean_squares), 0.0),
-    )
+SAME_STEP = 1e-4
+"""Steps that differ by less than this share are the same."""
 
 
-def _response(model: ParametricModel, inputs: Array, from_rest: bool) -> Array:
-    rates = model.linear(model.parameters).rates[0]
-    A, B = np.hsplit(rates, [len(rates)])
-    discrete = step(A, B, model.dt)
-    first_loads = np.zeros_like(inputs[0]) if from_rest else inputs[0]
-    first_state, _ = model.start(np.append(first_loads, model.parameters))
-    return simulate(discrete._replace(ramp=discrete.ramp * model.ramped), inputs, first_state)
+class Training(Analysis):
+    """The records that a `regression` learns from. None of them may share samples with the scored record."""
+
+    gives_structure = True
+
+    records: Annotated[list[Annotated[Member[Record], any_kind(Record)]], Field(min_length=1)]
+    """For each, the keys of the study's `record` that differ, such as `file` or `window`. A `file` may be a pattern."""
+    skip_scored: bool = False
+    """Pass over a record that is the scored one, instead of refusing it. Each file then learns from the others."""
+
+    @classmethod
+    def written_out(cls, own: Any, case: dict[str, Any]) -> Any:
+        if not isinstance(own, dict) or not isinstance(own.get("records"), list):
+            return own
+        record = case.get("record")
+        if isinstance(record, dict):  # A campaign may leave out its bad files, but a training file has to be right.
+            record = {key: value for key, value in record.items() if key != "unreadable"}
+        return {**own, "records": [amended_record(record, changes) for changes in own["records"]]}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _patterns_become_files(cls, data: Any, info: ValidationInfo) -> Any:
+        if not isinstance(data, dict) or not isinstance(data.get("records"), list):
+            return data
+        folder = (info.context or {}).get("folder")
+        return {**data, "records": [each for record in data["records"] for each in _per_file(record, folder)]}
+
+    def check(self, scenario: Scenario) -> None:
+        if not isinstance(scenario.estimator, Regression):
+            raise InputError(f"a {scenario.estimator.kind} learns nothing; use the estimator kind: regression")
+        for i, record in enumerate(self.records):
+            with within("records", i):
+                if not record.sampled or record.long:
+                    raise InputError("a training record needs samples that fit in memory; split the file")
+                record.check(scenario)
+                if not self.skip_scored and not are_apart(record, scenario.record):
+                    raise InputError("this record is scored; train on another file or window, or set skip_scored")
+        if not self._used(scenario):
+            raise InputError("the only record here is the scored one", "records")
+        for name, target in scenario.targets.items():
+            if target.channel is None and isinstance(self.records[0], Measured):
+                raise InputError(f"the target '{name}' has no channel to learn from")
+
+    def check_data(self, scenario: Scenario) -> None:
+        for record in self._used(scenario):
+            record.check_data(scenario)
+
+    def _used(self, scenario: Scenario) -> list[Record]:
+        return [record for record in self.records if are_apart(record, scenario.record)]
+
+    def stages(self, scenario: Scenario) -> list[Stage]:
+        records = self._used(scenario)
+        regression = scenario.estimator
+        assert isinstance(regression, Regression)
+
+        def compute(store: Store | None) -> Arrays:
+            samples: list[Samples] = [observed(record, scenario, store) for record in records]
+            for other in samples[1:]:
+                _require_same_step(samples[0].dt, other.dt)
+            pairs = [(np.hstack([each.sensors, each.known]), each.reference) for each in samples]
+            return regression.learn(pairs)._asdict() | {"dt": np.array(samples[0].dt)}
+
+        read: list[dict[str, Any]] = [scenario.sensors, scenario.targets, scenario.inputs]
+        settings = [
+            "training",
+            regression,
+            [[record, record.source(scenario)] for record in records],
+            [list(members.items()) for members in read],
+            scenario.noise_correlation,
+        ]
+        return [Stage(settings, __name__, compute, tuple(record_stage(record, scenario) for record in records))]
+
+    def before_estimate(self, scenario: AnyScenario, result: Result, store: Store | None) -> AnyScenario:
+        (stage,) = self.stages(scenario)
+        learnt = {name: values for name, values in stage.get(store).items() if name != "dt"}
+        assert isinstance(scenario.estimator, Regression)
+        trained = scenario.estimator.with_learnt(learnt, [*scenario.sensors, *scenario.known_inputs])
+        return scenario.model_copy(update={"estimator": trained})
+
+    def after_estimate(
+        self, scenario: Scenario, samples: Samples, estimate: Estimate, result: Result, store: Store | None
+    ) -> None:
+        (stage,) = self.stages(scenario)
+        _require_same_step(float(stage.get(store)["dt"]), samples.dt)
 
 
-def _root_mean_squares(model: ParametricModel, states: Array, inputs: Array) -> Array:
-    """Of every output, through a triangular factor of the record, so that no output's history is ever formed."""
-    outputs = model.linear(model.parameters).outputs[0]
-    factor = np.linalg.qr(np.hstack([states, inputs]), mode="r")
-    return np.asarray(np.linalg.norm(outputs @ np.transpose(factor), axis=1) / np.sqrt(len(states)))
+def _per_file(record: Any, folder: str | None) -> list[Any]:
+    """A record's settings once for each file that its pattern matches."""
+    pattern = record.get("file") if isinstance(record, dict) else None
+    if not isinstance(pattern, str) or is_data(locate(pattern, folder)):
+        return [record]
+    return [{**record, "file": file} for file in matching_data(pattern, folder)] or [record]
+
+
+def _require_same_step(trained: float, other: float) -> None:
+    if abs(other / trained - 1) > SAME_STEP:
+        raise InputError(
+            f"it learns at a step of {trained:g} s, and another record has {other:g} s; give record.resample",
+            "training",
+        )

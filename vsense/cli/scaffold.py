@@ -56,13 +56,13 @@ def start_folder(folder: Path, study: str | Path | None) -> Path:
 
 def start_from_template(folder: Path, template: str) -> Path:
     """Write a template's study and simulated files for it, as `start_folder` does. Returns the study."""
-    from vsense.studies.templates import turbine
+    from vsense.turbine.template.files import STUDY, simulated_files
 
     if template not in TEMPLATES:
         raise InputError(f"unknown template '{template}'; {nearest(template, TEMPLATES)}")
-    study = STUDIES / turbine.STUDY.name
-    files = {study: (EDITOR_LINE + read_text(turbine.STUDY)).encode()}
-    files |= {Path("data", "turbine", name): text.encode() for name, text in turbine.simulated_files().items()}
+    study = STUDIES / STUDY.name
+    files = {study: (EDITOR_LINE + read_text(STUDY)).encode()}
+    files |= {Path("data", "turbine", name): text.encode() for name, text in simulated_files().items()}
     if not (folder / CONFIG).exists():
         files[CONFIG] = _config(template)
     write_new_files(folder, files)

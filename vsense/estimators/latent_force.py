@@ -11,11 +11,7 @@ from scipy.linalg import block_diag
 from vsense.errors import InputError, UnworkableError, nearest
 from vsense.estimators.base import PerInput, input_names
 from vsense.estimators.recursive import Beginning, Filter, Start, Tuning
-from vsense.filtering.latent_tuning import LoadTuner, without_known_response
-from vsense.filtering.load_process import LoadProcess
 from vsense.filtering.offsets import Constants
-from vsense.filtering.priors import Prior, Uncertain
-from vsense.filtering.refinement import refined
 from vsense.filtering.results import SteadyState
 from vsense.filtering.stream import Stream
 from vsense.settings import Count, Name, Positive, Unit, UnitOf
@@ -23,6 +19,10 @@ from vsense.statespace import process
 from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import Hold, discretise, step, step_covariance
 from vsense.statespace.model import Model
+from vsense.tuning.latent import LoadTuner, without_known_response
+from vsense.tuning.load_process import LoadProcess
+from vsense.tuning.priors import Prior, Uncertain
+from vsense.tuning.refinement import refined
 
 SHORTHANDS = {
     "input_std": "std",

@@ -7,11 +7,11 @@ import numpy as np
 
 from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
 from vsense.estimators.recursive import Filter, Start, Tuning
-from vsense.filtering import tuning
 from vsense.filtering.results import Estimate
 from vsense.settings import Unit, UnitOf
 from vsense.statespace.arrays import Array
 from vsense.statespace.model import Model
+from vsense.tuning import random_walk as tuning
 
 
 class RandomWalkFilter(Filter):

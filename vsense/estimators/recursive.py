@@ -15,7 +15,6 @@ from vsense.filtering import offsets
 from vsense.filtering.drift import remove_drift
 from vsense.filtering.fixed_gain_smoother import FixedGainSmoother
 from vsense.filtering.mismatch import disagreement, with_model_error
-from vsense.filtering.noise_floor import with_noise_from_spectra
 from vsense.filtering.offsets import Constants, ConstantsStream
 from vsense.filtering.results import Estimate, Fitted, LCurve, SteadyState
 from vsense.filtering.samples import as_samples
@@ -30,6 +29,7 @@ from vsense.statespace.gain import Recursion
 from vsense.statespace.lyapunov import lyapunov
 from vsense.statespace.model import Model, require_covariance
 from vsense.statespace.riccati import steady_covariance
+from vsense.tuning.noise_floor import with_noise_from_spectra
 
 Beginning = Literal["steady", "rest", "unknown", "stationary"]
 UNKNOWN_START = 1e6

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsense.filtering.periodogram import working_sets
 from vsense.filtering.residuals import leave_one_out
 from vsense.filtering.results import Estimate, SteadyState
+from vsense.signals.periodogram import working_sets
 from vsense.statespace.arrays import Array, nonzero
 
 DEFAULT_MISMATCH = 0.05

@@ -7,8 +7,8 @@ from vsense.formats.records.base import FileOptions, Reader, open_reader
 from vsense.formats.records.conversion import conversion
 from vsense.formats.records.suffixes import RecordFile, reader_modules
 from vsense.loads.base import Signal
+from vsense.signals.resampling import resampled
 from vsense.statespace.arrays import Array
-from vsense.statespace.resampling import resampled
 
 
 class File(Signal, FileOptions):

@@ -14,21 +14,21 @@ from typing import NamedTuple
 import numpy as np
 
 from vsense.cache.store import Store
+from vsense.case.estimation import empty_result, observe
+from vsense.case.model import problem_of
+from vsense.case.result import Result
+from vsense.case.run import case_key, run_case, steady_form
 from vsense.diagnostics.identifiability import Diagnosis, diagnose
 from vsense.diagnostics.record_free import Truth
 from vsense.errors import InputError, Repaired, UnworkableError, within
 from vsense.estimators.recursive import Filter, Start
 from vsense.pipeline.display import Displayed
 from vsense.pipeline.plan import plan_study
+from vsense.quality.checks import Doubts
 from vsense.report.text import number
-from vsense.scenarios.doubts import Doubts
-from vsense.scenarios.estimation import empty_result, observe
-from vsense.scenarios.model import problem_of
-from vsense.scenarios.result import Result
 from vsense.statespace.detectability import NO_STATIC
 from vsense.statespace.model import Model
 from vsense.studies.case import Case
-from vsense.studies.run import case_key, run_case, steady_form
 from vsense.studies.study import Study
 
 RUNNING_TIME = 5.0

@@ -18,13 +18,13 @@ from vsense import plugins
 from vsense.cache.physics import modes_stage
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
+from vsense.case.run import case_key, case_stages
 from vsense.errors import InputError
 from vsense.files import data_folder, digest, stamp, write_text
 from vsense.pipeline.serving import Pool
 from vsense.pipeline.workers import Workers, core_count
 from vsense.studies.axis_units import unit_of
 from vsense.studies.case import Case
-from vsense.studies.run import case_key, case_stages
 from vsense.studies.study import Index, Study
 
 _PACKAGE = Path(__file__).parent.parent

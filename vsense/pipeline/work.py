@@ -16,6 +16,7 @@ from pydantic import ValidationError
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.cache.variants import Variant
+from vsense.case.run import case_key, case_stages, run_case
 from vsense.errors import InputError
 from vsense.files import stamp
 from vsense.pipeline.failures import Failure
@@ -26,7 +27,6 @@ from vsense.pipeline.tasks import CaseTask, CubeTask, Order, StageTask, ViewTask
 from vsense.plugins import reads
 from vsense.studies.case import Case
 from vsense.studies.document import cause
-from vsense.studies.run import case_key, case_stages, run_case
 
 if TYPE_CHECKING:
     import xarray as xr

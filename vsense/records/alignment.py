@@ -9,10 +9,10 @@ import numpy as np
 
 from vsense.errors import InputError
 from vsense.formats.records.base import Clock, Origin, relative_starts
-from vsense.records.screening import Role
+from vsense.quality.screening import Role
 from vsense.records.sources import SPLINE_DEGREE
+from vsense.signals.resampling import rate_ratio
 from vsense.statespace.arrays import Array, interpolate_gaps
-from vsense.statespace.resampling import rate_ratio
 
 ON_SAMPLE = 1e-3
 """A shift of less than this share of a step is left out."""

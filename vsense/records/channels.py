@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from vsense.errors import InputError, nearest, within
 from vsense.formats.records.base import Reader
 from vsense.formats.records.conversion import Conversion, conversion
-from vsense.records.screening import Role
+from vsense.quality.screening import Role
 from vsense.records.setup import Setup
 
 MAIN = ""

@@ -15,7 +15,7 @@ from vsense.errors import InputError
 from vsense.files import is_data, size_of
 from vsense.formats.records.base import CellError, Clock, FileOptions, Reader, open_reader, relative_starts
 from vsense.formats.units import is_blank, parse_unit
-from vsense.records.screening import likely_markers
+from vsense.quality.screening import likely_markers
 from vsense.statespace.arrays import Array
 
 

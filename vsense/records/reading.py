@@ -12,16 +12,16 @@ import numpy as np
 
 from vsense.errors import HeldOut, InputError, Repaired, within
 from vsense.formats.records.base import Reader
+from vsense.quality.screening import Screened, Trace, screen
 from vsense.records.alignment import Track, common_span
 from vsense.records.base import Statistics
 from vsense.records.channels import MAIN, Channel, Use, locate
 from vsense.records.conditions import ANGLE, RunningStatistics, unwrapped
-from vsense.records.screening import Screened, Trace, screen
 from vsense.records.sources import Excerpt
 from vsense.records.spool import Spool
 from vsense.records.trend import Trend
+from vsense.signals.resampling import band_passed, resampled
 from vsense.statespace.arrays import Array
-from vsense.statespace.resampling import band_passed, resampled
 
 if TYPE_CHECKING:
     from vsense.records.measured import Measured

@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vsense.diagnostics.ring_faults import screen_ring
 from vsense.errors import InputError, UnworkableError
+from vsense.quality.ring_faults import screen_ring
 from vsense.records.base import Samples, Share
 from vsense.records.outputs import Sensor
 from vsense.statespace.arrays import Array

@@ -10,8 +10,8 @@ import numpy as np
 from vsense.errors import InputError
 from vsense.formats.records.base import Block, FileOptions, Origin, Reader, open_reader
 from vsense.formats.records.suffixes import RecordFile, reader_modules
+from vsense.signals.resampling import resampled
 from vsense.statespace.arrays import Array
-from vsense.statespace.resampling import resampled
 
 LONG_MEAN = 60.0
 """s. A mean over this long is held through its interval, since a line to the next would mix two records."""

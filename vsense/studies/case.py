@@ -8,14 +8,14 @@ from pydantic import model_validator
 from vsense.analyses.applied_loads import AppliedLoads
 from vsense.analyses.baseline import Baseline
 from vsense.analyses.identification import Identification
-from vsense.analyses.learning import Training
 from vsense.analyses.placement import Placement
 from vsense.analyses.replay import Replay
-from vsense.analyses.turbine import Turbine
+from vsense.analyses.training import Training
+from vsense.case.scenario import Analysis, Scenario
 from vsense.errors import InputError, nearest, within
 from vsense.records.setup import Target
-from vsense.scenarios.scenario import Analysis, Scenario
 from vsense.settings import Name
+from vsense.turbine.analysis import Turbine
 
 LEFT_OUT = "left_out"
 

@@ -1,0 +1,1 @@
+"""One case, from its settings to its result: `prepare` it, take its `estimates` block by block, and score them."""

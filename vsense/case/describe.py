@@ -1,0 +1,90 @@
+"""What a case stores about its model, whatever becomes of its estimate."""
+
+from typing import Any
+
+import numpy as np
+
+from vsense.case.result import Result
+from vsense.case.scenario import Scenario
+from vsense.diagnostics.identifiability import diagnose
+from vsense.loads.distributed import Distributed
+from vsense.statespace.arrays import Array
+from vsense.statespace.model import Model
+from vsense.statespace.response import frequency_response
+from vsense.structures.base import Structure
+from vsense.structures.drawing import deflection_of, details_of, outline_of
+from vsense.structures.plant import Plant
+from vsense.structures.point import Place
+from vsense.studies.variables import SKETCH_PARTS
+
+TRANSFER_LINES = 400
+LISTED_MODES = 20
+DRAWN_MODES = 4
+
+
+def describe_model(case: Scenario, model: Model, result: Result, curves: bool) -> None:
+    diagnosis = diagnose(model)
+    names = "observable", "controllable", "invertible", "detectable", "largest_zero"
+    result.scores |= {name: float(getattr(diagnosis, name)) for name in names}
+    result.scores["feedthrough"] = float(np.abs(model.inputs.sensor).max(initial=0))
+    if not curves:
+        return
+    natural = np.abs(np.linalg.eigvals(model.states.state)) / (2 * np.pi)
+    natural = natural[natural > 1e-6 * natural.max()] if natural.any() else np.array([0.5 / model.dt])
+    top = min(0.5 / model.dt, 3 * natural.max())
+    grid = np.geomspace(min(natural.min(), top) / 10, top, TRANSFER_LINES)
+    lines = np.union1d(grid, natural[natural < top] * (1 + 1e-9))  # Hit each peak, but no undamped pole.
+    outputs = {f"sensor {n}": s for n, s in case.sensors.items()} | {f"target {n}": t for n, t in case.targets.items()}
+    result.labels["output"] = [f"{name} ({point.unit})" for name, point in outputs.items()]
+    result.labels |= {"input": list(case.unknown_inputs), "part": ["real", "imaginary"]}
+    result.arrays |= {"frequency": lines, "transfer": np.abs(frequency_response(model, lines)).transpose(1, 2, 0)}
+    for name, roots in ("poles", diagnosis.poles), ("zeros", diagnosis.zeros):
+        result.arrays[name] = np.column_stack([roots.real, roots.imag])
+    if model.shapes is not None:
+        modes = model.shapes.modes.shape[1]
+        result.arrays["mode_reading"] = model.shapes.modes[:, :LISTED_MODES]
+        result.arrays["mode_load"] = model.inputs.state[modes : 2 * modes][:LISTED_MODES].T
+
+
+def describe_structure(case: Scenario, plant: Plant, result: Result) -> None:
+    """Keep the natural frequencies, and what sketches of the structure and of its first modes need."""
+    structure = plant.structure
+    result.arrays["natural_frequency"] = plant.frequencies[:LISTED_MODES]
+    outline = outline_of(structure)
+    if outline is None:
+        return
+    result.arrays["outline"] = outline
+    deflection = deflection_of(structure, plant.modes.shapes[:, :DRAWN_MODES])
+    if deflection is not None:
+        result.arrays["mode_shape"] = deflection
+
+    details = [[SKETCH_PARTS.index(kind), *start, *end, *sizes] for kind, start, end, *sizes in details_of(structure)]
+    markers = {}
+    groups: dict[str, Any] = {"sensor": case.sensors, "target": case.targets, "input": case.inputs}
+    for role, group in groups.items():
+        for name, member in group.items():
+            if isinstance(member, Place):
+                markers[f"{role} {name}"] = (_position(structure, member), member.unit_vector())
+            elif isinstance(member, Distributed):
+                start, end = (_position(structure, Place(at=at, member=member.member)) for at in member.span)
+                details.append([SKETCH_PARTS.index("distributed_load"), *start, *end, np.nan, np.nan])
+                markers[f"{role} {name}"] = ((start + end) / 2, member.unit_vector())
+            elif getattr(member, "moves_base", False):
+                markers[f"{role} {name}"] = (_foot(outline), np.eye(3)[0])
+    if details:
+        result.arrays["sketch_detail"] = np.array(details, float)
+    result.labels |= {"marker": list(markers), "coordinate": ["x", "y", "z"]}
+    result.arrays["marker_position"] = np.array([position for position, _ in markers.values()]).reshape(-1, 3)
+    result.arrays["marker_direction"] = np.array([direction for _, direction in markers.values()]).reshape(-1, 3)
+
+
+def _position(structure: Structure, place: Place) -> Array:
+    """[x, y, z] in m; NaN if the structure cannot say."""
+    position = structure.position(place)
+    return np.full(3, np.nan) if position is None else np.asarray(position, float)
+
+
+def _foot(outline: Array) -> Array:
+    """The middle of the outline's lowest points."""
+    points = outline.reshape(-1, 3)
+    return np.asarray(points[points[:, 2] == points[:, 2].min()].mean(axis=0))

@@ -1,0 +1,112 @@
+"""The model that a scenario gives its estimator."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vsense.cache.physics import plant
+from vsense.cache.store import Store
+from vsense.case.scenario import Scenario
+from vsense.records.measured import Measured
+from vsense.records.setup import conjugates, forces
+from vsense.statespace.arrays import Array
+from vsense.statespace.model import Model, SensorErrors
+from vsense.statespace.nonlinear import NonlinearModel, NonlinearProblem
+from vsense.structures.model_error import ModelError
+from vsense.structures.parametric import ParametricModel
+from vsense.structures.plant import Forces
+
+
+def estimator_model(scenario: Scenario, dt: float, noise: Array, store: Store | None) -> Model:
+    """The continuous linear model, with the scenario's `model_error` in it.
+
+    Args:
+        dt: The time between samples, in s.
+        noise: The standard deviation that the estimator assumes for each sensor, (sensors,).
+    """
+    assumed = plant(scenario.structure, store, scenario.model_error).with_dampers(scenario.dampers)
+    loads = [*scenario.unknown_inputs.values(), *scenario.known_inputs.values(), *scenario.disturbances.values()]
+    unknown = slice(len(scenario.unknown_inputs))
+    known = slice(len(scenario.unknown_inputs), len(scenario.inputs))
+    white = slice(len(scenario.inputs), None)
+
+    patterns = forces(assumed.structure, loads)
+    white_std = [load.std or 0.0 for load in scenario.disturbances.values()]
+    ambient = assumed.structure.background(dt)
+    if ambient is not None:
+        white_std += [1.0] * ambient.shape[1]
+        patterns = Forces(np.hstack([patterns.vectors, ambient]), np.pad(patterns.moves_base, (0, ambient.shape[1])))
+
+    sensors = list(scenario.sensors.values())
+    targets = list(scenario.targets.values())
+
+    def build(further_error: ModelError | None) -> Model:
+        states, inputs, shapes = assumed.equations(patterns, sensors, targets, further_error)
+        return Model(
+            states,
+            inputs.columns(unknown),
+            inputs.columns(known),
+            inputs.columns(white) @ np.diag(white_std),
+            assumed.process_covariance(scenario.model_noise),
+            scenario.correlation() * np.outer(noise, noise),
+            dt,
+            continuous=True,
+            sensor_names=tuple(scenario.sensors),
+            input_names=tuple(scenario.unknown_inputs),
+            shapes=shapes._replace(static=shapes.static[:, unknown]),
+        )
+
+    model = build(None)
+    measured = isinstance(scenario.record, Measured)
+    return replace(
+        model,
+        alternatives=tuple(map(build, scenario.model_uncertainty)),
+        sensor_errors=_sensor_errors(scenario),
+        measured=measured,
+        hold="first" if measured else getattr(scenario.record, "hold", None),
+        compliance=_compliance(model),
+        modal_forces=assumed.modal_forces(sensors, targets) if measured else None,
+    )
+
+
+def _sensor_errors(scenario: Scenario) -> SensorErrors:
+    sensors = scenario.sensors.values()
+    return SensorErrors(*(np.array([getattr(sensor, key) for sensor in sensors]) for key in SensorErrors._fields))
+
+
+def _compliance(model: Model) -> Array | None:
+    """f' K^-1 f over the modes, which have unit mass, for each unknown input f. None for a free body."""
+    modes = model.states.size // 2
+    stiffness = -model.states.state[modes:, :modes].diagonal()
+    return (model.inputs.state[modes:] ** 2).T @ (1 / stiffness) if (stiffness > 0).all() else None
+
+
+def nonlinear_model(scenario: Scenario, dt: float, store: Store | None) -> NonlinearModel:
+    """The model whose inputs are the unknown ones, the known ones and the disturbances, in that order."""
+    assumed = plant(scenario.structure, store, scenario.model_error)
+    structure = assumed.structure
+    points = [*scenario.sensors.values(), *scenario.targets.values()]
+    loads = [*scenario.unknown_inputs.values(), *scenario.known_inputs.values(), *scenario.disturbances.values()]
+    if not structure.linear:
+        factors = scenario.model_error.factors(structure)
+        return structure.dynamics(points, conjugates(loads), scenario.parameters, factors, dt)
+    first_order_hold = getattr(scenario.estimator, "hold", "zero") == "first"
+    ramped = [first_order_hold] * len(scenario.inputs) + [False] * len(scenario.disturbances)
+    return ParametricModel(assumed, forces(structure, loads), points, scenario.parameters, dt, ramped)
+
+
+def nonlinear_problem(scenario: Scenario, linear: Model, store: Store | None) -> NonlinearProblem:
+    """What a nonlinear filter works on, with the step, the noise and the names of the `linear` model."""
+    return NonlinearProblem(
+        nonlinear_model(scenario, linear.dt, store),
+        linear.measurement_covariance,
+        linear.input_names,
+        len(scenario.known_inputs),
+        tuple(load.std or 0.0 for load in scenario.disturbances.values()),
+        tuple(scenario.parameters),
+    )
+
+
+def problem_of(scenario: Scenario, linear: Model, store: Store | None) -> Model | NonlinearProblem:
+    """What the scenario's estimator takes as its model."""
+    return nonlinear_problem(scenario, linear, store) if scenario.estimator.nonlinear else linear

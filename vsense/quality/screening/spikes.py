@@ -1,0 +1,96 @@
+"""Spikes, which leave a channel's course for a few samples, and lasting jumps. `blows` tells those that are real."""
+
+import numpy as np
+
+from vsense.quality.screening.timeline import resolution, typical
+from vsense.signals.runs import stretches
+from vsense.statespace.arrays import Array
+
+LONGEST_SPIKE = 8
+"""Samples."""
+WINDOW = 32
+"""Samples over which the usual step is measured."""
+JUMP = 6.0
+"""A jump is this many times the upper quartile of the steps around it: 7 standard deviations if they are Gaussian."""
+CROWDED = 2.5
+"""That quartile is taken as at most this many times the median, since many spikes would raise it."""
+ALONE = 2.5
+"""A spike is this many times as high as the largest step around it that belongs to no spike."""
+LARGE_JUMP = 0.5
+"""A lasting jump matters if it is this share of the channel's standard deviation."""
+
+
+def find_spikes(values: Array) -> Array:
+    """True where the channel jumps far beyond its steps nearby and soon jumps back. Gaps are skipped."""
+    spikes = np.zeros(len(values), bool)
+    seen = ~np.isnan(values)
+    series = values if seen.all() else values[seen]
+    if len(series) < WINDOW:
+        return spikes
+    # Repeating an ordinary value beyond each end lets a spike in the first or last samples jump twice as well.
+    ends = 2 * LONGEST_SPIKE + 1
+    series = np.concatenate([[typical(series[:ends])], series, [typical(series[-ends:])]])
+    steps = np.abs(np.diff(series))
+    jumps = np.flatnonzero(steps > JUMP * _usual_steps(steps))
+    if len(jumps) < 2:
+        return spikes
+    found = _excursions(series, jumps)
+    ordinary = np.where(found[1:] | found[:-1], 0.0, steps)
+    ordinary[jumps] = np.where(_are_apart(jumps), 0.0, ordinary[jumps])
+    for first, stop in stretches(found):
+        height = np.abs(series[first:stop] - (series[first - 1] + series[stop]) / 2).max()
+        # At an end only one side is known, and filters leave their start-up there, so more is asked.
+        at_an_end = first == 1 or stop == len(series) - 1
+        around = ordinary if at_an_end else ordinary[max(first - WINDOW, 0) : stop + WINDOW]
+        if height < ALONE * around.max():
+            found[first:stop] = False
+    spikes[seen] = found[1:-1]
+    return spikes
+
+
+def find_jumps(values: Array) -> Array:
+    """The rows at which the channel has jumped far beyond its steps nearby, and does not jump back."""
+    steps = np.nan_to_num(np.abs(np.diff(values)))  # Across a gap nothing is known of the course.
+    if len(steps) < WINDOW or steps.max() <= LARGE_JUMP * np.nanstd(values):
+        return np.array([], int)
+    jumps = np.flatnonzero(steps > JUMP * _usual_steps(steps))
+    jumps = jumps[_are_apart(jumps) & (steps[jumps] > LARGE_JUMP * np.nanstd(values))]
+    return np.asarray(1 + jumps[(jumps >= WINDOW) & (jumps < len(steps) - WINDOW)])
+
+
+def _usual_steps(steps: Array) -> Array:
+    """At each step, the upper quartile of the steps in its window or in one next to it, whichever is largest."""
+    count = len(steps) // WINDOW
+    ranked = np.sort(steps[: count * WINDOW].reshape(count, WINDOW))
+    medians = ranked[:, WINDOW // 2]
+    quartiles = ranked[:, 3 * WINDOW // 4]
+    quartiles = np.where(medians > 0, np.minimum(quartiles, CROWDED * medians), quartiles)
+    if not quartiles.all():
+        quartiles = np.maximum(quartiles, resolution(steps))
+    padded = np.concatenate([quartiles[:1], quartiles, quartiles[-1:], quartiles[-1:]])
+    largest = np.maximum(padded[1:-1], np.maximum(padded[:-2], padded[2:]))
+    return np.repeat(largest, WINDOW)[: len(steps)]
+
+
+def _are_apart(jumps: Array) -> Array:
+    """Which jumps have no other near them, as at the edge of a gap. Those say nothing on how rough a channel is."""
+    distances = np.diff(jumps, prepend=-np.inf, append=np.inf)
+    return np.asarray(np.minimum(distances[:-1], distances[1:]) > LONGEST_SPIKE)
+
+
+def _excursions(series: Array, jumps: Array) -> Array:
+    """True between each jump and the first later one that brings the channel back to where it was."""
+    found = np.zeros(len(series), bool)
+    back = -1
+    for position, out in enumerate(jumps):
+        if out <= back:
+            continue
+        for later in jumps[position + 1 : position + 1 + LONGEST_SPIKE]:
+            if later - out > LONGEST_SPIKE:
+                break
+            away = np.abs(series[out + 1 : later + 1] - series[out])
+            if abs(series[later + 1] - series[out]) < 0.5 * away.min():
+                found[out + 1 : later + 1] = True
+                back = later
+                break
+    return found

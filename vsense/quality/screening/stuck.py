@@ -1,0 +1,221 @@
+"""Stretches in which a sensor does not follow the structure: clipped, frozen at one value, or dead."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vsense.quality.screening.timeline import Timeline, present, resolution, typical
+from vsense.signals.runs import stretches
+from vsense.statespace.arrays import Array
+
+Interval = tuple[float, float]
+"""A beginning and an end, in s."""
+
+FEWEST_CLIPPED = 3
+"""Samples at one extreme. That is enough in a channel with so many levels that no two samples share one by chance."""
+MANY_LEVELS = 1e4
+PILE_UP = 5.0
+"""A limit holds this many times the samples of each of the next levels. A coarsely rounded sine reaches 3.4."""
+NEXT_LEVELS = 5
+SHORTEST_FROZEN = 8
+"""Samples."""
+ABRUPT = 4.0
+"""A channel that steps by this many times its resolution cannot come to rest from one sample to the next."""
+APPROACH = 3
+"""How many steps before a run of equal values tell that."""
+SETTLED = 0.01
+"""Steps below this share of the usual ones are a decay's end, as a simulator writes it with few digits."""
+UNUSUAL = 20.0
+"""A run of equal values this many times the channel's mean run is not due to its resolution."""
+RESOLVED = 10.0
+"""The channel must also vary by this many times its resolution around that run."""
+LIVELY = 0.3
+"""A sensor carries on through a stretch if it moves by this share of what it does elsewhere."""
+WINDOW = 16
+"""Samples over which a channel's activity is measured."""
+SHORTEST_DEAD = 4
+"""Windows."""
+EDGE = 8
+"""Windows that are compared on either side of a collapse."""
+COLLAPSE = 5.0
+"""A dead channel's activity is this many times lower than just before, or just after."""
+QUIET = 2.5
+"""A window is quiet if its activity is within this factor of the channel's lowest."""
+WHITE = 0.5
+"""The correlation of neighbouring samples is below this in noise."""
+
+
+def find_clipped(values: Array) -> Array:
+    """True where samples pile up at the channel's largest or smallest value."""
+    clipped = np.zeros(len(values), bool)
+    for signed in values, -values:
+        limit = np.fmax.reduce(signed)
+        at_limit = signed == limit
+        if np.count_nonzero(at_limit) < FEWEST_CLIPPED:
+            continue
+        visits = stretches(at_limit)
+        # A record may begin or end at rest, at what happens to be its extreme.
+        inner = visits[(visits[:, 0] > 0) & (visits[:, 1] < len(values))]
+        if not inner.size or _is_periodic(signed, inner):
+            continue
+        levels, counts = np.unique(signed[signed < limit], return_counts=True)
+        if len(levels) < NEXT_LEVELS:
+            continue
+        usual = counts[-NEXT_LEVELS:].mean()
+        fine = usual == 1 and np.ptp(levels) > MANY_LEVELS * np.diff(levels).min()
+        if np.diff(inner).sum() >= (FEWEST_CLIPPED if fine else PILE_UP * usual):
+            clipped |= at_limit
+    return clipped
+
+
+def _is_periodic(values: Array, visits: Array) -> bool:
+    """Whether the visits to an extreme are rounded peaks that repeat, as in a simulator's or a shaker's signal."""
+    if np.diff(visits).max() > 2:
+        return False
+    approaches = np.sort(values[visits[:, 0] - 1])
+    distinct = 1 + np.count_nonzero(np.diff(approaches) > np.ptp(present(values)) / MANY_LEVELS)
+    return bool(2 * distinct <= len(visits) + 1)
+
+
+def find_frozen(line: Timeline, others: Sequence[Timeline]) -> Array:
+    """True where the channel repeats one value, and neither its resolution nor a structure at rest explains that."""
+    values = line.values
+    frozen = np.zeros(len(values), bool)
+    steps = np.abs(np.diff(values))
+    repeats = steps == 0
+    if np.count_nonzero(repeats) < SHORTEST_FROZEN - 1:
+        return frozen
+    smallest = resolution(steps)
+    if not smallest:
+        return ~np.isnan(values)
+    changes = steps[steps > 0]
+    lively_step = max(ABRUPT * smallest, SETTLED * typical(changes))
+    runs = stretches(repeats) + np.array([0, 1])
+    for first, stop in runs[runs[:, 1] - runs[:, 0] >= SHORTEST_FROZEN]:
+        length = stop - first
+        # The last step is left out, since a failing channel may jump to the value that it then keeps.
+        approach = steps[max(first - 1 - APPROACH, 0) : max(first - 1, 0)]
+        stops_abruptly = typical(approach) > lively_step
+        around = present(np.append(values[max(first - length, 0) : first], values[stop : stop + length]))
+        unusual = length > UNUSUAL * (len(values) - length) / len(changes)
+        unusual = unusual and around.size > 0 and around.std() > RESOLVED * smallest
+        # The run's very ends are left out, since a blow reaches one sensor before another.
+        during = line.time(first + length // 10), line.time(stop - length // 10)
+        margin = max(length, EDGE * WINDOW)
+        compared = line.time(first - margin), line.time(stop + margin)
+        if stops_abruptly or (unusual and _carry_on(others, during, compared)):
+            frozen[first:stop] = True
+    return frozen
+
+
+def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
+    """True where the channel holds only noise, and either collapsed to it at once or misses what the others feel.
+
+    A structure that comes to rest does so gradually, and in all its sensors.
+    """
+    values = line.values
+    dead = np.zeros(len(values), bool)
+    count = len(values) // WINDOW
+    if not others or count < 2 * SHORTEST_DEAD:
+        return dead
+    windows = np.ascontiguousarray(values[: count * WINDOW].reshape(count, WINDOW).T)
+    activity = np.fmax.reduce(windows) - np.fmin.reduce(windows)
+    ranked = np.sort(present(activity))
+    if len(ranked) < 2 * SHORTEST_DEAD:
+        return dead
+    floor = ranked[SHORTEST_DEAD - 1]
+    # Windows in a gap count as quiet, so that a gap does not split a dead stretch.
+    quiet = stretches(~(activity > QUIET * floor))
+    edges = line.start + line.dt * WINDOW * np.arange(count + 1)
+    others_activity: list[Array] = []
+    for first, stop in quiet[quiet[:, 1] - quiet[:, 0] >= SHORTEST_DEAD]:
+        if len(present(activity[first:stop])) < SHORTEST_DEAD:
+            continue
+        level = typical(activity[first:stop])
+        rows = slice(first * WINDOW, stop * WINDOW)
+        if not (level and _is_noise(values[rows])):
+            continue
+        others_activity = others_activity or [_activity(other, edges) for other in others]
+        if _collapses(line, others, activity, first, stop) or _misses_motion(activity, others_activity, first, stop):
+            dead[_widened(values, rows, level)] = True
+    return dead & ~np.isnan(values)
+
+
+def _collapses(line: Timeline, others: Sequence[Timeline], activity: Array, first: int, stop: int) -> bool:
+    """Whether the quiet windows from `first` to `stop` begin at once, while the other sensors carry on.
+
+    `activity` is the channel's range in each window. If it is quiet from the start, the edge at which it comes to life
+    is judged. The window on the edge is partly dead, and is skipped.
+    """
+    count = len(activity)
+    level = typical(activity[first:stop])
+    if first > EDGE:
+        lively = np.arange(first - 1 - EDGE, first - 1)[::-1]
+        silent = np.arange(first, min(first + EDGE, stop))
+    else:
+        lively = np.arange(stop + 1, min(stop + 1 + EDGE, count))
+        silent = np.arange(max(stop - EDGE, first), stop)
+        if not lively.size or typical(activity[lively]) < LIVELY * np.nansum(activity[stop:]) / (count - stop):
+            return False  # It comes to life by degrees, as a tapered record does.
+    at_once = (activity[lively[:2]] > COLLAPSE / 2 * level).all()
+    deep = typical(activity[lively]) > COLLAPSE * level
+    return bool(at_once and deep and _carry_on(others, _times(line, silent), _times(line, lively)))
+
+
+def _misses_motion(activity: Array, others_activity: Sequence[Array], first: int, stop: int) -> bool:
+    """Whether, in those quiet windows, most other sensors move so much as elsewhere makes this one far more active.
+
+    This finds a sensor that died in a calm spell, or as the motion was dying down in all of them.
+    """
+    level = typical(activity[first:stop])
+    elsewhere = np.ones(len(activity), bool)
+    elsewhere[max(first - 1, 0) : stop + 1] = False
+    votes = 0
+    for theirs in others_activity:
+        during = np.sort(present(theirs[first:stop]))
+        if len(during) < SHORTEST_DEAD:
+            continue
+        # The windows in which the other sensor moves most, but no more than it does for a while in the quiet ones.
+        no_livelier = np.flatnonzero(elsewhere & (theirs <= during[-SHORTEST_DEAD]))
+        alike = no_livelier[np.argsort(theirs[no_livelier])[-EDGE:]]
+        votes += len(alike) >= SHORTEST_DEAD and typical(activity[alike]) > COLLAPSE * level
+    return 2 * votes > len(others_activity)
+
+
+def _activity(line: Timeline, edges: Array) -> Array:
+    """The channel's range between each of these times and the next; NaN where it has no samples."""
+    rows = np.clip(np.round((edges - line.start) / line.dt).astype(int), 0, len(line.values))
+    values = np.append(line.values, np.nan)
+    ranges = np.fmax.reduceat(values, rows) - np.fmin.reduceat(values, rows)
+    return np.where(np.diff(rows) > 1, ranges[:-1], np.nan)
+
+
+def _is_noise(values: Array) -> bool:
+    values = present(values)
+    values = values - values.mean()
+    return bool(values[1:] @ values[:-1] < WHITE * (values @ values))
+
+
+def _widened(values: Array, rows: slice, level: float) -> slice:
+    """The rows, and those next to them that stay within `level` of their middle value."""
+    alive = np.flatnonzero(np.abs(values - typical(values[rows])) > level)
+    earlier = alive[alive < rows.start]
+    later = alive[alive >= rows.stop]
+    return slice(earlier[-1] + 1 if earlier.size else 0, later[0] if later.size else len(values))
+
+
+def _times(line: Timeline, windows: Array) -> Interval:
+    """When a run of windows begins and ends."""
+    return line.time(windows.min() * WINDOW), line.time((windows.max() + 1) * WINDOW)
+
+
+def _carry_on(others: Sequence[Timeline], during: Interval, compared: Interval) -> bool:
+    """Whether most of the other sensors move `during` one time much as they do in the `compared` one."""
+    votes = []
+    for other in others:
+        inside = present(other.between(*during))
+        usual = present(other.between(*compared))
+        if min(len(inside), len(usual)) >= SHORTEST_FROZEN and np.ptp(usual):
+            moves = inside.std() > LIVELY * usual.std() and np.diff(inside).std() > LIVELY * np.diff(usual).std()
+            votes.append(moves and not (_is_noise(inside) and not _is_noise(usual)))
+    return 2 * sum(votes) > len(votes)

@@ -1,0 +1,1 @@
+"""Spectra, gaps, runs and resampling of sampled channels."""

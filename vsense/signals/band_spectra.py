@@ -1,0 +1,138 @@
+"""The spectra of a record's channels in bands of equal relative width, for comparing the channels."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy.fft import next_fast_len, rfft
+
+from vsense.signals.runs import stretches
+from vsense.statespace.arrays import Array, interpolate_gaps
+
+FIRST_LINE = 3
+"""The lines below this one hold the channels' offsets and drifts."""
+FEWEST_LINES = 4
+"""In a band."""
+BAND_RATIO = 2 ** (1 / 4)
+HIGHEST = 0.3
+"""Of the sampling rate. Above it, aliasing and the loggers' filters set channels apart."""
+TAPER = 0.1
+"""The share of a stretch that fades in, and out."""
+TREND_DEGREE = 3
+"""Of the polynomial that is taken from each stretch. An accelerometer's drift integrates to a cubic."""
+SHORT_GAP = 8
+"""Samples. A gap up to this length is interpolated; a longer one is cut from all channels."""
+SHORTEST = 100
+"""Samples in a stretch that is used."""
+LEAST_SHARED = 0.25
+"""The channels with the most gaps are left out until the others share this much of the record."""
+
+
+class Spectra(NamedTuple):
+    """Fourier coefficients, scaled so that white noise has its variance at every line.
+
+    Those of velocities and accelerations are then divided by the frequency and by its square, so that the ratio of
+    two channels hardly changes within a band.
+    """
+
+    lines: Array
+    """(lines, channels), complex."""
+    frequencies: Array
+    """(lines,), Hz, evenly spaced."""
+    edges: Array
+    """(bands + 1,): the index of each band's first line, and the number of lines."""
+    channels: Array
+    """Which columns of the record these are."""
+    std: Array
+    """(channels,): the standard deviation of each, as it was measured."""
+    derivative: Array
+    """(channels,): 1 for a velocity, 2 for an acceleration, else 0."""
+
+    def band_means(self, values: Array) -> Array:
+        """From one row per line to one per band."""
+        return np.asarray((np.add.reduceat(values, self.edges[:-1]).T / np.diff(self.edges)).T)
+
+    def without(self, channel: int) -> Self:
+        kept = np.arange(len(self.channels)) != channel
+        return self._replace(
+            lines=self.lines[:, kept],
+            channels=self.channels[kept],
+            std=self.std[kept],
+            derivative=self.derivative[kept],
+        )
+
+    def cross(self) -> Array:
+        """The cross-spectral matrices E[y y*]: (bands, channels, channels)."""
+        bands = np.split(self.lines, self.edges[1:-1])
+        return np.array([band.T @ band.conj() / len(band) for band in bands])
+
+
+def band_spectra(record: Array, dt: float, derivative: Array) -> Spectra | None:
+    """The spectra of a record's channels, or None if no two of them share enough of it.
+
+    Args:
+        record: (samples, channels), with NaN in gaps.
+        dt: The time between samples, in s.
+        derivative: (channels,): 1 for a velocity, 2 for an acceleration, else 0.
+    """
+    missing = [_long_gaps(column) for column in record.T]
+    channels = sorted(range(len(missing)), key=lambda channel: missing[channel].sum())
+    while len(channels) >= 2:
+        shared = stretches(~np.any([missing[channel] for channel in channels], axis=0))
+        shared = shared[shared[:, 1] - shared[:, 0] >= SHORTEST]
+        if np.diff(shared).sum() >= LEAST_SHARED * len(record):
+            break
+        channels.pop()
+    else:
+        return None
+    channels.sort()
+    derivative = derivative[channels].astype(int)
+    filled = np.array([interpolate_gaps(record[:, channel]) for channel in channels])
+
+    size = next_fast_len(len(record), real=True)
+    tapered = np.zeros((len(channels), size))
+    window = np.zeros(size)
+    for first, stop in shared:
+        window[first:stop] = _tukey_window(stop - first)
+        tapered[:, first:stop] = _integrated(filled[:, first:stop], derivative) * window[first:stop]
+    used = slice(FIRST_LINE, int(HIGHEST * size))
+    frequencies = np.arange(used.start, used.stop) / (size * dt)
+    # A running sum divides by 1 - 1/z; undo that, and divide by the frequency instead.
+    exact = (1 - np.exp(-2j * np.pi * frequencies * dt)) / frequencies
+    lines = rfft(tapered)[:, used].T * np.vander(exact, 3, increasing=True)[:, derivative] / np.linalg.norm(window)
+    edges = _band_edges(len(lines))
+    return Spectra(np.ascontiguousarray(lines), frequencies, edges, np.array(channels), filled.std(axis=1), derivative)
+
+
+def _long_gaps(values: Array) -> Array:
+    missing = np.isnan(values)
+    for first, stop in stretches(missing) if missing.any() else ():
+        missing[first:stop] = stop - first > SHORT_GAP
+    return missing
+
+
+def _integrated(rows: Array, derivative: Array) -> Array:
+    """Each row's running sum, taken `derivative` times, less its trend.
+
+    This comes before the window, so that a resonance leaks into the bands beside it alike in all channels.
+    """
+    rows = rows - rows.mean(axis=1, keepdims=True)
+    for order in range(derivative.max()):
+        rows[derivative > order] = np.cumsum(rows[derivative > order], axis=1)
+    trends = np.polynomial.legendre.legvander(np.linspace(-1, 1, rows.shape[1]), TREND_DEGREE)
+    return np.asarray(rows - np.linalg.solve(trends.T @ trends, trends.T @ rows.T).T @ trends.T)
+
+
+def _tukey_window(count: int) -> Array:
+    position = (np.arange(count) + 0.5) / count
+    faded = np.minimum(np.minimum(position, 1 - position) / TAPER, 1.0)
+    return np.asarray(np.sin(np.pi / 2 * faded) ** 2)
+
+
+def _band_edges(count: int) -> Array:
+    edges = [0]
+    while edges[-1] + 2 * FEWEST_LINES <= count:
+        width = max(FEWEST_LINES, round((edges[-1] + FIRST_LINE) * (BAND_RATIO - 1)))
+        if edges[-1] + width + FEWEST_LINES > count:
+            break
+        edges.append(edges[-1] + width)
+    return np.array([*edges, count])

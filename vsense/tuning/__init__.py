@@ -1,0 +1,1 @@
+"""Choose what a study leaves open, such as the size of a load, from the sensors alone."""

@@ -1,0 +1,126 @@
+"""The priors that keep a latent force model's loads plausible where a study states none.
+
+They come from the sensors and the model alone. An input is expected to strain the structure about as much as the
+cheapest single input that would explain the sensors' slow motion. That prior is vague for an input that the sensors
+can measure. It is firm for one whose static effect they hardly see, such as waves below a tower's gauges: there the
+likelihood would grant any size that helps to explain the model's own errors.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vsense.signals.periodogram import Periodogram
+from vsense.statespace.arrays import Array, nonzero
+from vsense.statespace.model import Model
+from vsense.statespace.response import continuous_poles
+from vsense.tuning.priors import Prior, belief
+from vsense.tuning.whittle import Belief
+
+VAGUE = 10.0
+FIRM = 1.3
+"""The factors of a prior that only gives the order of magnitude, and of one that the data can hardly move."""
+FIRM_RANGE = 1.3
+"""On a measured record a firm prior is cut off at this factor to either side, since there the likelihood misleads."""
+LARGEST_LOAD = 1e4
+"""No size is tuned to more than this times the plausible one."""
+HARDLY_SEEN = 0.05
+"""An input is hardly seen if, at equal strain energy, it moves the sensors by less than this share of another."""
+UNSEEN_SHARE = 1 / 3
+ROUGH_SHARE = 1 / 30
+HARMONIC_SHARE = 1 / 3
+"""The medians of a hardly seen input, of a rough part and of a first harmonic, as shares of the plausible size."""
+UNSEEN_PERIODS = 0.2
+HARMONIC_PERIODS = 20
+"""The time scales of a hardly seen input and of harmonics, in periods of the strongest motion and of the first one."""
+
+
+def load_beliefs(
+    model: Model, priors: Sequence[Prior], data: Periodogram, frequencies: Array, responses: Array, duration: float
+) -> list[Belief]:
+    """The prior on each input's `spectral_keys`, in order: what the study states, and defaults for the rest.
+
+    Args:
+        data: The record's periodogram, of b bands and m sensors.
+        frequencies: Those at which each band's spectrum is evaluated, (b, nodes), Hz.
+        responses: The sensors' response to each input there, times the root of the node's weight: (b, m, p, nodes).
+        duration: The record's length, s.
+    """
+    power = data.power.diagonal(0, 1, 2).real
+    middles = data.frequencies[:, 1]
+    by_band = data.weight * _straining(model, middles)
+    shares = by_band * (power / nonzero(data.weight @ power)).sum(axis=1)
+    # The sensors' typical frequency: the geometric mean, weighted by power.
+    peak = float(np.exp(np.average(np.log(middles), weights=shares if shares.any() else by_band)))
+    shapes = {
+        "time_scale": Belief(0.25 / peak, VAGUE, model.dt / 20, duration),
+        "frequency": Belief(peak / 2, 3.0, 1 / duration, 0.5 / model.dt),
+        "bandwidth": Belief(0.7, 2.0, 0.05, 5.0),
+    }
+    unit_densities = []
+    for prior in priors:
+        medians = {key: belief(getattr(prior, key), default).median for key, default in shapes.items()}
+        unit = replace(prior.load(), std=1.0, rough_std=None, fundamental=None, **medians)  # type: ignore[arg-type]
+        unit_densities.append(unit.density(frequencies)[0])
+    gains = np.abs(responses) ** 2
+    sizes = _plausible(
+        _explaining(model, data, by_band, np.einsum("bmpn,pbn->bmp", gains, unit_densities)), model.compliance
+    )
+    unseen = _hardly_seen(model, gains[np.argmin(middles), :, :, 1] * data.seen.max(axis=0)[:, None])
+
+    beliefs = []
+    for prior, size, hidden in zip(priors, sizes, unseen, strict=True):
+        vague = Belief(size, VAGUE, high=LARGEST_LOAD * size)
+        defaults = shapes | {
+            "std": vague,
+            "rough_std": vague._replace(median=ROUGH_SHARE * size),
+            "harmonic_std": vague._replace(median=HARMONIC_SHARE * size),
+            "harmonic_time_scale": Belief(HARMONIC_PERIODS / (prior.fundamental or 1.0), VAGUE),
+        }
+        if hidden and prior.process == "matern":
+            defaults["std"] = _firm(UNSEEN_SHARE * size, model.measured)
+            defaults["time_scale"] = _firm(UNSEEN_PERIODS / peak, model.measured)
+            defaults["rough_std"] = Belief(0.0)
+        beliefs += [belief(getattr(prior, key), defaults[key]) for key in prior.load().spectral_keys]
+    return beliefs
+
+
+def _firm(median: float, cut_off: bool) -> Belief:
+    return Belief(median, FIRM, median / FIRM_RANGE, median * FIRM_RANGE) if cut_off else Belief(median, FIRM)
+
+
+def _straining(model: Model, frequencies: Array) -> Array:
+    """Weights by which motion well above the first natural frequency counts less, as it strains the structure less."""
+    poles = np.abs(continuous_poles(model))
+    first = poles[poles > 0].min(initial=np.inf) / (2 * np.pi)
+    return 1 / (1 + (frequencies / (2 * first)) ** 4)
+
+
+def _explaining(model: Model, data: Periodogram, by_band: Array, unit_spectra: Array) -> Array:
+    """The size at which each input alone would give the sensors their variance; infinite if they do not feel it.
+
+    `unit_spectra` (b, m, p) are the sensors' spectra under each input at unit size, and `by_band` weights the bands.
+    """
+    weights = by_band[:, None] * data.seen / model.sensor_noise**2
+    observed = max((weights * data.power.diagonal(0, 1, 2).real).sum(), by_band.sum() * model.dt)
+    with np.errstate(divide="ignore"):
+        return np.sqrt(observed / np.einsum("bm,bmp->p", weights, unit_spectra))
+
+
+def _plausible(sizes: Array, compliance: Array | None) -> Array:
+    """The sizes, cut down so that none stores more strain energy than the one that stores least."""
+    if compliance is not None and compliance.any():
+        strains = compliance > 0
+        root = np.sqrt(compliance[strains])
+        sizes = sizes.copy()
+        sizes[strains] = np.min(sizes[strains] * root) / root
+    return np.where(np.isfinite(sizes), sizes, 1.0)  # An input that no sensor feels may have any size.
+
+
+def _hardly_seen(model: Model, slow_gains: Array) -> Array:
+    """Which inputs are hardly seen, by the squared responses (m, p) at the lowest frequency."""
+    if model.compliance is None:
+        return np.zeros(model.inputs.size, bool)
+    visibility = (slow_gains / model.sensor_noise[:, None] ** 2).sum(axis=0) / nonzero(model.compliance)
+    return visibility < HARDLY_SEEN**2 * visibility.max()

@@ -1,0 +1,138 @@
+"""Choose the step of a random-walk filter from the sensors alone."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from vsense.errors import UnworkableError
+from vsense.filtering.results import LCurve
+from vsense.signals.periodogram import FEWEST_SAMPLES
+from vsense.statespace.arrays import Array, nonzero
+from vsense.statespace.model import Model
+from vsense.statespace.response import frequency_response
+
+PIECE_SAMPLES = 50_000
+PIECES = 8
+"""A record that is longer than this many pieces is tuned on that many, chosen to stand for all of it."""
+DECADES = 6
+"""How far a search goes to either side of the first guess."""
+RESTARTS = 4
+LEVEL = 0.05
+"""The L-curve's corner is where its slope has dropped to this share of the steepest."""
+
+
+class Guess(NamedTuple):
+    """The amplitude (inputs,) at which each input alone would explain the sensors, at their strongest frequency."""
+
+    amplitude: Array
+    frequency: float
+
+
+def guess(model: Model, y: Array) -> Guess:
+    """The inputs' rough size and frequency (Hz), from the readings (samples, m)."""
+    from scipy.signal import welch
+
+    seen = ~np.isnan(y)
+    if seen.any(axis=1).sum() < FEWEST_SAMPLES:
+        raise UnworkableError(f"too short: tuning needs at least {FEWEST_SAMPLES} samples")
+    means = np.nansum(y, axis=0) / np.maximum(seen.sum(axis=0), 1)
+    filled = np.where(seen, y, means) / model.sensor_noise
+    segment = max(FEWEST_SAMPLES, min(len(y) // 2, PIECE_SAMPLES))
+    frequencies, power = welch(filled, 1 / model.dt, nperseg=segment, axis=0)
+    frequency = float(frequencies[1 + np.argmax(power[1:].sum(axis=1))])
+    response = frequency_response(model, np.array([frequency]))[0, : model.sensor_count]
+    gain = np.linalg.norm(response / model.sensor_noise[:, None], axis=0)
+    return Guess(np.sqrt(2 * max(1.0, filled.var(axis=0).sum())) / nonzero(gain), frequency)
+
+
+def representative_pieces(y: Array) -> list[tuple[slice, float]]:
+    """Rows of a record, with weights, whose weighted sum of squared changes is about that of the whole.
+
+    A record of up to 400,000 samples stands for itself. Of a longer one, pieces are drawn systematically, each with a
+    probability in proportion to its share of those squares, so that no storm is missed. The rest then counts as quiet.
+    """
+    if len(y) <= PIECES * PIECE_SAMPLES:
+        return [(slice(None), 1.0)]
+    count = len(y) // PIECE_SAMPLES
+    edges = np.linspace(0, len(y), count + 1).astype(int)
+    squares = np.add.reduceat(np.nan_to_num(np.diff(y, axis=0)) ** 2, edges[:-1])
+    activity = (squares / nonzero(squares.sum(axis=0))).sum(axis=1)
+    # Half of the draws follow the activity and half are even, so that quiet pieces stand for their time.
+    chance = (activity / (activity.sum() or 1.0) + 1 / count) / 2
+    chance /= chance.sum()
+    order = np.argsort(chance, kind="stable")
+    drawn = order[np.searchsorted(np.cumsum(chance[order]), (np.arange(PIECES) + 0.5) / PIECES)]
+    pieces, times = np.unique(drawn, return_counts=True)
+    weights = times / (PIECES * chance[pieces])
+    return [(slice(edges[i], edges[i + 1]), float(weight)) for i, weight in zip(pieces, weights, strict=True)]
+
+
+def rule_of_thumb(amplitude: Array, frequency: Array | float, dt: float) -> Array:
+    """The largest step of a sine (Cottone 2022, eq. 1.40)."""
+    return dt * 2 * np.pi * frequency * amplitude
+
+
+def maximise_likelihood(log_likelihood: Callable[[Array], float], first: Array) -> Array:
+    """The positive sizes under which the sensors are most probable.
+
+    The search runs on logarithms relative to `first` and only ever compares two likelihoods, so that its
+    path is the same in any units.
+    """
+    from scipy.optimize import minimize
+
+    size = len(first)
+    reasons: list[UnworkableError] = []
+
+    def cost(logarithms: Array) -> float:
+        if np.abs(logarithms).max() > (DECADES + 2) * np.log(10):
+            return np.inf
+        try:
+            return -log_likelihood(first * np.exp(logarithms))
+        except UnworkableError as reason:
+            reasons.append(reason)
+            return np.inf
+
+    scan = [np.full(size, decade * np.log(10)) for decade in range(-DECADES, DECADES + 1)]
+    costs = [cost(point) for point in scan]
+    if not np.isfinite(costs).any():
+        raise reasons[len(reasons) // 2]
+    best = scan[int(np.argmin(costs))]
+    lowest = min(costs)
+    options = {"xatol": 1e-2 if size == 1 else np.inf, "fatol": 1e-2, "adaptive": size > 2}
+    for _ in range(1 if size == 1 else RESTARTS):  # A simplex can collapse early, so restart it.
+        simplex = best + np.vstack([np.zeros(size), np.eye(size)])
+        found = minimize(cost, best, method="Nelder-Mead", options=options | {"initial_simplex": simplex})
+        gained = lowest - found.fun
+        best = found.x
+        lowest = found.fun
+        if gained < 0.5:
+            break
+    return np.asarray(first * np.exp(best))
+
+
+def l_curve(residual: Callable[[Array], float], first: Array) -> tuple[Array, LCurve]:
+    """The corner of the misfit against the inputs' step (Tatsis and Lourens 2016, Fig. 8).
+
+    On log-log axes the misfit falls as the inputs get freer, and then levels off. The corner is the first
+    point past the steepest fall where the slope has dropped to `LEVEL` of it.
+    """
+    ratios = np.logspace(-DECADES, DECADES, 8 * DECADES + 1)
+    misfit = np.full(len(ratios), np.nan)
+    reason = UnworkableError("no L-curve: the sensors read zero")
+    for i, ratio in enumerate(ratios):
+        try:
+            misfit[i] = residual(first * ratio)
+        except UnworkableError as error:
+            reason = error
+    worked = misfit > 0
+    if worked.sum() < 3:
+        raise reason
+    ratios = ratios[worked]
+    misfit = misfit[worked]
+    falls = np.diff(np.log(misfit))
+    slopes = falls / np.diff(np.log(ratios))
+    steepest = int(np.argmin(falls))
+    level = np.flatnonzero(slopes[steepest:] > LEVEL * slopes[steepest])
+    corner = steepest + int(level[0]) if level.size else len(ratios) - 1
+    return first * ratios[corner], LCurve(first[0] * ratios, misfit, corner)

@@ -1,0 +1,287 @@
+"""A wind turbine: a model that turns with the nacelle, and the loads that the controller's log accounts for."""
+
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from vsense.cache.physics import plant
+from vsense.cache.store import Store
+from vsense.case.result import Result
+from vsense.case.scenario import Analysis, Recast, Scenario
+from vsense.errors import InputError, nearest, within
+from vsense.estimators.base import Estimator
+from vsense.formats.rotor_tables import read_rotor_tables
+from vsense.loads.force import Force
+from vsense.loads.moment import Moment
+from vsense.records.base import Samples
+from vsense.records.measured import Measured
+from vsense.records.rings import AXES
+from vsense.records.setup import forces
+from vsense.settings import Positive, Unit
+from vsense.signals.resampling import low_passed
+from vsense.statespace.arrays import Array
+from vsense.statespace.discrete import step
+from vsense.statespace.simulate import simulate
+from vsense.structures.base import Structure
+from vsense.structures.frames.tower import Tower
+from vsense.structures.plant import Damper, Forces
+from vsense.structures.point import SURFACE, Directed, Heading, Point
+from vsense.turbine.axes import Sections, turned
+from vsense.turbine.operation import (
+    ROTOR_CONDITIONS,
+    alignment_warnings,
+    are_long_means,
+    condition,
+    hole_warnings,
+    mean_warnings,
+    operating_state,
+    rotor_warnings,
+)
+from vsense.turbine.priors import with_gusts
+from vsense.turbine.rotor import Operation, Rotor, RotorLoads
+
+UNTURNED_YAW = 270.0
+"""A wind from the west blows along x, so that the nacelle's axes are the compass's."""
+YAW_CUTOFF = 0.05
+"""In Hz. What is quicker in a logged yaw is the encoder's noise."""
+STEADY_YAW = 0.5
+"""In degrees. A yaw that stays this close to its mean counts as constant."""
+LONE_YAW = 5.0
+"""In degrees. A sensor or a load that cannot be turned is reported if the yaw strays further than this."""
+SHORTEST = 55.0
+"""In seconds. A shorter record, such as a file that was cut off, holds too few waves to tell them from the wind."""
+STEPS_PER_CYCLE = 16
+"""The tables are read this often in a period of `cutoff`."""
+
+
+class _Response(NamedTuple):
+    """To the rotor's measured loads, with the targets on the compass."""
+
+    sensors: Array
+    estimated: Array
+
+
+class Turbine(Analysis):
+    """Turn the tower's model with the nacelle, so that x is downwind and y to its left.
+
+    Sensors, targets and loads with a `heading` stay fixed on the compass; the others turn with the nacelle. It reads
+    the record's `conditions` named `yaw`, `power`, `rotor_speed`, `pitch` and `wind_speed`.
+    """
+
+    yaw: Annotated[Heading | None, Unit("deg")] = None
+    """Where the wind comes from, if the record has no condition `yaw`."""
+    rotor: Rotor | None = None
+    """Gives the slow part of the top's forces and moments, and the aerodynamic damping. Inputs at the top then have
+    priors for what it misses, and are reported with it added."""
+    cutoff: Annotated[Positive, Unit("Hz")] = 0.15
+    """The rotor's loads are taken from the log below this frequency. Keep it well under the first mode's."""
+    harmonics: dict[str, Positive] = Field(default_factory=dict)
+    """By input, the multiple of the record's mean rotor speed that becomes its `fundamental`: 3 for three blades."""
+
+    def check(self, scenario: Scenario) -> None:
+        if not isinstance(scenario.structure, Tower):
+            raise InputError("a turbine needs a structure of kind: tower")
+        if not isinstance(scenario.record, Measured):
+            raise InputError("a turbine needs a measured record")
+        for key in "identification", "placement", "replay":
+            if key in scenario.analyses:
+                raise InputError(f"a turbine's model turns, so the study cannot have `{key}` too")
+        if scenario.estimator.nonlinear:
+            raise InputError("a turbine needs a linear estimator")
+        self._check_conditions(scenario, scenario.record)
+        for name, point in [*scenario.sensors.items(), *scenario.targets.items()]:
+            for term in [*point.plus, *point.minus]:
+                if (term.direction if point.heading is not None else term.heading) is not None:
+                    raise InputError(f"'{name}' adds a compass heading to a direction that turns with the nacelle")
+        for name in self.harmonics:
+            if name not in scenario.unknown_inputs:
+                raise InputError(f"unknown input; {nearest(name, scenario.unknown_inputs)}", "harmonics", name)
+
+    def _check_conditions(self, scenario: Scenario, record: Measured) -> None:
+        given = record.conditions
+        if self.yaw is not None and "yaw" in given:
+            raise InputError("the record has the condition `yaw` already", "yaw")
+        on_compass = any(
+            point.heading is not None for point in [*scenario.sensors.values(), *scenario.targets.values()]
+        )
+        if on_compass and self.yaw is None and "yaw" not in given:
+            raise InputError("headings need the yaw: give `yaw` here, or among the record's `conditions`")
+        needs = dict.fromkeys(ROTOR_CONDITIONS if self.rotor else (), "rotor")
+        if self.rotor and self.rotor.idling_drag_area:
+            needs["wind_speed"] = "rotor"
+        if self.harmonics:
+            needs.setdefault("rotor_speed", "harmonics")
+        for name, key in needs.items():
+            if name not in given:
+                raise InputError(f"this needs `{name}` among the record's `conditions`", key)
+        high_passed = record.detrend != "none" or (record.band and record.band[0])
+        if self.rotor and high_passed:
+            raise InputError(
+                "the rotor's loads are slow, so the record must keep its means and low frequencies", "rotor"
+            )
+
+    def check_data(self, scenario: Scenario) -> None:
+        if self.rotor:
+            with within("turbine", "rotor", "tables"):
+                read_rotor_tables(self.rotor.tables)
+
+    def recast(self, scenario: Scenario, samples: Samples, result: Result, store: Store | None) -> Recast:
+        """The scenario in the nacelle's axes at the mean yaw of `samples`, with that record's damping and harmonics."""
+        if "power" in samples.conditions:
+            result.scores["state"] = operating_state(condition(samples, "power"))
+        duration = len(samples.time) * samples.dt
+        if duration < SHORTEST:
+            result.warn(f"The record lasts only {duration:.3g} s, which is too short to tell the waves from the wind.")
+        angle = float(self._yaw(samples).mean()) - UNTURNED_YAW
+        changes: dict[str, Any] = {"estimator": self._with_harmonics(scenario.estimator, samples)}
+        for role in "sensors", "targets", "inputs", "disturbances":
+            members = getattr(scenario, role).items()
+            changes[role] = {name: turned(m, angle) if isinstance(m, Directed) else m for name, m in members}
+        aligned = scenario.model_copy(update=changes)
+        first_loads = self._rotor_loads(samples)
+        if first_loads:
+            top = Point(kind="velocity", at=_top(scenario))
+            aligned = aligned.with_damper(Damper(top, float(first_loads.damping.mean())))
+            if are_long_means(samples):
+                means = np.abs(first_loads.on_top.mean(axis=0)) @ _same_loads(aligned, scenario.structure)
+                widened = with_gusts(aligned.estimator, dict(zip(aligned.unknown_inputs, means.tolist(), strict=True)))
+                aligned = aligned.model_copy(update={"estimator": widened})
+
+        def convert(block: Samples) -> Samples:
+            loads = first_loads if block is samples else self._rotor_loads(block)
+            return self._in_nacelle_axes(aligned, angle, block, loads, store)
+
+        return Recast(aligned, convert)
+
+    def _yaw(self, samples: Samples) -> Array:
+        """In degrees, with no jump at north: (samples,)."""
+        if "yaw" not in samples.conditions:
+            return np.full(len(samples.time), UNTURNED_YAW if self.yaw is None else self.yaw)
+        return low_passed(np.degrees(condition(samples, "yaw")), samples.dt, YAW_CUTOFF)
+
+    def _with_harmonics(self, estimator: Estimator, samples: Samples) -> Estimator:
+        """An estimator without priors has no harmonics to set, and an idling rotor makes none."""
+        if not self.harmonics or not hasattr(estimator, "with_fundamentals"):
+            return estimator
+        speed = np.abs(condition(samples, "rotor_speed"))
+        running = self.rotor.turning(speed) if self.rotor else speed > 0
+        if not running.any():
+            return estimator
+        frequency = float(speed[running].mean()) / (2 * np.pi)
+        changed: Estimator = estimator.with_fundamentals({name: n * frequency for name, n in self.harmonics.items()})
+        return changed
+
+    def _rotor_loads(self, samples: Samples) -> RotorLoads | None:
+        if not self.rotor:
+            return None
+        stride = max(1, min(int(1 / (STEPS_PER_CYCLE * self.cutoff * samples.dt)), len(samples.time) // 2))
+
+        def logged(name: str) -> Array:
+            # Only what would alias is removed here. The tables are not linear, so the loads are filtered afterwards.
+            return low_passed(condition(samples, name), samples.dt, 0.25 / (stride * samples.dt))[::stride]
+
+        power, speed, pitch = map(logged, ROTOR_CONDITIONS)
+        running = self.rotor.running(power, speed, pitch)
+        wind = logged("wind_speed") if self.rotor.idling_drag_area and not running.all() else np.zeros_like(power)
+        coarse = self.rotor.loads(Operation(power, speed, pitch, wind), stride * samples.dt)
+        fine = [np.interp(samples.time, samples.time[::stride], values) for values in coarse]
+        return RotorLoads(*(low_passed(values, samples.dt, self.cutoff) for values in fine))
+
+    def _in_nacelle_axes(
+        self, aligned: Scenario, angle: float, samples: Samples, loads: RotorLoads | None, store: Store | None
+    ) -> Samples:
+        """The readings that the `aligned` scenario's sensors would give, less their response to the rotor's `loads`."""
+        turn = (self._yaw(samples) - UNTURNED_YAW - angle + 180) % 360 - 180
+        stray = float(np.abs(turn).max())
+        turn = np.unwrap(np.radians(turn)) if stray > STEADY_YAW else np.zeros_like(turn)
+        response = _response(aligned, loads, turn, samples.dt, store) if loads else None
+        explained = response.sensors if response else np.zeros_like(samples.sensors)
+
+        warnings = [*samples.warnings, *hole_warnings(samples)]
+        readings = samples.sensors - explained
+        running = loads is not None and np.median(loads.damping) > 0
+        names = list(aligned.sensors)
+        shares = {
+            channel: share._replace(readings=_rotated(share.readings, np.radians(angle) + turn))
+            for channel, share in samples.shares.items()
+        }
+        for group in sorted({sensor.group for sensor in aligned.sensors.values() if sensor.group}):
+            pair = [names.index(f"{group}_{axis}") for axis in AXES]
+            rest = samples.sensors[:, pair] - _rotated(explained[:, pair], -np.radians(angle) - turn)
+            # A bias is fixed on the compass, and would wander in the nacelle's axes. Keep it where the mean yaw has it.
+            sensor = aligned.sensors[names[pair[0]]]
+            biased = response and sensor.bias_std and not np.isnan(rest).all()
+            bias = np.nanmean(rest, axis=0) if biased else np.zeros(2)
+            readings[:, pair] = _rotated(_rotated(rest - bias, turn) + bias, np.radians(angle))
+            if running:
+                expected = explained[:, pair]
+                own = {channel: share.readings for channel, share in shares.items() if share.group == group}
+                warnings += alignment_warnings(group, readings[:, pair] + expected, expected, own, samples.dt)
+                if sensor.kind in SURFACE:
+                    offset_std = np.hypot(sensor.bias_std, sensor.drift_std)
+                    warnings += mean_warnings(group, readings[:, pair], expected, offset_std)
+
+        if stray > LONE_YAW:
+            warnings += _unturned(aligned, stray)
+        if loads:
+            warnings += rotor_warnings(loads, samples)
+        return samples._replace(
+            sensors=readings,
+            warnings=tuple(warnings),
+            explained=response.estimated if response else None,
+            turn=turn if turn.any() else None,
+            shares=shares,
+        )
+
+
+def _unturned(aligned: Scenario, stray: float) -> list[str]:
+    lone = {name: sensor for name, sensor in aligned.sensors.items() if not sensor.group}
+    return [
+        f"The nacelle turns up to {stray:.0f} degrees from its mean yaw, and '{name}' is taken to turn with it. "
+        "Only a sensor with `headings` can be held on the compass."
+        for name, member in [*lone.items(), *aligned.inputs.items()]
+        if getattr(member, "heading", None) is not None
+    ]
+
+
+def _rotated(vectors: Array, angle: Array | float) -> Array:
+    """The components of `vectors` (samples, 2) in axes that are turned clockwise by `angle`, in rad."""
+    x, y = vectors.T
+    return np.column_stack([x * np.cos(angle) - y * np.sin(angle), x * np.sin(angle) + y * np.cos(angle)])
+
+
+def _top(scenario: Scenario) -> float:
+    """The height at which the nacelle sits: that of the highest mass, or else the tower's end."""
+    tower = scenario.structure
+    assert isinstance(tower, Tower)
+    end = tower.start + sum(segment.length for segment in tower.segments)
+    return max((mass.at for mass in tower.masses), default=end)
+
+
+def _top_patterns(scenario: Scenario, structure: Structure) -> Forces:
+    """Where the columns of `RotorLoads.on_top` act."""
+    return forces(structure, [kind(at=_top(scenario), direction=axis) for kind in (Force, Moment) for axis in AXES])
+
+
+def _same_loads(aligned: Scenario, structure: Structure) -> Array:
+    """Which of the rotor's loads each unknown input is, if any: (4, inputs)."""
+    top = _top_patterns(aligned, structure).vectors
+    inputs = forces(structure, aligned.unknown_inputs.values()).vectors
+    return np.asarray(np.isclose(top[:, :, None], inputs[:, None, :], rtol=1e-9, atol=1e-12).all(axis=0))
+
+
+def _response(aligned: Scenario, loads: RotorLoads, turn: Array, dt: float, store: Store | None) -> _Response:
+    """Simulate the model under the rotor's loads, from the equilibrium with their first values."""
+    assumed = plant(aligned.structure, store, aligned.model_error).with_dampers(aligned.dampers)
+    patterns = _top_patterns(aligned, assumed.structure)
+    histories = loads.on_top
+
+    sections = Sections(aligned.targets)
+    states, entry, _ = assumed.equations(patterns, list(aligned.sensors.values()), list(sections.basis.values()))
+    rest = -np.linalg.solve(states.state, entry.state @ histories[0])
+    motion = simulate(step(states.state, entry.state, dt), histories, rest)
+    at_targets = motion @ states.target.T + histories @ entry.target.T
+    at_inputs = histories @ _same_loads(aligned, assumed.structure)
+    at_sensors = motion @ states.sensor.T + histories @ entry.sensor.T
+    return _Response(at_sensors, sections.histories(np.hstack([at_targets, at_inputs]), turn))
