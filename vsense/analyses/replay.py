@@ -9,7 +9,8 @@ from vsense.case.scenario import Analysis, Scenario
 from vsense.errors import InputError
 from vsense.filtering.results import Estimate
 from vsense.records.base import Samples
-from vsense.statespace.arrays import Array, interpolate_gaps, nonzero
+from vsense.signals.gaps import interpolate_gaps
+from vsense.statespace.arrays import Array, nonzero
 from vsense.structures.model_error import EXACT
 
 

@@ -12,7 +12,8 @@ from vsense.estimators.base import Estimator
 from vsense.filtering.mismatch import DEFAULT_MISMATCH, with_model_error
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.settings import Count, NonNegative, Positive, Settings, Unit
-from vsense.statespace.arrays import Array, column_rank, interpolate_gaps, nonzero
+from vsense.signals.gaps import interpolate_gaps
+from vsense.statespace.arrays import Array, column_rank, nonzero
 from vsense.statespace.model import Model, Shapes
 
 LOWEST_CYCLES = 5
@@ -92,7 +93,7 @@ class ModalExpansion(Estimator):
         frequency = np.fft.rfftfreq(count, model.dt)
         low_cut = self.low_cut or LOWEST_CYCLES / (count * model.dt)
         # The fit leaves the gaps out, so what fills them here only serves the transform.
-        spectrum = np.fft.rfft([interpolate_gaps(column) for column in measurements.T]).T
+        spectrum = np.fft.rfft(interpolate_gaps(measurements), axis=0)
         patterns = _gap_patterns(measurements)
 
         mean = np.zeros((count, model.target_count))

@@ -6,7 +6,8 @@ import numpy as np
 
 from vsense.filtering.fixed import FixedFilter
 from vsense.filtering.results import SteadyState
-from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.signals.gaps import interpolate_gaps
+from vsense.statespace.arrays import Array
 from vsense.statespace.response import transfer
 from vsense.statespace.simulate import recur
 
@@ -41,7 +42,7 @@ def steady_innovations(steady: SteadyState, y: Array, u: Array) -> Array:
     """
     m = y.shape[1]
     n = steady.states
-    data = np.column_stack([interpolate_gaps(column) for column in np.hstack([y, u]).T])
+    data = interpolate_gaps(np.hstack([y, u]))
     data -= data.mean(axis=0)
     step = np.vstack([steady.step[:n], steady.step[-m:]])
     innovations = np.empty(y.shape)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsense.modal_analysis.peaks import Peak, assurance
+from vsense.signals.spectra import cross_density
 from vsense.statespace.arrays import Array
 
 BELL_ASSURANCE = 0.8
@@ -26,14 +27,9 @@ class Decomposition(NamedTuple):
 
 def decompose(signals: Array, dt: float, segment: int) -> Decomposition:
     """Decompose (samples, channels) by Welch's method, with overlapping Hann windows of `segment` samples."""
-    window = np.hanning(segment + 1)[:-1]
-    starts = range(0, len(signals) - segment + 1, segment // 4)
-    matrix = np.zeros(1, complex)
-    for start in starts:
-        spectrum = np.fft.rfft(signals[start : start + segment] * window[:, None], axis=0)
-        matrix = matrix + spectrum[:, :, None] * spectrum[:, None].conj()
-    values, vectors = np.linalg.eigh(matrix * 2 * dt / (len(starts) * window @ window))
-    return Decomposition(np.fft.rfftfreq(segment, dt), np.abs(values[:, ::-1]), vectors[:, :, -1])
+    frequency, density = cross_density(signals, dt, segment)
+    values, vectors = np.linalg.eigh(density)
+    return Decomposition(frequency, np.abs(values[:, ::-1]), vectors[:, :, -1])
 
 
 def pick_peaks(found: Decomposition, prominence: float) -> list[Peak]:

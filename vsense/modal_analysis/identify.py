@@ -19,7 +19,8 @@ from vsense.modal_analysis.peaks import (
 )
 from vsense.modal_analysis.subspace import poles_by_order, recurring
 from vsense.settings import Interval, Positive, Settings, Unit
-from vsense.statespace.arrays import Array, interpolate_gaps, nonzero
+from vsense.signals.gaps import interpolate_gaps
+from vsense.statespace.arrays import Array, nonzero
 
 OVERSAMPLING = 5
 """Subspace identification works best at about this many samples per period of the band's top."""
@@ -143,7 +144,7 @@ class _Channels(NamedTuple):
     @classmethod
     def of(cls, signals: ArrayLike, dt: float, derivatives: ArrayLike | None) -> "_Channels":
         columns = np.atleast_2d(np.array(signals, float).T)
-        whole = np.column_stack([interpolate_gaps(column) for column in columns])
+        whole = interpolate_gaps(columns.T)
         scale = nonzero(whole.std(axis=0))
         orders = np.broadcast_to(2 if derivatives is None else derivatives, len(columns))
         return cls((whole - whole.mean(axis=0)) / scale, dt, scale, orders)

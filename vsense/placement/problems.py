@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsense.placement.objective import Problem
+from vsense.signals.spectra import windowed_spectrum
 from vsense.statespace.arrays import Array, nonzero
 from vsense.structures.parametric import ParametricModel
 
@@ -124,11 +125,10 @@ def over_record(training: Training) -> Problem:
 def _strong_lines(training: Training) -> list[Line]:
     """The peaks of the response's spectrum, strongest first, each with the loads in the band around it."""
     count = len(training.inputs)
-    window = np.hanning(count)[:, None]
     loads = np.where(training.disturbance_std == 0, training.inputs, 0.0)
-    spectrum = np.fft.rfft(loads * window, axis=0) / np.sqrt(count * np.sum(window**2))
+    spectrum = windowed_spectrum(loads) / np.sqrt(count)
     spectrum[1:] *= np.sqrt(2)
-    power = np.sum(np.abs(np.fft.rfft(training.states * window, axis=0)) ** 2, axis=1)
+    power = np.sum(np.abs(windowed_spectrum(training.states)) ** 2, axis=1)
     weakest = WEAKEST_LINE * power.max()
 
     lines = list[Line]()

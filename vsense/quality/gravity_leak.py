@@ -9,7 +9,7 @@ import numpy as np
 from vsense.errors import InputError
 from vsense.records.base import Samples
 from vsense.records.outputs import Sensor
-from vsense.statespace.arrays import interpolate_gaps
+from vsense.signals.gaps import interpolate_gaps
 from vsense.structures.plant import Plant
 
 LEVEL = 0.3

@@ -11,8 +11,9 @@ from vsense.errors import InputError
 from vsense.formats.records.base import Clock, Origin, relative_starts
 from vsense.quality.screening import Role
 from vsense.records.sources import SPLINE_DEGREE
+from vsense.signals.gaps import interpolate_gaps
 from vsense.signals.resampling import rate_ratio
-from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.statespace.arrays import Array
 
 ON_SAMPLE = 1e-3
 """A shift of less than this share of a step is left out."""

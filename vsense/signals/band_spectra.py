@@ -3,10 +3,12 @@
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.fft import next_fast_len, rfft
+from scipy.fft import next_fast_len
 
+from vsense.signals.gaps import interpolate_gaps, long_gaps
 from vsense.signals.runs import stretches
-from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.signals.spectra import tukey, windowed_spectrum
+from vsense.statespace.arrays import Array
 
 FIRST_LINE = 3
 """The lines below this one hold the channels' offsets and drifts."""
@@ -19,8 +21,6 @@ TAPER = 0.1
 """The share of a stretch that fades in, and out."""
 TREND_DEGREE = 3
 """Of the polynomial that is taken from each stretch. An accelerometer's drift integrates to a cubic."""
-SHORT_GAP = 8
-"""Samples. A gap up to this length is interpolated; a longer one is cut from all channels."""
 SHORTEST = 100
 """Samples in a stretch that is used."""
 LEAST_SHARED = 0.25
@@ -69,15 +69,17 @@ class Spectra(NamedTuple):
 def band_spectra(record: Array, dt: float, derivative: Array) -> Spectra | None:
     """The spectra of a record's channels, or None if no two of them share enough of it.
 
+    A long gap in one channel is cut from all.
+
     Args:
         record: (samples, channels), with NaN in gaps.
         dt: The time between samples, in s.
         derivative: (channels,): 1 for a velocity, 2 for an acceleration, else 0.
     """
-    missing = [_long_gaps(column) for column in record.T]
+    missing = long_gaps(np.isnan(record)).T
     channels = sorted(range(len(missing)), key=lambda channel: missing[channel].sum())
     while len(channels) >= 2:
-        shared = stretches(~np.any([missing[channel] for channel in channels], axis=0))
+        shared = stretches(np.logical_not(missing[channels].any(axis=0)))
         shared = shared[shared[:, 1] - shared[:, 0] >= SHORTEST]
         if np.diff(shared).sum() >= LEAST_SHARED * len(record):
             break
@@ -86,28 +88,21 @@ def band_spectra(record: Array, dt: float, derivative: Array) -> Spectra | None:
         return None
     channels.sort()
     derivative = derivative[channels].astype(int)
-    filled = np.array([interpolate_gaps(record[:, channel]) for channel in channels])
+    filled = np.ascontiguousarray(interpolate_gaps(record[:, channels]).T)
 
     size = next_fast_len(len(record), real=True)
-    tapered = np.zeros((len(channels), size))
+    integrated = np.zeros((len(channels), size))
     window = np.zeros(size)
     for first, stop in shared:
-        window[first:stop] = _tukey_window(stop - first)
-        tapered[:, first:stop] = _integrated(filled[:, first:stop], derivative) * window[first:stop]
+        window[first:stop] = tukey(stop - first, TAPER * (stop - first))
+        integrated[:, first:stop] = _integrated(filled[:, first:stop], derivative)
     used = slice(FIRST_LINE, int(HIGHEST * size))
     frequencies = np.arange(used.start, used.stop) / (size * dt)
     # A running sum divides by 1 - 1/z; undo that, and divide by the frequency instead.
     exact = (1 - np.exp(-2j * np.pi * frequencies * dt)) / frequencies
-    lines = rfft(tapered)[:, used].T * np.vander(exact, 3, increasing=True)[:, derivative] / np.linalg.norm(window)
+    lines = windowed_spectrum(integrated.T, window)[used] * np.vander(exact, 3, increasing=True)[:, derivative]
     edges = _band_edges(len(lines))
     return Spectra(np.ascontiguousarray(lines), frequencies, edges, np.array(channels), filled.std(axis=1), derivative)
-
-
-def _long_gaps(values: Array) -> Array:
-    missing = np.isnan(values)
-    for first, stop in stretches(missing) if missing.any() else ():
-        missing[first:stop] = stop - first > SHORT_GAP
-    return missing
 
 
 def _integrated(rows: Array, derivative: Array) -> Array:
@@ -120,12 +115,6 @@ def _integrated(rows: Array, derivative: Array) -> Array:
         rows[derivative > order] = np.cumsum(rows[derivative > order], axis=1)
     trends = np.polynomial.legendre.legvander(np.linspace(-1, 1, rows.shape[1]), TREND_DEGREE)
     return np.asarray(rows - np.linalg.solve(trends.T @ trends, trends.T @ rows.T).T @ trends.T)
-
-
-def _tukey_window(count: int) -> Array:
-    position = (np.arange(count) + 0.5) / count
-    faded = np.minimum(np.minimum(position, 1 - position) / TAPER, 1.0)
-    return np.asarray(np.sin(np.pi / 2 * faded) ** 2)
 
 
 def _band_edges(count: int) -> Array:

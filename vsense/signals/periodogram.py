@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.fft import next_fast_len
 
 from vsense.errors import UnworkableError
-from vsense.statespace.arrays import Array, interpolate_gaps, nonzero
+from vsense.signals.gaps import interpolate_gaps, long_gaps
+from vsense.signals.spectra import tukey, windowed_spectrum
+from vsense.statespace.arrays import Array, nonzero
 
 FEWEST_SAMPLES = 16
 RELATIVE_WIDTH = 0.08
 """No band is wider than this share of its frequency."""
-SHORT_GAP = 8
-"""A gap of up to this many samples is interpolated. Around a longer one, the other sensors count without it."""
 MOST_PATTERNS = 4
 """How many different sets of working sensors are used, the most frequent first."""
 RAMP_SAMPLES = 256
@@ -38,6 +39,8 @@ class Periodogram(NamedTuple):
 def periodogram(y: Array, dt: float, peaks: Array, highest: float = np.inf, tonal: bool = False) -> Periodogram:
     """The band averages of a whole record, less its mean. All parts count alike, but for short tapers at the ends.
 
+    Around a sensor's long gap, the other sensors count without it.
+
     Args:
         y: The readings (samples, m), with NaN in gaps.
         dt: The step, s.
@@ -46,12 +49,9 @@ def periodogram(y: Array, dt: float, peaks: Array, highest: float = np.inf, tona
         tonal: Pure tones are expected. If the record is steady, the tapers are then as long as they can be, since
             short ones spread a tone over its neighbours.
     """
-    from scipy.fft import next_fast_len, rfft
-
     missing = np.isnan(y)
-    if (~missing).any(axis=1).sum() < FEWEST_SAMPLES:
-        raise UnworkableError(f"too short: tuning needs at least {FEWEST_SAMPLES} samples")
-    filled = np.array([interpolate_gaps(column) for column in y.T])
+    check_length(y)
+    filled = np.ascontiguousarray(interpolate_gaps(y).T)
     size = next_fast_len(len(y), real=True)
     spacing = 1 / (size * dt)
     bins = max(2, int(min((size + 1) // 2, highest / spacing)))
@@ -66,29 +66,34 @@ def periodogram(y: Array, dt: float, peaks: Array, highest: float = np.inf, tona
     for seen, runs in working_sets(missing):
         taper = np.zeros(len(y))
         for start, stop in runs:
-            taper[start:stop] = _tukey(stop - start, (stop - start) // 2 if hann else min(ramp, (stop - start) // 8))
-        energy = taper @ taper
+            taper[start:stop] = tukey(stop - start, (stop - start) // 2 if hann else min(ramp, (stop - start) // 8))
         centred = filled - (filled @ taper / taper.sum())[:, None]
-        spectrum = rfft(centred * taper * seen[:, None], size).T
+        spectrum = windowed_spectrum(centred.T * seen, taper, size)
         sums = np.array([band.T @ band.conj() for band in np.split(spectrum, edges)[1:-1]])
         # A taper mixes in about one bin to either side, of a transform as long as a run.
         leakage = size * len(runs) / np.count_nonzero(taper)
         reach = np.sqrt((widths**2 - 1) / 4 + leakage**2)
         nodes = np.maximum(middles[:, None] + reach[:, None] * [-1, 0, 1], 0.25) * spacing
-        power = sums * (dt / energy / widths)[:, None, None]
-        parts.append((nodes, power, widths * energy / size, np.tile(seen, (len(widths), 1))))
+        power = sums * (dt / widths)[:, None, None]
+        parts.append((nodes, power, widths * (taper @ taper) / size, np.tile(seen, (len(widths), 1))))
     return Periodogram(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+
+def check_length(y: Array) -> None:
+    """Refuse readings (samples, m) that are too few for a spectrum to tune on."""
+    if (~np.isnan(y)).any(axis=1).sum() < FEWEST_SAMPLES:
+        raise UnworkableError(f"too short: tuning needs at least {FEWEST_SAMPLES} samples")
 
 
 def tapered_means(y: Array) -> Array:
     """Each sensor's mean under a Hann window, which the motion at the record's ends cannot upset."""
-    window = _tukey(len(y), len(y) // 2)
+    window = tukey(len(y), len(y) // 2)
     return window @ np.nan_to_num(y) / nonzero(window @ ~np.isnan(y))
 
 
 def _is_steady(histories: Array) -> bool:
     """Whether the middle of each history (m, samples) stands for its ends too, by its variance."""
-    weights = _tukey(histories.shape[1], histories.shape[1] // 2) ** 2
+    weights = tukey(histories.shape[1], histories.shape[1] // 2) ** 2
     squares = (histories - histories.mean(axis=1, keepdims=True)) ** 2
     return bool((squares.mean(axis=1) <= STEADY_FACTOR * (squares @ weights) / weights.sum()).all())
 
@@ -112,15 +117,11 @@ def _band_edges(bins: int, spacing: float, dt: float, peaks: Array) -> Array:
 
 def working_sets(missing: Array) -> list[tuple[Array, list[tuple[int, int]]]]:
     """The sets of sensors that work together for longest, each with its runs of samples as (start, stop)."""
-    count, sensors = missing.shape
+    count = len(missing)
     whole = [(np.asarray(~missing.all(axis=0)), [(0, count)])]
     if not missing.any():
         return whole
-    working = np.ones((count, sensors), bool)
-    for sensor, gaps in enumerate(missing.T):
-        ends = np.flatnonzero(np.diff(gaps, prepend=False, append=False)).reshape(-1, 2)
-        for start, stop in ends[ends[:, 1] - ends[:, 0] > SHORT_GAP]:
-            working[start:stop, sensor] = False
+    working = ~long_gaps(missing)
     changes = (1 + np.flatnonzero((working[1:] != working[:-1]).any(axis=1))).tolist()
     runs: dict[tuple[bool, ...], list[tuple[int, int]]] = {}
     for start, stop in zip([0, *changes], [*changes, count], strict=True):
@@ -128,9 +129,3 @@ def working_sets(missing: Array) -> list[tuple[Array, list[tuple[int, int]]]]:
             runs.setdefault(tuple(working[start]), []).append((start, stop))
     longest = sorted(runs, key=lambda seen: -sum(stop - start for start, stop in runs[seen]))
     return [(np.array(seen), runs[seen]) for seen in longest[:MOST_PATTERNS]] or whole
-
-
-def _tukey(length: int, ramp: int) -> Array:
-    """Ones, with a raised cosine at each end."""
-    rise = np.sin(np.pi / 2 * (np.arange(ramp) + 0.5) / ramp) ** 2
-    return np.concatenate([rise, np.ones(length - 2 * ramp), rise[::-1]])

@@ -3,9 +3,11 @@
 from fractions import Fraction
 
 import numpy as np
+from scipy.fft import dct, idct
 
 from vsense.errors import InputError
-from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.signals.gaps import interpolate_gaps
+from vsense.statespace.arrays import Array
 
 BAND_ORDER = 4
 PADDING_PERIODS = 3
@@ -33,8 +35,6 @@ def low_passed(values: Array, dt: float, cutoff: float) -> Array:
 
     The record is mirrored at its ends, so a steady value stays as it is.
     """
-    from scipy.fft import dct, idct
-
     frequencies = np.arange(len(values)) / (2 * len(values) * dt)
     return np.asarray(idct(dct(values) / (1 + (frequencies / cutoff) ** 6)))
 

@@ -90,11 +90,3 @@ def skew(vector: Array) -> Array:
     """The matrix S for which S b is the cross product of `vector` with b."""
     x, y, z = vector
     return np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
-
-
-def interpolate_gaps(values: Array) -> Array:
-    """A history with straight lines across its gaps, so that the rest can be transformed."""
-    seen = ~np.isnan(values)
-    if seen.all() or not seen.any():
-        return np.nan_to_num(values)
-    return np.interp(np.arange(len(values)), np.flatnonzero(seen), values[seen])

@@ -8,7 +8,9 @@ import numpy as np
 from scipy.linalg import expm
 
 from vsense.errors import UnworkableError
-from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.signals.gaps import interpolate_gaps
+from vsense.signals.spectra import windowed_spectrum
+from vsense.statespace.arrays import Array
 from vsense.statespace.nonlinear import NonlinearModel, Reading, Transition
 from vsense.structures.base import Matrices
 from vsense.structures.eigen import global_basis, lowest_modes
@@ -245,11 +247,11 @@ class ParametricModel(NonlinearModel):
 
         count, sensors = readings.shape
         unknown = len(self.ramped) - known.shape[1]
-        window = tukey(count, 0.5)[:, None]
+        window = tukey(count, 0.5)
+        tapering = np.sqrt(np.mean(window**2))  # What the window fades out carries no information.
         whitening = np.linalg.inv(np.linalg.cholesky(noise))
-        filled = np.column_stack([interpolate_gaps(column) for column in readings.T])
-        y = np.fft.rfft(filled @ whitening.T * window, axis=0) / np.sqrt(count)
-        u = np.fft.rfft(np.nan_to_num(known) * window, axis=0) / np.sqrt(count)
+        y = tapering * windowed_spectrum(interpolate_gaps(readings) @ whitening.T, window)
+        u = tapering * windowed_spectrum(np.nan_to_num(known), window)
         power = np.sum(np.abs(y) ** 2, axis=1)
         clear = int(np.sum(power > CLEAR * sensors))
 

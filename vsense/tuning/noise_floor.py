@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from vsense.statespace.arrays import Array, deviations, interpolate_gaps
+from vsense.signals.gaps import interpolate_gaps
+from vsense.signals.spectra import windowed_spectrum
+from vsense.statespace.arrays import Array, deviations
 from vsense.statespace.model import Model
 
 BANDS = 16
@@ -27,6 +29,7 @@ def noise_floor(history: Array) -> float:
     """The standard deviation of white noise as strong as the quietest quarter of a history's spectrum."""
     window = np.hanning(len(history))
     filled = interpolate_gaps(history)
-    power = np.abs(np.fft.rfft((filled - filled.mean()) * window)[1:]) ** 2 / (window**2 @ ~np.isnan(history))
+    seen_share = np.average(~np.isnan(history), weights=window**2)  # A bridged gap holds no noise.
+    power = np.abs(windowed_spectrum(filled - filled.mean(), window)[1:]) ** 2 / seen_share
     levels = np.sort([band.mean() for band in np.array_split(power, BANDS)])
     return float(np.sqrt(levels[: BANDS // 4].mean()))

@@ -7,7 +7,8 @@ import numpy as np
 
 from vsense.errors import UnworkableError
 from vsense.filtering.results import LCurve
-from vsense.signals.periodogram import FEWEST_SAMPLES
+from vsense.signals.periodogram import FEWEST_SAMPLES, check_length
+from vsense.signals.spectra import power_density
 from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.model import Model
 from vsense.statespace.response import frequency_response
@@ -31,15 +32,12 @@ class Guess(NamedTuple):
 
 def guess(model: Model, y: Array) -> Guess:
     """The inputs' rough size and frequency (Hz), from the readings (samples, m)."""
-    from scipy.signal import welch
-
+    check_length(y)
     seen = ~np.isnan(y)
-    if seen.any(axis=1).sum() < FEWEST_SAMPLES:
-        raise UnworkableError(f"too short: tuning needs at least {FEWEST_SAMPLES} samples")
     means = np.nansum(y, axis=0) / np.maximum(seen.sum(axis=0), 1)
     filled = np.where(seen, y, means) / model.sensor_noise
     segment = max(FEWEST_SAMPLES, min(len(y) // 2, PIECE_SAMPLES))
-    frequencies, power = welch(filled, 1 / model.dt, nperseg=segment, axis=0)
+    frequencies, power = power_density(filled, model.dt, segment)
     frequency = float(frequencies[1 + np.argmax(power[1:].sum(axis=1))])
     response = frequency_response(model, np.array([frequency]))[0, : model.sensor_count]
     gain = np.linalg.norm(response / model.sensor_noise[:, None], axis=0)

@@ -7,8 +7,9 @@ import numpy as np
 from vsense.errors import InputError, UnworkableError
 from vsense.records.base import Samples
 from vsense.records.conditions import unwrapped
+from vsense.signals.gaps import interpolate_gaps
 from vsense.signals.resampling import low_passed
-from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.statespace.arrays import Array
 from vsense.turbine.rotor import RotorLoads
 
 ROTOR_CONDITIONS = {"power": "W", "rotor_speed": "rad/s", "pitch": "rad"}

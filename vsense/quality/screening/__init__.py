@@ -14,8 +14,9 @@ from vsense.quality.screening.markers import find_markers
 from vsense.quality.screening.spikes import LONGEST_SPIKE, find_jumps, find_spikes
 from vsense.quality.screening.stuck import find_clipped, find_dead, find_frozen
 from vsense.quality.screening.timeline import Timeline
+from vsense.signals.gaps import interpolate_gaps
 from vsense.signals.runs import stretches
-from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.statespace.arrays import Array
 
 Role = Literal["sensor", "input", "reference", "operating"]
 

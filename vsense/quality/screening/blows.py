@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from vsense.quality.screening.timeline import Timeline, resolution, typical
-from vsense.statespace.arrays import Array, interpolate_gaps
+from vsense.signals.gaps import interpolate_gaps
+from vsense.statespace.arrays import Array
 
 ORDER = 8
 """How many of the latest samples a forecast uses."""
