@@ -148,11 +148,16 @@ class View(Kind):
             positions_of(axis, wanted, labels[axis])
 
     def selected(self, cube: xr.Dataset) -> xr.Dataset:
-        """The cube within `select` and `target`. An axis that is held at one value stays, with a length of one."""
+        """The cube within `select` and `target`. An axis that is held at one value stays, with a length of one.
+
+        Its scores are in memory, and its histories and curves are read as they are used, however the cube was opened.
+        """
+        from vsense.report.loading import loaded  # Planning needs no xarray.
+
         index = {axis: positions_of(axis, wanted, cube[axis].values.tolist()) for axis, wanted in self.select.items()}
         if self.target:
             cube = cube.sel(target=self._targets(study_of(cube)))
-        return with_words(cube.isel(index))
+        return with_words(loaded(cube.isel(index)))
 
     def _targets(self, study: Study) -> list[str]:
         """The names in `target`, with each ring's replaced by its members'."""

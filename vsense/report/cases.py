@@ -47,7 +47,7 @@ class CaseView(View):
         is_flagged = flagged(cube, together).transpose(*axes).values
         found = [tuple(position) for position in np.argwhere(works | (not working))]
         if self.cases == "best":
-            errors = mean(cube["nrmse"].compute(), [*together, "target"]).fillna(np.inf).transpose(*axes).values
+            errors = mean(cube["nrmse"], [*together, "target"]).fillna(np.inf).transpose(*axes).values
             found.sort(key=lambda position: (is_flagged[position], errors[position]))
         for position in found if self.cases == "all" else found[:1]:
             index = dict(zip(axes, map(int, position), strict=True))

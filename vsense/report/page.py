@@ -15,6 +15,7 @@ from vsense.files import write_text
 from vsense.report import manifest
 from vsense.report.explorer import explorer_data
 from vsense.report.html import render
+from vsense.report.loading import loaded
 from vsense.report.overview import best_cases, count_cases, failed_cases, warned_cases
 
 SCREEN_SCALE = 0.68
@@ -36,6 +37,7 @@ def write_page(
         entries: Those of every view's `Output`, in order.
         fingerprint: Tells a later run whether this report is still current.
     """
+    cube = loaded(cube)
     settings = json.loads(cube.attrs["study"])
     summary = {
         "title": heading.get("title") or cube.attrs["name"],

@@ -124,7 +124,7 @@ class ScoreFigure(ScoreView):
             one = cube if target is None else cube.sel(target=target)
             score = self.score or ("nrmse" if nothing_works else main_score(one))
             if score in one:
-                values = one[score].compute() ** self.power
+                values = one[score] ** self.power
             else:
                 values = one["status"].copy(data=np.full(one["status"].shape, np.nan))
             if not (nothing_works or self.target or values.notnull().any()):

@@ -123,7 +123,7 @@ def spread(values: xr.DataArray, axes: Sequence[str]) -> xr.DataArray:
 
 def first_reason(status: xr.DataArray, axes: Sequence[str]) -> xr.DataArray:
     """Over `axes`, "ok" if every case is, else the status of the first that is not."""
-    status = status.compute().transpose(*axes, ...)
+    status = status.transpose(*axes, ...)
     cases = status.values.astype(object).reshape(-1, *status.shape[len(axes) :])
     first = np.take_along_axis(cases, np.argmax(cases != "ok", axis=0, keepdims=True), axis=0)
     return status.isel(dict.fromkeys(axes, 0), drop=True).copy(data=first.reshape(first.shape[1:]))

@@ -59,12 +59,11 @@ class Campaign(View):
         (files,) = (axis for axis in cube.attrs["axes"] if axis not in others)
         first = dict.fromkeys(others, 0)
         note = describe(cube, {axis: 0 for axis in others if cube.sizes[axis] > 1})
-        light = cube.drop_dims([dim for dim in ("time", "sample") if dim in cube.dims and dim not in others]).load()
-        campaign = Totals(light.isel(first), files, note)
+        campaign = Totals(cube.isel(first), files, note)
 
         _say_what_it_found(campaign, output)
-        self._write_totals(light, campaign, others, output)
-        _write_left_out(light, output)
+        self._write_totals(cube, campaign, others, output)
+        _write_left_out(cube, output)
         if campaign.counted.any() and campaign.leading:
             figures.against_time(campaign, output)
             figures.against_condition(campaign, output)

@@ -44,6 +44,8 @@ class Distribution(SampleView):
                     (curves[describe(cube, group)],) = ax.step(ordered, shares, where="post", color=colour)
                 if span(target[score].values).logarithmic:
                     ax.set_xscale("log")
+                else:
+                    ax.locator_params(axis="x", nbins=5)
                 ax.set_ylim(0, 1.02)
                 ax.grid(True)
                 axis_titles(ax, scale.title(score_words(score)), "Share of the cases below")

@@ -91,9 +91,9 @@ class Finding(Settings):
     def _values(self, cube: xr.Dataset) -> xr.DataArray | None:
         if self.variable not in cube:
             return None
-        values = cube[self.variable].load()
+        values = cube[self.variable]
         if self.variable == "l_curve_step":
-            values = values.isel(trial=cube["l_curve_corner"].load().fillna(0).astype(int))
+            values = values.isel(trial=cube["l_curve_corner"].fillna(0).astype(int))
         if self.reduce in ("list", "scatter"):
             along_curves = [dim for dim in values.dims if dim not in [*cube.attrs["axes"], "target"]]
             values = values.isel(dict.fromkeys(along_curves, slice(self.first)))

@@ -117,7 +117,7 @@ class _Cases:
         """(rows, targets, columns). It is NaN if no case has it, and the same for each target if it is the case's."""
         every_target = self.cube["rmse"]
         values = self.cube[name] ** power if name in self.cube else every_target * np.nan
-        return self._in_rows(mean(values.compute().broadcast_like(every_target), self._averaged), "target")
+        return self._in_rows(mean(values.broadcast_like(every_target), self._averaged), "target")
 
     def axis_columns(self, rows: Array) -> list[Column]:
         if not self._axes:

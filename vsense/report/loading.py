@@ -1,0 +1,42 @@
+"""The one form in which views and pages get a cube, whether it came from memory, from a store or through dask."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from xarray.backends import BackendArray
+from xarray.core import indexing  # As xarray's guide "How to add a new backend" prescribes.
+
+from vsense.studies.variables import KEPT
+
+_LARGE = {name for variables in KEPT.values() for name in variables}
+"""Histories and curves, which may not fit into memory for all cases at once."""
+
+
+def loaded(cube: xr.Dataset) -> xr.Dataset:
+    """A copy with its scores, texts and totals in memory. Of histories and curves, only what is used is read.
+
+    No variable of the copy is a dask array, so a view can use any of xarray's methods, such as `item`.
+    """
+    large = [name for name in cube.variables if name in _LARGE and name not in cube.indexes]
+    copy = cube.drop_vars(large).compute()
+    for name in large:
+        variable = cube.variables[name]
+        on_demand = indexing.LazilyIndexedArray(_OnDemand(variable))
+        copy[name] = xr.Variable(variable.dims, on_demand, variable.attrs)
+    return copy.set_coords(list(cube.coords))
+
+
+class _OnDemand(BackendArray):
+    """Reads the part of a variable that is asked for, as a numpy array."""
+
+    def __init__(self, variable: xr.Variable) -> None:
+        self.shape = variable.shape
+        self.dtype = variable.dtype
+        self._variable = variable
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._read)
+
+    def _read(self, key: tuple[Any, ...]) -> np.ndarray:
+        return self._variable[key].values
