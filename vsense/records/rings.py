@@ -15,7 +15,7 @@ from vsense.quality.ring_faults import screen_ring
 from vsense.records.base import Samples, Share
 from vsense.records.outputs import Sensor
 from vsense.statespace.arrays import Array
-from vsense.structures.point import SURFACE
+from vsense.structures.quantities import SURFACE
 
 AXES: tuple[Literal["x", "y"], ...] = ("x", "y")
 SHARED_KEYS = ("kind", "at", "member", "fibre", "plus", "minus", "factor")
