@@ -24,6 +24,7 @@ QUANTITIES = {
     "acceleration": Quantity("displacement", "m/s2", derivative=2),
     "accelerometer": Quantity("displacement", "m/s2", derivative=2, feels_gravity=True),
     "tilt": Quantity("tilt", "rad"),
+    "gyroscope": Quantity("tilt", "rad/s", derivative=1),
     "rotation": Quantity("rotation", "rad"),
     "strain": Quantity("strain", "m/m"),
     "stress": Quantity("stress", "Pa"),
