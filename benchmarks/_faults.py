@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vsense.case.estimation import empty_result, observe
+from vsense.case.prepare import new_context, prepare
 from vsense.statespace.arrays import Array
 from vsense.studies.case import Case
 
@@ -134,7 +134,7 @@ def sound_trial(seed: int) -> Trial:
             "estimator": {"kind": "latent_force"},
         }
     )
-    samples, _ = next(observe(simulation, None, empty_result(simulation)).data)  # type: ignore[arg-type]
+    samples = next(prepare(simulation, new_context(simulation)).blocks).samples
     study = {
         "structure": rig.structure,
         "inputs": rig.inputs,

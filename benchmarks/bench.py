@@ -7,15 +7,15 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 from _measure import Targets, fastest
 
-from vsense.case.estimation import empty_result, observe
 from vsense.case.model import nonlinear_problem
+from vsense.case.prepare import new_context, prepare
 from vsense.studies.study import Study, find_study
 
 if __name__ == "__main__":
     with Targets() as targets:
         case = Study.read(find_study("bench-loads"), {"time_step": "0.01 s", "noise": 1e-7}).case((0, 0))
-        _, model, blocks = observe(case, None, empty_result(case))
-        samples, problem = next(blocks)[0], nonlinear_problem(case, model, None)
+        prepared = prepare(case, new_context(case))
+        samples, problem = next(prepared.blocks).samples, nonlinear_problem(case, prepared.model, None)
         seconds, estimate = fastest(lambda: case.estimator.estimate(problem, samples.sensors), 3)
         assert (np.std(estimate.mean - samples.reference, axis=0) < 0.05 * samples.reference.std(axis=0)).all()
         targets.ratio(

@@ -5,7 +5,6 @@
 Each record goes through a file and the default estimator: once as it is, and once with each of three faults.
 """
 
-import re
 import sys
 import tempfile
 from collections import Counter
@@ -18,14 +17,12 @@ from _faults import FAULTS, Trial, sound_trial, spoiled
 
 from vsense.case.result import Result
 from vsense.case.run import run_case
+from vsense.quality.faulty_sensors import DISAGREEMENTS
+from vsense.quality.sentences import SCREENED
 
 FAULTS_PER_RECORD = 3
 HARMFUL = 2.0
 """A fault counts if it multiplies the error by this when nothing is screened."""
-NAMING = ("The sensor '", "By the other sensors", "The sensors disagree")
-"""How the warnings begin that blame sensors."""
-MENDING = ("with the other sign.", "does without it.")
-"""How those end that tell of a sensor which the estimate did not take as it was."""
 
 
 class Outcome(NamedTuple):
@@ -39,8 +36,9 @@ class Outcome(NamedTuple):
 
 
 def verdict(result: Result, sensor: int | None) -> str:
-    blamed = {name for text in result.warnings if text.startswith(NAMING) for name in re.findall(r"'s(\d+)'", text)}
-    if str(sensor) in blamed:
+    blaming = (*SCREENED, *DISAGREEMENTS)
+    blamed = {name for finding in result.findings if finding.code in blaming for name in finding.subjects}
+    if f"s{sensor}" in blamed:
         return "named" if len(blamed) == 1 else "suspected"
     return "flagged" if result.warnings or result.status != "ok" else "silent"
 
@@ -64,7 +62,7 @@ def with_fault(trial: Trial, seed: int, fault: str, usual: float, random: np.ran
     sensor = int(random.integers(count))
     readings = spoiled(trial, fault, sensor, random)
     result = run_case(trial.case(readings, file))
-    screened = any(text.startswith(NAMING[0]) or text.endswith(MENDING) for text in result.warnings)
+    screened = any(each.code in SCREENED or each.values.get("action", "none") != "none" for each in result.findings)
     unscreened = run_case(trial.case(readings, file, screen=False)) if screened else result
     return Outcome(seed, fault, error(unscreened) >= HARMFUL * usual, count, verdict(result, sensor))
 

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 from scipy.linalg import block_diag, expm
 
-from vsense.case import estimation, run
+from vsense.case import run
+from vsense.case.prepare import new_context, prepare
 from vsense.paths import with_values
 from vsense.studies.case import Case
 from vsense.studies.document import Document
@@ -27,8 +28,8 @@ def parsed(text, folder=None, **changes):
 
 def observe(case):
     """The estimator's model and the record's samples."""
-    _, model, blocks = estimation.observe(case, None, estimation.empty_result(case))
-    return model, next(blocks)[0]
+    prepared = prepare(case, new_context(case))
+    return prepared.model, next(prepared.blocks).samples
 
 
 def scores(case, keep=()):
@@ -38,7 +39,12 @@ def scores(case, keep=()):
         k: dict(zip(result.labels["target"], v, strict=False)) if isinstance(v, list) else v
         for k, v in result.scores.items()
     }
-    return named | result.arrays | {"status": result.status}
+    return named | result.arrays | {"status": result.status, "doubts": doubts(result)}
+
+
+def doubts(result):
+    """The sentences of the warnings that would keep a file out of a campaign."""
+    return [str(finding) for finding in result.findings if finding.severity == "doubt"]
 
 
 def assert_close(found, expected, tolerance=1e-8):

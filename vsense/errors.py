@@ -1,4 +1,4 @@
-"""The two failures that are not bugs, and the warnings that leave a result usable."""
+"""The two failures that are not bugs."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,18 +15,6 @@ class InputError(ValueError):
 
 class UnworkableError(Exception):
     """The physics rules a case out. The message is the case's status: a cause, then a remedy."""
-
-
-class Repaired(str):
-    """A warning about a fault that was mended, such as a spike that became a gap. The result can still be used."""
-
-    __slots__ = ()
-
-
-class HeldOut(str):
-    """A warning that rests on a held-out channel. It casts doubt on the scores, and never decides what is counted."""
-
-    __slots__ = ()
 
 
 def nearest(word: object, choices: Iterable[str]) -> str:

@@ -43,7 +43,7 @@ def test_new_kinds_messages_and_figures_keep_the_cache_and_numerics_do_not(packa
     edit(package / "estimators/base.py", '"augmented",', '"augmented", "novel",')
     edit(package / "structures/base.py", '"chain":', '"novel": "novel", "chain":')
     edit(package / "__init__.py", '["Dual"]', '["Dual", "Novel"]')
-    edit(package / "case/estimation.py", "the estimate is not finite", "the estimate grew without bound")
+    edit(package / "case/estimates.py", "the estimate is not finite", "the estimate grew without bound")
     for path in (package / "report").rglob("*.py"):
         append(path, "\nCHANGED = True\n")
     assert list(map(case_key, cases)) == before

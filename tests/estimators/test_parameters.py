@@ -64,7 +64,7 @@ def test_parameters_converge_from_20_percent_off(names, known):
     found = scores(case("cantilever-placement", unknown(*names, known=known)), ["histories"])
     assert max(found["final_error"][name] for name in names) < 0.01
     assert (found["estimate"][-len(names) :] > 0).all()
-    assert "doubts" not in found
+    assert not found["doubts"]
 
 
 def test_a_beams_modulus_by_the_unscented_filter():

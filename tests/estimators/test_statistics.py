@@ -7,7 +7,7 @@ from helpers import assert_close, case, observe, scores, two_masses
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 import vsense
-from vsense.diagnostics.scores import compare, innovation_scores
+from vsense.diagnostics.scores import Comparison, innovation_scores
 from vsense.filtering.two_pass import with_model_noise
 from vsense.statespace.discrete import discretise
 from vsense.statespace.response import frequency_response
@@ -210,9 +210,14 @@ def test_a_node_makes_a_mode_unobservable_or_uncontrollable():
     assert not vsense.diagnose(model).remarks()
 
 
-def test_scores_of_a_known_distortion():
+@pytest.mark.parametrize("blocks", [1, 3])
+def test_scores_of_a_known_distortion(blocks):
     t = np.arange(20_000) * 0.001
-    found = compare(1.1 * np.sin(2 * np.pi * (t - 0.0125)), np.full(len(t), 0.5), np.sin(2 * np.pi * t), 0.001)
+    comparison = Comparison()
+    for part in np.split(t, [19_000, 19_301][: blocks - 1]):
+        late = 1.1 * np.sin(2 * np.pi * (part - 0.0125))
+        comparison.add(late, np.full(len(part), 0.5), np.sin(2 * np.pi * part), 0.001)
+    found = comparison.scores()
     error = abs(1.1 * np.exp(-2j * np.pi * 0.0125) - 1)
     expected = {
         "lag": 0.0125,

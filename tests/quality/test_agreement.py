@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter, lsim
 
 from vsense.quality.agreement import compare_sensors
+from vsense.quality.relations import ModelRelations
 from vsense.statespace.model import Model
 
 DT = 0.01
@@ -39,7 +40,7 @@ def compared(channels, sensors=(0, 1, 2, 3), known=False, units=1.0):
         known=[0] if known else [],
         continuous=True,
     )
-    return compare_sensors(model, channels[:, rows] * units, channels[:, 4 : 4 + known])
+    return compare_sensors(ModelRelations(model), channels[:, rows] * units, channels[:, 4 : 4 + known], model.dt)
 
 
 def spoiled(channel, gain=1.0, lag=0):

@@ -9,7 +9,6 @@ from helpers import STUDIES, case, parsed
 
 import vsense
 from vsense.case.run import run_case
-from vsense.errors import HeldOut, Repaired
 from vsense.pipeline import check
 from vsense.studies.study import Study, find_study
 
@@ -59,9 +58,9 @@ def test_a_clean_record_draws_no_warning(tmp_path):
 @pytest.mark.parametrize("spoil", [spikes, marker])
 def test_wild_samples_are_left_out_and_reported(tmp_path, spoil):
     result = monopile(tmp_path, spoil)
-    (warning,) = result.warnings
-    assert isinstance(warning, Repaired)
-    assert "'gauge'" in warning
+    (warning,) = result.findings
+    assert warning.severity == "repaired"
+    assert warning.subjects == ("gauge",)
     assert result.scores["nrmse"][0] < 0.03
     assert abs(result.scores["del_error"][0]) < 0.01
 
@@ -87,13 +86,13 @@ def test_screening_can_be_switched_off(tmp_path):
     result = monopile(tmp_path, marker, estimator=FIXED, **{"record.screen": False})
     assert result.scores["nrmse"][0] > 1
     assert result.warnings
-    assert not any(isinstance(warning, Repaired) for warning in result.warnings)
+    assert not any(warning.severity == "repaired" for warning in result.findings)
 
 
 def test_a_reversed_gauge_is_named_without_a_reference(tmp_path):
     result = monopile(tmp_path, reverse, **{"targets.mudline.channel": None})
     assert "the sensor 'gauge' has a reversed sign" in result.warnings[0]
-    assert not isinstance(result.warnings[0], Repaired)
+    assert result.findings[0].severity == "doubt"
     assert result.scores["sensor_disagreement"] > 10
 
 
@@ -114,9 +113,9 @@ def test_a_gauge_in_the_wrong_unit_is_left_out_unless_it_alone_sees_the_static_l
 
 
 def test_a_band_that_misses_its_reference_is_flagged(tmp_path):
-    (warning,) = monopile(tmp_path, **{"sensors.gauge.offset": 20e-6}).warnings
-    assert warning.startswith("The band of the target 'mudline' holds as little as 0 %")
-    assert isinstance(warning, HeldOut)
+    (warning,) = monopile(tmp_path, **{"sensors.gauge.offset": 20e-6}).findings
+    assert str(warning).startswith("The band of the target 'mudline' holds as little as 0 %")
+    assert warning.severity == "reference"
 
 
 def test_the_loss_of_the_only_static_sensor_is_a_doubt(tmp_path):

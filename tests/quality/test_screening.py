@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter
 
-from vsense.errors import Repaired
 from vsense.quality.screening import Trace, likely_markers, screen
 
 DT = 0.01
@@ -69,8 +68,8 @@ def test_a_fault_becomes_a_gap_and_is_reported(fault):
     assert np.isnan(gauge[~rows]).sum() <= 2
     np.testing.assert_array_equal(accel, channels[1])
     assert len(warnings) == 1
-    assert isinstance(warnings[0], Repaired)
-    assert "'gauge'" in warnings[0]
+    assert warnings[0].severity == "repaired"
+    assert "'gauge'" in str(warnings[0])
 
 
 @given(st.sampled_from(FAULTS[2:]), st.integers(-40, 40), st.booleans())
@@ -92,14 +91,14 @@ def test_real_events_and_coarse_loggers_are_no_faults(event, seed, levels):
     if levels:
         step = np.ptp(channels, axis=1, keepdims=True) / levels
         channels = np.round(channels / step) * step
-    assert screened(channels).warnings == []
+    assert screened(channels).findings == []
 
 
 def test_a_noise_free_blow_from_rest_is_no_fault_even_in_the_hammers_own_channel():
     force = 100.0 * (np.arange(COUNT) == 500) + 30.0 * (np.arange(COUNT) == 2000)
     gauge, accel = response(force)
     traces = [Trace("gauge", "sensor", gauge, DT), Trace("accel", "sensor", accel, DT), Trace("f", "input", force, DT)]
-    assert screen(traces).warnings == []
+    assert screen(traces).findings == []
 
 
 @pytest.mark.parametrize("digits", [3, 6, 16])
@@ -107,13 +106,13 @@ def test_a_noise_free_blow_from_rest_is_no_fault_even_in_the_hammers_own_channel
 def test_a_signal_that_repeats_exactly_is_not_clipped(digits, count):
     phase = 2 * np.pi * np.arange(count) / 20
     wave = np.round(np.sin(1.3 * phase) + 0.3 * np.sin(2.9 * phase), digits)
-    assert screened([wave, np.round(np.sin(0.4 * phase), digits)]).warnings == []
+    assert screened([wave, np.round(np.sin(0.4 * phase), digits)]).findings == []
 
 
 def test_a_blow_whose_ringing_takes_time_to_rise_above_the_noise_is_no_spike():
     channels = response(100.0 * (np.arange(COUNT) == 500), frequency=0.15)
     channels += [[0.1], [0.1]] * np.random.default_rng(0).standard_normal(channels.shape)
-    assert screened(channels).warnings == []
+    assert screened(channels).findings == []
 
 
 def test_interference_in_all_channels_at_once_is_no_blow():
@@ -127,7 +126,7 @@ def test_a_reference_is_reported_and_left_as_it_is():
     spoil(channels[0], "marker")
     values, (warning,) = screened(channels, "reference")
     assert values[0].min() == -9999
-    assert not isinstance(warning, Repaired)
+    assert warning.severity != "repaired"
 
 
 @pytest.mark.parametrize(("fault", "repaired"), [("burst", True), ("marker", False)])
@@ -137,14 +136,14 @@ def test_a_known_input_is_bridged_which_mends_a_short_fault_only(fault, repaired
     spoil(channels[0], fault)
     values, (warning,) = screened(channels, "input")
     assert np.abs(values[0]).max() <= peak
-    assert isinstance(warning, Repaired) == repaired
+    assert (warning.severity == "repaired") == repaired
 
 
 def test_a_block_reports_only_its_own_faults():
     channels = ambient()
     spoil(channels[0], "burst")
-    assert "from 9 to 9.03 s" in screened(channels, own=(5.0, 10.0)).warnings[0]
-    assert screened(channels, own=(10.0, 20.0)).warnings == []
+    assert "from 9 to 9.03 s" in str(screened(channels, own=(5.0, 10.0)).findings[0])
+    assert screened(channels, own=(10.0, 20.0)).findings == []
 
 
 def test_a_true_extreme_that_looks_like_a_marker_is_kept():
@@ -166,10 +165,10 @@ def test_a_sensor_that_dies_in_a_calm_spell_is_found_when_it_misses_a_gust():
     envelope[2400:] = 1.0
     channels = response(envelope * np.random.default_rng(0).standard_normal(COUNT), damping=0.1)
     noise = 0.02 * channels.std(axis=1, keepdims=True) * np.random.default_rng(1).standard_normal(channels.shape)
-    assert screened(channels + noise).warnings == []
+    assert screened(channels + noise).findings == []
     channels[0, 1500:] = 0.0
     (gauge, _), (warning,) = screened(channels + noise)
-    assert "'gauge' is dead" in warning
+    assert "'gauge' is dead" in str(warning)
     assert np.isnan(gauge[1500:]).all()
 
 
@@ -178,8 +177,8 @@ def test_a_jump_in_a_gauge_is_a_doubt_unless_the_structure_feels_it(is_real):
     step = np.arange(COUNT) >= 1500
     gauge, accel = ambient(extra=30.0 * step * is_real)
     gauge += 3 * gauge.std() * step  # A gauge beside a load follows it at once.
-    warnings = screen([Trace("gauge", "sensor", gauge, DT, unit="m"), Trace("accel", "sensor", accel, DT)]).warnings
+    warnings = screen([Trace("gauge", "sensor", gauge, DT, unit="m"), Trace("accel", "sensor", accel, DT)]).findings
     assert len(warnings) == (0 if is_real else 1)
     if not is_real:
-        assert "'gauge' jumps to another level at 15 s" in warnings[0]
-        assert not isinstance(warnings[0], Repaired)
+        assert "'gauge' jumps to another level at 15 s" in str(warnings[0])
+        assert warnings[0].severity != "repaired"

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from vsense.errors import InputError, Repaired
+from vsense.errors import InputError
 from vsense.records.base import Samples
 from vsense.records.outputs import Sensor, Target, expand
 from vsense.records.rings import resolved_samples, resolved_sensors
@@ -65,9 +65,9 @@ def test_a_faulty_gauge_is_named_and_left_out(symptom, gauge):
     values[:, gauge] = FAULTS[symptom](values[:, gauge])
     error, (warning,) = resolve(ring(), values)
     assert error < 5
-    assert isinstance(warning, Repaired)
-    assert f"'g{SIX[gauge]:03}'" in warning
-    assert symptom in warning
+    assert warning.severity == "repaired"
+    assert f"'g{SIX[gauge]:03}'" in str(warning)
+    assert symptom in str(warning)
 
 
 def test_two_faulty_gauges_among_eight():
@@ -77,7 +77,7 @@ def test_two_faulty_gauges_among_eight():
     values[:, 6] = 0
     error, warnings = resolve(ring(headings), values)
     assert error < 5
-    assert [warning.split("'")[1] for warning in warnings] == ["g045", "g270"]
+    assert [warning.subjects[0] for warning in warnings] == ["g045", "g270"]
 
 
 def test_four_gauges_show_a_fault_but_not_where():
@@ -85,8 +85,8 @@ def test_four_gauges_show_a_fault_but_not_where():
     values = readings(headings)
     values[:, 1] *= -1
     _, (warning,) = resolve(ring(headings), values)
-    assert not isinstance(warning, Repaired)
-    assert "contradict each other" in warning
+    assert warning.severity == "doubt"
+    assert "contradict each other" in str(warning)
 
 
 def test_gauge_factors_within_their_tolerance_raise_no_alarm():
@@ -124,4 +124,4 @@ def test_six_gauges_can_lose_two():
     values[:, 2] = 0
     error, warnings = resolve(ring(), values)
     assert error < 6
-    assert [warning.split("'")[1] for warning in warnings] == ["g015", "g135"]
+    assert [warning.subjects[0] for warning in warnings] == ["g015", "g135"]

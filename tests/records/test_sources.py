@@ -6,7 +6,6 @@ from helpers import observe, parsed, scores
 from nptdms import ChannelObject, TdmsWriter
 
 from vsense import InputError
-from vsense.errors import Repaired
 from vsense.formats.records.text import Text
 
 START = np.datetime64("2026-03-02T04:10:00", "ms")
@@ -87,7 +86,7 @@ def test_a_hole_in_a_source_is_a_gap_and_is_reported(site):
     write(site / "scada.csv", np.delete(np.arange(60.0), slice(20, 35)), wind=np.linspace(5, 9, 45))
     samples = read(site, {"stamps": "start"}, **{"record.conditions": {"wind": "wind"}})
     np.testing.assert_array_equal(np.isnan(samples.conditions["wind"]), (samples.time > 19.99) & (samples.time < 34.99))
-    assert "'wind' has values for only 75%" in samples.warnings[0]
+    assert "'wind' has values for only 75%" in str(samples.warnings[0])
 
 
 @pytest.mark.parametrize("dt", [0.05, 0.008])
@@ -104,7 +103,7 @@ def test_zones_are_honoured_and_never_mixed_silently(site):
     wanted = {"record.conditions": {"wind": "wind"}}
     local = read(site, {"stamps": "start", "timezone": "Europe/Berlin"}, **wanted)
     assert (local.statistics["wind"].mean, local.warnings) == (29.5, ())
-    assert "timezone" in read(site, {"stamps": "start"}, **wanted).warnings[0]
+    assert "timezone" in str(read(site, {"stamps": "start"}, **wanted).warnings[0])
 
 
 def test_a_file_without_a_date_takes_it_from_its_name(site):
@@ -171,7 +170,7 @@ def test_a_marker_is_screened_out_before_the_trend_and_the_filter_see_it(tmp_pat
     write(tmp_path / "logger.csv", time, accel=np.where(time == 10, -9999, motion(time) + 0.1 * time))
     samples = read(tmp_path, **{"record.detrend": "linear", "record.block": block})
     assert np.nanmax(np.abs(samples.sensors[:, 0] - motion(samples.time))) < 0.01
-    assert [(type(warning), "'accel'" in warning) for warning in samples.warnings] == [(Repaired, True)]
+    assert [(each.severity, each.subjects) for each in samples.warnings] == [("repaired", ("accel",))]
 
 
 def test_an_unreadable_file_can_be_a_status(site):
@@ -188,14 +187,14 @@ def test_a_marker_is_screened_out_before_a_shift_smears_it(tmp_path):
     np.savetxt(tmp_path / "logger.csv", rows, delimiter=",", header="time,accel,time,second", comments="")
     samples = read(tmp_path, **SECOND)
     assert np.nanmax(np.abs(samples.sensors[:, 1] - motion(samples.time))) < 0.05
-    assert "-9999" in samples.warnings[0]
+    assert "-9999" in str(samples.warnings[0])
 
 
 def test_an_empty_sensor_is_left_out_if_its_like_remain(site):
     time = np.arange(200) / 20
     write(site / "logger.csv", time, accel=motion(time), second=np.nan * time)
     samples = read(site, **SECOND)
-    assert samples.warnings == ("The sensor 'second' holds no numbers, so it is left out.",)
+    assert list(map(str, samples.warnings)) == ["The sensor 'second' holds no numbers, so it is left out."]
     assert np.isfinite(samples.noise).all()
     with pytest.raises(InputError, match="'second' holds no numbers"):
         read(site, **{"sensors.accel.channel": "second"})

@@ -1,16 +1,17 @@
 """A turbine from its files to the mudline. The truth moves in compass axes, and differs from the estimator's model."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import scores
 
-from vsense.case.estimation import empty_result, estimate_block, observe
+from vsense.case.estimates import estimates
+from vsense.case.prepare import new_context, prepare
 from vsense.case.run import run_case
 from vsense.cli.scaffold import STUDIES, write_new_files
-from vsense.errors import Repaired
 from vsense.records.base import Samples
 from vsense.studies.study import Study, find_study
 from vsense.turbine.operation import operating_state, rotor_warnings
@@ -86,12 +87,15 @@ def test_the_model_follows_a_yaw_that_turns_through_north(site):
 
 def test_three_headings_of_a_section_give_what_estimating_all_of_them_does(site):
     whole = case(site, STEADY, TOP_ONLY | {"targets.weld.around": 5})
-    scenario, model, blocks = observe(whole, None, empty_result(whole))
-    samples, _ = next(blocks)
-    direct, reduced = (
-        estimate_block(scenario, scenario.estimator, model, samples._replace(turn=turn), None)
-        for turn in (None, np.zeros(len(samples.time)))
-    )
+    context = new_context(whole)
+    prepared = prepare(whole, context)
+    block = next(prepared.blocks)
+
+    def estimate(turn):
+        turned = block._replace(frame=replace(block.frame, turn=turn))
+        return next(estimates(replace(prepared, blocks=iter([turned])), context)).estimate
+
+    direct, reduced = estimate(None), estimate(np.zeros(len(block.samples.time)))
     np.testing.assert_allclose(reduced.std, direct.std, rtol=1e-5)
     assert (np.abs(reduced.mean - direct.mean) < 1e-5 * direct.std).all()
 
@@ -151,7 +155,7 @@ def test_a_wrong_yaw_is_noticed_even_by_the_top_alone(site, tmp_path, error, mes
 def test_a_reversed_accelerometer_is_named_by_its_channel(site, tmp_path, index, channel):
     header = f"{channel} [m/s2]"
     changes = with_record(site, tmp_path, index, lambda table: table.assign(**{header: -table[header]}))
-    doubts = " ".join(run_case(case(site, 0, changes)).scores["doubts"])
+    doubts = " ".join(scores(case(site, 0, changes))["doubts"])
     assert set(re.findall(r"acc_\w+", doubts)) == {channel}
     assert f"'{channel}' of '{channel[4:7]}' has a reversed sign" in doubts
 
@@ -180,7 +184,7 @@ def test_a_stuck_pitch_is_noticed_by_the_anemometer_and_by_the_ring(site, tmp_pa
     def stick(table):
         table["pitch [deg]"] = 12.0
 
-    doubts = " ".join(run_case(case(site, STEADY, with_scada(site, tmp_path, stick))).scores["doubts"])
+    doubts = " ".join(scores(case(site, STEADY, with_scada(site, tmp_path, stick)))["doubts"])
     assert "but wind_speed is 12" in doubts
     assert "The mean bending at 'ring' differs" in doubts
 
@@ -206,7 +210,7 @@ def test_a_running_rotor_needs_no_anemometer_and_no_row_of_the_log_in_particular
     ],
 )
 def test_a_file_that_is_cut_off_or_lacks_a_sensor_for_long_is_in_doubt(site, tmp_path, change, message):
-    assert message in run_case(case(site, 0, with_record(site, tmp_path, STEADY, change))).scores["doubts"][0]
+    assert message in scores(case(site, 0, with_record(site, tmp_path, STEADY, change)))["doubts"][0]
 
 
 def test_a_power_in_the_wrong_unit_is_reported(site, tmp_path):
@@ -237,7 +241,7 @@ def test_lulls_beyond_the_tables_are_no_fault_if_the_anemometer_confirms_them():
     samples = Samples(np.arange(100.0), 1.0, ones, ones, ones, ones)
     assert not rotor_warnings(loads, samples._replace(conditions={"wind_speed": 3.8 * ones}))
     for conditions in {}, {"wind_speed": 9.0 * ones}:
-        assert "For 25%" in rotor_warnings(loads, samples._replace(conditions=conditions))[0]
+        assert "For 25%" in str(rotor_warnings(loads, samples._replace(conditions=conditions))[0])
 
 
 def test_states():
@@ -300,6 +304,6 @@ def test_a_reversed_gauge_in_the_campaign_changes_nothing(data, tmp_path):
         for file in (path, tmp_path / "reversed.csv")
     )
     assert faulty.scores["del"][:2] == pytest.approx(sound.scores["del"][:2], rel=0.005)
-    (warning,) = faulty.warnings
-    assert isinstance(warning, Repaired)
-    assert "'strain_135' of 'ring' is reversed" in warning
+    (warning,) = faulty.findings
+    assert warning.severity == "repaired"
+    assert "'strain_135' of 'ring' is reversed" in str(warning)

@@ -3,8 +3,7 @@
 import numpy as np
 
 from vsense.cache.physics import plant
-from vsense.cache.store import Store
-from vsense.case.result import Result
+from vsense.case.result import Context
 from vsense.case.scenario import Analysis, AnyScenario, Scenario
 from vsense.errors import InputError
 from vsense.records.simulated import Simulated
@@ -25,7 +24,8 @@ class AppliedLoads(Analysis):
         if not isinstance(scenario.record, Simulated):
             raise InputError("only a simulated record has loads to keep")
 
-    def before_record(self, scenario: AnyScenario, result: Result, store: Store | None) -> AnyScenario:
+    def before_record(self, scenario: AnyScenario, context: Context) -> AnyScenario:
+        result, store = context
         record = scenario.record
         assert isinstance(record, Simulated)
         structure = plant(scenario.truth or scenario.structure, store).structure

@@ -6,15 +6,15 @@ import numpy as np
 
 from vsense.cache.stages import Arrays, Stage
 from vsense.cache.store import Store
-from vsense.case.estimation import empty_result, estimate_block, observe, stages_of
-from vsense.case.result import Result
+from vsense.case.blocks import Accumulator, Block
+from vsense.case.estimates import estimates
+from vsense.case.prepare import new_context, prepare, stages_of
+from vsense.case.result import Context, Result
 from vsense.case.scenario import Analysis, Scenario
-from vsense.diagnostics.record_free import Truth
-from vsense.diagnostics.scores import rms
+from vsense.diagnostics.moments import Moments
 from vsense.errors import InputError
-from vsense.filtering.results import Estimate
 from vsense.paths import with_values
-from vsense.records.base import Samples
+from vsense.statespace.arrays import Array
 
 
 class Baseline(Scenario, Analysis):
@@ -25,9 +25,8 @@ class Baseline(Scenario, Analysis):
         return with_values({**case, "baseline": None}, own) if isinstance(own, dict) else own
 
     def check(self, scenario: Scenario) -> None:
-        scenario.require_whole_record("baseline")
-        if not self.estimator.needs_model:
-            raise InputError("a baseline needs an estimator with a model", "estimator")
+        for each in scenario, self:
+            each.require_samples("baseline")
         if list(self.estimated) != list(scenario.estimated):
             raise InputError("the baseline must estimate the same targets and inputs")
 
@@ -37,22 +36,41 @@ class Baseline(Scenario, Analysis):
     def stages(self, scenario: Scenario) -> list[Stage]:
         return [Stage(["baseline", self], __name__, self._estimate, tuple(stages_of(self)))]
 
-    def after_estimate(
-        self, scenario: Scenario, samples: Samples, estimate: Estimate, result: Result, store: Store | None
-    ) -> None:
+    def accumulators(self, scenario: Scenario, context: Context) -> list[Accumulator]:
         (stage,) = self.stages(scenario)
         # A baseline that the physics rules out has no estimate.
-        other = stage.fetch(store).get("mean", np.full_like(estimate.mean, np.nan))
-        if other.shape != estimate.mean.shape:
-            raise InputError("the baseline's record must have as many samples as the case's", "baseline")
-        scored = slice(scenario.first_scored(samples.time), None)
-        for column, (own, exact) in enumerate(zip(estimate.mean[scored].T, other[scored].T, strict=True)):
-            deviation = rms(own - exact)
-            peak = np.abs(exact[~np.isnan(exact)]).max(initial=0)
-            result.add(column, {"deviation": deviation, "relative_deviation": deviation / peak if peak else np.nan})
+        return [_Deviation(scenario, stage.fetch(context.store).get("mean"), context.result)]
 
     def _estimate(self, store: Store | None) -> Arrays:
-        scenario, model, blocks = observe(self, store, empty_result(self))
-        assert not isinstance(blocks, Truth)
-        samples, _ = next(blocks)
-        return {"mean": estimate_block(scenario, scenario.estimator, model, samples, store).mean}
+        context = new_context(self, store)
+        blocks = estimates(prepare(self, context), context)
+        return {"mean": np.vstack([block.estimate.mean[block.own] for block in blocks])}
+
+
+class _Deviation(Accumulator):
+    """From the `baseline`'s estimate of the whole record, (samples, estimated)."""
+
+    def __init__(self, scenario: Scenario, baseline: Array | None, result: Result) -> None:
+        self.scenario = scenario
+        self.baseline = baseline
+        self.result = result
+        self.samples = 0
+        self.differences = Moments(len(scenario.estimated))
+        self.sizes = Moments(len(scenario.estimated))
+
+    def add(self, block: Block) -> None:
+        own = block.estimate.mean[block.own]
+        self.samples += len(own)
+        if self.baseline is None or self.samples > len(self.baseline):
+            return
+        scored = block.estimate.mean[self.scenario.scored_rows(block)]
+        other = self.baseline[self.samples - len(scored) : self.samples]
+        self.differences.add(scored - other)
+        self.sizes.add(other)
+
+    def finish(self) -> None:
+        if self.baseline is not None and self.samples != len(self.baseline):
+            raise InputError("the baseline's record must have as many samples as the case's", "baseline")
+        for column, (deviation, peak) in enumerate(zip(self.differences.rms, self.sizes.peak, strict=True)):
+            relative = deviation / peak if peak else np.nan
+            self.result.add(column, {"deviation": deviation, "relative_deviation": relative})

@@ -9,11 +9,12 @@ from vsense.analyses.other_record import amended_record, are_apart
 from vsense.cache.physics import observed, plant, record_stage
 from vsense.cache.stages import Arrays, Stage
 from vsense.cache.store import Store
-from vsense.case.result import Result
+from vsense.case.result import Context
 from vsense.case.scenario import Analysis, AnyScenario, Scenario
 from vsense.errors import InputError, UnworkableError, within
 from vsense.modal_analysis.identify import ModalAnalysis, Peaks
 from vsense.modal_analysis.updating import ModeSet, fit, pair
+from vsense.quality.repeats import excerpts
 from vsense.records.base import Record
 from vsense.records.measured import Measured
 from vsense.records.setup import Setup, Target
@@ -79,7 +80,7 @@ class Identification(ModalAnalysis, Analysis):
     def _check_targets(self, scenario: Scenario) -> None:
         if not are_apart(self.record, scenario.record):
             raise InputError(
-                "the targets' channels are scored here; identify on another file or window", "with_targets"
+                "the targets' channels are scored here; identify on another file, window or seed", "with_targets"
             )
         for name, target in scenario.targets.items():
             if target.channel is None and isinstance(self.record, Measured):
@@ -115,7 +116,8 @@ class Identification(ModalAnalysis, Analysis):
             samples = observed(self.record, scenario, store)
             signals = np.hstack([samples.sensors, samples.reference])[:, : len(points)]
             with within("identification"):
-                return self.identify(signals, samples.dt, [point.derivative for point in points])._asdict()
+                peaks = self.identify(signals, samples.dt, [point.derivative for point in points])
+            return peaks._asdict() | {"excerpts": excerpts([samples])}
 
         without_update = self.model_copy(update={"update": []})
         source = self.record.source(scenario)
@@ -123,9 +125,15 @@ class Identification(ModalAnalysis, Analysis):
         settings = ["identification", without_update, source, points, *sensors]
         return [Stage(settings, __name__, compute, (record_stage(self.record, scenario),))]
 
-    def before_estimate(self, scenario: AnyScenario, result: Result, store: Store | None) -> AnyScenario:
+    def learnt_from(self, scenario: Scenario, context: Context) -> Array | None:
         (stage,) = self.stages(scenario)
-        peaks = Peaks(**stage.get(store))
+        return stage.get(context.store)["excerpts"] if self.with_targets else None
+
+    def before_estimate(self, scenario: AnyScenario, context: Context) -> AnyScenario:
+        result, store = context
+        (stage,) = self.stages(scenario)
+        stored = stage.get(store)
+        peaks = Peaks(*(stored[name] for name in Peaks._fields))
         points = self.points(scenario)
         result.arrays |= {
             "peak_frequency": peaks.frequency,

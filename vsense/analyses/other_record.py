@@ -7,6 +7,7 @@ import numpy as np
 from vsense.files import digest
 from vsense.records.base import Record
 from vsense.records.measured import Measured
+from vsense.records.simulated import Simulated
 
 
 def amended_record(record: Any, changes: Any) -> Any:
@@ -17,7 +18,9 @@ def amended_record(record: Any, changes: Any) -> Any:
 
 
 def are_apart(first: Record, second: Record) -> bool:
-    """Whether two records have no samples in common."""
+    """Whether, by their settings, two records have no samples in common."""
+    if isinstance(first, Simulated) and isinstance(second, Simulated):
+        return first.seed != second.seed  # One seed draws the same loads and noise, whatever the duration.
     if not (isinstance(first, Measured) and isinstance(second, Measured)):
         return first != second
     first_start, first_end = first.window or (0, np.inf)

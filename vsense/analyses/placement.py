@@ -12,7 +12,7 @@ from vsense.analyses.placement_record import train
 from vsense.cache.physics import modes_stage, plant
 from vsense.cache.stages import Arrays, Stage, refusal
 from vsense.cache.store import Store, as_bytes, as_text
-from vsense.case.result import Result
+from vsense.case.result import Context
 from vsense.case.scenario import Analysis, AnyScenario, Scenario
 from vsense.errors import InputError, UnworkableError, nearest, within
 from vsense.estimators.base import PerInput, per_input
@@ -121,7 +121,8 @@ class Placement(Analysis):
     def stages(self, scenario: Scenario) -> list[Stage]:
         return [self.stage(scenario, scenario.record)]
 
-    def before_record(self, scenario: AnyScenario, result: Result, store: Store | None) -> AnyScenario:
+    def before_record(self, scenario: AnyScenario, context: Context) -> AnyScenario:
+        result, store = context
         stage = self.stage(scenario, scenario.record)
         found = stage.fetch(store)
         result.scores |= {name: float(value) for name, value in found.items() if not value.ndim}

@@ -1,13 +1,15 @@
 """Test estimated loads by driving the structure with them (Cottone 2022, chapter 4)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from vsense.cache.store import Store
+from vsense.case.blocks import Accumulator, Block
 from vsense.case.model import nonlinear_model
-from vsense.case.result import Result
+from vsense.case.result import Context
 from vsense.case.scenario import Analysis, Scenario
 from vsense.errors import InputError
-from vsense.filtering.results import Estimate
 from vsense.records.base import Samples
 from vsense.signals.gaps import interpolate_gaps
 from vsense.statespace.arrays import Array, nonzero
@@ -25,14 +27,25 @@ class Replay(Analysis):
             raise InputError("a replay needs unknown inputs, and no parameters")
         scenario.require_whole_record("replay")
 
-    def after_estimate(
-        self, scenario: Scenario, samples: Samples, estimate: Estimate, result: Result, store: Store | None
-    ) -> None:
-        inputs = slice(len(scenario.targets), None)
-        simulation = _Simulation(scenario, samples, store)
-        result.scores["replay_error"] = simulation.error(estimate.mean[:, inputs])
+    def accumulators(self, scenario: Scenario, context: Context) -> list[Accumulator]:
+        return [_Errors(scenario, self.load_factor, context)]
+
+
+@dataclass
+class _Errors(Accumulator):
+    """Of a record that is a single block."""
+
+    scenario: Scenario
+    load_factor: float | None
+    context: Context
+
+    def add(self, block: Block) -> None:
+        inputs = slice(len(self.scenario.targets), None)
+        simulation = _Simulation(self.scenario, block.samples, self.context.store)
+        scores = self.context.result.scores
+        scores["replay_error"] = simulation.error(block.estimate.mean[:, inputs])
         if self.load_factor is not None:
-            result.scores["proportional_error"] = simulation.error(self.load_factor * samples.reference[:, inputs])
+            scores["proportional_error"] = simulation.error(self.load_factor * block.samples.reference[:, inputs])
 
 
 class _Simulation:

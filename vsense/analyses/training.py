@@ -1,5 +1,6 @@
 """Train an estimator on records in which the targets were measured too."""
 
+import json
 from typing import Annotated, Any
 
 import numpy as np
@@ -8,16 +9,19 @@ from pydantic import Field, ValidationInfo, model_validator
 from vsense.analyses.other_record import amended_record, are_apart
 from vsense.cache.physics import observed, record_stage
 from vsense.cache.stages import Arrays, Stage
-from vsense.cache.store import Store
-from vsense.case.result import Result
-from vsense.case.scenario import Analysis, AnyScenario, Scenario
+from vsense.cache.store import Store, as_bytes, as_text
+from vsense.case.result import Context
+from vsense.case.scenario import Analysis, Recast, Scenario
 from vsense.errors import InputError, within
-from vsense.estimators.regression import Regression
+from vsense.estimators.regression import Learnt, Regression
 from vsense.files import is_data, locate, matching_data
-from vsense.filtering.results import Estimate
+from vsense.quality.findings import Finding, as_finding
+from vsense.quality.relations import LearntRelations
+from vsense.quality.repeats import excerpts
 from vsense.records.base import Record, Samples
 from vsense.records.measured import Measured
 from vsense.settings import Member, any_kind
+from vsense.statespace.arrays import Array
 
 SAME_STEP = 1e-4
 """Steps that differ by less than this share are the same."""
@@ -59,7 +63,7 @@ class Training(Analysis):
                     raise InputError("a training record needs samples that fit in memory; split the file")
                 record.check(scenario)
                 if not self.skip_scored and not are_apart(record, scenario.record):
-                    raise InputError("this record is scored; train on another file or window, or set skip_scored")
+                    raise InputError("this record is scored; train on another file, window or seed, or set skip_scored")
         if not self._used(scenario):
             raise InputError("the only record here is the scored one", "records")
         for name, target in scenario.targets.items():
@@ -82,8 +86,12 @@ class Training(Analysis):
             samples: list[Samples] = [observed(record, scenario, store) for record in records]
             for other in samples[1:]:
                 _require_same_step(samples[0].dt, other.dt)
-            pairs = [(np.hstack([each.sensors, each.known]), each.reference) for each in samples]
-            return regression.learn(pairs)._asdict() | {"dt": np.array(samples[0].dt)}
+            channels = [np.hstack([each.sensors, each.known]) for each in samples]
+            learnt = regression.learn(list(zip(channels, (each.reference for each in samples), strict=True)))
+            relations = LearntRelations.of(channels, samples[0].dt, _derivatives(scenario), _noise(samples))
+            faults = json.dumps([finding.stored() for finding in _faults(samples)])
+            notes = {"dt": np.array(samples[0].dt), "faults": as_bytes(faults), "excerpts": excerpts(samples)}
+            return learnt._asdict() | relations._asdict() | notes
 
         read: list[dict[str, Any]] = [scenario.sensors, scenario.targets, scenario.inputs]
         settings = [
@@ -95,18 +103,41 @@ class Training(Analysis):
         ]
         return [Stage(settings, __name__, compute, tuple(record_stage(record, scenario) for record in records))]
 
-    def before_estimate(self, scenario: AnyScenario, result: Result, store: Store | None) -> AnyScenario:
+    def learnt_from(self, scenario: Scenario, context: Context) -> Array:
         (stage,) = self.stages(scenario)
-        learnt = {name: values for name, values in stage.get(store).items() if name != "dt"}
-        assert isinstance(scenario.estimator, Regression)
-        trained = scenario.estimator.with_learnt(learnt, [*scenario.sensors, *scenario.known_inputs])
-        return scenario.model_copy(update={"estimator": trained})
+        return stage.get(context.store)["excerpts"]
 
-    def after_estimate(
-        self, scenario: Scenario, samples: Samples, estimate: Estimate, result: Result, store: Store | None
-    ) -> None:
+    def recast(self, scenario: Scenario, samples: Samples, context: Context) -> Recast:
+        """The scenario with its regression trained, and with the way in which its channels agreed meanwhile."""
         (stage,) = self.stages(scenario)
-        _require_same_step(float(stage.get(store)["dt"]), samples.dt)
+        arrays = stage.get(context.store)
+        _require_same_step(float(arrays["dt"]), samples.dt)
+        context.result.warn(*map(Finding.restored, json.loads(as_text(arrays["faults"]))))
+        assert isinstance(scenario.estimator, Regression)
+        learnt = {name: arrays[name] for name in Learnt._fields}
+        trained = scenario.estimator.with_learnt(learnt, [*scenario.sensors, *scenario.known_inputs])
+        relations = LearntRelations(*(arrays[name] for name in LearntRelations._fields))
+        return Recast(scenario.model_copy(update={"estimator": trained}), relations=relations)
+
+
+def _derivatives(scenario: Scenario) -> Array:
+    """Of each sensor and known input: 1 for a velocity, 2 for an acceleration, else 0."""
+    return np.pad([sensor.derivative for sensor in scenario.sensors.values()], (0, len(scenario.known_inputs)))
+
+
+def _noise(records: list[Samples]) -> Array:
+    """Of each sensor and known input, in the quietest record."""
+    return np.pad(np.min([each.noise for each in records], axis=0), (0, records[0].known.shape[1]))
+
+
+def _faults(records: list[Samples]) -> list[Finding]:
+    """One finding for what was not repaired in the training records. The regression has learnt it, a target's too."""
+    findings = [as_finding(warning) for each in records for warning in each.warnings]
+    left = [finding for finding in findings if finding.severity != "repaired"]
+    if not left:
+        return []
+    subjects = sorted({name for finding in left for name in finding.subjects})
+    return [Finding("training_faulty", tuple(subjects), {"codes": ", ".join(sorted({each.code for each in left}))})]
 
 
 def _per_file(record: Any, folder: str | None) -> list[Any]:

@@ -1,4 +1,4 @@
-"""What a case stores about its model, whatever becomes of its estimate."""
+"""What a case stores about its model and its estimator, whatever becomes of its scores."""
 
 from typing import Any
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from vsense.case.result import Result
 from vsense.case.scenario import Scenario
-from vsense.diagnostics.identifiability import diagnose
+from vsense.diagnostics.identifiability import Diagnosis
+from vsense.filtering.results import Estimate, SteadyState
 from vsense.loads.distributed import Distributed
-from vsense.statespace.arrays import Array
+from vsense.statespace.arrays import Array, spectral_radius
 from vsense.statespace.model import Model
 from vsense.statespace.response import frequency_response
 from vsense.structures.base import Structure
@@ -16,19 +17,48 @@ from vsense.structures.drawing import deflection_of, details_of, outline_of
 from vsense.structures.plant import Plant
 from vsense.structures.point import Place
 from vsense.studies.variables import SKETCH_PARTS
+from vsense.tuning.modes import largest_shift
 
 TRANSFER_LINES = 400
 LISTED_MODES = 20
 DRAWN_MODES = 4
 
 
-def describe_model(case: Scenario, model: Model, result: Result, curves: bool) -> None:
-    diagnosis = diagnose(model)
+def describe_model(model: Model, diagnosis: Diagnosis, result: Result) -> None:
+    """Keep what the model's sensors can see."""
     names = "observable", "controllable", "invertible", "detectable", "largest_zero"
     result.scores |= {name: float(getattr(diagnosis, name)) for name in names}
     result.scores["feedthrough"] = float(np.abs(model.inputs.sensor).max(initial=0))
-    if not curves:
-        return
+
+
+def describe_tuning(scenario: Scenario, model: Model | None, estimate: Estimate, result: Result) -> None:
+    """Keep what the estimator chose itself, and how far it moved from the `model` that it was given."""
+    for key, values in estimate.tuned.items():
+        for column, value in enumerate(values, start=len(scenario.targets)):
+            result.add(column, {f"tuned_{key}": value})
+    if estimate.mismatch:
+        result.scores["band_mismatch"] = estimate.mismatch
+    if model and estimate.fitted:
+        tuned = estimate.fitted.model
+        if tuned.states is not model.states:
+            result.scores["tuned_mode_shift"] = largest_shift(model, tuned)
+        if not np.array_equal(tuned.measurement_covariance, model.measurement_covariance):
+            result.labels["tuned_sensor"] = list(model.sensor_names)
+            result.arrays["tuned_noise"] = np.sqrt(tuned.measurement_covariance.diagonal())
+    if estimate.l_curve:
+        result.scores["l_curve_corner"] = estimate.l_curve.corner
+        result.arrays["l_curve_step"] = estimate.l_curve.step_std
+        result.arrays["l_curve_misfit"] = estimate.l_curve.residual
+
+
+def describe_steady(steady: SteadyState, result: Result) -> None:
+    """Keep the converged estimator's standard deviations, and how slowly it forgets its start."""
+    result.scores["steady_std"] = steady.std.tolist()
+    result.scores["slowest_pole"] = spectral_radius(steady.step[: steady.states, : steady.states])
+
+
+def describe_curves(case: Scenario, model: Model, diagnosis: Diagnosis, result: Result) -> None:
+    """Keep the model's transfer functions, its poles and zeros, and what its sensors and inputs see of each mode."""
     natural = np.abs(np.linalg.eigvals(model.states.state)) / (2 * np.pi)
     natural = natural[natural > 1e-6 * natural.max()] if natural.any() else np.array([0.5 / model.dt])
     top = min(0.5 / model.dt, 3 * natural.max())

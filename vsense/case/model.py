@@ -1,6 +1,8 @@
 """The model that a scenario gives its estimator."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from vsense.case.scenario import Scenario
 from vsense.records.measured import Measured
 from vsense.records.setup import conjugates, forces
 from vsense.statespace.arrays import Array
-from vsense.statespace.model import Model, SensorErrors
+from vsense.statespace.model import Coupling, Model, SensorErrors, Shapes
 from vsense.statespace.nonlinear import NonlinearModel, NonlinearProblem
 from vsense.structures.model_error import ModelError
 from vsense.structures.parametric import ParametricModel
@@ -79,6 +81,48 @@ def _compliance(model: Model) -> Array | None:
     modes = model.states.size // 2
     stiffness = -model.states.state[modes:, :modes].diagonal()
     return (model.inputs.state[modes:] ** 2).T @ (1 / stiffness) if (stiffness > 0).all() else None
+
+
+def with_targets(model: Model, rows: Callable[[str, Coupling], Array], shapes: Shapes | None) -> Model:
+    """The model with other targets, and without its `alternatives`.
+
+    Args:
+        model: Whatever has been tuned in it stays.
+        rows: Given the name of one of the model's couplings and that coupling, what the targets read of it.
+        shapes: Those of the sensors and the new targets.
+    """
+    couplings = {name: value for name, value in vars(model).items() if isinstance(value, Coupling)}
+    changes: dict[str, Any] = {name: replace(each, target=rows(name, each)) for name, each in couplings.items()}
+    return replace(model, **changes, shapes=shapes, alternatives=())
+
+
+def with_sensors_as_targets(model: Model) -> Model:
+    """The model whose targets are what its sensors would read without noise."""
+    twice = np.tile(np.arange(model.sensor_count), 2)
+    shapes = model.shapes and Shapes(*(part[twice] for part in model.shapes))
+    changed = with_targets(model, lambda _, coupling: coupling.sensor, shapes)
+    return replace(changed, alternatives=tuple(map(with_sensors_as_targets, model.alternatives)))
+
+
+def with_states_as_targets(model: Model, states: Array, modes: int) -> Model:
+    """The model whose targets are some of its states, which are the modes' displacements and then their velocities."""
+
+    def rows(name: str, coupling: Coupling) -> Array:
+        return np.eye(coupling.size)[states] if name == "states" else np.zeros((len(states), coupling.size))
+
+    shapes = model.shapes
+    if shapes is not None:
+        sensors = slice(model.sensor_count)
+        accelerations = slice(modes, 2 * modes)
+        stiffness = -model.states.state[accelerations, :modes]
+        static = np.linalg.lstsq(stiffness, model.inputs.state[accelerations])[0]
+        shapes = Shapes(
+            np.vstack([shapes.modes[sensors], np.eye(modes)[states % modes]]),
+            np.vstack([shapes.static[sensors], static[states % modes]]),
+            np.concatenate([shapes.derivative[sensors], states // modes]),
+        )
+    alternatives = tuple(with_states_as_targets(other, states, modes) for other in model.alternatives)
+    return replace(with_targets(model, rows, shapes), alternatives=alternatives)
 
 
 def nonlinear_model(scenario: Scenario, dt: float, store: Store | None) -> NonlinearModel:

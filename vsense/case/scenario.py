@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
 from vsense.cache.stages import Stage
-from vsense.cache.store import Store
-from vsense.case.result import Result
+from vsense.case.blocks import Accumulator, Block, Readings
+from vsense.case.result import Context
 from vsense.errors import InputError, nearest, within
 from vsense.estimators.base import Estimator
 from vsense.fatigue.damage import Fatigue
-from vsense.filtering.results import Estimate
+from vsense.quality.relations import Relations
 from vsense.records.base import Record, Samples
 from vsense.records.measured import Measured
 from vsense.records.rings import resolved_sensors
@@ -43,8 +43,12 @@ class Recast(NamedTuple):
     """A scenario in other terms, such as other sensors or axes. It estimates the same targets and inputs."""
 
     scenario: "Scenario"
-    convert: Callable[[Samples], Samples]
+    convert: Callable[[Readings], Readings] = lambda block: block
     """Turns each block of the record into those terms."""
+    net_of_logged_loads: bool = False
+    """That takes the response to loads which a log gives out of the readings."""
+    relations: Relations | None = None
+    """How the sensors should agree, for an estimator that has no model to say so."""
 
 
 class Analysis(Settings):
@@ -74,22 +78,25 @@ class Analysis(Settings):
         """The work that it can share with other cases."""
         return []
 
-    def before_record(self, scenario: AnyScenario, result: Result, store: Store | None) -> AnyScenario:
+    def before_record(self, scenario: AnyScenario, context: Context) -> AnyScenario:
         """The scenario whose record is to be read, such as one with further sensors."""
         return scenario
 
-    def before_estimate(self, scenario: AnyScenario, result: Result, store: Store | None) -> AnyScenario:
+    def learnt_from(self, scenario: "Scenario", context: Context) -> Array | None:
+        """The `excerpts` of the records from which it learns the targets. The scored record must not repeat them."""
+        return None
+
+    def before_estimate(self, scenario: AnyScenario, context: Context) -> AnyScenario:
         """The scenario that the estimator works with, such as one with an updated model."""
         return scenario
 
-    def recast(self, scenario: "Scenario", samples: Samples, result: Result, store: Store | None) -> Recast | None:
+    def recast(self, scenario: "Scenario", samples: Samples, context: Context) -> Recast | None:
         """The scenario and its record in other terms, if it needs those. `samples` are the record's first block."""
         return None
 
-    def after_estimate(
-        self, scenario: "Scenario", samples: Samples, estimate: Estimate, result: Result, store: Store | None
-    ) -> None:
-        """Add its scores to `result`. Of a long record, it sees the first block."""
+    def accumulators(self, scenario: "Scenario", context: Context) -> list[Accumulator]:
+        """What turns the estimates into its own scores."""
+        return []
 
 
 class Scenario(Setup):
@@ -132,6 +139,10 @@ class Scenario(Setup):
         """The index of the first sample that is scored."""
         return int(np.searchsorted(time, self.score_from * (1 - 1e-12)))
 
+    def scored_rows(self, block: Block) -> slice:
+        """Those of a block's own rows that are scored."""
+        return slice(max(block.own.start, self.first_scored(block.samples.time)), block.own.stop)
+
     def effort(self) -> Resources:
         """Generous guesses of its time and memory."""
         samples = self.record.size()
@@ -166,10 +177,14 @@ class Scenario(Setup):
         self._check_scoring()
         return self
 
-    def require_whole_record(self, purpose: str, *key: str) -> None:
-        """Raise `InputError` unless the record has samples, and all of them fit in memory."""
+    def require_samples(self, purpose: str, *key: str) -> None:
+        """Raise `InputError` unless the record has samples."""
         if not self.record.sampled:
             raise InputError(f"{purpose} needs samples, which a {self.record.kind} record has not", *key)
+
+    def require_whole_record(self, purpose: str, *key: str) -> None:
+        """Raise `InputError` unless the record has samples, and all of them fit in memory."""
+        self.require_samples(purpose, *key)
         if self.record.long:
             raise InputError("this needs a record that fits in memory; shorten the file", *key)
 
@@ -196,7 +211,7 @@ class Scenario(Setup):
         if not self.record.sampled:
             reason = self.estimator.needs_record() or ("model_uncertainty" if self.model_uncertainty else None)
             if reason:
-                raise InputError(f"{reason} needs samples, which a {self.record.kind} record has not", "record", "kind")
+                self.require_samples(reason, "record", "kind")
         if self.parameters:
             self.require_whole_record("estimating parameters", "parameters")
 

@@ -22,35 +22,74 @@ def rms(values: Array) -> float:
     return math.sqrt(np.add.reduce(known * known) / known.size) if known.size else np.nan
 
 
-def compare(estimate: Array, std: Array, reference: Array, dt: float) -> dict[str, float]:
-    """The scores of one history, over the samples where both it and its reference exist."""
-    scores = {"predicted_std": rms(std)}
-    both = ~np.isnan(estimate + reference)
-    count = np.count_nonzero(both)
-    if not count:
+class Comparison:
+    """The scores of a history that arrives in blocks, over the samples where both it and its reference exist.
+
+    The lag is that of the first block in which both vary.
+    """
+
+    def __init__(self) -> None:
+        self._variance = 0.0  # The sum of the predicted variances,
+        self._with_variance = 0  # and how many there are.
+        self._count = 0
+        self._squared_error = 0.0
+        self._covered: int | None = None
+        self._lag = np.nan
+        # Each of these is of the estimate, and then of the reference.
+        self._lowest = np.full(2, np.inf)
+        self._highest = np.full(2, -np.inf)
+        self._mean = np.zeros(2)
+        self._scatter = np.zeros((2, 2))
+
+    def add(self, estimate: Array, std: Array, reference: Array, dt: float) -> None:
+        """Take in a block: the estimate, its standard deviation and the reference, (samples,) each, `dt` s apart."""
+        with_band = std[~np.isnan(std)]
+        self._variance += with_band @ with_band
+        self._with_variance += len(with_band)
+        pair = np.array([estimate, reference])
+        both = ~np.isnan(estimate + reference)
+        count = np.count_nonzero(both)
+        if not count:
+            return
+        paired, band = (pair, BAND * std) if both.all() else (pair[:, both], BAND * std[both])
+        error = paired[0] - paired[1]
+        self._squared_error += error @ error
+        if not np.isnan(band).all():
+            self._covered = (self._covered or 0) + int(np.count_nonzero(np.abs(error) <= band))
+        self._lowest = np.minimum(self._lowest, paired.min(axis=1))
+        self._highest = np.maximum(self._highest, paired.max(axis=1))
+
+        # Deviations from the block's mean are summed, and not squares, which a large mean would drown.
+        mean = paired.mean(axis=1)
+        centred = np.where(both, pair - mean[:, None], 0.0)
+        shift = mean - self._mean
+        share = count / (self._count + count)
+        self._scatter += centred @ centred.T + np.outer(shift, shift) * self._count * share
+        self._mean += shift * share
+        self._count += int(count)
+        if np.isnan(self._lag) and np.ptp(paired, axis=1).all():
+            self._lag = dt * _lag(*centred)
+
+    def scores(self) -> dict[str, float]:
+        """Those that are defined: a constant reference has no `nrmse`, for instance."""
+        scores = {"predicted_std": math.sqrt(self._variance / self._with_variance) if self._with_variance else np.nan}
+        if not self._count:
+            return scores
+        scores["mse"] = self._squared_error / self._count
+        scores["rmse"] = math.sqrt(scores["mse"])
+        if self._covered is not None:
+            scores["coverage"] = self._covered / self._count
+        estimate_peak, reference_peak = np.maximum(self._highest, -self._lowest)
+        if reference_peak:
+            scores["peak_error"] = estimate_peak / reference_peak - 1
+        estimate_varies, reference_varies = self._lowest < self._highest
+        estimate_norm, reference_norm = np.sqrt(self._scatter.diagonal())
+        if reference_varies:
+            scores["nrmse"] = math.sqrt(self._squared_error) / reference_norm
+        if reference_varies and estimate_varies:
+            scores["correlation"] = self._scatter[0, 1] / (estimate_norm * reference_norm)
+            scores["lag"] = self._lag
         return scores
-    has_gaps = count < len(both)
-    guess, truth, band = (values[both] if has_gaps else values for values in (estimate, reference, BAND * std))
-    error = guess - truth
-    scores["rmse"] = rms(error)
-    scores["mse"] = scores["rmse"] ** 2
-    if not np.isnan(band).all():
-        scores["coverage"] = np.count_nonzero(np.abs(error) <= band) / count
-    lowest = truth.min()
-    highest = truth.max()
-    if lowest or highest:
-        scores["peak_error"] = np.abs(guess).max() / max(highest, -lowest) - 1
-    if lowest == highest:
-        return scores
-    centred_guess = np.where(both, estimate - guess.sum() / count, 0)
-    centred_truth = np.where(both, reference - truth.sum() / count, 0)
-    truth_norm = math.sqrt(centred_truth @ centred_truth)
-    scores["nrmse"] = scores["rmse"] * math.sqrt(count) / truth_norm
-    if guess.min() < guess.max():
-        guess_norm = math.sqrt(centred_guess @ centred_guess)
-        scores["correlation"] = float(centred_guess @ centred_truth / (guess_norm * truth_norm))
-        scores["lag"] = dt * _lag(centred_guess, centred_truth)
-    return scores
 
 
 def _lag(late: Array, early: Array) -> float:

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import compress
 from typing import Annotated, Literal, NamedTuple
 
@@ -15,6 +14,7 @@ from vsense.estimators.base import Estimator, PerInput, check_per_input, per_inp
 from vsense.filtering.joint import Function, Gaussian, Joint
 from vsense.filtering.results import Estimate
 from vsense.filtering.samples import checked_samples
+from vsense.quality.findings import Finding
 from vsense.settings import NonNegative, Positive, UnitOf
 from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import Hold
@@ -129,7 +129,7 @@ class NonlinearFilter(Estimator):
         # While its parameters are far off, a filter takes its own transient for information. A pass from the values
         # that it ended with has less of that transient, and should agree.
         second = self._pass(model, y, u, first.logarithms)
-        return replace(first.estimate, warnings=_doubts(model, first, second, bound))
+        return first.estimate.with_findings(*_doubts(model, first, second, bound))
 
     def _pass(self, problem: NonlinearProblem, y: Array, u: Array, logarithms: Array) -> Pass:
         input_step_std = per_input("input_step_std", self.input_step_std or 1.0, problem.input_names)
@@ -223,25 +223,19 @@ def _needs_second_pass(problem: NonlinearProblem, first: Pass, bound: Array | No
     return bool(bound.max() > WELL_IDENTIFIED or np.nanmean(first.estimate.innovations**2) > CONSISTENT)
 
 
-def _doubts(problem: NonlinearProblem, first: Pass, second: Pass, bound: Array | None) -> tuple[str, ...]:
+def _doubts(problem: NonlinearProblem, first: Pass, second: Pass, bound: Array | None) -> list[Finding]:
     """A warning for each parameter that a second pass does not repeat, or that is surer than the record allows."""
     changes = second.logarithms - first.logarithms
     allowed = np.maximum(REPEATABLE, REPEATABLE_STDS * first.std)
     attainable = second.std if bound is None else np.maximum(second.std, bound)
-    remedy = "Start from a better guess, estimate fewer unknowns, or excite the structure nearer a resonance."
-    warnings = []
+    findings = []
     for i, name in enumerate(problem.parameter_names):
         if abs(changes[i]) > allowed[i]:
-            warnings.append(
-                f"The parameter '{name}' depends on its first guess: a second pass from the final values changed it "
-                f"by {np.expm1(changes[i]):+.0%}. {remedy}"
-            )
+            findings.append(Finding("parameter_unrepeatable", (name,), {"change": float(np.expm1(changes[i]))}))
         elif attainable[i] > max(ROUGH, OVERCONFIDENT * first.std[i]):
-            warnings.append(
-                f"The parameter '{name}' may be far off: the filter claims {first.std[i]:.2%}, but the record cannot "
-                f"fix it better than {attainable[i]:.1%}. {remedy}"
-            )
-    return tuple(warnings)
+            values = {"claimed": float(first.std[i]), "attainable": float(attainable[i])}
+            findings.append(Finding("parameter_overconfident", (name,), values))
+    return findings
 
 
 def _too_little(names: Sequence[str]) -> str:

@@ -22,6 +22,7 @@ from vsense.filtering.schedule import Schedule
 from vsense.filtering.smoother import smooth, steady_smoother
 from vsense.filtering.stream import KalmanStream, Stream, Switch
 from vsense.filtering.two_pass import with_model_noise, with_states_as_targets
+from vsense.quality.findings import Finding
 from vsense.settings import NonNegative, Positive, Unit
 from vsense.statespace.arrays import Array, padded, spectral_radius
 from vsense.statespace.detectability import MARGIN, require_detectable
@@ -34,10 +35,6 @@ from vsense.tuning.noise_floor import with_noise_from_spectra
 Beginning = Literal["steady", "rest", "unknown", "stationary"]
 UNKNOWN_START = 1e6
 """How many times the steady covariance stands for knowing nothing of the first state."""
-IGNORED_OFFSETS = (
-    "This estimator takes no account of a sensor's bias_std or drift_std, so its band is too narrow; "
-    "use latent_force, augmented or kalman."
-)
 
 
 @dataclass(frozen=True)
@@ -254,7 +251,7 @@ class Filter(Estimator):
         estimate = tuned._run(model, y, u, start, keep_covariance)
         estimate = tuned._with_mismatch(estimate, tuning.model, y, u)
         if not self.models_offsets and (model.errors.bias_std.any() or model.errors.drift_std.any()):
-            estimate = estimate.changed(warnings=(*estimate.warnings, IGNORED_OFFSETS))
+            estimate = estimate.with_findings(Finding("offsets_ignored"))
         return estimate.changed(tuned=tuning.values, l_curve=tuning.l_curve, fitted=Fitted(tuned, tuning.model))
 
     def _with_mismatch(self, estimate: Estimate, model: Model, y: Array, u: Array) -> Estimate:

@@ -11,6 +11,7 @@ from pydantic import Field, PrivateAttr, field_validator
 from vsense.errors import InputError, UnworkableError
 from vsense.estimators.base import Estimator
 from vsense.filtering.results import Estimate
+from vsense.quality.findings import Finding
 from vsense.settings import Positive
 from vsense.statespace.arrays import Array, nonzero
 
@@ -138,7 +139,7 @@ class Regression(Estimator):
         envelope = _envelope((values - learnt.centre) / learnt.size)
         std = np.outer(envelope, learnt.error)
         std[np.isnan(motion)] = np.nan
-        return Estimate(motion + learnt.intercept, std, warnings=_growth_warnings(values, learnt, self._names))
+        return Estimate(motion + learnt.intercept, std).with_findings(*_extrapolation(values, learnt, self._names))
 
     def estimate(self, model: Any, measurements: ArrayLike, known_inputs: ArrayLike | None = None) -> Estimate:
         """As `predict`, in the form that the other estimators have. The model is not used."""
@@ -300,13 +301,10 @@ def _envelope(scaled_channels: Array) -> Array:
     return np.asarray(np.sqrt(uniform_filter1d(square, ENVELOPE_SAMPLES) + QUIET_SHARE))
 
 
-def _growth_warnings(channels: Array, learnt: Learnt, names: tuple[str, ...]) -> tuple[str, ...]:
+def _extrapolation(channels: Array, learnt: Learnt, names: tuple[str, ...]) -> list[Finding]:
     growth = np.nan_to_num(_std(channels) / nonzero(learnt.largest_std))
     worst = int(np.argmax(growth))
     if growth[worst] <= MOST_GROWTH:
-        return ()
-    name = f"The sensor '{names[worst]}'" if worst < len(names) else f"Channel {worst}"
-    return (
-        f"{name} moves {growth[worst]:.1f} times as much as in the training, so the regression extrapolates; "
-        "train it on stronger motion as well.",
-    )
+        return []
+    name = names[worst] if worst < len(names) else str(worst)
+    return [Finding("extrapolation", (name,), {"growth": float(growth[worst])})]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from vsense.quality.findings import Finding, as_finding
 from vsense.statespace.arrays import Array
 from vsense.statespace.model import Model
 
@@ -96,7 +97,7 @@ class Estimate:
     steady: SteadyState | None = None
     """The converged form of the estimator, if it had that at hand."""
     warnings: tuple[str, ...] = ()
-    """The estimator's own reasons to doubt the estimate."""
+    """The estimator's own reasons to doubt the estimate, as sentences."""
     fitted: Fitted | None = None
     """The estimator and the model after tuning, if the estimator is a filter."""
     mismatch: float = 0.0
@@ -105,6 +106,17 @@ class Estimate:
     """A likely history of the error of `mean`, if a study asked for one. Fatigue is counted on their sum."""
     sensor_fit: tuple[Array, Array] | None = None
     """The mean and the standard deviation of what each sensor should read, if the estimator had them at hand."""
+    findings: tuple[Finding, ...] = ()
+    """The data behind those of the `warnings` that vsense itself has added."""
+
+    def with_findings(self, *findings: Finding) -> Self:
+        """A copy with further warnings."""
+        return self.changed(findings=(*self.findings, *findings), warnings=(*self.warnings, *map(str, findings)))
+
+    def all_findings(self) -> list[Finding]:
+        """Each of the `warnings` as data, whoever added it."""
+        known = {str(finding): finding for finding in self.findings}
+        return [known.get(warning) or as_finding(warning) for warning in self.warnings]
 
     def changed(self, **fields: Any) -> Self:
         """A copy with other values in some fields, which shares the arrays of the rest."""

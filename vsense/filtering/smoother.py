@@ -17,6 +17,7 @@ from vsense.filtering.fixed import fill_rows
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.filtering.schedule import CONVERGED, FIRST_WINDOW, Schedule
 from vsense.filtering.stream import KalmanStream
+from vsense.quality.findings import Finding
 from vsense.statespace.arrays import Array, dense, factor, root_or_nan, settled
 from vsense.statespace.compiled import kernel
 from vsense.statespace.gain import Gains
@@ -26,10 +27,6 @@ from vsense.statespace.simulate import recur
 
 ACCURATE = 1e-2
 """A smoothed variance is trusted if the bound on its rounding error is below this share of it."""
-LOST_PRECISION = (
-    "The band is missing at some samples, where rounding errors exceed the smoothed variance. "
-    "The sensors' noise is too small beside the loads' size: state a larger assumed_noise."
-)
 
 
 def smooth(stream: KalmanStream, y: Array, u: Array) -> Estimate:
@@ -75,7 +72,8 @@ def with_variance(estimate: Estimate, variance: Array) -> Estimate:
     lost = bool((variance < 0).any())
     with np.errstate(invalid="ignore"):
         std = np.sqrt(variance, out=variance)
-    return estimate.changed(std=std, warnings=(*estimate.warnings, LOST_PRECISION) if lost else estimate.warnings)
+    estimate = estimate.changed(std=std)
+    return estimate.with_findings(Finding("band_missing")) if lost else estimate
 
 
 def _forward_and_back(stream: KalmanStream, y: Array, u: Array) -> tuple[Estimate, bool]:

@@ -4,7 +4,6 @@ The first cases are run as `vsense run` would, so their verdicts are the run's o
 examined without its estimate: its record is screened, its sensors are compared, and its estimator is set up.
 """
 
-import re
 import time
 from collections import defaultdict
 from collections.abc import Iterable
@@ -14,17 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from vsense.cache.store import Store
-from vsense.case.estimation import empty_result, observe
-from vsense.case.model import problem_of
-from vsense.case.result import Result
-from vsense.case.run import case_key, run_case, steady_form
-from vsense.diagnostics.identifiability import Diagnosis, diagnose
-from vsense.diagnostics.record_free import Truth
-from vsense.errors import InputError, Repaired, UnworkableError, within
-from vsense.estimators.recursive import Filter, Start
+from vsense.case.estimates import steady_form
+from vsense.case.prepare import new_context, prepare
+from vsense.case.run import case_key, rehearse_case, run_case
+from vsense.diagnostics.identifiability import Diagnosis
+from vsense.errors import InputError, UnworkableError
 from vsense.pipeline.display import Displayed
 from vsense.pipeline.plan import plan_study
-from vsense.quality.checks import Doubts
+from vsense.quality.findings import Finding
+from vsense.quality.tally import Tally, flagged_lines
 from vsense.report.text import number
 from vsense.statespace.detectability import NO_STATIC
 from vsense.statespace.model import Model
@@ -38,17 +35,17 @@ QUICK_CASE = 30.0
 PATIENCE = 20.0
 """s. Cases that are not examined by then are only validated."""
 MOST_LINES = 8
-"""Of reasons, of warnings, and of modes."""
+"""Of reasons, and of modes."""
 
 
 class Verdict(NamedTuple):
     status: str
-    warnings: list[str]
+    findings: list[Finding]
     was_run: bool
 
     @property
     def trusted(self) -> bool:
-        return self.status == "ok" and all(isinstance(warning, Repaired) for warning in self.warnings)
+        return self.status == "ok" and all(finding.severity == "repaired" for finding in self.findings)
 
 
 @dataclass
@@ -68,11 +65,13 @@ class Check(Displayed):
     verdicts: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     """The cases' labels by "ok" or by the reason that they cannot work."""
     warnings: dict[str, list[str]] = field(default_factory=dict)
-    """The cases' labels by warning. Warnings that differ only in their numbers count as the first of them."""
+    """The cases' labels by warning. Warnings of one code count as the first of them."""
     doubtful: int = 0
     """How many cases work, but have a warning about a fault that was not repaired."""
     not_run: int = 0
     """How many of the cases that work were examined without their estimate."""
+    tally: Tally[str] = field(default_factory=Tally, repr=False, compare=False)
+    """The same cases' labels by the codes of their warnings."""
 
     def __str__(self) -> str:
         shape = " x ".join(f"{size} {name}" for name, size in self.axes.items())
@@ -84,8 +83,8 @@ class Check(Displayed):
             f"{self.name}: valid, {cases}" + (f" ({shape})" if shape else ""),
             *self.first_case,
             f"The sensors can do the job in {trusted} of {examined} cases examined.",
-            *_tally(reasons, "cannot work"),
-            *_tally(self.warnings, "flagged"),
+            *_refusal_lines(reasons),
+            *flagged_lines(self.tally),
         ]
         if self.not_run:
             lines.append(f"  {self.not_run} were examined without their estimate, so the run may flag more.")
@@ -97,24 +96,18 @@ class Check(Displayed):
             return
         self.doubtful += not verdict.trusted
         self.not_run += not verdict.was_run
-        for warning in verdict.warnings:
-            alike = (other for other in self.warnings if _without_numbers(other) == _without_numbers(warning))
-            self.warnings.setdefault(next(alike, warning), []).append(label)
+        self.tally.add(label, [str(each) for each in verdict.findings], [each.code for each in verdict.findings])
+        self.warnings = {group.example: group.cases for group in self.tally.groups}
 
 
-def _without_numbers(warning: str) -> str:
-    """Names, which stand in quotes, keep their digits."""
-    return re.sub(r"('[^' ]*')|[-+]?\d[\d.,]*(?:e[-+]?\d+)?", r"\1", warning)
-
-
-def _tally(labels_by_text: dict[str, list[str]], verb: str) -> list[str]:
+def _refusal_lines(labels_by_reason: dict[str, list[str]]) -> list[str]:
     lines = []
-    for text, labels in list(labels_by_text.items())[:MOST_LINES]:
+    for reason, labels in list(labels_by_reason.items())[:MOST_LINES]:
         example = f" (such as {labels[0]})" if labels[0] else ""
-        lines.append(f"  {len(labels)} {verb}{example}: {text}")
-    rest = list(labels_by_text.values())[MOST_LINES:]
+        lines.append(f"  {len(labels)} cannot work{example}: {reason}")
+    rest = list(labels_by_reason.values())[MOST_LINES:]
     if rest:
-        lines.append(f"  {len(set().union(*rest))} more {verb}, for {len(rest)} other reasons")
+        lines.append(f"  {len(set().union(*rest))} more cannot work, for {len(rest)} other reasons")
     return lines
 
 
@@ -145,42 +138,19 @@ def check_study(study: Study, store: Store) -> Check:
 
 def _verdict(case: Case, may_run: bool) -> Verdict:
     run = may_run and not case.record.long and case.effort().seconds < QUICK_CASE
-    result = run_case(case) if run else _without_estimate(case)
-    return Verdict(result.status, result.warnings, run)
-
-
-def _without_estimate(case: Case) -> Result:
-    """The status and the warnings that follow from the model and the record's first block."""
-    result = empty_result(case)
-    try:
-        scenario, model, data = observe(case, None, result)
-        estimator = scenario.estimator
-        doubts = Doubts(scenario, model, result)
-        with within("estimator"):
-            if isinstance(data, Truth):
-                doubts.of_filter(estimator.steady_state(model))
-                return result
-            samples, _ = next(data)
-            doubts.of_record(samples)
-            if isinstance(estimator, Filter):
-                estimator.first_guess(model, samples.sensors).open(model, Start())
-            else:
-                estimator.try_out(problem_of(scenario, model, None), samples.sensors, samples.known)
-            steady = steady_form(estimator, model)
-        if steady:
-            doubts.of_filter(steady)
-    except UnworkableError as reason:
-        result.status = str(reason)
-    return result
+    result = run_case(case) if run else rehearse_case(case)
+    return Verdict(result.status, result.findings, run)
 
 
 def _describe(case: Case, verdict: Verdict, label: str) -> list[str]:
     """Lines about the case's model, or none if it has no model."""
     try:
-        scenario, model, _ = observe(case, None, empty_result(case))
+        prepared = prepare(case, new_context(case))
     except UnworkableError:
         return []
-    diagnosis = diagnose(model)
+    scenario, model, diagnosis = prepared.scenario, prepared.model, prepared.diagnosis
+    if not (model and diagnosis):
+        return []
     lines = [
         f"modes: {', '.join(_modes(model))}",
         _properties(diagnosis, verdict),

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from vsense.cache.store import Store
 from vsense.errors import InputError
@@ -11,6 +12,7 @@ from vsense.pipeline.failures import Failure
 from vsense.pipeline.plan import StudyPlan
 from vsense.pipeline.schedule import case_log
 from vsense.pipeline.tasks import StudyJobs, Task
+from vsense.quality.tally import Tally, flagged_lines
 from vsense.studies.study import Index
 
 MOST_REASONS = 8
@@ -38,15 +40,17 @@ class Status(Displayed):
     warnings: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     page: Path | None = None
     """The study's page, if it shows these very cases."""
+    tally: Tally[str] = field(default_factory=Tally, repr=False, compare=False)
+    """The flagged cases' labels by the codes of their warnings."""
 
     def __str__(self) -> str:
         counts = f"{self.cached} cached, {self.missing} missing, {self.failed} failed, {self.flagged} flagged"
         return "\n".join([f"{self.name}: {counts}", *self.reasons()])
 
     def reasons(self) -> list[str]:
-        """A line for each reason that cases failed, were ruled out or were flagged."""
+        """A line for each reason that cases failed or were ruled out, and for each kind of warning."""
         lines = []
-        for word, groups in ("failed", self.failures), ("ruled out", self.ruled_out), ("flagged", self.warnings):
+        for word, groups in ("failed", self.failures), ("ruled out", self.ruled_out):
             commonest = sorted(groups.items(), key=lambda group: -len(group[1]))
             for reason, labels in commonest[:MOST_REASONS]:
                 example = f"such as {labels[0]}" if len(labels) > 1 else labels[0]
@@ -56,7 +60,7 @@ class Status(Displayed):
             if rest:
                 cases = {label for _, labels in rest for label in labels}
                 lines.append(f"  {len(cases)} more {word}, for {len(rest)} other reasons")
-        return lines + [f"  traceback: {log}" for log in self.logs[:1]]
+        return lines + flagged_lines(self.tally) + [f"  traceback: {log}" for log in self.logs[:1]]
 
     def note_failure(self, plan: StudyPlan, log: Path, label: str, index: Index) -> bool:
         """Enter the failure that a log holds, and say whether there is one."""
@@ -108,14 +112,15 @@ def _logs_up_to(task: Task | None) -> list[str]:
     return [task.log, *(mark.removesuffix(".done") + ".log" for mark in task.needs)] if task else []
 
 
-def _note_outcome(status: Status, header: dict[str, object], plan: StudyPlan, index: Index) -> None:
+def _note_outcome(status: Status, header: dict[str, Any], plan: StudyPlan, index: Index) -> None:
     if header["status"] != "ok":
         status.ruled_out[str(header["status"])].append(plan.study.label(index))
-    warnings = header.get("warnings")  # Version 0.1 stored none.
-    if isinstance(warnings, list) and warnings:
+    if header["warnings"]:
+        label = plan.study.label(index)
         status.flagged += 1
-        for warning in dict.fromkeys(warnings):
-            status.warnings[warning].append(plan.study.label(index))
+        status.tally.add(label, header["warnings"], [finding["code"] for finding in header["findings"]])
+        for warning in header["warnings"]:
+            status.warnings[warning].append(label)
 
 
 def _note_report_failures(status: Status, plan: StudyPlan, store: Store, jobs: StudyJobs) -> None:

@@ -134,6 +134,7 @@ class _Job:
         header = {
             "status": result.status,
             "warnings": result.warnings,
+            "findings": [finding.stored() for finding in result.findings],
             "labels": result.labels,
             "units": result.units,
             "scores": result.scores,

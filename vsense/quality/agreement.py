@@ -1,4 +1,4 @@
-"""Whether a record's sensors agree with each other through the model, and if not, which is at fault and how."""
+"""Whether a record's sensors agree with each other, and if not, which is at fault and how."""
 
 from typing import NamedTuple
 
@@ -6,9 +6,9 @@ import numpy as np
 from scipy.fft import ifft, next_fast_len
 
 from vsense.quality.redundancy import Prediction, Redundancy
+from vsense.quality.relations import Relations
 from vsense.signals.band_spectra import band_spectra
 from vsense.statespace.arrays import Array, nonzero
-from vsense.statespace.model import Model
 
 LIMIT = 1.3
 """A larger disagreement is reported if the fault of one channel explains it."""
@@ -55,23 +55,21 @@ class Agreement(NamedTuple):
         return not self.suspects and not self.worst > UNEXPLAINED_LIMIT
 
 
-def compare_sensors(model: Model, measurements: Array, known_inputs: Array) -> Agreement:
+def compare_sensors(relations: Relations, measurements: Array, known_inputs: Array, dt: float) -> Agreement:
     """Check each sensor and known input against the others. The estimator and its tuning play no part.
 
     Args:
-        model: The linear model, with its sensors' noise.
+        relations: How they should agree.
         measurements: (samples, sensors), with NaN in gaps.
         known_inputs: (samples, known inputs).
+        dt: The time between samples, in s.
     """
     record = np.hstack([measurements, known_inputs])
     disagreement = np.full(record.shape[1], np.nan)
-    derivative = np.zeros(record.shape[1])
-    if model.shapes is not None:
-        derivative[: model.sensor_count] = model.shapes.derivative[: model.sensor_count]
-    spectra = band_spectra(record, model.dt, derivative)
+    spectra = band_spectra(record, dt, relations.derivative)
     if spectra is None:
         return Agreement(disagreement)
-    redundancy = Redundancy.of(model, spectra)
+    redundancy = Redundancy.of(relations, spectra)
     prediction = redundancy.predict()
     disagreement[spectra.channels] = prediction.disagreement
     if prediction.disagreement.max() <= LIMIT:

@@ -1,136 +1,133 @@
-"""What is said, and what is done, when a record's sensors disagree through the model."""
+"""What is found, and what is done, when a record's sensors disagree."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from vsense.case.scenario import Scenario
 from vsense.estimators.latent_force import LatentForce
 from vsense.quality.agreement import LIMIT, RIVAL, Agreement, Suspect, compare_sensors
 from vsense.quality.blindness import unseen_static_loads
-from vsense.quality.wording import MOST_NAMES, listed
+from vsense.quality.examined import Examined
+from vsense.quality.findings import Finding
+from vsense.quality.relations import Relations
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
 from vsense.records.rings import with_reversed
-from vsense.statespace.model import Model
 
 EXACT_FACTOR = 0.15
 """A gain within this of 1 or of -1 is reported as that."""
+MOST_NAMED = 4
+"""Of the channels that disagree, where no fault explains it."""
+UNSETTLED_PARAMETERS = 5.0
+"""While parameters are estimated the model is known to be off, so only a disagreement above this is reported."""
+DISAGREEMENTS = ("sensor_faulty", "sensor_suspects", "sensors_disagree")
+"""The codes of the findings."""
 
 
 class Verdict(NamedTuple):
-    """On a record whose sensors disagree."""
+    """On how a record's sensors agree."""
 
-    warning: str
     samples: Samples
     """Those to estimate from. A sensor that is at fault beyond doubt may have been reversed, or made a gap."""
+    disagreement: float
+    finding: Finding | None = None
 
 
-def judge(scenario: Scenario, model: Model, samples: Samples, agreement: Agreement) -> Verdict:
-    """Name the faulty sensor, or else the suspects, or else those that disagree most."""
-    names = [_sensor_words(scenario, name, samples) for name in scenario.sensors]
-    names += [f"known input '{name}'" for name in scenario.known_inputs]
-    when = f" from {samples.time[0]:.7g} to {samples.time[-1]:.7g} s" if scenario.record.long else ""
-    suspects = agreement.suspects
-    reversed_channels = _reversed_channels(scenario, model, samples)
-    if reversed_channels:
-        names = [f"channel '{name}' of '{samples.shares[name].group}'" for name in reversed_channels]
-        suspects = tuple(Suspect(i, gain=-1.0, delay=0.0, remaining=0.0) for i in range(len(names)))
-    findings = [f"the {names[suspect.channel]} {_fault(suspect)}" for suspect in suspects]
+def judge(case: Examined, relations: Relations, samples: Samples) -> Verdict:
+    """Compare the sensors. Name the faulty one, or else the suspects, or else those that disagree most."""
+    agreement = compare_sensors(relations, samples.sensors, samples.known, samples.dt)
+    if agreement.sound or (case.setup.parameters and agreement.worst < UNSETTLED_PARAMETERS):
+        return Verdict(samples, agreement.worst)
 
-    if len(findings) == 1:
-        warning = f"By the other sensors and the model, {findings[0]}{when}. {_remedy(suspects[0])}"
-        verdict = Verdict(warning, samples)
-        return verdict if reversed_channels else _mended(verdict, scenario, model, suspects[0])
-    if findings:
-        warning = (
-            f"The sensors disagree through the model{when}, and cannot tell which is at fault: either "
-            f"{', or '.join(findings)}. Check each of them, or add a sensor."
-        )
-        return Verdict(warning, samples)
-    ranked = np.argsort(-np.nan_to_num(agreement.disagreement))[:MOST_NAMES]
-    worst = [f"the {names[i]}" for i in ranked if agreement.disagreement[i] > agreement.worst / 2]
-    warning = (
-        f"The sensors disagree through the model{when}, {listed(worst)} most, and no single faulty sensor "
-        "explains it. Check their signs, units, places and clocks, and that the model has all the loads."
-    )
-    return Verdict(warning, samples)
+    action = "none"
+    suspects = _reversed_channels(case, relations, samples)
+    if not suspects:
+        suspects = [_channel(case, samples, each.channel) | _fault(each) for each in agreement.suspects]
+        if len(suspects) == 1:
+            action, samples = _mended(case, samples, agreement.suspects[0])
+    if suspects:
+        code = "sensor_faulty" if len(suspects) == 1 else "sensor_suspects"
+    else:
+        code = "sensors_disagree"
+        suspects = [_channel(case, samples, channel) for channel in _worst_channels(agreement)]
+    span = samples.time[[0, -1]].tolist() if case.record.long else None
+    values = {"suspects": suspects, "action": action, "span": span, "basis": case.basis}
+    return Verdict(samples, agreement.worst, Finding(code, tuple(each["name"] for each in suspects), values))
 
 
-def _mended(verdict: Verdict, scenario: Scenario, model: Model, suspect: Suspect) -> Verdict:
-    """Undo a reversed sign, which is exact. A factor or a delay is only known roughly, so that sensor is left out."""
-    record = scenario.record
-    may_change = isinstance(record, Measured) and record.screen and not record.long and not scenario.parameters
-    sensors = list(scenario.sensors.values())
+def _worst_channels(agreement: Agreement) -> list[int]:
+    ranked = np.argsort(-np.nan_to_num(agreement.disagreement))[:MOST_NAMED]
+    return [channel for channel in ranked.tolist() if agreement.disagreement[channel] > agreement.worst / 2]
+
+
+def _mended(case: Examined, samples: Samples, suspect: Suspect) -> tuple[str, Samples]:
+    """What is done about a sensor, and the samples after it.
+
+    A reversed sign is undone, which is exact. A factor or a delay is only known roughly, so that sensor is left out.
+    """
+    may_change = isinstance(case.record, Measured) and case.record.screen and not case.setup.parameters
+    sensors = list(case.setup.sensors.values())
     # Two sensors cannot outvote each other, and the axes of a sensor with `headings` share their channels.
     if not may_change or len(sensors) < 3 or suspect.channel >= len(sensors) or sensors[suspect.channel].group:
-        return verdict
-    readings = verdict.samples.sensors.copy()
-    if _is_reversed(suspect) and not suspect.delay and verdict.samples.explained is None:
+        return "none", samples
+    readings = samples.sensors.copy()
+    if _is_reversed(suspect) and not suspect.delay and not case.net_of_logged_loads:
         readings[:, suspect.channel] *= -1
-        action = "The estimate uses it with the other sign."
-    elif isinstance(scenario.estimator, LatentForce) and _can_be_spared(model, suspect.channel):
+        return "reversed", samples._replace(sensors=readings)
+    if _can_be_spared(case, suspect.channel):
         readings[:, suspect.channel] = np.nan
-        action = "The estimate does without it."
-    else:
-        return verdict
-    return Verdict(f"{verdict.warning} {action}", verdict.samples._replace(sensors=readings))
+        return "left_out", samples._replace(sensors=readings)
+    return "none", samples
 
 
-def _can_be_spared(model: Model, sensor: int) -> bool:
+def _can_be_spared(case: Examined, sensor: int) -> bool:
     """Whether the other sensors are as many as the unknown inputs, and see the static loads that all together do."""
+    model = case.model
+    if model is None or not isinstance(case.estimator, LatentForce):
+        return False
     every = np.ones(model.sensor_count, bool)
     others = np.arange(model.sensor_count) != sensor
     sees_as_much = np.array_equal(unseen_static_loads(model, others), unseen_static_loads(model, every))
     return sees_as_much and model.sensor_count > model.inputs.size
 
 
-def _sensor_words(scenario: Scenario, name: str, samples: Samples) -> str:
-    """A study knows an axis of a sensor with `headings` only by its channels, so name those too."""
-    group = scenario.sensors[name].group
-    channels = [f"'{channel}'" for channel, share in samples.shares.items() if share.group == group]
-    return f"sensor '{name}' (from {listed(channels)})" if channels else f"sensor '{name}'"
+def _channel(case: Examined, samples: Samples, index: int) -> dict[str, Any]:
+    """Names a sensor or a known input. A study knows an axis of a sensor with `headings` only by its channels."""
+    sensors = case.setup.sensors
+    name = [*sensors, *case.setup.known_inputs][index]
+    if index >= len(sensors):
+        return {"name": name, "role": "known input", "channels": []}
+    channels = [channel for channel, share in samples.shares.items() if share.group == sensors[name].group]
+    return {"name": name, "role": "sensor", "channels": channels}
 
 
-def _reversed_channels(scenario: Scenario, model: Model, samples: Samples) -> list[str]:
+def _reversed_channels(case: Examined, relations: Relations, samples: Samples) -> list[dict[str, Any]]:
     """The channels whose other sign would end the disagreement. On the model's axes each is in two readings."""
-    sensors = list(scenario.sensors)
     worst = {}
     for channel in samples.shares:
-        agreement = compare_sensors(model, with_reversed(channel, sensors, samples), samples.known)
+        readings = with_reversed(channel, list(case.setup.sensors), samples)
+        agreement = compare_sensors(relations, readings, samples.known, samples.dt)
         if agreement.worst <= LIMIT:
             worst[channel] = agreement.worst
-    return [channel for channel in worst if worst[channel] <= RIVAL * min(worst.values())]
+    fault = {"role": "channel", "fault": "reversed", "gain": -1.0, "delay": 0.0}
+    return [
+        {"name": channel, "group": samples.shares[channel].group, **fault}
+        for channel in worst
+        if worst[channel] <= RIVAL * min(worst.values())
+    ]
 
 
 def _is_reversed(suspect: Suspect) -> bool:
     return abs(suspect.gain + 1) <= EXACT_FACTOR
 
 
-def _fault(suspect: Suspect) -> str:
+def _fault(suspect: Suspect) -> dict[str, Any]:
     if np.isnan(suspect.gain):
-        return "does not follow the structure"
-    parts = []
+        return {"fault": "unrelated", "gain": None, "delay": 0.0}
     if _is_reversed(suspect):
-        parts.append("has a reversed sign")
+        fault = "reversed"
     elif abs(suspect.gain - 1) > EXACT_FACTOR or not suspect.delay:
-        parts.append(f"reads about {_two_digits(suspect.gain)} times what it should")
-    if suspect.delay:
-        parts.append(f"is about {_two_digits(abs(suspect.delay))} s {'late' if suspect.delay > 0 else 'early'}")
-    return " and ".join(parts)
-
-
-def _two_digits(value: float) -> str:
-    """Such as 1200, where the format alone would give 1.2e+03."""
-    rounded = float(f"{value:.2g}")
-    return f"{rounded:g}"
-
-
-def _remedy(suspect: Suspect) -> str:
-    if np.isnan(suspect.gain):
-        return "Check it and its place in the study, or leave it out."
-    if suspect.delay:
-        return "Check its logger's clock, or leave it out."
-    if _is_reversed(suspect):
-        return "Check its wiring and direction, and correct it with a negative scale."
-    return "Check its unit, calibration and place, and correct it with a scale."
+        fault = "gain"
+    else:
+        fault = "delay"
+    return {"fault": fault, "gain": suspect.gain, "delay": suspect.delay}

@@ -7,9 +7,11 @@ at which the two terms are equal, an acceleration's spectrum falls as omega^4, a
 import numpy as np
 
 from vsense.errors import InputError
+from vsense.quality.findings import Finding
 from vsense.records.base import Samples
 from vsense.records.outputs import Sensor
 from vsense.signals.gaps import interpolate_gaps
+from vsense.signals.spectra import windowed_spectrum
 from vsense.structures.plant import Plant
 
 LEVEL = 0.3
@@ -19,19 +21,14 @@ ABOVE_NOISE = 10.0
 FEWEST_LINES = 4
 
 
-def gravity_leak_warning(sensors: dict[str, Sensor], plant: Plant, samples: Samples) -> str | None:
+def gravity_leak(sensors: dict[str, Sensor], plant: Plant, samples: Samples) -> list[Finding]:
     """A warning that names the sensors which seem to feel gravity, if there are any."""
     names = [
-        f"'{name}'"
+        name
         for column, (name, sensor) in enumerate(sensors.items())
         if sensor.kind == "acceleration" and _stays_level(samples, column, _crossover(sensor, plant))
     ]
-    if not names:
-        return None
-    return (
-        f"The slow part of {', '.join(names)} is too large for an acceleration, and looks like gravity times the tilt, "
-        "which a real accelerometer reads. Use kind: accelerometer, or the slow motion comes out far too large."
-    )
+    return [Finding("gravity_in_acceleration", tuple(names))] if names else []
 
 
 def _crossover(sensor: Sensor, plant: Plant) -> float:
@@ -60,7 +57,6 @@ def _stays_level(samples: Samples, column: int, crossover: float) -> bool:
     if min(slow.sum(), near.sum()) < FEWEST_LINES or np.isnan(readings).mean() > 0.01:
         return False
     readings = interpolate_gaps(readings)
-    window = np.hanning(count)
-    power = np.abs(np.fft.rfft((readings - readings.mean()) * window)) ** 2 / (window @ window)
+    power = np.abs(windowed_spectrum(readings - readings.mean())) ** 2
     level = power[slow].mean()
     return bool(level > LEVEL * power[near].mean() and level > ABOVE_NOISE * samples.noise[column] ** 2)

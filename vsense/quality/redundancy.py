@@ -1,4 +1,4 @@
-"""Predict each channel of a record from all the others, through the model alone.
+"""Predict each channel of a record from all the others, through their `Relations` alone.
 
 In a band of frequencies the channels are y = H p + v. Nothing is assumed of the loads p but that each is no larger
 than the other channels allow, so no tuning enters, and none can absorb a fault. Where the loads leave a channel open,
@@ -10,10 +10,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from vsense.quality.relations import POINTS, Relations
 from vsense.signals.band_spectra import Spectra
-from vsense.statespace.arrays import Array, factor, nonzero
-from vsense.statespace.model import Model
-from vsense.statespace.response import resolvent
+from vsense.statespace.arrays import Array, nonzero
 
 SHAPE_ERROR = 0.1
 """The share by which the model may be wrong on any one channel."""
@@ -24,8 +23,6 @@ LEAST_NOISE = 0.04
 such noise, and they matter where an accelerometer reads next to nothing."""
 LOAD_MARGIN = 2.0
 """Each load may have this many times the variance that would explain the other channels by itself."""
-POINTS = 5
-"""Frequencies per band at which the model is evaluated."""
 
 
 class Prediction(NamedTuple):
@@ -56,7 +53,7 @@ class Prediction(NamedTuple):
 
 @dataclass(frozen=True)
 class Redundancy:
-    """A record's channels beside the shapes that the model's loads give them."""
+    """A record's channels beside the shapes that the loads give them."""
 
     spectra: Spectra
     shapes: Array
@@ -69,19 +66,17 @@ class Redundancy:
     """(channels,): the share of `noise` that `LEAST_NOISE` would make by itself."""
 
     @classmethod
-    def of(cls, model: Model, spectra: Spectra) -> Self:
-        """`spectra` are those of the model's sensors, followed by its known inputs."""
+    def of(cls, relations: Relations, spectra: Spectra) -> Self:
+        """`spectra` are those of the sensors, followed by the known inputs."""
         derivative = spectra.derivative
-        noise = np.pad(model.sensor_noise, (0, model.known.size))[spectra.channels]
+        noise = relations.noise[spectra.channels]
         floor = LEAST_NOISE * spectra.std
         noise = np.maximum(noise, floor)
 
         spacing = spectra.frequencies[1] - spectra.frequencies[0]
         lowest = (spectra.frequencies[spectra.edges[:-1]] - spacing) / (1 + FREQUENCY_ERROR)
         highest = (spectra.frequencies[spectra.edges[1:] - 1] + spacing) * (1 + FREQUENCY_ERROR)
-        points = np.geomspace(lowest, highest, POINTS, axis=1).ravel()
-        response = _response(model, points)[:, spectra.channels] / (points[:, None] ** derivative)[..., None]
-        shapes = np.concatenate(list(response.reshape(len(lowest), POINTS, *response.shape[1:]).swapaxes(0, 1)), axis=2)
+        shapes = relations.shapes(lowest, highest)[:, spectra.channels]
 
         gain = spectra.band_means(spectra.frequencies[:, None] ** (-2.0 * derivative))
         motion = np.diff(spectra.edges)[:, None] / gain
@@ -138,20 +133,6 @@ class Redundancy:
         return type(self)(
             spectra, self.shapes[:, kept], self.noise[:, kept], self.motion[:, kept], self.floor_share[kept]
         )
-
-
-def _response(model: Model, frequencies: Array) -> Array:
-    """From each load to the sensors, then to the known inputs themselves: (frequencies, channels, loads)."""
-    loads = model.known.hstack(model.inputs).hstack(model.disturbances)
-    entry = loads.state
-    feedthrough = loads.sensor
-    if loads.size == model.known.size:  # Process noise is then all that stands for the loads that are not known.
-        entry = np.hstack([entry, factor(model.process_covariance)])
-        feedthrough = np.pad(feedthrough, ((0, 0), (0, entry.shape[1] - loads.size)))
-    s = 2j * np.pi * frequencies
-    states = resolvent(model.states.state, entry, s if model.continuous else np.exp(s * model.dt))
-    known = np.tile(np.eye(model.known.size, entry.shape[1]), (len(frequencies), 1, 1))
-    return np.concatenate([model.states.sensor @ states + feedthrough, known], axis=1)
 
 
 def _regression(own: Array, others: Array, floor: Array) -> tuple[Array, Array]:

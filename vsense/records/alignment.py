@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsense import limits
-from vsense.errors import InputError, within
+from vsense.errors import InputError
 from vsense.formats.records.base import Clock, Origin, relative_starts
+from vsense.quality.findings import Finding
 from vsense.quality.screening import Role
 from vsense.records.sources import SPLINE_DEGREE
 from vsense.signals.gaps import interpolate_gaps
@@ -77,7 +77,7 @@ class Span(NamedTuple):
     date: float
     """The same moment on the file's clock, which counts from `origin`."""
     origin: Origin
-    warnings: list[str]
+    findings: list[Finding]
 
 
 def common_span(
@@ -122,7 +122,7 @@ def common_span(
             raise InputError(
                 f"{file}: '{name}' ends at {end:g} s, but the record's channels all run only from {start:g} s"
             )
-        cuts[name] = Cut(tracks[name], first, count, _ratio(clock.dt, count, resample))
+        cuts[name] = Cut(tracks[name], first, count, rate_ratio(clock.dt, resample) if resample else Fraction(1))
 
     lengths = {name: ceil(cut.count * cut.ratio) for name, cut in cuts.items()}
     count = min(lengths.values())
@@ -130,29 +130,14 @@ def common_span(
     _require_one_rate({name: Clock(count, step) for name, step in steps.items()}, file)
     dt = steps[lead]
     covered = max(min(starts[name] + clock.count * clock.dt, high) for name, clock in clocks.items()) - low
-    warnings = []
+    findings = []
     if (count + 1) * dt < (1 - MOST_UNUSED) * covered:
-        warnings.append(
-            f"The channels have only {count * dt:g} s of {covered:g} s in common, from {start:g} s on, and the rest "
-            "is left out; record.window confirms that."
-        )
+        findings.append(Finding("short_overlap", values={"common": count * dt, "covered": covered, "start": start}))
     for name in clocks:
         if roles.get(name) == "sensor" and starts[name] - start > MOST_UNUSED * count * dt:
-            warnings.append(f"The channel '{name}' starts only at {starts[name]:g} s, and has a gap until then.")
+            findings.append(Finding("late_channel", (name,), {"start": starts[name]}))
     date = clocks[lead].start + start - starts[lead]
-    return Span(cuts, count, dt, start, date, clocks[lead].origin, warnings)
-
-
-def _ratio(dt: float, count: int, resample: float | None) -> Fraction:
-    """Samples of the record per sample of a track that gives it `count` samples `dt` apart."""
-    if resample is None:
-        return Fraction(1)
-    with within("record", "resample"):
-        if resample >= count * dt:
-            raise InputError(f"this step is as long as the whole record, which lasts {count * dt:g} s")
-        if resample < dt:  # Samples that the file holds are not limited.
-            limits.require("samples", count * dt / resample)
-        return rate_ratio(dt, resample)
+    return Span(cuts, count, dt, start, date, clocks[lead].origin, findings)
 
 
 def _require_one_rate(clocks: Mapping[str, Clock], file: str) -> None:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from vsense.quality.findings import Finding
 from vsense.records.setup import Setup
 from vsense.settings import Kind
 from vsense.statespace.arrays import Array, nonzero
@@ -56,19 +57,14 @@ class Samples(NamedTuple):
     """The true values of the targets, the unknown inputs and the parameters: (samples, estimated)."""
     noise: Array
     """The standard deviation that the estimator assumes for each sensor."""
-    warnings: tuple[str, ...] = ()
-    """What was found wrong with the channels."""
+    warnings: tuple[Finding | str, ...] = ()
+    """What was found wrong with the channels. A record of your own may give plain sentences."""
     start: float = np.nan
     """The date of the first sample, in seconds since 1970 (UTC). NaN if the record has none."""
     conditions: Mapping[str, Array] = MappingProxyType({})
     """Operating conditions such as the yaw, by name: each (samples,), never filtered or detrended."""
     statistics: Mapping[str, Statistics] = MappingProxyType({})
     """Each condition's mean and spread over the whole record."""
-    explained: Array | None = None
-    """The part of each estimated column that measured loads account for: (samples, estimated). Their share has been
-    taken out of `sensors`, and this is added to the estimate."""
-    turn: Array | None = None
-    """If the model's axes turn during the record: by how much, clockwise, in rad: (samples,)."""
     shares: Mapping[str, Share] = MappingProxyType({})
     """By channel, for the sensors with `headings` that have no channel to spare, and so cannot check themselves."""
 

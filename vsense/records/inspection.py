@@ -18,6 +18,8 @@ from vsense.formats.units import is_blank, parse_unit
 from vsense.quality.screening import likely_markers
 from vsense.statespace.arrays import Array
 
+UNCLEAR_DATE = "its dates may have the day or the month first, so it has no start date; record.day_first settles that"
+
 
 @dataclass(frozen=True)
 class Channel:
@@ -86,7 +88,7 @@ def read_channels(
     for label, name in zip(labels, names, strict=True):
         values, written, clock = series[name]
         unit, factor = parse_unit(written) or ("" if is_blank(written) else written, 1.0)
-        warnings = (*reader.warnings(name), *reader.suffix_doubt(name), *_date_doubt(clock), *likely_markers(values))
+        warnings = (*_doubts(reader, name, clock), *likely_markers(values))
         found[label] = Channel(values * factor, unit, clock.dt, starts[name], _date(clock), warnings)
     return found
 
@@ -150,7 +152,7 @@ def _surveyed(reader: Reader, names: list[str]) -> dict[str, _Survey]:
 
 def _entry(reader: Reader, name: str, survey: _Survey, start: float) -> dict[str, Any]:
     unit = reader.units[name]
-    warnings = [*reader.warnings(name), *reader.suffix_doubt(name), *_date_doubt(survey.clock)]
+    warnings = _doubts(reader, name, survey.clock)
     if not is_blank(unit) and parse_unit(unit) is None:
         warnings.append(f"'{unit}' does not convert to SI units, so a study must give this channel a `scale`")
     return {
@@ -165,10 +167,11 @@ def _entry(reader: Reader, name: str, survey: _Survey, start: float) -> dict[str
     }
 
 
-def _date_doubt(clock: Clock) -> list[str]:
-    if clock.origin != "unclear":
-        return []
-    return ["its dates may have the day or the month first, so it has no start date; record.day_first settles that"]
+def _doubts(reader: Reader, name: str, clock: Clock) -> list[str]:
+    doubts = [str(finding) for finding in [*reader.findings(name), *reader.suffix_doubt(name)]]
+    if clock.origin == "unclear":
+        doubts.append(UNCLEAR_DATE)
+    return doubts
 
 
 def _written_date(clock: Clock) -> str | None:

@@ -9,10 +9,11 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from vsense.errors import HeldOut, InputError, Repaired, UnworkableError, within
+from vsense.errors import InputError, UnworkableError, within
 from vsense.formats.records.base import FileOptions, Reader, open_reader
 from vsense.formats.records.suffixes import RecordFile, reader_modules, unpacked_size
 from vsense.formats.units import split_unit
+from vsense.quality.findings import Finding
 from vsense.records.base import Record, Samples, Statistics, noise_levels, with_gaps
 from vsense.records.channels import MAIN, Use, locate, uses_of
 from vsense.records.conditions import Condition
@@ -29,7 +30,6 @@ LONG_FILE = 50e6
 BYTES_PER_SAMPLE = 30
 """The rough size of a file's row."""
 NOISE_CHUNK = 2**16
-WARNING_CLASSES = {kind.__name__: kind for kind in (str, Repaired, HeldOut)}
 
 
 class _Summary(NamedTuple):
@@ -144,7 +144,7 @@ class Measured(Record, FileOptions):
         with self._tolerating():
             part, summary = _whole(_Known(self._as_read()), self._uses(setup))
         # A stage holds arrays only, so the rest goes as the bytes of a JSON text.
-        notes = [summary, [(warning, type(warning).__name__) for warning in part.warnings]]
+        notes = [summary, [finding.stored() for finding in part.findings]]
         return {"values": part.values, "notes": np.frombuffer(json.dumps(notes).encode(), np.uint8)}
 
     def observe(self, setup: Setup, truth: Plant | None, acquired: Mapping[str, Array]) -> Samples:
@@ -153,8 +153,7 @@ class Measured(Record, FileOptions):
             return next(self.blocks(setup))[0]
         (start, dt, date, statistics), noted = json.loads(acquired["notes"].tobytes())
         summary = _Summary(start, dt, date, {name: Statistics(*figures) for name, figures in statistics.items()})
-        warnings = [WARNING_CLASSES[kind](warning) for warning, kind in noted]
-        part = Part(acquired["values"], 0, slice(None), warnings)
+        part = Part(acquired["values"], 0, slice(None), [Finding.restored(each) for each in noted])
         with self._tolerating():
             return self._samples(setup, part, summary, self._sizes(setup, part))
 
@@ -222,7 +221,7 @@ class Measured(Record, FileOptions):
             known=known,
             reference=self._columns(setup, part, setup.estimated),
             noise=noise.assumed,
-            warnings=tuple(part.warnings),
+            warnings=tuple(part.findings),
             start=summary.date + elapsed,
             conditions={use.name: part.values[:, i] for i, use in enumerate(uses) if use.role == "operating"},
             statistics=summary.statistics,

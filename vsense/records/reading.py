@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from math import ceil, lcm
@@ -10,8 +11,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from vsense.errors import HeldOut, InputError, Repaired, within
+from vsense.errors import InputError, within
 from vsense.formats.records.base import Reader
+from vsense.quality.findings import Finding
 from vsense.quality.screening import Screened, Trace, screen
 from vsense.records.alignment import Track, common_span
 from vsense.records.base import Statistics
@@ -43,7 +45,7 @@ class Part(NamedTuple):
     """The index of the first of them in the record."""
     own: slice
     """The rows that belong to no other part."""
-    warnings: list[str]
+    findings: list[Finding]
 
 
 class Reading:
@@ -64,9 +66,9 @@ class Reading:
             record = self.record
             roles = {each.name: each.use.role for each in reversed(self.channels) if each.source == MAIN}
             self.span = common_span(self._tracks(), roles, record.window, record.resample, record.file)
-            self.excerpts, join_warnings = self._excerpts()
+            self.excerpts, join_findings = self._excerpts()
             undo.pop_all()
-        self.warnings = [*self.span.warnings, *join_warnings, *self._file_warnings()]
+        self.findings = [*self.span.findings, *join_findings, *self._file_findings()]
         self._operating = {
             i: RunningStatistics(channel.conversion.unit)
             for i, channel in enumerate(self.channels)
@@ -96,15 +98,15 @@ class Reading:
         # Trends and statistics are those of the whole record, so a long one is gone through twice.
         search = len(stretches) == 1 or self.record.detrend != "none" or bool(self._operating)
         for low, own, high in stretches:
-            raws, warnings = self._screened(low, own, high, search)
+            raws, findings = self._screened(low, own, high, search)
             seen += [self._survey(i, raws.get(i), low, own) for i in indices]
-        warnings_of_all = [*self.warnings, *self._emptiness(seen)]
+        findings_of_all = [*self.findings, *self._emptiness(seen)]
         for low, own, high in stretches:
             if len(stretches) > 1:
-                raws, warnings = self._screened(low, own, high)
+                raws, findings = self._screened(low, own, high)
             columns = [self._processed(i, raws.get(i), low, high) for i in indices]
             rows = slice(own.start - low, own.stop - low)
-            yield Part(np.column_stack(columns), low, rows, list(dict.fromkeys([*warnings_of_all, *warnings])))
+            yield Part(np.column_stack(columns), low, rows, [*findings_of_all, *findings])
 
     def _tracks(self) -> dict[str, Track]:
         """The channels of the record's own file. A condition sets the clock only if nothing else does."""
@@ -124,26 +126,26 @@ class Reading:
         clock = reader.stream(names, spool.append)
         return {name: Track(clock, partial(spool.column, i)) for i, name in enumerate(names)}
 
-    def _excerpts(self) -> tuple[dict[int, Excerpt], list[str]]:
+    def _excerpts(self) -> tuple[dict[int, Excerpt], list[Finding]]:
         """The channels that are joined by time, in SI units: the sources', and conditions on a clock of their own."""
         span = self.span
         excerpts = {}
-        warnings = []
+        findings = []
         for name, source in {MAIN: self.record.as_source(), **self.record.sources}.items():
             joined = {i: each for i, each in enumerate(self.channels) if each.source == name and not self._is_cut(each)}
             with within(*(("record", "sources", name) if name else ("record", "file"))):
                 found = source.excerpt([each.name for each in joined.values()], span.date, span.dt, span.count)
                 for i, channel in joined.items():
                     excerpt = found[channel.name]
-                    warnings += self._require_same_origin(source.file, excerpt)
+                    findings += self._require_same_origin(source.file, excerpt)
                     values, faults = self._screened_rows(channel, excerpt)
                     seen = ~np.isnan(values)
                     values = values[seen] * channel.conversion.factor
                     excerpts[i] = excerpt._replace(time=excerpt.time[seen], values=values)
-                    warnings += faults
-        return excerpts, warnings
+                    findings += faults
+        return excerpts, findings
 
-    def _screened_rows(self, channel: Channel, excerpt: Excerpt) -> tuple[Array, list[str]]:
+    def _screened_rows(self, channel: Channel, excerpt: Excerpt) -> tuple[Array, list[Finding]]:
         """A source's rows after screening. Those of a much slower one are searched for markers only."""
         if not len(excerpt.time):
             return excerpt.values, []
@@ -151,13 +153,13 @@ class Reading:
         start = self.span.start + excerpt.time[0]
         use = channel.use
         trace = Trace(use.name, "operating" if slow else use.role, excerpt.values, excerpt.step, start, use.unit)
-        (values,), warnings = self._screen([trace], (self.span.start - excerpt.step, np.inf))
-        return values, warnings
+        (values,), findings = self._screen([trace], (self.span.start - excerpt.step, np.inf))
+        return values, findings
 
     def _is_cut(self, channel: Channel) -> bool:
         return channel.source == MAIN and channel.name in self.span.cuts
 
-    def _require_same_origin(self, source: str, excerpt: Excerpt) -> list[str]:
+    def _require_same_origin(self, source: str, excerpt: Excerpt) -> list[Finding]:
         """Refuse clocks that cannot be compared, and warn if only one of them names its zone."""
         origins = {self.span.origin: self.record.file, excerpt.origin: source}
         if "unclear" in origins and source != self.record.file:
@@ -166,15 +168,16 @@ class Reading:
             raise InputError(f"{origins['relative']} has no date, so it cannot be joined by time; give it a `start`")
         if len(origins) == 1:
             return []
-        return ["One file's dates name a zone and another's do not, so those are taken as UTC; set their `timezone`."]
+        return [Finding("mixed_zones")]
 
-    def _file_warnings(self) -> list[str]:
-        warnings = []
+    def _file_findings(self) -> list[Finding]:
+        findings = []
         for channel in self.channels:
-            for doubt in (*self.readers[channel.source].warnings(channel.name), *channel.conversion.warnings):
-                kind = HeldOut if channel.use.role == "reference" and type(doubt) is str else type(doubt)
-                warnings.append(kind(f"The channel of '{channel.use.name}': {doubt}."))
-        return warnings
+            for finding in (*self.readers[channel.source].findings(channel.name), *channel.conversion.findings):
+                held_out = channel.use.role == "reference" and finding.severity == "doubt"
+                severity = "reference" if held_out else finding.severity
+                findings.append(replace(finding, subjects=(channel.use.name,), severity=severity))
+        return findings
 
     def _stretches(self) -> list[tuple[int, slice, int]]:
         """The first sample of each part, the samples that are its own, and its end."""
@@ -190,7 +193,7 @@ class Reading:
             for first in range(0, count, length)
         ]
 
-    def _screened(self, low: int, own: slice, high: int, search: bool = True) -> tuple[dict[int, Array], list[str]]:
+    def _screened(self, low: int, own: slice, high: int, search: bool = True) -> tuple[dict[int, Array], list[Finding]]:
         """The samples of the record's own file by their channels' indices: screened, aligned and in SI units."""
         span = self.span
         traces = {}
@@ -206,12 +209,12 @@ class Reading:
                     self._with_numbers.add(i)
         begin = span.start + span.dt * (own.start - 0.5)
         end = span.start + span.dt * (own.stop - 0.5) if own.stop < span.count else np.inf
-        screened, warnings = self._screen(list(traces.values()), (begin, end), search)
+        screened, findings = self._screen(list(traces.values()), (begin, end), search)
         raws = {}
         for i, values in zip(traces, screened, strict=True):
             channel = self.channels[i]
             raws[i] = span.cuts[channel.name].shifted(values * channel.conversion.factor, low, high)
-        return raws, warnings
+        return raws, findings
 
     def _screen(self, traces: list[Trace], own: tuple[float, float], search: bool = True) -> Screened:
         """All raw channels pass through here, in their files' units, before anything smears their faults."""
@@ -237,32 +240,31 @@ class Reading:
             self._trends.setdefault(index, trend).add(values, first)
         return int(np.count_nonzero(~np.isnan(values)))
 
-    def _emptiness(self, seen: Array) -> list[str]:
+    def _emptiness(self, seen: Array) -> list[Finding]:
         """Refuse a channel without numbers, unless the case can do without it.
 
         It can without a condition, without a sensor whose like are still there, and in a campaign without a reference.
         """
         filled = self._with_numbers | set(np.flatnonzero(seen > 1).tolist())
         sensor_units = {self.channels[i].use.unit for i in filled if self.channels[i].use.role == "sensor"}
-        warnings: list[str] = []
+        findings: list[Finding] = []
         for i, channel in enumerate(self.channels):
             use = channel.use
             coverage = float(int(seen[i]) * self._ratio(channel) / self.span.count)
             if use.role == "operating" and coverage < LEAST_COVERAGE:
                 # Its statistics come from the rest. What needs its history checks the holes for itself.
-                finding = f"The condition '{use.name}' has values for only {coverage:.0%} of the record."
-                warnings.append(Repaired(finding))
+                findings.append(Finding("condition_incomplete", (use.name,), {"share": coverage}, "repaired"))
             if use.role == "operating" or i in filled:
                 continue
             if use.role == "reference" and self.record.unreadable == "leave_out":
-                warnings.append(HeldOut(f"The reference of '{use.name}' holds no numbers, so it is not scored."))
+                findings.append(Finding("empty_reference", (use.name,), severity="reference"))
                 continue
             if not (use.role == "sensor" and use.unit in sensor_units and self.record.screen):
                 during = "" if channel.source == MAIN else " during the record"
                 file = self.readers[channel.source].name
                 raise InputError(f"{file}: the channel '{channel.name}' holds no numbers{during}")
-            warnings.append(Repaired(f"The sensor '{use.name}' holds no numbers, so it is left out."))
-        return warnings
+            findings.append(Finding("empty_sensor", (use.name,), severity="repaired"))
+        return findings
 
     def _processed(self, index: int, raw: Array | None, low: int, high: int) -> Array:
         """A channel on the record's clock, from sample `low` up to `high`."""

@@ -11,11 +11,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from vsense.errors import InputError, UnworkableError
-from vsense.quality.ring_faults import screen_ring
+from vsense.quality.findings import Finding
+from vsense.quality.screening.rings import screen_ring
 from vsense.records.base import Samples, Share
 from vsense.records.outputs import Sensor
 from vsense.statespace.arrays import Array
-from vsense.structures.quantities import SURFACE
+from vsense.structures.point import SURFACE, Point
 
 AXES: tuple[Literal["x", "y"], ...] = ("x", "y")
 SHARED_KEYS = ("kind", "at", "member", "fibre", "plus", "minus", "factor")
@@ -110,6 +111,14 @@ def _zero_errors(design: Array, readings: Array) -> Array:
     return errors
 
 
+def section_of(point: Point) -> str:
+    """A text that points with a heading share if they differ in nothing else."""
+    keys = set(Point.model_fields)
+    if point.heading is None or point.plus or point.minus:
+        return point.model_dump_json(include=keys)
+    return point.model_dump_json(include=keys - {"heading"})
+
+
 def rings_of(sensors: Mapping[str, Sensor]) -> list[Ring]:
     """The groups among `sensors`."""
     groups: dict[str, dict[str, Sensor]] = {}
@@ -143,13 +152,12 @@ def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples
         level = float(np.median([noise.pop(name) for name in names]))
         bias = max(np.hypot(member.bias_std, member.drift_std) for member in ring.members.values())
         screened = screen_ring(ring.name, names, ring.design, readings, level, bias)
-        warnings += screened.warnings
+        warnings += screened.findings
         components = ring.components(screened.readings)
         shares |= ring.shares(screened.readings)
         lost = np.isnan(components).mean()
         if lost > MOST_LOST:
-            extent = ", and is left out" if lost == 1 else f" for {lost:.0%} of the record"
-            warnings.append(f"The sensor '{ring.name}' has too few working channels{extent}.")
+            warnings.append(Finding("ring_incomplete", (ring.name,), {"share": float(lost)}))
         level *= ring.averaging
         for axis, column in zip(AXES, components.T, strict=True):
             columns[f"{ring.name}_{axis}"] = column

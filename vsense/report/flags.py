@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vsense.quality.tally import Tally
+
 if TYPE_CHECKING:
     import xarray as xr
 
@@ -20,6 +22,16 @@ def warnings_of(cube: xr.Dataset) -> xr.DataArray:
     if "warnings" in cube:
         return cube["warnings"].compute().astype(object)
     return cube["status"].copy(data=np.full(cube["status"].shape, "", object))
+
+
+def tally_of(cube: xr.Dataset) -> Tally[int]:
+    """The warnings by code. A case is its place in the flattened cube."""
+    sentences = warnings_of(cube).values.ravel()
+    codes = cube["warning_codes"].values.ravel() if "warning_codes" in cube else np.full(len(sentences), "")
+    tally = Tally[int]()
+    for case in np.flatnonzero(sentences != "").tolist():
+        tally.add(case, sentences[case].splitlines(), codes[case].split())
+    return tally
 
 
 def flagged(cube: xr.Dataset, averaged: Sequence[str] = ()) -> xr.DataArray:

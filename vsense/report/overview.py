@@ -1,12 +1,11 @@
 """What a study's page says of all its cases: which have warnings, which fail, and which are best."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from vsense.report.flags import flagged, warnings_of
+from vsense.report.flags import flagged, tally_of
 from vsense.report.scores import first_reason, main_score, mean, score_scale, score_words
 from vsense.report.text import number
 from vsense.report.words import describe, target_title
@@ -14,7 +13,7 @@ from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
 
 MOST_REASONS = 30
-"""Rarer warnings and failures are only counted."""
+"""Rarer failures are only counted."""
 BEST_CASES = 3
 """How many are listed for each target."""
 
@@ -35,20 +34,18 @@ def count_cases(cube: xr.Dataset) -> Counts:
 
 
 def warned_cases(cube: xr.Dataset) -> Rows:
-    """For each warning, the commonest first: how many cases have it, its text, and the first of them."""
-    return _by_reason(cube, (text.splitlines() for text in warnings_of(cube).values.flat), "warnings")
+    """For each code, the commonest first: how many cases have it, the code, its sentences, and the first such case."""
+    return [
+        [str(len(group.cases)), group.shown_code, group.example, describe(cube, _index(cube["status"], group.cases[0]))]
+        for group in tally_of(cube).groups
+    ]
 
 
 def failed_cases(cube: xr.Dataset) -> Rows:
     """For each reason why cases cannot work, the commonest first: their number, the reason, and the first of them."""
-    reasons = ([] if status in ("ok", EXCLUDED) else [status] for status in cube["status"].values.flat)
-    return _by_reason(cube, reasons, "reasons")
-
-
-def _by_reason(cube: xr.Dataset, reasons_by_case: Iterable[list[str]], plural: str) -> Rows:
     cases: dict[str, list[int]] = {}
-    for case, reasons in enumerate(reasons_by_case):
-        for reason in reasons:
+    for case, reason in enumerate(cube["status"].values.flat):
+        if reason not in ("ok", EXCLUDED):
             cases.setdefault(reason, []).append(case)
     ranked = sorted(cases, key=lambda reason: -len(cases[reason]))
     status = cube["status"]
@@ -59,7 +56,7 @@ def _by_reason(cube: xr.Dataset, reasons_by_case: Iterable[list[str]], plural: s
     rest = ranked[MOST_REASONS:]
     if rest:
         count = len({case for reason in rest for case in cases[reason]})
-        rows.append([str(count), f"{len(rest)} other {plural}, which the cube holds", ""])
+        rows.append([str(count), f"{len(rest)} other reasons, which the cube holds", ""])
     return rows
 
 

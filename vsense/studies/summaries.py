@@ -2,7 +2,6 @@
 
 from vsense.studies.variables import Variable
 
-EXCERPT_SAMPLES = 1000
 PER_CASE = ()
 PER_TARGET = ("target",)
 PER_CHANNEL = ("operating_channel",)
@@ -11,6 +10,7 @@ PER_INDEX = ("index_score", "target", "sampled_key", "index_bound")
 TEXTS = {
     "status": Variable(PER_CASE, "Status", "", "`ok`, or why the case cannot work; its scores are then NaN."),
     "warnings": Variable(PER_CASE, "Warnings", "", "Faults found and reasons for doubt, one a line; empty if none."),
+    "warning_codes": Variable(PER_CASE, "Warning codes", "", "The code of each warning, with spaces between."),
     "layout": Variable(PER_CASE, "Layout", "", "The sensors that a placement chose, as JSON."),
     "operating_state": Variable(PER_CASE, "Operating state", "", "What the turbine was doing in this record."),
     "left_out_because": Variable(PER_CASE, "Left out because", "", "Why a file is in no total; empty if it is."),

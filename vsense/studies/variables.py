@@ -95,6 +95,8 @@ FITS = _group(
     fit_std=("Standard deviation of the fit", "sensor unit", "The estimator's own, at each sample."),
     fit_signal=("Noise-free signal", "sensor unit", "The sensor's true signal in a simulated record."),
 )
+EXCERPT_SAMPLES = 1000
+"""The length of the history that a campaign keeps of each file."""
 KEPT_MODAL_STATES = 6
 """How many modes' coordinates are kept."""
 STATES = _group(
@@ -180,6 +182,7 @@ ALWAYS = ("rmse", "nrmse", "predicted_std")
 RESERVED = {
     "status",
     "warnings",
+    "warning_codes",
     "layout",
     *CAMPAIGN,
     *VARIABLES,

@@ -7,13 +7,15 @@ from pydantic import Field
 
 from vsense.cache.physics import plant
 from vsense.cache.store import Store
-from vsense.case.result import Result
+from vsense.case.blocks import Readings
+from vsense.case.result import Context
 from vsense.case.scenario import Analysis, Recast, Scenario
 from vsense.errors import InputError, nearest, within
 from vsense.estimators.base import Estimator
 from vsense.formats.rotor_tables import read_rotor_tables
 from vsense.loads.force import Force
 from vsense.loads.moment import Moment
+from vsense.quality.findings import Finding
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
 from vsense.records.rings import AXES
@@ -26,9 +28,8 @@ from vsense.statespace.simulate import simulate
 from vsense.structures.base import Structure
 from vsense.structures.frames.tower import Tower
 from vsense.structures.plant import Damper, Forces
-from vsense.structures.point import Directed, Heading, Point
-from vsense.structures.quantities import SURFACE
-from vsense.turbine.axes import Sections, turned
+from vsense.structures.point import SURFACE, Directed, Heading, Point
+from vsense.turbine.axes import NacelleFrame, Sections, turned
 from vsense.turbine.operation import (
     ROTOR_CONDITIONS,
     alignment_warnings,
@@ -127,13 +128,15 @@ class Turbine(Analysis):
             with within("turbine", "rotor", "tables"):
                 read_rotor_tables(self.rotor.tables)
 
-    def recast(self, scenario: Scenario, samples: Samples, result: Result, store: Store | None) -> Recast:
+    def recast(self, scenario: Scenario, samples: Samples, context: Context) -> Recast | None:
         """The scenario in the nacelle's axes at the mean yaw of `samples`, with that record's damping and harmonics."""
         if "power" in samples.conditions:
-            result.scores["state"] = operating_state(condition(samples, "power"))
+            context.result.scores["state"] = operating_state(condition(samples, "power"))
+        if not scenario.estimator.needs_model:  # It takes the channels as it learnt them.
+            return None
         duration = len(samples.time) * samples.dt
         if duration < SHORTEST:
-            result.warn(f"The record lasts only {duration:.3g} s, which is too short to tell the waves from the wind.")
+            context.result.warn(Finding("record_too_short", values={"duration": duration}))
         angle = float(self._yaw(samples).mean()) - UNTURNED_YAW
         changes: dict[str, Any] = {"estimator": self._with_harmonics(scenario.estimator, samples)}
         for role in "sensors", "targets", "inputs", "disturbances":
@@ -149,11 +152,11 @@ class Turbine(Analysis):
                 widened = with_gusts(aligned.estimator, dict(zip(aligned.unknown_inputs, means.tolist(), strict=True)))
                 aligned = aligned.model_copy(update={"estimator": widened})
 
-        def convert(block: Samples) -> Samples:
-            loads = first_loads if block is samples else self._rotor_loads(block)
-            return self._in_nacelle_axes(aligned, angle, block, loads, store)
+        def convert(block: Readings) -> Readings:
+            loads = first_loads if block.samples is samples else self._rotor_loads(block.samples)
+            return self._in_nacelle_axes(aligned, angle, block, loads, context.store)
 
-        return Recast(aligned, convert)
+        return Recast(aligned, convert, net_of_logged_loads=self.rotor is not None)
 
     def _yaw(self, samples: Samples) -> Array:
         """In degrees, with no jump at north: (samples,)."""
@@ -190,9 +193,10 @@ class Turbine(Analysis):
         return RotorLoads(*(low_passed(values, samples.dt, self.cutoff) for values in fine))
 
     def _in_nacelle_axes(
-        self, aligned: Scenario, angle: float, samples: Samples, loads: RotorLoads | None, store: Store | None
-    ) -> Samples:
+        self, aligned: Scenario, angle: float, block: Readings, loads: RotorLoads | None, store: Store | None
+    ) -> Readings:
         """The readings that the `aligned` scenario's sensors would give, less their response to the rotor's `loads`."""
+        samples = block.samples
         turn = (self._yaw(samples) - UNTURNED_YAW - angle + 180) % 360 - 180
         stray = float(np.abs(turn).max())
         turn = np.unwrap(np.radians(turn)) if stray > STEADY_YAW else np.zeros_like(turn)
@@ -227,20 +231,14 @@ class Turbine(Analysis):
             warnings += _unturned(aligned, stray)
         if loads:
             warnings += rotor_warnings(loads, samples)
-        return samples._replace(
-            sensors=readings,
-            warnings=tuple(warnings),
-            explained=response.estimated if response else None,
-            turn=turn if turn.any() else None,
-            shares=shares,
-        )
+        frame = NacelleFrame(aligned, samples, turn if turn.any() else None, response and response.estimated, store)
+        return Readings(samples._replace(sensors=readings, warnings=tuple(warnings), shares=shares), block.own, frame)
 
 
-def _unturned(aligned: Scenario, stray: float) -> list[str]:
+def _unturned(aligned: Scenario, stray: float) -> list[Finding]:
     lone = {name: sensor for name, sensor in aligned.sensors.items() if not sensor.group}
     return [
-        f"The nacelle turns up to {stray:.0f} degrees from its mean yaw, and '{name}' is taken to turn with it. "
-        "Only a sensor with `headings` can be held on the compass."
+        Finding("not_on_compass", (name,), {"angle": stray})
         for name, member in [*lone.items(), *aligned.inputs.items()]
         if getattr(member, "heading", None) is not None
     ]

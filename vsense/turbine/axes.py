@@ -1,13 +1,19 @@
 """Targets that stay fixed on the compass while the model turns, as a tower's model does with its nacelle."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from vsense.cache.store import Store
+from vsense.case.blocks import Frame
+from vsense.case.model import estimator_model, with_targets
+from vsense.case.scenario import Scenario
 from vsense.filtering.results import Estimate
+from vsense.records.base import Samples
 from vsense.records.outputs import Target
+from vsense.records.rings import section_of
 from vsense.statespace.arrays import Array
 from vsense.statespace.model import Model
 from vsense.structures.point import Directed, Point
@@ -26,14 +32,6 @@ class _Section(NamedTuple):
     """Where its members are among the targets."""
     angles: Array
     """By how much the first member must be turned to give each, in rad."""
-
-
-def section_of(point: Point) -> str:
-    """A text that points with a heading share if they differ in nothing else."""
-    keys = set(Point.model_fields)
-    if point.heading is None or point.plus or point.minus:
-        return point.model_dump_json(include=keys)
-    return point.model_dump_json(include=keys - {"heading"})
 
 
 def turned(member: AnyDirected, angle: float) -> AnyDirected:
@@ -55,12 +53,8 @@ def turned(member: AnyDirected, angle: float) -> AnyDirected:
 
 def with_targets_of(donor: Model, model: Model) -> Model:
     """`model`, whatever has been tuned in it, with the targets of another model of the same structure and loads."""
-    changes: dict[str, Any] = {"shapes": donor.shapes}
-    for key in "states", "inputs", "known", "disturbances", "modal_forces":
-        if getattr(model, key) is not None:
-            changes[key] = replace(getattr(model, key), target=getattr(donor, key).target)
-    changes["alternatives"] = tuple(map(with_targets_of, donor.alternatives, model.alternatives))
-    return replace(model, **changes)
+    changed = with_targets(model, lambda name, _: getattr(donor, name).target, donor.shapes)
+    return replace(changed, alternatives=tuple(map(with_targets_of, donor.alternatives, model.alternatives)))
 
 
 class Sections:
@@ -136,6 +130,38 @@ class Sections:
         found[:, list(self._plain)] = values[:, list(self._plain.values())]
         found[:, self._count :] = further
         return found
+
+
+@dataclass(frozen=True)
+class NacelleFrame(Frame):
+    """The axes of the nacelle during one block, in which the response to the rotor's logged loads is left out.
+
+    Attributes:
+        aligned: The scenario at the mean yaw.
+        samples: The block.
+        turn: How far the nacelle is from that yaw, clockwise, in rad: (samples,). None if it stands still.
+        explained: The part of each estimated column that the logged loads account for: (samples, estimated).
+        store: Where the structure's modes lie.
+    """
+
+    aligned: Scenario
+    samples: Samples
+    turn: Array | None
+    explained: Array | None
+    store: Store | None
+
+    def model(self, model: Model) -> Model:
+        if self.turn is None:
+            return model
+        reduced = self.aligned.model_copy(update={"targets": Sections(self.aligned.targets).basis})
+        return with_targets_of(estimator_model(reduced, self.samples.dt, self.samples.noise, self.store), model)
+
+    def restored(self, estimate: Estimate, model: Model) -> Estimate:
+        if self.turn is not None:
+            estimate = Sections(self.aligned.targets).turned_back(estimate, model, self.turn)
+        if self.explained is not None:
+            estimate = replace(estimate, mean=estimate.mean + self.explained)
+        return estimate
 
 
 def _harmonic(cosine_part: Array, sine_part: Array, turn: Array, angles: Array) -> Array:

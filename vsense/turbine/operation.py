@@ -5,10 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from vsense.errors import InputError, UnworkableError
+from vsense.quality.findings import Finding
 from vsense.records.base import Samples
 from vsense.records.conditions import unwrapped
 from vsense.signals.gaps import interpolate_gaps
 from vsense.signals.resampling import low_passed
+from vsense.signals.runs import stretches
 from vsense.statespace.arrays import Array
 from vsense.turbine.rotor import RotorLoads
 
@@ -66,19 +68,19 @@ def are_long_means(samples: Samples) -> bool:
     return bool(changes * LONGEST_HOLE < len(samples.time) * samples.dt)
 
 
-def hole_warnings(samples: Samples) -> list[str]:
+def hole_warnings(samples: Samples) -> list[Finding]:
     """A warning if the conditions that the loads rest on are missing for long."""
     longest = {}
     for name in sorted(samples.conditions.keys() & {"yaw", *ROTOR_CONDITIONS}):
-        edges = np.flatnonzero(np.diff(np.isnan(samples.conditions[name]), prepend=False, append=False))
-        longest[name] = samples.dt * np.max(edges[1::2] - edges[::2], initial=0)
-    names = ", ".join(f"'{name}'" for name, seconds in longest.items() if seconds > LONGEST_HOLE)
+        holes = stretches(np.isnan(samples.conditions[name]))
+        longest[name] = samples.dt * np.diff(holes).max(initial=0)
+    names = tuple(name for name, seconds in longest.items() if seconds > LONGEST_HOLE)
     if not names:
         return []
-    return [f"For up to {max(longest.values()):.0f} s on end there is no {names}, so the loads there are a guess."]
+    return [Finding("condition_missing", names, {"seconds": float(max(longest.values()))})]
 
 
-def rotor_warnings(loads: RotorLoads, samples: Samples) -> list[str]:
+def rotor_warnings(loads: RotorLoads, samples: Samples) -> list[Finding]:
     """A warning if power, speed and pitch fit neither the rotor's tables nor the logged wind."""
     anemometer = samples.conditions.get("wind_speed", np.full(len(samples.time), np.nan))
     compared = ~np.isnan(anemometer) & (loads.damping > loads.damping.max() / 2)
@@ -91,19 +93,13 @@ def rotor_warnings(loads: RotorLoads, samples: Samples) -> list[str]:
 
     outside = loads.outside.mean()
     if outside > (OUTSIDE_IF_CONFIRMED if confirmed else OUTSIDE_TABLES):
-        return [
-            f"For {outside:.0%} of the record, power, rotor_speed and pitch lie outside the rotor's tables. "
-            "Check their units and the rotor's radius."
-        ]
+        return [Finding("outside_rotor_tables", tuple(ROTOR_CONDITIONS), {"share": float(outside)})]
     if confirmed or np.isnan(logged):
         return []
-    return [
-        f"By the rotor's tables, power, rotor_speed and pitch mean a wind of {felt:.1f} m/s, but wind_speed is "
-        f"{logged:.1f} m/s. Check these four channels, since the thrust and the file's bin rest on them."
-    ]
+    return [Finding("wind_disagrees", ("wind_speed",), {"felt": float(felt), "logged": float(logged)})]
 
 
-def mean_warnings(ring: str, misfit: Array, expected: Array, offset_std: float) -> list[str]:
+def mean_warnings(ring: str, misfit: Array, expected: Array, offset_std: float) -> list[Finding]:
     """A warning if a ring's mean bending contradicts the rotor's loads. Tuning would take that for an offset.
 
     Args:
@@ -118,15 +114,12 @@ def mean_warnings(ring: str, misfit: Array, expected: Array, offset_std: float) 
     size = np.linalg.norm(expected[seen].mean(axis=0))
     if missed <= THRUST_ERROR * size + BIAS_MARGIN * offset_std:
         return []
-    return [
-        f"The mean bending at '{ring}' differs by {missed / size:.0%} from what power, rotor_speed and pitch say. "
-        "Check those and the gauges' factor, and give gauges that were not zeroed a bias_std."
-    ]
+    return [Finding("thrust_disagrees", (ring,), {"share": float(missed / size)})]
 
 
 def alignment_warnings(
     sensor: str, readings: Array, expected: Array, shares: Mapping[str, Array], dt: float
-) -> list[str]:
+) -> list[Finding]:
     """A warning if the gusts move a two-axis sensor in another direction than the yaw says.
 
     Args:
@@ -148,14 +141,9 @@ def alignment_warnings(
     clockwise = -np.degrees(np.angle(overlap))
     if not coherent or abs(clockwise) < MISALIGNED:
         return []
-    side = "clockwise" if clockwise > 0 else "anticlockwise"
     suspects = [
-        f"'{channel}'"
+        channel
         for channel, share in shares.items()
         if abs(np.angle(np.vdot(wanted, found - 2 * slow_swing(share)), deg=True)) < MISALIGNED
     ]
-    cause = f", as it would if {' or '.join(suspects)} were reversed" if suspects else ""
-    return [
-        f"By the sensor '{sensor}', the thrust acts {abs(clockwise):.0f} degrees {side} of where the yaw says{cause}. "
-        "Check its headings and signs, and that the yaw is the heading from which the wind comes."
-    ]
+    return [Finding("yaw_disagrees", (sensor,), {"clockwise": float(clockwise), "reversed": suspects})]

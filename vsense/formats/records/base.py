@@ -22,6 +22,7 @@ from vsense.formats.records.stamps import parse_stamps
 from vsense.formats.records.suffixes import companions, is_peer_record, reader_name
 from vsense.formats.records.zones import to_utc
 from vsense.formats.units import is_blank, is_unit, split_unit, suffix_unit
+from vsense.quality.findings import Finding, add_findings
 from vsense.statespace.arrays import Array
 
 Origin = Literal["relative", "unclear", "local", "utc"]
@@ -107,7 +108,7 @@ class Reader(ABC):
         """What the file holds that is no usable channel, with the reason."""
         self.aliases: dict[str, str] = {}
         self.markers = [marker for marker in options.missing if not isinstance(marker, str)]
-        self._warnings: dict[str, list[str]] = defaultdict(list)
+        self._findings: dict[str, list[Finding]] = defaultdict(list)
 
     @abstractmethod
     def blocks(self, names: Sequence[str]) -> Iterator[Block]:
@@ -151,21 +152,20 @@ class Reader(ABC):
             raise self.error(self.unreadable[name])
         return name
 
-    def warn(self, names: Iterable[str], message: str) -> None:
+    def warn(self, names: Iterable[str], finding: Finding) -> None:
         for name in names:
-            if message not in self._warnings[name]:
-                self._warnings[name].append(message)
+            add_findings(self._findings[name], [finding])
 
-    def warnings(self, name: str) -> list[str]:
+    def findings(self, name: str) -> list[Finding]:
         """What is doubtful about a channel. Doubts about its clock arise only once it has been read."""
-        return list(self._warnings[name])
+        return list(self._findings[name])
 
-    def suffix_doubt(self, name: str) -> list[str]:
+    def suffix_doubt(self, name: str) -> list[Finding]:
         """A warning if the channel's unit is a suffix that may be a word, and no other name ends in a unit."""
         unit = self.units[name]
         if name not in self.suffixed or unit.lower() not in _WORDS_TOO or len(self.suffixed) > 1:
             return []
-        return [f"'{name}' is taken to be in {unit}, by the end of its name; record.units confirms or corrects that"]
+        return [Finding("unit_suffix_guessed", values={"channel": name, "unit": unit})]
 
     def grouped(self, names: Iterable[str]) -> list[list[str]]:
         """The channels, each once, in groups that share a clock."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from vsense.quality.findings import Finding
 from vsense.statespace.arrays import Array
 
 JUMP = 0.6
@@ -43,7 +44,7 @@ class Fit(NamedTuple):
     places: Array
     dt: float
     start: float
-    doubt: str = ""
+    doubt: Finding | None = None
 
 
 def standard_step(step: float) -> float:
@@ -82,7 +83,7 @@ class ClockFollower:
         self.gaps = gaps
         self.count = 0
         self.first: Fit | None = None
-        self.doubt = ""
+        self.doubt: Finding | None = None
         self._tail = np.zeros(0)
         self._one_step = True
         self._end = 0.0
@@ -239,11 +240,9 @@ def _fit_with_losses(time: Array, given: float | None) -> Fit | None:
         return None
     fit = _fit_places(time, np.append(0, np.cumsum(advances)).astype(int), usual)
     if fit and maybe_rounded and not given:
-        doubt = (
-            f"{doubled} single samples seem lost. If the stamps are only rounded to {tick:.3g} s, give the true step, "
-            f"about {steps[steps < 2.5 * tick].mean():.4g} s, as record.dt; a record.dt of {fit.dt:g} s confirms losses"
-        )
-        return fit._replace(doubt=doubt)
+        true_step = float(steps[steps < 2.5 * tick].mean())
+        values = {"count": int(doubled), "tick": float(tick), "true_step": true_step, "step": float(fit.dt)}
+        return fit._replace(doubt=Finding("samples_lost", values=values))
     return fit
 
 
@@ -279,7 +278,7 @@ def _diagnosis(time: Array, with_losses: Fit | None) -> ClockError:
         row = int(np.argmax(np.diff(with_losses.places) > 1))
         remedy = "record.lost_samples: gaps takes what is missing for gaps"
         if with_losses.doubt:
-            remedy = with_losses.doubt
+            remedy = str(with_losses.doubt)
         return ClockError(f"the clock jumps by {steps[row]:.6g} s, not {with_losses.dt:.6g} s; {remedy}", row + 1)
     if (steps == 0).any():
         cause = "the clock repeats a time, and no even rate explains its stamps, so rows may be doubled or lost"

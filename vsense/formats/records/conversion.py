@@ -3,9 +3,10 @@
 from math import log
 from typing import NamedTuple
 
-from vsense.errors import InputError, Repaired
+from vsense.errors import InputError
 from vsense.formats.records.base import Reader
 from vsense.formats.units import common_unit, is_blank, parse_unit
+from vsense.quality.findings import Finding
 
 SAME_FACTOR = 0.002
 """A scale this near a unit's factor, as 9.81 is to g, is meant as that conversion."""
@@ -16,7 +17,7 @@ class Conversion(NamedTuple):
     """Multiplies the file's values. The study's `scale` comes after it."""
     unit: str = ""
     """The SI unit after the factor; empty if the file does not say."""
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 def conversion(reader: Reader, name: str, wanted: str | None, scale: float | None) -> Conversion:
@@ -32,10 +33,10 @@ def conversion(reader: Reader, name: str, wanted: str | None, scale: float | Non
     if is_blank(written):
         return Conversion()
     unit = parse_unit(written)
+    facts = {"channel": name, "unit": written}
     same_quantity = unit is not None and wanted in (None, unit.si)
     if name in reader.suffixed and unit is None and scale is None:
-        doubt = f"'{name}' is taken to be in SI units, though it ends in {written}; give it a `scale`"
-        return Conversion(warnings=(doubt,))
+        return Conversion(findings=(Finding("unit_suffix_unknown", values=facts),))
     if name in reader.suffixed and not same_quantity:  # The end of its name is no unit after all.
         return Conversion()
     if scale is None and not same_quantity:
@@ -51,9 +52,9 @@ def conversion(reader: Reader, name: str, wanted: str | None, scale: float | Non
     unexpected = name not in reader.options.units and (name in reader.suffixed or not common_unit(written))
     off_factor = abs(log(abs(scale) / unit.factor))
     if same_quantity and off_factor < SAME_FACTOR:
-        note = Repaired(f"the scale of '{name}' is taken for the conversion from {written}, which vsense makes itself")
+        note = Finding("scale_converts", values=facts, severity="repaired")
         return Conversion(1.0, unit.si, () if unexpected else (note,))
     if unexpected and (not same_quantity or off_factor < abs(log(abs(scale)))):
-        doubt = f"'{name}' is converted from {written} to {unit.si} before its scale; record.units confirms that"
+        doubt = Finding("scale_after_conversion", values=facts | {"si": unit.si})
         return Conversion(unit.factor, unit.si, (doubt,))
     return Conversion(unit.factor, unit.si, tuple(reader.suffix_doubt(name)))

@@ -24,6 +24,7 @@ from vsense.formats.records.ticks import (
     require_no_spectrum,
 )
 from vsense.formats.units import is_unit, mentions_unit, split_unit
+from vsense.quality.findings import Finding
 from vsense.statespace.arrays import Array
 
 HEAD_LINES = 1000
@@ -150,13 +151,12 @@ class Table(Reader):
         bare = [name for name, unit in self.units.items() if not unit]
         line = unplaced_unit(preamble) if len(bare) == len(self.units) else None
         if line:
-            self.warn(bare, f"the header says '{line[:80]}', but not of which columns; state their record.units")
+            self.warn(bare, Finding("unit_unplaced", values={"line": line[:80]}))
         bracketed = any(column.label.endswith(")") and split_unit(column.label)[1] for column in self.columns.values())
         for name in bare:
             remark = re.search(r"\(([^()]*)\)$", name)
             if remark and (bracketed or mentions_unit(remark[1])):
-                cause = f"'{name}' is taken to be in SI units, since '{remark[1]}' is no known unit"
-                self.warn([name], f"{cause}; record.units confirms or corrects that")
+                self.warn([name], Finding("unit_unknown", values={"channel": name, "unit": remark[1]}))
 
     def _doubt_starts(self) -> None:
         """Warn if a header row gives the channels of one clock different starts."""
@@ -165,7 +165,7 @@ class Table(Reader):
                 starts = {name: row[column.index] for name, column in self.columns.items() if column.index < len(row)}
                 for group in self.grouped(name for name, start in starts.items() if re.search(r"\d", start)):
                     if len({starts[name] for name in group}) > 1 and len(row) >= self.layout.width:
-                        self.warn(group, f"the header's row '{row[0][:20]}' gives different starts, which are ignored")
+                        self.warn(group, Finding("starts_ignored", values={"row": row[0][:20]}))
 
     def _find_clocks(self, columns: list[Column]) -> list[TableClock]:
         """The table's clock; or several, if it has one for each channel or group of channels."""

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vsense.errors import Repaired
 from vsense.formats.records.base import Origin, Reader, Ticks
 from vsense.formats.records.clock import standard_step
 from vsense.formats.records.stamps import DAY, HOUR, SINCE_1904, Stamps, parse_stamps
 from vsense.formats.records.zones import daylight_saving, to_utc
 from vsense.formats.units import common_unit, is_blank, parse_unit
+from vsense.quality.findings import Finding
 from vsense.statespace.arrays import Array
 
 _WORDS = r"time(?:[ _]?stamps?)?|zeit(?:stempel)?|tid|tijd|temps|tiempo|tempo|czas|epoch|t"
@@ -191,11 +191,8 @@ class ClockColumn:
             raise self.reader.error(f"the clock '{self.name}' seems to be digits such as hhmmss; write it as hh:mm:ss")
         is_epoch = _EPOCH_RANGE[0] < first < _EPOCH_RANGE[1] and step <= HOUR and DAY % max(round(step), 1) == 0
         if step > 1.5 and not is_epoch and not self.reader.options.dt:
-            self.reader.warn(
-                self.channels,
-                f"the clock '{self.name}' has no unit and is taken as seconds, which gives a step of {step:g} s; "
-                "record.time_unit confirms or corrects that",
-            )
+            doubt = Finding("clock_without_unit", values={"clock": self.name, "step": float(step)})
+            self.reader.warn(self.channels, doubt)
         return 1.0
 
     def _counts_days(self, step: float) -> bool:
@@ -260,11 +257,7 @@ class ClockColumn:
             if self.reader.options.time_unit == "s":
                 return Ticks(seconds / 60, zero / 60)
             if self.reader.options.time_unit is None:
-                self.reader.warn(
-                    self.channels,
-                    f"'{self._first}' is taken as hours and minutes; record.time_unit: min confirms that, "
-                    "and s reads it as minutes and seconds",
-                )
+                self.reader.warn(self.channels, Finding("clock_hours_or_minutes", values={"stamp": str(self._first)}))
         return Ticks(seconds, zero)
 
     def _from_dates(self, seconds: Array, zero: float, zoned: bool) -> Ticks:
@@ -294,8 +287,8 @@ class ClockColumn:
             changes[row] = daylight_saving(zero + joined[row - 1], zero + joined[row], usual)
             if changes[row]:
                 when = np.datetime64(int(zero + joined[row]), "s")
-                guess = f"the clock's jump of an hour on {when} is taken for daylight saving"
-                self.reader.warn(self.channels, Repaired(f"{guess}; record.timezone confirms or corrects that"))
+                guess = Finding("daylight_saving", values={"date": str(when)}, severity="repaired")
+                self.reader.warn(self.channels, guess)
         shifts = (self._shift + np.cumsum(changes))[len(self._recent) :]
         self._recent = joined[-100:]
         self._shift = float(shifts[-1])

@@ -12,6 +12,7 @@ from vsense.formats.records.stamps import has_date, is_stamp, parse_stamps
 from vsense.formats.records.ticks import clock_owner, is_clock_name, is_even_time, may_be_time, require_no_spectrum
 from vsense.formats.records.vectors import ColumnOf, Packed, TimeVector, Vector, Vectors
 from vsense.formats.units import common_unit, is_blank, split_unit
+from vsense.quality.findings import Finding
 
 Place = tuple[str, ...]
 """The names of the groups that hold something, and then its own. An attribute lies within what it describes."""
@@ -238,8 +239,7 @@ class Tree(Vectors):
         name = self.add_vector(self._label(array.place), self._unit(array), vector)
         calibration = _number(self._fact(place, _CALIBRATION))
         if array.kind in "iu" and calibration not in (None, 1) and name not in self.options.units:
-            cause = f"'{name}' holds whole numbers, and the file's factor of {calibration:g} has not been applied"
-            self.warn([name], f"{cause}; give it as a `scale`, and state the channel's record.units")
+            self.warn([name], Finding("calibration_unused", values={"channel": name, "factor": calibration}))
         if is_blank(self.units.get(name, "")) and name not in self.options.units:
             self._doubt_unit(name)
 
@@ -248,7 +248,7 @@ class Tree(Vectors):
         for where, value in self.facts.items():
             units = [common_unit(text) for text in _texts(value)] if re.fullmatch(_UNIT, where[-1], re.I) else []
             if len(units) > 1 and any(unit and unit.factor != 1 for unit in units):
-                self.warn([name], f"it is not clear which of '{self._label(where)}' is its unit; state record.units")
+                self.warn([name], Finding("unit_ambiguous", values={"units": self._label(where)}))
 
     def _step(self, where: Place) -> float | None:
         """The step in s that a stated step or rate gives, in the unit that its name or its own attribute states."""

@@ -8,6 +8,7 @@ import numpy as np
 from vsense.formats.records.base import FileOptions, Waveform
 from vsense.formats.records.vectors import TimeVector, Vector, Vectors
 from vsense.formats.units import is_blank, parse_unit
+from vsense.quality.findings import Finding
 
 FUNCTION = 58
 UNITS = 164
@@ -91,8 +92,8 @@ class Uff(Vectors):
             unit, factor = _in_system(function, system)
             values = values * factor
             if not unit and name not in self.options.units:
-                cause = f"the file's units are {system.get('units_description', 'not SI').strip()}"
-                self.warn([name], f"{cause}, but '{name}' does not say what it measures; state its record.units")
+                described = system.get("units_description", "not SI").strip()
+                self.warn([name], Finding("unit_system", values={"channel": name, "system": described}))
         if function["abscissa_spacing"] and function["abscissa_inc"] > 0:
             dt, start = (function[key] * time_unit.factor for key in ("abscissa_inc", "abscissa_min"))
             self.add_vector(name, unit, Vector(values, None, Waveform(dt, start)))

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vsense.errors import HeldOut, Repaired
+from vsense.quality.findings import Finding, Severity
 from vsense.quality.screening.blows import Witness
 from vsense.quality.screening.markers import find_markers
 from vsense.quality.screening.spikes import LONGEST_SPIKE, find_jumps, find_spikes
@@ -24,21 +24,6 @@ SHORTEST = 32
 """Samples. A shorter channel is searched for markers only."""
 LISTED = 3
 """How many times or stretches a warning lists."""
-
-_SUBJECTS = {
-    "sensor": "The sensor",
-    "input": "The known input",
-    "reference": "The reference of",
-    "operating": "The channel",
-}
-_REMEDIES = {
-    "marker": "list the value under record.missing",
-    "spike": "check its cable and shielding",
-    "frozen": "check the sensor and its logger",
-    "dead": "check the sensor and its cable",
-    "clipped": "widen its range",
-    "jump": "check its mounting, and choose a record.window on one side of the jump",
-}
 
 
 class Trace(NamedTuple):
@@ -65,17 +50,15 @@ class Trace(NamedTuple):
 class Fault(NamedTuple):
     kind: str
     """One of marker, clipped, frozen, dead, spike and jump."""
-    what: str
-    """What the channel does, as the verb phrase of a sentence."""
     rows: Array
     """True for each sample at fault."""
+    marker: float | None = None
 
 
 class Screened(NamedTuple):
     values: list[Array]
     """One history per trace. Faults are NaN, but bridged in a known input and left as they are in a reference."""
-    warnings: list[str]
-    """`Repaired` where the fault no longer affects the result."""
+    findings: list[Finding]
 
 
 def screen(traces: Sequence[Trace], own: tuple[float, float] = (-np.inf, np.inf)) -> Screened:
@@ -88,8 +71,8 @@ def screen(traces: Sequence[Trace], own: tuple[float, float] = (-np.inf, np.inf)
     Example:
         >>> gauge = np.sin(0.3 * np.arange(200))
         >>> gauge[50] = -9999
-        >>> values, warnings = screen([Trace("gauge", "sensor", gauge, dt=0.1)])
-        >>> bool(np.isnan(values[0][50])), len(warnings)
+        >>> values, findings = screen([Trace("gauge", "sensor", gauge, dt=0.1)])
+        >>> bool(np.isnan(values[0][50])), len(findings)
         (True, 1)
     """
     screened = Screened([], [])
@@ -99,7 +82,7 @@ def screen(traces: Sequence[Trace], own: tuple[float, float] = (-np.inf, np.inf)
             time = trace.start + trace.dt * np.arange(len(trace.values))
             reported = fault.rows & (time >= own[0]) & (time < own[1])
             if reported.any():
-                screened.warnings.append(_warning(trace, fault._replace(rows=reported)))
+                screened.findings.append(_finding(trace, fault._replace(rows=reported)))
     return screened
 
 
@@ -116,22 +99,22 @@ def find_faults(traces: Sequence[Trace]) -> list[list[Fault]]:
     lines = [Timeline(np.array(trace.values, float), trace.dt, trace.start) for trace in traces]
     faults: list[list[Fault]] = [[] for _ in traces]
 
-    def take_out(index: int, kind: str, what: str, rows: Array) -> None:
+    def take_out(index: int, kind: str, rows: Array, marker: float | None = None) -> None:
         if rows.any():
-            faults[index].append(Fault(kind, what, rows))
+            faults[index].append(Fault(kind, rows, marker))
             lines[index].values[rows] = np.nan
 
     for i, line in enumerate(lines):
         for marker in find_markers(line.values):
-            take_out(i, "marker", f"holds the missing-value marker {marker:g}", line.values == marker)
+            take_out(i, "marker", line.values == marker, float(marker))
 
     searched = [i for i, trace in enumerate(traces) if trace.role != "operating" and len(trace.values) >= SHORTEST]
     sensors = [i for i in searched if traces[i].role == "sensor"]
     for i in sensors:
         others = [lines[other] for other in sensors if other != i]
-        take_out(i, "clipped", "is clipped", find_clipped(lines[i].values))
-        take_out(i, "frozen", "is frozen at one value", find_frozen(lines[i], others))
-        take_out(i, "dead", "is dead, with nothing but noise,", find_dead(lines[i], others))
+        take_out(i, "clipped", find_clipped(lines[i].values))
+        take_out(i, "frozen", find_frozen(lines[i], others))
+        take_out(i, "dead", find_dead(lines[i], others))
 
     candidates = {i: find_spikes(lines[i].values) for i in searched}
     if any(rows.any() for rows in candidates.values()):
@@ -143,13 +126,13 @@ def find_faults(traces: Sequence[Trace]) -> list[list[Fault]]:
                 end = lines[i].time(stop - 1)
                 if any(witness.is_struck(begin, end, traces[i].shows_blows) for witness in witnesses):
                     spikes[first:stop] = False
-            take_out(i, "spike", "has a spike" if len(stretches(spikes)) == 1 else "has spikes", spikes)
+            take_out(i, "spike", spikes)
 
     accelerometers = [lines[i] for i in sensors if traces[i].shows_blows]
     for i in sensors:
         if accelerometers and not traces[i].shows_blows:
             others = [lines[other] for other in sensors if other != i]
-            take_out(i, "jump", "jumps to another level", _unfelt_jumps(lines[i], others))
+            take_out(i, "jump", _unfelt_jumps(lines[i], others))
     return faults
 
 
@@ -173,27 +156,28 @@ def _repaired(trace: Trace, faults: list[Fault]) -> Array:
     return np.where(rows, interpolate_gaps(values), values) if trace.role == "input" else values
 
 
-def _warning(trace: Trace, fault: Fault) -> str:
-    count = int(fault.rows.sum())
-    samples = "1 sample" if count == 1 else f"{count:,} samples"
-    finding = f"{_SUBJECTS[trace.role]} '{trace.name}' {fault.what} {_when(trace, fault.rows)}"
-    remedy = _REMEDIES[fault.kind]
+def _finding(trace: Trace, fault: Fault) -> Finding:
+    found = stretches(fault.rows)
+    treatment, severity = _treatment(trace, fault)
+    values = {
+        "role": trace.role,
+        "treatment": treatment,
+        "samples": int(fault.rows.sum()),
+        "stretches": len(found),
+        "times": (trace.start + trace.dt * (found[:LISTED] - [0, 1])).tolist(),
+        "marker": fault.marker,
+    }
+    return Finding(fault.kind, (trace.name,), values, severity)
+
+
+def _treatment(trace: Trace, fault: Fault) -> tuple[str, Severity]:
+    """What became of the faulty samples, and what that means for the result."""
     if trace.role == "reference":
-        return HeldOut(f"{finding}. It is held out and was left as it is, so its scores are wrong; {remedy}.")
+        return "held_out", "reference"
     if fault.kind == "jump":
-        return f"{finding}, and no other sensor feels it. The estimate takes that for a load; {remedy}."
+        return "none", "doubt"
     if trace.role != "input":
-        return Repaired(f"{finding}. Screening made a gap of {samples}; {remedy}.")
-    longest = np.diff(stretches(fault.rows)).max()
-    if longest <= LONGEST_SPIKE:
-        return Repaired(f"{finding}. Screening bridged {samples} by straight lines; {remedy}.")
-    return f"{finding}. Screening bridged {samples} by straight lines, which is a guess; choose another record.window."
-
-
-def _when(trace: Trace, rows: Array) -> str:
-    found = stretches(rows)
-    times = trace.start + trace.dt * (found[:LISTED] - [0, 1])
-    listed = [f"at {first:.7g} s" if first == last else f"from {first:.7g} to {last:.7g} s" for first, last in times]
-    if len(found) > LISTED:
-        listed.append(f"{len(found) - LISTED:,} more times" if len(found) > LISTED + 1 else "once more")
-    return listed[0] if len(listed) == 1 else f"{', '.join(listed[:-1])} and {listed[-1]}"
+        return "gap", "repaired"
+    if np.diff(stretches(fault.rows)).max() <= LONGEST_SPIKE:
+        return "bridged", "repaired"
+    return "guessed", "doubt"

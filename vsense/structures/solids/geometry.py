@@ -10,6 +10,7 @@ from scipy import sparse
 
 from vsense.errors import InputError, nearest
 from vsense.formats.meshes.base import joined
+from vsense.quality.findings import Finding
 from vsense.settings import Name, Settings, Unit, Vector
 from vsense.statespace.arrays import Array
 from vsense.structures.frames.skeleton import rigid_motion
@@ -72,7 +73,7 @@ class Geometry:
     ties: list[Tie] = field(default_factory=list)
     held: Array = field(default_factory=lambda: np.zeros(0, int))
     """Freedoms that are held apart from any interface, each 3 x node + axis."""
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Finding] = field(default_factory=list)
     """Warnings about what the mesh's file holds and the study leaves out."""
     faces: dict[str, Array] = field(default_factory=dict)
     """By interface, a mask of the surface's faces."""

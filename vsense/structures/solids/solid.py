@@ -14,6 +14,7 @@ from vsense.formats.keywords import folded
 from vsense.formats.meshes.base import MeshFile, joined
 from vsense.formats.meshes.read import mesh_companions, read_mesh
 from vsense.formats.unit_systems import UNIT_SYSTEMS, UnitsName
+from vsense.quality.findings import Finding
 from vsense.settings import Positive, Unit
 from vsense.statespace.arrays import Array
 from vsense.structures.section import Material, Poisson
@@ -145,20 +146,17 @@ class Solid(Meshed):
         """A study that fixes an interface states its own supports."""
         return not self._ignores("boundary") and not any(interface.fixed for interface in self.interfaces.values())
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Finding]:
         return self.geometry().doubts
 
-    def _lost_supports(self, geometry: Geometry, resting: Array) -> list[str]:
+    def _lost_supports(self, geometry: Geometry, resting: Array) -> list[Finding]:
         """A warning if the file holds some nodes still, `resting`, that the study's fixed interfaces leave free."""
         clamped = [self._selected(geometry, name) for name, interface in self.interfaces.items() if interface.fixed]
         free = np.setdiff1d(resting, joined(clamped))
         if not free.size:
             return []
         where = geometry.mesh.points[free[0]].round(4).tolist()
-        return [
-            f"The *Boundary in {Path(self.file).name} holds nodes that the fixed interfaces leave free, such as at "
-            f"{where}. Fix no interface to use the file's supports, or confirm the study's by `ignore: [Boundary]`."
-        ]
+        return [Finding("support_left_out", values={"file": Path(self.file).name, "position": where})]
 
     def _selected(self, geometry: Geometry, name: str) -> Array:
         """The nodes of one of the study's interfaces."""

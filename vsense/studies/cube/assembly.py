@@ -36,7 +36,8 @@ def assemble(outline: Outline, files: Sequence[str], store: Store) -> xr.Dataset
 def _texts(grid: Grid) -> dict[str, xr.Variable]:
     texts = {
         "status": [header["status"] for header in grid.headers],
-        "warnings": ["\n".join(header.get("warnings", ())) for header in grid.headers],
+        "warnings": ["\n".join(header["warnings"]) for header in grid.headers],
+        "warning_codes": [" ".join(each["code"] for each in header["findings"]) for header in grid.headers],
     }
     for name, score in ("layout", "layout"), ("operating_state", "state"):
         if score in grid.present:

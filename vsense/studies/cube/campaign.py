@@ -12,7 +12,8 @@ from vsense.fatigue.damage import PACKED, Fatigue, FatigueCounter, unpacked
 from vsense.fatigue.histogram import BINS, RangeHistogram
 from vsense.statespace.arrays import Array
 from vsense.studies.cube.grid import Grid, Header, text_array
-from vsense.studies.summaries import CAMPAIGN, EXCERPT_SAMPLES, EXCERPT_TEXTS, LIFE, RECORDS, SUMMARIES, TEXTS
+from vsense.studies.summaries import CAMPAIGN, EXCERPT_TEXTS, LIFE, RECORDS, SUMMARIES, TEXTS
+from vsense.studies.variables import EXCERPT_SAMPLES
 
 STATISTICS = ("operating_mean", "operating_std", "operating_min", "operating_max")
 HOUR = 3600
@@ -102,7 +103,8 @@ class _Campaign:
 
     @staticmethod
     def _file(header: Header, counted: set[str]) -> CampaignFile:
-        doubts = header["scores"].get("doubts")
+        warnings = zip(header["warnings"], header["findings"], strict=True)
+        doubts = [sentence for sentence, finding in warnings if finding["severity"] == "doubt"]
         gaps = sorted(counted - _counted(header))
         if header["status"] != "ok":
             fault = header["status"]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsense.errors import Repaired
+from vsense.quality.findings import Finding
 from vsense.statespace.arrays import Array
 
 TOLERANCE = 0.01
@@ -30,7 +30,7 @@ FEWEST_SAMPLES = 20
 class ScreenedRing(NamedTuple):
     readings: Array
     """(samples, gauges), with NaN in place of what was found wrong."""
-    warnings: list[str]
+    findings: list[Finding]
 
 
 def screen_ring(
@@ -47,33 +47,30 @@ def screen_ring(
         bias: The standard deviation of a sound gauge's constant error.
     """
     readings = readings.copy()
-    warnings: list[str] = []
+    findings: list[Finding] = []
     # A gauge that is mostly a gap would leave few samples in which all can be compared.
     compared = np.flatnonzero(np.isnan(readings).mean(axis=0) < 0.5)
     comparison = _Comparison(design, readings, compared, noise, bias)
     if not comparison.possible:
-        return ScreenedRing(readings, warnings)
+        return ScreenedRing(readings, findings)
 
     if comparison.misfit(compared) > comparison.allowed(TOLERANCE):
         suspects = comparison.suspects()
         if len(suspects) == 1:
             sound = np.setdiff1d(compared, suspects[0])
             for gauge in suspects[0]:
-                symptom = comparison.symptom(gauge, sound)
-                warnings.append(Repaired(f"The gauge '{gauges[gauge]}' of '{ring}' {symptom}, and is left out."))
+                values = {"ring": ring, **comparison.symptom(gauge, sound)}
+                findings.append(Finding("ring_gauge_faulty", (gauges[gauge],), values, "repaired"))
                 readings[:, gauge] = np.nan
             comparison = _Comparison(design, readings, sound, noise, bias)
         elif comparison.misfit(compared) > comparison.allowed(ALARM):
-            names = ", ".join(f"'{gauges[gauge]}'" for gauge in (np.unique(suspects) if suspects else compared))
-            warnings.append(f"The gauges of '{ring}' contradict each other. Check the headings and signs of {names}.")
+            names = tuple(gauges[gauge] for gauge in (np.unique(suspects) if suspects else compared))
+            findings.append(Finding("ring_disagrees", names, {"ring": ring}))
 
     for gauge, rows in comparison.spikes().items():
         readings[rows, gauge] = np.nan
-        count = "1 sample" if len(rows) == 1 else f"{len(rows)} samples"
-        warnings.append(
-            Repaired(f"The gauge '{gauges[gauge]}' of '{ring}' jumps away from the others: {count} left out.")
-        )
-    return ScreenedRing(readings, warnings)
+        findings.append(Finding("ring_spike", (gauges[gauge],), {"ring": ring, "samples": len(rows)}, "repaired"))
+    return ScreenedRing(readings, findings)
 
 
 class _Comparison:
@@ -119,19 +116,19 @@ class _Comparison:
                 return [faulty for faulty, misfit in misfits.items() if misfit <= min(wanted, IMPROVEMENT * best)]
         return []
 
-    def symptom(self, gauge: int, sound: Array) -> str:
-        """What is wrong with a gauge, as the middle of a sentence."""
+    def symptom(self, gauge: int, sound: Array) -> dict[str, str | float]:
+        """What is wrong with a gauge: its `symptom`, and its `gain` if it still follows the others."""
         expected = self.readings[:, sound] @ (self.design[gauge] @ np.linalg.pinv(self.design[sound]))
         reading = self.readings[:, gauge]
         covariance = np.cov(reading, expected)
         if covariance[0, 0] < 0.01 * covariance[1, 1]:
-            return "is dead"
+            return {"symptom": "dead"}
         if covariance[0, 1] ** 2 <= 0.9 * covariance[0, 0] * covariance[1, 1]:
-            return "does not follow the others"
-        gain = covariance[0, 1] / covariance[1, 1]
+            return {"symptom": "unrelated"}
+        gain = float(covariance[0, 1] / covariance[1, 1])
         if gain < 0:
-            return "is reversed"
-        return f"reads {gain:.3g} times what it should" if abs(gain - 1) > ALARM else "strays from the others"
+            return {"symptom": "reversed", "gain": gain}
+        return {"symptom": "gain" if abs(gain - 1) > ALARM else "stray", "gain": gain}
 
     def spikes(self) -> dict[int, Array]:
         """By gauge, the rows in which it alone is far from the plane. That takes two spare gauges."""

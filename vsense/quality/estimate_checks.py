@@ -1,0 +1,144 @@
+"""Checks of an estimate, by itself and against its reference. docs/warnings.md gives the rules."""
+
+from collections.abc import Mapping, Sequence
+from itertools import compress
+
+import numpy as np
+from scipy.special import ndtri
+
+from vsense.diagnostics.scores import rms
+from vsense.filtering.results import Estimate, SteadyState
+from vsense.quality.blindness import ignores_sensors
+from vsense.quality.examined import Examined
+from vsense.quality.findings import Finding
+from vsense.records.measured import Measured
+from vsense.records.rings import section_of
+from vsense.statespace.arrays import Array
+from vsense.tuning.modes import frequency_ratios
+
+HARDLY_SEEN = 0.8
+"""An estimate says little if its standard deviation is this share of its root mean square."""
+USUAL_STD = 0.75
+"""The quantile over time of that deviation, which leaves out a filter's start and short gaps."""
+SURPRISED = 5.0
+"""Innovations are far from their predicted size at this many times it."""
+SURPRISED_DESPITE_MISMATCH = 10.0
+"""The same limit if the band has already been widened by the model's own error."""
+OVERCAUTIOUS = 0.2
+"""If all innovations are below this share of their predicted size, the band says little of what the sensors see."""
+USUAL_INNOVATION = 0.9
+"""The quantile over time of their magnitude, which leaves out the instants of a blow."""
+STEADY_REFERENCE = 0.1
+"""An error below this share of a reference's mean is small, however little the reference varies."""
+MOSTLY_COVERED = 0.5
+LARGE_ERROR = 0.2
+"""A band has failed if it holds less than that share of the reference, and the nrmse is above this."""
+LARGE_SHIFT = 0.1
+"""A first natural frequency that tuning moves by more than this share shows that the stiffness may be far off."""
+FORCE_UNITS = ("N", "Pa")
+"""How the units of forces, moments and stresses begin."""
+
+
+def ignored_sensors(case: Examined, steady: SteadyState) -> Finding | None:
+    """Whether the converged filter is deaf to its sensors."""
+    if case.model is None or not ignores_sensors(steady, case.model):
+        return None
+    return Finding("sensors_ignored", tuple(case.setup.sensors), {"settings": case.settings})
+
+
+def doubtful_stiffness(case: Examined, estimate: Estimate) -> Finding | None:
+    """Tuned frequencies mend the dynamics, but only the stiffness turns a strain or a motion into a force."""
+    model = case.model
+    if model is None or model.modal_forces is None or estimate.fitted is None:
+        return None
+    tuned = estimate.fitted.model
+    if tuned.states is model.states or tuned.states.size != model.states.size:
+        return None
+    ratios = frequency_ratios(model, tuned)
+    if not ratios.size or abs(ratios[0] - 1) <= LARGE_SHIFT:
+        return None
+    measured = {sensor.unit.startswith(FORCE_UNITS) for sensor in case.setup.sensors.values()}
+    converted = [member.unit.startswith(FORCE_UNITS) not in measured for member in case.setup.estimated.values()]
+    names = case.wanted_among(converted)
+    values = {"role": case.wanted_role, "ratio": float(ratios[0]), "factor": float(ratios[0] ** 2)}
+    return Finding("stiffness_doubtful", names, values) if names else None
+
+
+def hardly_seen(case: Examined, estimate: Estimate, rows: slice) -> Finding | None:
+    """Whether the estimate is no larger than its own uncertainty. `rows` are some of the scored ones, evenly spread."""
+    std = estimate.std[rows] * _needed_share_of_band(estimate.innovations)
+    columns = range(len(case.wanted))
+    usual_std = np.array([_quantile(std[:, i], USUAL_STD) for i in columns])
+    sizes = np.array([rms(estimate.mean[rows.start :, i]) for i in columns])
+    # Some heading always lies near the neutral axis, so a target with a heading is judged by its whole section.
+    places = [section_of(target) for target in case.setup.targets.values()]
+    if places:
+        sizes = np.array([sizes[np.equal(places, place)].max() for place in places])
+    names = case.wanted_among(usual_std > HARDLY_SEEN * sizes)
+    return Finding("hardly_seen", names, {"role": case.wanted_role}) if names else None
+
+
+def large_innovations(case: Examined, estimate: Estimate, rows: slice) -> Finding | None:
+    """Whether the sensors read far from what the filter expects, in the `rows` of `hardly_seen`."""
+    if estimate.innovations is None:
+        return None
+    innovations = estimate.innovations[rows]
+    if case.setup.parameters:  # They are large by rights until the parameters are learnt.
+        innovations = innovations[len(innovations) // 2 :]
+    expected = ndtri((1 + USUAL_INNOVATION) / 2)
+    sizes = np.array([_quantile(np.abs(column), USUAL_INNOVATION) for column in innovations.T]) / expected
+    limit = SURPRISED_DESPITE_MISMATCH if estimate.mismatch else SURPRISED
+    names = case.sensors_among(sizes > limit)
+    if not names:
+        return None
+    return Finding("innovations_large", names, {"ratio": float(np.nanmax(sizes)), "settings": case.settings})
+
+
+def large_errors(case: Examined, scores: Mapping[str, Sequence[float]], reference_means: Array) -> list[Finding]:
+    """Whether an error exceeds the size of its reference, or its band.
+
+    Args:
+        scores: By name, each estimated column's.
+        reference_means: The magnitude of each column's mean reference.
+    """
+    if "nrmse" not in scores:
+        return []
+    setup = case.setup
+    nrmse = np.array(scores["nrmse"])
+    coverage = np.array(scores.get("coverage", np.full(len(nrmse), np.nan)))
+    is_wanted = np.arange(len(nrmse)) < len(case.wanted)
+    measured = isinstance(case.record, Measured)
+    matters = np.array(scores["rmse"]) > STEADY_REFERENCE * reference_means
+    # An input that is only a means to the targets may be poorly known, as long as its band says so.
+    wrong = matters & (nrmse > 1) & (is_wanted | ~(coverage >= MOSTLY_COVERED))
+
+    findings = []
+    for role, members in ("target", setup.targets), ("input", setup.unknown_inputs):
+        chosen = wrong & np.isin(list(setup.estimated), list(members))
+        if chosen.any():
+            names = tuple(compress(setup.estimated, chosen))
+            values = {"role": role, "nrmse": float(nrmse[chosen].max()), "measured": measured, "basis": case.basis}
+            findings.append(Finding("error_exceeds_signal", names, values, "reference"))
+
+    # Only on a measured record does the band claim to hold the model's error.
+    missed = is_wanted & matters & ~wrong & (nrmse > LARGE_ERROR) & (coverage < MOSTLY_COVERED)
+    if measured and missed.any():
+        values = {"role": case.wanted_role, "coverage": float(coverage[missed].min()), "basis": case.basis}
+        findings.append(Finding("band_misses", case.wanted_among(missed), values, "reference"))
+    return findings
+
+
+def _needed_share_of_band(innovations: Array | None) -> float:
+    """A filter that is told of far more noise than there is has a band too wide by about its innovations' size."""
+    if innovations is None:
+        return 1.0
+    sizes = [rms(column[~np.isnan(column)]) for column in innovations.T if not np.isnan(column).all()]
+    largest = float(max(sizes, default=1.0))
+    return largest if largest < OVERCAUTIOUS else 1.0
+
+
+def _quantile(values: Array, share: float) -> float:
+    """Of the values that are not NaN. It is several times faster than numpy's on short arrays."""
+    values = values[~np.isnan(values)]
+    rank = int(share * len(values))
+    return float(np.partition(values, rank)[rank]) if values.size else np.nan
