@@ -11,7 +11,8 @@ from vsense.records.setup import Sensor
 from vsense.settings import Count, Positive, Settings, Unit, UnitOf, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
-from vsense.structures.point import Directed, Location, Quantity
+from vsense.structures.point import Directed, Location
+from vsense.structures.quantities import PointKind
 
 Ends = Annotated[list[float], Field(min_length=2, max_length=2)]
 
@@ -19,7 +20,7 @@ Ends = Annotated[list[float], Field(min_length=2, max_length=2)]
 class Candidates(Directed):
     """Sensors of one type: at listed places, along a span, or with neither, all over a solid's surface."""
 
-    kind: Quantity
+    kind: PointKind
     """What they measure."""
     at: Annotated[list[Location], Field(min_length=1)] | None = None
     """A list of places."""

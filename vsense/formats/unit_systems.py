@@ -26,9 +26,9 @@ class UnitSystem(NamedTuple):
         return self.force * self.length
 
     def of(self, si_unit: str) -> float:
-        """The size of its unit for the quantity that has this SI unit."""
-        sizes = dict.fromkeys(["m", "m/s", "m/s2"], self.length) | dict.fromkeys(["rad", "rad/s", "m/m"], 1.0)
-        return (sizes | {"N": self.force, "N m": self.energy, "Pa": self.stress})[si_unit]
+        """The size of its unit for the field that has this SI unit."""
+        sizes = {"m": self.length, "rad": 1.0, "m/m": 1.0, "N": self.force, "N m": self.energy, "Pa": self.stress}
+        return sizes[si_unit]
 
 
 UNIT_SYSTEMS: dict[UnitsName | None, UnitSystem] = {

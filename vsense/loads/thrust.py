@@ -7,6 +7,7 @@ from pydantic import Field
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import gamma, kv
 
+from vsense import limits
 from vsense.loads.base import Signal, Weather
 from vsense.settings import NonNegative, Positive, Unit
 from vsense.statespace.arrays import Array
@@ -80,8 +81,9 @@ class Thrust(Signal):
         return total / self.blades * (self.turbulence_intensity * self.wind_speed) ** 2
 
     def sample(self, count: int, dt: float, random: np.random.Generator) -> Array:
-        shortest = round(EDDIES_PER_RECORD * self.length_scale / self.wind_speed / dt)
-        half = next_fast_len(max(count, shortest), real=True)
+        shortest = EDDIES_PER_RECORD * self.length_scale / self.wind_speed / dt
+        limits.require("samples", shortest, "record", "dt")
+        half = next_fast_len(max(count, round(shortest)), real=True)
         covariance = self.covariance(dt * np.arange(half + 1))
         mirrored = np.concatenate([covariance, covariance[-2:0:-1]])
         density = 2 * dt * np.maximum(rfft(mirrored).real, 0)

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy.fft import irfft, next_fast_len, rfftfreq
 
+from vsense import limits
 from vsense.errors import InputError
 from vsense.loads.base import Load, Weather
 from vsense.settings import NonNegative, Positive, Unit, remembered
@@ -103,6 +104,7 @@ class Waves(Load):
 
     def histories(self, structure: Structure, count: int, dt: float, random: np.random.Generator) -> Array:
         """Morison's force in N/m on each group of strips: (count, groups)."""
+        limits.require("samples", SHORTEST_SEA / dt, "record", "dt")
         size = next_fast_len(max(count, round(SHORTEST_SEA / dt)), real=True)
         frequency = rfftfreq(size, dt)
         band = (frequency > 0) & (frequency < min(self.cutoff, 0.5 / dt))

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsense.errors import InputError
+from vsense import limits
+from vsense.errors import InputError, within
 from vsense.formats.records.base import Clock, Origin, relative_starts
 from vsense.quality.findings import Finding
 from vsense.quality.screening import Role
@@ -122,7 +123,7 @@ def common_span(
             raise InputError(
                 f"{file}: '{name}' ends at {end:g} s, but the record's channels all run only from {start:g} s"
             )
-        cuts[name] = Cut(tracks[name], first, count, rate_ratio(clock.dt, resample) if resample else Fraction(1))
+        cuts[name] = Cut(tracks[name], first, count, _ratio(clock.dt, count, resample))
 
     lengths = {name: ceil(cut.count * cut.ratio) for name, cut in cuts.items()}
     count = min(lengths.values())
@@ -138,6 +139,18 @@ def common_span(
             findings.append(Finding("late_channel", (name,), {"start": starts[name]}))
     date = clocks[lead].start + start - starts[lead]
     return Span(cuts, count, dt, start, date, clocks[lead].origin, findings)
+
+
+def _ratio(dt: float, count: int, resample: float | None) -> Fraction:
+    """Samples of the record per sample of a track that gives it `count` samples `dt` apart."""
+    if resample is None:
+        return Fraction(1)
+    with within("record", "resample"):
+        if resample >= count * dt:
+            raise InputError(f"this step is as long as the whole record, which lasts {count * dt:g} s")
+        if resample < dt:  # Samples that the file holds are not limited.
+            limits.require("samples", count * dt / resample)
+        return rate_ratio(dt, resample)
 
 
 def _require_one_rate(clocks: Mapping[str, Clock], file: str) -> None:

@@ -34,9 +34,10 @@ class Target(Channelled, Point):
         for part in self.parts():
             try:
                 with within(*part.key):
+                    structure.check_kind(part.point)
                     structure.check_point(part.point)
             except InputError:
-                if self.kind != "accelerometer" or part.point.kind != "rotation":
+                if not self.quantity.feels_gravity or part.point.field != "rotation":
                     raise
                 message = f"an accelerometer reads a tilt, which a {structure.kind} lacks here. Use kind: acceleration"
                 raise InputError(message, "kind") from None

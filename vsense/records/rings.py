@@ -16,7 +16,8 @@ from vsense.quality.screening.rings import screen_ring
 from vsense.records.base import Samples, Share
 from vsense.records.outputs import Sensor
 from vsense.statespace.arrays import Array
-from vsense.structures.point import SURFACE, Point
+from vsense.structures.point import Point
+from vsense.structures.quantities import SURFACE
 
 AXES: tuple[Literal["x", "y"], ...] = ("x", "y")
 SHARED_KEYS = ("kind", "at", "member", "fibre", "plus", "minus", "factor")

@@ -120,10 +120,21 @@ class Setup(Settings):
             for name, output in getattr(self, role).items():
                 with within(role, output.key(name)):
                     output.check(structure)
+                    if output.is_angular_rate:
+                        self._check_own_shape(output, structure)
         for role in ROLE_KEYS:
             for name, load in getattr(self, role).items():
                 with within(role, name):
                     load.check(structure)
+
+    def _check_own_shape(self, rate: Target, structure: Structure) -> None:
+        """Where a name is all that says what a shape is, an angle's must not be one that serves another field."""
+        loaded = [load.conjugate() for role in ROLE_KEYS for load in getattr(self, role).values()]
+        points = [*self.sensors.values(), *self.targets.values(), *filter(None, loaded)]
+        for point in points:
+            if point.at == rate.at and point.field_unit != rate.field_unit and structure.is_bare_name(rate):
+                message = f"'{rate.label}' is also used as a {point.field}; a {rate.kind} needs a shape of its own"
+                raise InputError(f"{message}, in {rate.field_unit}", "at")
 
     @property
     def unknown_inputs(self) -> dict[str, Load]:

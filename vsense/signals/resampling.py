@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.fft import dct, idct
 
+from vsense import limits
 from vsense.errors import InputError
 from vsense.signals.gaps import interpolate_gaps
 from vsense.statespace.arrays import Array
@@ -12,6 +13,8 @@ from vsense.statespace.arrays import Array
 BAND_ORDER = 4
 PADDING_PERIODS = 3
 """A record is extended at each end by this many periods of the lowest edge, in which the filter settles."""
+TAPS_PER_PHASE = 20
+"""`resample_poly` designs a filter of this many samples for each unit of its larger factor."""
 
 
 def band_passed(values: Array, dt: float, low: float, high: float | None) -> Array:
@@ -40,8 +43,11 @@ def low_passed(values: Array, dt: float, cutoff: float) -> Array:
 
 
 def rate_ratio(dt: float, wanted: float) -> Fraction:
-    """New samples per old one."""
-    return Fraction(dt / wanted).limit_denominator(max(1000, round(10 * wanted / dt)))
+    """New samples per old one, or `InputError` if the filter from one step to the other would be too long."""
+    limits.require("samples", TAPS_PER_PHASE * max(dt / wanted, wanted / dt))
+    ratio = Fraction(dt / wanted).limit_denominator(max(1000, round(10 * wanted / dt)))
+    limits.require("samples", TAPS_PER_PHASE * max(ratio.numerator, ratio.denominator))
+    return ratio
 
 
 def resampled(values: Array, dt: float, wanted: float) -> tuple[Array, float]:

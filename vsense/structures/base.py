@@ -1,7 +1,7 @@
 """The interface of a structure."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -32,6 +32,11 @@ KIND_MODULES = {
     "bench": "bench",
 }
 """The module of each built-in kind, within `vsense.structures`."""
+DEFAULT_POINT_KINDS = (
+    *("displacement", "velocity", "acceleration", "tilt", "rotation"),
+    *("strain", "stress", "moment", "shear_force", "axial_force"),
+)
+"""What every `row` must answer or refuse. It never grows: a `row` that has not heard of a kind may misread it."""
 
 Ratios = Annotated[
     AsNumber[NonNegative] | AsList[Annotated[list[NonNegative], Field(min_length=1)]],
@@ -117,6 +122,8 @@ class Structure(StructureDefaults):
     """If not, `matrices` and `row` are its linearisation, and `dynamics` is the real thing."""
     has_matrices: ClassVar[bool] = True
     """If not, it only names places, and an analysis has to supply the model."""
+    point_kinds: ClassVar[Collection[str]] = DEFAULT_POINT_KINDS
+    """The kinds of point that `row` may be asked for. Any other is refused before it gets there."""
 
     damping_ratio: Ratios = 0.0
     """Modal damping, added to any dampers: one ratio, or one per mode, the last serving for the rest."""
@@ -128,6 +135,13 @@ class Structure(StructureDefaults):
     """Add the static response of the modes that are left out to displacement-like outputs."""
     calibrate: Calibration | None = None
     """Scale a stiffness to reach a measured frequency, before any `model_error`."""
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        """A new `row` does not inherit the kinds of the one that it replaces."""
+        super().__pydantic_init_subclass__(**kwargs)
+        if "row" in vars(cls) and "point_kinds" not in vars(cls):
+            cls.point_kinds = DEFAULT_POINT_KINDS
 
     @classmethod
     def module_of(cls, kind: str) -> str:
@@ -142,8 +156,8 @@ class Structure(StructureDefaults):
         """The point's quantity per unit of each degree of freedom, or `InputError` if it is off the structure.
 
         Args:
-            point: The quantity, `point.kind`, and its place, `point.at`. A velocity or an acceleration has the row
-                of its displacement.
+            point: The quantity, `point.kind`, and its place, `point.at`. A rate has the row of its `point.field`,
+                as a velocity has that of the displacement.
 
         Returns:
             (degrees of freedom,), in SI units.
@@ -162,6 +176,16 @@ class Structure(StructureDefaults):
     def doubts(self) -> Sequence[Finding | str]:
         """Warnings about the model itself, which every case that uses it gets. Plain sentences will do."""
         return []
+
+    def check_kind(self, point: Point) -> None:
+        """Raise `InputError` if `row` was not written for this kind of point."""
+        if point.kind not in self.point_kinds:
+            remedy = f"if its `row` gives the {point.field} for one, list the kind in its `point_kinds`"
+            raise InputError(f"the structure {type(self).__name__} has no {point.kind}; {remedy}", "kind")
+
+    def is_bare_name(self, point: Point) -> bool:
+        """Whether `point.at` names one row that does not say which field it is of."""
+        return False
 
     def check_point(self, point: Point) -> None:
         """Raise `InputError` if the structure has no such point."""

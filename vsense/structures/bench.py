@@ -15,8 +15,9 @@ from vsense.settings import Count, NonNegative, Positive, Settings, Unit, rememb
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Parameter, Structure
 from vsense.structures.drawing import Detail
-from vsense.structures.point import Place, Point
+from vsense.structures.point import POSE_FIELDS, Place, Point
 from vsense.structures.preparation import with_prepared
+from vsense.structures.quantities import QUANTITIES, kinds_reading
 from vsense.structures.reduction import craig_bampton
 from vsense.structures.solids.hub import Hub
 
@@ -45,6 +46,7 @@ class Bench(Structure):
     Linear estimators get its linearisation at rest.
     """
 
+    point_kinds = QUANTITIES
     linear = False
 
     hub: Hub = Hub()
@@ -96,7 +98,8 @@ class Bench(Structure):
         elif point.at not in ("blade", "bearing"):
             raise InputError(f"give [x, y, z] on the hub, or a name; {nearest(point.at, ['blade', 'bearing'])}", "at")
         else:
-            point.require(f"the {point.at}", "displacement", "velocity", "tilt", "rotation")
+            in_state = [kind for kind in kinds_reading(*POSE_FIELDS) if QUANTITIES[kind].derivative < 2]
+            point.require(f"the {point.at}", *in_state)
 
     def may_move_freely(self) -> bool:
         return self.bearing.preload <= 0
@@ -166,7 +169,7 @@ class Bench(Structure):
         ends = {"bearing": (outer, inner), "blade": (Marker(None, tip), Marker(blade, tip))}
 
         def probe(point: Point) -> Probe:
-            return Probe(*ends[point.label], point.pose_weights(), point.kind == "velocity")
+            return Probe(*ends[point.label], point.pose_weights(), point.derivative == 1)
 
         return System(
             [shell, blade],
@@ -213,7 +216,7 @@ class Bench(Structure):
         self.check_point(point)
         if isinstance(point.at, list):
             return np.append(self._hub().row(point) @ self._basis(), np.zeros(MOTIONS))
-        system = self.dynamics([point.point("displacement") if point.derivative else point], (), (), {}, 1.0)
+        system = self.dynamics([point.point(point.field)], (), (), {}, 1.0)
         n = system.coordinates.size
         rest = np.append(system.coordinates.initial, np.zeros(n))
         return np.asarray(system.read(rest, np.zeros(0)).by_state[0, :n] @ self._freedoms())

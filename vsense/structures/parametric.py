@@ -16,7 +16,8 @@ from vsense.structures.base import Matrices
 from vsense.structures.eigen import global_basis, lowest_modes
 from vsense.structures.modes import all_factors, assembled, damping_ratios, static_solver
 from vsense.structures.plant import Forces, Plant
-from vsense.structures.point import ELASTIC, Point, as_sums
+from vsense.structures.point import Point, as_sums
+from vsense.structures.quantities import ELASTIC
 from vsense.structures.reduction import SPREAD, TOLERANCE
 
 CLEAR = 25.0

@@ -13,7 +13,8 @@ from vsense.statespace.model import Coupling, Shapes
 from vsense.structures.base import Structure
 from vsense.structures.model_error import EXACT, ModelError, ModelNoise
 from vsense.structures.modes import Modes, all_factors, assembled, static_solver
-from vsense.structures.point import ELASTIC, Point, Sums, as_sums
+from vsense.structures.point import Point, Sums, as_sums
+from vsense.structures.quantities import ELASTIC
 
 NODE = 1e-10
 """A sum this small against its terms is a node of a mode, or a cancellation, and is made exactly zero."""
@@ -174,6 +175,7 @@ class Plant:
         stiffening = (1 + error.stiffness) * factors.get("stiffness", 1.0)
         rows = np.zeros((len(plain), len(self.modes.shapes)))
         for row, point in zip(rows, plain, strict=True):
+            self.structure.check_kind(point)
             row[:] = self.structure.row(point)
             if point.kind in ELASTIC:
                 row *= stiffening * factors.get(self.structure.modulus_at(point), 1.0)

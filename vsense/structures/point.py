@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar, assert_never, get_args
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -11,47 +11,18 @@ from pydantic import Field, field_validator, model_validator
 from vsense.errors import InputError
 from vsense.settings import AsList, AsNumber, AsText, Name, Settings, Unit, Vector, by_form
 from vsense.statespace.arrays import Array
+from vsense.structures.quantities import QUANTITIES, SURFACE, PointKind, Quantity, ResponseField, kinds_reading
 
 GRAVITY = 9.80665
 """Standard gravity, in m/s2."""
-
-Quantity = Literal[
-    "displacement",
-    "velocity",
-    "acceleration",
-    "accelerometer",
-    "tilt",
-    "rotation",
-    "strain",
-    "stress",
-    "moment",
-    "shear_force",
-    "axial_force",
-]
-MOTIONS = ("displacement", "velocity", "acceleration")
-"""The quantities that share the row of a displacement."""
-ELASTIC = ("stress", "moment", "shear_force", "axial_force")
-"""The quantities that scale with the stiffness, at a given deformation."""
-SURFACE = ("strain", "stress")
-"""The quantities whose heading says on which side of a section they are."""
-UNITS = {
-    "displacement": "m",
-    "velocity": "m/s",
-    "acceleration": "m/s2",
-    "accelerometer": "m/s2",
-    "tilt": "rad",
-    "rotation": "rad",
-    "strain": "m/m",
-    "stress": "Pa",
-    "moment": "N m",
-    "shear_force": "N",
-    "axial_force": "N",
-}
-DERIVATIVES = {"velocity": 1, "acceleration": 2, "accelerometer": 2}
+PoseField = Literal["displacement", "tilt", "rotation"]
+POSE_FIELDS: tuple[PoseField, ...] = get_args(PoseField)
+"""The fields of a rigid point, such as a joint."""
 
 Location = Annotated[AsNumber[float] | AsText[str] | AsList[Vector], by_form("a number, a name or [x, y, z]")]
 Direction = Annotated[AsText[Literal["x", "y", "z"]] | AsList[Vector], by_form("x, y, z or a vector")]
 Heading = Annotated[float, Field(ge=-360, le=360)]
+_Some = TypeVar("_Some", bound=ResponseField)
 
 
 def compass_vector(heading: float) -> Array:
@@ -118,7 +89,7 @@ class Place(Directed):
             raise InputError(f"must be {meaning}, not {self.at!r}", "at")
         return self.at
 
-    def point(self, kind: Quantity) -> "Point":
+    def point(self, kind: PointKind) -> "Point":
         """A quantity at this place."""
         return Point(kind=kind, at=self.at, member=self.member, direction=self.plain_direction())
 
@@ -162,7 +133,7 @@ class Point(Place):
     such sums, headings or accelerometers: they are asked for the rows of the `parts`.
     """
 
-    kind: Quantity
+    kind: PointKind
     """Acceleration is absolute; the rest are relative to the base. An `accelerometer` reads the acceleration less
     gravity times the tilt, as a real one does."""
     fibre: Annotated[float | None, Unit("m")] = None
@@ -175,19 +146,39 @@ class Point(Place):
     """Multiplies the whole sum: 0.5 makes the mean of two places."""
 
     @property
+    def quantity(self) -> Quantity:
+        """What its kind stands for."""
+        return QUANTITIES[self.kind]
+
+    @property
+    def field(self) -> ResponseField:
+        """The field whose row it has: a velocity has that of the displacement."""
+        return self.quantity.field
+
+    @property
+    def field_unit(self) -> str:
+        """The SI unit of that field."""
+        return QUANTITIES[self.field].unit
+
+    @property
     def unit(self) -> str:
         """The SI unit of the quantity."""
-        return UNITS[self.kind]
+        return self.quantity.unit
 
     @property
     def derivative(self) -> int:
         """How many times the structure's row is differentiated in time."""
-        return DERIVATIVES.get(self.kind, 0)
+        return self.quantity.derivative
+
+    @property
+    def is_angular_rate(self) -> bool:
+        """Whether it is a rate of a tilt or a rotation."""
+        return self.field in ("tilt", "rotation") and self.derivative > 0
 
     @property
     def derived(self) -> bool:
         """Whether it is more than one row of the structure."""
-        return bool(self.plus or self.minus) or self.factor != 1 or self.kind == "accelerometer"
+        return bool(self.plus or self.minus) or self.factor != 1 or self.quantity.feels_gravity
 
     def unit_vector(self) -> Array:
         vector = super().unit_vector()
@@ -204,7 +195,7 @@ class Point(Place):
         for key, sign in ("plus", 1), ("minus", -1):
             for i, term in enumerate(getattr(self, key)):
                 parts.append(Part(sign * self.factor * term.factor, first._moved_to(term), (key, i)))
-        if self.kind == "accelerometer":
+        if self.quantity.feels_gravity:
             return [reading for part in parts for reading in _accelerometer_parts(part)]
         return parts
 
@@ -216,8 +207,15 @@ class Point(Place):
 
     def require(self, owner: str, *kinds: str) -> None:
         """Raise `InputError` unless the quantity is one of the `kinds` that the structure `owner` has."""
-        if self.kind not in kinds:
-            raise InputError(f"{owner} has no {self.kind}; choose from: {', '.join(kinds)}", "kind")
+        if self.kind in kinds:
+            return
+        lacking = self.kind if self.field in (self.kind, *kinds) else f"{self.field}, and so no {self.kind}"
+        raise InputError(f"{owner} has no {lacking}; choose from: {', '.join(kinds)}", "kind")
+
+    def field_among(self, owner: str, fields: Sequence[_Some]) -> _Some:
+        """Its field, or `InputError` if that is none of the `fields` that the structure `owner` has."""
+        self.require(owner, *kinds_reading(*fields))
+        return next(field for field in fields if field == self.field)
 
     def require_plain(self, owner: str) -> None:
         """For structures that have one direction and no members."""
@@ -228,10 +226,20 @@ class Point(Place):
     def pose_weights(self) -> Array:
         """Weights (6,) on a rigid point's displacements and rotations. A tilt is that of an upright line."""
         direction = self.unit_vector()
-        if self.kind in MOTIONS:
-            return np.concatenate([direction, np.zeros(3)])
-        axis = np.cross([0, 0, 1], direction) if self.kind == "tilt" else direction
-        return np.concatenate([np.zeros(3), axis])
+        field = self.field_among("a rigid point", POSE_FIELDS)
+        match field:
+            case "displacement":
+                return np.concatenate([direction, np.zeros(3)])
+            case "tilt":
+                return np.concatenate([np.zeros(3), np.cross([0, 0, 1], direction)])
+            case "rotation":
+                return np.concatenate([np.zeros(3), direction])
+            case _:
+                assert_never(field)
+
+    def share_along_x(self) -> float:
+        """How much it reads when the whole structure moves one metre along x."""
+        return float(self.unit_vector()[0]) if self.field == "displacement" else 0.0
 
 
 @lru_cache(maxsize=1024, typed=True)

@@ -28,7 +28,8 @@ from vsense.statespace.simulate import simulate
 from vsense.structures.base import Structure
 from vsense.structures.frames.tower import Tower
 from vsense.structures.plant import Damper, Forces
-from vsense.structures.point import SURFACE, Directed, Heading, Point
+from vsense.structures.point import Directed, Heading, Point
+from vsense.structures.quantities import SURFACE
 from vsense.turbine.axes import NacelleFrame, Sections, turned
 from vsense.turbine.operation import (
     ROTOR_CONDITIONS,

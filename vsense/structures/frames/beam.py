@@ -13,6 +13,7 @@ from vsense.statespace.arrays import Array
 from vsense.structures.frames.members import Layout, Members, Station, station_along
 from vsense.structures.frames.skeleton import Lump, Skeleton
 from vsense.structures.point import Place, Point
+from vsense.structures.quantities import QUANTITIES
 from vsense.structures.section import Section
 
 _OUT_OF_PLANE = (1, 3, 5)
@@ -64,6 +65,8 @@ class Beam(Members):
 
     A load towards +x at the top gives a positive tilt and moment, and a positive strain on the -x side.
     """
+
+    point_kinds = QUANTITIES
 
     segments: Annotated[list[Segment], Field(min_length=1)]
     """The beam's lengths, from the start upwards."""
@@ -143,12 +146,12 @@ class Beam(Members):
 
     def row(self, point: Point) -> Array:
         _, along_y, along_z = point.unit_vector()
-        if point.kind != "rotation":
+        if point.field != "rotation":
             if along_y:
                 raise InputError("a beam moves in the x-z plane; use a tower or a frame for y", "direction")
             if along_z and not self.axial:
                 raise InputError("this needs `axial: true` on the beam", "direction")
-        if point.kind == "axial_force" and not self.axial:
+        if point.field == "axial_force" and not self.axial:
             raise InputError("this needs `axial: true` on the beam", "kind")
         return super().row(point)
 

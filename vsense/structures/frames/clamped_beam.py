@@ -1,6 +1,6 @@
 """The uniform clamped beam with a tip mass, in its exact modes (Million 2018, section 2.1)."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self, assert_never, get_args
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,11 +10,14 @@ from vsense.settings import NonNegative, Positive, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Parameter, Strip, Structure
 from vsense.structures.drawing import Detail, lines_along
-from vsense.structures.point import MOTIONS, Place, Point
+from vsense.structures.point import Place, Point
+from vsense.structures.quantities import QUANTITIES
 from vsense.structures.section import Material, Properties, Section
 
 DRAWN = np.linspace(0, 1, 61)
 """The fractions of the length at which shapes are drawn."""
+
+BendingField = Literal["displacement", "tilt", "moment", "strain", "stress"]
 
 
 class ClampedBeam(Structure, Material):
@@ -22,6 +25,8 @@ class ClampedBeam(Structure, Material):
 
     The parameters are `youngs_modulus` and `density`.
     """
+
+    point_kinds = QUANTITIES
 
     length: Annotated[Positive, Unit("m")]
     """The beam's length."""
@@ -83,27 +88,36 @@ class ClampedBeam(Structure, Material):
         }
 
     def row(self, point: Point) -> Array:
-        point.require("this beam", *MOTIONS, "tilt", "moment", "strain", "stress")
+        field: BendingField = point.field_among("this beam", get_args(BendingField))
         point.require_plain("this beam")
         at = point.number("a height, in m")
         if not 0 <= at <= self.length * (1 + 1e-9):
             raise InputError(f"{at:g} is off the structure, which runs from 0 to {self.length:g} m", "at")
         fraction = at / self.length
-        if point.kind in (*MOTIONS, "tilt"):
-            order = 1 if point.kind == "tilt" else 0
-            return self._shapes(fraction, order) if at else np.zeros(self.terms)
         section = self._section()
-        curvature = self._shapes(fraction, 2)
-        if point.kind == "moment":
-            return np.asarray(section.bending[0][0] * curvature)
-        return np.asarray(section.fibre(point) * curvature * (section.modulus if point.kind == "stress" else 1.0))
+        match field:
+            case "displacement" | "tilt" if at == 0:
+                row = np.zeros(self.terms)
+            case "displacement":
+                row = self._shapes(fraction, 0)
+            case "tilt":
+                row = self._shapes(fraction, 1)
+            case "moment":
+                row = section.bending[0][0] * self._shapes(fraction, 2)
+            case "strain":
+                row = section.fibre(point) * self._shapes(fraction, 2)
+            case "stress":
+                row = section.fibre(point) * self._shapes(fraction, 2) * section.modulus
+            case _:
+                assert_never(field)
+        return row
 
     def translation(self) -> Array:
         """Each mode's inertia forces add up to the shear at the base."""
         return np.asarray(-self._section().bending[0][0] * self._shapes(0.0, 3) / np.diag(self.matrices().stiffness))
 
     def base_motion(self, point: Point) -> float:
-        return float(point.kind in MOTIONS)
+        return point.share_along_x()
 
     def strips(self, bottom: float, top: float, length: float) -> list[Strip]:
         diameter = self._section().diameter[0]

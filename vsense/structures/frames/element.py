@@ -1,14 +1,14 @@
 """A straight two-node beam element in space. Each node has three displacements, then three rotations."""
 
 from functools import cached_property
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, assert_never
 
 import numpy as np
 
 from vsense.errors import InputError
 from vsense.settings import NonNegative, Positive, Settings, Unit
 from vsense.statespace.arrays import Array
-from vsense.structures.point import MOTIONS, Point
+from vsense.structures.point import Point
 from vsense.structures.section import Material, Properties, Section
 
 Theory = Literal["euler_bernoulli", "shear_flexible", "timoshenko"]
@@ -190,31 +190,51 @@ class Element:
 
         Section forces come from the end forces, which are exact under loads at the nodes.
         """
-        direction = point.unit_vector()
-        if point.kind in MOTIONS:
-            return np.asarray(direction @ self.displacement(fraction))
-        if point.kind == "axial_force":
-            return self.axial_force()
-        if point.kind == "rotation":
-            return np.asarray(direction @ self.rotation(fraction))
+        match point.field:
+            case "displacement":
+                row = point.unit_vector() @ self.displacement(fraction)
+            case "rotation":
+                row = point.unit_vector() @ self.rotation(fraction)
+            case "tilt":
+                row = self._bending_axis(point) @ self.rotation(fraction)
+            case "axial_force":
+                row = self.axial_force()
+            case "shear_force":
+                row = np.cross(self._bending_axis(point), self.axis) @ self._end_forces()[6:9]
+            case "moment":
+                row = self._bending_axis(point) @ self._moment(fraction)
+            case "strain":
+                row = self._strain(point, fraction)
+            case "stress":
+                row = self._strain(point, fraction) * self.properties(np.array([fraction])).modulus
+            case _:
+                assert_never(point.field)
+        return np.asarray(row)
 
-        about = np.cross(self.axis, direction)
+    def _bending_axis(self, point: Point) -> Array:
+        """The unit vector about which it turns when it bends in the point's direction."""
+        about = np.cross(self.axis, point.unit_vector())
         if np.linalg.norm(about) < 1e-6:
             raise InputError(f"a {point.kind} needs a direction across the member, not along it", "direction")
-        about /= np.linalg.norm(about)
-        if point.kind == "tilt":
-            return np.asarray(about @ self.rotation(fraction))
-        end_forces = self.parts.elastic + self.tension * self.parts.geometric
-        if point.kind == "shear_force":
-            return np.asarray(np.cross(about, self.axis) @ end_forces[6:9])
-        moment = fraction * end_forces[9:] - (1 - fraction) * end_forces[3:6]
-        if point.kind == "moment":
-            return np.asarray(about @ moment)
+        return np.asarray(about / np.linalg.norm(about))
 
+    def _end_forces(self) -> Array:
+        """The forces and moments at its two ends, per nodal motion: (12, 12)."""
+        return self.parts.elastic + self.tension * self.parts.geometric
+
+    def _moment(self, fraction: float) -> Array:
+        """About x, y and z at a fraction of its length, per nodal motion: (3, 12)."""
+        end_forces = self._end_forces()
+        return fraction * end_forces[9:] - (1 - fraction) * end_forces[3:6]
+
+    def _strain(self, point: Point, fraction: float) -> Array:
+        """Along the axis, in the point's fibre, per nodal motion: (12,)."""
+        about = self._bending_axis(point)
+        moment = self._moment(fraction)
         section = self.properties(np.array([fraction]))
         fibre = section.fibre(point)
         strain = self.axial_force() / section.axial[0]
         for normal, bending in zip(self.normals, section.bending, strict=True):
             principal_axis = np.cross(self.axis, normal)
             strain = strain + fibre * (about @ principal_axis) * (principal_axis @ moment) / bending[0]
-        return strain * (section.modulus if point.kind == "stress" else 1.0)
+        return np.asarray(strain)

@@ -15,7 +15,8 @@ from vsense.structures.drawing import Detail
 from vsense.structures.frames.details import skeleton_details
 from vsense.structures.frames.element import Element, Theory, Water
 from vsense.structures.frames.skeleton import Skeleton
-from vsense.structures.point import MOTIONS, Place, Point
+from vsense.structures.point import POSE_FIELDS, Place, Point
+from vsense.structures.quantities import QUANTITIES
 from vsense.structures.section import Material, Section
 
 SLIVER = 5e-4
@@ -42,6 +43,8 @@ class Layout(NamedTuple):
 
 class Members(Structure, Material):
     """The parameters are `youngs_modulus`, `density` and, if there are any, `springs`."""
+
+    point_kinds = QUANTITIES
 
     theory: Theory = "euler_bernoulli"
     """`shear_flexible` has Timoshenko's stiffness and Euler-Bernoulli's mass; `timoshenko` adds rotary inertia."""
@@ -120,7 +123,7 @@ class Members(Structure, Material):
         if isinstance(found, Station):
             _ = skeleton.assembly  # Sets the elements' tension.
             nodal[skeleton.freedoms(found.element)] = skeleton.elements[found.element].row(point, found.fraction)
-        elif point.kind in (*MOTIONS, "tilt", "rotation"):
+        elif point.field in POSE_FIELDS:
             nodal[6 * found : 6 * found + 6] = point.pose_weights()
         else:
             raise InputError(f"a {point.kind} lies in a member: name the `member`, and give `at` along it", "at")
@@ -136,7 +139,7 @@ class Members(Structure, Material):
         return self.layout().skeleton.assembly.base_inertia
 
     def base_motion(self, point: Point) -> float:
-        return float(point.unit_vector()[0]) if point.kind in MOTIONS else 0.0
+        return point.share_along_x()
 
     def strips(self, bottom: float, top: float, length: float) -> list[Strip]:
         skeleton, _, members = self.layout()

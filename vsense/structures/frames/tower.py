@@ -11,6 +11,7 @@ from vsense.statespace.arrays import Array
 from vsense.structures.frames.beam import Beam, BeamMass
 from vsense.structures.frames.members import Layout, Members
 from vsense.structures.point import Point
+from vsense.structures.quantities import QUANTITIES
 
 ALONG_X, ALONG_Y, ALONG_Z, ABOUT_X, ABOUT_Y, ABOUT_Z = range(6)
 TWIN_FREEDOMS = {ALONG_X: ALONG_Y, ABOUT_Y: ABOUT_X}
@@ -29,6 +30,8 @@ class Tower(Beam):
 
     `at` is the height. Modes come in pairs, one for each direction, so `modes: 6` keeps three of each.
     """
+
+    point_kinds = QUANTITIES
 
     masses: list[TowerMass] = Field(default_factory=list)  # type: ignore[assignment]
     """Point masses."""
@@ -60,13 +63,13 @@ class Tower(Beam):
         return layout
 
     def row(self, point: Point) -> Array:
-        if point.kind == "axial_force":
+        if point.field == "axial_force":
             raise InputError("a tower only bends; use a frame for its axial force", "kind")
         if point.unit_vector()[ALONG_Z]:
             raise InputError("a tower only bends; give a level direction", "direction")
         # Every heading is a mix of two rows. A ring asks for many headings, and a campaign asks again in every file.
         known = self._known_rows()
-        place = (point.kind, point.label, point.member, point.fibre)
+        place = (point.field, point.label, point.member, point.fibre)
         if place not in known:
             along_axes = [point.model_copy(update={"direction": axis, "heading": None}) for axis in "xy"]
             known[place] = np.array([Members.row(self, along) for along in along_axes])
@@ -74,5 +77,5 @@ class Tower(Beam):
 
     @remembered
     def _known_rows(self) -> dict[tuple[object, ...], Array]:
-        """By quantity and place, the rows for x and y that `row` has worked out so far."""
+        """By field and place, the rows for x and y that `row` has worked out so far."""
         return {}

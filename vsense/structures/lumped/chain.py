@@ -1,6 +1,6 @@
 """A chain of masses, springs and dampers."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self, assert_never, get_args
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,7 +10,10 @@ from vsense.settings import NonNegative, Positive, Unit
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Parameter, Structure
 from vsense.structures.drawing import Detail, lines_along
-from vsense.structures.point import MOTIONS, Place, Point
+from vsense.structures.point import Place, Point
+from vsense.structures.quantities import QUANTITIES
+
+ChainField = Literal["displacement", "shear_force"]
 
 
 class Chain(Structure):
@@ -19,6 +22,8 @@ class Chain(Structure):
     `at` is the number of a mass, and its `shear_force` is that in the spring below it.
     The parameters are `spring_1`, `mass_1` and so on.
     """
+
+    point_kinds = QUANTITIES
 
     masses: Annotated[list[Positive], Field(min_length=1), Unit("kg")]
     """The masses, from the base up."""
@@ -52,15 +57,19 @@ class Chain(Structure):
         return found
 
     def row(self, point: Point) -> Array:
-        point.require("a chain", *MOTIONS, "shear_force")
+        field: ChainField = point.field_among("a chain", get_args(ChainField))
         point.require_plain("a chain")
         at = point.number("the number of a mass")
         if at not in range(1, len(self.masses) + 1):
             raise InputError(f"{at:g} is off the structure, whose masses are 1 to {len(self.masses)}", "at")
         index = int(at) - 1
-        if point.kind == "shear_force":
-            return np.asarray(self.springs[index] * self._stretch()[index])
-        return np.eye(1, len(self.masses), index)[0]
+        match field:
+            case "displacement":
+                return np.eye(1, len(self.masses), index)[0]
+            case "shear_force":
+                return np.asarray(self.springs[index] * self._stretch()[index])
+            case _:
+                assert_never(field)
 
     def modulus_at(self, point: Point) -> str:
         return f"spring_{point.label}"

@@ -4,11 +4,13 @@ from vsense.errors import InputError
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Structure
 from vsense.structures.point import Point
+from vsense.structures.quantities import QUANTITIES
 
 
 class Identified(Structure):
     """The modes that the study's `identification` finds, driven by white loads. `at` is any name for a place."""
 
+    point_kinds = QUANTITIES
     has_matrices = False
 
     def check(self) -> None:
@@ -18,6 +20,9 @@ class Identified(Structure):
 
     def check_point(self, point: Point) -> None:
         point.require_plain("an identified structure")
+
+    def is_bare_name(self, point: Point) -> bool:
+        return True
 
     def matrices(self) -> Matrices:
         raise InputError("an identified structure has no matrices to load; give no inputs, and use kind: kalman")

@@ -15,7 +15,8 @@ from vsense.formats.unit_systems import UNIT_SYSTEMS, UnitsName
 from vsense.settings import AsList, AsMapping, AsText, Name, Settings, by_form, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Parameter, Structure
-from vsense.structures.point import ELASTIC, Point
+from vsense.structures.point import Point
+from vsense.structures.quantities import ELASTIC, QUANTITIES
 
 Row = Annotated[AsMapping[dict[str, float]] | AsList[list[float]], by_form("weights by label, or a list of them")]
 
@@ -42,6 +43,8 @@ class _Loaded(NamedTuple):
     """The rows that are not held."""
     sizes: Array
     """The size of each freedom's unit in the files, in m or rad."""
+    own_labels: list[str]
+    """The stiffness matrix's own, which the study may have replaced."""
 
 
 class Imported(Structure):
@@ -49,6 +52,8 @@ class Imported(Structure):
 
     The parameters are `youngs_modulus` and `density`, as factors of 1 on the whole matrices.
     """
+
+    point_kinds = QUANTITIES
 
     mass: MatrixFile
     """The mass matrix M."""
@@ -63,7 +68,8 @@ class Imported(Structure):
     units: UnitsName | None = None
     """The units of force, length and mass of the matrices and of `outputs`; by default SI."""
     rotations: list[Name] | None = None
-    """The labels that are rotations, for `units`. By default those that end in :4, :5 or :6, or in .4, .5 or .6."""
+    """The labels that are rotations, for `units` and for gyroscopes. By default those that end in :4, :5 or :6, or
+    in .4, .5 or .6."""
     outputs: dict[str, Row] = Field(default_factory=dict)
     """By name, a strain, a moment or any other quantity, as weights on the degrees of freedom."""
     along_base: list[Name] | None = None
@@ -103,12 +109,19 @@ class Imported(Structure):
         length = UNIT_SYSTEMS[self.units].length
         if length == 1:
             return np.ones(len(rows))
+        rotations = self._rotations(rows, own)
+        if rotations is None:
+            raise InputError("the labels do not say which freedoms are rotations; list them, or give []", "rotations")
+        return np.where(rotations, 1.0, length)
+
+    def _rotations(self, rows: dict[str, int], own: list[str]) -> Array | None:
+        """Which rows are rotations; None if neither the study nor the labels say."""
         if self.rotations is not None:
-            return np.where(_mask(self.rotations, rows, "rotations"), 1.0, length)
+            return _mask(self.rotations, rows, "rotations")
         for labels in own, list(rows):
             if all(re.fullmatch(r"-?\d+[:.]\d+", label) for label in labels):
-                return np.array([length if re.search(r"[:.][123]$", label) else 1.0 for label in labels])
-        raise InputError("the labels do not say which freedoms are rotations; list them, or give []", "rotations")
+                return np.array([not re.search(r"[:.][123]$", label) for label in labels])
+        return None
 
     @remembered
     def _loaded(self) -> _Loaded:
@@ -128,7 +141,7 @@ class Imported(Structure):
         to_file = sparse.diags_array(1 / sizes)
         energy = UNIT_SYSTEMS[self.units].energy
         in_si = (sparse.csr_array(energy * to_file @ matrix @ to_file) for matrix in matrices)
-        return _Loaded(Matrices(*in_si), rows, free, sizes)
+        return _Loaded(Matrices(*in_si), rows, free, sizes, own)
 
     def check(self) -> None:
         loaded = self._loaded()
@@ -153,7 +166,7 @@ class Imported(Structure):
         loaded = self._loaded()
         if point.label in self.outputs:
             return (
-                UNIT_SYSTEMS[self.units].of(point.unit)
+                UNIT_SYSTEMS[self.units].of(point.field_unit)
                 * _weights(self.outputs[point.label], loaded.rows)
                 / loaded.sizes
             )
@@ -161,7 +174,18 @@ class Imported(Structure):
         if point.label not in freedoms:
             hint = nearest(point.label, [*self.outputs, *freedoms])
             raise InputError(f"'{point.label}' is no label or output that gives a {point.kind}; {hint}", "at")
+        if point.is_angular_rate and not self._is_rotation(point.label):
+            message = f"a {point.kind} needs a rotation, and '{point.label}' is not among the structure's `rotations`"
+            raise InputError(message, "at")
         return _weights({point.label: 1.0}, loaded.rows)
+
+    def _is_rotation(self, label: str) -> bool:
+        loaded = self._loaded()
+        rotations = self._rotations(loaded.rows, loaded.own_labels)
+        return rotations is not None and bool(rotations[loaded.rows[label]])
+
+    def is_bare_name(self, point: Point) -> bool:
+        return point.label in self.outputs
 
     def row(self, point: Point) -> Array:
         return self._full_row(point)[self._loaded().free]

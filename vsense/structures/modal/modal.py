@@ -1,7 +1,7 @@
 """A structure known only by its modes."""
 
 from pathlib import Path
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self, assert_never, get_args
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,10 +14,12 @@ from vsense.settings import NonNegative, Positive, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Structure
 from vsense.structures.modes import damping_ratios
-from vsense.structures.point import MOTIONS, UNITS, Place, Point
+from vsense.structures.point import Place, Point
+from vsense.structures.quantities import QUANTITIES
 
 AT_A_NODE = 1e-3
 """A point is at a node if it lies within this share of the mesh's size."""
+NodalField = Literal["displacement", "strain", "stress"]
 
 
 class _Modes(NamedTuple):
@@ -36,6 +38,8 @@ class Modal(Structure):
     No static correction is possible, so give enough modes for the strains and stresses that matter.
     """
 
+    point_kinds = QUANTITIES
+
     file: DataFile | None = None
     """Frequencies and shapes, as a table (.csv, .mat or .npz) or a CalculiX .frd."""
     units: UnitsName | None = None
@@ -43,7 +47,7 @@ class Modal(Structure):
     frequencies: Annotated[Annotated[list[Positive], Field(min_length=1)] | None, Unit("Hz")] = None
     """The natural frequencies, rising. They replace the file's, as with measured ones."""
     shapes: dict[str, list[float]] = Field(default_factory=dict)
-    """By name, a displacement, strain or other quantity in each mode. A motion's derivatives share its name."""
+    """By name, a displacement, strain or other quantity in each mode. Its rates share its name."""
     modal_masses: Annotated[list[Positive] | None, Unit("kg")] = None
     """Each mode's mass. By default the file's, or else the shapes have unit modal mass."""
     participation: list[float] | None = None
@@ -117,13 +121,17 @@ class Modal(Structure):
         if point.label not in source.shapes:
             names = [*self.shapes, *source.shapes]
             raise InputError(f"there is no shape '{point.label}'; {nearest(point.label, names)}", "at")
-        wanted = "m" if point.kind in MOTIONS else UNITS[point.kind]
+        wanted = point.field_unit
         for values, unit in source.shapes[point.label]:
             if unit is None:
                 return values * UNIT_SYSTEMS[self.units].of(wanted)
             if unit.si == wanted:
                 return values * unit.factor
         raise InputError(f"'{point.label}' has no shape in {wanted}, as a {point.kind} needs", "kind")
+
+    def is_bare_name(self, point: Point) -> bool:
+        from_file = self._source().shapes.get(point.label, [])
+        return point.label in self.shapes or any(shape.unit is None for shape in from_file)
 
     def _node(self, place: Place) -> int:
         nodes = self._source().nodes
@@ -141,21 +149,25 @@ class Modal(Structure):
         return label
 
     def _nodal_row(self, point: Point) -> Array:
-        point.require("a node of a modal model", *MOTIONS, "strain", "stress")
+        field: NodalField = point.field_among("a node of a modal model", get_args(NodalField))
         if point.member is not None:
             raise InputError("a modal model has no members", "member")
-        quantity = "displacement" if point.kind in MOTIONS else point.kind
         node = self._node(point)
-        values = self._source().fields.get(quantity, {}).get(node)
+        values = self._source().fields.get(field, {}).get(node)
         if values is None:
             raise InputError(
-                f"{self.file} has no {quantity} at node {node}; ask for U under *NODE FILE, and S and E under *EL FILE",
+                f"{self.file} has no {field} at node {node}; ask for U under *NODE FILE, and S and E under *EL FILE",
                 "kind",
             )
         direction = point.unit_vector()
-        along = np.tensordot(direction, values, 1)
-        along = along if quantity == "displacement" else direction @ along
-        return np.asarray(along * UNIT_SYSTEMS[self.units].of(UNITS[quantity]))
+        match field:
+            case "displacement":
+                along = np.tensordot(direction, values, 1)
+            case "strain" | "stress":
+                along = direction @ np.tensordot(direction, values, 1)
+            case _:
+                assert_never(field)
+        return np.asarray(along * UNIT_SYSTEMS[self.units].of(point.field_unit))
 
     def position(self, place: Place) -> Array | None:
         nodes = self._source().nodes
@@ -173,4 +185,4 @@ class Modal(Structure):
         return super().base_inertia()
 
     def base_motion(self, point: Point) -> float:
-        return float(point.unit_vector()[0]) if point.kind in MOTIONS else 0.0
+        return point.share_along_x()

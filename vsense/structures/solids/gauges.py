@@ -2,13 +2,13 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple, assert_never, get_args
 
 import numpy as np
 
 from vsense.errors import InputError
 from vsense.statespace.arrays import Array
-from vsense.structures.point import MOTIONS, Point
+from vsense.structures.point import Point
 from vsense.structures.solids.geometry import Geometry
 from vsense.structures.solids.shapes import monomials
 from vsense.structures.solids.surface import Projection, Surface
@@ -21,6 +21,7 @@ _FITTED = np.array([[i, degree - i] for degree in range(4) for i in range(degree
 """The exponents of the cubic that is fitted to strains."""
 _PENALTY = 1e-3 * np.array([math.factorial(i) * math.factorial(j) * (i + j > 1) for i, j in _FITTED])
 """On each term's square. With these factorials it is the same however the surface's axes are turned."""
+SurfaceField = Literal["displacement", "strain", "stress"]
 
 
 class Reading(NamedTuple):
@@ -36,22 +37,33 @@ class Reading(NamedTuple):
 
 def reading(geometry: Geometry, point: Point, gauge_length: float) -> Reading:
     """The point's motion, strain or stress, at the nearest place on the surface."""
-    point.require("a point on a solid", *MOTIONS, "strain", "stress")
-    kind = "motion" if point.kind in MOTIONS else point.kind
-    return _reading(geometry, kind, tuple(np.ravel(point.at)), tuple(point.unit_vector()), gauge_length)
+    at = tuple(np.ravel(point.at))
+    along = tuple(point.unit_vector())
+    field: SurfaceField = point.field_among("a point on a solid", get_args(SurfaceField))
+    match field:
+        case "displacement":
+            return _motion(geometry, at, along)
+        case "strain":
+            return _gauge(geometry, at, along, gauge_length, as_stress=False)
+        case "stress":
+            return _gauge(geometry, at, along, gauge_length, as_stress=True)
+        case _:
+            assert_never(field)
 
 
 @lru_cache(maxsize=8192)
-def _reading(geometry: Geometry, kind: str, at: tuple[float], along: tuple[float], gauge_length: float) -> Reading:
+def _motion(geometry: Geometry, at: tuple[float], along: tuple[float]) -> Reading:
+    surface = geometry.surface
+    found = _on_structure(surface, np.array([at]))
+    face = found.faces[0]
+    region = geometry.regions[surface.elements[face]]
+    return Reading(surface.nodes[face], np.outer(found.weights[0], along), region)
+
+
+@lru_cache(maxsize=8192)
+def _gauge(geometry: Geometry, at: tuple[float], along: tuple[float], gauge_length: float, as_stress: bool) -> Reading:
     place = np.array([at])
     direction = np.array(along)
-    if kind == "motion":
-        surface = geometry.surface
-        found = _on_structure(surface, place)
-        face = found.faces[0]
-        region = geometry.regions[surface.elements[face]]
-        return Reading(surface.nodes[face], np.outer(found.weights[0], direction), region)
-
     surface = geometry.free_surface
     found = surface.project(place)
     size = surface.sizes[found.faces[0]]
@@ -69,7 +81,7 @@ def _reading(geometry: Geometry, kind: str, at: tuple[float], along: tuple[float
     for face, weights, normal, share in zip(found.faces, found.weights, found.normals, shares, strict=True):
         tangent = _in_surface(direction, normal)
         components = [(1.0, tangent)]
-        if kind == "stress":  # A free surface is in plane stress.
+        if as_stress:  # A free surface is in plane stress.
             material = list(geometry.materials.values())[geometry.regions[surface.elements[face]]]
             modulus = material.youngs_modulus / (1 - material.poisson_ratio**2)
             components = [(modulus, tangent), (modulus * material.poisson_ratio, np.cross(normal, tangent))]

@@ -14,7 +14,8 @@ from vsense.settings import Count, NonNegative, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Matrices, Parameter, Structure
 from vsense.structures.drawing import Detail
-from vsense.structures.point import MOTIONS, Place, Point
+from vsense.structures.point import POSE_FIELDS, Place, Point
+from vsense.structures.quantities import QUANTITIES
 from vsense.structures.reduction import parametric_basis
 from vsense.structures.solids.elasticity import Continuum, assemble_solid
 from vsense.structures.solids.gauges import Reading, gauge_sites, reading
@@ -26,6 +27,8 @@ class Meshed(Structure):
 
     The parameters are `youngs_modulus` and `density`, and for a region `youngs_modulus_NAME` and `density_NAME`.
     """
+
+    point_kinds = QUANTITIES
 
     interfaces: dict[str, Interface] = Field(default_factory=dict)
     """Rigid parts of the surface, by name. The static response to loads on these is exact."""
@@ -141,7 +144,7 @@ class Meshed(Structure):
             raise InputError(
                 f"give [x, y, z] or an interface, not '{point.label}'; {nearest(point.label, names)}", "at"
             )
-        point.require("an interface", *MOTIONS, "tilt", "rotation")
+        point.field_among("an interface", POSE_FIELDS)
 
     def row(self, point: Point) -> Array:
         shapes = self.reduced()["shapes"]
@@ -164,7 +167,7 @@ class Meshed(Structure):
         return np.linalg.solve(self.matrices().mass, self.base_inertia())
 
     def base_motion(self, point: Point) -> float:
-        return float(point.unit_vector()[0]) if point.kind in MOTIONS else 0.0
+        return point.share_along_x()
 
     def surface_points(self) -> list[tuple[Array, Array]]:
         sites = gauge_sites(self.geometry())
