@@ -5,7 +5,7 @@ from scipy.signal import butter, sosfilt
 
 import vsense
 from vsense.statespace.model import Coupling
-from vsense.tuning import latent as latent_tuning
+from vsense.tuning import posterior
 from vsense.tuning.load_process import LoadProcess, with_values
 from vsense.tuning.modes import frequency_ratios
 from vsense.tuning.priors import Prior
@@ -50,9 +50,9 @@ def as_measured(changes):
 
 def test_the_likelihood_s_gradient_matches_differences():
     model, samples = as_measured({"record.duration": 10.0})
-    tuner = latent_tuning.LoadTuner(model, [Prior(rough_std={})], samples.sensors, tune_modes=True)
-    likelihood = Likelihood(tuner.data, latent_tuning._fixed_spectrum(model, tuner.data.frequencies), tuner._sources)
-    values = np.array([20.0, 0.05, 3.0, 0.05, 0.1, 0.04, *(belief.median for belief in tuner.modes.beliefs())])
+    tuner = posterior.LoadTuner(model, [Prior(rough_std={})], samples.sensors, tune_modes=True)
+    likelihood = Likelihood(tuner.data, posterior._fixed_spectrum(model, tuner.data.frequencies), tuner._sources)
+    values = np.array([20.0, 0.05, 3.0, 0.05, 0.1, 0.04, *(prior.median for prior in tuner.modes.hyperpriors())])
     gradient, information = likelihood.at(values)[1]()
     differences = jacobian(lambda trial: likelihood.at(trial)[0], values, step=1e-6) * values
     np.testing.assert_allclose(gradient, differences, rtol=1e-4, atol=1e-3)

@@ -19,10 +19,9 @@ from vsense.statespace import process
 from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import Hold, discretise, step, step_covariance
 from vsense.statespace.model import Model
-from vsense.tuning.latent import LoadTuner, without_known_response
+from vsense.tuning import latent
 from vsense.tuning.load_process import LoadProcess
-from vsense.tuning.priors import Prior, Uncertain
-from vsense.tuning.refinement import refined
+from vsense.tuning.priors import Prior
 
 SHORTHANDS = {
     "input_std": "std",
@@ -31,8 +30,6 @@ SHORTHANDS = {
     "harmonic_time_scale": "harmonic_time_scale",
 }
 """The estimator's keys that fix a value for all inputs or for some, with the keys of `Prior` that they stand for."""
-LONGEST_REFINED = 50_000
-"""In a record of more samples than this the ends hardly count, so the exact likelihood is not consulted."""
 HARMONIC_KEYS = ("harmonic_std", "harmonic_time_scale")
 
 
@@ -135,7 +132,7 @@ class LatentForce(Filter):
         mappings = [getattr(self, key) for key in ("priors", *SHORTHANDS)]
         named = sorted({name for mapping in mappings if isinstance(mapping, Mapping) for name in mapping})
         keys = [key for name in named or [""] for key in self._prior(name, 0).open_keys()]
-        return ["input_std" if key == "std" else key for key in dict.fromkeys(keys)]
+        return [_own_key(key) for key in dict.fromkeys(keys)]
 
     def steady_state(self, model: Model) -> SteadyState:
         if not self.open_keys() and self._open_keys_of(model):  # `open_keys` cannot know of inputs that are not named.
@@ -149,34 +146,21 @@ class LatentForce(Filter):
         if not self._open_keys_of(model):
             return self
         following = self._following(model)
-        return following._fixed_at(model, following._tuner(model, y).first_guess())
+        return following._fixed_at(model, latent.first_guess(following._problem(model), y))
 
     def tune(self, model: Model, y: Array, u: Array) -> Tuning:
         open_keys = self._open_keys_of(model)
         if not (open_keys or self.tune_noise or self.tune_modes or model.errors.noise_unknown.any()):
             return Tuning(self, model)
         following = self._following(model)
-        tuner = following._tuner(model, without_known_response(model, following.hold or "zero", y, u))
-        raise_noise = model.measured if self.tune_noise is None else self.tune_noise
-        loads, tuned = tuner.tune(self.mismatch, raise_noise)
 
-        errors = tuned.errors._replace(noise_unknown=np.zeros(model.sensor_count, bool))
-        model = replace(model, measurement_covariance=tuned.measurement_covariance, sensor_errors=errors)
-        if tuner.modes:  # The tuner's model is then the continuous one.
-            model = replace(model, states=tuned.states)
+        def log_likelihood(tuned: Model, loads: list[LoadProcess]) -> float:
+            return following._fixed_at(tuned, loads).log_likelihood(tuned, y, u)
 
-        def exact(trial: list[LoadProcess]) -> float:
-            return following._fixed_at(model, trial).log_likelihood(model, y, u)
-
-        # On a measured record the exact likelihood is that of a wrong model, and would undo the priors.
-        if not model.measured and len(y) <= LONGEST_REFINED:
-            loads = refined(loads, tuner.beliefs, exact)
-        estimator = following._fixed_at(model, loads).model_copy(update={"tune_noise": False, "tune_modes": False})
-        values = {
-            "input_std" if key == "std" else key: np.array([_value(load, key) for load in loads])
-            for key in sorted(open_keys - {"rough_std"})
-        }
-        return Tuning(estimator, model, values)
+        loads, tuned = latent.tune(following._problem(model), y, u, log_likelihood)
+        estimator = following._fixed_at(tuned, loads).model_copy(update={"tune_noise": False, "tune_modes": False})
+        values = latent.tuned_values(loads, open_keys - {"rough_std"})
+        return Tuning(estimator, tuned, {_own_key(key): value for key, value in values.items()})
 
     def _following(self, model: Model) -> Self:
         """A copy in which the choices that the study leaves open suit the record: the hold and the processes' form."""
@@ -184,26 +168,20 @@ class LatentForce(Filter):
         if stepped is None:
             stepped = self.hold is None and model.hold == "zero"
         names = input_names(model)
-        priors = dict(zip(names, self.priors_of(names), strict=True))
-        for name, prior in priors.items():
-            if model.measured and prior.process == "matern" and not prior.smoothness and "std" in prior.open_keys():
-                rough = Uncertain() if prior.rough_std is None else prior.rough_std
-                priors[name] = prior.model_copy(update={"smoothness": "5/2", "rough_std": rough})
+        stated = zip(names, self.priors_of(names), strict=True)
+        priors = {name: latent.with_default_form(prior, model) for name, prior in stated}
         return self.model_copy(update={"hold": self.hold or model.hold, "stepped_inputs": stepped, "priors": priors})
 
-    def _tunes_modes(self, model: Model) -> bool:
-        others = model.known.size or model.disturbances.size or model.process_covariance.any() or model.alternatives
-        possible = model.modal_forces is not None and not (others or self.stepped_inputs)
-        if self.tune_modes and not possible:
-            raise InputError("this needs a measured record, and no loads besides the unknown inputs", "tune_modes")
-        if self.tune_modes is None:  # With no sensor to spare, any modes would fit.
-            return possible and model.sensor_count > model.inputs.size
-        return self.tune_modes
-
-    def _tuner(self, model: Model, y: Array) -> LoadTuner:
-        sampled = discretise(model).model if self.stepped_inputs else model
-        return LoadTuner(
-            sampled, self.priors_of(input_names(model)), y, self.tune_below or np.inf, self._tunes_modes(model)
+    def _problem(self, model: Model) -> latent.Problem:
+        return latent.Problem(
+            model,
+            self.priors_of(input_names(model)),
+            hold=self.hold or "zero",
+            stepped_inputs=bool(self.stepped_inputs),
+            tune_noise=self.tune_noise,
+            tune_modes=self.tune_modes,
+            tune_below=self.tune_below,
+            mismatch=self.mismatch,
         )
 
     def _fixed_at(self, model: Model, loads: Sequence[LoadProcess]) -> Self:
@@ -247,6 +225,6 @@ class LatentForce(Filter):
         return replace(joint, process_covariance=joint.process_covariance + noise), known_ramp
 
 
-def _value(load: LoadProcess, key: str) -> float:
-    """A tuned value, or NaN for an input whose process has no such key."""
-    return float(getattr(load, key)) if key in (*load.spectral_keys, "mean_std") else np.nan
+def _own_key(key: str) -> str:
+    """The estimator's name for a key of `Prior`."""
+    return "input_std" if key == "std" else key

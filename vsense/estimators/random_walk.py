@@ -1,17 +1,16 @@
-"""The settings and tuning of the filters that take each unknown input for a random walk."""
+"""The settings of the filters that take each unknown input for a random walk."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
-
-import numpy as np
+from typing import Annotated, Self
 
 from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
 from vsense.estimators.recursive import Filter, Start, Tuning
-from vsense.filtering.results import Estimate
+from vsense.filtering.stream import Stream
 from vsense.settings import Unit, UnitOf
 from vsense.statespace.arrays import Array
 from vsense.statespace.model import Model
 from vsense.tuning import random_walk as tuning
+from vsense.tuning.random_walk import Method
 
 
 class RandomWalkFilter(Filter):
@@ -19,7 +18,7 @@ class RandomWalkFilter(Filter):
 
     input_step_std: Annotated[PerInput | None, UnitOf("input")] = None
     """The standard deviation of an input's change over one sample. Tuned if left out."""
-    tuning: Literal["likelihood", "l_curve", "rule_of_thumb"] = "likelihood"
+    tuning: Method = "likelihood"
     """How `input_step_std` is chosen, from the sensors alone, if it is left out."""
     input_amplitude: Annotated[PerInput | None, UnitOf("input")] = None
     """An input's rough size for the rule of thumb; by default read off the sensors."""
@@ -49,32 +48,13 @@ class RandomWalkFilter(Filter):
         first = self.first_guess(model, y)
         if first is self:
             return Tuning(self, model)
-        pieces = tuning.representative_pieces(y)
 
-        def trials(estimator: Filter) -> list[Estimate]:
-            return [estimator.open(model, Start()).process(y[rows], u[rows]) for rows, _ in pieces]
+        def open_filter(step: Array, steady: bool) -> Stream:
+            start = "steady" if steady else self.start
+            return first._with_step(step).model_copy(update={"start": start}).open(model, Start())
 
-        def weighted(values: Sequence[float]) -> float:
-            return sum(weight * value for (_, weight), value in zip(pieces, values, strict=True))
-
-        def likelihood(step: Array) -> float:
-            return weighted([trial.log_likelihood for trial in trials(first._with_step(step))])
-
-        def misfit(step: Array) -> float:
-            """The mean square of the innovations before whitening, in units of the sensors' noise."""
-            estimator = first._with_step(step).model_copy(update={"start": "steady"})
-            steady = estimator.open(model, Start()).steady_state()
-            whitening = steady.step[-y.shape[1] :, steady.states : steady.states + y.shape[1]]
-            whitened = [np.nan_to_num(trial.innovations).T for trial in trials(estimator)]  # type: ignore[arg-type]
-            squares = [np.sum(np.linalg.solve(whitening * model.sensor_noise, each) ** 2) for each in whitened]
-            return weighted(squares) / y.size
-
-        step = first.step_std(model)
-        curve = None
-        if self.tuning == "likelihood":
-            step = tuning.maximise_likelihood(likelihood, step)
-        elif self.tuning == "l_curve":
-            step, curve = tuning.l_curve(misfit, step)
+        trials = tuning.Trials(open_filter, model.sensor_noise, y, u)
+        step, curve = tuning.tune_step(self.tuning, trials, first.step_std(model))
         return Tuning(first._with_step(step), model, {"input_step_std": step}, curve)
 
     def _with_step(self, step: Array) -> Self:

@@ -15,8 +15,8 @@ from vsense.signals.periodogram import Periodogram
 from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.model import Model
 from vsense.statespace.response import continuous_poles
-from vsense.tuning.priors import Prior, belief
-from vsense.tuning.whittle import Belief
+from vsense.tuning.log_normal import LogNormal
+from vsense.tuning.priors import Prior, stated_or
 
 VAGUE = 10.0
 FIRM = 1.3
@@ -36,9 +36,9 @@ HARMONIC_PERIODS = 20
 """The time scales of a hardly seen input and of harmonics, in periods of the strongest motion and of the first one."""
 
 
-def load_beliefs(
+def load_hyperpriors(
     model: Model, priors: Sequence[Prior], data: Periodogram, frequencies: Array, responses: Array, duration: float
-) -> list[Belief]:
+) -> list[LogNormal]:
     """The prior on each input's `spectral_keys`, in order: what the study states, and defaults for the rest.
 
     Args:
@@ -54,13 +54,13 @@ def load_beliefs(
     # The sensors' typical frequency: the geometric mean, weighted by power.
     peak = float(np.exp(np.average(np.log(middles), weights=shares if shares.any() else by_band)))
     shapes = {
-        "time_scale": Belief(0.25 / peak, VAGUE, model.dt / 20, duration),
-        "frequency": Belief(peak / 2, 3.0, 1 / duration, 0.5 / model.dt),
-        "bandwidth": Belief(0.7, 2.0, 0.05, 5.0),
+        "time_scale": LogNormal(0.25 / peak, VAGUE, model.dt / 20, duration),
+        "frequency": LogNormal(peak / 2, 3.0, 1 / duration, 0.5 / model.dt),
+        "bandwidth": LogNormal(0.7, 2.0, 0.05, 5.0),
     }
     unit_densities = []
     for prior in priors:
-        medians = {key: belief(getattr(prior, key), default).median for key, default in shapes.items()}
+        medians = {key: stated_or(getattr(prior, key), default).median for key, default in shapes.items()}
         unit = replace(prior.load(), std=1.0, rough_std=None, fundamental=None, **medians)  # type: ignore[arg-type]
         unit_densities.append(unit.density(frequencies)[0])
     gains = np.abs(responses) ** 2
@@ -69,25 +69,25 @@ def load_beliefs(
     )
     unseen = _hardly_seen(model, gains[np.argmin(middles), :, :, 1] * data.seen.max(axis=0)[:, None])
 
-    beliefs = []
+    hyperpriors = []
     for prior, size, hidden in zip(priors, sizes, unseen, strict=True):
-        vague = Belief(size, VAGUE, high=LARGEST_LOAD * size)
+        vague = LogNormal(size, VAGUE, high=LARGEST_LOAD * size)
         defaults = shapes | {
             "std": vague,
             "rough_std": vague._replace(median=ROUGH_SHARE * size),
             "harmonic_std": vague._replace(median=HARMONIC_SHARE * size),
-            "harmonic_time_scale": Belief(HARMONIC_PERIODS / (prior.fundamental or 1.0), VAGUE),
+            "harmonic_time_scale": LogNormal(HARMONIC_PERIODS / (prior.fundamental or 1.0), VAGUE),
         }
         if hidden and prior.process == "matern":
             defaults["std"] = _firm(UNSEEN_SHARE * size, model.measured)
             defaults["time_scale"] = _firm(UNSEEN_PERIODS / peak, model.measured)
-            defaults["rough_std"] = Belief(0.0)
-        beliefs += [belief(getattr(prior, key), defaults[key]) for key in prior.load().spectral_keys]
-    return beliefs
+            defaults["rough_std"] = LogNormal(0.0)
+        hyperpriors += [stated_or(getattr(prior, key), defaults[key]) for key in prior.load().spectral_keys]
+    return hyperpriors
 
 
-def _firm(median: float, cut_off: bool) -> Belief:
-    return Belief(median, FIRM, median / FIRM_RANGE, median * FIRM_RANGE) if cut_off else Belief(median, FIRM)
+def _firm(median: float, cut_off: bool) -> LogNormal:
+    return LogNormal(median, FIRM, median / FIRM_RANGE, median * FIRM_RANGE) if cut_off else LogNormal(median, FIRM)
 
 
 def _straining(model: Model, frequencies: Array) -> Array:

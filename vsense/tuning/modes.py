@@ -14,7 +14,7 @@ import numpy as np
 from vsense.statespace.arrays import Array
 from vsense.statespace.model import Coupling, Model
 from vsense.statespace.response import transfer
-from vsense.tuning.whittle import Belief
+from vsense.tuning.log_normal import LogNormal
 
 FREQUENCY_ERROR = 0.3
 """One search moves no frequency by more than this share."""
@@ -64,15 +64,15 @@ class TunedModes:
         self.damping = -model.states.state[self.size :, self.size :].diagonal()[self.index]
         self.forces = model.modal_forces.columns(list(self.index))
 
-    def beliefs(self, centre: float = 1.0) -> list[Belief]:
+    def hyperpriors(self, centre: float = 1.0) -> list[LogNormal]:
         """The priors on the parameters: about the model's damping, and about `centre` times its frequencies."""
         frequencies = [
-            Belief(hertz, FREQUENCY_FACTOR, hertz / (1 + FREQUENCY_ERROR), hertz * (1 + FREQUENCY_ERROR))
+            LogNormal(hertz, FREQUENCY_FACTOR, hertz / (1 + FREQUENCY_ERROR), hertz * (1 + FREQUENCY_ERROR))
             for hertz in centre * self.omega / (2 * np.pi)
         ]
         low, high = DAMPING_RANGE
         ratios = [
-            Belief(ratio, DAMPING_FACTOR, low, max(high, ratio), first=max(FIRST_DAMPING, ratio))
+            LogNormal(ratio, DAMPING_FACTOR, low, max(high, ratio), start=max(FIRST_DAMPING, ratio))
             for ratio in np.maximum(self.damping / (2 * self.omega), low)
         ]
         return frequencies + ratios

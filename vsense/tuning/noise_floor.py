@@ -19,10 +19,13 @@ def with_noise_from_spectra(model: Model, y: Array) -> Model:
     for sensor in np.flatnonzero(model.errors.noise_unknown):
         if np.count_nonzero(~np.isnan(y[:, sensor])) >= BANDS**2:
             ratios[sensor] = max(QUIETEST, noise_floor(y[:, sensor]) / guess[sensor])
-    return model.changed(
-        measurement_covariance=model.measurement_covariance * np.outer(ratios, ratios),
-        sensor_errors=model.errors._replace(noise_unknown=np.zeros(len(guess), bool)),
-    )
+    return with_known_noise(model, model.measurement_covariance * np.outer(ratios, ratios))
+
+
+def with_known_noise(model: Model, covariance: Array) -> Model:
+    """The model with this covariance (m, m) of the sensors' noise, none of which is left to tuning."""
+    errors = model.errors._replace(noise_unknown=np.zeros(model.sensor_count, bool))
+    return model.changed(measurement_covariance=covariance, sensor_errors=errors)
 
 
 def noise_floor(history: Array) -> float:

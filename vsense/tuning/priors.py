@@ -9,7 +9,7 @@ from vsense.errors import InputError
 from vsense.settings import AsMapping, AsNumber, NonNegative, Positive, Settings, Unit, UnitOf, by_form
 from vsense.statespace.process import Smoothness
 from vsense.tuning.load_process import LoadProcess, ProcessKind
-from vsense.tuning.whittle import Belief
+from vsense.tuning.log_normal import LogNormal
 
 STATED_FACTOR = 3.0
 """How well a value is known when a study gives `about` and no `factor`."""
@@ -41,18 +41,18 @@ TunableOrZero = Annotated[
 ]
 
 
-def belief(stated: float | Uncertain | None, default: Belief) -> Belief:
+def stated_or(stated: float | Uncertain | None, default: LogNormal) -> LogNormal:
     """The prior on a value: what the study states of it, and `default` for the rest."""
     if stated is None:
         return default
     if not isinstance(stated, Uncertain):
-        return Belief(stated)
+        return LogNormal(stated)
     if stated.between:
         low, high = stated.between
     else:
         low, high = (0.0, np.inf) if stated.about else (default.low, default.high)
     median = stated.about or float(np.clip(default.median, low, high))
-    return Belief(median, stated.factor or (STATED_FACTOR if stated.about else default.factor), low, high)
+    return LogNormal(median, stated.factor or (STATED_FACTOR if stated.about else default.factor), low, high)
 
 
 class Prior(Settings):

@@ -1,17 +1,20 @@
 """Choose the step of a random-walk filter from the sensors alone."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple, assert_never
 
 import numpy as np
 
 from vsense.errors import UnworkableError
 from vsense.filtering.results import LCurve
+from vsense.filtering.stream import Stream
 from vsense.signals.periodogram import FEWEST_SAMPLES, check_length
 from vsense.signals.spectra import power_density
 from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.model import Model
 from vsense.statespace.response import frequency_response
+
+Method = Literal["likelihood", "l_curve", "rule_of_thumb"]
 
 PIECE_SAMPLES = 50_000
 PIECES = 8
@@ -42,6 +45,52 @@ def guess(model: Model, y: Array) -> Guess:
     response = frequency_response(model, np.array([frequency]))[0, : model.sensor_count]
     gain = np.linalg.norm(response / model.sensor_noise[:, None], axis=0)
     return Guess(np.sqrt(2 * max(1.0, filled.var(axis=0).sum())) / nonzero(gain), frequency)
+
+
+class Trials:
+    """A filter's fit to a record, or to pieces that stand for a long one, at any step of its inputs.
+
+    Args:
+        open_filter: Gives the filter for the steps' standard deviations (inputs,), and whether it must start steady.
+        sensor_noise: The standard deviation of each sensor's noise, (m,).
+        y: The readings (samples, m), with NaN in gaps.
+        u: The known inputs (samples, known).
+    """
+
+    def __init__(self, open_filter: Callable[[Array, bool], Stream], sensor_noise: Array, y: Array, u: Array) -> None:
+        self.open_filter = open_filter
+        self.sensor_noise = sensor_noise
+        self.pieces = [(y[rows], u[rows], weight) for rows, weight in representative_pieces(y)]
+        self.reading_count = y.size
+
+    def log_likelihood(self, step: Array) -> float:
+        """The exact log-likelihood of the readings."""
+        return sum(weight * self.open_filter(step, False).process(y, u).log_likelihood for y, u, weight in self.pieces)
+
+    def misfit(self, step: Array) -> float:
+        """The mean square of the innovations before whitening, in units of the sensors' noise."""
+        m = len(self.sensor_noise)
+        steady = self.open_filter(step, True).steady_state()
+        whitening = steady.step[-m:, steady.states : steady.states + m] * self.sensor_noise
+        total = 0.0
+        for y, u, weight in self.pieces:
+            whitened = self.open_filter(step, True).process(y, u).innovations
+            assert whitened is not None
+            total += weight * np.sum(np.linalg.solve(whitening, np.nan_to_num(whitened).T) ** 2)
+        return total / self.reading_count
+
+
+def tune_step(method: Method, trials: Trials, first: Array) -> tuple[Array, LCurve | None]:
+    """Each input's step by this method, from the rule of thumb's `first` (inputs,); and the L-curve, if it is used."""
+    match method:
+        case "likelihood":
+            return maximise_likelihood(trials.log_likelihood, first), None
+        case "l_curve":
+            return l_curve(trials.misfit, first)
+        case "rule_of_thumb":
+            return first, None
+        case _:
+            assert_never(method)
 
 
 def representative_pieces(y: Array) -> list[tuple[slice, float]]:

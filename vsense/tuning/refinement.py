@@ -12,7 +12,7 @@ import numpy as np
 from vsense.statespace.arrays import Array
 from vsense.statespace.process import MATERN_ORDER
 from vsense.tuning.load_process import LoadProcess, with_values
-from vsense.tuning.whittle import Belief
+from vsense.tuning.log_normal import LogNormal
 
 FIRST_STEP = np.log(2.0)
 GROWTH = 1.5
@@ -25,13 +25,13 @@ PURE_TONES = {"std": 0.01, "harmonic_std": 10.0, "harmonic_time_scale": 1e4}
 
 
 def refined(
-    loads: Sequence[LoadProcess], beliefs: Sequence[Belief], log_likelihood: Callable[[list[LoadProcess]], float]
+    loads: Sequence[LoadProcess], hyperpriors: Sequence[LogNormal], log_likelihood: Callable[[list[LoadProcess]], float]
 ) -> list[LoadProcess]:
     """The loads after a coarse search on the exact `log_likelihood`, with a prior on each of their `spectral_keys`.
 
     The first sweep tries the sizes alone, and is the last if they hold.
     """
-    median, factor, low, high, _ = np.array(beliefs, float).T
+    median, factor, low, high, _ = np.array(hyperpriors, float).T
     free = factor > 1
     values = np.array([getattr(load, key) for load in loads for key in load.spectral_keys])
 

@@ -19,24 +19,13 @@ import numpy as np
 
 from vsense.signals.periodogram import Periodogram
 from vsense.statespace.arrays import Array, nonzero
+from vsense.tuning.log_normal import LogNormal
 
 MOST_STEPS = 100
 LONGEST_STEP = 1.5
 """No logarithm changes by more than this at once."""
 CONVERGED = 0.02
 """The search ends when a step gains less log-probability than this."""
-
-
-class Belief(NamedTuple):
-    """A log-normal prior on a positive parameter, cut off at `low` and `high`."""
-
-    median: float
-    factor: float = 1.0
-    """One standard deviation, as a factor. 1 fixes the parameter at `median`."""
-    low: float = 0.0
-    high: float = np.inf
-    first: float = np.nan
-    """Where the search begins, if not at `median`."""
 
 
 class Sources(NamedTuple):
@@ -105,9 +94,9 @@ class Likelihood:
         return float(self.count @ per_band.sum(axis=1)), derivatives
 
 
-def most_probable(likelihood: Likelihood, beliefs: Sequence[Belief]) -> tuple[Array, float]:
+def most_probable(likelihood: Likelihood, hyperpriors: Sequence[LogNormal]) -> tuple[Array, float]:
     """The parameters that the periodogram and the priors make most probable, and their cost with the priors'."""
-    median, factor, low, high, first = np.array(beliefs, float).T
+    median, factor, low, high, start = np.array(hyperpriors, float).T
     free = np.flatnonzero(factor > 1)
     if not free.size:
         return median, likelihood.at(median)[0]
@@ -125,7 +114,7 @@ def most_probable(likelihood: Likelihood, beliefs: Sequence[Belief]) -> tuple[Ar
         cost, derivatives = likelihood.at(parameters(logarithms))
         return cost + float(precision @ logarithms**2) / 2, derivatives
 
-    point = np.clip(np.nan_to_num(np.log(first[free] / median[free])), lowest, highest)
+    point = np.clip(np.nan_to_num(np.log(start[free] / median[free])), lowest, highest)
     cost, derivatives = posterior(point)
     for _ in range(MOST_STEPS):
         gradient, information = derivatives()
