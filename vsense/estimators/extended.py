@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vsense.estimators.nonlinear import Image, NonlinearFilter
+from vsense.estimators.nonlinear import NonlinearFilter, Propagated
 from vsense.filtering.joint import Function
 from vsense.statespace.arrays import Array
 
@@ -16,6 +16,6 @@ class Extended(NonlinearFilter):
         `Extended(input_step_std=10.0).estimate(problem, measurements)`, for a `NonlinearProblem`.
     """
 
-    def image(self, function: Function, mean: Array, root: Array) -> Image:
+    def propagate(self, function: Function, mean: Array, root: Array) -> Propagated:
         value, jacobian = function(mean, True)
-        return Image(value, linear=jacobian @ root, rest=np.zeros((len(value), 0)))
+        return Propagated(value, linear=jacobian @ root, rest=np.zeros((len(value), 0)))

@@ -40,7 +40,7 @@ RUNAWAY = 100.0
 """A parameter that has changed by this factor has diverged."""
 
 
-class Image(NamedTuple):
+class Propagated(NamedTuple):
     """What a function makes of a Gaussian: a mean, and a root of the covariance in two parts."""
 
     mean: Array
@@ -61,7 +61,7 @@ class Pass(NamedTuple):
 
 
 class NonlinearFilter(Estimator):
-    """A filter for states, unknown inputs and parameters. Subclasses say in `image` how it linearises.
+    """A filter for states, unknown inputs and parameters. Subclasses say in `propagate` how it linearises.
 
     Parameters are carried as logarithms, so they stay positive; covariances as roots, so they stay definite.
     """
@@ -80,7 +80,7 @@ class NonlinearFilter(Estimator):
     """The structure is unloaded, in equilibrium with its first loads, or in a motion that is not known."""
 
     @abstractmethod
-    def image(self, function: Function, mean: Array, root: Array) -> Image:
+    def propagate(self, function: Function, mean: Array, root: Array) -> Propagated:
         """The distribution of `function`'s values, for a Gaussian argument with this mean and covariance root."""
 
     def reduced(self, root: Array) -> Array:
@@ -140,21 +140,21 @@ class NonlinearFilter(Estimator):
         stds = []
         innovations = np.full_like(y, np.nan)
 
-        belief = joint.first(y, u[0], self.start, logarithms)
+        gaussian = joint.first(y, u[0], self.start, logarithms)
         for k, seen in enumerate(~np.isnan(y)):
             with at_time(k * problem.model.dt), np.errstate(all="ignore"):
                 if k:
-                    belief = self._predict(joint, belief, u[k - 1], u[k])
+                    gaussian = self._predict(joint, gaussian, u[k - 1], u[k])
                 read = joint.read(u[k])
-                belief, innovations[k, seen] = _correct(belief, self.image(read, *belief), y[k], noise_root)
-                if np.abs(belief.mean[joint.states :][joint.is_parameter]).max(initial=0) > np.log(RUNAWAY):
+                gaussian, innovations[k, seen] = _correct(gaussian, self.propagate(read, *gaussian), y[k], noise_root)
+                if np.abs(gaussian.mean[joint.states :][joint.is_parameter]).max(initial=0) > np.log(RUNAWAY):
                     raise UnworkableError(f"diverged: a parameter has run off by a factor of {RUNAWAY:g}")
-                belief.mean[: joint.states] = problem.model.project(belief.mean[: joint.states])
-                values, jacobian = read(belief.mean, True)
+                gaussian.mean[: joint.states] = problem.model.project(gaussian.mean[: joint.states])
+                values, jacobian = read(gaussian.mean, True)
                 means.append(values)
-                stds.append(np.linalg.norm(jacobian @ belief.root, axis=1))
+                stds.append(np.linalg.norm(jacobian @ gaussian.root, axis=1))
 
-        logarithms, std = joint.parameters(belief)
+        logarithms, std = joint.parameters(gaussian)
         weak = list(compress(problem.parameter_names, std > min(LEARNT * self.parameter_std, IDENTIFIED)))
         if weak:
             raise UnworkableError(f"unidentifiable: {_too_little(weak)}")
@@ -163,27 +163,28 @@ class NonlinearFilter(Estimator):
         estimate = Estimate(mean, mean_std, innovations, int((~np.isnan(y)).sum()), sensor_fit=(fit, fit_std))
         return Pass(estimate, logarithms, std)
 
-    def _predict(self, joint: Joint, belief: Gaussian, known_before: Array, known_after: Array) -> Gaussian:
+    def _predict(self, joint: Joint, gaussian: Gaussian, known_before: Array, known_after: Array) -> Gaussian:
         """The time update. The free values' random steps join the argument, since they act within the step."""
-        mean = np.append(belief.mean, np.zeros(len(joint.step_std)))
-        root = block_diag(belief.root, np.diag(joint.step_std)[:, joint.step_std > 0])
-        moved = self.image(joint.step(known_before, known_after), mean, root)
+        mean = np.append(gaussian.mean, np.zeros(len(joint.step_std)))
+        root = block_diag(gaussian.root, np.diag(joint.step_std)[:, joint.step_std > 0])
+        moved = self.propagate(joint.step(known_before, known_after), mean, root)
         return Gaussian(moved.mean, self.reduced(_finite(np.hstack([moved.linear, moved.rest, joint.process_root]))))
 
 
-def _correct(belief: Gaussian, expected: Image, readings: Array, noise_root: Array) -> tuple[Gaussian, Array]:
-    """The measurement update in square-root form: the new belief, and the whitened innovations of the sensors seen.
+def _correct(gaussian: Gaussian, expected: Propagated, readings: Array, noise_root: Array) -> tuple[Gaussian, Array]:
+    """The measurement update in square-root form: the posterior, and the whitened innovations of the sensors seen.
 
     Triangulating [[noise, H root], [0, root]] gives [[innovations' root, 0], [whitened gain, new root]].
     """
     seen = np.flatnonzero(~np.isnan(readings))
     count = len(seen)
     noise = np.hstack([noise_root[seen], expected.rest[seen]])
-    stacked = np.block([[noise, expected.linear[seen]], [np.zeros((len(belief.root), noise.shape[1])), belief.root]])
+    uncorrelated = np.zeros((len(gaussian.root), noise.shape[1]))
+    stacked = np.block([[noise, expected.linear[seen]], [uncorrelated, gaussian.root]])
     lower = qr(_finite(stacked).T, mode="r", check_finite=False)[0].T[:, : len(stacked)]
     residual = readings[seen] - expected.mean[seen]
     innovation = solve_triangular(lower[:count, :count], residual, lower=True, check_finite=False)
-    return Gaussian(_finite(belief.mean + lower[count:, :count] @ innovation), lower[count:, count:]), innovation
+    return Gaussian(_finite(gaussian.mean + lower[count:, :count] @ innovation), lower[count:, count:]), innovation
 
 
 def _require_identifiable(problem: NonlinearProblem, y: Array, u: Array) -> Array | None:

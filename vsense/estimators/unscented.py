@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from vsense.estimators.nonlinear import Image, NonlinearFilter
+from vsense.estimators.nonlinear import NonlinearFilter, Propagated
 from vsense.filtering.joint import Function
 from vsense.statespace.arrays import Array, nonzero
 
@@ -31,7 +31,7 @@ class Unscented(NonlinearFilter):
         directions, sizes, _ = np.linalg.svd(root / scale, full_matrices=False)
         return np.asarray((scale * directions * sizes)[:, sizes > CERTAIN * sizes.max(initial=0)])
 
-    def image(self, function: Function, mean: Array, root: Array) -> Image:
+    def propagate(self, function: Function, mean: Array, root: Array) -> Propagated:
         """The usual weighted sums, rearranged into odd and even differences so that no weight is negative."""
         reach = self.spread * np.sqrt(max(root.shape[1], 1))
         centre, _ = function(mean, False)
@@ -46,4 +46,5 @@ class Unscented(NonlinearFilter):
         odd = (ahead - behind) / (2 * reach)
         even = (ahead + behind) / (2 * reach)
         shift = (ahead + behind).sum(axis=1) / (2 * reach**2)
-        return Image(centre + shift, linear=odd, rest=np.column_stack([even, np.sqrt(BETA - self.spread**2) * shift]))
+        rest = np.column_stack([even, np.sqrt(BETA - self.spread**2) * shift])
+        return Propagated(centre + shift, linear=odd, rest=rest)

@@ -77,10 +77,10 @@ class Joint:
         values[self.known_columns] = known
         return values, slope
 
-    def parameters(self, belief: Gaussian) -> tuple[Array, Array]:
+    def parameters(self, gaussian: Gaussian) -> tuple[Array, Array]:
         """The parameters' logarithms over the model's own values, and the standard deviations of those."""
         rows = self.states + np.flatnonzero(self.is_parameter)
-        return belief.mean[rows], np.linalg.norm(belief.root[rows], axis=1)
+        return gaussian.mean[rows], np.linalg.norm(gaussian.root[rows], axis=1)
 
     def first(self, measurements: Array, known: Array, start: str, logarithms: Array) -> Gaussian:
         """The joint state before the first sample.

@@ -23,7 +23,7 @@ class Row(NamedTuple):
     words: list[str]
 
 
-class Table(NamedTuple):
+class InputTable(NamedTuple):
     columns: list[str]
     """Their names, in lower case."""
     rows: list[Row]
@@ -70,14 +70,14 @@ class InputFile:
         index = self._find(name)
         return default if index is None else self.numbers(self.rows[index], 1)[0]
 
-    def table(self, count: str, first_column: str, required: bool = True) -> Table:
+    def table(self, count: str, first_column: str, required: bool = True) -> InputTable:
         """The table whose length is the setting `count`. A row of units may follow its columns' names."""
         at = self._find(count)
         if at is None and required:
             raise self.error(f"there is no {count}; is this the right kind of file?")
         length = int(self.value(count, 0))
         if at is None or length <= 0:
-            return Table([], [])
+            return InputTable([], [])
         headers = (i for i in range(at, len(self.rows)) if re.match(first_column, self.rows[i].words[0], re.IGNORECASE))
         header = next(headers, None)
         if header is None:
@@ -90,7 +90,7 @@ class InputFile:
             raise self.error(f"the table has fewer rows than the {length} of {count}", self.rows[header])
         if below[length:] and len(below[length].words) > 1 and all(map(is_number, below[length].words[:2])):
             raise self.error(f"the table has more rows than the {length} of {count}", below[length])
-        return Table([word.lower() for word in self.rows[header].words], rows)
+        return InputTable([word.lower() for word in self.rows[header].words], rows)
 
 
 class TowerTable(NamedTuple):

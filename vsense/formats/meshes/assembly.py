@@ -31,7 +31,7 @@ class Element(NamedTuple):
 
 
 @dataclass
-class Table:
+class LabelledSets:
     """The nodes or the elements of one scope: by label, and in named sets. Values are numbers in the whole model."""
 
     labels: dict[int, int] = field(default_factory=dict)
@@ -48,7 +48,9 @@ class Scope:
 
     name: str
     keywords: list[Keyword]
-    tables: dict[str, Table] = field(default_factory=lambda: {"node": Table(), "element": Table(), "surface": Table()})
+    tables: dict[str, LabelledSets] = field(
+        default_factory=lambda: {"node": LabelledSets(), "element": LabelledSets(), "surface": LabelledSets()}
+    )
     """A surface is stored as the nodes at its corners."""
 
 
@@ -87,7 +89,7 @@ class Assembly:
     def nodes_of(self, elements: Array) -> Array:
         return joined([self.elements[element].nodes for element in elements])
 
-    def _define(self, table: Table, name: str, members: Array) -> None:
+    def _define(self, table: LabelledSets, name: str, members: Array) -> None:
         self.spellings.setdefault(folded(name), name)
         table.extend(name, members)
 
@@ -190,7 +192,7 @@ class Assembly:
         return joined(parts)
 
 
-def _label(table: Table, labels: Array, numbers: Array, keyword: Keyword) -> None:
+def _label(table: LabelledSets, labels: Array, numbers: Array, keyword: Keyword) -> None:
     for label, number in zip(labels.tolist(), numbers.tolist(), strict=True):
         if table.labels.setdefault(label, number) != number:
             raise keyword.error(f"the label {label} is defined twice")

@@ -14,13 +14,13 @@ from vsense.formats.records.header import HeaderError, Row
 from vsense.formats.records.layout import find_layout
 from vsense.formats.records.rows import RowParser, Rows
 from vsense.formats.records.stamps import DAY
-from vsense.formats.records.table import BLOCK_LINES, HEAD_LINES, Table
+from vsense.formats.records.table import BLOCK_LINES, HEAD_LINES, TabularReader
 
 DURATION_DAYS = 1000
 """A time below this many days is a duration or a time of day, and no date."""
 
 
-class Excel(Table):
+class Excel(TabularReader):
     """One sheet is read: the only one with numbers, or that which `sheet` names."""
 
     def __init__(self, path: Path, options: FileOptions) -> None:

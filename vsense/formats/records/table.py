@@ -35,7 +35,7 @@ TableClock = tuple[Column, ...]
 """The column of a clock, or the several over which its stamps are spread, such as a date, a time, and AM or PM."""
 
 
-class Table(Reader):
+class TabularReader(Reader):
     """A subclass splits its rows into cells. It calls `lay_out` with the first of them, and provides `parsed`."""
 
     def __init__(self, path: Path, options: FileOptions) -> None:

@@ -17,7 +17,7 @@ from vsense.formats.records.cells import is_value, uncommented
 from vsense.formats.records.header import Row
 from vsense.formats.records.rows import RowParser, Rows
 from vsense.formats.records.stamps import is_stamp
-from vsense.formats.records.table import BLOCK_LINES, HEAD_LINES, Table
+from vsense.formats.records.table import BLOCK_LINES, HEAD_LINES, TabularReader
 from vsense.formats.units import is_unit
 from vsense.statespace.arrays import Array
 
@@ -35,7 +35,7 @@ _LIST_OF_NAMES = re.compile(r"^(columns|fields|variables) *[:=] *(?=[^\s\d,;])",
 """What some programs write before the names, in no column of its own."""
 
 
-class Text(Table):
+class Text(TabularReader):
     """Its encoding, separator and decimal mark are found from its first lines."""
 
     def __init__(self, path: Path, options: FileOptions) -> None:
