@@ -135,7 +135,7 @@ class Point(Place):
 
     kind: PointKind
     """Acceleration is absolute; the rest are relative to the base. An `accelerometer` reads the acceleration less
-    gravity times the tilt, as a real one does."""
+    gravity times the tilt, as a real one does. A `gyroscope` reads the rate of tilt, in rad/s."""
     fibre: Annotated[float | None, Unit("m")] = None
     """Of a member's strain or stress: how far from the neutral axis, against `direction`; by default the surface."""
     plus: list[Term] = Field(default_factory=list)
