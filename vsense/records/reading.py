@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from math import ceil, lcm
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,15 +18,12 @@ from vsense.quality.screening import Screened, Trace, screen
 from vsense.records.alignment import Track, common_span
 from vsense.records.base import Statistics
 from vsense.records.channels import MAIN, Channel, Use, locate
-from vsense.records.conditions import ANGLE, RunningStatistics, unwrapped
-from vsense.records.sources import Excerpt
+from vsense.records.conditions import ANGLE, Condition, RunningStatistics, unwrapped
+from vsense.records.sources import Excerpt, Source
 from vsense.records.spool import Spool
 from vsense.records.trend import Trend
 from vsense.signals.resampling import band_passed, resampled
 from vsense.statespace.arrays import Array
-
-if TYPE_CHECKING:
-    from vsense.records.measured import Measured
 
 BLOCK = 400_000
 """Samples in a block of a long record."""
@@ -48,13 +45,54 @@ class Part(NamedTuple):
     findings: list[Finding]
 
 
+class ReadingSettings(Protocol):
+    """The files of a measured record, and the keys that say how to process them. `Measured` documents each."""
+
+    @property
+    def file(self) -> str: ...
+
+    @property
+    def sources(self) -> dict[str, Source]: ...
+
+    @property
+    def conditions(self) -> dict[str, Condition]: ...
+
+    @property
+    def window(self) -> list[float] | None: ...
+
+    @property
+    def screen(self) -> bool: ...
+
+    @property
+    def detrend(self) -> Literal["none", "mean", "linear"]: ...
+
+    @property
+    def band(self) -> list[float | None] | None: ...
+
+    @property
+    def resample(self) -> float | None: ...
+
+    @property
+    def block(self) -> int | None: ...
+
+    @property
+    def unreadable(self) -> Literal["stop", "leave_out"]: ...
+
+    @property
+    def long(self) -> bool: ...
+
+    def readers(self) -> dict[str, Reader]: ...
+
+    def as_source(self) -> Source: ...
+
+
 class Reading:
     """One pass through a record's files. It holds temporary files, so use it in a `with` statement.
 
     The steps are: alignment and window, screening, units, detrending, band, and resampling.
     """
 
-    def __init__(self, record: "Measured", uses: Sequence[Use]) -> None:
+    def __init__(self, record: ReadingSettings, uses: Sequence[Use]) -> None:
         self.record = record
         self.readers = record.readers()
         self.channels = [locate(use, self.readers) for use in uses]
