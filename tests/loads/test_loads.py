@@ -7,8 +7,9 @@ from scipy.signal import welch
 from vsense.loads.base import Signal
 from vsense.loads.ice import Ice
 from vsense.loads.thrust import Thrust
-from vsense.loads.waves import G, Waves, wave_number
+from vsense.loads.waves import Waves, wave_number
 from vsense.structures.base import Structure
+from vsense.structures.point import GRAVITY
 
 FREQUENCY = np.linspace(0.01, 3, 60_000)
 RANDOM = np.random.default_rng
@@ -28,7 +29,7 @@ def test_sea_states():
 
 def test_wave_numbers_solve_the_dispersion_relation():
     k = wave_number(2 * np.pi * FREQUENCY, 20.0)
-    np.testing.assert_allclose(G * k * np.tanh(20 * k), (2 * np.pi * FREQUENCY) ** 2, rtol=1e-10)
+    np.testing.assert_allclose(GRAVITY * k * np.tanh(20 * k), (2 * np.pi * FREQUENCY) ** 2, rtol=1e-10)
 
 
 def test_the_inertia_force_on_a_pile_has_its_closed_form_spectrum():
@@ -39,7 +40,7 @@ def test_the_inertia_force_on_a_pile_has_its_closed_form_spectrum():
     waves = Waves(depth=20, significant_height=3, peak_period=8, drag_coefficient=0)
     total = waves.histories(pile, 100_000, 0.25, RANDOM(0)) @ (pile.translation() @ waves.patterns(pile))
     f, found = (part[1:] for part in welch(total, 4, nperseg=4096))
-    transfer = 1025 * 2 * np.pi * 9 * G * np.tanh(20 * wave_number(2 * np.pi * f, 20.0))
+    transfer = 1025 * 2 * np.pi * 9 * GRAVITY * np.tanh(20 * wave_number(2 * np.pi * f, 20.0))
     assert band_ratios(found, transfer**2 * waves.density(f), f, [0.09, 0.12, 0.15, 0.2, 0.3]) == pytest.approx(
         [1] * 4, rel=0.06
     )

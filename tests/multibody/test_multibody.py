@@ -1,5 +1,7 @@
 """Bodies, joints and the bearing against closed forms, conservation laws and finite differences."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
 from helpers import jacobian
@@ -8,11 +10,24 @@ from scipy.special import ellipj, ellipk
 from vsense import InputError
 from vsense.multibody.bearing import Bearing, BearingElement
 from vsense.multibody.hertz import contact_stiffness
-from vsense.multibody.parts import Body, Bushing, Joint, Marker, Probe
+from vsense.multibody.parts import MOTIONS, Body, ForceElement, Joint, Marker, Probe, Resistance
 from vsense.multibody.system import System
 
 ORIGIN, MODULUS = np.zeros(3), 2.1e11 / (1 - 0.3**2)
 POSE = np.array([4e-5, -2e-5, 5e-5, 6e-5, -3e-5, 1e-5])
+
+
+@dataclass
+class Bushing(ForceElement):
+    """Six linear springs and dampers."""
+
+    first: Marker
+    second: Marker
+    stiffness: np.ndarray
+    damping: np.ndarray
+
+    def resist(self, pose, parameters, free):
+        return Resistance(self.stiffness * pose, np.diag(self.stiffness), np.zeros((MOTIONS, len(free))))
 
 
 def hung(body, *kinds, dt=0.01):

@@ -10,6 +10,8 @@ from functools import cache, lru_cache
 from math import pi
 from typing import Any, NamedTuple
 
+from vsense.formats.unit_systems import POUND_FORCE
+
 G = 9.80665
 """Standard gravity, m/s2."""
 
@@ -53,7 +55,7 @@ _TABLE: dict[str, dict[str, float]] = {
     "rad": {"rad": 1, "mrad": 1e-3, "urad": 1e-6, "deg degree degrees ° degN °N": pi / 180, "mdeg": pi / 180e3},
     "rad/s": {"rad/s": 1, "deg/s °/s dps": pi / 180, "rpm 1/min U/min r/min min-1": pi / 30},
     "rad/s2": {"rad/s2": 1, "deg/s2": pi / 180},
-    "N": {"N": 1, "kN": 1e3, "MN": 1e6, "lbf": 4.4482216152605, "kip kips": 4448.2216152605},
+    "N": {"N": 1, "kN": 1e3, "MN": 1e6, "lbf": POUND_FORCE, "kip kips": 1e3 * POUND_FORCE},
     "N m": {"Nm": 1, "Nmm": 1e-3, "kNm": 1e3, "MNm": 1e6},
     "N/m": {"N/m": 1, "kN/m": 1e3},
     "Pa": {"Pa N/m2": 1, "kPa": 1e3, "MPa N/mm2": 1e6, "GPa": 1e9, "psi": 6894.757293168, "ksi": 6894757.293168},

@@ -13,9 +13,8 @@ from vsense.settings import NonNegative, Positive, Unit, remembered
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_phases
 from vsense.structures.base import Structure
-from vsense.structures.point import Heading, Point, compass_vector
+from vsense.structures.point import GRAVITY, Heading, Point, compass_vector
 
-G = 9.80665
 STRIPS_PER_DEPTH = 20
 SHORTEST_SEA = 600.0
 """s. A sea is made at least this long, to resolve its spectrum's peak."""
@@ -80,7 +79,7 @@ class Waves(Load):
         if self.wind_speed:
             omega = 2 * np.pi * f
             return np.asarray(
-                2 * np.pi * 0.0081 * G**2 / omega**5 * np.exp(-0.74 * (G / (omega * self.wind_speed)) ** 4)
+                2 * np.pi * 0.0081 * GRAVITY**2 / omega**5 * np.exp(-0.74 * (GRAVITY / (omega * self.wind_speed)) ** 4)
             )
         assert self.significant_height
         assert self.peak_period
@@ -140,7 +139,7 @@ def diffraction_factor(ka: Array) -> Array:
 
 def wave_number(omega: Array, depth: float) -> Array:
     """The root of omega^2 = g k tanh(k depth), by Newton's method from Eckart's estimate."""
-    deep = omega**2 * depth / G
+    deep = omega**2 * depth / GRAVITY
     kh = deep / np.sqrt(np.tanh(deep))
     for _ in range(5):
         kh = kh - (kh * np.tanh(kh) - deep) / (np.tanh(kh) + kh * (1 - np.tanh(kh) ** 2))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsense.modal_analysis.peaks import Peak, assurance
+from vsense.signals.runs import stretches
 from vsense.signals.spectra import cross_density
 from vsense.statespace.arrays import Array
 
@@ -48,8 +49,8 @@ def _bell(found: Decomposition, top: int) -> Array:
     alike &= (first > first[top] / BELL_DEPTH) & (first <= first[top])
     alike &= np.abs(found.frequency / found.frequency[top] - 1) < BELL_WIDTH
     alike[top - 1 : top + 2] = True
-    runs = np.cumsum(~alike)
-    return np.flatnonzero(alike & (runs == runs[top]))
+    first_line, stop = next(run for run in stretches(alike) if run[1] > top)
+    return np.arange(first_line, stop)
 
 
 def _fitted_peak(found: Decomposition, top: int) -> Peak:

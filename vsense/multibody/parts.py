@@ -125,19 +125,6 @@ class ForceElement(ABC):
         """At the six relative motions `pose`, with `parameters` by name, of which `free` need derivatives."""
 
 
-@dataclass
-class Bushing(ForceElement):
-    """Six linear springs and dampers."""
-
-    first: Marker
-    second: Marker
-    stiffness: Array
-    damping: Array
-
-    def resist(self, pose: Array, parameters: Mapping[str, float], free: Sequence[str]) -> Resistance:
-        return Resistance(self.stiffness * pose, np.diag(self.stiffness), np.zeros((MOTIONS, len(free))))
-
-
 class Coordinates:
     """Where each body's coordinates lie, and its vectors as polynomials in them."""
 
