@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from vsense.quality.findings import Finding, Severity
-from vsense.quality.screening.blows import Witness
+from vsense.quality.screening.blows import BlowDetector
 from vsense.quality.screening.markers import find_markers
 from vsense.quality.screening.spikes import LONGEST_SPIKE, find_jumps, find_spikes
 from vsense.quality.screening.stuck import find_clipped, find_dead, find_frozen
@@ -118,13 +118,13 @@ def find_faults(traces: Sequence[Trace]) -> list[list[Fault]]:
 
     candidates = {i: find_spikes(lines[i].values) for i in searched}
     if any(rows.any() for rows in candidates.values()):
-        witnesses = [Witness(lines[i], candidates[i]) for i in sensors]
+        detectors = [BlowDetector(lines[i], candidates[i]) for i in sensors]
         for i, rows in candidates.items():
             spikes = rows.copy()
             for first, stop in stretches(rows):
                 begin = lines[i].time(first)
                 end = lines[i].time(stop - 1)
-                if any(witness.is_struck(begin, end, traces[i].shows_blows) for witness in witnesses):
+                if any(detector.is_struck(begin, end, traces[i].shows_blows) for detector in detectors):
                     spikes[first:stop] = False
             take_out(i, "spike", spikes)
 
@@ -141,10 +141,10 @@ def _unfelt_jumps(line: Timeline, others: Sequence[Timeline]) -> Array:
     unfelt = np.zeros(len(line.values), bool)
     jumps = find_jumps(line.values)
     if jumps.size:
-        witnesses = [Witness(other, np.zeros(len(other.values), bool)) for other in others]
+        detectors = [BlowDetector(other, np.zeros(len(other.values), bool)) for other in others]
         for row in jumps:
             time = line.time(row)
-            unfelt[row] = not any(witness.is_struck(time, time, patient=True) for witness in witnesses)
+            unfelt[row] = not any(detector.is_struck(time, time, patient=True) for detector in detectors)
     return unfelt
 
 

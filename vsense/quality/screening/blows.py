@@ -30,8 +30,8 @@ RINGING = 2.5
 """A record starts with a blow if its first `RECENT` steps are this many times the usual ones."""
 
 
-class Witness:
-    """A sensor, asked whether the structure was struck at some time: whether it then left its forecast course.
+class BlowDetector:
+    """Tells whether the structure was struck at some time, by whether one sensor then left its forecast course.
 
     The forecasts are linear in the samples before that time, and fitted to the whole channel by least squares.
 
