@@ -41,10 +41,10 @@ def compiles(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-@pytest.mark.parametrize("suffix", ["nbi", "nbc", "sha256"])
-def test_a_damaged_cache_is_made_anew(tmp_path, compiles, suffix, damage):
+@pytest.mark.parametrize("pattern", ["*[0-9].nbi", "*.nbc", "*.checksum.nbi"])
+def test_a_damaged_cache_is_made_anew(tmp_path, compiles, pattern, damage):
     assert compiles()
-    (file,) = tmp_path.rglob(f"*.{suffix}")
+    (file,) = tmp_path.rglob(pattern)
     file.write_bytes(DAMAGE[damage](file.read_bytes()))
     assert compiles()
     assert not compiles()

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import update_wrapper
-from glob import escape, glob
 from hashlib import sha256
+from itertools import count, takewhile
 from typing import Any, TypeVar, cast
 
 from numba import config, njit
@@ -47,9 +47,12 @@ class _CachedKernel:
         self._function = function
         self._compiled: Any = njit(cache=True, **_OPTIONS)(function)
         self._signature_count = 0
-        module = function.__module__.rpartition(".")[2]
-        self._stem = os.path.join(self._compiled.stats.cache_path, f"{module}.{function.__qualname__}-")
-        self._python = f"py{sys.version_info.major}{sys.version_info.minor}"
+        module = os.path.splitext(os.path.basename(function.__code__.co_filename))[0]
+        python = f"py{sys.version_info.major}{sys.version_info.minor}{getattr(sys, 'abiflags', '')}"
+        name = f"{module}.{function.__qualname__}-{function.__code__.co_firstlineno}.{python}"
+        self._stem = os.path.join(self._compiled.stats.cache_path, name)
+        # With numba's suffix, it is not mistaken for data that a plug-in has read.
+        self._checksum_file = f"{self._stem}.checksum.nbi"
 
     @property
     def signatures(self) -> list[Any]:
@@ -67,24 +70,22 @@ class _CachedKernel:
         if len(self._compiled.signatures) > self._signature_count:
             self._signature_count = len(self._compiled.signatures)
             if self._compiled.stats.cache_path and self._compiled.stats.cache_misses:
-                with suppress(OSError), open(self._checksum_file(), "wb") as file:
+                with suppress(OSError), open(self._checksum_file, "wb") as file:
                     file.write(self._checksum())
         return result
 
     def _discard_damaged_files(self) -> None:
-        with suppress(FileNotFoundError), open(self._checksum_file(), "rb") as file:
+        with suppress(FileNotFoundError), open(self._checksum_file, "rb") as file:
             if file.read() == self._checksum():
                 return
         for path in self._files():
-            with suppress(FileNotFoundError):  # Another process was quicker.
+            with suppress(FileNotFoundError):
                 os.remove(path)
 
     def _files(self) -> list[str]:
-        """numba's index (.nbi) and machine code (.nbc) of this kernel, for this version of Python."""
-        return sorted(glob(f"{escape(self._stem)}*.{self._python}*.nb[ic]"))
-
-    def _checksum_file(self) -> str:
-        return f"{self._stem}{self._python}.sha256"
+        """The index that numba keeps for this kernel, and the machine code for each signature and processor."""
+        code = (f"{self._stem}.{number}.nbc" for number in count(1))
+        return [f"{self._stem}.nbi", *takewhile(os.path.exists, code)]
 
     def _checksum(self) -> bytes:
         digest = sha256()
