@@ -1,3 +1,3 @@
-# What `make`, `vsense run` and `snakemake` do when no study is named: the quick studies that need no data.
-studies: [one-mass-model-error, two-mass-noise]
+# What `make`, `vsense run` and `snakemake` do when no study is named: quick studies that need no data, and draw no warning.
+studies: [example, monopile-record-free]
 results: results

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from vsense.quality.relations import POINTS, Relations
+from vsense.quality.relations import Relations
 from vsense.signals.band_spectra import Spectra
 from vsense.statespace.arrays import Array, nonzero
 
@@ -58,6 +58,8 @@ class Redundancy:
     spectra: Spectra
     shapes: Array
     """(bands, channels, shapes): the response to each load at several frequencies in and around each band."""
+    shares: Array
+    """(bands, shapes): how much of the channels' power each shape may have."""
     noise: Array
     """(bands, channels): the power of the channels' noise."""
     motion: Array
@@ -76,11 +78,11 @@ class Redundancy:
         spacing = spectra.frequencies[1] - spectra.frequencies[0]
         lowest = (spectra.frequencies[spectra.edges[:-1]] - spacing) / (1 + FREQUENCY_ERROR)
         highest = (spectra.frequencies[spectra.edges[1:] - 1] + spacing) * (1 + FREQUENCY_ERROR)
-        shapes = relations.shapes(lowest, highest)[:, spectra.channels]
+        shapes, shares = relations.shapes(lowest, highest)
 
         gain = spectra.band_means(spectra.frequencies[:, None] ** (-2.0 * derivative))
         motion = np.diff(spectra.edges)[:, None] / gain
-        return cls(spectra, shapes, gain * noise**2, motion, (floor / nonzero(noise)) ** 2)
+        return cls(spectra, shapes[:, spectra.channels], shares, gain * noise**2, motion, (floor / nonzero(noise)) ** 2)
 
     def predict(self) -> Prediction:
         cross = self.spectra.cross()
@@ -98,7 +100,7 @@ class Redundancy:
         for channel in range(count):
             others = np.flatnonzero(np.arange(count) != channel)
             weights[:, channel, others], variance[:, channel] = _regression(
-                shapes[:, channel], shapes[:, others], noise[:, others] + SHAPE_ERROR**2
+                shapes[:, channel], shapes[:, others], self.shares, noise[:, others] + SHAPE_ERROR**2
             )
         power = _power(weights, cross)
         residual = _power(unit - weights, cross)
@@ -131,21 +133,27 @@ class Redundancy:
         kept = np.arange(len(self.spectra.channels)) != channel
         spectra = self.spectra.without(channel)
         return type(self)(
-            spectra, self.shapes[:, kept], self.noise[:, kept], self.motion[:, kept], self.floor_share[kept]
+            spectra,
+            self.shapes[:, kept],
+            self.shares,
+            self.noise[:, kept],
+            self.motion[:, kept],
+            self.floor_share[kept],
         )
 
 
-def _regression(own: Array, others: Array, floor: Array) -> tuple[Array, Array]:
+def _regression(own: Array, others: Array, shares: Array, floor: Array) -> tuple[Array, Array]:
     """The best linear prediction of one channel from others of unit size: its weights, and its error's variance.
 
     Args:
         own: The channel's response to each load, (bands, shapes).
         others: That of the other channels, (bands, others, shapes).
+        shares: How much of their power each load may have, (bands, shapes).
         floor: The variance in each of those that no load explains, (bands, others).
     """
     seen = (np.abs(others) ** 2).mean(axis=1)
     # A load that the others do not see at all is bounded by rounding alone, and leaves the channel open.
-    load = np.sqrt(LOAD_MARGIN / POINTS / nonzero(seen + np.finfo(float).eps * np.abs(own) ** 2))
+    load = np.sqrt(LOAD_MARGIN * shares / nonzero(seen + np.finfo(float).eps * np.abs(own) ** 2))
     own = own * load
     others = others * load[:, None, :]
     covariance = others @ others.conj().swapaxes(1, 2) + floor[:, :, None] * np.eye(floor.shape[1])

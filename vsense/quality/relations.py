@@ -16,8 +16,19 @@ from vsense.statespace.response import resolvent
 
 POINTS = 5
 """Frequencies per band at which the model is evaluated."""
-WEAKEST_SHAPE = 0.01
-"""A shape with a smaller share of a band's power in the training is taken for noise."""
+EVENING = 0.5
+"""A shape that had the share s of a band's power in the training may now have s to this power. Other loads
+favour other shapes, so 1 would blame sound sensors; 0 would allow any shape, a reversed sensor's too."""
+
+
+class BandShapes(NamedTuple):
+    """The shapes in which the channels may move within some bands."""
+
+    shapes: Array
+    """(bands, channels, shapes), complex and of any size. As in `Spectra`, each channel is divided by the frequency to
+    the power of its `derivative`."""
+    shares: Array
+    """(bands, shapes): how much of the channels' power each may have."""
 
 
 class Relations(Protocol):
@@ -31,11 +42,8 @@ class Relations(Protocol):
     def noise(self) -> Array:
         """(channels,): the standard deviation of each one's noise."""
 
-    def shapes(self, lowest: Array, highest: Array) -> Array:
-        """For bands between these frequencies in Hz, (bands, channels, shapes), of any size and complex.
-
-        As in `Spectra`, each channel is divided by the frequency to the power of its `derivative`.
-        """
+    def shapes(self, lowest: Array, highest: Array) -> BandShapes:
+        """For the bands between these frequencies, (bands,) each, in Hz."""
 
 
 @dataclass(frozen=True)
@@ -56,11 +64,12 @@ class ModelRelations:
     def noise(self) -> Array:
         return np.pad(self.model.sensor_noise, (0, self.model.known.size))
 
-    def shapes(self, lowest: Array, highest: Array) -> Array:
+    def shapes(self, lowest: Array, highest: Array) -> BandShapes:
         points = np.geomspace(lowest, highest, POINTS, axis=1).ravel()
         response = self._response(points) / (points[:, None] ** self.derivative)[..., None]
         by_point = response.reshape(len(lowest), POINTS, *response.shape[1:]).swapaxes(0, 1)
-        return np.concatenate(list(by_point), axis=2)
+        shapes = np.concatenate(list(by_point), axis=2)
+        return BandShapes(shapes, np.full((len(lowest), shapes.shape[2]), 1 / POINTS))
 
     def _response(self, frequencies: Array) -> Array:
         """From each load to the sensors, then to the known inputs themselves: (frequencies, channels, loads)."""
@@ -100,11 +109,11 @@ class LearntRelations(NamedTuple):
                 cross.append(spectra.cross() * np.diff(spectra.edges)[:, None, None])
         return cls(derivative, noise, np.concatenate(limits), np.concatenate(cross))
 
-    def shapes(self, lowest: Array, highest: Array) -> Array:
+    def shapes(self, lowest: Array, highest: Array) -> BandShapes:
         overlaps = (self.limits[:, 0] <= highest[:, None]) & (self.limits[:, 1] >= lowest[:, None])
         cross = np.tensordot(overlaps.astype(float), self.cross, axes=1)
         size = np.sqrt(nonzero(cross.diagonal(0, 1, 2).real))
         power, shapes = np.linalg.eigh(cross / size[:, :, None] / size[:, None, :])
-        # In a band that no training record has, every power is zero, so all shapes stay and the channels are free.
-        strong = power >= WEAKEST_SHAPE * power.sum(axis=1, keepdims=True)
-        return np.asarray(size[:, :, None] * shapes * strong[:, None, :])
+        total = power.sum(axis=1, keepdims=True)
+        shares = np.where(total > 0, np.maximum(power, 0) / nonzero(total), 1.0)  # A band without training is free.
+        return BandShapes(size[:, :, None] * shapes, shares**EVENING)
