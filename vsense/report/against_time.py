@@ -1,28 +1,19 @@
 """Draw histories against time: one panel for each signal."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections.abc import Callable
-from statistics import NormalDist
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from vsense.report.base import Output
-from vsense.report.overlay import Member, Overlay, OverlayView, in_sheets, shared_reference
-from vsense.report.scores import LOGARITHMIC_RATIO
-from vsense.report.traces import Signal, Source, Trace
+from vsense.report.hints import Cube, Panel
+from vsense.report.overlay import Member, OverlayView
+from vsense.report.scores import is_wide
+from vsense.report.style import REFERENCE, explain, titles
+from vsense.report.traces import BAND, Signal, Trace
 from vsense.report.units import Scale, readable
 from vsense.statespace.arrays import Array
 
-if TYPE_CHECKING:
-    import xarray as xr
-    from matplotlib.axes import Axes
-
-BAND = NormalDist().inv_cdf(0.975)
-"""Standard deviations to either side that hold 95 %. Importing the scores' own would bring scipy into planning."""
-PANEL_SIZE = (6.2, 1.55)
 COLUMNS = 1500
 """A longer history is drawn as its extremes within each of this many spans, which looks the same."""
 LEAST_DIVISOR = 0.1
@@ -46,10 +37,6 @@ class Quantity(NamedTuple):
     """It has the signal's unit to this power."""
 
 
-def _error(trace: Trace) -> Array:
-    return trace.estimate - trace.reference
-
-
 def _ratio(trace: Trace) -> Array:
     size = np.abs(np.nan_to_num(trace.reference))
     return trace.estimate / np.where(size > LEAST_DIVISOR * size.max(initial=0), trace.reference, np.nan)
@@ -60,9 +47,11 @@ _OWN = "The estimator's own prediction of its error, which needs no reference."
 QUANTITIES = {
     "estimate": Quantity("estimate", "", lambda trace: trace.estimate, f"Against time. {_BAND}"),
     "reference": Quantity("true history", "", lambda trace: trace.reference, "The truth, or the held-out channel."),
-    "error": Quantity("error of the estimate", "Error", _error, f"The estimate minus the reference. {_BAND}"),
+    "error": Quantity(
+        "error of the estimate", "Error", lambda trace: trace.error, f"The estimate minus the reference. {_BAND}"
+    ),
     "squared_error": Quantity(
-        "squared error", "Squared error", lambda trace: _error(trace) ** 2, "Against the reference.", power=2
+        "squared error", "Squared error", lambda trace: trace.error**2, "Against the reference.", power=2
     ),
     "std": Quantity("predicted standard deviation", "Standard deviation", lambda trace: trace.std, _OWN),
     "variance": Quantity("predicted variance", "Variance", lambda trace: trace.std**2, _OWN, power=2),
@@ -87,7 +76,7 @@ QUANTITIES = {
     "noise": Quantity(
         "noise in the readings",
         "Noise",
-        lambda trace: trace.reading - trace.reference,
+        lambda trace: trace.noise,
         "The simulated readings minus their noise-free signals.",
     ),
 }
@@ -97,123 +86,61 @@ _WITH_REFERENCE = ("estimate", "fit")
 class AgainstTime(OverlayView):
     """The base of the views that draw a family of histories against time."""
 
-    source: ClassVar[Source]
-    reference_words: ClassVar[str] = "reference"
+    panel_size = (6.2, 1.55)
+    across = "Time (s)"
 
     @property
     @abstractmethod
     def shown(self) -> str:
         """The key in `QUANTITIES` of what is drawn."""
 
-    @abstractmethod
-    def signals(self, cube: xr.Dataset) -> list[Signal]:
-        """What gets a panel, if it has anything to show."""
-
-    def traces(self, case: xr.Dataset, signals: list[Signal]) -> list[Trace]:
-        """Each signal's trace in one case."""
-        return self.source.traces(case, signals, self.window)
-
-    def remark(self, case: xr.Dataset, signal: Signal) -> str:
+    def remark(self, case: Cube, signal: Signal) -> str:
         """Words above the right end of a panel that shows one case."""
         return ""
 
-    def note(self, cube: xr.Dataset, overlay: Overlay) -> str:
-        """The line below the title."""
-        return overlay.note
+    def has_curve(self, trace: Trace) -> bool:
+        return bool(np.isfinite(QUANTITIES[self.shown].of(trace)).any())
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
-        if not self.source.kept_in(cube):
-            return
-        signals = self.signals(cube)
+    def wording(self, has_reference: bool) -> tuple[str, str]:
         quantity = QUANTITIES[self.shown]
-        for overlay in self.overlays(cube):
-            by_member = [self.traces(member.case, signals) for member in overlay.members]
-            by_signal = dict(zip(signals, map(list, zip(*by_member, strict=True)), strict=True))
-            drawable = {
-                signal: traces
-                for signal, traces in by_signal.items()
-                if any(np.isfinite(quantity.of(trace)).any() for trace in traces)
-            }
-            for sheet, part in in_sheets(drawable, overlay.part):
-                self._write_one(cube, overlay._replace(part=part), sheet, output)
-
-    def _write_one(
-        self, cube: xr.Dataset, overlay: Overlay, by_signal: dict[Signal, list[Trace]], output: Output
-    ) -> None:
-        from vsense.report.style import axis_titles, panel_title, panels, stack
-
-        quantity = QUANTITIES[self.shown]
-        title = self.title or self._title(by_signal)
-        count = len(by_signal)
-        note = self.note(cube, overlay)
-        caption = quantity.caption.replace(_BAND, "") if self.overlay else quantity.caption
-        with panels(output, overlay.part, title, note, count, PANEL_SIZE, 1, caption=caption) as (figure, axes):
-            marks: dict[str, Any] = {}
-            for ax, (signal, traces) in zip(axes, by_signal.items(), strict=True):
-                scale = self._draw(ax, signal, overlay.members, traces, marks)
-                axis_titles(ax, y=scale.title(quantity.axis_words or signal.title))
-                if quantity.axis_words and (count > 1 or self.title):
-                    panel_title(ax, signal.title)
-                if not self.overlay:
-                    ax.set_title(self.remark(overlay.members[0].case, signal), loc="right", size=8, color="0.3")
-                ax.set_xmargin(0)
-            stack(axes, "Time (s)")
-            if len(marks) > 1 or self.overlay:
-                figure.key(marks, overlay.key_title)
-
-    def _title(self, by_signal: dict[Signal, list[Trace]]) -> str:
-        words = QUANTITIES[self.shown].words
-        has_reference = any(np.isfinite(trace.reference).any() for traces in by_signal.values() for trace in traces)
+        subject = quantity.words
         if self.shown == "estimate" and has_reference:
-            words += f" and {self.reference_words}"
-        return f"{self.source.heading(list(by_signal))}: {words}"
+            subject += f" and {self.reference_words}"
+        return subject, quantity.caption.replace(_BAND, "") if self.overlay else quantity.caption
 
-    def _draw(
-        self, ax: Axes, signal: Signal, members: list[Member], traces: list[Trace], marks: dict[str, Any]
-    ) -> Scale:
-        """Draw one panel, add what it shows to `marks`, and return the unit that it is drawn in."""
-        from vsense.report.style import REFERENCE
-
+    def draw_panel(self, ax: Panel, signal: Signal, members: list[Member], traces: list[Trace]) -> None:
         quantity = QUANTITIES[self.shown]
         curves = [quantity.of(trace) for trace in traces]
         is_alone = not self.overlay
         beside = [trace.reference for trace in traces] if self.shown in _WITH_REFERENCE else []
         scale = _scale(signal.unit, quantity.power, curves + beside)
+        if quantity.axis_words:
+            titles(ax, y=scale.title(quantity.axis_words), above=signal.title)
+        else:
+            titles(ax, y=scale.title(signal.title))
+        if is_alone:
+            ax.set_title(self.remark(members[0].case, signal), loc="right", size=8, color="0.3")
 
         if self.shown == "fit" and is_alone:
-            marks["readings"] = _plot(ax, traces[0].time, scale(traces[0].reading), color="0.72", lw=0.6, zorder=1)
+            _plot(ax, "readings", traces[0].time, scale(traces[0].reading), color="0.72", lw=0.6, zorder=1)
         if self.shown in _WITH_REFERENCE:
-            self._draw_references(ax, members, traces, scale, marks)
+            for trace, words, style in self.references(members, traces):
+                if style["color"] == REFERENCE and any(map(_hides_reference, traces)):
+                    style["zorder"] = 5
+                _plot(ax, words, trace.time, scale(trace.reference), **style)
         for member, trace, curve in zip(members, traces, curves, strict=True):
             style = member.style | {"color": REFERENCE} if is_alone and self.shown == "reference" else member.style
-            marks[member.words or self.shown] = _plot(ax, trace.time, scale(curve), **style)
+            _plot(ax, member.words or self.shown, trace.time, scale(curve), **style)
         if is_alone and self.shown in (*_WITH_REFERENCE, "error") and np.isfinite(traces[0].std).any():
             centre = np.zeros_like(curves[0]) if self.shown == "error" else curves[0]
-            half_width = BAND * traces[0].std
-            marks["95 % band"] = _band(ax, traces[0].time, scale(centre), scale(half_width), members[0].style["color"])
+            _band(ax, traces[0].time, scale(centre), scale(BAND * traces[0].std), members[0].style["color"])
         if quantity.power == 2 or self.shown == "std":
             _logarithmic_if_wide(ax, scale(np.concatenate(curves)))
-        return scale
-
-    def _draw_references(
-        self, ax: Axes, members: list[Member], traces: list[Trace], scale: Scale, marks: dict[str, Any]
-    ) -> None:
-        from vsense.report.style import REFERENCE
-
-        shared = shared_reference(traces)
-        if shared is None:
-            for member, trace in zip(members, traces, strict=True):
-                style = member.style | {"ls": ":", "zorder": 3}
-                marks[f"each case's {self.reference_words}"] = _plot(ax, trace.time, scale(trace.reference), **style)
-        elif np.isfinite(shared.reference).any():
-            layer = 5 if any(map(_hides_reference, traces)) else 3
-            line = _plot(ax, shared.time, scale(shared.reference), color=REFERENCE, lw=1.1, zorder=layer)
-            marks[self.reference_words] = line
 
 
 def _hides_reference(trace: Trace) -> bool:
     """Whether the estimate is so noisy that its line is a broad band, which the reference must be drawn over."""
-    steps = np.abs(np.diff(_error(trace)))
+    steps = np.abs(np.diff(trace.error))
     steps = steps[np.isfinite(steps)]
     return bool(steps.size and np.median(steps) > NOISY * np.nanstd(trace.reference) > 0)
 
@@ -227,13 +154,13 @@ def _scale(unit: str, power: int, curves: list[Array]) -> Scale:
     return scale.squared() if power == 2 else scale
 
 
-def _logarithmic_if_wide(ax: Axes, values: Array) -> None:
+def _logarithmic_if_wide(ax: Panel, values: Array) -> None:
     positive = values[np.isfinite(values) & (values > 0)]
     if not positive.size:
         return
     # A squared error passes through zero, so its very lowest values say nothing.
     low = max(np.quantile(positive, 0.02), positive.max() / 10**MOST_DECADES)
-    if positive.max() > LOGARITHMIC_RATIO * low:
+    if is_wide(low, positive.max()):
         ax.set_yscale("log")
         ax.set_ylim(low / 2, positive.max() * 2)
     else:
@@ -245,21 +172,20 @@ def _spans(count: int) -> Array:
     return np.arange(0, count, max(1, count // COLUMNS))
 
 
-def _plot(ax: Axes, time: Array, values: Array, **style: Any) -> Any:
+def _plot(ax: Panel, words: str, time: Array, values: Array, **style: Any) -> None:
     starts = _spans(len(time))
     if len(starts) < len(time):
         time = np.repeat(time[starts], 2)
         values = np.column_stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)]).ravel()
-    return ax.plot(time, values, **style)[0]
+    explain(words, *ax.plot(time, values, **style))
 
 
-def _band(ax: Axes, time: Array, centre: Array, half_width: Array, colour: Any) -> Any:
+def _band(ax: Panel, time: Array, centre: Array, half_width: Array, colour: str) -> None:
     """A band that a gap blows up must not flatten the rest, so it may double the panel's range at most."""
     starts = _spans(len(time))
     lower = np.fmin.reduceat(centre - half_width, starts)
     upper = np.fmax.reduceat(centre + half_width, starts)
     bottom, top = ax.get_ylim()
     room = (top - bottom) / 2
-    band = ax.fill_between(time[starts], lower, upper, color=colour, alpha=0.22, lw=0)
+    explain("95 % band", ax.fill_between(time[starts], lower, upper, color=colour, alpha=0.22, lw=0))
     ax.set_ylim(*np.clip(ax.get_ylim(), bottom - room, top + room))
-    return band

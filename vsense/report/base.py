@@ -5,19 +5,20 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field
 
 from vsense.errors import InputError, nearest
+from vsense.report.hints import Cube
 from vsense.report.text import label, slug
 from vsense.report.words import Study, study_of, with_words
 from vsense.settings import Kind
 from vsense.studies.outline import Outline
 
 if TYPE_CHECKING:
-    import xarray as xr
     from matplotlib.figure import Figure
 
 
@@ -126,8 +127,14 @@ class View(Kind):
     target: Names | None = None
     """One target or input, or a list of them; by default all. A ring's name stands for all its headings."""
 
+    @classmethod
+    def lookup(cls, kind: str, folder: str | None = None) -> type[Self]:
+        if kind == "table":  # Its class is not named after it, since the readers of files have tables too.
+            return import_module(cls.module_of(kind)).ScoreTable
+        return super().lookup(kind, folder)
+
     @abstractmethod
-    def write(self, cube: xr.Dataset, output: Output) -> None:
+    def write(self, cube: Cube, output: Output) -> None:
         """Write the files, from the cube as `selected` leaves it."""
 
     @property
@@ -147,7 +154,7 @@ class View(Kind):
             require_axis(axis, outline, "select")
             positions_of(axis, wanted, labels[axis])
 
-    def selected(self, cube: xr.Dataset) -> xr.Dataset:
+    def selected(self, cube: Cube) -> Cube:
         """The cube within `select` and `target`. An axis that is held at one value stays, with a length of one.
 
         Its scores are in memory, and its histories and curves are read as they are used, however the cube was opened.

@@ -2,30 +2,40 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from vsense.report.base import View
+from vsense.report.base import Output, View
 from vsense.report.flags import flagged
+from vsense.report.hints import Cube, Panel
 from vsense.report.scores import mean
+from vsense.report.style import panels
 from vsense.report.text import label, sentences
 from vsense.report.words import describe
 
 if TYPE_CHECKING:
-    import xarray as xr
+    from vsense.report.sheet import Sheet
 
 
 class Chosen(NamedTuple):
     """A case that a view is to show."""
 
-    case: xr.Dataset
+    case: Cube
     """The cube at this case."""
     part: str | None
     """Tells the case's files from those of the view's other cases."""
     note: str
     """Describes the case, and says so if its estimate is shown and has warnings."""
+
+    def panels(
+        self, output: Output, title: str, count: int, size: tuple[float, float], columns: int = 0, caption: str = ""
+    ) -> AbstractContextManager[tuple[Sheet, list[Panel]]]:
+        """As `style.panels`, for a figure of this case."""
+        return panels(output, self.part, title, self.note, count, size, columns, caption=caption)
 
 
 class CaseView(View):
@@ -34,7 +44,7 @@ class CaseView(View):
     cases: Literal["first", "best", "all"] = "first"
     """Of the selected cases that work: the first, the one with the lowest mean `nrmse` and no warning, or all."""
 
-    def chosen(self, cube: xr.Dataset, working: bool = True, together: Sequence[str] = ()) -> Iterator[Chosen]:
+    def chosen(self, cube: Cube, working: bool = True, together: Sequence[str] = ()) -> Iterator[Chosen]:
         """The cases to show.
 
         Args:
@@ -55,3 +65,20 @@ class CaseView(View):
             part = "-".join(labels) if self.cases == "all" and labels else None
             doubt = "Has warnings" if is_flagged[position] and working and not together else ""
             yield Chosen(cube.isel(index), part, sentences(describe(cube, index), doubt))
+
+
+class CurveView(CaseView):
+    """A view of what a case keeps as `curves`. These say nothing of its estimate, so failed cases are shown too."""
+
+    needs = "curves"
+    curve: ClassVar[str]
+    """Without this variable in the cube, there is nothing to show."""
+
+    def write(self, cube: Cube, output: Output) -> None:
+        if self.curve in cube:
+            for chosen in self.chosen(cube, working=False):
+                self.write_case(chosen, output)
+
+    @abstractmethod
+    def write_case(self, chosen: Chosen, output: Output) -> None:
+        """Write the files of one case."""

@@ -1,24 +1,20 @@
 """The columns that tables of cases share: axes, targets, scores and the status."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vsense.report.flags import MARK
+from vsense.report.hints import Cube
 from vsense.report.scores import cause, score_scale, score_words
 from vsense.report.tabular import Column
 from vsense.report.text import number, with_unit
 from vsense.report.words import axis_labels, axis_title, target_title
 from vsense.statespace.arrays import Array
 
-if TYPE_CHECKING:
-    import xarray as xr
 
-
-def axis_column(cube: xr.Dataset, axis: str, positions: Sequence[int] | Array) -> Column:
+def axis_column(cube: Cube, axis: str, positions: Sequence[int] | Array) -> Column:
     """The value of an axis in each row, given the row's position along it."""
     values = cube[axis].values.tolist()
     labels = axis_labels(cube, axis)
@@ -26,7 +22,7 @@ def axis_column(cube: xr.Dataset, axis: str, positions: Sequence[int] | Array) -
     return Column(name, [values[i] for i in positions], axis_title(cube, axis), [labels[i] for i in positions])
 
 
-def target_columns(cube: xr.Dataset, positions: Sequence[int] | Array) -> list[Column]:
+def target_columns(cube: Cube, positions: Sequence[int] | Array) -> list[Column]:
     """Each row's target, given its position in the cube, and for the CSV file its SI unit."""
     names = cube["target"].values.tolist()
     units = cube["unit"].values.tolist()
@@ -56,9 +52,8 @@ def score_column(
     shared = in_use.pop() if len(in_use) == 1 else None
     texts = []
     for value, target, is_flagged in zip(values.tolist(), targets, flagged, strict=True):
-        text = number(scales[target](value))
-        if text and not shared:
-            text = f"{text} {scales[target].unit}".strip()
+        scale = scales[target]
+        text = number(scale(value)) if shared or np.isnan(value) else scale.amount(value)
         texts.append(marked(text, is_flagged))
     words = score_words(score, power)
     name = score if power == 1 else f"{score}^{power}"

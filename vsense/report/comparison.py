@@ -26,16 +26,12 @@ MOST_FILES = 3
 """A view that wrote more is named by a pattern."""
 
 
-class Table(NamedTuple):
-    header: list[str]
-    rows: list[list[str]]
-
-
 class Section(NamedTuple):
     level: int
     heading: str
     paragraphs: list[str]
-    table: Table
+    header: list[str]
+    rows: list[list[str]]
 
 
 class Comparison(NamedTuple):
@@ -81,7 +77,7 @@ def _inventory(root: Path, source: str, comparisons: list[Comparison]) -> Sectio
         paragraphs.append(f"Tables and figures of results: {counts}.")
     if illustrations:
         paragraphs.append(f"These show no result: {', '.join(sorted(illustrations, key=_numbering))}.")
-    return Section(2, source, paragraphs, Table(["in the source", "shows", "verdict", "file", "remark"], rows))
+    return Section(2, source, paragraphs, ["in the source", "shows", "verdict", "file", "remark"], rows)
 
 
 def _findings(comparison: Comparison) -> Section:
@@ -90,7 +86,7 @@ def _findings(comparison: Comparison) -> Section:
     for key in "truth", "assumed":
         if view.get(key):
             paragraphs.append(f"{key.capitalize()}: {view[key].strip()}")
-    return Section(3, study["title"], paragraphs, Table(view["table"]["header"], view["table"]["rows"]))
+    return Section(3, study["title"], paragraphs, view["table"]["header"], view["table"]["rows"])
 
 
 def _files(root: Path, study: str, view: str) -> list[str]:
@@ -117,6 +113,6 @@ def _as_markdown(sections: list[Section]) -> str:
     for section in sections:
         blocks.append(f"{'#' * section.level} {markdown(section.heading)}")
         blocks += map(markdown, section.paragraphs)
-        if section.table.rows:
-            blocks.append(markdown_table(*section.table))
+        if section.rows:
+            blocks.append(markdown_table(section.header, section.rows))
     return "\n\n".join(blocks) + "\n"

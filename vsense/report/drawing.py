@@ -11,19 +11,22 @@ from pydantic import ValidationError
 
 from vsense.errors import InputError
 from vsense.report.base import Output, View
+from vsense.report.font import text_width, wrapped
+from vsense.report.hints import Cube
+from vsense.report.style import LINE_HEIGHT, panels
 from vsense.report.text import plot_text
 from vsense.studies.document import cause
 from vsense.studies.outline import Outline
+from vsense.studies.variables import VARIABLES
 
 if TYPE_CHECKING:
-    import xarray as xr
     from matplotlib.figure import Figure
 
 MOST_TABLE_ROWS = 40
 """A table that is drawn as a figure shows this many rows at most."""
 
 
-def draw(cube: xr.Dataset, kind: str, **keys: Any) -> Figure:
+def draw(cube: Cube, kind: str, **keys: Any) -> Figure:
     """Draw a view of a cube, and write no files.
 
     Args:
@@ -58,7 +61,7 @@ def draw(cube: xr.Dataset, kind: str, **keys: Any) -> Figure:
     return figures[0]
 
 
-def _with_all_axes(cube: xr.Dataset) -> xr.Dataset:
+def _with_all_axes(cube: Cube) -> Cube:
     """Selecting one value of an axis drops its dimension, which the views need."""
     if "axes" not in getattr(cube, "attrs", {}):
         raise InputError("expected a cube, as vsense.run and vsense.open_cube return it")
@@ -72,9 +75,7 @@ def _with_all_axes(cube: xr.Dataset) -> xr.Dataset:
     return cube.transpose(*axes, "target", ...)
 
 
-def _with_target_axis(cube: xr.Dataset) -> xr.Dataset:
-    from vsense.studies.variables import VARIABLES
-
+def _with_target_axis(cube: Cube) -> Cube:
     of_case = [name for name in cube.data_vars if name not in VARIABLES or "target" not in VARIABLES[str(name)].dims]
     whole = cube.drop_vars(of_case).expand_dims("target")
     whole = whole.assign({name: cube[name].variable for name in of_case})
@@ -93,9 +94,6 @@ def _plain(value: Any) -> Any:
 
 
 def _draw_table(title: str, table: dict[str, Any], output: Output) -> None:
-    from vsense.report.font import text_width, wrapped
-    from vsense.report.style import LINE_HEIGHT, panels
-
     rows = [table["header"], *table["rows"][:MOST_TABLE_ROWS]]
     rows = [[wrapped(plot_text(cell), 1.8) for cell in row] for row in rows]
     widths = [max(map(text_width, column)) + 0.2 for column in zip(*rows, strict=True)]

@@ -10,8 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from vsense.report.flags import warnings_of
-from vsense.report.scored import varying
-from vsense.report.scores import LOGARITHMIC_RATIO, OUTLYING_DECADES, SAME_WITHIN, score_scale, score_words
+from vsense.report.scores import LOGARITHMIC_RATIO, OUTLYING_DECADES, SAME_WITHIN, score_scale, score_words, varying
 from vsense.report.words import axis_labels, axis_title, target_title
 from vsense.studies.variables import SCORES
 

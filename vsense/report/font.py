@@ -9,10 +9,6 @@ import zlib
 from functools import cache
 from pathlib import Path
 
-import matplotlib
-from matplotlib.font_manager import fontManager
-from matplotlib.ft2font import FT2Font, LoadFlags
-
 from vsense.files import replacing
 
 WHOLE = "DejaVu Sans"
@@ -21,13 +17,15 @@ SHORT = "vsense Sans"
 LETTERS = "".join(map(chr, [*range(0x20, 0x7F), *range(0xA0, 0x100)])) + "−†⁻⁰⁴⁵⁶⁷⁸⁹"
 _NAMES = {1: SHORT, 2: "Regular", 4: SHORT, 6: SHORT.replace(" ", ""), 16: SHORT, 17: "Regular"}
 """By their numbers in a TrueType font's table of names."""
-_WHOLE_FILE = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
 _WORD = re.compile(r"\(.{1,16}\)$|[^ ]+")
 
 
 @cache
 def families() -> list[str]:
     """The value of matplotlib's `font.family`. The short font is kept in matplotlib's own cache."""
+    import matplotlib
+    from matplotlib.font_manager import fontManager
+
     version = f"{matplotlib.__version__}-{zlib.crc32(LETTERS.encode()):x}"
     path = Path(matplotlib.get_cachedir(), f"vsense-sans-{version}.ttf")
     try:
@@ -62,19 +60,20 @@ def wrapped(text: str, inches: float, points: float = 9) -> str:
 @cache
 def _letter_width(letter: str) -> float:
     """As a share of the font's size. A letter that the font lacks is drawn as a wide box."""
-    font = _whole_font()
+    from matplotlib.ft2font import FT2Font, LoadFlags
+
+    font = FT2Font(_whole_file())
+    font.set_size(1, 72)  # One pixel.
     index = font.get_char_index(ord(letter))
     if not index:
         return 1.2
     return font.load_glyph(index, LoadFlags.NO_HINTING).linearHoriAdvance / 2**16  # FreeType's fixed point.
 
 
-@cache
-def _whole_font() -> FT2Font:
-    """At a size of one pixel."""
-    font = FT2Font(str(_WHOLE_FILE))
-    font.set_size(1, 72)
-    return font
+def _whole_file() -> str:
+    from matplotlib import get_data_path
+
+    return str(Path(get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))
 
 
 def _write_short_font(path: Path) -> None:
@@ -84,7 +83,7 @@ def _write_short_font(path: Path) -> None:
     options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM"]
     subsetter = subset.Subsetter(options)
     subsetter.populate(text=LETTERS)
-    with ttLib.TTFont(_WHOLE_FILE, recalcTimestamp=False) as font, replacing(path) as temporary:
+    with ttLib.TTFont(_whole_file(), recalcTimestamp=False) as font, replacing(path) as temporary:
         subsetter.subset(font)
         font["OS/2"].usWeightClass = 400
         for record in font["name"].names:

@@ -1,27 +1,25 @@
 """Views that draw the histories of several cases over each other."""
 
-from __future__ import annotations
-
+from abc import abstractmethod
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from vsense.errors import InputError
-from vsense.report.base import Names, Values, require_axis
+from vsense.report.base import Names, Output, Values, require_axis
 from vsense.report.cases import CaseView
 from vsense.report.flags import flagged
-from vsense.report.scored import combinations
-from vsense.report.text import label, listed, sentences
-from vsense.report.traces import Signal, Trace
-from vsense.report.words import axis_words, capital, in_sentence, value_with_unit
+from vsense.report.hints import Cube, Panel
+from vsense.report.scores import combinations
+from vsense.report.style import ESTIMATE, FLAGGED_WORDS, REFERENCE, palette, panels
+from vsense.report.text import label, sentences
+from vsense.report.traces import Signal, Source, Trace
+from vsense.report.words import axes_words, value_with_unit
 from vsense.settings import Interval, Unit
 from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 MOST_NAMED = 7
 """More cases than this are drawn alike, and share one entry of the key."""
@@ -29,18 +27,25 @@ SAME_REFERENCE = 0.05
 """References that differ by less than this share of their own size are drawn once."""
 MOST_PANELS = 12
 """Further signals go into another figure."""
-_Drawn = TypeVar("_Drawn")
 _CROWD = {"color": "0.62", "lw": 0.5, "zorder": 2}
 
 
 class Member(NamedTuple):
     """One of the cases in a figure."""
 
-    case: xr.Dataset
+    case: Cube
     words: str
     """Its entry in the key, which cases that are drawn alike share. Empty if it is alone."""
     style: dict[str, Any]
     """How its lines are drawn."""
+
+
+class Reference(NamedTuple):
+    """A trace whose reference is drawn, with that line's entry in the key and its style."""
+
+    trace: Trace
+    words: str
+    style: dict[str, Any]
 
 
 class Overlay(NamedTuple):
@@ -49,13 +54,16 @@ class Overlay(NamedTuple):
     members: list[Member]
     part: str | None
     note: str
-    key_title: str | None
 
 
 class OverlayView(CaseView):
-    """A view of histories. Each figure shows one case, or all the cases along some axes."""
+    """A view with a panel for each history. A figure shows one case, or all the cases along some axes."""
 
     needs = "histories"
+    panel_size: ClassVar[tuple[float, float]]
+    across: ClassVar[str]
+    """The title of the horizontal axis, which the panels share."""
+    reference_words: ClassVar[str] = "reference"
 
     window: Annotated[Interval | None, Unit("s")] = None
     """The span of time to use; by default all."""
@@ -78,13 +86,79 @@ class OverlayView(CaseView):
                 choices = ", ".join(map(label, values[:30])) or "none, until `overlay` names an axis"
                 raise InputError(f"no overlaid axis has the value {wanted}; choose from: {choices}", "highlight")
 
-    def overlays(self, cube: xr.Dataset) -> Iterator[Overlay]:
-        """The cases of each figure. Its note names those that cannot work, and are therefore missing."""
-        from vsense.report.style import ESTIMATE
+    @abstractmethod
+    def source(self) -> Source:
+        """The family of histories that is shown."""
 
+    @abstractmethod
+    def signals(self, cube: Cube) -> list[Signal]:
+        """What gets a panel, if it has anything to show."""
+
+    @abstractmethod
+    def has_curve(self, trace: Trace) -> bool:
+        """Whether a trace has anything to show."""
+
+    @abstractmethod
+    def wording(self, has_reference: bool) -> tuple[str, str]:
+        """What the figure's title says after its signals' names, and its caption."""
+
+    @abstractmethod
+    def draw_panel(self, ax: Panel, signal: Signal, members: list[Member], traces: list[Trace]) -> None:
+        """Draw and title one signal's panel, given its trace in each member."""
+
+    def traces(self, case: Cube, signals: list[Signal]) -> list[Trace]:
+        """Each signal's trace in one case."""
+        return self.source().traces(case, signals, self.window)
+
+    def write(self, cube: Cube, output: Output) -> None:
+        if not self.source().kept_in(cube):
+            return
+        signals = self.signals(cube)
+        for overlay in self.overlays(cube):
+            by_member = [self.traces(member.case, signals) for member in overlay.members]
+            traces = {signal: [each[i] for each in by_member] for i, signal in enumerate(signals)}
+            shown = [signal for signal in signals if any(map(self.has_curve, traces[signal]))]
+            for start in range(0, len(shown), MOST_PANELS):
+                sheet = {signal: traces[signal] for signal in shown[start : start + MOST_PANELS]}
+                # Further figures are named after their first signal.
+                part = "-".join(filter(None, [overlay.part, shown[start].name])) if start else overlay.part
+                self._write_one(cube, overlay._replace(part=part), sheet, output)
+
+    def _write_one(self, cube: Cube, overlay: Overlay, sheet: dict[Signal, list[Trace]], output: Output) -> None:
+        members, part, note = overlay
+        has_reference = any(np.isfinite(trace.reference).any() for traces in sheet.values() for trace in traces)
+        subject, caption = self.wording(has_reference)
+        title = self.title or f"{self.source().heading(list(sheet))}: {subject}"
+        with panels(output, part, title, note, len(sheet), self.panel_size, 1, caption=caption) as (figure, axes):
+            for ax, (signal, traces) in zip(axes, sheet.items(), strict=True):
+                ax.set_xmargin(0)
+                self.draw_panel(ax, signal, members, traces)
+                ax.set_xlabel(self.across)
+            figure.share("x")
+            figure.label_outer()
+            if len(sheet) == 1 and not self.title:  # The figure's title names the signal.
+                axes[0].set_title("")
+            if self.overlay:
+                figure.key({}, axes_words(cube, self.overlay))
+            elif len(figure.marks) == 1:
+                figure.marks.clear()
+
+    def references(self, members: list[Member], traces: list[Trace]) -> list[Reference]:
+        """One reference for all members if theirs are alike, and else each member's own, dotted."""
+        shared = _shared_reference(traces)
+        if shared is None:
+            words = f"each case's {self.reference_words}"
+            styles = [member.style | {"ls": ":", "zorder": 3} for member in members]
+            return [Reference(trace, words, style) for trace, style in zip(traces, styles, strict=True)]
+        if np.isnan(shared.reference).all():
+            return []
+        return [Reference(shared, self.reference_words, {"color": REFERENCE, "lw": 1.1, "zorder": 3})]
+
+    def overlays(self, cube: Cube) -> Iterator[Overlay]:
+        """The cases of each figure. Its note names those that cannot work, and are therefore missing."""
         for group, part, note in self.chosen(cube, together=self.overlay):
             if not self.overlay:
-                yield Overlay([Member(group, "", {"color": ESTIMATE, "lw": 0.8, "zorder": 4})], part, note, None)
+                yield Overlay([Member(group, "", {"color": ESTIMATE, "lw": 0.8, "zorder": 4})], part, note)
                 continue
             indices = combinations(group, self.overlay)
             statuses = list(zip(indices, group["status"].transpose(*self.overlay).values.flat, strict=True))
@@ -93,15 +167,12 @@ class OverlayView(CaseView):
             if failed:
                 missing = "; ".join(failed) if len(failed) <= 3 else f"{len(failed)} cases"
                 note = sentences(note, f"Cannot work: {missing}")
-            title = capital(listed([in_sentence(axis_words(cube, axis)) for axis in self.overlay]))
-            yield Overlay(self._members(group, working), part, note, title)
+            yield Overlay(self._members(group, working), part, note)
 
-    def _words(self, group: xr.Dataset, index: dict[str, int]) -> str:
+    def _words(self, group: Cube, index: dict[str, int]) -> str:
         return ", ".join(value_with_unit(group, axis, position) for axis, position in index.items())
 
-    def _members(self, group: xr.Dataset, indices: list[dict[str, int]]) -> list[Member]:
-        from vsense.report.style import FLAGGED_WORDS, series_colour
-
+    def _members(self, group: Cube, indices: list[dict[str, int]]) -> list[Member]:
         def is_highlighted(index: dict[str, int]) -> bool:
             values = [group[axis].values.tolist()[position] for axis, position in index.items()]
             return any(_matches(wanted, value) for wanted in self.highlight for value in values)
@@ -118,26 +189,17 @@ class OverlayView(CaseView):
         if crowd_flagged:
             crowd_words += f" ({crowd_flagged} with warnings)"
         members = [Member(group.isel(index), crowd_words, _CROWD) for index in crowd]
-        for i, index in enumerate(named):
+        for index, colour in zip(named, palette(len(named)), strict=True):
             words = self._words(group, index) + (f" ({FLAGGED_WORDS})" if doubtful.isel(index) else "")
-            colour = series_colour(i, len(named), spare_black=True)
             members.append(Member(group.isel(index), words, {"color": colour, "lw": 0.9, "zorder": 4}))
         return members
-
-
-def in_sheets(by_signal: dict[Signal, _Drawn], part: str | None) -> Iterator[tuple[dict[Signal, _Drawn], str | None]]:
-    """The signals of each figure, with its files' `part`. Further figures are named after their first signal."""
-    signals = list(by_signal)
-    for start in range(0, len(signals), MOST_PANELS):
-        sheet = {signal: by_signal[signal] for signal in signals[start : start + MOST_PANELS]}
-        yield sheet, "-".join(filter(None, [part, signals[start].name])) if start else part
 
 
 def _matches(wanted: Any, value: Any) -> bool:
     return bool(wanted == value or str(wanted) == label(value))
 
 
-def shared_reference(traces: list[Trace]) -> Trace | None:
+def _shared_reference(traces: list[Trace]) -> Trace | None:
     """The trace whose reference can stand for all, which is the most finely sampled; None if the references differ."""
     finest = max(traces, key=lambda trace: np.isfinite(trace.reference).sum())
     if np.isnan(finest.reference).all():

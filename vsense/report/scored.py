@@ -1,25 +1,20 @@
 """What the views of a score over the sweep's axes share."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from itertools import product
 from math import prod
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from vsense.errors import InputError
 from vsense.report.base import View, require_axis
 from vsense.report.flags import flagged
-from vsense.report.scores import first_reason, main_score, mean, require_score, score_scale, score_words, spread
+from vsense.report.hints import Cube
+from vsense.report.scores import first_reason, main_score, mean, require_score, score_scale, score_words, varying
 from vsense.report.units import Scale
 from vsense.report.words import axis_words, capital, describe, in_sentence, target_title
 from vsense.studies.outline import Outline
 from vsense.studies.variables import SCORES
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 MOST_PANELS = 16
 _SHARES = ("coverage", "correlation")
@@ -27,7 +22,7 @@ _SHARES = ("coverage", "correlation")
 
 
 class Scored(NamedTuple):
-    """One score of one target, over the axes that are not averaged."""
+    """One score of one target."""
 
     target: str | None
     """None for a score of the whole case."""
@@ -39,15 +34,10 @@ class Scored(NamedTuple):
     title: str
     """The title of the score's axis or colour bar, such as "RMS error (MN m)"."""
     scale: Scale
-    """What has turned the cube's SI values into `values` and `spread`."""
-    values: xr.DataArray
-    """The mean over the averaged axes, in the unit that `title` names."""
-    spread: xr.DataArray
-    """The standard deviation over the averaged axes, in that unit too."""
-    status: xr.DataArray
-    """'ok', or the first reason among the averaged cases."""
-    flagged: xr.DataArray
-    """Whether any of the averaged cases has warnings."""
+    """What has turned the cube's SI values into the unit that `title` names."""
+    cases: Cube
+    """`each` case's score in that unit, and over the averaged axes: its `mean`, the first `status` that is not ok,
+    and whether any case is `flagged`."""
 
 
 class Roles(NamedTuple):
@@ -73,7 +63,7 @@ class ScoreView(View):
         for axis in self.average or ():
             require_axis(axis, outline, "average")
 
-    def averaged(self, cube: xr.Dataset, shown: Sequence[str | None] = ()) -> list[str]:
+    def averaged(self, cube: Cube, shown: Sequence[str | None] = ()) -> list[str]:
         """The axes to average over, which those that are `shown` never are."""
         wanted = cube.attrs["random_axes"] if self.average is None else self.average
         return [axis for axis in varying(cube) if axis in wanted and axis not in shown]
@@ -103,7 +93,7 @@ class ScoreFigure(ScoreView):
         if len(set(named.values())) < len(named):
             raise InputError(f"{' and '.join(named)} must be different axes", "x")
 
-    def assign(self, cube: xr.Dataset, *roles: str | None) -> Roles:
+    def assign(self, cube: Cube, *roles: str | None) -> Roles:
         """Give each role that is None the next axis that varies. The rest become panels, or else are averaged."""
         averaged = self.averaged(cube, roles)
         free = [axis for axis in varying(cube) if axis not in [*roles, *averaged]]
@@ -112,7 +102,7 @@ class ScoreFigure(ScoreView):
             averaged.append(free.pop())
         return Roles(shown, free, averaged)
 
-    def scores(self, cube: xr.Dataset, averaged: list[str], shown: Sequence[str | None]) -> Iterator[Scored]:
+    def scores(self, cube: Cube, averaged: list[str], shown: Sequence[str | None]) -> Iterator[Scored]:
         """The score of each target that has it."""
         note = held(cube, averaged, shown)
         cube = cube.squeeze([axis for axis in cube.attrs["axes"] if cube.sizes[axis] == 1 and axis not in shown])
@@ -131,7 +121,7 @@ class ScoreFigure(ScoreView):
                 continue
             unit = "" if target is None else str(one["unit"].values)
             scale = score_scale(score, unit, values.values, self.power)
-            values = scale(values)
+            cases = status.to_dataset(name="status").assign(flagged=doubtful, each=scale(values))
             yield Scored(
                 target=target,
                 score=score,
@@ -139,17 +129,14 @@ class ScoreFigure(ScoreView):
                 note=note,
                 title=scale.title(score_words(score, self.power)),
                 scale=scale,
-                values=mean(values, averaged),
-                spread=spread(values, averaged),
-                status=status,
-                flagged=doubtful,
+                cases=cases.assign(mean=mean(cases["each"], averaged)),
             )
 
     def wants_logarithm(self, score: str) -> bool | None:
         """What the view or the score itself says of a logarithmic scale; None leaves it to the values."""
         return False if self.log is None and score in _SHARES else self.log
 
-    def _heading(self, cube: xr.Dataset, target: str | None, score: str) -> str:
+    def _heading(self, cube: Cube, target: str | None, score: str) -> str:
         if target is None:
             return self.title or score_words(score, self.power)
         if self.title and self.target and cube.sizes["target"] == 1:
@@ -157,12 +144,7 @@ class ScoreFigure(ScoreView):
         return f"{target_title(cube, target)}: {in_sentence(self.title or score_words(score, self.power))}"
 
 
-def varying(cube: xr.Dataset) -> list[str]:
-    """The sweep's axes that have more than one value."""
-    return [axis for axis in cube.attrs["axes"] if cube.sizes[axis] > 1]
-
-
-def held(cube: xr.Dataset, averaged: Sequence[str], shown: Sequence[str | None] = ()) -> str:
+def held(cube: Cube, averaged: Sequence[str], shown: Sequence[str | None] = ()) -> str:
     """Says which axes are fixed and which are averaged."""
     fixed = {axis: 0 for axis in cube.attrs["axes"] if cube.sizes[axis] == 1 and axis not in shown}
     parts = [describe(cube, fixed)] if fixed else []
@@ -171,9 +153,3 @@ def held(cube: xr.Dataset, averaged: Sequence[str], shown: Sequence[str | None] 
         what = "random draws" if is_random else f"values of {in_sentence(axis_words(cube, axis))}"
         parts.append(f"mean over {cube.sizes[axis]} {what}")
     return capital("; ".join(parts))
-
-
-def combinations(cube: xr.Dataset | xr.DataArray, axes: Sequence[str]) -> list[dict[str, int]]:
-    """Every combination of positions along `axes`, each ready for `isel`."""
-    positions = product(*(range(cube.sizes[axis]) for axis in axes))
-    return [dict(zip(axes, index, strict=True)) for index in positions]

@@ -1,21 +1,18 @@
 """A score's words and unit, and its statistics over the sweep's axes."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vsense.errors import InputError, nearest
+from vsense.report.hints import Cube, CubeVariable
 from vsense.report.units import Scale, readable
 from vsense.report.words import in_sentence
 from vsense.studies.outline import Outline
 from vsense.studies.variables import SCORES, VARIABLES
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 LOGARITHMIC_RATIO = 30
 """Values that span more than this factor get a logarithmic scale."""
@@ -25,7 +22,7 @@ SAME_WITHIN = 1e-9
 """Values that differ by less than this share of their size differ by round-off."""
 
 
-def main_score(target: xr.Dataset) -> str:
+def main_score(target: Cube) -> str:
     """The score that judges one target: its error against the reference if it has one, else its predicted error."""
     for name in "nrmse", "final_error":
         if name in target and target[name].notnull().any():
@@ -92,13 +89,18 @@ def span(values: ArrayLike, logarithmic: bool | None = None) -> Span:
         logarithmic = False
     elif logarithmic is not False:
         bulk = _bulk(finite[finite > 0])
-        logarithmic = logarithmic or bool(bulk[-1] > LOGARITHMIC_RATIO * bulk[0])
+        logarithmic = logarithmic or is_wide(bulk[0], bulk[-1])
         high = bulk[-1]
         low = bulk[0] if logarithmic or low > 0 else 0.0
     size = max(abs(low), abs(high))
     if high - low <= SAME_WITHIN * size:
         return Span(low - size / 10, high + size / 10, logarithmic)
     return Span(low, high, logarithmic)
+
+
+def is_wide(low: float, high: float) -> bool:
+    """Whether a range suits a logarithmic scale."""
+    return bool(low > 0 and high > LOGARITHMIC_RATIO * low)
 
 
 def _bulk(positive: np.ndarray) -> np.ndarray:
@@ -109,19 +111,25 @@ def _bulk(positive: np.ndarray) -> np.ndarray:
     return largest if 2 * len(largest) >= len(ordered) else ordered
 
 
-def mean(values: xr.DataArray, axes: Sequence[str]) -> xr.DataArray:
+def varying(cube: Cube) -> list[str]:
+    """The sweep's axes that have more than one value."""
+    return [axis for axis in cube.attrs["axes"] if cube.sizes[axis] > 1]
+
+
+def combinations(cube: Cube, axes: Sequence[str]) -> list[dict[str, int]]:
+    """Every combination of positions along `axes`, each ready for `isel`."""
+    positions = product(*(range(cube.sizes[axis]) for axis in axes))
+    return [dict(zip(axes, index, strict=True)) for index in positions]
+
+
+def mean(values: CubeVariable, axes: Sequence[str]) -> CubeVariable:
     """Over `axes`, of the cases that have a value."""
     if not axes:
         return values
     return values.sum(axes, min_count=1) / values.count(axes).clip(min=1)
 
 
-def spread(values: xr.DataArray, axes: Sequence[str]) -> xr.DataArray:
-    """The standard deviation over `axes`, of the cases that have a value."""
-    return mean((values - mean(values, axes)) ** 2, axes) ** 0.5
-
-
-def first_reason(status: xr.DataArray, axes: Sequence[str]) -> xr.DataArray:
+def first_reason(status: CubeVariable, axes: Sequence[str]) -> CubeVariable:
     """Over `axes`, "ok" if every case is, else the status of the first that is not."""
     status = status.transpose(*axes, ...)
     cases = status.values.astype(object).reshape(-1, *status.shape[len(axes) :])

@@ -1,13 +1,19 @@
-"""A figure that grows around its panels, so that no text can be cut off."""
+"""A figure that grows around its panels, so that no text can be cut off.
+
+seaborn's grids and matplotlib's layouts keep the figure's size and shrink the panels, down to nothing under long names.
+"""
 
 import io
 from collections.abc import Mapping
-from math import ceil
-from typing import Any, NamedTuple
+from math import ceil, log10
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
@@ -15,10 +21,13 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox, BboxTransformTo
+from PIL import Image, PngImagePlugin
 
+from vsense.files import replacing
 from vsense.report.font import text_width, wrapped
-from vsense.report.text import plot_text
-from vsense.statespace.arrays import Array
+from vsense.report.proof import FAULTS_KEYWORD, faults
+from vsense.report.text import number, plot_text
+from vsense.report.units import superscript
 
 DPI = 160
 PAD = 0.1
@@ -30,6 +39,8 @@ BAR_HEIGHTS = (1.5, 3.2)
 """The least and the greatest height of a colour bar, in inches."""
 LEGEND_SAMPLE_WIDTH = 0.6
 """Inches that a legend's entry takes beside its words."""
+PLAIN_TICKS = (1e-4, 1e5)
+"""A logarithmic axis that stays between these is labelled with plain numbers."""
 
 
 class Margins(NamedTuple):
@@ -58,11 +69,12 @@ class Sheet(Figure):
 
     Args:
         count: The number of panels.
-        columns: How many stand side by side.
+        columns: How many stand side by side; with 0, up to four.
         size: The width and height of each panel's plotting area, in inches.
     """
 
     def __init__(self, count: int, columns: int, size: tuple[float, float]) -> None:
+        columns = min(count, columns or _usual_columns(count))
         rows = ceil(count / columns)
         super().__init__((size[0] * columns, size[1] * rows), DPI, layout="constrained")
         self._agg: Any = FigureCanvasAgg(self)
@@ -72,18 +84,31 @@ class Sheet(Figure):
         self._columns = columns
         self._rows = rows
         self._bar: Axes | None = None
-        self._marks: dict[str, Artist] = {}
+        self.marks: dict[str, Artist] = {}
         self._marks_title: str | None = None
 
     def key(self, marks: Mapping[str, Any], title: str | None = None) -> None:
-        """Explain lines, markers or patches below the panels. `marks` holds each by its words, not yet escaped."""
-        self._marks = {plot_text(words): mark for words, mark in marks.items()}
-        self._marks_title = title and plot_text(title)
+        """Explain lines, markers or patches below the panels.
+
+        Args:
+            marks: Each by its words, not yet escaped. They join those given before. One without words is left out.
+            title: The key's heading.
+        """
+        self.marks |= {plot_text(words): mark for words, mark in marks.items() if words}
+        if title:
+            self._marks_title = plot_text(title)
 
     def colour_bar(self, colours: ScalarMappable, title: str, extend: str = "neither") -> Colorbar:
         """Add the scale of a mesh's or a scatter's colours. `extend` names the ends that some values lie beyond."""
         self._bar = self.add_axes((0, 0, 1, 1))
         return self.colorbar(colours, self._bar, label=plot_text(title), extend=extend)
+
+    def share(self, axis: Literal["x", "y"]) -> None:
+        """Give finished panels one range along this axis, which holds what each of them shows."""
+        first, *others = self.panels
+        for ax in others:
+            (ax.sharex if axis == "x" else ax.sharey)(first)
+        first.autoscale(axis=axis)
 
     def label_outer(self) -> None:
         """For panels that have the same axes: label those at the left and at the bottom only."""
@@ -97,6 +122,9 @@ class Sheet(Figure):
 
     def arrange(self, title: str, note: str) -> None:
         """Add the title, the note and the key, and give everything its final place."""
+        for ax in self.axes:
+            _plain_logarithmic_ticks(ax.xaxis)
+            _plain_logarithmic_ticks(ax.yaxis)
         self._wrap_labels()
         further_axes = [ax for ax in self.axes if ax not in [*self.panels, self._bar]]
         further_legends = list(self.legends)
@@ -143,10 +171,18 @@ class Sheet(Figure):
             key.set_bbox_to_anchor((0.5, PAD / height))
         return (width - body.width) / 2 - body.x0, below - body.y0
 
-    def pixels(self) -> Array:
-        """Draw the sheet: (rows, columns, 4), as bytes of red, green, blue and opacity."""
+    def save(self, png: Path, pdf: Path) -> None:
+        """Write both files. One drawing serves the PNG file and the proofreading, whose findings that file keeps."""
         self._agg.draw()
-        return np.asarray(self._agg.buffer_rgba())
+        image = Image.fromarray(np.asarray(self._agg.buffer_rgba())).convert("RGB")
+        notes = PngImagePlugin.PngInfo()
+        found = faults(self)
+        if found:
+            notes.add_text(FAULTS_KEYWORD, "\n".join(found))
+        with replacing(png) as temporary:
+            image.save(temporary, pnginfo=notes, dpi=(DPI, DPI), compress_level=3)
+        with replacing(pdf) as temporary:
+            self.savefig(temporary, dpi=DPI, metadata={"CreationDate": None})
 
     def _repr_png_(self) -> bytes:
         """Lets a notebook show the sheet, though pyplot does not know of it."""
@@ -212,13 +248,19 @@ class Sheet(Figure):
         return artist.get_window_extent(self._agg.get_renderer()).transformed(self.dpi_scale_trans.inverted())
 
     def _add_key(self, width: float) -> Any:
-        if not self._marks:
+        if not self.marks:
             return None
-        words = [wrapped(text, width - LEGEND_SAMPLE_WIDTH, 8.5) for text in self._marks]
+        words = [wrapped(text, width - LEGEND_SAMPLE_WIDTH, 8.5) for text in self.marks]
         entry_widths = [text_width(text, 8.5) + LEGEND_SAMPLE_WIDTH for text in words]
         columns = len(words) if sum(entry_widths) <= width else max(1, int(width / max(entry_widths)))
-        marks = list(self._marks.values())
+        marks = list(self.marks.values())
         return self.legend(marks, words, loc="lower center", ncols=columns, title=self._marks_title, borderaxespad=0)
+
+
+def _usual_columns(count: int) -> int:
+    if count == 4:
+        return 2
+    return 3 if count <= 9 else 4
 
 
 def _wrap(text: Text, inches: float) -> None:
@@ -230,3 +272,29 @@ def _place(left: float, bottom: float, width: float, height: float, margins: Mar
     area = Bbox.from_bounds(left, bottom, width, height)
     reach = np.array([-margins.left, -margins.bottom, margins.right, margins.top])
     return Place(area, Bbox.from_extents(*(reach + area.extents)))
+
+
+def _plain_logarithmic_ticks(axis: Axis) -> None:
+    """matplotlib sets these as formulas, which is slow, and crowds an axis of under a decade with them."""
+    if not isinstance(axis.get_major_formatter(), ticker.LogFormatter):
+        return
+    low, high = sorted(axis.get_view_interval())
+    are_short = PLAIN_TICKS[0] < low and high < PLAIN_TICKS[1]
+    axis.set_major_formatter(lambda value, _: number(value, 4) if are_short else _power_of_ten(value))
+    axis.set_minor_locator(ticker.NullLocator())
+    if axis.get_scale() != "log":
+        return
+    decades = log10(high / low)
+    if decades < 0.8:
+        axis.set_major_locator(ticker.MaxNLocator(4))
+    elif decades < 2.6:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 1.5 else (1, 3)))
+
+
+def _power_of_ten(value: float) -> str:
+    """In the form of a mantissa times a power of ten, with the exponent raised."""
+    if value in (0, 1, 10):
+        return number(value)
+    mantissa, _, exponent = f"{abs(value):.2e}".partition("e")
+    factor = "" if float(mantissa) == 1 else f"{float(mantissa):g}×"
+    return f"{'−' if value < 0 else ''}{factor}10{superscript(str(int(exponent)))}"

@@ -1,59 +1,56 @@
-"""The look of every figure, and how it is saved."""
+"""What views draw with: a figure in seaborn's theme, its colours, and titles that keep users' text as text.
+
+Importing this module imports no plotting library. Its functions do so when they are called.
+"""
+
+from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from math import log10
-from pathlib import Path
-from typing import Any
+from math import ceil
+from typing import TYPE_CHECKING, Any, cast
 
-import numpy as np
-from matplotlib import colormaps, rc_context, ticker
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.rcsetup import cycler
-from PIL import Image, PngImagePlugin
-
-from vsense.files import replacing
 from vsense.report.base import Output
 from vsense.report.font import families, text_width, wrapped
-from vsense.report.proof import FAULTS_KEYWORD, faults
-from vsense.report.sheet import DPI, Sheet
-from vsense.report.text import number, plot_text
-from vsense.report.units import superscript
+from vsense.report.hints import Panel
+from vsense.report.text import plot_text
+from vsense.statespace.arrays import Array
 
-COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
-"""Okabe and Ito's, which stay distinct to colour-blind readers."""
-MARKERS = "osD^vP<X"
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axis import XAxis, YAxis
+    from matplotlib.collections import Collection
+
+    from vsense.report.sheet import Sheet
+
 REFERENCE = "0.1"
 """The colour of the truth, or of a held-out channel."""
-ESTIMATE = COLOURS[1]
+ESTIMATE = "#D55E00"
+"""The palette's vermilion."""
 FLAGGED = "#C00000"
 """The colour of the mark on a case that has warnings."""
 FLAGGED_WORDS = "has warnings"
-PLAIN_TICKS = (1e-4, 1e5)
-"""A logarithmic axis that stays between these is labelled with plain numbers."""
+MARKERS = "osD^vP<X"
 LINE_HEIGHT = 0.16
 """Inches that a line of a tick's label needs."""
 
-_STYLE = {
+_DISTINCT = (0, 3, 2, 4, 1, 9, 7, 5)
+"""Positions in seaborn's colour-blind palette. In its own order, a plot of four lines would have two oranges."""
+_OWN_SETTINGS = {
     "font.size": 9,
     "axes.titlesize": 9,
-    "axes.edgecolor": "0.15",
-    "axes.axisbelow": True,
-    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.labelsize": 9,
+    "axes.titley": 1.0,  # Spares each drawing the search for a free place.
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.limits": (-4, 5),
     "axes.formatter.useoffset": False,
-    "axes.titley": 1.0,  # Spares each drawing the search for a free place.
     "grid.color": "0.9",
     "legend.frameon": False,
     "legend.fontsize": 8.5,
+    "legend.title_fontsize": 9,
     "legend.columnspacing": 1.4,
-    "lines.solid_capstyle": "round",
-    "figure.autolayout": False,
-    "figure.constrained_layout.use": False,
     "savefig.bbox": None,
     "pdf.fonttype": 42,
     "agg.path.chunksize": 10_000,
@@ -70,7 +67,7 @@ def panels(
     size: tuple[float, float],
     columns: int = 0,
     **entry: Any,
-) -> Iterator[tuple[Sheet, list[Axes]]]:
+) -> Iterator[tuple[Sheet, list[Panel]]]:
     """A figure to draw on, which is laid out, proofread and saved as PNG and PDF on leaving.
 
     Args:
@@ -88,98 +85,95 @@ def panels(
             bars = ax.hist(cube["nrmse"].values.ravel())[2]
             figure.key({"cases": bars})
     """
-    columns = min(count, columns or (2 if count == 4 else 3 if count <= 9 else 4))
-    with rc_context(_STYLE | {"font.family": families()}), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    from vsense.report.sheet import Sheet
+
+    with _theme():
         figure = Sheet(count, columns, size)
         yield figure, list(figure.panels)
-        for ax in figure.axes:
-            _plain_logarithmic_ticks(ax.xaxis)
-            _plain_logarithmic_ticks(ax.yaxis)
         figure.arrange(title, note)
-        if output.figures is not None:
+        if output.figures is None:
+            figure.save(*output.add("figures", part, ["png", "pdf"], title, note=note, **entry))
+        else:
             output.figures.append(figure)
-            return
-        png, pdf = output.add("figures", part, ["png", "pdf"], title, note=note, **entry)
-        _save_png(figure, png)
-        with replacing(pdf) as temporary:
-            figure.savefig(temporary, dpi=DPI, metadata={"CreationDate": None})
 
 
-def _save_png(figure: Sheet, path: Path) -> None:
-    """The one drawing serves both the file and the proofreading, whose findings the file keeps."""
-    image = Image.fromarray(figure.pixels()).convert("RGB")
-    notes = PngImagePlugin.PngInfo()
-    found = faults(figure)
-    if found:
-        notes.add_text(FAULTS_KEYWORD, "\n".join(found))
-    with replacing(path) as temporary:
-        image.save(temporary, pnginfo=notes, dpi=(DPI, DPI), compress_level=3)
+@contextmanager
+def _theme() -> Iterator[None]:
+    """Unlike seaborn's `set_theme`, this leaves the settings of a user's notebook as they were."""
+    import seaborn as sns
+    from matplotlib import rc_context
+
+    settings = sns.axes_style("ticks") | sns.plotting_context("paper") | _OWN_SETTINGS | {"font.family": families()}
+    with rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        sns.set_palette(palette(len(_DISTINCT)))
+        yield
 
 
-def _plain_logarithmic_ticks(axis: Axis) -> None:
-    """matplotlib sets these as formulas, which is slow, and crowds an axis of under a decade with them."""
-    if not isinstance(axis.get_major_formatter(), ticker.LogFormatter):
-        return
-    low, high = sorted(axis.get_view_interval())
-    are_short = PLAIN_TICKS[0] < low and high < PLAIN_TICKS[1]
-    axis.set_major_formatter(lambda value, _: number(value, 4) if are_short else _power_of_ten(value))
-    axis.set_minor_locator(ticker.NullLocator())
-    if axis.get_scale() != "log":
-        return
-    decades = log10(high / low)
-    if decades < 0.8:
-        axis.set_major_locator(ticker.MaxNLocator(4))
-    elif decades < 2.6:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 1.5 else (1, 3)))
+def palette(count: int) -> list[str]:
+    """Colours that colour-blind readers can tell apart: distinct ones while they last, and else ordered shades."""
+    import seaborn as sns
+
+    if count > len(_DISTINCT):
+        return list(sns.color_palette("viridis", count).as_hex())
+    colours = sns.color_palette("colorblind").as_hex()
+    return [colours[position] for position in _DISTINCT[:count]]
 
 
-def _power_of_ten(value: float) -> str:
-    """In the form of a mantissa times a power of ten, with the exponent raised."""
-    if value in (0, 1, 10):
-        return number(value)
-    mantissa, _, exponent = f"{abs(value):.2e}".partition("e")
-    factor = "" if float(mantissa) == 1 else f"{float(mantissa):g}×"
-    return f"{'−' if value < 0 else ''}{factor}10{superscript(str(int(exponent)))}"
+def colour_cells(ax: Panel, values: Array, texts: Array | None, **colours: Any) -> Collection:
+    """Draw a heatmap without ticks, its first row on top, and return its mesh for the colour bar.
 
-
-def panel_title(axes: Axes, text: str) -> None:
-    """Title one panel with text that is not yet escaped."""
-    axes.set_title(plot_text(text))
-
-
-def axis_titles(axes: Axes, x: str = "", y: str = "") -> None:
-    """Title a panel's axes with text that is not yet escaped."""
-    axes.set_xlabel(plot_text(x))
-    axes.set_ylabel(plot_text(y))
-
-
-def stack(axes: Sequence[Axes], x_title: str) -> None:
-    """Give finished panels that stand in one column a single horizontal axis, which the lowest one shows."""
-    for ax in axes[:-1]:
-        ax.sharex(axes[-1])
-        ax.tick_params(labelbottom=False)
-    axes[-1].autoscale_view(scaley=False)
-    axes[-1].set_xlabel(plot_text(x_title))
-
-
-def series_colour(position: int, count: int, spare_black: bool = False) -> Any:
-    """The colour of one of `count` lines: distinct ones while they last, else shades in the lines' order.
-
-    With `spare_black`, none can be taken for a reference.
+    Args:
+        ax: An empty panel.
+        values: (rows, columns). NaN leaves a cell blank.
+        texts: (rows, columns), to write in the cells. With None, the cells are too small for texts or borders.
+        colours: For `seaborn.heatmap`, such as `cmap` and `norm`.
     """
-    colours = [colour for colour in COLOURS if not (spare_black and colour == "#000000")]
-    return colours[position] if count <= len(colours) else colormaps["viridis"](0.9 * position / (count - 1))
+    import seaborn as sns
+
+    ax.figure.set_visible(False)  # seaborn would draw all panels after each one, to see whether its ticks overlap.
+    sns.heatmap(
+        values,
+        annot=texts,
+        fmt="",
+        annot_kws={"size": 7.5, "in_layout": False},
+        linewidths=0 if texts is None else 0.5,
+        xticklabels=False,
+        yticklabels=False,
+        cbar=False,
+        ax=ax,
+        **colours,
+    )
+    ax.figure.set_visible(True)
+    ax.tick_params(length=0)
+    return ax.collections[0]
 
 
-def name_ticks(axis: Axis, positions: Sequence[float], names: Sequence[str], inches: float) -> None:
-    """Label evenly spaced ticks along an axis that is `inches` long, so that the names cannot overlap.
+def explain(words: str, mark: Artist) -> None:
+    """Add a line, a marker or a patch that is drawn on a panel to its figure's key."""
+    cast("Sheet", mark.figure).key({words: mark})
+
+
+def titles(ax: Panel, x: str = "", y: str = "", above: str = "") -> None:
+    """Title a panel's axes, and the panel itself, with text that is not yet escaped."""
+    ax.set(xlabel=plot_text(x), ylabel=plot_text(y), title=plot_text(above))
+
+
+def name_ticks(axis: XAxis | YAxis, names: Sequence[str], inches: float, first: float = 0) -> None:
+    """Label ticks that lie one apart, so that the names cannot overlap.
 
     Names below a panel are wrapped, or else turned upright. If there are still too many, some are left out.
+
+    Args:
+        axis: A panel's horizontal or vertical axis.
+        names: Not yet escaped.
+        inches: The length of the axis.
+        first: Where the first name stands. The middle of a heatmap's first cell is 0.5.
     """
     room = inches / len(names)
+    positions = [first + i for i in range(len(names))]
     texts = [plot_text(name) for name in names]
-    if axis.axis_name == "x":  # type: ignore[attr-defined]
+    if axis.axis_name == "x":
         folded = [wrapped(text, room - 0.08) for text in texts]
         if all(text_width(text) + 0.04 <= room and text.count("\n") < 4 for text in folded):
             axis.set_ticks(positions, folded)
@@ -188,5 +182,5 @@ def name_ticks(axis: Axis, positions: Sequence[float], names: Sequence[str], inc
     folded = [wrapped(text, 2.2) for text in texts]
     if all((text.count("\n") + 1) * LINE_HEIGHT <= room for text in folded):
         texts = folded
-    every = int(np.ceil(LINE_HEIGHT / room))
+    every = ceil(LINE_HEIGHT / room)
     axis.set_ticks(positions[::every], texts[::every])

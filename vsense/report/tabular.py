@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from vsense.files import write_text
@@ -25,9 +26,14 @@ class Column(NamedTuple):
     texts: list[str] | None
     """Its cells there. With None, the column is in the CSV file alone."""
 
+    @classmethod
+    def of(cls, name: str, title: str, values: list[Any], as_text: Callable[[Any], str] = text.number) -> "Column":
+        """A column whose texts follow from its values: by default, numbers are rounded and text stays as it is."""
+        return cls(name, values, title, [as_text(value) for value in values])
+
 
 def write_table(
-    output: Output, part: str | None, title: str, header: list[str], rows: list[list[Any]], keys: int = 0, **more: Any
+    output: Output, part: str | None, title: str, header: list[str], rows: list[list[Any]], **more: Any
 ) -> None:
     """Write a table that has the same headings and units in every format. Only CSV keeps every digit.
 
@@ -37,14 +43,9 @@ def write_table(
         title: Says what is shown.
         header: The columns' headings.
         rows: Cells of text or numbers. NaN leaves a cell empty.
-        keys: So many of the first columns hold settings, which keep more digits than results do.
         more: Further items of the page's entry, such as `lead=True`.
     """
-    columns = []
-    for i, name in enumerate(header):
-        values = [row[i] for row in rows]
-        as_text = text.label if i < keys else text.number
-        columns.append(Column(name, values, name, [as_text(value) for value in values]))
+    columns = [Column.of(name, name, [row[i] for row in rows]) for i, name in enumerate(header)]
     write_columns(output, part, title, columns, **more)
 
 

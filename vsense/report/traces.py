@@ -1,18 +1,17 @@
 """The histories that a cube keeps, whether of targets, sensors or modes, read in one way."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
+from vsense.report.hints import Cube
 from vsense.report.text import listed
-from vsense.report.words import capital, in_sentence, sensor_title, target_title
+from vsense.report.words import capital, in_sentence, sensor_title, target_title, target_units
 from vsense.statespace.arrays import Array
 
-if TYPE_CHECKING:
-    import xarray as xr
-
+BAND = NormalDist().inv_cdf(0.975)
+"""Standard deviations to either side that hold 95 %. Importing the scores' own would bring scipy into planning."""
 MOST_LISTED = 3
 """A title names this many signals at most."""
 MODAL_UNITS = {"displacement": "√kg m", "velocity": "√kg m/s"}
@@ -40,6 +39,14 @@ class Trace(NamedTuple):
     reading: Array
     """What a sensor read, with its noise."""
 
+    @property
+    def error(self) -> Array:
+        return self.estimate - self.reference
+
+    @property
+    def noise(self) -> Array:
+        return self.reading - self.reference
+
 
 class Source(NamedTuple):
     """The variables of the cube that hold one family of histories."""
@@ -57,10 +64,10 @@ class Source(NamedTuple):
         first, *others = (signal.title for signal in signals)
         return listed([first, *map(in_sentence, others)])
 
-    def kept_in(self, cube: xr.Dataset) -> bool:
+    def kept_in(self, cube: Cube) -> bool:
         return self.variables[0] in cube
 
-    def traces(self, case: xr.Dataset, signals: list[Signal], window: list[float] | None) -> list[Trace]:
+    def traces(self, case: Cube, signals: list[Signal], window: list[float] | None) -> list[Trace]:
         """Each signal of one case, between the two times of `window`."""
         time = case["time"].values
         start, end = window or (-np.inf, np.inf)
@@ -78,13 +85,13 @@ SENSORS = Source("fit_sensor", ("fit_estimate", "fit_std", "fit_signal", "fit_re
 MODAL_STATES = Source("modal_state", ("modal_estimate", "modal_std", "modal_reference"), "modal states")
 
 
-def target_signals(cube: xr.Dataset) -> list[Signal]:
+def target_signals(cube: Cube) -> list[Signal]:
     """The targets, unknown inputs and parameters."""
-    pairs = zip(cube["target"].values.tolist(), cube["unit"].values.tolist(), strict=True)
-    return [Signal(i, name, target_title(cube, name), unit) for i, (name, unit) in enumerate(pairs)]
+    units = target_units(cube).items()
+    return [Signal(i, name, target_title(cube, name), unit) for i, (name, unit) in enumerate(units)]
 
 
-def sensor_signals(cube: xr.Dataset, wanted: list[str] | None) -> list[Signal]:
+def sensor_signals(cube: Cube, wanted: list[str] | None) -> list[Signal]:
     """The sensors whose fits are kept; all of them unless some are `wanted`."""
     signals = []
     for i, text in enumerate(cube[SENSORS.dim].values.tolist()):
@@ -94,7 +101,7 @@ def sensor_signals(cube: xr.Dataset, wanted: list[str] | None) -> list[Signal]:
     return signals
 
 
-def modal_signals(cube: xr.Dataset, modes: list[int]) -> list[Signal]:
+def modal_signals(cube: Cube, modes: list[int]) -> list[Signal]:
     """The displacement and the velocity of each of `modes`, which count from 1."""
     kept = cube[MODAL_STATES.dim].values.tolist()
     units = {f"mode {mode} {motion}": unit for mode in modes for motion, unit in MODAL_UNITS.items()}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vsense.report.text import label, with_unit
+from vsense.report.text import label, number, with_unit
 
 _PREFIXES = {"n": 1e-9, "µ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 _SMALL = ("n", "µ", "m", "")
@@ -54,6 +54,10 @@ class Scale(NamedTuple):
         if not self.unit:
             return self
         return Scale(self.factor**2, f"{self.unit}²" if self.unit.isalpha() else f"({self.unit})²")
+
+    def amount(self, value: float) -> str:
+        """A result in the unit that is shown, with that unit: "2.5 MPa"."""
+        return f"{number(self(value))} {self.unit}".strip()
 
     def label(self, value: float) -> str:
         """A setting's value in the unit that is shown, without that unit."""

@@ -4,20 +4,16 @@ A `label` in the study replaces the words chosen here. Names that are not plain 
 stay as they are. Nothing here is escaped: pass it through `text.plot_text` before it goes on a figure.
 """
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vsense.paths import parts
-from vsense.report.text import label
+from vsense.report.hints import Cube
+from vsense.report.text import label, listed
 from vsense.report.units import Scale, amount, readable
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 Study = Mapping[str, Any]
 """A study's settings as its cube stores them: those of the first case, with every default filled in."""
@@ -92,7 +88,7 @@ def in_sentence(title: str) -> str:
     return title
 
 
-def study_of(cube: xr.Dataset | xr.DataArray) -> Study:
+def study_of(cube: Cube) -> Study:
     """The settings that a cube stores. One of its variables alone has none."""
     return _parsed(cube.attrs.get("study", "{}"))
 
@@ -113,17 +109,22 @@ def _label(study: Study, name: str, groups: Sequence[str]) -> str | None:
     return next((labels[key] for key in keys if key in labels), None)
 
 
-def target_title(cube: xr.Dataset, name: str) -> str:
+def target_title(cube: Cube, name: str) -> str:
     """What a target, an input or a parameter is, such as "Mudline moment"."""
     return _member_title(study_of(cube), name, _ESTIMATED)
 
 
-def sensor_title(cube: xr.Dataset, name: str) -> str:
+def target_units(cube: Cube) -> dict[str, str]:
+    """The SI unit of each target, input and parameter, by its name."""
+    return dict(zip(cube["target"].values.tolist(), cube["unit"].values.tolist(), strict=True))
+
+
+def sensor_title(cube: Cube, name: str) -> str:
     """What a sensor reads, such as "Top acceleration"."""
     return _member_title(study_of(cube), name, ("sensors",))
 
 
-def member_title(cube: xr.Dataset, text: str, with_role: bool = False) -> str:
+def member_title(cube: Cube, text: str, with_role: bool = False) -> str:
     """The title of what the cube calls "sensor top", "target mudline" or "input thrust"."""
     role, _, name = text.partition(" ")
     title = sensor_title(cube, name) if role == "sensor" else target_title(cube, name)
@@ -229,25 +230,34 @@ def stands_upright(study: Study) -> bool:
     return len(structure.get("supports") or []) < 2  # A beam on two supports spans a gap.
 
 
-def axis_words(cube: xr.Dataset | xr.DataArray, axis: str) -> str:
+def axis_words(cube: Cube, axis: str) -> str:
     """What an axis, or any other coordinate that is named after a key, stands for. It has no unit."""
     return str(cube[axis].attrs.get("long_name") or key_words(study_of(cube), axis))
 
 
-def axis_scale(cube: xr.Dataset | xr.DataArray, axis: str) -> Scale:
+def axes_words(cube: Cube, axes: Sequence[str]) -> str:
+    """Such as "Time step and hold order"."""
+    return capital(listed([in_sentence(axis_words(cube, axis)) for axis in axes]))
+
+
+def is_numeric(cube: Cube, axis: str) -> bool:
+    """Whether an axis's values are numbers, and not names."""
+    return cube[axis].dtype.kind in "iuf"
+
+
+def axis_scale(cube: Cube, axis: str) -> Scale:
     """Turns an axis's values into the unit that `axis_title` names."""
-    values = cube[axis].values
-    if values.dtype.kind not in "iuf":
+    if not is_numeric(cube, axis):
         return Scale(1.0, "")
-    return readable(cube[axis].attrs.get("units", ""), values)
+    return readable(cube[axis].attrs.get("units", ""), cube[axis].values)
 
 
-def axis_title(cube: xr.Dataset | xr.DataArray, axis: str) -> str:
+def axis_title(cube: Cube, axis: str) -> str:
     """Such as "Time step (ms)". Plot the axis's values through `axis_scale`, or list them with `axis_labels`."""
     return axis_scale(cube, axis).title(axis_words(cube, axis))
 
 
-def axis_labels(cube: xr.Dataset | xr.DataArray, axis: str) -> list[str]:
+def axis_labels(cube: Cube, axis: str) -> list[str]:
     """An axis's values as text, in the unit that `axis_title` names."""
     scale = axis_scale(cube, axis)
     values = cube[axis].values.tolist()
@@ -275,7 +285,7 @@ def _setting_words(value: Any) -> str:
     return json.dumps(value) if value is None or isinstance(value, bool) else label(value)
 
 
-def value_with_unit(cube: xr.Dataset | xr.DataArray, axis: str, position: int) -> str:
+def value_with_unit(cube: Cube, axis: str, position: int) -> str:
     """One value of an axis, such as "64 m" or "latent force"."""
     value = cube[axis].values[position : position + 1].tolist()[0]
     if isinstance(value, str):
@@ -283,7 +293,7 @@ def value_with_unit(cube: xr.Dataset | xr.DataArray, axis: str, position: int) -
     return amount(value, cube[axis].attrs.get("units", ""))
 
 
-def describe(cube: xr.Dataset | xr.DataArray, index: Mapping[str, int]) -> str:
+def describe(cube: Cube, index: Mapping[str, int]) -> str:
     """A case by its position along some axes: "Accelerometer height: 64 m; hold order: first"."""
     phrases = []
     for axis, position in index.items():
@@ -295,7 +305,7 @@ def describe(cube: xr.Dataset | xr.DataArray, index: Mapping[str, int]) -> str:
     return "; ".join(phrases)
 
 
-def with_words(cube: xr.Dataset) -> xr.Dataset:
+def with_words(cube: Cube) -> Cube:
     """The cube with each axis's words as its `long_name`, which then travel with any of its variables."""
     axes = set(cube.attrs["axes"])
     along_axes = [str(name) for name, values in cube.coords.items() if values.dims and axes >= set(values.dims)]

@@ -3,16 +3,16 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.transforms import offset_copy
 
 from vsense.report.font import text_width, wrapped
+from vsense.report.hints import Panel
 from vsense.report.sketches.geometry import Marker
-from vsense.report.style import COLOURS, LINE_HEIGHT
+from vsense.report.style import ESTIMATE, LINE_HEIGHT, explain
 from vsense.report.text import plot_text
 from vsense.statespace.arrays import Array
 
-ROLE_COLOURS = {"sensor": COLOURS[0], "target": COLOURS[1], "input": "#007A59"}
+ROLE_COLOURS = {"sensor": "#0173B2", "target": ESTIMATE, "input": "#007A59"}
+"""The palette's blue, vermilion and green, the last darkened so that names in it can be read."""
 PART_COLOUR = "0.35"
 """Of the names of masses and other parts."""
 ARROW_LENGTH = 0.42
@@ -36,8 +36,8 @@ class Callout(NamedTuple):
     colour: str
 
 
-def draw_marker(ax: Axes, marker: Marker, point: Array, direction: Array, marks: dict[str, Any]) -> Callout:
-    """Mark a point, and add the symbol to `marks`. An input is an arrow, unless it points at the viewer.
+def draw_marker(ax: Panel, marker: Marker, point: Array, direction: Array) -> Callout:
+    """Mark a point, and explain the symbol in the key. An input is an arrow, unless it points at the viewer.
 
     Args:
         point: (2,), in the panel's coordinates.
@@ -47,15 +47,17 @@ def draw_marker(ax: Axes, marker: Marker, point: Array, direction: Array, marks:
     seen_length = np.linalg.norm(direction)
     if marker.role == "input" and (marker.is_moment or seen_length > 0.2):
         _draw_arrow(ax, point, None if marker.is_moment else direction / seen_length)
-        marks["input"] = ax.plot([], [], ">-", color=colour, ms=5)[0]
+        explain("input", *ax.plot([], [], ">-", color=colour, ms=5))
     else:
         line = ax.plot(*point, ls="", color=colour, mec="white", mew=0.6, clip_on=False, **_SYMBOLS[marker.role])[0]
-        marks.setdefault(marker.role, line)
+        explain(marker.role, line)
     return Callout(marker.title, point, colour)
 
 
-def _draw_arrow(ax: Axes, point: Array, direction: Array | None) -> None:
+def _draw_arrow(ax: Panel, point: Array, direction: Array | None) -> None:
     """An arrow that ends at the point; without a direction, one that curves over it."""
+    from matplotlib.transforms import offset_copy
+
     style = {"arrowstyle": "-|>", "color": ROLE_COLOURS["input"], "lw": 1.4, "shrinkA": 0, "shrinkB": 3}
     if direction is None:
         beyond = offset_copy(ax.transData, ax.figure, x=15, y=3, units="points")  # type: ignore[arg-type]
@@ -66,7 +68,7 @@ def _draw_arrow(ax: Axes, point: Array, direction: Array | None) -> None:
         ax.annotate("", tuple(point), tail, "data", "offset points", style, zorder=6, annotation_clip=False)
 
 
-def write_callouts(ax: Axes, callouts: list[Callout], inch: float, above: bool = False) -> None:
+def write_callouts(ax: Panel, callouts: list[Callout], inch: float, above: bool = False) -> None:
     """Write the names in a column to the right of the panel, or in a row above it, each with a line to its point.
 
     Args:

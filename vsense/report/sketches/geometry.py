@@ -1,17 +1,13 @@
 """What a cube keeps of a structure's shape, for one case."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from vsense.report.hints import Cube
 from vsense.report.words import member_title, stands_upright, study_of
 from vsense.statespace.arrays import Array
 from vsense.studies.variables import SKETCH_PARTS
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 
 class Part(NamedTuple):
@@ -63,7 +59,7 @@ class Geometry(NamedTuple):
         return [part for part in self.parts if part.kind in kinds]
 
 
-def geometry_of(case: xr.Dataset) -> Geometry | None:
+def geometry_of(case: Cube) -> Geometry | None:
     """None if the case has no outline. A cube from an earlier version has no parts."""
     outline = without_padding(case["outline"].values) if "outline" in case else np.zeros(0)
     if not outline.size:
@@ -80,7 +76,7 @@ def without_padding(pieces: Array) -> Array:
     return pieces[np.isfinite(pieces[:, 0, 0])][:, np.isfinite(pieces[0, :, 0])]
 
 
-def _markers(case: xr.Dataset) -> list[Marker]:
+def _markers(case: Cube) -> list[Marker]:
     if "marker_position" not in case:
         return []
     inputs = study_of(case).get("inputs", {})

@@ -9,6 +9,7 @@ from matplotlib.patches import Polygon
 
 from vsense.report.sketches.callouts import PART_COLOUR, ROLE_COLOURS, Callout, draw_marker, write_callouts
 from vsense.report.sketches.geometry import Geometry, Part
+from vsense.report.style import explain
 from vsense.report.text import number
 from vsense.statespace.arrays import Array
 
@@ -62,25 +63,25 @@ class SideView:
         width, height = (self._high - self._low) / self._inch
         self.size = (float(width), float(height))
 
-    def draw(self, ax: Axes, marks: dict[str, Any]) -> None:
-        """Draw it all on a panel of `size`, and add the symbols that need a key to `marks`."""
+    def draw(self, ax: Axes) -> None:
+        """Draw it all on a panel of `size`, and explain its symbols in the key."""
         geometry = self._geometry
         self._frame(ax)
         callouts = [
-            draw_marker(ax, marker, self._screen @ marker.position, self._screen @ marker.direction, marks)
+            draw_marker(ax, marker, self._screen @ marker.position, self._screen @ marker.direction)
             for marker in geometry.markers
         ]
         self._draw_members(ax)
-        self._draw_surroundings(ax, marks)
+        self._draw_surroundings(ax)
         for part in geometry.of_kind("clamp", "pin"):
-            self._draw_support(ax, part, marks)
+            self._draw_support(ax, part)
         for part in geometry.of_kind("spring", "damper"):
             self._draw_spring_or_damper(ax, part)
         for part in geometry.of_kind("distributed_load"):
             self._draw_distributed_load(ax, part)
         masses = geometry.of_kind("mass")
         for part in masses:
-            marks["point mass"] = self._draw_mass(ax, part, max(mass.sizes[0] for mass in masses))
+            explain("point mass", self._draw_mass(ax, part, max(mass.sizes[0] for mass in masses)))
             if len(masses) <= MOST_NAMED_MASSES:
                 callouts.append(Callout(f"Mass of {_weight(part.sizes[0])}", self._screen @ part.end, PART_COLOUR))
         write_callouts(ax, callouts, self._inch, above=geometry.lies_down)
@@ -116,15 +117,15 @@ class SideView:
         ax.add_collection(LineCollection([wall for pair in walls for wall in pair], color=_INK, lw=1.3, zorder=1.8))
         ax.add_collection(PolyCollection([np.vstack(pair) for pair in walls], fc=_STEEL, ec=_STEEL, lw=0.2, zorder=2))
 
-    def _draw_surroundings(self, ax: Axes, marks: dict[str, Any]) -> None:
+    def _draw_surroundings(self, ax: Axes) -> None:
         """Soil along the members that have it. Water reaches down to the seabed, the soil or the structure's foot."""
         geometry = self._geometry
         depths = [point[2] for part in geometry.of_kind("soil") for point in (part.start, part.end)]
         if depths and not geometry.lies_down:
-            marks["soil"] = ax.axhspan(self._low[1], max(depths), **_SOIL)
+            explain("soil", ax.axhspan(self._low[1], max(depths), **_SOIL))
         for part in geometry.of_kind("water"):
             seabed = part.end[2] if np.isfinite(part.end[2]) else max(depths, default=geometry.outline[..., 2].min())
-            marks["water"] = ax.axhspan(seabed, part.start[2], **_WATER)
+            explain("water", ax.axhspan(seabed, part.start[2], **_WATER))
             ax.axhline(part.start[2], color="#5B9BC8", lw=0.8, zorder=1)
             ax.axhspan(self._low[1], seabed, fc=_SOIL["fc"], lw=0, zorder=0.4)
 
@@ -157,7 +158,7 @@ class SideView:
         self._shape(ax, point, outwards, edge, ec=_INK, lw=1.2, closed=False, zorder=3.1)
         return self._shape(ax, point, outwards, [*edge, (half_width, 0.09), (-half_width, 0.09)], **_GROUND)
 
-    def _draw_support(self, ax: Axes, part: Part, marks: dict[str, Any]) -> None:
+    def _draw_support(self, ax: Axes, part: Part) -> None:
         point = self._screen @ part.start
         radius = self._radius_at(part.start)
         outwards = self._beyond_end(point)
@@ -169,7 +170,7 @@ class SideView:
             self._shape(ax, point, outwards, [(0, 0), (0.09, 0.16), (-0.09, 0.16)], fc="white", ec=_INK, zorder=3)
             point = point + 0.16 * self._inch * outwards
         half_width = 0.36 if self._geometry.is_schematic else radius + 0.16
-        marks["support"] = self._draw_ground(ax, point, outwards, half_width)
+        explain("support", self._draw_ground(ax, point, outwards, half_width))
 
     def _draw_spring_or_damper(self, ax: Axes, part: Part) -> None:
         """A damper stands beside its spring. A spring with one point leads to the ground."""

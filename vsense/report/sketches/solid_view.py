@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Patch
 
 from vsense.report.sketches.callouts import PART_COLOUR, ROLE_COLOURS, Callout, draw_marker, write_callouts
 from vsense.report.sketches.geometry import Geometry, Marker, Part
+from vsense.report.style import explain
 from vsense.statespace.arrays import Array, nonzero
 
 LARGEST_PANEL = (2.7, 3.9)
@@ -139,7 +139,7 @@ class SolidView:
         widths = np.vstack([np.column_stack([chords, thicknesses]), [0, 0]]) * part.sizes[0]
         return _loft(part.start, cut, widths, [*stations, 1])
 
-    def draw(self, axes: list[Axes], marks: dict[str, Any]) -> None:
+    def draw(self, axes: list[Axes]) -> None:
         """Each marker is drawn on the first panel that shows its side, or on the first if neither does."""
         in_view = [[self._is_seen(marker.position, eye) for eye in (FRONT, BACK)] for marker in self._markers]
         sides = [int(back and not front) for front, back in in_view]
@@ -156,13 +156,13 @@ class SolidView:
                 direction = screen @ marker.direction
                 if not any(seen) and marker.role != "input":
                     marker = marker._replace(title=f"{marker.title} (hidden)")
-                callouts.append(draw_marker(ax, marker, point, direction, marks))
+                callouts.append(draw_marker(ax, marker, point, direction))
                 if marker.role == "sensor":
                     stroke = point + np.outer([-0.5, 0.5], direction) * GAUGE_LENGTH * inch
                     ax.plot(*stroke.T, color=ROLE_COLOURS["sensor"], lw=1.6, zorder=7.5)
             write_callouts(ax, callouts, inch)
         if self._geometry.of_kind("clamp"):
-            marks["support"] = Patch(color=_COLOURS["clamp"])
+            explain("support", *axes[0].fill([], [], color=_COLOURS["clamp"]))
 
     def _is_seen(self, point: Array, eye: Eye) -> bool:
         """Whether no triangle lies between a point and the viewer."""

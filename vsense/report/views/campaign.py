@@ -1,25 +1,20 @@
 """The answer of a campaign: its damage, the life that follows, and what they rest on."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from vsense.errors import InputError
-from vsense.report import campaign_figures as figures
 from vsense.report.base import Output, View
-from vsense.report.campaign_figures import Totals, bin_words
+from vsense.report.campaign_figures import write_figures
 from vsense.report.columns import axis_column, target_columns
+from vsense.report.hints import Cube
+from vsense.report.scores import combinations
 from vsense.report.tabular import Column, write_columns
 from vsense.report.text import number
+from vsense.report.totals import Totals, bin_words
 from vsense.report.units import readable
 from vsense.report.words import describe, study_of
 from vsense.studies.outline import Outline
 from vsense.studies.summaries import SUMMARIES
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 TOTALS = (
     "hours_covered",
@@ -51,34 +46,25 @@ class Campaign(View):
         if files[0] in self.select:
             raise InputError("a campaign's totals cover all its files, so these cannot be selected", "select", files[0])
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
+    def write(self, cube: Cube, output: Output) -> None:
         if "hours_covered" not in cube:
             output.say("No file of the campaign has a result.")
             return
         others = [str(dim) for dim in cube["hours_covered"].dims]
-        (files,) = (axis for axis in cube.attrs["axes"] if axis not in others)
-        first = dict.fromkeys(others, 0)
         note = describe(cube, {axis: 0 for axis in others if cube.sizes[axis] > 1})
-        campaign = Totals(cube.isel(first), files, note)
+        campaign = Totals(cube.isel(dict.fromkeys(others, 0)), note)
 
         _say_what_it_found(campaign, output)
-        self._write_totals(cube, campaign, others, output)
+        self._write_totals(cube, others, output)
         _write_left_out(cube, output)
         if campaign.counted.any() and campaign.leading:
-            figures.against_time(campaign, output)
-            figures.against_condition(campaign, output)
-            figures.against_heading(campaign, output)
-            figures.cycle_histogram(campaign, output)
-            figures.excerpt(campaign, output)
+            write_figures(campaign, output)
             _write_bins(campaign, output)
 
-    def _write_totals(self, cube: xr.Dataset, campaign: Totals, others: list[str], output: Output) -> None:
-        sizes = [cube.sizes[axis] for axis in others]
-        rows = [
-            (*index, target)
-            for index in np.ndindex(*sizes)
-            for target in Totals(cube.isel(dict(zip(others, index, strict=True))), campaign.files, "").leading
-        ]
+    def _write_totals(self, cube: Cube, others: list[str], output: Output) -> None:
+        rows = []
+        for index in combinations(cube, others):
+            rows += [(*index.values(), target) for target in Totals(cube.isel(index)).leading]
         if not rows:
             return
         *positions, targets = np.transpose(rows)
@@ -86,7 +72,9 @@ class Campaign(View):
             axis_column(cube, axis, at) for axis, at in zip(others, positions, strict=True) if cube.sizes[axis] > 1
         ]
         columns += target_columns(cube, targets)
-        for name in (name for name in TOTALS if name in cube):
+        for name in TOTALS:
+            if name not in cube:
+                continue
             values = cube[name].broadcast_like(cube["campaign_del"]).transpose(*others, "target").values
             values = values[(*positions, targets)]
             if not np.isnan(values).all():
@@ -98,11 +86,10 @@ class Campaign(View):
 def _total_column(name: str, values: np.ndarray, target_units: np.ndarray) -> Column:
     variable = SUMMARIES[name]
     if variable.unit == "{}":
-        scales = [readable(unit, value) for unit, value in zip(target_units, values, strict=True)]
-        texts = [f"{number(scale(value))} {scale.unit}".strip() for scale, value in zip(scales, values, strict=True)]
+        texts = [readable(unit, value).amount(value) for unit, value in zip(target_units, values, strict=True)]
         return Column(name, values.tolist(), variable.title, texts)
     unit = {"a": " (years)", "h": " (h)"}.get(variable.unit, "")
-    return Column(name, values.tolist(), variable.title + unit, [number(value) for value in values])
+    return Column.of(name, variable.title + unit, values.tolist())
 
 
 def _say_what_it_found(campaign: Totals, output: Output) -> None:
@@ -139,12 +126,11 @@ def _say_what_it_found(campaign: Totals, output: Output) -> None:
         )
 
 
-def _finding(target: xr.Dataset) -> str:
+def _finding(target: Cube) -> str:
     damage = float(target["campaign_damage"])
     if np.isnan(damage):
         load = float(target["campaign_del"])
-        scale = readable(target["unit"].item(), load)
-        return f"the damage-equivalent load is {number(scale(load))} {scale.unit}".strip() + "."
+        return f"the damage-equivalent load is {readable(target['unit'].item(), load).amount(load)}."
     finding = f"the damage in the files is {number(damage)}."
     life = float(target["fatigue_life"])
     if np.isinf(life):
@@ -166,7 +152,7 @@ def _finding(target: xr.Dataset) -> str:
     return f"{finding} At the interval's lower end it is used up." if low <= life - remaining else finding
 
 
-def _basis_of_life(cube: xr.Dataset) -> str:
+def _basis_of_life(cube: Cube) -> str:
     lifetime = study_of(cube).get("lifetime") or {}
     if not (lifetime.get("weibull") or lifetime.get("table")):
         return "The life takes every year to be like these files. Give `lifetime` a distribution to weight them."
@@ -174,25 +160,21 @@ def _basis_of_life(cube: xr.Dataset) -> str:
     share = float(cube["unobserved_share"])
     if not share >= NOTABLE_SHARE:
         return "Every bin that matters to the life holds files."
-    ranges = ", ".join(
-        dict.fromkeys(
-            bin_words(cube, i, with_state=bool(lifetime.get("table"))) for i in np.flatnonzero(empty).tolist()
-        )
-    )
+    with_state = bool(lifetime.get("table"))
+    ranges = ", ".join(dict.fromkeys(bin_words(cube, i, with_state) for i in np.flatnonzero(empty).tolist()))
     return (
         f"{share:.0%} of the life lies in bins without a file{f' ({ranges})' if ranges else ''}. "
         "Each takes the damage rate of its worse neighbour, which may be too little beyond the measured range."
     )
 
 
-def _write_left_out(cube: xr.Dataset, output: Output) -> None:
+def _write_left_out(cube: Cube, output: Output) -> None:
     reasons = cube["left_out_because"].transpose(*cube.attrs["axes"]).values.astype(object)
     positions = np.nonzero(reasons != "")
     if not positions[0].size:
         return
     columns = [axis_column(cube, axis, at) for axis, at in zip(cube.attrs["axes"], positions, strict=True)]
-    texts = reasons[positions].tolist()
-    columns.append(Column("left_out_because", texts, "Why it is left out", texts))
+    columns.append(Column.of("left_out_because", "Why it is left out", reasons[positions].tolist()))
     write_columns(output, "left-out", "Files that are left out", columns, lead=True)
 
 
@@ -201,16 +183,14 @@ def _write_bins(campaign: Totals, output: Output) -> None:
     if cube.sizes.get("life_bin", 0) < 2:
         return
     bins = cube.isel(life_bin=(cube["life_bin_share"] > 0) | (cube["life_bin_files"] > 0))
-    names = [bin_words(bins, i) for i in range(bins.sizes["life_bin"])]
-    columns = [Column("bin", names, "Bin", names)]
+    columns = [Column.of("bin", "Bin", [bin_words(bins, i) for i in range(bins.sizes["life_bin"])])]
     for name in "life_bin_low", "life_bin_high", "life_bin_state":
         columns.append(Column(name, bins[name].values.tolist(), "", None))
-    shares = bins["life_bin_share"].values.tolist()
     files = bins["life_bin_files"].values.astype(int).tolist()
-    columns.append(Column("life_bin_share", shares, "Share of the life", [number(share) for share in shares]))
+    columns.append(Column.of("life_bin_share", "Share of the life", bins["life_bin_share"].values.tolist()))
     columns.append(Column("life_bin_files", files, "Files", [str(count or "none") for count in files]))
     for target in campaign.leading:
         damage = bins["life_bin_damage"].values[target].tolist()
         title = f"Damage per year: {campaign.target_words(target)}"
-        columns.append(Column(str(cube["target"].values[target]), damage, title, [number(value) for value in damage]))
+        columns.append(Column.of(str(cube["target"].values[target]), title, damage))
     write_columns(output, "bins", "The bins of the life", columns, note=campaign.note)

@@ -1,20 +1,15 @@
 """Histories as CSV."""
 
-from __future__ import annotations
-
 import csv
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vsense.files import replacing
 from vsense.report.base import Output
 from vsense.report.cases import CaseView
+from vsense.report.hints import Cube, CubeVariable
 from vsense.report.text import sentences, spreadsheet
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 BLOCK = 2**18
 """So many rows are read and written at a time."""
@@ -26,7 +21,7 @@ class Export(CaseView):
 
     needs = "histories"
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
+    def write(self, cube: Cube, output: Output) -> None:
         if "estimate" not in cube or output.figures is not None:
             return
         for case, part, note in self.chosen(cube):
@@ -35,7 +30,7 @@ class Export(CaseView):
             _write_csv(path, _columns(case))
 
 
-def _columns(case: xr.Dataset) -> list[tuple[str, xr.DataArray]]:
+def _columns(case: Cube) -> list[tuple[str, CubeVariable]]:
     """The histories that have any value, each with its heading."""
     columns = [("time [s]", case["time"])]
     for i, (target, unit) in enumerate(zip(case["target"].values, case["unit"].values, strict=True)):
@@ -45,7 +40,7 @@ def _columns(case: xr.Dataset) -> list[tuple[str, xr.DataArray]]:
     return columns
 
 
-def _write_csv(path: Path, columns: list[tuple[str, xr.DataArray]]) -> None:
+def _write_csv(path: Path, columns: list[tuple[str, CubeVariable]]) -> None:
     import pandas as pd
 
     header, histories = zip(*columns, strict=True)

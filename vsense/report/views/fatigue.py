@@ -1,20 +1,14 @@
 """Fatigue by case, and over a campaign."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from vsense.report.base import Output, View
 from vsense.report.columns import axis_column, score_column, target_columns
 from vsense.report.flags import flagged
-from vsense.report.scored import varying
+from vsense.report.hints import Cube
+from vsense.report.scores import varying
 from vsense.report.tabular import write_columns
-from vsense.report.views.table import Table
-
-if TYPE_CHECKING:
-    import xarray as xr
+from vsense.report.views.table import ScoreTable
 
 _SCORES = ("del", "reference_del", "del_error", "damage", "reference_damage")
 
@@ -22,16 +16,16 @@ _SCORES = ("del", "reference_del", "del_error", "damage", "reference_damage")
 class Fatigue(View):
     """Damage-equivalent loads and damage; with an axis of record files, also their totals."""
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
+    def write(self, cube: Cube, output: Output) -> None:
         scores = [name for name in _SCORES if name in cube and cube[name].notnull().any()]
         if scores:
             title = f"{self.title or 'Fatigue'} ({cube['del'].attrs['conventions']})"
-            Table(scores=scores, title=title).write(cube, output)
+            ScoreTable(scores=scores, title=title).write(cube, output)
         if "campaign_del" in cube:
             _write_totals(cube, output)
 
 
-def _write_totals(cube: xr.Dataset, output: Output) -> None:
+def _write_totals(cube: Cube, output: Output) -> None:
     """A total is flagged if any of its files is."""
     loads = cube["campaign_del"]
     positions = dict(zip(loads.dims, np.indices(loads.shape).reshape(loads.ndim, -1), strict=True))

@@ -1,24 +1,19 @@
 """How well the estimator explains each sensor."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from vsense.errors import InputError, nearest
 from vsense.report.against_time import AgainstTime
 from vsense.report.base import Names
-from vsense.report.traces import SENSORS, Signal, sensor_signals
+from vsense.report.hints import Cube
+from vsense.report.traces import SENSORS, Signal, Source, sensor_signals
 from vsense.studies.outline import Outline
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 
 class Fit(AgainstTime):
     """Each sensor's readings, with what the estimator takes it to read and, if simulated, its noise-free signal."""
 
     needs = "fits"
-    source = SENSORS
     reference_words = "noise-free signal"
 
     sensor: Names | None = None
@@ -34,7 +29,10 @@ class Fit(AgainstTime):
         super().check(outline)
         require_sensors(self.sensor or [], outline)
 
-    def signals(self, cube: xr.Dataset) -> list[Signal]:
+    def source(self) -> Source:
+        return SENSORS
+
+    def signals(self, cube: Cube) -> list[Signal]:
         return sensor_signals(cube, self.sensor)
 
 

@@ -1,8 +1,7 @@
 """Estimates, their errors and their predicted variance against time."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterator
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -10,21 +9,17 @@ from pydantic import Field
 from vsense.errors import InputError
 from vsense.report.against_time import AgainstTime
 from vsense.report.base import positions_of, require_axis
+from vsense.report.hints import Cube
 from vsense.report.overlay import Overlay
 from vsense.report.scores import score_words
 from vsense.report.text import number, sentences
-from vsense.report.traces import TARGETS, Signal, Trace, target_signals
+from vsense.report.traces import TARGETS, Signal, Source, Trace, target_signals
 from vsense.report.words import describe, in_sentence
 from vsense.studies.outline import Outline
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 
 class History(AgainstTime):
     """Each target's estimate with its 95 % band, over the reference; or its error or variance, against time."""
-
-    source = TARGETS
 
     show: Literal["estimate", "reference", "error", "squared_error", "std", "variance", "ratio", "difference"] = (
         "estimate"
@@ -53,7 +48,7 @@ class History(AgainstTime):
             if len(positions_of(axis, value, labels[axis], "against")) > 1:
                 raise InputError("give one value", "against", axis)
 
-    def selected(self, cube: xr.Dataset) -> xr.Dataset:
+    def selected(self, cube: Cube) -> Cube:
         """With `against`, also the estimates and the times of the cases to compare with, which `select` may exclude."""
         chosen = super().selected(cube)
         if not self.against or not TARGETS.kept_in(cube):
@@ -72,10 +67,13 @@ class History(AgainstTime):
             chosen = chosen.assign(status=chosen["status"].where(np.logical_not(is_itself), "compared with"))
         return chosen
 
-    def signals(self, cube: xr.Dataset) -> list[Signal]:
+    def source(self) -> Source:
+        return TARGETS
+
+    def signals(self, cube: Cube) -> list[Signal]:
         return target_signals(cube)
 
-    def traces(self, case: xr.Dataset, signals: list[Signal]) -> list[Trace]:
+    def traces(self, case: Cube, signals: list[Signal]) -> list[Trace]:
         traces = super().traces(case, signals)
         if not self.against:
             return traces
@@ -89,12 +87,12 @@ class History(AgainstTime):
             differences.append(trace._replace(estimate=trace.estimate - at_own_times))
         return differences
 
-    def note(self, cube: xr.Dataset, overlay: Overlay) -> str:
-        if not self.against:
-            return overlay.note
-        return sentences(overlay.note, f"Minus the case with {cube['other_estimate'].attrs['note']}")
+    def overlays(self, cube: Cube) -> Iterator[Overlay]:
+        minus = f"Minus the case with {cube['other_estimate'].attrs['note']}" if self.against else ""
+        for overlay in super().overlays(cube):
+            yield overlay._replace(note=sentences(overlay.note, minus))
 
-    def remark(self, case: xr.Dataset, signal: Signal) -> str:
+    def remark(self, case: Cube, signal: Signal) -> str:
         for score in ("nrmse", "final_error") if self.shown in ("estimate", "error") else ():
             value = case[score].values[signal.position] if score in case else np.nan
             if np.isfinite(value):

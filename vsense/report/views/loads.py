@@ -1,20 +1,18 @@
 """The loads of a simulation."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from vsense.errors import InputError
 from vsense.report.base import Output
-from vsense.report.cases import CaseView
+from vsense.report.cases import CaseView, Chosen
+from vsense.report.hints import Cube
+from vsense.report.style import REFERENCE, titles
+from vsense.report.traces import name_and_unit
 from vsense.report.units import readable
 from vsense.settings import Interval, Unit
 from vsense.studies.outline import Outline
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 DECADES = 6
 """A spectrum is drawn down to this far below its peak."""
@@ -37,43 +35,39 @@ class Loads(CaseView):
         if self.window and self.window[0] >= self.window[1]:
             raise InputError("a window must end after it starts", "window")
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
-        for case, part, note in self.chosen(cube, working=False):
-            if self.show == "histories" and "load_history" in case:
-                self._histories(case, output, part, note)
-            elif self.show == "weather" and "weather_density" in case:
-                self._weather(case, output, part, note)
+    def write(self, cube: Cube, output: Output) -> None:
+        for chosen in self.chosen(cube, working=False):
+            if self.show == "histories" and "load_history" in cube:
+                self._histories(chosen, output)
+            elif self.show == "weather" and "weather_density" in cube:
+                self._weather(chosen, output)
 
-    def _histories(self, case: xr.Dataset, output: Output, part: str | None, note: str) -> None:
-        from vsense.report.style import REFERENCE, axis_titles, panels
-
-        time = case["load_time"].values
+    def _histories(self, chosen: Chosen, output: Output) -> None:
+        time = chosen.case["load_time"].values
         start, end = self.window or (-np.inf, np.inf)
         shown = (time >= start) & (time <= end)
-        loads = case["load_history"].dropna("applied_load", how="all")
+        loads = chosen.case["load_history"].dropna("applied_load", how="all")
         if not loads.size:
             return
-        with panels(output, part, self.title or "Applied loads", note, len(loads), (6.2, 1.4), 1) as (_figure, axes):
+        with chosen.panels(output, self.title or "Applied loads", len(loads), (6.2, 1.4), 1) as (_, axes):
             for ax, name, history in zip(axes, loads["applied_load"].values, loads.values, strict=True):
-                words, _, unit = name.removesuffix(")").rpartition(" (")
+                words, unit = name_and_unit(name)
                 scale = readable(unit, history[shown])
                 ax.plot(time[shown], scale(history[shown]), color=REFERENCE, lw=0.9)
                 ax.margins(x=0)
-                axis_titles(ax, "Time (s)" if ax is axes[-1] else "", scale.title(_in_words(words)))
+                titles(ax, "Time (s)" if ax is axes[-1] else "", scale.title(_in_words(words)))
 
-    def _weather(self, case: xr.Dataset, output: Output, part: str | None, note: str) -> None:
-        from vsense.report.style import REFERENCE, axis_titles, panels
-
-        spectra = case["weather_density"].dropna("weather_quantity", how="all")
+    def _weather(self, chosen: Chosen, output: Output) -> None:
+        spectra = chosen.case["weather_density"].dropna("weather_quantity", how="all")
         if not spectra.size:
             return
         title = self.title or "Spectra of the wind and the sea"
-        with panels(output, part, title, note, len(spectra), (3.0, 2.3)) as (_, axes):
+        with chosen.panels(output, title, len(spectra), (3.0, 2.3)) as (_, axes):
             for ax, name, density in zip(axes, spectra["weather_quantity"].values, spectra.values, strict=True):
                 shown = density > density.max() / 10**DECADES
-                ax.loglog(case["weather_frequency"].values[shown], density[shown], color=REFERENCE, lw=1.1)
+                ax.loglog(chosen.case["weather_frequency"].values[shown], density[shown], color=REFERENCE, lw=1.1)
                 ax.grid(True)
-                axis_titles(ax, "Frequency (Hz)", _in_words(name))
+                titles(ax, "Frequency (Hz)", _in_words(name))
 
 
 def _in_words(label: str) -> str:

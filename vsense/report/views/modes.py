@@ -1,21 +1,15 @@
 """Natural frequencies and mode shapes."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from vsense.report.base import Output
-from vsense.report.cases import CaseView
+from vsense.report.cases import Chosen, CurveView
+from vsense.report.hints import Panel
 from vsense.report.sketches.geometry import Geometry, geometry_of, without_padding
+from vsense.report.style import palette
 from vsense.report.tabular import Column, write_columns
 from vsense.report.text import number, sentences
 from vsense.statespace.arrays import Array, nonzero
-
-if TYPE_CHECKING:
-    import xarray as xr
-    from matplotlib.axes import Axes
 
 AMPLITUDE = 0.1
 """A shape's largest motion is drawn as this share of the structure's size."""
@@ -25,41 +19,30 @@ SOLID_PANEL = (2.1, 2.1)
 """Inches."""
 
 
-class Modes(CaseView):
+class Modes(CurveView):
     """A table of the model's natural frequencies, and a figure of its first four shapes."""
 
-    needs = "curves"
+    curve = "natural_frequency"
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
-        if "natural_frequency" not in cube:
-            return
-        for case, part, note in self.chosen(cube, working=False):
-            frequencies = case["natural_frequency"].dropna("mode").values.tolist()
-            numbers = list(range(1, len(frequencies) + 1))
-            texts = [number(frequency, 5) for frequency in frequencies]
-            columns = [
-                Column("mode", numbers, "Mode", list(map(str, numbers))),
-                Column("frequency (Hz)", texts, "Frequency (Hz)", texts),
-            ]
-            write_columns(output, part, sentences(self.title or "Natural frequencies of the model", note), columns)
+    def write_case(self, chosen: Chosen, output: Output) -> None:
+        case = chosen.case
+        frequencies = case["natural_frequency"].dropna("mode").values.tolist()
+        columns = [
+            Column.of("mode", "Mode", list(range(1, len(frequencies) + 1))),
+            Column.of("frequency (Hz)", "Frequency (Hz)", [number(frequency, 5) for frequency in frequencies]),
+        ]
+        title = self.title or "Natural frequencies of the model"
+        write_columns(output, chosen.part, sentences(title, chosen.note), columns)
 
-            geometry = geometry_of(case)
-            stored: list[Array] = list(case["mode_shape"].values) if "mode_shape" in case else []
-            shapes = [shape for shape in map(without_padding, stored) if shape.size]
-            if geometry and shapes:
-                self._write_shapes(geometry, shapes, frequencies, output, part, note)
+        geometry = geometry_of(case)
+        stored: list[Array] = list(case["mode_shape"].values) if "mode_shape" in case else []
+        shapes = [shape for shape in map(without_padding, stored) if shape.size]
+        if geometry and shapes:
+            self._write_shapes(geometry, shapes, frequencies, chosen, output)
 
     def _write_shapes(
-        self,
-        geometry: Geometry,
-        shapes: list[Array],
-        frequencies: list[float],
-        output: Output,
-        part: str | None,
-        note: str,
+        self, geometry: Geometry, shapes: list[Array], frequencies: list[float], chosen: Chosen, output: Output
     ) -> None:
-        from vsense.report.style import panel_title, panels
-
         if geometry.is_solid:
             size = SOLID_PANEL
             caption = "The motion is exaggerated, and is largest where the colour is lightest."
@@ -68,7 +51,7 @@ class Modes(CaseView):
             caption = "The motion is exaggerated. Grey is the structure at rest."
         columns = 1 if geometry.lies_down else len(shapes)
         title = self.title or "Mode shapes of the model"
-        with panels(output, part, title, note, len(shapes), size, columns, caption=caption) as (_, axes):
+        with chosen.panels(output, title, len(shapes), size, columns, caption=caption) as (_, axes):
             for mode, (ax, shape) in enumerate(zip(axes, shapes, strict=True)):
                 largest = shape.flat[np.abs(shape).argmax()] or 1.0  # A twisting mode moves no point of a line.
                 motion = shape / largest * AMPLITUDE * geometry.size
@@ -77,14 +60,14 @@ class Modes(CaseView):
                     _draw_solid(ax, geometry, motion)
                 elif _draw_lines(ax, geometry, motion) == "y":
                     words += ", along y"
-                panel_title(ax, words)
+                ax.set_title(words)
             if geometry.lies_down:
                 axes[-1].xaxis.set_visible(True)
             elif not (geometry.is_solid or geometry.is_schematic):
                 axes[0].yaxis.set_visible(True)
 
 
-def _draw_solid(ax: Axes, geometry: Geometry, motion: Array) -> None:
+def _draw_solid(ax: Panel, geometry: Geometry, motion: Array) -> None:
     from matplotlib import colormaps
 
     from vsense.report.sketches.solid_view import FRONT, fit_panel, paint
@@ -95,22 +78,22 @@ def _draw_solid(ax: Axes, geometry: Geometry, motion: Array) -> None:
     paint(ax, triangles, colormaps["viridis"](0.15 + 0.85 * sizes / nonzero(sizes.max()))[:, :3])
 
 
-def _draw_lines(ax: Axes, geometry: Geometry, motion: Array) -> str:
+def _draw_lines(ax: Panel, geometry: Geometry, motion: Array) -> str:
     """Draw the shape in the upright plane in which it moves most, and return that plane's direction: x or y."""
     from matplotlib.collections import LineCollection
 
     from vsense.report.sketches.side_view import screen_of
-    from vsense.report.style import COLOURS
 
+    (blue,) = palette(1)
     along_x, along_y, _ = np.abs(motion).max(axis=(0, 1))
     across = int(along_y > along_x)
     screen = screen_of(geometry, across)
     at_rest = geometry.outline @ screen.T
     moved = at_rest + motion @ screen.T
     ax.add_collection(LineCollection(list(at_rest), color="0.75", lw=0.8))
-    ax.add_collection(LineCollection(list(moved), color=COLOURS[0], lw=1.3, capstyle="round"))
+    ax.add_collection(LineCollection(list(moved), color=blue, lw=1.3, capstyle="round"))
     if geometry.is_schematic:
-        ax.plot(*moved[:, 1].T, "s", color=COLOURS[0], ms=7)
+        ax.plot(*moved[:, 1].T, "s", color=blue, ms=7)
     for support in geometry.of_kind("clamp", "pin"):
         ax.plot(*screen @ support.start, "s" if support.kind == "clamp" else "^", color="0.2", ms=5)
     reach = 1.2 * AMPLITUDE * geometry.size

@@ -1,26 +1,27 @@
 """The course and the outcome of a sensor placement."""
 
-from __future__ import annotations
-
 import json
-from typing import TYPE_CHECKING, Any, Literal
+from itertools import cycle, product
+from typing import Any, Literal
 
 import numpy as np
 
 from vsense.report.base import Output
 from vsense.report.cases import CaseView, Chosen
 from vsense.report.flags import flagged
-from vsense.report.scored import held, varying
+from vsense.report.hints import Cube, CubeVariable
+from vsense.report.scored import held
+from vsense.report.scores import varying
+from vsense.report.style import FLAGGED_WORDS, explain, palette, panels, titles
 from vsense.report.tabular import Column, write_columns
-from vsense.report.text import label, listed, number
+from vsense.report.text import label, number
 from vsense.report.units import amount
-from vsense.report.words import axis_words, capital, in_sentence, value_words
-
-if TYPE_CHECKING:
-    import xarray as xr
+from vsense.report.words import axes_words, capital, value_words
 
 PANEL_SIZE = (4.8, 3.0)
 _LINE_STYLES = ("-", "--", ":")
+_COLOURS = 7
+"""After so many lines, the colours return with the next line style."""
 
 
 class Placement(CaseView):
@@ -32,7 +33,7 @@ class Placement(CaseView):
     against: Literal["count", "cost"] = "count"
     """The horizontal axis."""
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
+    def write(self, cube: Cube, output: Output) -> None:
         if "layout" not in cube:
             return
         chosen = list(self.chosen(cube, working=False))
@@ -41,35 +42,26 @@ class Placement(CaseView):
         if with_path:
             self._write_paths(cube, with_path, output)
 
-    def _write_paths(self, cube: xr.Dataset, chosen: list[Chosen], output: Output) -> None:
-        from vsense.report.style import COLOURS, FLAGGED_WORDS, axis_titles, panels
-
+    def _write_paths(self, cube: Cube, chosen: list[Chosen], output: Output) -> None:
         title = self.title or "Predicted error as sensors are removed"
         note = chosen[0].note if len(chosen) == 1 else held(cube, [])
         caption = "Read it from the right: each step removes the sensor that is missed least."
         axes = varying(cube)
         with panels(output, None, title, note, 1, PANEL_SIZE, caption=caption) as (figure, (ax,)):
-            marks = {}
-            for i, (case, _, _) in enumerate(chosen):
-                cycle, colour = divmod(i, len(COLOURS))
-                style = {
-                    "color": COLOURS[colour],
-                    "ls": _LINE_STYLES[cycle % len(_LINE_STYLES)],
-                    "marker": ".",
-                    "ms": 3,
-                }
-                words = ", ".join(_value(case[axis]) for axis in axes)
-                if flagged(case):
-                    words += f" ({FLAGGED_WORDS})"
-                marks[words] = ax.loglog(case[f"path_{self.against}"].values, case["path_error"].values, **style)[0]
+            looks = cycle(product(_LINE_STYLES, palette(_COLOURS)))
+            for (case, _, _), (line_style, colour) in zip(chosen, looks, strict=False):
+                path = case[f"path_{self.against}"].values, case["path_error"].values
+                (line,) = ax.loglog(*path, color=colour, ls=line_style, marker=".", ms=3)
+                if len(chosen) > 1:
+                    words = ", ".join(_value(case[axis]) for axis in axes)
+                    explain(f"{words} ({FLAGGED_WORDS})" if flagged(case) else words, line)
             across = "Sensors that are left" if self.against == "count" else "Cost of the sensors that are left"
-            axis_titles(ax, across, "Predicted relative standard deviation")
+            titles(ax, across, "Predicted relative standard deviation")
             ax.grid(True)
-            if len(chosen) > 1:
-                figure.key(marks, capital(listed([in_sentence(axis_words(cube, axis)) for axis in axes])))
+            figure.key({}, axes_words(cube, axes))
 
 
-def _write_sensors(cube: xr.Dataset, chosen: list[Chosen], output: Output) -> None:
+def _write_sensors(cube: Cube, chosen: list[Chosen], output: Output) -> None:
     """One row for each sensor that each case chose."""
     cases = []
     notes = []
@@ -93,7 +85,7 @@ def _write_sensors(cube: xr.Dataset, chosen: list[Chosen], output: Output) -> No
     write_columns(output, None, "Chosen sensors", columns)
 
 
-def _value(coordinate: xr.DataArray) -> str:
+def _value(coordinate: CubeVariable) -> str:
     value = coordinate.values.item()
     return value_words(value) if isinstance(value, str) else amount(value, coordinate.attrs.get("units", ""))
 

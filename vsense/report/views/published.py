@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -11,6 +11,7 @@ from pydantic import Field, field_validator, model_validator
 from vsense.errors import InputError, nearest, within
 from vsense.report.base import Output, View
 from vsense.report.flags import flagged
+from vsense.report.hints import Cube, CubeVariable
 from vsense.report.tabular import write_table
 from vsense.report.text import number
 from vsense.report.words import describe
@@ -18,9 +19,6 @@ from vsense.settings import Name, Settings
 from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
 from vsense.studies.variables import VARIABLES
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 OF_THE_MODEL = ("natural_frequency", "feedthrough", "largest_zero", "pbh_condition", "pbh_condition_unscaled")
 """Variables that hold whatever becomes of a case's estimate."""
@@ -79,7 +77,7 @@ class Finding(Settings):
     note: str = ""
     """Where the two differ, why."""
 
-    def value(self, cube: xr.Dataset) -> str:
+    def value(self, cube: Cube) -> str:
         """The table's cell, from the cases that this finding selects."""
         if self.variable == "status":
             return _statuses(cube)
@@ -88,7 +86,7 @@ class Finding(Settings):
         doubts = _doubts(cube) if self.variable not in OF_THE_MODEL else ""
         return f"{text} ({doubts})" if doubts else text
 
-    def _values(self, cube: xr.Dataset) -> xr.DataArray | None:
+    def _values(self, cube: Cube) -> CubeVariable | None:
         if self.variable not in cube:
             return None
         values = cube[self.variable]
@@ -99,7 +97,7 @@ class Finding(Settings):
             values = values.isel(dict.fromkeys(along_curves, slice(self.first)))
         return values**self.power
 
-    def _reduced(self, values: xr.DataArray, cube: xr.Dataset) -> str:
+    def _reduced(self, values: CubeVariable, cube: Cube) -> str:
         seeds = cube.attrs["random_axes"]
 
         def shown(value: Any) -> str:
@@ -122,14 +120,14 @@ class Finding(Settings):
         return ", ".join(map(shown, values.values.flat))
 
 
-def _statuses(cube: xr.Dataset) -> str:
+def _statuses(cube: Cube) -> str:
     causes = Counter(status.partition(":")[0] for status in cube["status"].values.flat)
     if causes.total() == 1:
         return str(next(iter(causes)))
     return ", ".join(f"{count} {cause}" for cause, count in sorted(causes.items()))
 
 
-def _doubts(cube: xr.Dataset) -> str:
+def _doubts(cube: Cube) -> str:
     """How many cases gave no value or a doubtful one, so that no summary passes over them."""
     statuses = [status for status in cube["status"].values.flat if status != EXCLUDED]
     total = len(statuses)
@@ -169,7 +167,7 @@ class Published(View):
                         f"unknown variable '{finding.variable}'; {nearest(finding.variable, names)}", "variable"
                     )
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
+    def write(self, cube: Cube, output: Output) -> None:
         rows = []
         for finding in self.findings:
             value = finding.value(self._narrowed(finding).selected(cube))

@@ -1,8 +1,6 @@
 """Which sampled key decides a score."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,18 +8,16 @@ from vsense.diagnostics.sensitivity import USUAL_SCORES
 from vsense.errors import InputError
 from vsense.report.base import Output
 from vsense.report.columns import axis_column
-from vsense.report.flags import flagged
-from vsense.report.sampled import SampleView, other_cases, sampled_axis
+from vsense.report.hints import Cube
+from vsense.report.sampled import SampleView, sample_groups, sampled_axis, warnings_note
 from vsense.report.scores import main_score, score_scale, score_words
+from vsense.report.style import explain, name_ticks, palette, panels, titles
 from vsense.report.tabular import Column, write_columns
 from vsense.report.text import number
 from vsense.report.units import Scale
 from vsense.report.words import axis_words, describe, in_sentence, target_title
 from vsense.studies.outline import Outline
 from vsense.studies.summaries import SENSITIVITY
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 SHOWN = {"sobol": ("sobol_total", "sobol_first"), "morris": ("morris_mean", "morris_std")}
 """The indices of each design. The keys are ranked by the first."""
@@ -36,17 +32,17 @@ class Sensitivity(SampleView):
 
     def check(self, outline: Outline) -> None:
         super().check(outline)
-        axis = sampled_axis(outline) or {}
+        axis = sampled_axis(outline)
         if not axis.get("indices"):
             raise InputError(f"give the axis '{axis['name']}' `indices: sobol` or `indices: morris`")
         if self.score and self.score not in (axis.get("scores") or USUAL_SCORES):
             raise InputError(f"add {self.score} to the `scores` of the axis '{axis['name']}'", "score")
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
+    def write(self, cube: Cube, output: Output) -> None:
         if "index_score" not in cube.dims:
             output.say("There are no sensitivity indices, since no case has the scores that they are asked of.")
             return
-        axis = sampled_axis(Outline.of(cube)) or {}
+        axis = sampled_axis(Outline.of(cube))
         scores = cube["index_score"].values.tolist()
         for name in cube["target"].values.tolist():
             target = cube.sel(target=name)
@@ -59,12 +55,10 @@ class Sensitivity(SampleView):
             else:
                 self._write_target(target.sel(index_score=score), axis, score, subject, output)
 
-    def _write_target(self, target: xr.Dataset, axis: dict[str, Any], score: str, subject: str, output: Output) -> None:
-        from vsense.report.style import COLOURS, axis_titles, name_ticks, panel_title, panels
-
+    def _write_target(self, target: Cube, axis: dict[str, Any], score: str, subject: str, output: Output) -> None:
         name = target["target"].item()
         design = axis["indices"]
-        groups = other_cases(target, axis["name"])
+        groups = sample_groups(target)
         keys = [axis_words(target, key) for key in target["sampled_key"].values.tolist()]
         shape = (len(keys), target.sizes["index_bound"])
         indices = {
@@ -74,27 +68,23 @@ class Sensitivity(SampleView):
         ranking = indices[SHOWN[design][0]][..., 0]
         order = np.argsort(-np.nanmean(ranking, axis=0))
         scale = Scale(1.0, "") if design == "sobol" else score_scale(score, target["unit"].item(), ranking)
+        quantity = "Share of the variance" if design == "sobol" else scale.title("Change of the score")
         title = self.title or f"What decides the {subject}"
-        doubtful = int(flagged(target).sum())
-        note = f"{doubtful} of {target['status'].size} cases have warnings." if doubtful else ""
         height = 0.45 * max(len(keys), 3)
 
-        sheet = panels(output, name, title, note, len(groups), (3.6, height), caption=CAPTIONS[design])
-        with sheet as (figure, axes):
-            marks: dict[str, Any] = {}
+        sheet = panels(output, name, title, warnings_note(target), len(groups), (3.6, height), caption=CAPTIONS[design])
+        with sheet as (_, axes):
             for i, (ax, group) in enumerate(zip(axes, groups, strict=True)):
-                for (index, values), shift, colour in zip(indices.items(), (-0.13, 0.13), COLOURS, strict=False):
+                for (index, values), shift, colour in zip(indices.items(), (-0.13, 0.13), palette(2), strict=True):
                     estimate, low, high = scale(values[i, order].T)
                     rows = np.arange(len(keys)) + shift
                     ax.hlines(rows, low, high, color=colour, lw=1.2)
-                    (marks[in_sentence(SENSITIVITY[index].title)],) = ax.plot(estimate, rows, "o", color=colour, ms=5)
-                name_ticks(ax.yaxis, list(range(len(keys))), [keys[k] for k in order], height)
+                    explain(in_sentence(SENSITIVITY[index].title), *ax.plot(estimate, rows, "o", color=colour, ms=5))
+                name_ticks(ax.yaxis, [keys[k] for k in order], height)
                 ax.set_ylim(len(keys) - 0.5, -0.5)
                 ax.axvline(0, color="0.5", lw=0.8)
                 ax.grid(True, axis="x")
-                axis_titles(ax, "Share of the variance" if design == "sobol" else scale.title("Change of the score"))
-                panel_title(ax, describe(target, group))
-            figure.key(marks)
+                titles(ax, quantity, above=describe(target, group))
 
         rows_of = [(i, k) for i in range(len(groups)) for k in order]
         columns = [axis_column(target, other, [groups[i][other] for i, _ in rows_of]) for other in groups[0]]

@@ -1,27 +1,22 @@
 """The estimate's spectrum beside the reference's."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
 from vsense.errors import InputError
 from vsense.report.against_time import QUANTITIES
-from vsense.report.base import Names, Output
-from vsense.report.overlay import Member, Overlay, OverlayView, in_sheets, shared_reference
+from vsense.report.base import Names
+from vsense.report.hints import Cube, Panel
+from vsense.report.overlay import Member, OverlayView
+from vsense.report.style import explain, titles
 from vsense.report.traces import SENSORS, TARGETS, Signal, Source, Trace, sensor_signals, target_signals
-from vsense.report.units import Scale, readable
+from vsense.report.units import readable
 from vsense.report.views.fit import require_sensors
 from vsense.settings import Count, Interval, Unit
 from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
 
-if TYPE_CHECKING:
-    import xarray as xr
-    from matplotlib.axes import Axes
-
-PANEL_SIZE = (5.2, 2.1)
 SEGMENT_SAMPLES = 1000
 SEGMENT_COUNTS = (3, 15)
 """By default a history is cut into segments of about `SEGMENT_SAMPLES`, but into no fewer or more than this."""
@@ -72,6 +67,9 @@ def _longest_stretch(values: Array) -> Array:
 class Spectrum(OverlayView):
     """The power spectral density of each target's estimate, beside that of its reference."""
 
+    panel_size = (5.2, 2.1)
+    across = "Frequency (Hz)"
+
     show: Literal["estimate", "reference", "error", "noise"] = "estimate"
     """`estimate` also draws the reference. `noise` is that of simulated sensors, and needs `keep: [fits]`."""
     sensor: Names | None = None
@@ -85,7 +83,6 @@ class Spectrum(OverlayView):
     def of_sensors(self) -> bool:
         return self.sensor is not None or self.show == "noise"
 
-    @property
     def source(self) -> Source:
         return SENSORS if self.of_sensors else TARGETS
 
@@ -97,82 +94,41 @@ class Spectrum(OverlayView):
             raise InputError("a sensor's spectrum needs stored fits: add `keep: [fits]` to the study")
         require_sensors(self.sensor or [], outline)
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
-        if not self.source.kept_in(cube):
-            return
-        signals = sensor_signals(cube, self.sensor) if self.of_sensors else target_signals(cube)
-        for overlay in self.overlays(cube):
-            by_member = [self.source.traces(member.case, signals, self.window) for member in overlay.members]
-            drawable = {}
-            for signal, traces in zip(signals, zip(*by_member, strict=True), strict=True):
-                densities = [self._density(trace.time, QUANTITIES[self.show].of(trace)) for trace in traces]
-                if any(density.power.any() for density in densities):
-                    drawable[signal] = (list(traces), densities)
-            for sheet, part in in_sheets(drawable, overlay.part):
-                self._write_one(overlay._replace(part=part), sheet, output)
+    def signals(self, cube: Cube) -> list[Signal]:
+        return sensor_signals(cube, self.sensor) if self.of_sensors else target_signals(cube)
+
+    def has_curve(self, trace: Trace) -> bool:
+        return bool(self._density(trace.time, QUANTITIES[self.show].of(trace)).power.any())
+
+    def wording(self, has_reference: bool) -> tuple[str, str]:
+        subject = f"spectrum of {_WORDS[self.show]}"
+        if self.show == "estimate" and has_reference:
+            subject += " and the reference"
+        method = "One untapered transform" if self.segments == 1 else "Welch's method with a Hann window"
+        return subject, f"{method}, over the longest stretch without a gap."
+
+    def draw_panel(self, ax: Panel, signal: Signal, members: list[Member], traces: list[Trace]) -> None:
+        lines = []
+        if self.show == "estimate":
+            for trace, words, style in self.references(members, traces):
+                lines.append((words, self._density(trace.time, trace.reference), style))
+        for member, trace in zip(members, traces, strict=True):
+            density = self._density(trace.time, QUANTITIES[self.show].of(trace))
+            lines.append((member.words or self.show, density, member.style))
+        lines = [(words, density, style) for words, density, style in lines if density.power.any()]
+
+        peak = np.median([density.power.max() for _, density, _ in lines])
+        scale = readable(signal.unit, np.sqrt(peak)).squared()
+        ax.set(xscale="linear" if self.band else "log", yscale="log")
+        for words, density, style in lines:
+            explain(words, *ax.plot(density.frequency, scale(density.power), **style))
+        powers = scale(np.concatenate([density.power for _, density, _ in lines]))
+        ax.set_ylim(max(powers.min(), scale(peak) / 10**MOST_DECADES) / 2, powers.max() * 3)
+        ax.grid(True)
+        titles(ax, y=f"Power density ({scale.unit or '1'}/Hz)", above=signal.title)
 
     def _density(self, time: Array, values: Array) -> Density:
         frequency, power = power_density(time, values, self.segments)
         low, high = self.band or (0, np.inf)
         inside = (frequency >= low) & (frequency <= high)
         return Density(frequency[inside], power[inside])
-
-    def _write_one(
-        self, overlay: Overlay, by_signal: dict[Signal, tuple[list[Trace], list[Density]]], output: Output
-    ) -> None:
-        from vsense.report.style import axis_titles, panel_title, panels, stack
-
-        count = len(by_signal)
-        title = f"{self.source.heading(list(by_signal))}: spectrum of {_WORDS[self.show]}"
-        references = (trace.reference for traces, _ in by_signal.values() for trace in traces)
-        if self.show == "estimate" and any(np.isfinite(reference).any() for reference in references):
-            title += " and the reference"
-        method = "One untapered transform" if self.segments == 1 else "Welch's method with a Hann window"
-        caption = f"{method}, over the longest stretch without a gap."
-        sheet = panels(output, overlay.part, self.title or title, overlay.note, count, PANEL_SIZE, 1, caption=caption)
-        with sheet as (figure, axes):
-            marks: dict[str, Any] = {}
-            for ax, (signal, (traces, densities)) in zip(axes, by_signal.items(), strict=True):
-                scale = self._draw(ax, signal, overlay.members, traces, densities, marks)
-                axis_titles(ax, y=f"Power density ({scale.unit or '1'}/Hz)")
-                if count > 1 or self.title:
-                    panel_title(ax, signal.title)
-            stack(axes, "Frequency (Hz)")
-            if len(marks) > 1 or self.overlay:
-                figure.key(marks, overlay.key_title)
-
-    def _draw(
-        self,
-        ax: Axes,
-        signal: Signal,
-        members: list[Member],
-        traces: list[Trace],
-        densities: list[Density],
-        marks: dict[str, Any],
-    ) -> Scale:
-        """Draw one panel, add what it shows to `marks`, and return the unit that it is drawn in."""
-        from vsense.report.style import REFERENCE
-
-        lines: list[tuple[str, Density, dict[str, Any]]] = []
-        if self.show == "estimate":
-            shared = shared_reference(traces)
-            if shared is None:
-                for member, trace in zip(members, traces, strict=True):
-                    style = member.style | {"ls": ":", "zorder": 3}
-                    lines.append(("each case's reference", self._density(trace.time, trace.reference), style))
-            else:
-                style = {"color": REFERENCE, "lw": 1.1, "zorder": 3}
-                lines.append(("reference", self._density(shared.time, shared.reference), style))
-        for member, density in zip(members, densities, strict=True):
-            lines.append((member.words or self.show, density, member.style))
-        lines = [(words, density, style) for words, density, style in lines if density.power.any()]
-
-        peak = np.median([density.power.max() for _, density, _ in lines])
-        scale = readable(signal.unit, np.sqrt(peak)).squared()
-        ax.set(xscale="linear" if self.band else "log", yscale="log", xmargin=0)
-        for words, density, look in lines:
-            marks[words] = ax.plot(density.frequency, scale(density.power), **look)[0]
-        powers = scale(np.concatenate([density.power for _, density, _ in lines]))
-        ax.set_ylim(max(powers.min(), scale(peak) / 10**MOST_DECADES) / 2, powers.max() * 3)
-        ax.grid(True)
-        return scale

@@ -1,9 +1,6 @@
 """Scores as CSV, Markdown and LaTeX."""
 
-from __future__ import annotations
-
 from math import prod
-from typing import TYPE_CHECKING
 
 import numpy as np
 from pydantic import Field
@@ -12,8 +9,9 @@ from vsense.errors import InputError
 from vsense.report.base import Output, require_axis
 from vsense.report.columns import axis_column, marked, score_column, status_columns, target_columns, warnings_column
 from vsense.report.flags import gathered_warnings
-from vsense.report.scored import ScoreView, held, varying
-from vsense.report.scores import cause, first_reason, mean, require_score, score_scale, score_words
+from vsense.report.hints import Cube, CubeVariable
+from vsense.report.scored import ScoreView, held
+from vsense.report.scores import cause, first_reason, mean, require_score, score_scale, score_words, varying
 from vsense.report.tabular import Column, write_columns
 from vsense.report.text import label, listed, number, sentences
 from vsense.report.words import axis_words, capital, describe, in_sentence, target_title
@@ -21,11 +19,40 @@ from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
 from vsense.studies.variables import SCORES
 
-if TYPE_CHECKING:
-    import xarray as xr
+
+class _Cases:
+    """A cube's cases as rows, once some axes are averaged. One axis may run `across`, as the last dimension."""
+
+    def __init__(self, cube: Cube, averaged: list[str], across: str | None) -> None:
+        self.cube = cube
+        self._averaged = averaged
+        self._across = [across] if across else []
+        self._axes = [axis for axis in varying(cube) if axis not in [*averaged, across]]
+        self.count = prod(cube.sizes[axis] for axis in self._axes)
+        self.status = self._in_rows(first_reason(cube["status"], averaged))
+        self.warnings = self._in_rows(gathered_warnings(cube, averaged))
+
+    def _in_rows(self, array: CubeVariable, *inner: str) -> Array:
+        sizes = [self.cube.sizes[dim] for dim in inner]
+        return array.transpose(*self._axes, ..., *inner, *self._across).values.reshape(self.count, *sizes, -1)
+
+    def score(self, name: str, power: int) -> Array:
+        """(rows, targets, columns). It is NaN if no case has it, and the same for each target if it is the case's."""
+        every_target = self.cube["rmse"]
+        values = self.cube[name] ** power if name in self.cube else every_target * np.nan
+        return self._in_rows(mean(values.broadcast_like(every_target), self._averaged), "target")
+
+    def axis_columns(self, rows: Array) -> list[Column]:
+        if not self._axes:
+            return []
+        positions = np.unravel_index(rows, [self.cube.sizes[axis] for axis in self._axes])
+        return [axis_column(self.cube, axis, where.tolist()) for axis, where in zip(self._axes, positions, strict=True)]
+
+    def caption(self, title: str) -> str:
+        return sentences(title, held(self.cube, self._averaged, self._across))
 
 
-class Table(ScoreView):
+class ScoreTable(ScoreView):
     """One row per case and target, or with `columns`, one grid per target and score.
 
     The CSV file has the keys and SI units, for programs. Markdown and LaTeX have words and readable units.
@@ -45,7 +72,7 @@ class Table(ScoreView):
             if self.columns in (self.average or ()):
                 raise InputError("an axis cannot be both averaged and the columns", "columns")
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
+    def write(self, cube: Cube, output: Output) -> None:
         cases = _Cases(cube, self.averaged(cube, [self.columns]), self.columns)
         if not self.columns:
             self._write_list(cases, output)
@@ -91,39 +118,7 @@ class Table(ScoreView):
         write_columns(output, f"{score}-{name}" if name else score, cases.caption(title), columns)
 
 
-def _by_column(cube: xr.Dataset, across: str, warnings: Array) -> str:
+def _by_column(cube: Cube, across: str, warnings: Array) -> str:
     """The warnings of one row of a grid, each with its column."""
     pairs = zip(cube[across].values.tolist(), warnings, strict=True)
     return "\n".join(f"{across} = {label(value)}: {line}" for value, text in pairs for line in text.splitlines())
-
-
-class _Cases:
-    """A cube's cases as rows, once some axes are averaged. One axis may run `across`, as the last dimension."""
-
-    def __init__(self, cube: xr.Dataset, averaged: list[str], across: str | None) -> None:
-        self.cube = cube
-        self._averaged = averaged
-        self._across = [across] if across else []
-        self._axes = [axis for axis in varying(cube) if axis not in [*averaged, across]]
-        self.count = prod(cube.sizes[axis] for axis in self._axes)
-        self.status = self._in_rows(first_reason(cube["status"], averaged))
-        self.warnings = self._in_rows(gathered_warnings(cube, averaged))
-
-    def _in_rows(self, array: xr.DataArray, *inner: str) -> Array:
-        sizes = [self.cube.sizes[dim] for dim in inner]
-        return array.transpose(*self._axes, ..., *inner, *self._across).values.reshape(self.count, *sizes, -1)
-
-    def score(self, name: str, power: int) -> Array:
-        """(rows, targets, columns). It is NaN if no case has it, and the same for each target if it is the case's."""
-        every_target = self.cube["rmse"]
-        values = self.cube[name] ** power if name in self.cube else every_target * np.nan
-        return self._in_rows(mean(values.broadcast_like(every_target), self._averaged), "target")
-
-    def axis_columns(self, rows: Array) -> list[Column]:
-        if not self._axes:
-            return []
-        positions = np.unravel_index(rows, [self.cube.sizes[axis] for axis in self._axes])
-        return [axis_column(self.cube, axis, where.tolist()) for axis, where in zip(self._axes, positions, strict=True)]
-
-    def caption(self, title: str) -> str:
-        return sentences(title, held(self.cube, self._averaged, self._across))

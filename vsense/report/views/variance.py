@@ -1,23 +1,18 @@
 """Which axes matter."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from vsense.report.base import Output, View
 from vsense.report.flags import flagged
-from vsense.report.scored import varying
-from vsense.report.scores import main_score, require_score, score_words
+from vsense.report.hints import Cube
+from vsense.report.scores import main_score, require_score, score_words, varying
 from vsense.report.tabular import Column, write_columns
 from vsense.report.text import sentences
 from vsense.report.words import axis_words, target_title
 from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 INTERACTIONS = "(interactions)"
 
@@ -45,7 +40,7 @@ class Variance(View):
         if self.score:
             require_score(self.score, outline, "score")
 
-    def write(self, cube: xr.Dataset, output: Output) -> None:
+    def write(self, cube: Cube, output: Output) -> None:
         rows = [row for target in cube["target"].values.tolist() for row in self._shares(cube, target)]
         if not rows:
             return
@@ -62,7 +57,7 @@ class Variance(View):
         title = self.title or "Share of the variance that each axis explains"
         write_columns(output, None, sentences(title, caveat), columns)
 
-    def _shares(self, cube: xr.Dataset, target: str) -> list[Share]:
+    def _shares(self, cube: Cube, target: str) -> list[Share]:
         one = cube.sel(target=target)
         score = self.score or main_score(one)
         effects = main_effects(one[score].values) if score in one else np.zeros(0)
