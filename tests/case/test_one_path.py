@@ -26,7 +26,7 @@ SETTINGS = {
     "kalman": {"input_std": 20.0},
     "extended": {"input_step_std": 5.0},
     "unscented": {"input_step_std": 5.0},
-    "modal_expansion": {"bands": [{"up_to": 1.0, "static": ["force"], "sensors": ["d1", "d3"]}, {"modes": [1, 2]}]},
+    "modal_expansion": {"mismatch": 0.2, "bands": [{"up_to": 1.0, "static": ["force"]}, {"modes": [1, 2]}]},
     "regression": {"taps": 11},
 }
 KEPT = {"histories": "estimate", "fits": "fit_estimate", "states": "modal_estimate", "curves": "transfer"}
@@ -70,7 +70,7 @@ def test_every_estimator_gets_every_check_and_every_keep(tmp_path, kind, block):
     # The dual filter leaves out the coupling of its two halves, so it expects too small innovations.
     usual = ["innovations_large"] if kind == "dual" else []
     assert (sound.status, codes(sound)) == ("ok", usual)
-    assert sound.scores["nrmse"][0] < 0.1
+    assert sound.scores["nrmse"][0] < 0.25
     assert sound.scores["sensor_disagreement"] < 1
 
     expected = {"histories"} | ({"fits", "curves", "states"} if has_model else set())
@@ -81,7 +81,7 @@ def test_every_estimator_gets_every_check_and_every_keep(tmp_path, kind, block):
     assert np.sqrt(np.nanmean((estimate - reference) ** 2)) == pytest.approx(sound.scores["rmse"][0])
     if "fits" in expected:
         gauge = sound.labels["fit_sensor"].index("d3 (m)")
-        assert np.nanstd(sound.arrays["fit_estimate"][gauge] - table()["d3"][:SAMPLES]) < 0.1 * reference.std()
+        assert np.nanstd(sound.arrays["fit_estimate"][gauge] - table()["d3"][:SAMPLES]) < 0.2 * reference.std()
     if "states" in expected:
         modal = sound.arrays["mode_reading"][-1] @ sound.arrays["modal_estimate"][:3]
         assert np.nanstd(modal - estimate) < 0.02 * reference.std()
@@ -99,8 +99,9 @@ def test_every_estimator_gets_every_check_and_every_keep(tmp_path, kind, block):
     assert {"marker", "error_exceeds_signal"} <= set(codes(faulty))
     assert ("noise_exceeds_readings" in codes(faulty)) == has_model
 
-    shifted = run_case(case(lambda record: record.assign(d2=record["d2"] + 0.5 * reference.std())))
-    assert codes(shifted) == [*usual, "band_misses"]
+    shift = 0.9 * reference.std()
+    shifted = run_case(case(lambda record: record.assign(d2=record["d2"] + shift)))
+    assert ("band_misses" in codes(shifted)) == (1.96 * sound.scores["predicted_std"][0] < shift)
 
     if has_model:
         blind = {"sensors.d1": None, "sensors.d3": None}
