@@ -81,7 +81,8 @@ def test_every_estimator_gets_every_check_and_every_keep(tmp_path, kind, block):
     assert np.sqrt(np.nanmean((estimate - reference) ** 2)) == pytest.approx(sound.scores["rmse"][0])
     if "fits" in expected:
         gauge = sound.labels["fit_sensor"].index("d3 (m)")
-        assert np.nanstd(sound.arrays["fit_estimate"][gauge] - table()["d3"][:SAMPLES]) < 0.2 * reference.std()
+        misfit = np.nanstd(sound.arrays["fit_estimate"][gauge] - table()["d3"][:SAMPLES])
+        assert misfit < 2 * sound.scores["rmse"][0] + 0.02 * reference.std()
     if "states" in expected:
         modal = sound.arrays["mode_reading"][-1] @ sound.arrays["modal_estimate"][:3]
         assert np.nanstd(modal - estimate) < 0.02 * reference.std()
