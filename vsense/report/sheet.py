@@ -107,7 +107,8 @@ class Sheet(Figure):
         """Give finished panels one range along this axis, which holds what each of them shows."""
         first, *others = self.panels
         for ax in others:
-            (ax.sharex if axis == "x" else ax.sharey)(first)
+            share_with = ax.sharex if axis == "x" else ax.sharey
+            share_with(first)
         first.autoscale(axis=axis)
 
     def label_outer(self) -> None:

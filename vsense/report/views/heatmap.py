@@ -63,7 +63,7 @@ class Heatmap(ScoreFigure):
         cases = scored.cases.assign(is_lowest=_is_lowest(scored)).transpose(..., y, x)
         values = cases["mean"]
         ends = span(values.values, self.wants_logarithm(scored.score))
-        width, height = size = _panel_size(cases, x, y)
+        size = _panel_size(cases, x, y)
         across = in_sentence(axis_words(cases, x))
         down = in_sentence(axis_words(cases, y))
         caption = f"{scored.title} for each {across} (across) and {down} (down the side)."
@@ -73,8 +73,8 @@ class Heatmap(ScoreFigure):
                 mesh = _colour(ax, values.isel(index).values, ends)
                 if is_numeric(cases, y):  # Numbers rise upwards, and names read downwards.
                     ax.invert_yaxis()
-                name_ticks(ax.xaxis, axis_labels(cases, x), width, first=0.5)
-                name_ticks(ax.yaxis, axis_labels(cases, y), height, first=0.5)
+                name_ticks(ax.xaxis, axis_labels(cases, x), size[0], first=0.5)
+                name_ticks(ax.yaxis, axis_labels(cases, y), size[1], first=0.5)
                 titles(ax, axis_title(cases, x), axis_title(cases, y), describe(cases, index))
                 self._hatch(ax, cases.isel(index), scored)
                 _mark(ax, cases.isel(index), scored)

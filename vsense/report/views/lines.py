@@ -163,7 +163,8 @@ def _scale_axes(ax: Panel, cases: Cube, layout: Layout, ends: Span) -> None:
     ax.grid(True)
     positions = layout.positions
     if ends.logarithmic:
-        (ax.set_xscale if layout.named else ax.set_yscale)("log")
+        set_scale = ax.set_xscale if layout.named else ax.set_yscale
+        set_scale("log")
     if layout.named:
         name_ticks(ax.yaxis, axis_labels(cases, layout.axis), layout.size[1])
         ax.set_ylim(len(positions) - 0.5, -0.5)
