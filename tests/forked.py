@@ -10,28 +10,26 @@ from unittest import mock
 PATIENCE = 120
 
 if os.environ.get("IS_FORK_SERVER"):
-    from vsense.pipeline.serving import WARM_UPS, collect_garbage_seldom
+    from vsense.pipeline import collect_garbage_seldom
+    from vsense.pipeline.workers import FOR_REPORTS
 
     collect_garbage_seldom()
     import_module("snakemake.cli").get_argument_parser()
-    import_module("vsense.pipeline.run")
-    for step in (step for steps in WARM_UPS.values() for step in steps):
-        step()
+    for module in *FOR_REPORTS, "vsense.pipeline.run", "vsense.report.style":
+        import_module(module)
 
 
 def _snakemake(folder, words, log, environment):
     from snakemake.cli import main
 
-    from vsense.pipeline.processes import Processes
     from vsense.pipeline.workers import Workers
 
-    def call_here(workers, pool, function, *arguments):
+    def call_here(workers, function, *arguments, reporting=False):
         module, _, name = function.partition(":")
         return getattr(import_module(module), name)(*arguments)
 
     Workers.call = call_here
-    Processes.warm = lambda *_: None
-    Processes.workers = lambda _: Workers()
+    Workers.warm = lambda *_: None
     os.chdir(folder)
     os.environ.update(environment)
     with open(log, "ab") as file:

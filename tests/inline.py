@@ -8,16 +8,15 @@ import vsense
 from vsense.cache.store import Store
 from vsense.pipeline import work
 from vsense.pipeline.config import read_studies
-from vsense.pipeline.processes import Processes
 from vsense.pipeline.run import Run
 from vsense.pipeline.tasks import Options, Order
 
 
-def run_inline(*names, overrides=None, results="results", force=False, cube=True):
+def run_inline(*names, overrides=None, results="results", force=False, cube=True, trust_cache=False):
     """The status of each study, after its jobs in order."""
     root = Path(results).absolute()
-    with Processes() as processes, mock.patch.dict(os.environ):
-        run = Run(Store(root), processes, Options(force_cases=force, force_stages=force))
+    with mock.patch.dict(os.environ):
+        run = Run(Store(root, trusting=trust_cache), Options(force_cases=force, force_stages=force))
         studies = run.add(read_studies(names, overrides))
         run.begin()
         try:

@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vsense.errors import InputError
+from vsense.files import use_writable_caches
 from vsense.pipeline.check import Check, check_study
 from vsense.pipeline.config import read_studies, results_store
+from vsense.pipeline.coordinator import Coordinator
 from vsense.pipeline.launch import launch
 from vsense.pipeline.lock import lock
 from vsense.pipeline.plan import plan_study
-from vsense.pipeline.processes import Processes
 from vsense.pipeline.reporting import Report
 from vsense.pipeline.run import summary
 from vsense.pipeline.status import Status, study_status
-from vsense.pipeline.tasks import JobError
+from vsense.pipeline.tasks import SPARE_CACHE, JobError
 from vsense.studies.document import Document
 from vsense.studies.outline import Outline
 from vsense.studies.study import Study, find_study, read_header
@@ -38,6 +39,7 @@ def run(
     profile: str | None = None,
     quiet: bool = False,
     name: str | None = None,
+    trust_cache: bool = False,
 ) -> "xr.Dataset":
     """Compute what is missing, write the report, and return the cube.
 
@@ -50,14 +52,16 @@ def run(
         profile: A Snakemake profile, such as `slurm`.
         quiet: Print neither the progress nor the summary.
         name: The folder within `results` of a study that is a mapping; by default `study`.
+        trust_cache: Keep the cases that another version of vsense has computed, if their settings, files and
+            plug-ins are the same. The cube's `computed_by` says which version computed each.
 
     Example:
         cube = vsense.run("example", overrides={"sweep.record.seed": range(3)})
         cube["nrmse"].mean("record.seed")
     """
     studies = [_read(study, overrides, name)]
-    with Processes() as processes:
-        outcome = launch(studies, results_store(results), processes, cores, profile, progress=not quiet)
+    with Coordinator() as coordinator:
+        outcome = launch(studies, results_store(results, trust_cache), coordinator, cores, profile, progress=not quiet)
     (state,) = outcome.statuses
     if state.bad_input:
         raise state.bad_input
@@ -84,6 +88,7 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
 
     cube = open_cube(study, results=results)
     store = results_store(results)
+    use_writable_caches(store.root / SPARE_CACHE)
     outline = Outline.of(cube)
     try:
         path = find_study(study)
@@ -118,13 +123,18 @@ def check(study: AnyStudy, *, overrides: Overrides = None) -> Check:
 
 
 def status(
-    study: AnyStudy, *, results: str | Path | None = None, overrides: Overrides = None, name: str | None = None
+    study: AnyStudy,
+    *,
+    results: str | Path | None = None,
+    overrides: Overrides = None,
+    name: str | None = None,
+    trust_cache: bool = False,
 ) -> Status:
     """Count the cached, missing and failed cases, with reasons. Print the result, or let a notebook show it.
 
     The arguments are those of `run`.
     """
-    store = results_store(results)
+    store = results_store(results, trust_cache)
     return study_status(plan_study(_read(study, overrides, name), store), store)
 
 

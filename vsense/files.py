@@ -8,6 +8,7 @@ import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -33,6 +34,7 @@ _RENAME_EXCHANGE = 2
 Finder = Callable[[Path], Iterable[str | Path]]
 """Gives the other files that reading a file may open."""
 _companions: dict[tuple[str, Finder], tuple[list[str], list[Any]]] = {}
+_matched: ContextVar[dict[str, list[str]] | None] = ContextVar("matched", default=None)
 
 
 def data_folder() -> Path:
@@ -49,9 +51,27 @@ def locate(name: str, folder: str | Path | None) -> Path:
 
 
 def matching_data(pattern: str, folder: str | Path | None) -> list[str]:
-    """The data files that a pattern matches, in the order of their paths. `**` stands for any folders."""
-    matches = glob.glob(str(locate(pattern, glob.escape(str(folder or ".")))), recursive=True)
-    return sorted(filter(is_data, matches))
+    """The data files that a pattern matches, in the order of their paths. `**` stands for any folders.
+
+    Call it while settings are validated, so that the matches enter the case's key and a rerun looks for new ones.
+    """
+    whole_pattern = str(locate(pattern, glob.escape(str(Path(folder or ".").absolute()))))
+    matches = sorted(filter(is_data, glob.glob(whole_pattern, recursive=True)))
+    matched = _matched.get()
+    if matched is not None:
+        matched[whole_pattern] = matches
+    return matches
+
+
+@contextmanager
+def noting_patterns() -> Iterator[dict[str, list[str]]]:
+    """Collects what `matching_data` finds within the block, by a pattern that holds in any working folder."""
+    matched: dict[str, list[str]] = {}
+    token = _matched.set(matched)
+    try:
+        yield matched
+    finally:
+        _matched.reset(token)
 
 
 def is_data(path: str | Path) -> bool:
@@ -205,6 +225,15 @@ def _exchange(first: Path, second: Path) -> bool:
     if rename is None:
         return False
     return bool(rename(_AT_FDCWD, os.fsencode(first), _AT_FDCWD, os.fsencode(second), _RENAME_EXCHANGE) == 0)
+
+
+def use_writable_caches(spare: Path) -> None:
+    """Where the home folder cannot be written, have Snakemake and matplotlib keep their caches in a spare folder."""
+    home_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")).absolute()
+    nearest = next(path for path in [home_cache, *home_cache.parents] if os.path.exists(path))
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        os.environ["XDG_CACHE_HOME"] = str(spare)
+        os.environ.setdefault("MPLCONFIGDIR", str(spare / "matplotlib"))
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,7 +1,5 @@
-# A case takes milliseconds, so choosing the next job must take less.
-scheduler: greedy
-scheduler-subsample: 4
-scheduler-greedy-omit-prioritize-by-temp-and-input: true
+# A case takes milliseconds, so choosing the next job must take less. It goes by priority: one study after another.
+scheduler: vsense
 
 # A crashed case must not stop the others.
 keep-going: true

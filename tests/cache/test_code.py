@@ -1,104 +1,148 @@
-"""Which edits of vsense's own code discard a cached case."""
+"""Which edits of vsense's own code discard a cached case, and what `--trust-cache` keeps."""
 
-import ast
 import shutil
 from pathlib import Path
 
 import pytest
-from helpers import case
+from forked import snakemake
+from inline import run_inline
 
 import vsense
-from vsense.cache import code, source
-from vsense.cache.keys import content_key
-from vsense.case.run import case_key
+from vsense.cache import code
+from vsense.cache.store import Store
+from vsense.estimators.base import Estimator
+from vsense.pipeline import work
+
+STUDY = """
+structure: {kind: chain, masses: [10.0], springs: [1000.0], dampers: [2.0]}
+sensors: {gauge: {kind: displacement, at: 1, channel: x, noise: 1.0e-3}}
+inputs: {force: {kind: force, at: 1}}
+targets: {tip: {kind: displacement, at: 1}}
+record: {kind: measured, file: record.csv}
+estimator: {kind: "toy:Toy"}
+report: [{kind: table}]
+sweep: {estimator.ones: [1, 2]}
+"""
+
+
+def forget_hashes():
+    for memo in code.computing_code, code.all_code, work._versions:
+        memo.cache_clear()
 
 
 @pytest.fixture
-def package(tmp_path, monkeypatch):
-    """A copy of vsense's sources, which the keys are made from."""
-    shutil.copytree(Path(vsense.__file__).parent, tmp_path / "vsense", ignore=shutil.ignore_patterns("__pycache__"))
-    kept = dict(source._kept_sources())
-    monkeypatch.setattr(code, "_ROOT", str(tmp_path))
-    monkeypatch.setattr(code, "_own_key", code._own_key.__wrapped__)
-    monkeypatch.setattr(code, "_own_path", code._own_path.__wrapped__)
-    monkeypatch.setattr(code, "save_own_sources", lambda: None)
-    monkeypatch.setattr(source, "_kept_sources", lambda: kept)
-    return tmp_path / "vsense"
+def edit(tmp_path, monkeypatch):
+    """Appends to a file in a copy of vsense's source, which the keys are made from."""
+    package = shutil.copytree(code.PACKAGE, tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(code, "PACKAGE", package)
+
+    def append(name):
+        with (package / name).open("a") as file:
+            file.write("# Edited.\n")
+        forget_hashes()
+
+    yield append
+    forget_hashes()
 
 
-def edit(path, old, new):
-    text = path.read_text()
-    assert old in text
-    path.write_text(text.replace(old, new, 1))
+@pytest.fixture
+def study(folder):
+    folder.copy("toy.py")
+    folder.write("record.csv", "time [s],x [m]\n" + "".join(f"{i / 100},{i * i % 7}\n" for i in range(50)))
+    return folder.write("study.yaml", STUDY)
 
 
-def append(path, text):
-    path.write_text(path.read_text() + text)
+def computed_by():
+    return vsense.open_cube("study")["computed_by"].values.tolist()
 
 
-def test_new_kinds_messages_and_figures_keep_the_cache_and_numerics_do_not(package):
-    cases = case(), case(changes={"estimator": {"kind": "augmented", "input_step_std": 1.0}})
-    before = list(map(case_key, cases))
-    (package / "estimators/novel.py").write_text("class Novel: ...")
-    edit(package / "estimators/base.py", '"augmented",', '"augmented", "novel",')
-    edit(package / "structures/base.py", '"chain":', '"novel": "novel", "chain":')
-    edit(package / "__init__.py", '["Dual"]', '["Dual", "Novel"]')
-    edit(package / "case/estimates.py", "the estimate is not finite", "the estimate grew without bound")
-    for path in (package / "report").rglob("*.py"):
-        append(path, "\nCHANGED = True\n")
-    assert list(map(case_key, cases)) == before
-    append(package / "estimators/augmented.py", "\nFACTOR = 2\n")
-    assert [key == old for key, old in zip(map(case_key, cases), before, strict=True)] == [True, False]
-    append(package / "statespace/discrete.py", "\nFACTOR = 2\n")
-    assert case_key(cases[0]) != before[0]
+def this_version():
+    return f"{vsense.__version__} {code.computing_code()}"
 
 
-def test_a_plugin_depends_on_the_class_that_it_extends(package, folder):
-    folder.copy("slow.py")
-    estimator = vsense.Estimator.parse({"kind": "slow:Slow"}, {"folder": str(folder.path)})
-    before = content_key(estimator)
-    append(package / "estimators/joint_input_state.py", "\nFACTOR = 2\n")
-    assert content_key(estimator) != before
+def test_only_the_code_that_computes_results_discards_them(study, edit):
+    run_inline(study)
+    for name in "report/page.py", "cli/main.py", "pipeline/run.py", "quality/sentences.py":
+        drawn = Path("results/study/tables/table.csv").stat().st_mtime_ns
+        edit(name)
+        assert run_inline(study).cached == 2
+        assert Path("results/study/tables/table.csv").stat().st_mtime_ns != drawn
+    for name in "statespace/discrete.py", "quality/novel.py", "formats/units.py":
+        edit(name)
+        assert run_inline(study, cube=False).computed == 2
 
 
-def logic(text, module="vsense.any"):
-    return source.logic_hash(ast.parse(text), module)
+def test_trusted_cases_are_kept_and_the_cube_says_whose_they_are(folder, study, edit):
+    run_inline(study)
+    old = this_version()
+    edit("statespace/discrete.py")
+    printed = folder.vsense("status", study)
+    assert "0 cached, 2 missing" in printed
+    assert "2 computed by another version of vsense; --trust-cache would keep them" in printed
+    assert "2 cached, 0 missing" in folder.vsense("status", study, "--trust-cache")
+    more = {"sweep.estimator.ones": [1, 2, 3]}
+    status = run_inline(study, overrides=more, trust_cache=True)
+    assert (status.computed, status.cached, status.trusted) == (1, 2, 2)
+    assert computed_by() == [old, old, this_version()]
+    assert vsense.status(study, overrides=more, trust_cache=True).page
+    assert run_inline(study, overrides=more).computed == 2
+    assert computed_by() == [this_version()] * 3
 
 
-def test_a_readers_vocabulary_is_logic():
-    old, new = 'MONTHS = ("jan ene gen",)', 'MONTHS = ("jan ene genn",)'
-    assert logic(old, "vsense.formats.stamps") != logic(new, "vsense.formats.stamps")
+def test_trust_never_covers_settings_files_or_plugins(study, edit):
+    run_inline(study, cube=False)
+    edit("statespace/discrete.py")
+    assert vsense.status(study, overrides={"estimator.tens": 1}, trust_cache=True).cached == 0
+    assert vsense.status(study, overrides={"keep": ["histories"]}, trust_cache=True).cached == 0
+    for path in Path("record.csv"), Path("toy.py"):
+        text = path.read_text()
+        path.write_text(text.replace("0.01,1", "0.01,2").replace("10.0", "11.0"))
+        assert vsense.status(study, trust_cache=True).cached == 0
+        path.write_text(text)
+        assert vsense.status(study, trust_cache=True).cached == 2
 
 
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        ('raise InputError("no", "key")', 'raise InputError(f"{name} is missing; " + hint(), "key")'),
-        ('warnings.append(f"{name} is stuck at {value:g}")', 'warnings.append(f"The sensor {name} reads a constant")'),
-        ('at: Annotated[int, by_form("a number or a name")]', 'at: Annotated[int, by_form("a name or a number")]'),
-        ('result.warn("drift")', 'result.warn("It drifts.")'),
-        ('REMEDIES = {"spike": "screen it or leave it out"}', 'REMEDIES = {"spike": "switch the screening on"}'),
-        ('def f(x: int) -> str:\n    """Old."""\n    return x', 'def f(x):\n    """New."""\n    return x  # Why.'),
-    ],
-)
-def test_wording_is_no_logic(old, new):
-    assert logic(old) == logic(new)
+def test_trust_survives_a_new_key_with_a_default(study, edit, monkeypatch):
+    run_inline(study, cube=False)
+    edit("estimators/base.py")
+
+    class WithNewKey(Estimator):
+        novel: float = 1.5
+
+    monkeypatch.setattr(vsense, "Estimator", WithNewKey, raising=False)
+    Path("toy.py").touch()  # It is imported again, with the new base class.
+    assert vsense.status(study, overrides={"estimator.novel": 2.0}, trust_cache=True).cached == 0
+    assert vsense.status(study, trust_cache=True).cached == 2
 
 
-@pytest.mark.parametrize(
-    "template",
-    [
-        'line.startswith("number of %s here")',
-        'found = line == "number of %s here"',
-        'table["number of %s here"]',
-        'names = {"number of %s here": 1}',
-        'names = "number of %s here".split()',
-        'PATTERN = r"number of %s \\d+"',
-        'random_stream(seed, f"noise of the %s {name}")',
-        'raise InputError("text", "%s")',
-        'def f():\n    kinds = ["%s"]',
-        'key = f"%s_{name}"',
-    ],
-)
-def test_text_that_the_code_acts_on_is_logic(template):
-    assert logic(template % "joints") != logic(template % "members")
+def test_another_versions_cases_are_consolidated_and_stay_until_they_are_replaced(folder, study, edit):
+    for _ in range(2):
+        run_inline(study)
+        latest = this_version()
+        edit("statespace/discrete.py")
+    assert "2 case files joined" in folder.vsense("consolidate", study)
+    assert run_inline(study, trust_cache=True).cached == 2
+    assert computed_by() == [latest] * 2
+    folder.vsense("clean", "--yes")
+    folder.vsense("clean", study, "--yes")
+    assert not list(Path("results/.cache/cases").rglob("*.npz"))
+    assert vsense.status(study, trust_cache=True).cached == 2
+    run_inline(study)
+    folder.vsense("clean", study, "--yes")
+    assert not Store(folder.path / "results").archived
+
+
+def test_every_way_to_run_can_trust_the_cache(folder, study, monkeypatch):
+    with monkeypatch.context() as older:
+        older.setattr(code, "source_hash", lambda *_: "0" * 12)
+        forget_hashes()
+        run_inline(study, cube=False)
+    forget_hashes()
+    assert "0 computed, 2 cached" in folder.vsense("run", study, "--trust-cache")
+    assert computed_by() == [f"{vsense.__version__} {'0' * 12}"] * 2
+    assert vsense.run(study, trust_cache=True, quiet=True)["computed_by"].values.tolist() == computed_by()
+    config = "-s", vsense.snakefile(), "--config", f"studies={study}"
+    assert "0 computed, 2 cached" in snakemake(*config, "trust_cache=true")
+    folder.write("config/config.yaml", "trust_cache: true\n")
+    assert vsense.status(study).cached == 2
+    assert "2 computed, 0 cached" in snakemake(*config, "trust_cache=false")

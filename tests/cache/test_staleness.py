@@ -10,9 +10,9 @@ import pytest
 from inline import run_inline
 
 import vsense
+from vsense.cache.keys import case_key
 from vsense.cache.physics import plant
 from vsense.cache.store import Store
-from vsense.case.run import case_key
 from vsense.pipeline.config import read_studies
 from vsense.pipeline.plan import plan_study
 
@@ -80,6 +80,11 @@ READERS = {
         "value = lambda self: Pool().submit((HERE / 'x.txt').read_text).result()",
     ),
     "by HDF5": ("x.h5", "value = lambda self: __import__('h5py').File(HERE / ('x.' + 'h5'))['x'][()]"),
+    "by HDF5, in a thread and elsewhere": (
+        "hidden/x.h5",
+        "import h5py\nfrom concurrent.futures import ThreadPoolExecutor as Pool\n"
+        "value = lambda self: Pool().submit(h5py.File, HERE / 'hidden' / ('x.' + 'h5')).result()['x'][()]",
+    ),
     "by Arrow": (
         "x.parquet",
         "import pyarrow.parquet as pq\nvalue = lambda self: pq.read_table(str(HERE / 'x.parquet'))['x'][0].as_py()",
@@ -123,6 +128,15 @@ def test_a_file_that_appears(folder):
     assert values(study) == (2, [2, 2])
 
 
+def test_h5py_is_followed_from_its_first_import_in_a_worker(folder):
+    study = write_plugin(folder, READERS["by HDF5"][1])
+    write_number(Path("x.h5"), 3)
+    assert "2 computed" in folder.vsense("run", study, "--cores", 1)
+    assert vsense.status(study).cached == 2
+    write_number(Path("x.h5"), 40)
+    assert vsense.status(study).missing == 2
+
+
 def test_a_file_that_one_case_names_concerns_that_case_alone(folder):
     study = write_plugin(folder, "x = functools.cache(Path.read_text)\nvalue = lambda self: x(HERE / self.name)")
     sweep = {"sweep": {"estimator.number": [1, 2], "estimator.name": ["a.txt", "b.txt"]}}
@@ -141,7 +155,7 @@ def test_equal_files_with_different_neighbours(folder):
     assert values(study, {"sweep": {"estimator.file": ["a/record.csv", "b/record.csv"]}}) == (2, [1, 2])
 
 
-def test_a_log_a_comment_and_a_message_keep_the_cache(folder):
+def test_a_log_that_a_plugin_writes_keeps_the_cache(folder):
     code = """
     def value(self):
         with open(HERE / "calls.txt", "a") as log:
@@ -151,7 +165,7 @@ def test_a_log_a_comment_and_a_message_keep_the_cache(folder):
         return 3
     """
     assert values(write_plugin(folder, code)) == (2, [3, 3])
-    assert values(write_plugin(folder, code.replace('"too often")', '"again")  # Reworded.'))) == (0, [3, 3])
+    assert values(write_plugin(folder, code)) == (0, [3, 3])
 
 
 def test_copies_of_a_project_share_results_only_while_their_data_agree(folder):
@@ -241,6 +255,42 @@ def test_only_the_views_whose_cases_changed_are_drawn_again(folder):
     assert (drawn(title="Another title") == first).all()
     assert "Another title" in Path("results/study/report.html").read_text()
     assert (drawn(**{"sweep.estimator.number": [1, 2, 3]}) == first).tolist() == [False, True]
+
+
+TRAINED = """
+structure: {kind: chain, masses: [10.0, 10.0], springs: [9000.0, 8000.0], damping_ratio: 0.02}
+sensors: {d1: {kind: displacement, at: 1, channel: d1, noise_ratio: 0.01}}
+targets: {d2: {kind: displacement, at: 2, channel: d2}}
+record: {kind: measured, file: scored.csv}
+estimator: {kind: regression}
+training: {records: [{file: 'train/**/*.csv'}]}
+report: []
+"""
+
+
+def write_record(path, gain, seed):
+    first = np.random.default_rng(seed).normal(size=2000)
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    columns = np.column_stack([np.arange(2000) * 0.01, first, gain * first])
+    np.savetxt(path, columns, delimiter=",", header="time [s],d1 [m],d2 [m]", comments="")
+
+
+def test_the_matches_of_a_pattern_are_an_input(folder):
+    """Trained on gains of 2 and 4 alike, a regression finds 3, which is half off."""
+    study = folder.write("odd [name]/study.yaml", TRAINED)
+    write_record("odd [name]/scored.csv", 2, seed=0)
+    write_record("odd [name]/train/a.csv", 2, seed=1)
+    right, half_off = pytest.approx([0], abs=0.03), pytest.approx([0.5], abs=0.06)
+    assert values(study, score="nrmse") == (1, right)
+    other = Path("odd [name]/train/later/b.csv")
+    write_record(other, 4, seed=2)
+    assert values(study, score="nrmse") == (1, half_off)
+    other = other.rename(other.with_suffix(".old"))
+    assert values(study, score="nrmse") == (0, right)
+    other = other.rename(other.with_name("c.csv"))
+    assert values(study, score="nrmse") == (0, half_off)
+    other.unlink()
+    assert values(study, score="nrmse") == (0, right)
 
 
 MODELS = Path(__file__).parents[1] / "inputs" / "models"

@@ -13,13 +13,13 @@ import vsense
 from vsense.cache.store import Store, save
 from vsense.pipeline import expansion, work
 from vsense.pipeline.config import read_studies
-from vsense.pipeline.processes import Processes
 from vsense.pipeline.run import Run
 from vsense.pipeline.tasks import Options
 
 FIXTURE = Path(__file__).parents[1] / "stored" / "format-1.zip"
 QUICK = "--set", "report=[]", "--set", "keep=[histories]", "--set", "record.duration=1"
 QUICK_VALUES = {"report": [], "keep": ["histories"], "record.duration": 1}
+FORCED = {"vsense": "forced", "code": "0"}
 
 
 def case_files():
@@ -35,6 +35,36 @@ def test_format_1_opens_whole_and_reports(folder):
     assert cube.load()["status"].values.tolist() == expected["status"]
     folder.vsense("report", "stored")
     assert {path.stem for path in Path("results/stored/figures").glob("*.png")} >= {"heatmap-tip", "history", "poles"}
+
+
+DAMAGE = {
+    "a lost chunk": ("nrmse/0.0.0", None),
+    "a chunk that is cut short": ("estimate/0.0.0.0", lambda data: data[:100]),
+    "one changed bit": ("nrmse/0.0.0", lambda data: data[:-1] + bytes([data[-1] ^ 1])),
+    "a variable's lost metadata": ("nrmse/.zarray", None),
+    "the cube's damaged metadata": (".zmetadata", lambda data: data[:100]),
+    "the lost checksums": (".checksums.json", None),
+}
+
+
+@pytest.mark.parametrize(("name", "change"), DAMAGE.values(), ids=DAMAGE)
+def test_a_damaged_cube_is_refused_and_rebuilt_from_the_cache(folder, name, change):
+    study = folder.copy("sdof.yaml")
+    whole = cube_inline(study, QUICK_VALUES)
+    path = Path("results/sdof/cube.zarr", name)
+    if change:
+        path.write_bytes(change(path.read_bytes()))
+    else:
+        path.unlink()
+    assert f"{name} is lost or damaged" in folder.vsense("report", study, status=2)
+    assert run_inline(study, overrides=QUICK_VALUES).cached == 9
+    xr.testing.assert_identical(vsense.open_cube("sdof").load(), whole)
+
+
+def test_a_copied_cube_is_whole(folder):
+    whole = cube_inline(folder.copy("sdof.yaml"), QUICK_VALUES)
+    shutil.copytree("results", "copy", copy_function=shutil.copyfile)
+    xr.testing.assert_identical(vsense.open_cube("sdof", results="copy").load(), whole)
 
 
 def test_a_newer_format_is_refused(folder):
@@ -73,13 +103,13 @@ def test_a_forced_case_replaces_its_consolidated_one(folder, monkeypatch):
     study = folder.copy("sdof.yaml")
     run_inline(study, overrides=QUICK_VALUES, cube=False)
     folder.vsense("consolidate", study, *QUICK)
-    monkeypatch.setattr(work, "_versions", lambda: {"python": "forced"})
+    monkeypatch.setattr(work, "_versions", lambda: FORCED)
     assert run_inline(study, overrides=QUICK_VALUES, force=True).computed == 9
-    assert json.loads(vsense.open_cube("sdof").attrs["versions"]) == {"python": "forced"}
+    assert json.loads(vsense.open_cube("sdof").attrs["versions"]) == FORCED
     assert "9 case files joined" in folder.vsense("consolidate", study, *QUICK)
     store = Store(folder.path / "results")
     assert len(list(store.archives.iterdir())) == 1
-    assert [store.header(name)["versions"] for name in store.archived] == [{"python": "forced"}] * 9
+    assert [store.header(name)["versions"] for name in store.archived] == [FORCED] * 9
 
 
 def test_what_version_0_1_cached_is_still_read_and_kept(folder):
@@ -99,8 +129,7 @@ def test_what_version_0_1_cached_is_still_read_and_kept(folder):
 
 
 def test_cluster_jobs_are_packed(folder):
-    with Processes() as processes:
-        (jobs,) = Run(Store(folder.path), processes, Options(cluster=True)).add(read_studies(["two-mass-noise"]))
+    (jobs,) = Run(Store(folder.path), Options(cluster=True)).add(read_studies(["two-mass-noise"]))
     assert [len(task.positions) for task in jobs.cases.values()] == [120] * 4
     assert not jobs.stages
 

@@ -85,8 +85,8 @@ def test_nothing_outlives_a_killed_command(study):
 
 def test_a_killed_worker_fails_its_case_alone(study):
     with running(3) as run:
-        workers = [worker for child in psutil.Process(run.pid).children() for worker in child.children()]
-        workers[0].kill()
+        workers = [each for each in psutil.Process(run.pid).children(recursive=True) if "--pipe" in each.cmdline()]
+        workers[-1].kill()
         printed = run.communicate()[0]
     assert run.returncode == 1
     assert "23 computed, 0 cached, 1 failed" in printed

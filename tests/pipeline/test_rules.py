@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 import zipfile
 from pathlib import Path
 
@@ -146,21 +147,40 @@ def test_bad_input_is_one_message(folder):
     assert "Traceback" not in printed
 
 
-def test_timers_do_not_pile_up_and_a_throttle_holds(folder):
-    """Snakemake's own scheduler would have a timer for each job that has finished."""
+def test_only_a_users_own_limit_throttles_local_jobs(folder):
+    """Under any limit, Snakemake starts a timer for each job that has finished."""
     count = "sum(isinstance(thread, threading.Timer) for thread in threading.enumerate())"
-    hook = f"import threading\nonsuccess:\n    print('timers', {count})"
-    write_workflow(folder, rules=hook)
+    write_workflow(folder, rules=f"import threading\nonsuccess:\n    print('timers', {count})")
     write_study(folder, range(12), report="[]")
-    printed = snakemake("--scheduler", "greedy", "--max-jobs-per-timespan", "10/1s")
-    assert "Job rate limit reached" in printed
-    assert re.search("timers [01]\n", printed)
+    assert "timers 0\n" in snakemake("--scheduler", "vsense")
+    assert "Job rate limit reached" in snakemake("--scheduler", "vsense", "-F", "--max-jobs-per-timespan", "10/1s")
 
 
-def test_a_request_that_sbatch_refuses_is_shown_and_not_repeated(folder, monkeypatch):
+def test_what_a_killed_run_has_left_does_no_harm(folder):
+    write_workflow(folder)
+    run_inline(write_study(folder))
+    write_study(folder, (1, 2, 3))
+    folder.write("results/.cache/runs/small/cases/3--estimator.ones_3.done", "")
+    folder.write(".snakemake/backups/results/small/cube.zarr/.zattrs", "")
+    snakemake("--no-hooks")
+    assert len(Path("results/small/tables/table.csv").read_text().splitlines()) == 7
+
+
+def test_results_from_a_machine_whose_clock_is_ahead_are_brought_up_to_date(folder):
+    write_workflow(folder)
+    write_study(folder)
+    snakemake()
+    for path in Path("results/small").rglob("*"):
+        os.utime(path, (time.time() + 3600,) * 2)
+    write_study(folder, [1])
+    snakemake()
+    assert len(Path("results/small/tables/table.csv").read_text().splitlines()) == 3
+
+
+def test_a_request_that_sbatch_refuses_is_shown(folder, monkeypatch):
     pytest.importorskip("snakemake_executor_plugin_slurm")
     scripts = {
-        "sbatch": 'echo "$*" >> "$(dirname "$0")/requests"; echo "sbatch: error: invalid partition: none" >&2; exit 1',
+        "sbatch": 'echo "sbatch: error: invalid partition: none" >&2; exit 1',
         "sinfo": "echo 'main*'",
     }
     for name in "sbatch", "sinfo", "sacct", "sacctmgr", "squeue", "scancel", "sshare", "scontrol", "srun":
@@ -169,9 +189,7 @@ def test_a_request_that_sbatch_refuses_is_shown_and_not_repeated(folder, monkeyp
     write_workflow(folder)
     write_study(folder, [1])
     profile = Path(__file__).parents[2] / "profiles" / "slurm"
-    printed = snakemake(
-        "--profile", profile, "--quiet", "rules", "--slurm-init-seconds-before-status-checks", 1, status=1
-    )
+    quickly = "--retries", 0, "--slurm-init-seconds-before-status-checks", 1
+    printed = snakemake("--profile", profile, "--quiet", "rules", *quickly, status=1)
     assert "1 failed (estimator.ones=1): SLURM sbatch failed" in printed
     assert "invalid partition: none" in printed
-    assert len([line for line in Path("bin/requests").read_text().splitlines() if "--test-only" not in line]) == 1

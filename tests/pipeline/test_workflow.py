@@ -178,10 +178,44 @@ def test_the_command_forces_shows_graphs_and_leaves_no_process(folder):
     assert graph.strip().endswith("}")
 
 
-def test_workers_start_afresh_where_nothing_can_fork(folder, monkeypatch):
-    monkeypatch.setattr("vsense.pipeline.processes.CAN_FORK", False)
+def test_a_script_needs_no_main_guard(folder):
+    """Its study is expanded by workers too."""
     toy_study(folder, "  estimator.ones: [1, 2]\n")
-    assert vsense.run("toy.yaml", cores=1, quiet=True)["predicted_std"].values[:, 0].tolist() == [1, 2]
+    script = """
+    import vsense
+    from vsense.pipeline import expansion
+
+    print("begun")
+    expansion.CASES_PER_PROCESS = 1
+    print(vsense.run("toy.yaml", cores=1, quiet=True)["predicted_std"].values[:, 0].tolist())
+    """
+    run = subprocess.run([sys.executable, folder.write("script.py", script)], capture_output=True, text=True)
+    assert (run.stdout, run.stderr) == ("begun\n[1.0, 2.0]\n", "")
+
+
+def test_studies_are_finished_one_after_another(folder):
+    text = toy_study(folder, "  estimator.ones: [1, 2, 3]\n").read_text()
+    names = "c", "a", "b"
+    for tens, name in enumerate(names):
+        folder.write(f"{name}.yaml", text + f"  estimator.tens: [{tens}]\n")
+    folder.vsense("run", *names, "--cores", 1)
+    cases = sorted(path.stat().st_mtime_ns for path in Path("results/.cache/cases").glob("*/*.npz"))
+    pages = [Path("results", name, "report.html").stat().st_mtime_ns for name in names]
+    assert np.searchsorted(cases, pages).tolist() == [3, 6, 9]
+
+
+def test_a_home_that_cannot_be_written(folder, monkeypatch):
+    """Not even root can make a folder below a file."""
+    monkeypatch.setenv("HOME", str(folder.write("file", "") / "home"))
+    for name in "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR":
+        monkeypatch.delenv(name, raising=False)
+    toy_study(folder, "  estimator.ones: [1, 2]\n")
+    report = "report=[{kind: lines, score: predicted_std, target: tip}]"
+    command = [sys.executable, "-m", "vsense", "run", "toy.yaml", "--set", report]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert list(Path("results/toy/figures").glob("*.png"))
+    assert "matplotlib" not in Path("results/.cache/snakemake.log").read_text().lower()
 
 
 def test_a_bare_snakemake_shares_the_cache(folder):

@@ -10,7 +10,7 @@ from helpers import STUDIES, case, observe
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vsense.case.run import case_key
+from vsense.cache.keys import content_key
 from vsense.paths import with_value
 from vsense.studies.document import Document
 from vsense.studies.sweep import Axis
@@ -137,10 +137,10 @@ def test_axes(written, labels):
 
 
 def test_a_key_ignores_spelling_and_defaults_but_no_value():
-    key = case_key(case())
-    assert case_key(case("sdof", {"structure.masses": [10], "model_error.mass": 0, "record.hold": "zero"})) == key
+    key = content_key(case())
+    assert content_key(case("sdof", {"structure.masses": [10], "model_error.mass": 0, "record.hold": "zero"})) == key
     changes = [{"record.seed": 1}, {"sensors.gauge.noise": 2e-3}, {"inputs.force.signal.phase": 1}, {"score_from": 1}]
-    assert len({key, *(case_key(case("sdof", change)) for change in changes)}) == 5
+    assert len({key, *(content_key(case("sdof", change)) for change in changes)}) == 5
 
 
 def test_noise_follows_the_name_not_the_position():

@@ -34,7 +34,7 @@ class Baseline(Scenario, Analysis):
         self.check_files()
 
     def stages(self, scenario: Scenario) -> list[Stage]:
-        return [Stage(["baseline", self], __name__, self._estimate, tuple(stages_of(self)))]
+        return [Stage(["baseline", self], self._estimate, tuple(stages_of(self)))]
 
     def accumulators(self, scenario: Scenario, context: Context) -> list[Accumulator]:
         (stage,) = self.stages(scenario)

@@ -123,7 +123,7 @@ class Identification(ModalAnalysis, Analysis):
         source = self.record.source(scenario)
         sensors = [list(scenario.sensors), scenario.noise_correlation]
         settings = ["identification", without_update, source, points, *sensors]
-        return [Stage(settings, __name__, compute, (record_stage(self.record, scenario),))]
+        return [Stage(settings, compute, (record_stage(self.record, scenario),))]
 
     def learnt_from(self, scenario: Scenario, context: Context) -> Array | None:
         (stage,) = self.stages(scenario)

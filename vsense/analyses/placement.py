@@ -141,7 +141,7 @@ class Placement(Analysis):
             with within("placement"):
                 return self._place(own, record, plant(setup.structure, store))
 
-        return Stage(["placement", self, own, record], __name__, compute, (modes_stage(setup.structure),))
+        return Stage(["placement", self, own, record], compute, (modes_stage(setup.structure),))
 
     def _place(self, setup: Setup, record: Simulated, exact: Plant) -> Arrays:
         """Sensors are numbered from the fixed ones on, first over the whole offer and then over the pool."""

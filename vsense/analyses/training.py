@@ -101,7 +101,7 @@ class Training(Analysis):
             [list(members.items()) for members in read],
             scenario.noise_correlation,
         ]
-        return [Stage(settings, __name__, compute, tuple(record_stage(record, scenario) for record in records))]
+        return [Stage(settings, compute, tuple(record_stage(record, scenario) for record in records))]
 
     def learnt_from(self, scenario: Scenario, context: Context) -> Array:
         (stage,) = self.stages(scenario)

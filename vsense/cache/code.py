@@ -1,43 +1,62 @@
-"""The code behind a result: some modules, and all that they import of vsense or of a user's own."""
+"""The code behind a result, as a hash of its bytes: vsense's own, and a plug-in's with all that it imports."""
 
+import ast
 import hashlib
-import json
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
 
-import vsense
 from vsense import plugins
-from vsense.cache.source import own_source, save_own_sources, user_source
 from vsense.files import digest, stamp
 from vsense.plugins import reads
 
-_ROOT = str(Path(vsense.__file__).parent.parent)
-MACHINERY = (
-    *("vsense.errors", "vsense.limits", "vsense.plugins", "vsense.api", "vsense.pipeline"),
-    *("vsense.cache.code", "vsense.cache.keys", "vsense.cache.store", "vsense.cache.variants"),
-)
-"""Modules that never change a result. Neither do those that are reached through them alone."""
+PACKAGE = Path(__file__).parent.parent
+WITHOUT_RESULTS = ("report/", "cli/", "pipeline/", "api.py", "quality/sentences.py")
+"""The parts of vsense that show results or schedule them. An edit there keeps the cached cases."""
 LIBRARIES = {
-    *("numpy", "scipy", "numba", "pandas", "xarray", "zarr", "dask", "matplotlib", "h5py", "meshio", "skfem"),
-    *("pydantic", "pydantic_core", "typing_extensions"),
+    *("vsense", "numpy", "scipy", "numba", "pandas", "xarray", "zarr", "dask", "matplotlib", "seaborn", "h5py"),
+    *("meshio", "skfem", "pydantic", "pydantic_core", "typing_extensions"),
 }
-"""What vsense stands on. Their versions are stored with a result, but an upgrade keeps the cache."""
+"""A plug-in's imports are not followed into these. An upgrade of a library keeps the cache."""
+
+
+def source_hash(package: Path, without: tuple[str, ...] = ()) -> str:
+    """A hash of a package's Python files, but for those whose relative paths start with one of `without`."""
+    total = hashlib.sha256()
+    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("[!.]*.py")):
+        if not name.startswith(without):
+            total.update(name.encode() + hashlib.sha256((package / name).read_bytes()).digest())
+    return total.hexdigest()[:12]
+
+
+@cache
+def computing_code() -> str:
+    """A hash of the source of vsense that computes cases and stages."""
+    return source_hash(PACKAGE, WITHOUT_RESULTS)
+
+
+@cache
+def all_code() -> str:
+    """A hash of all of vsense's source, on which plans, cubes and figures depend."""
+    return source_hash(PACKAGE)
+
+
+def is_own(module: str) -> bool:
+    """Whether a module is part of vsense."""
+    return module.partition(".")[0] == "vsense"
 
 
 @dataclass
 class UserCode:
     """A plug-in's module with its helpers."""
 
-    logic: dict[str, str] = field(default_factory=dict)
+    digests: dict[str, str] = field(default_factory=dict)
     """A hash of each module."""
     files: dict[str, str] = field(default_factory=dict)
     """The source file of each module."""
-    own_imports: set[str] = field(default_factory=set)
-    """What they import of vsense."""
     words: set[str] = field(default_factory=set)
     """Their attributes and texts."""
     stamps: dict[str, object] = field(default_factory=dict)
@@ -47,47 +66,6 @@ class UserCode:
 
 
 _user_code: dict[tuple[object, ...], UserCode] = {}
-
-
-def is_own(module: str) -> bool:
-    """Whether a module is part of vsense."""
-    return module.partition(".")[0] == "vsense"
-
-
-def code_key(modules: frozenset[str], wording: bool = False) -> str:
-    """A hash of the modules and of all that they import. With `wording`, the text of vsense's messages counts too."""
-    users = [user_code(module) for module in sorted(modules) if not is_own(module)]
-    if not users:
-        return _own_key(modules, wording)
-    own = frozenset(filter(is_own, modules)).union(*(code.own_imports for code in users))
-    return _own_key(own, wording) + _hash([code.logic for code in users])
-
-
-@lru_cache(maxsize=256)
-def _own_key(modules: frozenset[str], wording: bool) -> str:
-    found: dict[str, str] = {}
-    pending = list(modules)
-    while pending:
-        module = pending.pop()
-        path = None if module in found or module.startswith(MACHINERY) else _own_path(module)
-        if path:
-            source = own_source(path, module)
-            found[module] = source.wording if wording else source.logic
-            pending += source.imports
-    save_own_sources()
-    return _hash(found)
-
-
-@cache
-def _own_path(module: str) -> str | None:
-    """None for a name that is no module, and for the package itself, which only hands out names."""
-    if module == "vsense":
-        return None
-    stem = os.path.join(_ROOT, *module.split("."))
-    parent, name = os.path.split(stem)
-    if os.path.isdir(parent) and {name, f"{name}.py"} & set(os.listdir(parent)):  # Some file systems ignore case.
-        return next(filter(os.path.isfile, [f"{stem}.py", os.path.join(stem, "__init__.py")]), None)
-    return None
 
 
 def user_code(module: str) -> UserCode:
@@ -109,41 +87,51 @@ def _follow_imports(plugin: str, folder: str | None) -> UserCode:
         if module in seen or not package or package in LIBRARIES:
             continue
         seen.add(module)
-        if is_own(module):
-            code.own_imports.add(module)
-            continue
         path = plugins.find_source(module, folder)
         if path is None and module == plugin:  # Its class was passed as an object, from a script or a test.
             path = getattr(sys.modules.get(module), "__file__", None)
         if path is None or (reads.is_library(path) and not reads.is_installed(path)):
             continue
-        if reads.is_installed(path) and package != plugin.partition(".")[0]:
-            code.logic[module] = _installed_digest(path, stamp(path))
-            code.stamps[path] = stamp(path)
-            continue
-        source = user_source(path, module)
-        code.logic[module] = source.logic
-        code.files[module] = path
         code.stamps[path] = stamp(path)
-        code.words.update(source.words)
-        pending += [parent for name in source.imports for parent in plugins.with_parents(name)]
-    if "vsense" in code.own_imports:
-        code.own_imports.update(_homes(code.words))
+        if reads.is_installed(path) and package != plugin.partition(".")[0]:
+            code.digests[module] = _installed_digest(path, stamp(path))
+            continue
+        code.digests[module] = digest(path)
+        code.files[module] = path
+        for node in _nodes(path):
+            code.words.update(_words(node))
+            for name in _imports(node, path, module):
+                pending += plugins.with_parents(name)
     return code
 
 
 @lru_cache(maxsize=256)
 def _installed_digest(path: str, version: object) -> str:
-    """Another installed package counts by its bytes, since following its imports could take minutes."""
-    files = sorted(Path(path).parent.rglob("*.py")) if path.endswith("__init__.py") else [Path(path)]
-    return _hash([digest(file) for file in files])
+    """Another installed package counts as a whole, since following its imports could take minutes."""
+    return source_hash(Path(path).parent) if os.path.basename(path) == "__init__.py" else digest(path)
 
 
-def _homes(names: Iterable[str]) -> list[str]:
-    """The modules behind names such as `vsense.Kalman`, but for those that draw."""
-    homes = [home for home, public in vsense._HOMES.items() if set(public).intersection(names)]
-    return [f"vsense.{home}" for home in homes if not home.startswith("report")]
+def _nodes(path: str) -> Iterator[ast.AST]:
+    try:
+        return ast.walk(ast.parse(Path(path).read_bytes()))
+    except (SyntaxError, ValueError):  # It is compiled, or broken and never imported.
+        return iter(())
 
 
-def _hash(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+def _imports(node: ast.AST, path: str, module: str) -> list[str]:
+    """Every dotted name that might be a module which this statement imports."""
+    if isinstance(node, ast.Import):
+        return [alias.name for alias in node.names]
+    if not isinstance(node, ast.ImportFrom):
+        return []
+    package = module.split(".") if path.endswith("__init__.py") else module.split(".")[:-1]
+    parents = package[: len(package) + 1 - node.level] if node.level else []
+    base = ".".join([*parents, node.module] if node.module else parents)
+    return [f"{base}.{alias.name}" for alias in node.names]
+
+
+def _words(node: ast.AST) -> list[str]:
+    match node:
+        case ast.Attribute(attr=word) | ast.alias(name=word) | ast.Constant(value=str(word)):
+            return [word]
+    return []

@@ -5,15 +5,16 @@ import json
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
 
 from vsense import plugins
-from vsense.cache.code import code_key, is_own
+from vsense.cache.code import computing_code, is_own, user_code
 from vsense.files import portable
 
+CASE_LAYOUT = 1
+"""Raise it when older files of cases can no longer be joined into a cube. `--trust-cache` then leaves them alone."""
 _SCALARS = {type(None), bool, int, float, str}
 _CONTENTS = {"contents": True}
 
@@ -22,24 +23,24 @@ texts_seen: set[str] = set()
 
 
 @dataclass
-class Parts:
-    """What some settings are made of."""
+class PluginUse:
+    """The users' classes among some settings."""
 
     modules: set[str] = field(default_factory=set)
-    """The modules of their classes, and those that the classes load as they need them."""
-    plugin_texts: set[str] = field(default_factory=set)
-    """The texts in the settings of users' classes. Any of them may name a file."""
+    texts: set[str] = field(default_factory=set)
+    """The texts in their settings. Any of them may name a file."""
 
     @classmethod
-    def of(cls, settings: Any) -> "Parts":
-        parts = cls()
-        parts._add(settings)
-        texts_seen.update(parts.plugin_texts)
-        return parts
+    def of(cls, settings: Any) -> "PluginUse":
+        use = cls()
+        use._add(settings)
+        texts_seen.update(use.texts)
+        return use
 
-    @property
-    def plugins(self) -> list[str]:
-        return sorted(module for module in self.modules if not is_own(module))
+    def identity(self) -> list[Any]:
+        """Their code, and where their files are: a plug-in may read what lies beside the file that it is given."""
+        places = sorted(portable(name, plugins.study_folder()) for name in self.texts if os.path.isabs(name))
+        return [places, *(user_code(module).digests for module in sorted(self.modules))]
 
     def _add(self, value: Any) -> None:
         items: Iterable[Any]
@@ -48,23 +49,15 @@ class Parts:
         elif isinstance(value, list | tuple):
             items = value
         elif isinstance(value, BaseModel):
-            module, is_plugin, loads_modules = _traits(type(value))
-            self.modules.add(module)
-            if loads_modules:
-                self.modules.update(value.code_modules())  # type: ignore[attr-defined]
-            if is_plugin:
-                self.plugin_texts.update(_texts(value))
+            if not is_own(type(value).__module__):
+                self.modules.add(type(value).__module__)
+                self.texts.update(_texts(value))
             items = value.__dict__.values()
         else:
             return
         for item in items:
             if type(item) not in _SCALARS:
                 self._add(item)
-
-
-@cache
-def _traits(settings: type) -> tuple[str, bool, bool]:
-    return settings.__module__, not is_own(settings.__module__), hasattr(settings, "code_modules")
 
 
 def _texts(value: Any) -> Iterator[str]:
@@ -77,20 +70,30 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(item)
 
 
-def content_key(settings: Any, *runners: str, wording: bool = False) -> str:
-    """32 hexadecimal digits that change whenever the work's outcome might.
+def content_key(settings: Any) -> str:
+    """32 hexadecimal digits that change whenever the outcome of work on these settings might.
 
     Args:
         settings: Settings, plain values, or lists of both. A data file counts by its content, not by its place.
-        runners: The modules that do the work. The modules of the kinds among the settings count as well.
-        wording: Whether the outcome shows vsense's own texts, as a figure does.
     """
-    parts = Parts.of(settings)
-    text = json.dumps(_plain(settings), sort_keys=True)
-    # A plug-in may read what lies beside the file that it is given, so there the file's place counts too.
-    places = sorted(portable(name, plugins.study_folder()) for name in parts.plugin_texts if os.path.isabs(name))
-    code = code_key(frozenset(parts.modules.union(runners)), wording)
-    return hashlib.sha256(f"{code}{text}{places}".encode()).hexdigest()[:32]
+    return hash_of([_plain(settings), PluginUse.of(settings).identity(), computing_code()])
+
+
+def case_key(case: BaseModel) -> str:
+    """The name of a case's result in the cache: `CONTENT_WRITTEN_CODE`.
+
+    `CONTENT` is its content key, by which it is found. `WRITTEN` leaves out vsense's code and the defaults, which are
+    part of that code, so another version knows the case by it. `CODE` is the hash of the code that computes it.
+    """
+    users = PluginUse.of(case).identity()
+    written = case.model_dump(mode="json", context=_CONTENTS, exclude_unset=True)
+    content = hash_of([_plain(case), users, computing_code()])
+    return f"{content}_{hash_of([written, users, CASE_LAYOUT])}_{computing_code()}"
+
+
+def hash_of(value: Any) -> str:
+    """32 hexadecimal digits for plain values. The order within a mapping does not count."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]
 
 
 def _plain(value: Any) -> Any:

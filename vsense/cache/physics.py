@@ -26,7 +26,7 @@ def _preparation_stages(structure: Structure) -> tuple[Stage, ...]:
     settings = preparation_of(structure)
     if settings is None:
         return ()
-    return (Stage(["preparation", settings], __name__, lambda store: structure.prepare()),)
+    return (Stage(["preparation", settings], lambda store: structure.prepare()),)
 
 
 def prepared(structure: Structure, store: Store | None) -> Structure:
@@ -43,7 +43,7 @@ def modes_stage(structure: Structure, error: ModelError = EXACT) -> Stage:
     def compute(store: Store | None) -> Arrays:
         return solve_modes(prepared(structure, store), reshaping)._asdict()
 
-    return Stage(["modes", structure, reshaping], __name__, compute, _preparation_stages(structure))
+    return Stage(["modes", structure, reshaping], compute, _preparation_stages(structure))
 
 
 def plant(structure: Structure, store: Store | None, error: ModelError = EXACT) -> Plant:
@@ -65,7 +65,7 @@ def record_stage(record: Record, setup: Setup) -> Stage:
 
     truth = setup.truth or setup.structure
     needs = (modes_stage(truth),) if truth.has_matrices else ()
-    return Stage(["record", record.source(setup), *_unstated_sources(record, setup)], __name__, compute, needs)
+    return Stage(["record", record.source(setup), *_unstated_sources(record, setup)], compute, needs)
 
 
 def _unstated_sources(record: Record, setup: Setup) -> list[Any]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vsense import plugins
-from vsense.cache.keys import Parts, content_key
+from vsense.cache.keys import PluginUse, content_key
 from vsense.cache.store import Store, as_bytes, as_text
 from vsense.cache.variants import Variant
 from vsense.errors import UnworkableError
@@ -41,15 +41,13 @@ class Stage:
 
     settings: Any
     """A list of the step's name and of all that it depends on."""
-    runner: str
-    """The module that does the work."""
     compute: Callable[[Store | None], Arrays]
     needs: tuple["Stage", ...] = ()
     """The stages that `compute` fetches."""
 
     @cached_property
     def key(self) -> str:
-        return content_key(self.settings, self.runner)
+        return content_key(self.settings)
 
     @property
     def name(self) -> str:
@@ -68,7 +66,7 @@ class Stage:
         With `keep`, they are stored however quick they were to compute.
         """
         began = time.perf_counter()
-        folder = plugins.study_folder() if reads.in_use() and Parts.of(self.settings).plugins else None
+        folder = plugins.study_folder() if reads.in_use() and PluginUse.of(self.settings).modules else None
         outcome = _recent.get(self.key)
         if outcome and outcome.variant and not outcome.variant.is_current(folder):
             outcome = None
@@ -88,11 +86,11 @@ class Stage:
         return _frozen(store.load(name), store.variant(store.tag(name)) if store.tag(name) else None)
 
     def _compute(self, store: Store | None) -> _Outcome:
-        since = reads.moment()
-        try:
-            arrays = self.compute(store)
-        except UnworkableError as reason:
-            arrays = refusal(reason)
+        with reads.watching() as since:
+            try:
+                arrays = self.compute(store)
+            except UnworkableError as reason:
+                arrays = refusal(reason)
         return _frozen(arrays, Variant.of(self.settings, since, [store.root / ".cache"] if store else []))
 
 

@@ -1,5 +1,6 @@
 """Where results lie, and the small files of the cache. None of them is a pickle."""
 
+import glob
 import io
 import json
 import os
@@ -21,6 +22,10 @@ from vsense.statespace.arrays import Array
 
 _NAME = re.compile(r"[-+.]")
 """Splits a file's name, `KEY-curves-histories+TAG.npz`, into its key, what it keeps and the tag of its variant."""
+_CONTENT = slice(0, 32)
+_WRITTEN = slice(33, 65)
+_CODE = slice(66, 78)
+"""The parts of a `case_key`. A stage's key is the first alone."""
 _HEADER = re.compile(rb"\x93NUMPY.*?'shape': \((\d+),\), } *\n", re.DOTALL)
 _END_OF_ZIP = b"PK\x05\x06"
 _END_OF_ZIP_BYTES = 22
@@ -39,6 +44,8 @@ class Store:
     """ns since 1970. Cases that were stored earlier count as missing, which is how a run is forced."""
     stages_since: int = 0
     """The same limit for stages."""
+    trusting: bool = False
+    """A case that only another version of vsense has computed counts as found. A stage never does."""
     _listings: dict[str, dict[str, list[str]]] = field(default_factory=dict, init=False, compare=False, repr=False)
     _verdicts: dict[tuple[str, str | None], bool] = field(default_factory=dict, init=False, compare=False, repr=False)
 
@@ -65,6 +72,11 @@ class Store:
     def tag(name: str) -> str:
         """The tag of a variant's file; empty for any other."""
         return name.removesuffix(".npz").partition("+")[2]
+
+    @staticmethod
+    def code(name: str) -> str:
+        """The hash of the code that computed a case, from its key or its file."""
+        return _file_name(name)[_CODE]
 
     @staticmethod
     def variant_file(tag: str) -> str:
@@ -94,11 +106,25 @@ class Store:
         def fits(name: str) -> bool:
             return wanted <= set(_NAME.split(name)[1:]) and self._holds(name, plugin_folder)
 
-        loose = [name for name in self.loose(f".cache/cases/{key[:2]}", key) if fits(name)]
+        loose = filter(fits, self.loose(f".cache/cases/{key[:2]}", key))
         found = next((name for name in loose if self.whole(name, self.cases_since)), None)
         if found or self.cases_since:
             return found
-        return next(filter(fits, self._archived_by_key.get(key, [])), None)
+        found = next(filter(fits, self._archived_by_key.get(key[_CONTENT], [])), None)
+        if found or not self.trusting:
+            return found
+        return next(filter(fits, self.by_other_versions(key)), None)
+
+    def by_other_versions(self, key: str) -> list[str]:
+        """The whole files of a case that other code than its key's has computed, the newest first."""
+        names = [name for name in self._cases_as_written.get(key[_WRITTEN], []) if self.code(name) != key[_CODE]]
+        whole = [name for name in names if name in self.archived or self.whole(name)]
+        return sorted(whole, key=self._written, reverse=True)
+
+    @cached_property
+    def _cases_as_written(self) -> dict[str, list[str]]:
+        loose = glob.glob(".cache/cases/*/*.npz", root_dir=self.root)
+        return _grouped([*(name.replace(os.sep, "/") for name in loose), *self.archived], _WRITTEN)
 
     def find_stage(self, key: str, plugin_folder: str | None = None) -> str | None:
         """A whole file of the stage."""
@@ -111,18 +137,18 @@ class Store:
         """The files of a key in a folder of the cache, the newest first."""
         if folder not in self._listings:
             files = os.listdir(self.root / folder) if (self.root / folder).is_dir() else []
-            self._listings[folder] = _by_key(f"{folder}/{file}" for file in files if file.endswith(".npz"))
-        names = self._listings[folder].get(key, [])
+            self._listings[folder] = _grouped((f"{folder}/{file}" for file in files if file.endswith(".npz")), _CONTENT)
+        names = self._listings[folder].get(key[_CONTENT], [])
         return sorted(names, key=self._written, reverse=True) if len(names) > 1 else names
 
     def files_of(self, key: str) -> list[str]:
         """Every file of a case or a stage, whatever it keeps and whether it holds."""
         loose = self.loose(f".cache/cases/{key[:2]}", key) + self.loose(".cache/stages", key)
-        return loose + self._archived_by_key.get(key, [])
+        return loose + self._archived_by_key.get(key[_CONTENT], [])
 
     @cached_property
     def _archived_by_key(self) -> dict[str, list[str]]:
-        return _by_key(self.archived)
+        return _grouped(self.archived, _CONTENT)
 
     def _holds(self, name: str, folder: str | None) -> bool:
         """Whether a file is no variant, or one that holds for a study in this folder."""
@@ -140,6 +166,8 @@ class Store:
 
     def _written(self, name: str) -> int:
         version = stamp(f"{self.root}/{name}")
+        if version is None and name in self.archived:
+            version = stamp(str(self.archived[name].filename))
         return version[0] if version else 0
 
     def whole(self, name: str, since: int = 0) -> bool:
@@ -181,10 +209,15 @@ class Store:
         save(self.root / name, arrays, header)
 
 
-def _by_key(names: Iterable[str]) -> dict[str, list[str]]:
+def _file_name(name: str) -> str:
+    return name.rpartition("/")[2]
+
+
+def _grouped(names: Iterable[str], part: slice) -> dict[str, list[str]]:
+    """Files by a part of their keys."""
     found = defaultdict(list)
     for name in names:
-        found[_NAME.split(name.rpartition("/")[2])[0]].append(name)
+        found[_file_name(name)[part]].append(name)
     return found
 
 

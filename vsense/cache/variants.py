@@ -14,7 +14,7 @@ from typing import Any
 
 from vsense import plugins
 from vsense.cache.code import user_code
-from vsense.cache.keys import Parts, texts_seen
+from vsense.cache.keys import PluginUse, texts_seen
 from vsense.files import ABSENT, data_folder, locate, portable
 from vsense.plugins import reads
 
@@ -37,18 +37,18 @@ class Variant:
         """What the plug-ins among the settings have read, or None if that is nothing.
 
         Args:
-            since: The `reads.moment` at which the work began. An earlier read counts too, as it may be remembered,
+            since: The moment at which the work began. An earlier read counts too, as it may be remembered,
                 unless the file is named by other settings than these.
             ignored: Folders whose files are no inputs.
         """
         if not reads.in_use():
             return None
-        parts = Parts.of(settings)
+        use = PluginUse.of(settings)
         folder = plugins.study_folder()
-        sources = _sources(parts)
-        _note_native_files(parts, folder)
+        sources = _sources(use)
+        _note_native_files(use, folder)
         reads.note_threads(since, sources.values())
-        own_names = {os.path.normpath(text) for text in parts.plugin_texts}
+        own_names = {os.path.normpath(text) for text in use.texts}
         skipped = tuple(f"{path}{os.sep}" for path in ignored)
         files = []
         for path, moment in sorted(reads.read_by(sources.values()).items()):
@@ -86,20 +86,20 @@ class Variant:
 
     def pass_on(self, settings: Any) -> None:
         """Count these files as read just now, since whoever takes the result from the cache depends on them too."""
-        sources = _sources(Parts.of(settings)).values()
+        sources = _sources(PluginUse.of(settings)).values()
         for names, _ in self.files:
             paths = [_path(name, plugins.study_folder()) for name in names]
             reads.note(next(filter(os.path.exists, paths), paths[0]), sources)
 
 
-def _sources(parts: Parts) -> dict[str, str]:
-    return {module: path for plugin in parts.plugins for module, path in user_code(plugin).files.items()}
+def _sources(use: PluginUse) -> dict[str, str]:
+    return {module: path for plugin in use.modules for module, path in user_code(plugin).files.items()}
 
 
-def _note_native_files(parts: Parts, folder: str | None) -> None:
-    for code in map(user_code, parts.plugins):
+def _note_native_files(use: PluginUse, folder: str | None) -> None:
+    for code in map(user_code, use.modules):
         homes = {folder or "", "", *map(os.path.dirname, code.files.values())}
-        names = [text for text in code.words | parts.plugin_texts if text.lower().endswith(NATIVE_SUFFIXES)]
+        names = [text for text in code.words | use.texts if text.lower().endswith(NATIVE_SUFFIXES)]
         for path in {os.path.normpath(os.path.join(home, name)) for home in homes for name in names}:
             if os.path.isfile(path):
                 reads.note(path, code.files.values())

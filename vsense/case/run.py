@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from vsense.cache.keys import content_key
 from vsense.cache.physics import plant
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
@@ -18,11 +17,6 @@ from vsense.case.scenario import Scenario
 from vsense.case.scoring import Scorer, score_without_samples
 from vsense.errors import InputError, UnworkableError, within
 from vsense.studies.variables import CURVES
-
-
-def case_key(case: Scenario) -> str:
-    """The name of the case's result in the cache."""
-    return content_key(case, __name__)
 
 
 def case_stages(case: Scenario) -> list[Stage]:

@@ -44,7 +44,7 @@ def check(arguments: Namespace) -> int:
 
 
 def status(arguments: Namespace) -> int:
-    store = results_store(arguments.results)
+    store = results_store(arguments.results, arguments.trust_cache)
     for plan in plan_studies(read_studies(arguments.studies, overrides_of(arguments.set)), store):
         print(study_status(plan, store))
     return 0

@@ -37,16 +37,20 @@ def parser() -> argparse.ArgumentParser:
         if "set" in options:
             about = "set a key by its dotted path to a YAML value; may be repeated"
             sub.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help=about)
+        if "trust" in options:
+            about = "keep the cases that another version of vsense has computed, if nothing else has changed"
+            sub.add_argument("--trust-cache", action="store_true", help=about)
         return sub
 
-    run = command("run", "compute the missing cases, then the cube, tables and figures", "studies", "results", "set")
+    of_cases = "studies", "results", "set", "trust"
+    run = command("run", "compute the missing cases, then the cube, tables and figures", *of_cases)
     run.add_argument("--cores", type=_count, metavar="N", help="how many cases to compute at once (default: all)")
     run.add_argument("--profile", metavar="P", help="a Snakemake profile: slurm, or your own by name or folder")
     run.epilog = "Arguments after -- go to Snakemake, whose own output is then shown."
 
     command("report", "write tables and figures from stored cubes; computes no case", "studies", "results")
     command("check", "validate a study, count its cases, and say whether the sensors can do the job", "studies", "set")
-    command("status", "list cached, missing and failed cases, with reasons", "studies", "results", "set")
+    command("status", "list cached, missing and failed cases, with reasons", *of_cases)
 
     clean = command("clean", "show the cached results that no study refers to, and offer to remove them", "results")
     about = "count these as their files are now; any other study in the results folder counts as it last ran"

@@ -3,24 +3,26 @@
 import sys
 from argparse import Namespace
 
-from vsense.pipeline.processes import Processes
+from vsense.pipeline import collect_garbage_seldom
+from vsense.pipeline.coordinator import Coordinator
 
 LOG_LINES = 8
 """How much of Snakemake's log is shown if no job is at fault."""
 
 
 def run(arguments: Namespace) -> int:
-    with Processes() as processes:
-        processes.start_early()
+    with Coordinator() as coordinator:
+        if "numpy" not in sys.modules:  # Snakemake and the workers load while this process does.
+            coordinator.start()
+            collect_garbage_seldom()
         from vsense.cli.overrides import overrides_of
         from vsense.pipeline.config import read_studies, results_store
         from vsense.pipeline.launch import launch
         from vsense.pipeline.run import summary
 
-        processes.share_imports()
         studies = read_studies(arguments.studies, overrides_of(arguments.set))
-        store = results_store(arguments.results)
-        outcome = launch(studies, store, processes, arguments.cores, arguments.profile, arguments.snakemake)
+        store = results_store(arguments.results, arguments.trust_cache)
+        outcome = launch(studies, store, coordinator, arguments.cores, arguments.profile, arguments.snakemake)
     for status in outcome.statuses:
         if status.bad_input:
             raise status.bad_input

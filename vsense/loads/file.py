@@ -5,7 +5,7 @@ import numpy as np
 from vsense.errors import InputError, within
 from vsense.formats.records.base import FileOptions, Reader, open_reader
 from vsense.formats.records.conversion import conversion
-from vsense.formats.records.suffixes import RecordFile, reader_modules
+from vsense.formats.records.suffixes import RecordFile
 from vsense.loads.base import Signal
 from vsense.signals.resampling import resampled
 from vsense.statespace.arrays import Array
@@ -23,9 +23,6 @@ class File(Signal, FileOptions):
     """The channel's name, with or without its unit."""
     scale: float = 1.0
     """Multiplies the channel, once it is in SI units. It also converts from a unit such as volts."""
-
-    def code_modules(self) -> list[str]:
-        return reader_modules(self.file)
 
     def check(self, dt: float) -> None:
         reader = open_reader(self.file, self)

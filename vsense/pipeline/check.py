@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vsense.cache.keys import content_key
 from vsense.cache.store import Store
 from vsense.case.estimates import steady_form
 from vsense.case.prepare import new_context, prepare
-from vsense.case.run import case_key, rehearse_case, run_case
+from vsense.case.run import rehearse_case, run_case
 from vsense.diagnostics.identifiability import Diagnosis
 from vsense.errors import InputError, UnworkableError
 from vsense.pipeline.display import Displayed
@@ -120,7 +121,7 @@ def check_study(study: Study, store: Store) -> Check:
     for index in study.indices():
         # One seed stands for all.
         case = study.case(tuple(0 if axis.random else i for axis, i in zip(study.axes, index, strict=True)))
-        key = case_key(case)
+        key = content_key(case)
         if key not in verdicts:
             elapsed = time.perf_counter() - began
             if verdicts and elapsed > PATIENCE:

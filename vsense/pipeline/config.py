@@ -35,6 +35,8 @@ class Config(Settings):
     """Files, or names of studies in config/studies or shipped with vsense."""
     results: str = "results"
     """The folder for results."""
+    trust_cache: bool = False
+    """Keep the cases that another version of vsense has computed."""
 
 
 class WorkflowConfig(Config):
@@ -73,6 +75,8 @@ def _own_keys(data: Any) -> Any:
         own["studies"] = [own["studies"]]
     if isinstance(own.get("studies"), list | tuple):
         own["studies"] = [_as_text(entry) for entry in own["studies"]]
+    if own.get("trust_cache") in ("true", "false"):  # Snakemake's --config leaves these as text.
+        own["trust_cache"] = own["trust_cache"] == "true"
     return {key: _as_text(value) for key, value in own.items()}
 
 
@@ -99,21 +103,23 @@ def read_config() -> Config:
 def workflow_config(config: Mapping[str, Any]) -> WorkflowConfig:
     """Snakemake's config, with what it leaves open from config/config.yaml."""
     given = _own_keys(config)
-    defaults = {} if Config.model_fields.keys() <= given.keys() else read_config().model_dump()
+    defaults = {} if {"studies", "results"} <= given.keys() else read_config().model_dump()
     try:
         return WorkflowConfig.model_validate(defaults | given)
     except ValidationError as error:
         raise _document("Snakemake's config").explain(error) from None
 
 
-def results_store(results: str | Path | None) -> "Store":
+def results_store(results: str | Path | None, trust_cache: bool = False) -> "Store":
     """The given results folder, or the config's. Another project's config/config.yaml is no reason to fail."""
     from vsense.cache.store import Store
 
     if results is None:
         data = _own_keys(_document().data)
-        results = data["results"] if isinstance(data, dict) and isinstance(data.get("results"), str) else "results"
-    return Store(Path(results).expanduser().absolute())
+        own = data if isinstance(data, dict) else {}
+        results = own["results"] if isinstance(own.get("results"), str) else "results"
+        trust_cache = trust_cache or own.get("trust_cache") is True
+    return Store(Path(results).expanduser().absolute(), trusting=trust_cache)
 
 
 def read_studies(names: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> "list[Study]":

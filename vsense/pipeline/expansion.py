@@ -1,13 +1,10 @@
 """A study's cases as keys. The last run's expansion is kept, which spares a rerun from validating every case again."""
 
-import glob
-import hashlib
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,21 +12,21 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from vsense import plugins
+from vsense.cache.code import all_code
+from vsense.cache.keys import case_key, hash_of
 from vsense.cache.physics import modes_stage
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
-from vsense.case.run import case_key, case_stages
+from vsense.case.run import case_stages
 from vsense.errors import InputError
-from vsense.files import data_folder, digest, stamp, write_text
-from vsense.pipeline.serving import Pool
+from vsense.files import data_folder, digest, matching_data, noting_patterns, write_text
 from vsense.pipeline.workers import Workers, core_count
 from vsense.studies.axis_units import unit_of
 from vsense.studies.case import Case
 from vsense.studies.study import Index, Study
 
-_PACKAGE = Path(__file__).parent.parent
 NAME = ".cases.json"
-CASES_PER_PROCESS = 1000
+CASES_PER_PROCESS = 2000
 """Fewer are validated sooner than another process starts."""
 SOLVED_EARLY = 20
 """How many of a study's structures are solved while planning, to refuse a mechanism before anything runs."""
@@ -57,6 +54,8 @@ class Expansion:
     """A hash of the settings and of vsense's code; empty if the study brings code of its own."""
     files: dict[str, str] = field(default_factory=dict)
     """The digest of each file that the cases name."""
+    patterns: dict[str, list[str]] = field(default_factory=dict)
+    """The matches of each pattern that they name."""
     keys: list[str] = field(default_factory=list)
     """Per case, in the cube's order."""
     kinds: list[int] = field(default_factory=list)
@@ -85,6 +84,12 @@ class Expansion:
     def save(self, folder: Path) -> None:
         write_text(folder / NAME, json.dumps(vars(self)))
 
+    def has_same_inputs(self) -> bool:
+        """Whether every file is unchanged, and every pattern matches what it did."""
+        if any(matching_data(pattern, None) != matches for pattern, matches in self.patterns.items()):
+            return False
+        return all(digest(path) == content for path, content in self.files.items())
+
     def needs_of(self, position: int) -> Needs:
         return self.needs[self.kinds[position]]
 
@@ -109,29 +114,20 @@ def _stage_use(stored: Any) -> StageUse:
     return StageUse(name, position, tuple(after))
 
 
-@cache
-def _code_version() -> str:
-    """Changes with any edit of vsense. Time stamps will do, since a false alarm costs only the validation."""
-    sources = sorted(glob.glob("**/*.py", root_dir=_PACKAGE, recursive=True))
-    return hashlib.sha256(repr([stamp(f"{_PACKAGE}/{name}") for name in sources]).encode()).hexdigest()
-
-
 def _identity(study: Study) -> str:
     axes = [(axis.name, axis.labels, axis.paths, axis.settings) for axis in study.axes]
     text = json.dumps([study.base, axes, study.header.exclude, study.keep])
     if re.search(r'kind": "[^"]+:', text):
         return ""
-    return hashlib.sha256(
-        json.dumps([text, _code_version(), str(study.folder), str(data_folder())]).encode()
-    ).hexdigest()
+    return hash_of([text, all_code(), str(study.folder), str(data_folder())])
 
 
-def expand(study: Study, store: Store, workers: Callable[[], Workers] = Workers) -> Expansion:
-    """Validate every case and find its key. A large study is shared among `workers`."""
+def expand(study: Study, store: Store) -> Expansion:
+    """Validate every case and find its key. A large study is shared among workers."""
     plugins.refresh()
     identity = _identity(study)
     last = Expansion.stored(store.study(study.name)) if identity else None
-    if last and last.identity == identity and all(digest(path) == content for path, content in last.files.items()):
+    if last and last.identity == identity and last.has_same_inputs():
         return last
     plugin_folder = None if identity else str(study.folder)
     processes = max(1, min(core_count(), study.count // CASES_PER_PROCESS))
@@ -139,10 +135,10 @@ def expand(study: Study, store: Store, workers: Callable[[], Workers] = Workers)
     first, *others = [(study, store.root, plugin_folder, *ends) for ends in pairwise(edges)]
     if not others:
         return _joined([expand_part(*first)], study, identity)
-    helpers = workers()
+    helpers = Workers()
     with ThreadPoolExecutor(len(others)) as threads:
         try:
-            calls = [threads.submit(helpers.call, Pool.CASES, f"{__name__}:expand_part", *part) for part in others]
+            calls = [threads.submit(helpers.call, f"{__name__}:expand_part", *part) for part in others]
             return _joined([expand_part(*first), *(call.result() for call in calls)], study, identity)
         finally:
             helpers.close()
@@ -157,6 +153,7 @@ def _joined(parts: list[Expansion], study: Study, identity: str) -> Expansion:
         whole.kinds += [renumbered[kind] for kind in part.kinds]
         whole.stages = part.stages | whole.stages
         whole.files |= part.files
+        whole.patterns |= part.patterns
         for name, unit in part.units.items():
             whole.note_unit(name, unit)
     whole.needs = list(numbers)
@@ -178,7 +175,9 @@ def expand_part(study: Study, root: Path, plugin_folder: str | None, start: int,
     solved: set[str] = set()
     first = study.first
     for position, index in enumerate(islice(study.indices(), start, stop), start):
-        case = study.case(index, files)
+        with noting_patterns() as matched:
+            case = study.case(index, files)
+        part.patterns |= matched
         key = case_key(case)
         needs = Needs(part.note_stages(case_stages(case), position), *case.effort())
         part.keys.append(key)

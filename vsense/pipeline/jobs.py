@@ -1,14 +1,12 @@
 """The object that the Snakemake rules talk to. It names their files, and hands each job to a worker."""
 
-import atexit
 import hashlib
 import os
 import re
-import socket
-import sys
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +15,9 @@ from snakemake.io import ancient
 from vsense.errors import InputError
 from vsense.files import write_text
 from vsense.pipeline.config import workflow_config
-from vsense.pipeline.coordinator import TEMPLATE_VARIABLE
 from vsense.pipeline.failures import Failure
+from vsense.pipeline.host import Host, stop
 from vsense.pipeline.planners import OwnPlanner, Planner, PreparedPlanner
-from vsense.pipeline.scheduler import Host
-from vsense.pipeline.serving import Pool
 from vsense.pipeline.tasks import (
     SCRATCH,
     CaseTask,
@@ -34,11 +30,13 @@ from vsense.pipeline.tasks import (
     Task,
     ViewTask,
 )
-from vsense.pipeline.workers import WorkerDiedError, Workers
+from vsense.pipeline.workers import WorkerDiedError
 
 LEAST_MINUTES = 10
 SLOWNESS = 2
 """A cluster job asks for this many times the guess of its run time, beyond the least."""
+STEPS = (CaseTask, StageTask, CubeTask, ViewTask, PageTask)
+"""Within a study, a later one of these goes first."""
 SHOWN_SUFFIXES = (".png", ".csv")
 """Of the formats of each figure and table, those that --dag, --summary and --report show."""
 _SNAKEMAKES_OWN = re.compile(r"[{}]|<\w+>")
@@ -67,12 +65,9 @@ class Jobs:
         self._known: dict[str, str] = {}
         self._studies: dict[str, StudyJobs] = {}
         self._by_scratch: dict[str, StudyJobs] = {}
-        self._workers = Workers()
         self._drawing: dict[tuple[str, str], threading.Lock] = defaultdict(threading.Lock)
+        self._begun: set[str] = set()
         self._drawn: set[tuple[str, str]] = set()
-        self._begun = False
-        self._cancelled = False
-        self.bad_input: InputError | None = None
 
     @classmethod
     def of(cls, workflow: Any, config: Mapping[str, Any]) -> "Jobs":
@@ -84,10 +79,11 @@ class Jobs:
             if _SNAKEMAKES_OWN.search(settings.results):
                 raise InputError(f"results: Snakemake cannot name files in '{settings.results}'; use `vsense run`")
         except InputError as error:
-            print(f"vsense: {error}", file=sys.stderr)
-            raise SystemExit(2) from None
-        prepared = settings.prepared or host.is_job
-        jobs = cls(host, os.path.expanduser(settings.results), PreparedPlanner if prepared else OwnPlanner)
+            stop(error)
+        planner: Callable[[Path], Planner] = PreparedPlanner
+        if not (settings.prepared or host.is_job):
+            planner = partial(OwnPlanner, trust_cache=settings.trust_cache)
+        jobs = cls(host, os.path.expanduser(settings.results), planner)
         shared = host.participants.setdefault(jobs.root, jobs)
         assert isinstance(shared, cls)
         shared._listed |= listed
@@ -113,8 +109,15 @@ class Jobs:
     def may_name(self, rule: str) -> bool:
         return self._host.is_free(rule)
 
-    def rules_are_read(self) -> None:
-        self._host.leave_default_target()
+    def priority(self, task: Callable[[Wildcards], Task]) -> Callable[[Wildcards], int]:
+        """The `priority` of a rule. Studies are finished in turn, and a later one takes the cores that are left."""
+
+        def of_job(wildcards: Wildcards) -> int:
+            own = task(wildcards)
+            later_studies = len(self._by_scratch) - list(self._by_scratch).index(Path(own.scratch).name)
+            return len(STEPS) * later_studies + STEPS.index(type(own))
+
+        return of_job
 
     def memory(self, task: Callable[[Wildcards], Task]) -> Callable[..., int]:
         """The `mem_mb` of a rule, which doubles with each try."""
@@ -137,6 +140,9 @@ class Jobs:
     def cube(self, wildcards: Wildcards) -> Task:
         return self._study(wildcards.study).cube
 
+    def view(self, wildcards: Wildcards) -> Task:
+        return self._study(wildcards.study).views[wildcards.view]
+
     def page(self, wildcards: Wildcards) -> Task:
         return self._study(wildcards.study).page
 
@@ -144,13 +150,31 @@ class Jobs:
 
     def pages(self, wildcards: Wildcards) -> list[str]:
         if not self._listed:
-            self.bad_input = InputError("no study is listed; name one under `studies` in the config")
+            stop(InputError("no study is listed; name one under `studies` in the config"))
         self._plan(self._listed)
         return [self._file(_visible(name), "report.html") for name in self._listed]
 
     def needs(self, task: Callable[[Wildcards], Task]) -> Callable[[Wildcards], list[str]]:
-        """The marks of the jobs that a task waits for."""
-        return lambda wildcards: [self._file(mark) for mark in task(wildcards).needs]
+        """The inputs of a stage or a case: the marks of the jobs that it waits for."""
+
+        def inputs(wildcards: Wildcards) -> list[str]:
+            own = task(wildcards)
+            is_left_over = (self._placed / own.mark).exists()  # From a run that was killed.
+            return [*map(self._file, own.needs), *self._again_if(is_left_over, own.mark)]
+
+        return inputs
+
+    def cases(self, wildcards: Wildcards) -> list[str]:
+        """The inputs of a cube."""
+        study = self._study(wildcards.study)
+        again = self._again_if(study.cube_is_stale, wildcards.study, "cube.zarr")
+        return [*map(self._file, study.cube.needs), *again]
+
+    def cube_of_view(self, wildcards: Wildcards) -> list[str]:
+        view = self._study(wildcards.study).views.get(wildcards.view)
+        if view is None:
+            return [f"a view named {wildcards.view}"]
+        return self.cube_file(wildcards) + self._again_if(view.stale, wildcards.study, f".views/{view.stem}.json")
 
     def cube_file(self, wildcards: Wildcards) -> list[str]:
         study = self._study(wildcards.study)
@@ -161,7 +185,8 @@ class Jobs:
         names = [f".views/{stem}.json" for stem in study.views]
         if self._host.options().displaying and wildcards.study == study.name:
             names += [name for view in study.views.values() for name in view.files if name.endswith(SHOWN_SUFFIXES)]
-        return self._unless_settled([self._file(wildcards.study, name) for name in names], study.page_is_stale)
+        files = self._unless_settled([self._file(wildcards.study, name) for name in names], study.page_is_stale)
+        return files + self._again_if(study.page_is_stale, wildcards.study, "report.html")
 
     def cube_behind(self, folder: str) -> Callable[[Wildcards], list[str]]:
         """The input of one figure or table. If no view draws it, that is missing, and a user's rule can step in."""
@@ -172,10 +197,13 @@ class Jobs:
             view = _view_of(study, name)
             if view is None:
                 return [f"a view that draws {name} (the study has: {', '.join(study.views)})"]
-            self._keep_track(study.name, name, view.stale)
-            return self.cube_file(wildcards)
+            return self.cube_file(wildcards) + self._again_if(view.stale, wildcards.study, name)
 
         return inputs
+
+    def _again_if(self, stale: bool, *output: str) -> list[str]:
+        """The further input of an output that vsense knows to be out of date by its content."""
+        return [self._host.newer_than(self._placed.joinpath(*output))] if stale and not self._host.is_job else []
 
     def _unless_settled(self, files: list[str], stale: bool) -> list[str]:
         """Where vsense knows an output to be current by its content, the times of its inputs do not count."""
@@ -202,67 +230,46 @@ class Jobs:
         if not wanted:
             return
         try:
-            if self.bad_input:
-                raise self.bad_input
+            self._host.before_planning()
             options = None if self._host.is_job else self._host.options()
             planned = self._planner.plan(wanted, options, executes=self._host.executes)
         except InputError as error:
-            self.bad_input = error
-            raise
+            stop(error)
         for study in planned:
             self._studies[study.name] = study
             self._by_scratch[Path(study.cube.scratch).name] = study
-            self._keep_track(study.name, "cube.zarr", study.cube_is_stale)
-            self._keep_track(study.name, "report.html", study.page_is_stale)
-            for stem, view in study.views.items():
-                self._keep_track(study.name, f".views/{stem}.json", view.stale)
-            if study.cube_is_stale and not self._host.is_job:  # A run that was killed has left its marks.
-                marks = {mark for task in [study.cube, *study.cases.values()] for mark in task.needs}
-                self._force(self._placed / mark for mark in marks)
-
-    def _keep_track(self, study: str, name: str, stale: bool) -> None:
-        output = self._placed / _visible(study) / name
-        self._host.atomic_outputs.add(output)
-        if stale and not self._host.is_job:
-            self._force([output])
-
-    def _force(self, outputs: Iterable[Path]) -> None:
-        self._host.force(output.as_posix() for output in outputs if output.exists())
+        self._host.after_planning()
 
     # Running.
 
     def begin(self) -> None:
-        """Called before each of our jobs starts."""
+        """Called before Snakemake starts its first job."""
         self._planner.begin()
-        if not self._begun:
-            self._begun = True
-            inherited = os.environ.pop(TEMPLATE_VARIABLE, None)
-            self._workers = Workers(socket.socket(fileno=int(inherited))) if inherited else self._planner.workers()
-            atexit.register(self._workers.close)
-
-    def cancel(self) -> None:
-        """Called on Ctrl-C. Results are renamed into place, so the workers need not finish."""
-        self._cancelled = True
-        self._workers.close()
+        for name in self._studies.keys() - self._begun:
+            self._host.remove_backups(self._placed / _visible(name))
+            self._begun.add(name)
+        options = self._planner.options
+        if any(study.page_is_stale for study in self._studies.values()) and not self._host.is_job:
+            cases = sum(len(study.cases) for study in self._studies.values())
+            self._planner.workers.warm(1 if options.cluster else min(max(cases, 1), options.cores))
 
     def end(self) -> None:
         """Called when Snakemake has no more jobs to run. What it asks for afterwards is planned afresh."""
-        self._workers.close()
+        self._planner.workers.close()
         self._planner.end()
         self._studies.clear()
+        self._begun.clear()
         self._by_scratch.clear()
 
     def run(self, task: Task) -> None:
         """Do a task in a worker, and raise `JobError` if it fails."""
-        pool = Pool.CASES if isinstance(task, CaseTask | StageTask) else Pool.CUBES
+        reporting = not isinstance(task, CaseTask | StageTask)
         options = self._planner.options
         redraw = options.force_cases or (self._host.forces_any and not self._host.is_job)
         order = Order(self.root, task, options.force_cases, options.force_stages, redraw)
         try:
-            error = self._workers.call(pool, "vsense.pipeline.work:perform", order)
+            error = self._planner.workers.call("vsense.pipeline.work:perform", order, reporting=reporting)
         except WorkerDiedError as death:
-            if self._cancelled:
-                raise JobError("interrupted") from None
             error = str(death)
             Failure(error).write(self.root / task.log)
             if isinstance(task, CaseTask) and task.case_log:

@@ -13,11 +13,11 @@ from pathlib import Path
 from vsense.cache.store import Store
 from vsense.files import SHIPPED, write_text
 from vsense.pipeline.config import SECTION, snakefile
-from vsense.pipeline.processes import Processes
-from vsense.pipeline.profiles import on_cluster, profile_options
+from vsense.pipeline.coordinator import Coordinator
+from vsense.pipeline.profiles import Site
 from vsense.pipeline.run import Run
 from vsense.pipeline.status import Status
-from vsense.pipeline.tasks import SCRATCH, Options
+from vsense.pipeline.tasks import SCRATCH, SPARE_CACHE, Options
 from vsense.pipeline.workers import core_count
 from vsense.studies.study import Study
 
@@ -41,7 +41,7 @@ class Outcome:
 def launch(
     studies: Sequence[Study],
     store: Store,
-    processes: Processes,
+    coordinator: Coordinator,
     cores: int | None = None,
     profile: str | None = None,
     arguments: Sequence[str] = (),
@@ -50,28 +50,31 @@ def launch(
     """Bring the studies' results up to date.
 
     Args:
-        cores: How many jobs run at once here; by default one for each core.
+        studies: They are finished in this order.
+        store: The results folder.
+        coordinator: Snakemake's process, which may have been started early.
+        cores: How many jobs run at once here; by default as the profile says, or one for each core.
         profile: A Snakemake profile, by its name or folder.
         arguments: Further ones for Snakemake. With any, its output is shown in place of a progress bar.
+        progress: Whether a terminal or a notebook shows that bar.
     """
-    cores = cores or core_count()
-    run = Run(store, processes, Options(cluster=on_cluster(profile, arguments), cores=cores))
+    site = Site.of(profile, arguments)
+    run = Run(store, Options(cluster=site.is_cluster, cores=cores or core_count()))
     run.add(studies)
     has_work = run.schedule.has_work or bool(arguments)
-    command = _command(run, cores, profile, arguments) if has_work else []
-    run.warm_workers()
+    command = _command(run, cores, site, arguments) if has_work else []
     exit_status = 0
     try:
         run.begin()
         if has_work:
             _write_config(run)
             log = None if arguments else store.root / SNAKEMAKE_LOG
-            snakemake = processes.snakemake(command, log, run.schedule.options.cluster)
+            snakemake = coordinator.run(command, store.root / SPARE_CACHE, log, site.is_cluster)
             if progress and not arguments:
                 _show_progress(run, snakemake)
             exit_status = snakemake.wait()
     finally:
-        processes.close()
+        coordinator.close()
         statuses = run.end() if run.has_begun else []
     return Outcome(statuses, exit_status, store.root / SNAKEMAKE_LOG, run.schedule.options.displaying)
 
@@ -85,18 +88,23 @@ def _write_config(run: Run) -> None:
     write_text(_config_file(run), json.dumps(config))
 
 
-def _command(run: Run, cores: int, profile: str | None, arguments: Sequence[str]) -> list[str]:
+def _command(run: Run, cores: int | None, site: Site, arguments: Sequence[str]) -> list[str]:
     """Snakemake works in the results folder, and so leaves nothing anywhere else."""
     command = ["--snakefile", snakefile(), "--directory", str(run.store.root)]
     command += ["--configfile", str(_config_file(run))]
     # Of several profiles the later wins, so a site's limits hold over ours.
     command += ["--workflow-profile", "none", "--profile", str(SHIPPED / "profiles" / "default")]
-    command += profile_options(profile or os.environ.get("SNAKEMAKE_PROFILE"))
-    if not (arguments or run.schedule.options.cluster):
+    command += site.options()
+    if not (arguments or site.is_cluster):
         command += ["--quiet", "rules", "progress", "host"]
-    command += ["--local-cores" if on_cluster(profile) else "--cores", str(cores)]
+    option = "local-cores" if site.is_cluster else "cores"
+    if cores or option not in site.settings:
+        command += [f"--{option}", str(cores or core_count())]
     for before, word in zip(["", *arguments], arguments, strict=False):
-        command.append(os.path.abspath(word) if before == "--report" and not word.startswith("-") else word)
+        if before == "--report" and not word.startswith("-"):
+            command.append(os.path.abspath(word))
+        elif "--profile" not in (before, word.partition("=")[0]):  # Those are among the site's options.
+            command.append(word)
     return command
 
 

@@ -1,20 +1,19 @@
 """Validate every case of some studies, and find which are cached. Planning writes nothing."""
 
-import hashlib
-import json
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from vsense.cache.code import code_key
+from vsense.cache.checksums import damaged_file
+from vsense.cache.code import all_code, computing_code
+from vsense.cache.keys import hash_of
 from vsense.cache.store import Store
 from vsense.errors import InputError
 from vsense.files import data_folder
 from vsense.pipeline.expansion import Expansion, expand
 from vsense.pipeline.reporting import Report
-from vsense.pipeline.workers import Workers
 from vsense.studies.outline import Outline, stored_attributes
 from vsense.studies.study import Index, Study
 
@@ -30,6 +29,8 @@ class StudyPlan:
     """Per case, its file in the cache, or where that will be."""
     missing: set[int]
     report: Report
+    trusting: bool
+    """Whether cases that another version computed count as cached."""
     working_folder: str = field(default_factory=os.getcwd)
     data_folder: str = field(default_factory=lambda: str(data_folder()))
 
@@ -50,20 +51,22 @@ class StudyPlan:
         return next((name for name in store.files_of(key) if store.whole(name, began)), None)
 
     def cube_fingerprint(self, files: Iterable[str]) -> str:
-        """Of the cube that these files of the cases give. The keys say all, but for the variants of plug-ins."""
-        tags = list(map(Store.tag, files)) if self.expansion.plugin_folder else []
-        if not any(tags):
+        """Of the cube that these files of the cases give. The keys say all, but for variants and other versions."""
+        own = ("", computing_code())
+        origins = [(Store.tag(name), Store.code(name)) for name in files]
+        if all(origin == own for origin in origins):
             return self.outline.fingerprint
-        return f"{self.outline.fingerprint}+{hashlib.sha256(repr(tags).encode()).hexdigest()[:16]}"
+        return f"{self.outline.fingerprint}+{hash_of(origins)}"
 
     def has_cube(self, store: Store, files: Iterable[str]) -> bool:
-        """Whether the stored cube is the one that these files give."""
-        return stored_attributes(store.cube(self.study.name)).get("fingerprint") == self.cube_fingerprint(files)
+        """Whether the stored cube is whole, and the one that these files give."""
+        cube = store.cube(self.study.name)
+        return stored_attributes(cube).get("fingerprint") == self.cube_fingerprint(files) and not damaged_file(cube)
 
 
-def plan_study(study: Study, store: Store, workers: Callable[[], Workers] = Workers) -> StudyPlan:
+def plan_study(study: Study, store: Store) -> StudyPlan:
     """Raises `InputError` if any case or view is not valid."""
-    expansion = expand(study, store, workers)
+    expansion = expand(study, store)
     found = [store.find_case(key, study.keep, expansion.plugin_folder) for key in expansion.keys]
     files = [name or store.case(key, study.keep) for name, key in zip(found, expansion.keys, strict=True)]
     missing = {position for position, name in enumerate(found) if name is None}
@@ -72,19 +75,14 @@ def plan_study(study: Study, store: Store, workers: Callable[[], Workers] = Work
         report = Report.of(outline.study, study.header.report, outline, str(study.folder), study.narrowed)
     except InputError as error:
         raise study.document.explain(error) from None
-    return StudyPlan(study, outline, expansion, files, missing, report)
+    return StudyPlan(study, outline, expansion, files, missing, report, store.trusting)
 
 
-def plan_studies(studies: Sequence[Study], store: Store, workers: Callable[[], Workers] = Workers) -> list[StudyPlan]:
+def plan_studies(studies: Sequence[Study], store: Store) -> list[StudyPlan]:
     for name, count in Counter(study.name.lower() for study in studies).items():
         if count > 1:
             raise InputError(f"two studies are named '{name}', so they would share their results; rename one")
-    return [plan_study(study, store, workers) for study in studies]
-
-
-def cube_code() -> str:
-    """A hash of the code that assembles a cube."""
-    return code_key(frozenset(["vsense.studies.cube"]), wording=True)
+    return [plan_study(study, store) for study in studies]
 
 
 def _outline(study: Study, expansion: Expansion) -> Outline:
@@ -94,5 +92,5 @@ def _outline(study: Study, expansion: Expansion) -> Outline:
         first["baseline"] = study.base.get("baseline", first["baseline"])
     header = study.header.model_dump(exclude_none=True, exclude={"cases_per_job"})
     outline = Outline(study.name, axes, expansion.targets, study.keep, header | first)
-    text = json.dumps([vars(outline), expansion.keys, cube_code()])
-    return replace(outline, fingerprint=hashlib.sha256(text.encode()).hexdigest()[:32])
+    # As text, since the order of sensors and targets shows in the cube.
+    return replace(outline, fingerprint=hash_of([repr(outline), expansion.keys, all_code()]))

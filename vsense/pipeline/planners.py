@@ -1,14 +1,13 @@
 """Where the rules get their jobs from: a plan that `vsense run` has made, or one that Snakemake's process makes."""
 
-import atexit
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from vsense.pipeline import workers
 from vsense.pipeline.config import read_studies
-from vsense.pipeline.processes import Processes
 from vsense.pipeline.tasks import SCHEDULE, Options, Schedule, StudyJobs, plan_file, read_pickle, write_pickle
 from vsense.pipeline.workers import Workers
 
@@ -17,8 +16,9 @@ if TYPE_CHECKING:
 
 
 class Planner(ABC):
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, pool: Workers) -> None:
         self.root = root
+        self.workers = pool
         self.options = Options()
         """Those of the jobs that `plan` has given."""
 
@@ -35,12 +35,12 @@ class Planner(ABC):
     def end(self) -> None:  # noqa: B027
         """Clear up after the last job."""
 
-    def workers(self) -> Workers:
-        return Workers()
-
 
 class PreparedPlanner(Planner):
     """Another process holds the results folder and has left its plans there."""
+
+    def __init__(self, root: Path) -> None:
+        super().__init__(root, workers.shared())
 
     def plan(self, studies: Mapping[str, str], options: Options | None, executes: bool) -> list[StudyJobs]:
         path = self.root / SCHEDULE
@@ -64,8 +64,9 @@ class PreparedPlanner(Planner):
 class OwnPlanner(Planner):
     """Under a bare `snakemake`, this process plans, holds the results folder, and prints the summary."""
 
-    def __init__(self, root: Path) -> None:
-        super().__init__(root)
+    def __init__(self, root: Path, trust_cache: bool) -> None:
+        super().__init__(root, Workers())
+        self._trust_cache = trust_cache
         self._run: Run | None = None
 
     def plan(self, studies: Mapping[str, str], options: Options | None, executes: bool) -> list[StudyJobs]:
@@ -73,15 +74,11 @@ class OwnPlanner(Planner):
         from vsense.pipeline.run import Run, summary
 
         if self._run is None:
-            processes = Processes()
-            atexit.register(processes.close)
             self.options = options or Options()
-            self._run = Run(Store(self.root), processes, self.options)
+            self._run = Run(Store(self.root, trusting=self._trust_cache), self.options)
         added = self._run.add(read_studies(list(studies.values())))
-        if executes:
-            self._run.warm_workers()
-            if not self._run.schedule.has_work:
-                print(summary(self._run.statuses([jobs.name for jobs in added])), file=sys.stderr)
+        if executes and not self._run.schedule.has_work:
+            print(summary(self._run.statuses([jobs.name for jobs in added])), file=sys.stderr)
         return added
 
     def begin(self) -> None:
@@ -94,6 +91,4 @@ class OwnPlanner(Planner):
         if self._run and self._run.has_begun:
             print(summary(self._run.end()))
         self._run = None
-
-    def workers(self) -> Workers:
-        return self._run.processes.workers() if self._run else Workers()
+        self.workers = Workers()  # Snakemake's API can run a workflow again.

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 from collections.abc import Callable, Collection
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vsense.cache.keys import content_key
+from vsense.cache.code import all_code
+from vsense.cache.keys import content_key, hash_of
 from vsense.cache.variants import Variant
 from vsense.files import digest, write_text
 from vsense.plugins import reads
@@ -38,6 +38,8 @@ class Listing:
     """Its figures and tables, for the page."""
     variant: str | None
     """What else a user's view has read."""
+    drawn: str = ""
+    """A hash of its files. Snakemake puts the last listing back if a job fails, which may have changed some."""
 
     @classmethod
     def read(cls, folder: Path, stem: str) -> Listing | None:
@@ -48,6 +50,9 @@ class Listing:
 
     def write(self, folder: Path, stem: str) -> None:
         write_text(folder / LISTINGS / f"{stem}.json", json.dumps(asdict(self)))
+
+    def files_hash(self, folder: Path) -> str:
+        return hash_of([digest(folder / name) for name in self.files])
 
     @property
     def files(self) -> list[str]:
@@ -73,10 +78,10 @@ class Report:
         """Validate the `listed` views, or choose the default ones."""
         views = dict(checked_views(listed, outline, home, narrowed))
         settings = {stem: view.model_dump(exclude_unset=True) for stem, view in views.items()}
-        keys = {stem: content_key(view, wording=True) for stem, view in views.items()}
+        keys = {stem: content_key([view, all_code()]) for stem, view in views.items()}
         templates = digest(Path(manifest.__file__).with_name("templates"))
         shown = [templates, heading.get("title"), heading.get("question"), list(keys.items())]
-        return cls(heading, settings, keys, home, content_key(shown, "vsense.report.page", wording=True))
+        return cls(heading, settings, keys, home, hash_of([shown, all_code()]))
 
     def _intact(self, folder: Path, stem: str) -> Listing | None:
         """The view's listing, unless the view, what it reads or its files have changed."""
@@ -85,7 +90,7 @@ class Report:
             return None
         if listing.variant and not Variant.parse(listing.variant).is_current(self.home):
             return None
-        return listing if all((folder / name).is_file() for name in listing.files) else None
+        return listing if listing.drawn == listing.files_hash(folder) else None
 
     def has_view(self, folder: Path, stem: str, cube: str) -> bool:
         """Whether a view is drawn from the cube with this fingerprint."""
@@ -98,7 +103,7 @@ class Report:
     def _fingerprint(self, folder: Path, cube: str) -> str:
         listings = [Listing.read(folder, stem) for stem in self.keys]
         variants = [listing and listing.variant for listing in listings]
-        return hashlib.sha256(json.dumps([cube, self.page_key, variants]).encode()).hexdigest()[:32]
+        return hash_of([cube, self.page_key, variants])
 
     def draw(
         self, folder: Path, stem: str, cube: xr.Dataset, part_of: Callable[[xr.Dataset], str] | None, again: bool
@@ -114,15 +119,14 @@ class Report:
         fingerprint = cube.attrs["fingerprint"]
         last = None if again else self._intact(folder, stem)
         if last and (last.cube == fingerprint or (part and last.part == part)):
-            Listing(last.key, fingerprint, last.part, last.entries, last.variant).write(folder, stem)
+            replace(last, cube=fingerprint).write(folder, stem)
             return
-        (folder / LISTINGS / f"{stem}.json").unlink(missing_ok=True)  # Its files are about to change.
-        since = reads.moment()
         output = Output(folder, stem)
-        view.write(selected, output)
+        with reads.watching() as since:
+            view.write(selected, output)
         variant = Variant.of(view, since, [folder / "cube.zarr", folder / "figures", folder / "tables"])
         listing = Listing(self.keys[stem], fingerprint, part, output.entries, variant.text() if variant else None)
-        listing.write(folder, stem)
+        replace(listing, drawn=listing.files_hash(folder)).write(folder, stem)
 
     def write_page(self, folder: Path, cube: xr.Dataset) -> None:
         """Join the views that are drawn, and remove what the study no longer asks for."""

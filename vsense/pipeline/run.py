@@ -9,9 +9,7 @@ from pathlib import Path
 from vsense.cache.store import Store
 from vsense.pipeline.lock import lock
 from vsense.pipeline.plan import StudyPlan, plan_studies
-from vsense.pipeline.processes import Processes
 from vsense.pipeline.schedule import case_log, extend_schedule
-from vsense.pipeline.serving import Pool
 from vsense.pipeline.status import Status, study_status
 from vsense.pipeline.tasks import (
     BEGAN,
@@ -31,9 +29,8 @@ from vsense.studies.study import Study
 class Run:
     """Call `add` for the studies, then `begin`, have Snakemake run the `schedule`, and call `end`."""
 
-    def __init__(self, store: Store, processes: Processes, options: Options) -> None:
+    def __init__(self, store: Store, options: Options) -> None:
         self.store = store
-        self.processes = processes
         self.schedule = Schedule(options)
         self.plans: dict[str, StudyPlan] = {}
         self.has_begun = False
@@ -42,20 +39,9 @@ class Run:
 
     def add(self, studies: Sequence[Study]) -> list[StudyJobs]:
         """Plan some more studies, and return their jobs."""
-        plans = plan_studies(studies, self.store, self.processes.workers)
+        plans = plan_studies(studies, self.store)
         self.plans |= {plan.study.name: plan for plan in plans}
         return extend_schedule(self.schedule, plans, self.store)
-
-    def warm_workers(self) -> None:
-        """Have the libraries that the jobs will need loaded meanwhile."""
-        studies = self.schedule.studies.values()
-        needed = {
-            Pool.CASES: any(jobs.cases for jobs in studies) and not self.schedule.options.cluster,
-            Pool.CUBES: self.schedule.has_work,
-            Pool.FIGURES: any(view.stale for jobs in studies for view in jobs.views.values()),
-        }
-        if self.schedule.has_work:
-            self.processes.warm(pool for pool, is_needed in needed.items() if is_needed)
 
     def begin(self) -> None:
         """Take the results folder, and leave there the plans that the jobs read. Call it again after `add`."""

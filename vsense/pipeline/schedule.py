@@ -22,8 +22,9 @@ from vsense.pipeline.tasks import (
 )
 
 MOST_JOBS = 2000
-"""Snakemake's cost per job grows with their number, so a study with more missing cases than this packs them."""
+"""Snakemake's cost per job grows with their number, so a run with more missing cases than this packs them."""
 PACKED_JOBS = 100
+"""How many jobs a study then has at most."""
 MOST_SLOW_JOBS = 32
 """The same limit under Snakemake's default scheduler, which solves a linear program for each job."""
 CLUSTER_SECONDS = 600
@@ -42,17 +43,18 @@ def extend_schedule(schedule: Schedule, plans: Sequence[StudyPlan], store: Store
     """Add the jobs of some studies, and return them."""
     options = schedule.options
     wanted = [_wanted_cases(plan, store, options) for plan in plans]
+    total = sum(map(len, wanted))
     shared = _shared_stages(plans, wanted, store, options)
     # By key, the stages that have a job, whichever study it belongs to.
-    marks = {task.key: _mark(task.log) for jobs in schedule.studies.values() for task in jobs.stages.values()}
+    marks = {task.key: task.mark for jobs in schedule.studies.values() for task in jobs.stages.values()}
     added = []
     for plan, positions in zip(plans, wanted, strict=True):
         taken = {jobs.cube.scratch.lower() for jobs in schedule.studies.values()}
         scratch = _free_name(f"{SCRATCH}/{_plain(plan.study.name) or 'study'}", taken | {f"{SCRATCH}/logs"})
         jobs = _report_jobs(plan, store, scratch, options)
         jobs.stages = _stage_jobs(plan, shared, marks, scratch)
-        jobs.cases = _case_jobs(plan, positions, marks, scratch, options)
-        jobs.cube = replace(jobs.cube, needs=tuple(_mark(task.log) for task in jobs.cases.values()))
+        jobs.cases = _case_jobs(plan, positions, marks, scratch, _pack_size(plan, positions, total, options))
+        jobs.cube = replace(jobs.cube, needs=tuple(task.mark for task in jobs.cases.values()))
         schedule.studies[jobs.name] = jobs
         added.append(jobs)
     return added
@@ -113,9 +115,8 @@ def _stage_jobs(plan: StudyPlan, shared: set[str], marks: dict[str, str], scratc
 
 
 def _case_jobs(
-    plan: StudyPlan, positions: list[int], marks: dict[str, str], scratch: str, options: Options
+    plan: StudyPlan, positions: list[int], marks: dict[str, str], scratch: str, size: int
 ) -> dict[str, CaseTask]:
-    size = _pack_size(plan, positions, options)
     jobs = {}
     for start in range(0, len(positions), size):
         pack = tuple(positions[start : start + size])
@@ -138,7 +139,8 @@ def case_log(plan: StudyPlan, position: int) -> str:
     return Store.log(Store.case(plan.expansion.keys[position], plan.study.keep))
 
 
-def _pack_size(plan: StudyPlan, positions: list[int], options: Options) -> int:
+def _pack_size(plan: StudyPlan, positions: list[int], total: int, options: Options) -> int:
+    """How many of these cases make a job, in a run that computes a `total` of cases."""
     if plan.study.header.cases_per_job:
         return plan.study.header.cases_per_job
     if options.cluster:
@@ -147,7 +149,7 @@ def _pack_size(plan: StudyPlan, positions: list[int], options: Options) -> int:
     elif not options.quick_scheduler:
         jobs = max(MOST_SLOW_JOBS, 4 * options.cores)
     else:
-        jobs = MOST_JOBS if len(positions) <= MOST_JOBS else max(PACKED_JOBS, 4 * options.cores)
+        jobs = MOST_JOBS if total <= MOST_JOBS else max(PACKED_JOBS, 4 * options.cores)
     return max(1, math.ceil(len(positions) / jobs))
 
 
@@ -192,10 +194,6 @@ def _report_jobs(plan: StudyPlan, store: Store, scratch: str, options: Options) 
         page_is_stale or not plan.report.has_page(folder, fingerprint),
         views=views,
     )
-
-
-def _mark(log: str) -> str:
-    return log.removesuffix(".log") + ".done"
 
 
 def _marks_of(keys: Iterable[str], marks: dict[str, str]) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """Which cases are cached, missing, failed or flagged, and why."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +42,10 @@ class Status(Displayed):
     """The study's page, if it shows these very cases."""
     tally: Tally[str] = field(default_factory=Tally, repr=False, compare=False)
     """The flagged cases' labels by the codes of their warnings."""
+    trusted: int = 0
+    """How many of the cached cases another version of vsense has computed."""
+    trustable: int = 0
+    """How many of the missing cases `trust_cache` would keep."""
 
     def __str__(self) -> str:
         counts = f"{self.cached} cached, {self.missing} missing, {self.failed} failed, {self.flagged} flagged"
@@ -50,6 +54,10 @@ class Status(Displayed):
     def reasons(self) -> list[str]:
         """A line for each reason that cases failed or were ruled out, and for each kind of warning."""
         lines = []
+        if self.trusted:
+            lines.append(f"  {self.trusted} cached by another version of vsense; see the cube's computed_by")
+        if self.trustable:
+            lines.append(f"  {self.trustable} computed by another version of vsense; --trust-cache would keep them")
         for word, groups in ("failed", self.failures), ("ruled out", self.ruled_out):
             commonest = sorted(groups.items(), key=lambda group: -len(group[1]))
             for reason, labels in commonest[:MOST_REASONS]:
@@ -81,6 +89,7 @@ def study_status(plan: StudyPlan, store: Store, jobs: StudyJobs | None = None, b
     keys = plan.expansion.keys
     tasks = {keys[position]: task for task in jobs.cases.values() for position in task.positions} if jobs else {}
     files = list(plan.files)
+    trusting = replace(store, trusting=True)
     for position, index in enumerate(plan.indices):
         task = tasks.get(keys[position])
         found = None if position in plan.missing else files[position]
@@ -92,12 +101,14 @@ def study_status(plan: StudyPlan, store: Store, jobs: StudyJobs | None = None, b
                 status.failed += 1
             else:
                 status.missing += 1
+                status.trustable += jobs is None and plan.find(position, trusting) is not None
             continue
         files[position] = found
         if task:
             status.computed += 1
         else:
             status.cached += 1
+            status.trusted += Store.code(found) != Store.code(keys[position])
         _note_outcome(status, store.header(found), plan, index)
     if jobs:
         _note_report_failures(status, plan, store, jobs)

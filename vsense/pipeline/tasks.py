@@ -12,6 +12,8 @@ SCRATCH = ".cache/runs"
 SCHEDULE = f"{SCRATCH}/schedule.pickle"
 BEGAN = f"{SCRATCH}/began"
 """Its time is the start of the run, by the file system's own clock."""
+SPARE_CACHE = ".cache/libraries"
+"""Where Snakemake and matplotlib keep their caches if the home folder cannot be written."""
 
 
 class JobError(RuntimeError):
@@ -45,6 +47,11 @@ class Task:
     """The marks of the jobs that must finish first."""
     seconds: float = 0
     memory_mb: float = 1500
+
+    @property
+    def mark(self) -> str:
+        """What the job of a stage or a case leaves for Snakemake to see."""
+        return self.log.removesuffix(".log") + ".done"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ import shutil
 import uuid
 import zipfile
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from vsense.cache.store import Store
@@ -42,13 +42,18 @@ def _case_files(expansion: Expansion, store: Store) -> set[str]:
 def _files_in_use(expansion: Expansion, store: Store, is_current: bool) -> set[str]:
     """A study that was not read again may have moved, so all variants of its keys count."""
     if expansion.plugin_folder and not is_current:
-        return {name for key in [*expansion.keys, *expansion.stages] for name in store.files_of(key)}
+        own = {name for key in [*expansion.keys, *expansion.stages] for name in store.files_of(key)}
+        return own | {name for key in expansion.keys for name in store.by_other_versions(key)}
     stages = (store.find_stage(key, expansion.plugin_folder) for key in expansion.stages)
     return _case_files(expansion, store) | set(filter(None, stages))
 
 
 def leftovers(store: Store, studies: Sequence[Study]) -> Leftovers:
-    """`studies` count as they are now, and every other study that has a folder of results as it last ran."""
+    """`studies` count as they are now, and every other study that has a folder of results as it last ran.
+
+    What another version computed stays until this one has computed the case too, since `--trust-cache` may want it.
+    """
+    store = replace(store, trusting=True)
     wanted = set[str]()
     for study in studies:
         wanted |= _files_in_use(expand(study, store), store, is_current=True)
@@ -77,7 +82,8 @@ def remove(found: Leftovers, store: Store) -> None:
 
 
 def consolidate(study: Study, store: Store) -> int:
-    """Move the study's case files into a new archive, and return how many."""
+    """Move the study's case files into a new archive, and return how many. Another version's may be among them."""
+    store = replace(store, trusting=True)
     loose = sorted(filter(store.whole, _case_files(expand(study, store), store)))
     _drop_from_archives(store.archived.keys() & loose, store)  # A forced run has computed these again.
     _archive(loose, store)

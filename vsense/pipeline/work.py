@@ -1,6 +1,5 @@
 """What a worker does for each kind of task."""
 
-import hashlib
 import json
 import os
 import platform
@@ -13,17 +12,30 @@ from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
+from vsense import __version__
+from vsense.cache.code import all_code, computing_code
+from vsense.cache.keys import case_key, hash_of
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.cache.variants import Variant
-from vsense.case.run import case_key, case_stages, run_case
+from vsense.case.run import case_stages, run_case
 from vsense.errors import InputError
-from vsense.files import stamp
+from vsense.files import stamp, use_writable_caches
 from vsense.pipeline.failures import Failure
-from vsense.pipeline.plan import StudyPlan, cube_code
+from vsense.pipeline.plan import StudyPlan
 from vsense.pipeline.reporting import forget_views
 from vsense.pipeline.schedule import case_log
-from vsense.pipeline.tasks import CaseTask, CubeTask, Order, StageTask, ViewTask, began, plan_file, read_pickle
+from vsense.pipeline.tasks import (
+    SPARE_CACHE,
+    CaseTask,
+    CubeTask,
+    Order,
+    StageTask,
+    ViewTask,
+    began,
+    plan_file,
+    read_pickle,
+)
 from vsense.plugins import reads
 from vsense.studies.case import Case
 from vsense.studies.document import cause
@@ -64,6 +76,7 @@ def _perform(order: Order) -> Failure | None:
     elif isinstance(task, CubeTask):
         job.cube(order.redraw)
     elif isinstance(task, ViewTask):
+        use_writable_caches(order.root / SPARE_CACHE)
         job.plan.report.draw(job.folder, task.stem, job.open_cube(), job.part_hash, order.redraw)
     else:
         job.plan.report.write_page(job.folder, job.open_cube())
@@ -82,7 +95,7 @@ def _enter(plan: StudyPlan) -> None:
         os.chdir(plan.working_folder)
 
 
-_trusted: set[str] = set()
+_confirmed: set[str] = set()
 """The plans of which a case has had its planned key here. That shows the code to be the same."""
 
 
@@ -123,14 +136,14 @@ class _Job:
         is_done = plan.find(position, store) if has_plugins else store.whole(name, store.cases_since)
         if is_done:
             return
-        since = reads.moment()
         files: set[str] = set()
-        case = self._validated(position, files)
-        result = run_case(case, plan.study.keep, store)
-        if files or has_plugins or plan.outline.fingerprint not in _trusted:
+        with reads.watching() as since:
+            case = self._validated(position, files)
+            result = run_case(case, plan.study.keep, store)
+        if files or has_plugins or plan.outline.fingerprint not in _confirmed:
             if case_key(case) != key:
                 raise InputError(CHANGED)
-            _trusted.add(plan.outline.fingerprint)
+            _confirmed.add(plan.outline.fingerprint)
         header = {
             "status": result.status,
             "warnings": result.warnings,
@@ -155,7 +168,7 @@ class _Job:
         from vsense.studies.cube import write_cube
 
         plan = self.plan
-        store = Store(self.root)
+        store = Store(self.root, trusting=plan.trusting)
         files = [plan.find_computed(position, store, self.began) or "" for position in range(len(plan.files))]
         if not all(files):
             raise InputError(CHANGED)
@@ -189,8 +202,7 @@ class _Job:
             name: (values.values.tolist(), values.attrs) for name, values in selected.coords.items() if name != "time"
         }
         layout = {name: values.shape for name, values in selected.variables.items()}
-        text = json.dumps([keys, attributes, coordinates, layout, cube_code()], default=str)
-        return hashlib.sha256(text.encode()).hexdigest()[:32]
+        return hash_of(json.dumps([keys, attributes, coordinates, layout, all_code()], default=str))
 
 
 @lru_cache(maxsize=2)
@@ -209,5 +221,6 @@ def _with_their_needs(stages: Sequence[Stage]) -> Iterator[Stage]:
 
 @cache
 def _versions() -> dict[str, str]:
-    packages = "vsense", "numpy", "scipy", "numba", "xarray", "zarr", "snakemake"
-    return {"python": platform.python_version()} | {name: version(name) for name in packages}
+    own = {"python": platform.python_version(), "vsense": __version__, "code": computing_code()}
+    packages = "numpy", "scipy", "numba", "xarray", "zarr", "snakemake"
+    return own | {name: version(name) for name in packages}

@@ -1,31 +1,33 @@
 """Warm worker processes with one BLAS thread each, so that results do not depend on the number of cores.
 
-A worker takes pickled calls from a pipe, and ends as soon as that pipe closes, however its parent ended. On Linux,
-workers are forked from a template process, so the libraries are imported once for all. Elsewhere each starts afresh.
+They are loky's, which unlike Python's own do not run the caller's script again, so that needs no main guard.
+Each worker is a pool of its own, because a pool whose worker dies fails all of its calls.
 """
 
-import math
+import gc
 import os
-import pickle
 import signal
-import socket
-import subprocess
 import sys
-from collections import defaultdict
-from collections.abc import Iterable
+import threading
+from concurrent.futures import Future
 from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
-from vsense.pipeline import serving
-from vsense.pipeline.serving import Pool
+from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
+
+from vsense.pipeline import collect_garbage_seldom
 
 ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"], "1"
 )
-CAN_FORK = sys.platform == "linux"
-_CPU_QUOTAS = (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"])
-"""Where the two versions of Linux's control groups state a share of the processors."""
+FOR_CASES = ("vsense.pipeline.work",)
+FOR_REPORTS = ("vsense.pipeline.work", "vsense.studies.cube", "zarr", "dask.array", "pint", "vsense.report.page")
+"""What a worker imports while it waits for its first job. xarray would import dask and pint."""
 
 
 class WorkerDiedError(RuntimeError):
@@ -34,141 +36,121 @@ class WorkerDiedError(RuntimeError):
 
 def core_count() -> int:
     """The cores that this process may use, within the limits of its container."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    for files in _CPU_QUOTAS:
-        with suppress(OSError, ValueError):  # Without a limit, the quota is `max` or negative.
-            quota, period = map(int, " ".join(Path("/sys/fs/cgroup", file).read_text() for file in files).split())
-            if quota > 0:
-                return min(cores, math.ceil(quota / period))
-    return cores
-
-
-def start_python(module: str, *arguments: str, **options: Any) -> "subprocess.Popen[bytes]":
-    """Run a module in a process that imports what this one does, and computes with one thread."""
-    path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
-    environment = os.environ | ONE_THREAD | {"PYTHONPATH": path, "MPLBACKEND": "agg"}
-    return subprocess.Popen([sys.executable, "-P", "-m", module, *arguments], env=environment, **options)
-
-
-class Template:
-    """The process that workers are forked from. Whoever holds `socket` can ask it for one."""
-
-    def __init__(self) -> None:
-        self.socket, self._far_end = socket.socketpair()
-        self._process: subprocess.Popen[bytes] | None = None
-        self._id: int | None = None
-
-    def start(self) -> None:
-        """Start it as a new Python, unless it runs already."""
-        if self._id is None:
-            descriptor = self._far_end.fileno()
-            self._process = start_python(
-                serving.__name__, str(descriptor), pass_fds=[descriptor], stdin=subprocess.DEVNULL
-            )
-            self._id = self._process.pid
-            self._far_end.close()
-
-    def fork(self, private: Iterable[int]) -> None:
-        """Start it as a copy of this process, which must have one thread and no data file open.
-
-        `private` are the descriptors that the copy must not hold.
-        """
-        sys.stdout.flush()
-        sys.stderr.flush()
-        self._id = os.fork()
-        if self._id == 0:
-            for descriptor in [*private, self.socket.detach()]:
-                os.close(descriptor)
-            serving.serve_forks(self._far_end)
-        self._far_end.close()
-
-    def warm(self, pools: Iterable[Pool]) -> None:
-        """Have it load what these kinds of worker will need."""
-        with suppress(OSError):
-            self.socket.sendall(b"".join(pool.value for pool in pools))
-
-    def close(self) -> None:
-        """End it and its workers, and wait for that."""
-        if self._id is not None:
-            os.kill(self._id, signal.SIGTERM)
-            if self._process:
-                self._process.wait()
-            else:
-                os.waitpid(self._id, 0)
-            self._id = None
-        self.socket.close()
-        self._far_end.close()
-
-
-class _Worker:
-    def __init__(self, pool: Pool, template: socket.socket | None) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
-        self._socket: socket.socket | None = None
-        self._requests: IO[bytes]
-        self._replies: IO[bytes]
-        if template is None:
-            self._process = start_python(serving.__name__, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-            assert self._process.stdin
-            assert self._process.stdout
-            self._requests = self._process.stdin
-            self._replies = self._process.stdout
-        else:
-            self._socket, far_end = socket.socketpair()
-            with far_end:
-                socket.send_fds(template, [pool.value], [far_end.fileno(), *serving.STANDARD_OUTPUTS])
-            self._requests = self._socket.makefile("wb")
-            self._replies = self._socket.makefile("rb")
-
-    def call(self, function: str, arguments: tuple[Any, ...]) -> serving.Reply:
-        self._requests.write(pickle.dumps((function, arguments)))
-        self._requests.flush()
-        return pickle.load(self._replies)
-
-    def close(self) -> None:
-        if self._process:
-            self._process.kill()
-            self._process.wait()
-        if self._socket:
-            with self._socket, suppress(OSError):
-                self._socket.shutdown(socket.SHUT_RDWR)
-        with suppress(OSError):
-            self._requests.close()
-        self._replies.close()
+    return int(cpu_count())
 
 
 class Workers:
-    """As many workers as there are calls at once. When one dies, it takes no other call with it."""
+    """As many workers as there are calls at once. None outlives this process, however that ends."""
 
-    def __init__(self, template: socket.socket | None = None) -> None:
-        self._template = template
-        self._all: list[_Worker] = []
-        self._idle: dict[Pool, list[_Worker]] = defaultdict(list)
+    def __init__(self) -> None:
+        self._loading: dict[ProcessPoolExecutor, Future[None]] = {}
+        """Each worker's first imports, in the order in which they were started."""
+        self._taken: set[ProcessPoolExecutor] = set()
+        """Those that are busy or dead."""
+        self._lock = threading.Lock()
+        self._closed = False
+        self._lifeline, self._held_end = Pipe(duplex=False)
 
-    def call(self, pool: Pool, function: str, *arguments: Any) -> Any:
+    def warm(self, count: int) -> None:
+        """Start workers ahead of their jobs, until there are so many. The first gets ready for reports too."""
+        with self._lock:
+            while len(self._loading) < count and not self._closed:
+                self._start(FOR_CASES if self._loading else FOR_REPORTS)
+
+    def write_to(self, log: Path) -> None:
+        """Send the output of this process and of its workers to a file."""
+        log.write_bytes(b"")
+        _write_to(log)
+        for worker in self._loading:
+            worker.submit(_write_to, log)
+
+    def call(self, function: str, *arguments: Any, reporting: bool = False) -> Any:
         """Call `module:function` in an idle worker or a new one, and return or raise what it does."""
-        idle = self._idle[pool if self._template else Pool.CASES]
+        worker = self._take(reporting)
         try:
-            worker = idle.pop()
-        except IndexError:
-            worker = self._new_worker(pool)
-            self._all.append(worker)
-        try:
-            reply = worker.call(function, arguments)
-        except (OSError, ValueError, EOFError, pickle.UnpicklingError):
+            outcome = worker.submit(_call, function, arguments)
+            if isinstance(outcome.exception(), BrokenProcessPool):
+                raise BrokenProcessPool
+        except BrokenProcessPool:
             raise WorkerDiedError("the worker process died: it was killed, ran out of memory or crashed") from None
-        idle.append(worker)
-        if reply.error:
-            raise reply.error
-        return reply.value
+        finally:
+            if self._closed:
+                raise KeyboardInterrupt
+        self._taken.remove(worker)
+        return outcome.result()
 
-    def _new_worker(self, pool: Pool) -> _Worker:
-        try:
-            return _Worker(pool, self._template)
-        except ConnectionError:  # The template was killed.
-            return _Worker(pool, None)
+    def _take(self, reporting: bool) -> ProcessPoolExecutor:
+        """Reports go to the first idle worker and cases to the last, so that few need the libraries of both."""
+        with self._lock:
+            if self._closed:
+                raise KeyboardInterrupt
+            idle = [worker for worker in self._loading if worker not in self._taken] or [self._start(FOR_CASES)]
+            ready = [worker for worker in idle if self._loading[worker].done()] or idle
+            worker = ready[0] if reporting else ready[-1]
+            self._taken.add(worker)
+            return worker
+
+    def _start(self, modules: tuple[str, ...]) -> ProcessPoolExecutor:
+        environment = ONE_THREAD | {"MPLBACKEND": "agg", "PYTHONSAFEPATH": "1"}
+        worker = ProcessPoolExecutor(1, initializer=_begin, initargs=(self._lifeline,), env=environment)
+        self._loading[worker] = worker.submit(_load, modules)
+        return worker
 
     def close(self) -> None:
-        """End the workers, the busy ones too."""
-        self._idle.clear()
-        while self._all:
-            self._all.pop().close()
+        """End the workers, the busy ones too, whose calls raise `KeyboardInterrupt`. Results are never half written."""
+        with self._lock:
+            self._closed = True
+            for worker in self._loading:
+                worker.shutdown(kill_workers=True)
+            self._loading.clear()
+            self._held_end.close()
+            self._lifeline.close()
+
+
+@cache
+def shared() -> Workers:
+    """The workers of `vsense run`, which Snakemake's process starts before it reads the rules."""
+    return Workers()
+
+
+# The rest runs in a worker.
+
+_on_interrupt: Any = signal.SIG_DFL
+
+
+def _begin(lifeline: Connection) -> None:
+    global _on_interrupt
+    _on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ.pop("PYTHONSAFEPATH")  # It has kept the files of the working folder from hiding Python's modules.
+    threading.Thread(target=_end_with, args=(lifeline,), daemon=True).start()
+    collect_garbage_seldom()
+
+
+def _end_with(lifeline: Connection) -> None:
+    """Nothing is ever sent, so this waits until the parent closes its end, or dies."""
+    with suppress(EOFError, OSError):
+        lifeline.recv()
+    os._exit(0)
+
+
+def _load(modules: tuple[str, ...]) -> None:
+    for module in modules:
+        import_module(module)
+    gc.freeze()  # loky collects garbage every second, and would look through all modules each time.
+
+
+def _call(function: str, arguments: tuple[Any, ...]) -> Any:
+    """Ctrl-C ends a call, and leaves an idle worker alone."""
+    module, _, name = function.partition(":")
+    signal.signal(signal.SIGINT, _on_interrupt)
+    try:
+        return getattr(import_module(module), name)(*arguments)
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        sys.stdout.flush()
+
+
+def _write_to(log: Path) -> None:
+    with log.open("ab") as file:
+        os.dup2(file.fileno(), sys.stdout.fileno())
+        os.dup2(file.fileno(), sys.stderr.fileno())

@@ -83,9 +83,9 @@ def _import(module: str) -> ModuleType:
     if _folder:
         sys.path.insert(0, _folder)
     sys.dont_write_bytecode = True  # Bytecode is validated to the second only, so it could hide a quick edit.
-    since = reads.moment()
     try:
-        return importlib.import_module(module)
+        with reads.watching() as since:
+            return importlib.import_module(module)
     finally:
         reads.note_threads(since, filter(None, [find_source(module, _folder)]))
         sys.path[:] = path

@@ -3,6 +3,9 @@
 Python reports every `open` to an audit hook. The file is put down to each watched module that is on the stack at
 that moment, for the life of the process: a module that reads a table once and remembers it still depends on that table
 in the next case. A module that a watched one imports is watched from then on.
+
+HDF5 opens its files in C, which Python does not report. Once h5py is loaded, a profile function sees the calls of
+`h5py.File` instead. It slows Python down, so it is set only while a plug-in is at work.
 """
 
 import hashlib
@@ -14,9 +17,9 @@ import sysconfig
 import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache, wraps
+from functools import cache
 from itertools import count
 from pathlib import Path
 from types import FrameType
@@ -30,7 +33,7 @@ _WRITING = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 _LIBRARIES = (os.path.dirname(os.path.dirname(__file__)) + os.sep, sysconfig.get_path("stdlib") + os.sep)
 _INSTALLED = re.compile(r"[/\\](site|dist)-packages[/\\]")
 _NO_DATA = re.compile(
-    r"^/(proc|sys|dev(?!/shm))/|^<|__pycache__|\.(dist|egg)-info|\.nb[ic]$|\.(cache|config)/(vsense|matplotlib)"
+    r"^/(proc|sys|dev(?!/shm))/|^<|__pycache__|\.(dist|egg)-info|\.nb[ic]$|\.(cache|config)/matplotlib"
 )
 _IMPORT_SYSTEM = ("importlib._bootstrap", "_frozen_importlib", "importlib.metadata", "importlib_metadata", "pkgutil")
 CHANGED = "changed"
@@ -53,12 +56,29 @@ _read_in_threads: dict[str, tuple[int, int]] = {}
 """The moment and the thread of reads with no watched module on their stack, such as those of zarr's pool."""
 _written: set[str] = set()
 _clock = count()
+_watchers: list[int] = []
+"""The thread of each `watching` block that is open."""
 _hook = threading.local()
 
 
 def moment() -> int:
     """A number that is lower than that of any later read."""
     return next(_clock)
+
+
+@contextmanager
+def watching() -> Iterator[int]:
+    """Put this round work that may run plug-ins. It gives the `moment` at which the work began."""
+    _watchers.append(threading.get_ident())
+    if _watched and "h5py" in sys.modules:
+        _follow_h5py()
+    try:
+        yield moment()
+    finally:
+        _watchers.remove(threading.get_ident())
+        if threading.get_ident() not in _watchers and sys.getprofile() is _profile:
+            sys.setprofile(None)
+            threading.setprofile(None)
 
 
 def watch(source: str) -> None:
@@ -82,7 +102,7 @@ def is_installed(path: str) -> bool:
 
 def is_library(path: str) -> bool:
     """Whether a file belongs to Python, to vsense or to an installed package."""
-    return path.startswith(_LIBRARIES) or is_installed(path)
+    return os.path.abspath(path).startswith(_LIBRARIES) or is_installed(path)
 
 
 def content(path: str) -> str:
@@ -152,21 +172,24 @@ def _version(path: str) -> object:
 
 @cache
 def _install() -> None:
-    """HDF5 opens its files in C, unseen by Python, so h5py is made to report them."""
-    with suppress(ImportError):
-        file_class = importlib.import_module("h5py").File
-        original = file_class.__init__
-
-        @wraps(original)
-        def reporting(self: Any, name: Any, mode: str = "r", *arguments: Any, **keywords: Any) -> None:
-            _audit("open", (name, mode, os.O_RDONLY if mode in ("r", "r+") else os.O_CREAT))
-            original(self, name, mode, *arguments, **keywords)
-
-        file_class.__init__ = reporting
     sys.addaudithook(_audit)
 
 
+def _follow_h5py() -> None:
+    if sys.getprofile() is None:  # A user's profiler is left in its place.
+        sys.setprofile(_profile)
+        threading.setprofile(_profile)
+
+
+def _profile(frame: FrameType, event: str, _: object) -> None:
+    if event == "call" and frame.f_code.co_qualname == "File.__init__" and "h5py" in frame.f_code.co_filename:
+        mode = frame.f_locals["mode"]
+        _audit("open", (frame.f_locals["name"], mode, os.O_RDONLY if mode in ("r", "r+") else os.O_CREAT))
+
+
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    if event == "import" and arguments[0].startswith("h5py") and threading.get_ident() in _watchers:
+        _follow_h5py()
     if (event not in _OPENING and event not in _LISTING) or getattr(_hook, "busy", False):
         return
     target = "." if arguments[0] is None else arguments[0]

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from vsense.errors import InputError, UnworkableError, within
 from vsense.formats.records.base import FileOptions, Reader, open_reader
-from vsense.formats.records.suffixes import RecordFile, reader_modules, unpacked_size
+from vsense.formats.records.suffixes import RecordFile, unpacked_size
 from vsense.formats.units import split_unit
 from vsense.quality.findings import Finding
 from vsense.records.base import Record, Samples, Statistics, noise_levels, with_gaps
@@ -86,9 +86,6 @@ class Measured(Record, FileOptions):
             if not name or "." in name:
                 raise InputError("a source's name must not be empty or hold a point", "sources", name)
         return self
-
-    def code_modules(self) -> list[str]:
-        return reader_modules(self.file)
 
     def readers(self) -> dict[str, Reader]:
         """The record's own file under the name `MAIN`, and its sources under theirs."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from vsense.errors import InputError
 from vsense.formats.records.base import Block, FileOptions, Origin, Reader, open_reader
-from vsense.formats.records.suffixes import RecordFile, reader_modules
+from vsense.formats.records.suffixes import RecordFile
 from vsense.signals.resampling import resampled
 from vsense.statespace.arrays import Array
 
@@ -32,9 +32,6 @@ class Source(FileOptions):
     stamps: Literal["instant", "start", "middle", "end"] | None = None
     """Whether each row is an `instant`, or a mean stamped at the `start`, `middle` or `end` of its interval.
     It must be given if the rows are a minute or more apart; else the default is `instant`."""
-
-    def code_modules(self) -> list[str]:
-        return reader_modules(self.file)
 
     def reader(self) -> Reader:
         return open_reader(self.file, self)

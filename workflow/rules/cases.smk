@@ -9,6 +9,7 @@ rule stage:
         temp(touch(_jobs.path(".cache/runs/{study}/stages/{stage}.done"))),
     log:
         _jobs.path(".cache/runs/{study}/stages/{stage}.log"),
+    priority: _jobs.priority(_jobs.stage)
     resources:
         mem_mb=_jobs.memory(_jobs.stage),
         runtime=_jobs.minutes(_jobs.stage),
@@ -24,6 +25,7 @@ rule case:
         temp(touch(_jobs.path(".cache/runs/{study}/cases/{case}.done"))),
     log:
         _jobs.path(".cache/runs/{study}/cases/{case}.log"),
+    priority: _jobs.priority(_jobs.case)
     resources:
         mem_mb=_jobs.memory(_jobs.case),
         runtime=_jobs.minutes(_jobs.case),
@@ -34,13 +36,14 @@ rule case:
 rule cube:
     """All cases of a study in one xarray dataset. The old cube stays readable until the new one is whole."""
     input:
-        _jobs.needs(_jobs.cube),
+        _jobs.cases,
     output:
         update(directory(_jobs.path("{study}/cube.zarr"))),
     log:
         _jobs.path(".cache/runs/logs/{study}/cube.log"),
     wildcard_constraints:
         study=_jobs.study_pattern,
+    priority: _jobs.priority(_jobs.cube)
     localrule: _jobs.has_odd_names
     resources:
         mem_mb=_jobs.memory(_jobs.cube),

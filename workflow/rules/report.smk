@@ -4,13 +4,14 @@
 rule view:
     """All figures and tables of one view. Their number may depend on the results, so the output lists them."""
     input:
-        _jobs.cube_file,
+        _jobs.cube_of_view,
     output:
         update(_jobs.path("{study}/.views/{view}.json")),
     log:
         _jobs.path(".cache/runs/logs/{study}/views/{view}.log"),
     wildcard_constraints:
         study=_jobs.study_pattern,
+    priority: _jobs.priority(_jobs.view)
     localrule: True
     run:
         _jobs.draw(wildcards.study, wildcards.view)
@@ -57,6 +58,7 @@ rule page:
         _jobs.path(".cache/runs/logs/{study}/page.log"),
     wildcard_constraints:
         study=_jobs.study_pattern,
+    priority: _jobs.priority(_jobs.page)
     localrule: True
     run:
         _jobs.run(_jobs.page(wildcards))

@@ -46,13 +46,6 @@ def is_peer_record(path: Path) -> bool:
         return False
 
 
-def reader_modules(path: str | Path) -> list[str]:
-    """The code that reading a file may run, for a case's key."""
-    name = reader_name(Path(path))
-    names = {"archive": [*_FORMATS, "bladed", "text"], "text": ["text", "peer"]}.get(name, [name])
-    return [f"{__package__}.{name}" for name in names]
-
-
 def unpacked_size(path: str | Path) -> int:
     """Roughly a file's size in bytes, once it is out of any archive."""
     return size_of(path) * (COMPRESSION if _READERS.get(Path(path).suffix.lower()) == "archive" else 1)

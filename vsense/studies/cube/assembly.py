@@ -10,7 +10,7 @@ import xarray as xr
 from vsense.cache.store import Store
 from vsense.studies.cube.arrays import kept_arrays, with_time
 from vsense.studies.cube.campaign import campaign_variables, record_variables
-from vsense.studies.cube.grid import Grid, text_array
+from vsense.studies.cube.grid import Grid, Header, text_array
 from vsense.studies.cube.sections import with_sections
 from vsense.studies.cube.sensitivity import sensitivity_variables
 from vsense.studies.outline import Outline
@@ -39,10 +39,16 @@ def _texts(grid: Grid) -> dict[str, xr.Variable]:
         "warnings": ["\n".join(header["warnings"]) for header in grid.headers],
         "warning_codes": [" ".join(each["code"] for each in header["findings"]) for header in grid.headers],
     }
+    texts["computed_by"] = list(map(_computed_by, grid.headers))
     for name, score in ("layout", "layout"), ("operating_state", "state"):
         if score in grid.present:
             texts[name] = [header["scores"].get(score, "") for header in grid.headers]
     return {name: grid.variable(name, TEXTS[name], grid.texts(values)) for name, values in texts.items()}
+
+
+def _computed_by(header: Header) -> str:
+    versions = header["versions"]
+    return f"{versions['vsense']} {versions['code']}" if versions else ""
 
 
 def _scores(grid: Grid) -> dict[str, xr.Variable]:
