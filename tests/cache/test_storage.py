@@ -112,20 +112,16 @@ def test_a_forced_case_replaces_its_consolidated_one(folder, monkeypatch):
     assert [store.header(name)["versions"] for name in store.archived] == [FORCED] * 9
 
 
-def test_what_version_0_1_cached_is_still_read_and_kept(folder):
-    """Its headers have no warnings, and its expansions list their stages as mappings."""
-    study = folder.copy("sdof.yaml")
-    run_inline(study, overrides=QUICK_VALUES, cube=False)
-    store = Store(folder.path / "results")
-    for path in case_files():
-        name = path.relative_to("results").as_posix()
-        save(path, store.load(name), {key: value for key, value in store.header(name).items() if key != "warnings"})
-    assert "9 cached, 0 missing, 0 failed, 0 flagged" in folder.vsense("status", study, *QUICK)
-    listing = json.loads(Path("results/sdof/.cases.json").read_text())
-    del listing["plugin_folder"]
-    listing["stages"] = {key: {"case": case, "after": after} for key, (_, case, after) in listing["stages"].items()}
-    Path("results/sdof/.cases.json").write_text(json.dumps(listing))
+def test_cleaning_keeps_what_the_first_releases_cached_for_a_study(folder):
+    """Their keys have one part, and version 0.1 lists its stages as mappings."""
+    case, stage = "a" * 32, "b" * 32
+    for name in Store.case(case, ["histories"]), Store.stage(stage):
+        save(folder.path / "results" / name, {})
+    listing = {"identity": "", "keys": [case], "keep": ["histories"], "stages": {stage: {"case": 0, "after": []}}}
+    folder.write("results/old/.cases.json", json.dumps(listing))
     assert "Every result belongs" in folder.vsense("clean")
+    shutil.rmtree("results/old")
+    assert "2 files" in folder.vsense("clean")
 
 
 def test_cluster_jobs_are_packed(folder):

@@ -1,13 +1,17 @@
 """The command `run`. It stands apart from the others, since it starts Snakemake before it imports anything heavy."""
 
+import shutil
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 from vsense.pipeline import collect_garbage_seldom
 from vsense.pipeline.coordinator import Coordinator
 
 LOG_LINES = 8
 """How much of Snakemake's log is shown if no job is at fault."""
+FULL_DISK_BYTES = 2**20
+"""With less than this free, the log is cut short too, and cannot tell the cause."""
 
 
 def run(arguments: Namespace) -> int:
@@ -28,6 +32,12 @@ def run(arguments: Namespace) -> int:
             raise status.bad_input
     print(summary(outcome.statuses), file=sys.stderr if outcome.only_displayed else sys.stdout)
     if outcome.exit_status and not arguments.snakemake and not any(status.failures for status in outcome.statuses):
-        last = outcome.log.read_text(errors="replace").strip().splitlines()[-LOG_LINES:] if outcome.log.exists() else []
-        print("\n".join([f"vsense: Snakemake stopped; its log, {outcome.log}, ends with:", *last]), file=sys.stderr)
+        print(f"vsense: {_why_snakemake_stopped(outcome.log)}", file=sys.stderr)
     return outcome.exit_status if outcome.exit_status in (0, 2) else 1
+
+
+def _why_snakemake_stopped(log: Path) -> str:
+    if shutil.disk_usage(log.parent).free < FULL_DISK_BYTES:
+        return f"{log.parent}: No space left on device"
+    last = log.read_text(errors="replace").strip().splitlines()[-LOG_LINES:] if log.exists() else []
+    return "\n".join([f"Snakemake stopped; its log, {log}, ends with:", *last])
