@@ -98,6 +98,14 @@ def test_a_sensor_of_another_logger_is_shifted_and_filtered_onto_the_clock(site,
     np.testing.assert_allclose(samples.sensors[:, 1], motion(samples.time), atol=2e-3)
 
 
+def test_a_source_so_fast_that_filtering_it_would_pass_the_limit_of_samples_is_refused(site, monkeypatch):
+    time = np.arange(0, 1, 0.001)
+    write(site / "scada.csv", time, second=motion(time))
+    monkeypatch.setenv("VSENSE_MAX_SAMPLES", "50000")
+    with pytest.raises(InputError, match="samples: 62,000 is past the limit of 50,000"):
+        read(site, {}, **SECOND)
+
+
 def test_zones_are_honoured_and_never_mixed_silently(site):
     write(site / "scada.csv", 3600 + np.arange(60.0), zone="", wind=np.arange(60.0))
     wanted = {"record.conditions": {"wind": "wind"}}

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from vsense import limits
 from vsense.errors import InputError
 from vsense.formats.records.base import Block, FileOptions, Origin, Reader, open_reader
 from vsense.formats.records.suffixes import RecordFile
@@ -84,6 +85,7 @@ class Excerpt(NamedTuple):
         if self.step > dt * (1 - 1e-6) or not vibrates:
             return self._interpolated(time, smooth=vibrates and not self.means and self.step < 2.001 * dt)
         finer = int(np.ceil(dt / self.step - 1e-6))
+        limits.require("samples", (count + 2 * FILTER_REACH) * finer)
         fine = np.arange(-FILTER_REACH * finer, (count + FILTER_REACH) * finer) * dt / finer
         values, _ = resampled(self._interpolated(fine, smooth=True), dt / finer, dt)
         values = values[FILTER_REACH:-FILTER_REACH]
