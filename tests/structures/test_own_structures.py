@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import case, observe, scores
+from helpers import case, observe, parsed, scores
 from scipy import io, sparse
 
 import vsense
@@ -87,6 +87,25 @@ def test_identification_measures_a_model_error_and_removes_it(update):
     found = scores(case("example", AMBIENT | wrong | {"estimator.drift_cutoff": 0.2}), ["curves"])
     assert found["frequency_error"][np.isfinite(found["peak_mode"])] == pytest.approx([0.1] * 3, abs=0.01)
     assert found["natural_frequency"] == pytest.approx(solve_modes(CHAIN).omega / (2 * np.pi), rel=0.01)
+
+
+IDENTIFIED = """
+structure: {kind: identified}
+sensors:
+  rate: {kind: gyroscope, at: top, channel: rate}
+  lean: {kind: tilt, at: top, channel: lean}
+targets: {slope: {kind: tilt, at: top}}
+record: {kind: measured, file: logger.csv}
+identification: {}
+estimator: {kind: kalman}
+"""
+
+
+def test_a_gyroscope_shares_its_identified_shape_with_a_tilt_and_with_nothing_else(tmp_path):
+    (tmp_path / "logger.csv").write_text("time,rate,lean\n0,0,0\n1,1,1\n")
+    assert list(parsed(IDENTIFIED, str(tmp_path)).sensors) == ["lean", "rate"]
+    with pytest.raises(ValueError, match="a name of its own"):
+        parsed(IDENTIFIED, str(tmp_path), **{"sensors.rate.kind": "velocity"})
 
 
 def test_a_left_out_sensor_is_scored_as_a_target_would_be():

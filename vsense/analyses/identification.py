@@ -90,7 +90,7 @@ class Identification(ModalAnalysis, Analysis):
         """The identified modes are the whole model, so each place needs one shape."""
         if self.update:
             raise InputError("an identified structure has nothing to update", "update")
-        shapes = {(point.label, "m" if point.derivative else point.unit) for point in self.points(setup)}
+        shapes = {(point.label, point.field_unit) for point in self.points(setup)}
         places = {label for label, _ in shapes}
         if len(shapes) > len(places):
             raise InputError("each kind of quantity needs a name of its own for `at`")
