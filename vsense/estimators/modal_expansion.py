@@ -12,7 +12,7 @@ from vsense.estimators.base import Estimator
 from vsense.filtering.mismatch import DEFAULT_MISMATCH, with_model_error
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.settings import Count, NonNegative, Positive, Settings, Unit
-from vsense.signals.gaps import interpolate_gaps
+from vsense.signals.gaps import gap_patterns, interpolate_gaps
 from vsense.statespace.arrays import Array, column_rank, nonzero
 from vsense.statespace.model import Model, Shapes
 
@@ -94,7 +94,7 @@ class ModalExpansion(Estimator):
         low_cut = self.low_cut or LOWEST_CYCLES / (count * model.dt)
         # The fit leaves the gaps out, so what fills them here only serves the transform.
         spectrum = np.fft.rfft(interpolate_gaps(measurements), axis=0)
-        patterns = _gap_patterns(measurements)
+        patterns = gap_patterns(measurements)
 
         mean = np.zeros((count, model.target_count))
         variance = np.zeros_like(mean)
@@ -141,15 +141,6 @@ class ModalExpansion(Estimator):
             raise InputError(f"there is no mode {max(band.modes)}: the model has {shapes.modes.shape[1]}", "modes")
         static = [model.input_names.index(name) for name in band.static]
         return np.hstack([shapes.modes[:, [mode - 1 for mode in band.modes]], shapes.static[:, static]])
-
-
-def _gap_patterns(measurements: Array) -> list[tuple[Array, Array]]:
-    """Each set of sensors that has readings at some time, with the rows at which it does."""
-    seen = ~np.isnan(measurements)
-    if seen.all():
-        return [(seen[0], np.arange(len(seen)))]
-    masks, which = np.unique(seen, axis=0, return_inverse=True)
-    return [(mask, np.flatnonzero(which == i)) for i, mask in enumerate(masks)]
 
 
 def _shapes(model: Model) -> Shapes:

@@ -13,6 +13,7 @@ from vsense.estimators.base import Estimator
 from vsense.filtering.results import Estimate
 from vsense.quality.findings import Finding
 from vsense.settings import Positive
+from vsense.signals.gaps import interpolate_gaps, long_gaps
 from vsense.statespace.arrays import Array, nonzero
 
 TAPS = (1, 5, 11, 21, 41, 81, 161)
@@ -281,16 +282,9 @@ def _without_later_taps(covariance: Array, columns: Array, target: int, ridge: f
 
 def _bridged(channels: Array) -> Array:
     """With the short gaps filled by straight lines. A longer gap stays, and the estimate has one there."""
-    filled = channels.copy()
-    for column in filled.T:
-        missing = np.flatnonzero(np.isnan(column))
-        seen = np.flatnonzero(~np.isnan(column))
-        if missing.size and seen.size:
-            ends = np.concatenate([[-1], seen, [len(column)]])
-            gap_length = np.diff(ends)[np.searchsorted(seen, missing)] - 1
-            short = missing[gap_length <= LONGEST_BRIDGED_GAP]
-            column[short] = np.interp(short, seen, column[seen])
-    return filled
+    missing = np.isnan(channels)
+    stays = long_gaps(missing, LONGEST_BRIDGED_GAP) | missing.all(axis=0)
+    return np.where(stays, np.nan, interpolate_gaps(channels))
 
 
 def _envelope(scaled_channels: Array) -> Array:

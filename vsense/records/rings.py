@@ -15,6 +15,7 @@ from vsense.quality.findings import Finding
 from vsense.quality.screening.rings import screen_ring
 from vsense.records.base import Samples, Share
 from vsense.records.outputs import Sensor
+from vsense.signals.gaps import gap_patterns
 from vsense.statespace.arrays import Array
 from vsense.structures.point import Point
 from vsense.structures.quantities import SURFACE
@@ -78,15 +79,13 @@ class Ring(NamedTuple):
     def components(self, readings: Array) -> Array:
         """x and y (samples, 2) by least squares on the members that have a value; NaN where too few have."""
         design = self.design
-        seen = ~np.isnan(readings)
-        if seen.all():
+        if not np.isnan(readings).any():
             return readings @ np.linalg.pinv(design)[:2].T
         readings = readings - _zero_errors(design, readings)
         found = np.full((len(readings), 2), np.nan)
-        patterns, which = np.unique(seen, axis=0, return_inverse=True)
-        for i, used in enumerate(patterns):
+        for used, rows in gap_patterns(readings):
             if _determined(design[used]):
-                found[which == i] = readings[which == i][:, used] @ np.linalg.pinv(design[used])[:2].T
+                found[rows] = readings[rows][:, used] @ np.linalg.pinv(design[used])[:2].T
         return found
 
     def shares(self, readings: Array) -> dict[str, Share]:

@@ -29,3 +29,12 @@ def long_gaps(missing: Array, longest_short: int = SHORT_GAP) -> Array:
         for first, stop in stretches(missing[:, channel]):
             in_long_gap[first:stop, channel] = stop - first > longest_short
     return in_long_gap
+
+
+def gap_patterns(readings: Array) -> list[tuple[Array, Array]]:
+    """Each set of channels that have values together, as a mask, with the indices of the samples at which they do."""
+    seen = ~np.isnan(readings)
+    if seen.all():
+        return [(seen[0], np.arange(len(seen)))]
+    masks, which = np.unique(seen, axis=0, return_inverse=True)
+    return [(mask, np.flatnonzero(which == i)) for i, mask in enumerate(masks)]
