@@ -4,29 +4,23 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import Field, model_validator
 
-from vsense.errors import InputError, UnworkableError, within
-from vsense.formats.records.base import FileOptions, Reader, open_reader
-from vsense.formats.records.suffixes import RecordFile, unpacked_size
+from vsense.errors import InputError, UnworkableError
+from vsense.formats.records.suffixes import unpacked_size
 from vsense.formats.units import split_unit
 from vsense.quality.findings import Finding
-from vsense.records.base import Record, Samples, Statistics, noise_levels, with_gaps
-from vsense.records.channels import MAIN, Use, locate, uses_of
-from vsense.records.conditions import Condition
-from vsense.records.reading import Part, Reading
+from vsense.records.base import Samples, Statistics, noise_levels, with_gaps
+from vsense.records.channels import Use, locate, uses_of
+from vsense.records.reading import Part, Reading, RecordFiles
 from vsense.records.setup import Setup
-from vsense.records.sources import Source
-from vsense.settings import Interval, NonNegative, Positive, Seed, Unit
+from vsense.settings import Seed
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_stream
 from vsense.structures.plant import Plant
 
-LONG_FILE = 50e6
-"""Bytes. A larger file is worked through in blocks."""
 BYTES_PER_SAMPLE = 30
 """The rough size of a file's row."""
 NOISE_CHUNK = 2**16
@@ -41,69 +35,17 @@ class _Summary(NamedTuple):
     statistics: dict[str, Statistics]
 
 
-class Measured(Record, FileOptions):
+class Measured(RecordFiles):
     """Channels from a file. A target or an unknown input with a `channel` is held out and scored.
 
     The steps are, in this order: alignment and window, screening, units, detrending, band, resampling, and each
     channel's scale and offset.
     """
 
-    file: RecordFile
-    """Relative to the study file. `$VSENSE_DATA/` stands for the folder of public data."""
-    sources: dict[str, Source] = Field(default_factory=dict)
-    """Further files by name, such as a SCADA table, which are joined to `file` by date and time. A channel that `file`
-    lacks is looked for in them; `scada.power` names both."""
-    conditions: dict[str, Condition] = Field(default_factory=dict)
-    """Operating conditions by name, such as the wind speed. They are not filtered, and their statistics are kept."""
-    window: Annotated[Interval | None, Unit("s")] = None
-    """The part to use. All times count from the first sample of the earliest channel in use."""
-    screen: bool = True
-    """Search the channels for markers, spikes, and clipped, frozen or dead stretches, and take those for gaps. Also
-    report a gauge's jumps, and reverse or leave out a sensor that the others show to be faulty."""
-    detrend: Literal["none", "mean", "linear"] = "none"
-    """What to subtract from every channel."""
-    band: Annotated[Annotated[list[NonNegative | None], Field(min_length=2, max_length=2)] | None, Unit("Hz")] = None
-    """Keep only this band, with no delay. 0 or null leaves an end open."""
-    resample: Annotated[Positive | None, Unit("s")] = None
-    """A new step, with a filter against aliasing. It also joins channels of different rates."""
     add_noise: bool = False
     """Add each sensor's noise to its channel, for a file that a simulator wrote."""
     seed: Seed = 0
     """The seed of the noise that `add_noise` adds."""
-    block: Annotated[int, Field(ge=1000)] | None = None
-    """Work through the file this many samples at a time; by default 400,000 if it is larger than 50 MB."""
-    unreadable: Literal["stop", "leave_out"] = "stop"
-    """Whether a file that cannot be read stops the study, or becomes its case's status. Where `file` is swept, the
-    default is `leave_out`."""
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.window and self.window[0] >= self.window[1]:
-            raise InputError("a window must end after it starts", "window")
-        if self.band and (not any(self.band) or (self.band[0] or 0) >= (self.band[1] or np.inf)):
-            raise InputError("a band needs a lower edge below its upper one", "band")
-        for name in self.sources:
-            if not name or "." in name:
-                raise InputError("a source's name must not be empty or hold a point", "sources", name)
-        return self
-
-    def readers(self) -> dict[str, Reader]:
-        """The record's own file under the name `MAIN`, and its sources under theirs."""
-        with within("record", "file"):
-            readers = {MAIN: open_reader(self.file, self)}
-        for name, source in self.sources.items():
-            with within("record", "sources", name, "file"):
-                readers[name] = source.reader()
-        return readers
-
-    def as_source(self) -> Source:
-        """The record's own file, for conditions in it that have a clock of their own."""
-        options = {key: getattr(self, key) for key in FileOptions.model_fields}
-        return Source.model_construct(file=self.file, stamps="instant", **options)
-
-    @property
-    def long(self) -> bool:
-        return self.block is not None or unpacked_size(self.file) > LONG_FILE
 
     def size(self) -> float:
         return unpacked_size(self.file) / BYTES_PER_SAMPLE

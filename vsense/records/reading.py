@@ -7,24 +7,29 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from math import ceil, lcm
-from typing import Literal, NamedTuple, Protocol
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
 from vsense.errors import InputError, within
-from vsense.formats.records.base import Reader
+from vsense.formats.records.base import FileOptions, Reader, open_reader
+from vsense.formats.records.suffixes import RecordFile, unpacked_size
 from vsense.quality.findings import Finding
 from vsense.quality.screening import Screened, Trace, screen
 from vsense.records.alignment import Track, common_span
-from vsense.records.base import Statistics
+from vsense.records.base import Record, Statistics
 from vsense.records.channels import MAIN, Channel, Use, locate
 from vsense.records.conditions import ANGLE, Condition, RunningStatistics, unwrapped
 from vsense.records.sources import Excerpt, Source
 from vsense.records.spool import Spool
 from vsense.records.trend import Trend
+from vsense.settings import Interval, NonNegative, Positive, Unit
 from vsense.signals.resampling import band_passed, resampled
 from vsense.statespace.arrays import Array
 
+LONG_FILE = 50e6
+"""Bytes. A larger file is worked through in blocks."""
 BLOCK = 400_000
 """Samples in a block of a long record."""
 MARGINS = 8
@@ -45,45 +50,61 @@ class Part(NamedTuple):
     findings: list[Finding]
 
 
-class ReadingSettings(Protocol):
-    """The files of a measured record, and the keys that say how to process them. `Measured` documents each."""
+class RecordFiles(Record, FileOptions):
+    """The files of a measured record, and the keys that say how to process them."""
+
+    file: RecordFile
+    """Relative to the study file. `$VSENSE_DATA/` stands for the folder of public data."""
+    sources: dict[str, Source] = Field(default_factory=dict)
+    """Further files by name, such as a SCADA table, which are joined to `file` by date and time. A channel that `file`
+    lacks is looked for in them; `scada.power` names both."""
+    conditions: dict[str, Condition] = Field(default_factory=dict)
+    """Operating conditions by name, such as the wind speed. They are not filtered, and their statistics are kept."""
+    window: Annotated[Interval | None, Unit("s")] = None
+    """The part to use. All times count from the first sample of the earliest channel in use."""
+    screen: bool = True
+    """Search the channels for markers, spikes, and clipped, frozen or dead stretches, and take those for gaps. Also
+    report a gauge's jumps, and reverse or leave out a sensor that the others show to be faulty."""
+    detrend: Literal["none", "mean", "linear"] = "none"
+    """What to subtract from every channel."""
+    band: Annotated[Annotated[list[NonNegative | None], Field(min_length=2, max_length=2)] | None, Unit("Hz")] = None
+    """Keep only this band, with no delay. 0 or null leaves an end open."""
+    resample: Annotated[Positive | None, Unit("s")] = None
+    """A new step, with a filter against aliasing. It also joins channels of different rates."""
+    block: Annotated[int, Field(ge=1000)] | None = None
+    """Work through the file this many samples at a time; by default 400,000 if it is larger than 50 MB."""
+    unreadable: Literal["stop", "leave_out"] = "stop"
+    """Whether a file that cannot be read stops the study, or becomes its case's status. Where `file` is swept, the
+    default is `leave_out`."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.window and self.window[0] >= self.window[1]:
+            raise InputError("a window must end after it starts", "window")
+        if self.band and (not any(self.band) or (self.band[0] or 0) >= (self.band[1] or np.inf)):
+            raise InputError("a band needs a lower edge below its upper one", "band")
+        for name in self.sources:
+            if not name or "." in name:
+                raise InputError("a source's name must not be empty or hold a point", "sources", name)
+        return self
+
+    def readers(self) -> dict[str, Reader]:
+        """The record's own file under the name `MAIN`, and its sources under theirs."""
+        with within("record", "file"):
+            readers = {MAIN: open_reader(self.file, self)}
+        for name, source in self.sources.items():
+            with within("record", "sources", name, "file"):
+                readers[name] = source.reader()
+        return readers
+
+    def as_source(self) -> Source:
+        """The record's own file, for conditions in it that have a clock of their own."""
+        options = {key: getattr(self, key) for key in FileOptions.model_fields}
+        return Source.model_construct(file=self.file, stamps="instant", **options)
 
     @property
-    def file(self) -> str: ...
-
-    @property
-    def sources(self) -> dict[str, Source]: ...
-
-    @property
-    def conditions(self) -> dict[str, Condition]: ...
-
-    @property
-    def window(self) -> list[float] | None: ...
-
-    @property
-    def screen(self) -> bool: ...
-
-    @property
-    def detrend(self) -> Literal["none", "mean", "linear"]: ...
-
-    @property
-    def band(self) -> list[float | None] | None: ...
-
-    @property
-    def resample(self) -> float | None: ...
-
-    @property
-    def block(self) -> int | None: ...
-
-    @property
-    def unreadable(self) -> Literal["stop", "leave_out"]: ...
-
-    @property
-    def long(self) -> bool: ...
-
-    def readers(self) -> dict[str, Reader]: ...
-
-    def as_source(self) -> Source: ...
+    def long(self) -> bool:
+        return self.block is not None or unpacked_size(self.file) > LONG_FILE
 
 
 class Reading:
@@ -92,7 +113,7 @@ class Reading:
     The steps are: alignment and window, screening, units, detrending, band, and resampling.
     """
 
-    def __init__(self, record: ReadingSettings, uses: Sequence[Use]) -> None:
+    def __init__(self, record: RecordFiles, uses: Sequence[Use]) -> None:
         self.record = record
         self.readers = record.readers()
         self.channels = [locate(use, self.readers) for use in uses]
