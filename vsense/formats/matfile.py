@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from vsense.errors import InputError
+from vsense.formats.damage import decoding
 from vsense.plugins import import_extra
 
 
@@ -15,16 +15,12 @@ def read_variables(path: Path) -> dict[str, Any]:
     """Dense and sparse arrays by name. A struct's fields are named `struct.field`."""
     from scipy.io import loadmat
 
-    try:
+    with decoding(path, "a MATLAB file"):
         try:
             return dict(_flat(loadmat(path, simplify_cells=True), ""))
         except NotImplementedError:  # Version 7.3, which is HDF5.
             with import_extra("h5py", "hdf5", f"{path}: reading MATLAB 7.3").File(path) as file:
                 return dict(_flat(file, ""))
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"{path}: it is truncated, damaged or not a MATLAB file ({error})") from None
 
 
 def _flat(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:

@@ -11,6 +11,7 @@ from scipy import sparse
 from vsense.errors import InputError, nearest
 from vsense.files import read_text
 from vsense.formats.abaqus_matrices import read_abaqus_matrices
+from vsense.formats.damage import decoding
 from vsense.formats.matfile import read_variables
 from vsense.plugins import import_extra
 from vsense.statespace.arrays import Array
@@ -36,12 +37,8 @@ class FileMatrix(NamedTuple):
 
 def read_matrix(path: Path, name: str | None, role: str) -> FileMatrix:
     """The matrix of this name, or else the file's only one, or the one that is named as usual for its `role`."""
-    try:
+    with decoding(path, "a matrix file"):
         found = _read(path)
-    except InputError:
-        raise
-    except Exception as error:  # Other libraries fail in any number of ways on a damaged file.
-        raise InputError(f"{path}: it is truncated, damaged or not a matrix file ({error})") from None
     if name is None and len(found) > 1:
         usual = rf"{role}|{_USUAL_NAMES[role]}(xx|aa|gg)?"
         fitting = [key for key in found if re.fullmatch(usual, key, re.IGNORECASE)]

@@ -10,6 +10,7 @@ import numpy as np
 
 from vsense.errors import InputError
 from vsense.files import read_text
+from vsense.formats.damage import decoding
 from vsense.formats.matfile import read_variables
 from vsense.formats.units import Unit, parse_unit, split_unit
 from vsense.statespace.arrays import Array
@@ -70,11 +71,8 @@ def _property(header: str) -> str | None:
 def _arrays(path: Path) -> list[tuple[str, Array]]:
     if path.suffix.lower() == ".mat":
         return list(read_variables(path).items())
-    try:
-        with np.load(path, allow_pickle=False) as archive:
-            return list(archive.items())
-    except Exception as error:
-        raise InputError(f"{path}: it is truncated, damaged or not a NumPy archive ({error})") from None
+    with decoding(path, "a NumPy archive"), np.load(path, allow_pickle=False) as archive:
+        return list(archive.items())
 
 
 def _table(path: Path) -> list[tuple[str, Array]]:

@@ -7,18 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from vsense.formats.keywords import Keyword, folded
-from vsense.formats.meshes.base import SOLIDS, Cells, joined
+from vsense.formats.meshes.base import FACES, SOLIDS, Cells, joined
 from vsense.statespace.arrays import Array
 
 _SOLID = re.compile(r"C3D(\d+)[RHIMST]*")
 _MARKER = re.compile(r"(?:CPS|CPE|CAX|T3D|M3D|R3D)(\d)[A-Z]*")
 """The elements by which meshers such as Gmsh mark the faces and edges of a solid."""
-_FACES = {
-    "tetrahedron": [[0, 1, 2], [0, 3, 1], [1, 3, 2], [2, 3, 0]],
-    "wedge": [[0, 1, 2], [3, 5, 4], [0, 3, 4, 1], [1, 4, 5, 2], [2, 5, 3, 0]],
-    "hexahedron": [[0, 1, 2, 3], [4, 7, 6, 5], [0, 4, 5, 1], [1, 5, 6, 2], [2, 6, 7, 3], [3, 7, 4, 0]],
-}
-"""The corners of the faces S1, S2 and so on."""
 
 
 class Element(NamedTuple):
@@ -185,8 +179,8 @@ class Assembly:
                 nodes, shape, *_ = self.elements[number]
                 if not (side and shape):
                     parts.append(nodes)
-                elif 1 <= int(side[1]) <= len(_FACES[shape]):
-                    parts.append(nodes[_FACES[shape][int(side[1]) - 1]])
+                elif 1 <= int(side[1]) <= len(FACES[shape]):
+                    parts.append(nodes[FACES[shape][int(side[1]) - 1]])
                 else:
                     raise keyword.error(f"a {shape} has no face {face[0]}")
         return joined(parts)

@@ -10,6 +10,12 @@ from vsense.statespace.arrays import Array
 SOLIDS = {4: ("tetrahedron", 4), 10: ("tetrahedron", 10), 6: ("wedge", 6), 15: ("wedge", 15), 18: ("wedge", 15)}
 SOLIDS |= {8: ("hexahedron", 8), 20: ("hexahedron", 20), 27: ("hexahedron", 20)}
 """By an element's number of nodes, its shape and how many are used. Those amid a face or the volume are not."""
+FACES = {
+    "tetrahedron": [[0, 1, 2], [0, 3, 1], [1, 3, 2], [2, 3, 0]],
+    "wedge": [[0, 1, 2], [3, 5, 4], [0, 3, 4, 1], [1, 4, 5, 2], [2, 5, 3, 0]],
+    "hexahedron": [[0, 1, 2, 3], [4, 7, 6, 5], [0, 4, 5, 1], [1, 5, 6, 2], [2, 6, 7, 3], [3, 7, 4, 0]],
+}
+"""By shape, the corners of the faces that Abaqus calls S1, S2 and so on."""
 
 
 class Cells(NamedTuple):

@@ -4,7 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from datetime import datetime
 from functools import lru_cache
 from importlib import import_module
@@ -16,6 +16,7 @@ import numpy as np
 from vsense import limits
 from vsense.errors import InputError, nearest
 from vsense.files import digest
+from vsense.formats.damage import decoding
 from vsense.formats.records.clock import ClockError, ClockFollower
 from vsense.formats.records.options import FileOptions as FileOptions
 from vsense.formats.records.stamps import parse_stamps
@@ -224,16 +225,9 @@ class Reader(ABC):
     def error(self, message: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
 
-    @contextmanager
-    def decoding(self, what: str) -> Iterator[None]:
-        """Other libraries fail in any number of ways on a damaged file."""
-        try:
-            yield
-        except InputError:
-            raise
-        except Exception as error:
-            cause = (str(error).splitlines() or [type(error).__name__])[0]
-            raise self.error(f"it is truncated, damaged or not {what} ({cause})") from None
+    def decoding(self, what: str) -> AbstractContextManager[None]:
+        """Any failure within it is reported as a damaged file, or one that is not `what` it should be."""
+        return decoding(self.name, what)
 
     def _cleaned_blocks(self, names: Sequence[str]) -> Iterator[Block]:
         """Blocks that are not empty, with NaN for markers and for infinities, which loggers write when out of range."""

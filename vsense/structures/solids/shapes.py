@@ -9,6 +9,7 @@ from itertools import product
 
 import numpy as np
 
+from vsense.formats.meshes.base import FACES
 from vsense.statespace.arrays import Array
 
 
@@ -78,7 +79,7 @@ TETRAHEDRON = Shape(
     "tetrahedron",
     corners=np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]]),
     edges=np.array([[0, 1], [1, 2], [0, 2], [0, 3], [1, 3], [2, 3]]),
-    faces=[[0, 1, 2], [0, 3, 1], [1, 3, 2], [2, 3, 0]],
+    faces=FACES["tetrahedron"],
     exponents=_POWERS[_POWERS.sum(axis=1) <= 2],
     simplex=3,
 )
@@ -86,7 +87,7 @@ WEDGE = Shape(
     "wedge",
     corners=np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1]]),
     edges=np.array([[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5]]),
-    faces=[[0, 1, 2], [3, 5, 4], [0, 3, 4, 1], [1, 4, 5, 2], [2, 5, 3, 0]],
+    faces=FACES["wedge"],
     exponents=np.array([[r, s, t] for r, s, t in _POWERS if r + s <= (1 if t == 2 else 2)]),
     simplex=2,
 )
@@ -94,7 +95,7 @@ HEXAHEDRON = Shape(
     "hexahedron",
     corners=np.array([[0.0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]]),
     edges=np.array([[0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7]]),
-    faces=[[0, 1, 2, 3], [4, 7, 6, 5], [0, 4, 5, 1], [1, 5, 6, 2], [2, 6, 7, 3], [3, 7, 4, 0]],
+    faces=FACES["hexahedron"],
     exponents=_SERENDIPITY,
     simplex=1,
 )

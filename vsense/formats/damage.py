@@ -1,0 +1,19 @@
+"""One error for a damaged file, on which other libraries fail in any number of ways."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from vsense.errors import InputError
+
+
+@contextmanager
+def decoding(path: Path, what: str) -> Iterator[None]:
+    """Turn any failure into an `InputError` that names the file, and `what` it should be, such as "a MATLAB file"."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = (str(error).splitlines() or [type(error).__name__])[0]
+        raise InputError(f"{path}: it is truncated, damaged or not {what} ({cause})") from None
