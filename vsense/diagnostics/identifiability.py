@@ -1,11 +1,10 @@
 """What a model's sensors can see, whichever estimator reads them (Million 2018, section 1.3)."""
 
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dggev
+from scipy.linalg import eigvals
 
 from vsense.statespace.arrays import Array, lengths, nonzero
 from vsense.statespace.detectability import (
@@ -91,21 +90,13 @@ def zeros(model: Model) -> Array:
         return np.zeros(0, complex)
     # Mixing the sensors down to one per input keeps every zero and adds others, which the full test rejects.
     matrix = system_matrix(model)
-    mixing = _mixing(inputs, model.sensor_count)
+    mixing = np.random.default_rng(0).standard_normal((inputs, model.sensor_count))
     square = np.concatenate([matrix[:states], mixing @ matrix[states:]])
     shift = np.diag(np.repeat([1.0, 0.0], [states, inputs]))
-    real, imaginary, denominators, *_, failed = dggev(square, shift, compute_vl=False, compute_vr=False)
-    if failed:
-        raise np.linalg.LinAlgError("the generalised eigenvalues did not converge")
-    numerators = real + 1j * imaginary
+    numerators, denominators = eigvals(square, shift, homogeneous_eigvals=True)
     finite = np.abs(numerators) < INFINITE * np.abs(denominators)
-    found = np.sort_complex(numerators[finite] / denominators[finite])
+    found = np.sort_complex(numerators[finite] / denominators[finite].real)
     return found if inputs == model.sensor_count else hidden(model, found, ZERO / 100)
-
-
-@cache
-def _mixing(inputs: int, sensors: int) -> Array:
-    return np.random.default_rng(0).standard_normal((inputs, sensors))
 
 
 def _dual(model: Model) -> Model:

@@ -4,15 +4,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.linalg.lapack import dgeev
 
 Array = NDArray[Any]
 
 EPSILON = float(np.finfo(float).eps)
 INDEPENDENT = 1e-7
 """Columns of unit length are independent if their smallest singular value is above this."""
-SMALL = 16
-"""Up to this order, numpy's checks around LAPACK take longer than LAPACK does."""
 
 
 def dense(values: ArrayLike, dtype: type = float) -> Array:
@@ -78,12 +75,7 @@ def column_rank(matrix: Array) -> int:
 
 def spectral_radius(matrix: Array) -> float:
     """The largest modulus among the eigenvalues; zero for an empty matrix."""
-    if not matrix.size or matrix.dtype != float or len(matrix) > SMALL or not np.isfinite(matrix).all():
-        return float(np.abs(np.linalg.eigvals(matrix)).max(initial=0.0))
-    real, imaginary, *_, failed = dgeev(matrix, compute_vl=False, compute_vr=False)
-    if failed:
-        raise np.linalg.LinAlgError("the eigenvalues did not converge")
-    return float(np.hypot(real, imaginary).max())
+    return float(np.abs(np.linalg.eigvals(matrix)).max(initial=0.0))
 
 
 def skew(vector: Array) -> Array:

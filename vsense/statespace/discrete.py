@@ -1,6 +1,5 @@
 """Exact discretisation (Petersen 2014, section 2.2.2; Van Loan's block exponentials)."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,16 +45,7 @@ def balancing(matrix: Array) -> Array:
 
 def step(A: Array, B: Array, dt: float) -> Step:
     """The exact step of x' = A x + B p over `dt` seconds, for p linear in time. A may be singular."""
-    # The checks and the estimator of one case each discretise the same matrices.
-    cached = _step(np.asarray(A, float).tobytes(), np.asarray(B, float).tobytes(), B.shape, dt)
-    return Step(*(part.copy() for part in cached))
-
-
-@lru_cache(maxsize=4)
-def _step(dynamics: bytes, loads: bytes, shape: tuple[int, int], dt: float) -> Step:
-    n, p = shape
-    A = np.frombuffer(dynamics).reshape(n, n)
-    B = np.frombuffer(loads).reshape(n, p)
+    n, p = B.shape
     scale = balancing(A)[:, None]
     size = nonzero(np.abs(B / scale).max(axis=0))
     block = np.zeros((n + 2 * p, n + 2 * p))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar, assert_never, get_args
 
 import numpy as np
@@ -188,9 +187,7 @@ class Point(Place):
     def parts(self) -> list[Part]:
         """The plain points whose weighted sum this is."""
         direction = self.plain_direction()
-        has_vectors = isinstance(self.at, list) or isinstance(direction, list)
-        build: Any = _plain_point.__wrapped__ if has_vectors else _plain_point
-        first = build(self.kind, self.at, self.member, direction, self.fibre)
+        first = Point(kind=self.kind, at=self.at, member=self.member, direction=direction, fibre=self.fibre)
         parts = [Part(self.factor, first)]
         for key, sign in ("plus", 1), ("minus", -1):
             for i, term in enumerate(getattr(self, key)):
@@ -240,12 +237,6 @@ class Point(Place):
     def share_along_x(self) -> float:
         """How much it reads when the whole structure moves one metre along x."""
         return float(self.unit_vector()[0]) if self.field == "displacement" else 0.0
-
-
-@lru_cache(maxsize=1024, typed=True)
-def _plain_point(kind: Any, at: Any, member: str | None, direction: Any, fibre: float | None) -> Point:
-    """It is remembered, since each case asks for the same few points several times, and validating one is slow."""
-    return Point(kind=kind, at=at, member=member, direction=direction, fibre=fibre)
 
 
 def _accelerometer_parts(part: Part) -> list[Part]:
