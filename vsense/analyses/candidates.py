@@ -8,13 +8,11 @@ from pydantic import Field, model_validator
 from vsense import limits
 from vsense.errors import InputError
 from vsense.records.setup import Sensor
-from vsense.settings import Count, Positive, Settings, Unit, UnitOf, remembered
+from vsense.settings import Count, Pair, Positive, Settings, Unit, UnitOf, remembered
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
 from vsense.structures.point import Directed, Location
 from vsense.structures.quantities import PointKind
-
-Ends = Annotated[list[float], Field(min_length=2, max_length=2)]
 
 
 class Candidates(Directed):
@@ -24,7 +22,7 @@ class Candidates(Directed):
     """What they measure."""
     at: Annotated[list[Location], Field(min_length=1)] | None = None
     """A list of places."""
-    span: Annotated[Ends | None, Unit("m")] = None
+    span: Annotated[Pair | None, Unit("m")] = None
     """The first and last of evenly spaced places on a beam or a member."""
     count: Count = 20
     """How many places the span has."""
@@ -61,11 +59,11 @@ class Candidates(Directed):
 class Zone(Settings):
     """A part of space. Each key that is given bounds one coordinate."""
 
-    x: Annotated[Ends | None, Unit("m")] = None
+    x: Annotated[Pair | None, Unit("m")] = None
     """The lowest and the highest x."""
-    y: Annotated[Ends | None, Unit("m")] = None
+    y: Annotated[Pair | None, Unit("m")] = None
     """The lowest and the highest y."""
-    z: Annotated[Ends | None, Unit("m")] = None
+    z: Annotated[Pair | None, Unit("m")] = None
     """The lowest and the highest z."""
 
     def holds(self, position: Array) -> bool:

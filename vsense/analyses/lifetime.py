@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from vsense.diagnostics.scores import BAND
 from vsense.errors import InputError
-from vsense.settings import NonNegative, Positive, Settings, Unit
+from vsense.settings import NonNegative, Pair, Positive, Settings, Unit
 from vsense.statespace.arrays import Array, nonzero
 
 YEAR = 365.25 * 86400
@@ -48,7 +48,7 @@ class Weibull(Settings):
 class Occurrence(Settings):
     """One row of a table of long-term conditions."""
 
-    between: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+    between: Pair | None = None
     """From which value of the condition, and up to which; by default all."""
     state: str | None = None
     """The operating state, such as `producing` or `idling`; by default all."""

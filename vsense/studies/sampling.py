@@ -6,11 +6,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from vsense.errors import InputError
-from vsense.settings import Settings
+from vsense.settings import Pair, Settings
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_stream
 
-Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 Method = Literal["sobol", "latin_hypercube", "random"]
 Indices = Literal["sobol", "morris"]
 MORRIS_LEVELS = 4

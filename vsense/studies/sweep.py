@@ -17,12 +17,11 @@ from vsense.errors import InputError, nearest
 from vsense.files import locate, matching_data
 from vsense.formats.case_table import read_case_table
 from vsense.paths import parts
-from vsense.settings import Count, Positive, Seed, Settings
+from vsense.settings import Count, Pair, Positive, Seed, Settings
 from vsense.studies.document import Document
 from vsense.studies.sampling import Distribution, Indices, Method, cases_per_draw, design
 from vsense.studies.variables import SCORES
 
-Ends = Annotated[list[float], Field(min_length=2, max_length=2)]
 Values = Annotated[list[Any], Field(min_length=1)]
 FORMS_WITH_OWN_KEYS = ("variants", "together", "cases", "sample")
 FORMS = ("values", "linear", "log", "seeds", "glob", *FORMS_WITH_OWN_KEYS)
@@ -38,9 +37,9 @@ class AxisSettings(Settings):
 
     values: Values | None = None
     """The values themselves."""
-    linear: Ends | None = None
+    linear: Pair | None = None
     """The first and last of evenly spaced values."""
-    log: Ends | None = None
+    log: Pair | None = None
     """The first and last of values in a constant ratio."""
     seeds: Count | None = None
     """The seeds 0, 1, ... up to this many. Default tables and figures average over them."""
