@@ -17,7 +17,7 @@ FATIGUE_LIMITS = {
 
 def endurance(megapascals, **keys):
     with np.errstate(divide="ignore"):
-        return 1 / Curve(**keys).damage(1e6 * np.asarray(megapascals, float))
+        return 1 / Curve(**keys).damage_and_slope(1e6 * np.asarray(megapascals, float))[0]
 
 
 @pytest.mark.parametrize(("detail", "limit"), FATIGUE_LIMITS.items())

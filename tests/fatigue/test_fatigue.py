@@ -75,7 +75,8 @@ def test_a_sine_a_constant_and_a_gap():
 
 def test_two_slopes_follow_eurocode_3():
     curve = Curve(stress_range=90e6, knee_cycles=5e6, second_slope=5)
-    assert 1 / curve.damage(np.array([90e6, 66.31e6, 36.42e6])) == pytest.approx([2e6, 5e6, 1e8], rel=1e-3)
+    damage, _ = curve.damage_and_slope(np.array([90e6, 66.31e6, 36.42e6]))
+    assert 1 / damage == pytest.approx([2e6, 5e6, 1e8], rel=1e-3)
 
 
 def test_a_campaign_adds_up_and_a_new_file_computes_only_itself(folder):

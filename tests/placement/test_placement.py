@@ -2,6 +2,7 @@
 
 import json
 from itertools import combinations
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -38,10 +39,12 @@ def test_fast_elimination_removes_what_the_plain_algorithm_removes(seed):
     while len(kept) > 3:
         removed.append(min(kept, key=lambda i: trace(posed, [j for j in kept if j != i])))
         kept.remove(removed[-1])
-    path = eliminate(objective := Objective([posed]), 3)
+    objective = Objective([posed])
+    objective.relaxed = Mock(wraps=objective.relaxed)
+    path = eliminate(objective, 3)
     assert path.removed == removed
     assert path.errors[-1] == pytest.approx(trace(posed, kept), rel=1e-8)
-    assert objective.solves < 100
+    assert 0 < objective.relaxed.call_count < 100
 
 
 @pytest.mark.parametrize("seed", range(5))

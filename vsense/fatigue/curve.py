@@ -84,10 +84,6 @@ class Curve(Settings):
             return standards.dnv_curve(str(self.detail), self.environment or "air")
         return standards.eurocode_curve(str(self.detail))
 
-    def damage(self, ranges: Array) -> Array:
-        """The damage 1 / N of one cycle of each stress range, in Pa."""
-        return self.damage_and_slope(ranges)[0]
-
     def damage_and_slope(self, ranges: Array) -> tuple[Array, Array]:
         """The damage of one cycle of each stress range, in Pa, and the curve's slope at that range."""
         curve = self.branches()

@@ -63,7 +63,6 @@ class Objective:
     def __init__(self, problems: Sequence[Problem]) -> None:
         self.parts = [_Riccati(problem) for problem in problems]
         self.size = len(problems[0].rows)
-        self.solves = 0
 
     def __call__(self, chosen: Sequence[int] | Array) -> Error:
         """The error with the sensors of these indices."""
@@ -71,7 +70,6 @@ class Objective:
 
     def relaxed(self, amounts: Array) -> Error:
         """The error with any amount of each candidate, (candidates,). Half a sensor gives half its information."""
-        self.solves += 1
         errors = [part.error(amounts) for part in self.parts]
         return Error(sum(error.value for error in errors), np.sum([error.gains for error in errors], axis=0))
 
