@@ -43,22 +43,16 @@ PLAIN_TICKS = (1e-4, 1e5)
 """A logarithmic axis that stays between these is labelled with plain numbers."""
 
 
-class Margins(NamedTuple):
-    """How far the ticks, labels and title of a panel reach beyond its plotting area, in inches."""
-
-    left: float
-    bottom: float
-    right: float
-    top: float
-
-
 class Place(NamedTuple):
     """Where a panel lies, in inches from any origin."""
 
     area: Bbox
     """Its plotting area."""
     whole: Bbox
-    """That with its margins."""
+    """That with its ticks, labels and title."""
+
+    def moved(self, right: float, up: float) -> "Place":
+        return Place(self.area.translated(right, up), self.whole.translated(right, up))
 
 
 class Sheet(Figure):
@@ -200,19 +194,17 @@ class Sheet(Figure):
     def _place_panels(self) -> dict[Axes, Place]:
         """Rows and columns lie as close as their widest margins allow."""
         width, height = self.panel_size
-        margins = [self._margins(ax, width, height) for ax in self.panels]
+        measured = [self._measure(ax, width, height) for ax in self.panels]
         places = {}
         top = 0.0
-        for start in range(0, len(self.panels), self._columns):
-            row = margins[start : start + self._columns]
-            bottom = top - max(margin.top for margin in row) - height
+        for start in range(0, len(measured), self._columns):
+            row = Bbox.union([place.whole for place in measured[start : start + self._columns]])
             left = 0.0
-            for column, margin in enumerate(row):
-                stack = margins[column :: self._columns]
-                left += max(other.left for other in stack)
-                places[self.panels[start + column]] = _place(left, bottom, width, height, margin)
-                left += width + max(other.right for other in stack) + 1.5 * PAD
-            top = bottom - max(margin.bottom for margin in row) - PAD
+            for i in range(start, min(start + self._columns, len(measured))):
+                column = Bbox.union([place.whole for place in measured[i - start :: self._columns]])
+                places[self.panels[i]] = measured[i].moved(left - column.x0, top - row.y1)
+                left += column.width + 1.5 * PAD
+            top -= row.height + PAD
         return places
 
     def _place_by_constraints(self) -> dict[Axes, Place]:
@@ -230,17 +222,16 @@ class Sheet(Figure):
         left = max(place.whole.x1 for place in places.values()) + 1.5 * PAD
         length = float(np.clip(areas.height, *BAR_HEIGHTS))
         _wrap(bar.yaxis.label, length + 0.2)
-        margins = self._margins(bar, BAR_WIDTH, length)
-        return _place(left, areas.y0 + (areas.height - length) / 2, BAR_WIDTH, length, margins)
+        return self._measure(bar, BAR_WIDTH, length).moved(left, areas.y0 + (areas.height - length) / 2)
 
-    def _margins(self, ax: Axes, width: float, height: float) -> Margins:
+    def _measure(self, ax: Axes, width: float, height: float) -> Place:
+        """The place of a panel of this size, whose plotting area starts at the origin."""
         area = Bbox.from_bounds(0, 0, width, height)
         self._put(ax, area)
         reach = ax.get_tightbbox(self._agg.get_renderer())
         if reach is None:
-            return Margins(0, 0, 0, 0)
-        reach = Bbox.union([area, reach.transformed(self.dpi_scale_trans.inverted())])
-        return Margins(-reach.x0, -reach.y0, reach.x1 - width, reach.y1 - height)
+            return Place(area, area)
+        return Place(area, Bbox.union([area, reach.transformed(self.dpi_scale_trans.inverted())]))
 
     def _put(self, ax: Axes, inches: Bbox) -> None:
         ax.set_position(Bbox(inches.get_points() / self.get_size_inches()))
@@ -267,12 +258,6 @@ def _usual_columns(count: int) -> int:
 def _wrap(text: Text, inches: float) -> None:
     if "$" not in text.get_text().replace(r"\$", ""):  # A formula must stay on one line.
         text.set_text(wrapped(text.get_text(), inches, float(text.get_fontsize())))
-
-
-def _place(left: float, bottom: float, width: float, height: float, margins: Margins) -> Place:
-    area = Bbox.from_bounds(left, bottom, width, height)
-    reach = np.array([-margins.left, -margins.bottom, margins.right, margins.top])
-    return Place(area, Bbox.from_extents(*(reach + area.extents)))
 
 
 def _plain_logarithmic_ticks(axis: Axis) -> None:

@@ -7,9 +7,12 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Sequence
+from colorsys import rgb_to_yiq
 from contextlib import contextmanager
 from math import ceil
 from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
 
 from vsense.report.base import Output
 from vsense.report.font import families, text_width, wrapped
@@ -146,7 +149,11 @@ def colour_cells(ax: Panel, values: Array, texts: Array | None, **colours: Any) 
     )
     ax.figure.set_visible(True)
     ax.tick_params(length=0)
-    return ax.collections[0]
+    mesh = ax.collections[0]
+    for text, colour in zip(ax.texts, mesh.to_rgba(values[~np.isnan(values)]), strict=False):
+        brightness, _, _ = rgb_to_yiq(*colour[:3])
+        text.set_color("black" if brightness > 0.55 else "white")  # seaborn's white is hard to read on light green.
+    return mesh
 
 
 def explain(words: str, mark: Artist) -> None:

@@ -12,6 +12,7 @@ from vsense.report.scores import Span, cause, combinations, is_wide, span
 from vsense.report.style import FLAGGED, FLAGGED_WORDS, MARKERS, explain, name_ticks, palette, panels, titles
 from vsense.report.text import number, plot_text
 from vsense.report.words import axis_labels, axis_scale, axis_title, axis_words, describe, in_sentence, is_numeric
+from vsense.signals.runs import stretches
 from vsense.statespace.arrays import Array
 from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
@@ -131,9 +132,8 @@ def _draw_series(ax: Panel, series: Cube, layout: Layout, ends: Span, i: int, co
     each = np.where(is_below[:, None], ends.low / 2, series["each"].values.reshape(len(along), -1))
     style = _style(layout, i, count)
     # seaborn would join the means on either side of one that is missing, so each stretch is drawn by itself.
-    known = np.flatnonzero(np.isfinite(means))
-    for stretch in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
-        _draw_means(ax, along[stretch], each[stretch], layout, style)
+    for first, stop in stretches(np.isfinite(means)):
+        _draw_means(ax, along[first:stop], each[first:stop], layout, style)
 
     def mark(words: str, where: Array, scores: Array, **look: Any) -> None:
         if where.any():

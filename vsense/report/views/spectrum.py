@@ -14,6 +14,7 @@ from vsense.report.traces import SENSORS, TARGETS, Signal, Source, Trace, sensor
 from vsense.report.units import readable
 from vsense.report.views.fit import require_sensors
 from vsense.settings import Count, Interval, Unit
+from vsense.signals.runs import longest_stretch
 from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
 
@@ -45,23 +46,15 @@ def power_density(time: Array, values: Array, segments: int | None = None) -> De
         values: (samples,), with NaN in gaps.
         segments: How many half-overlapping segments, each with a Hann window, are averaged. One is not tapered.
     """
-    from matplotlib import mlab  # Spares the import of scipy.signal, which takes longer than the figure.
+    from vsense.signals import spectra  # Planning needs no scipy.
 
-    values = _longest_stretch(values)
+    values = values[longest_stretch(np.isfinite(values))]
     segments = segments or int(np.clip(len(values) // SEGMENT_SAMPLES, *SEGMENT_COUNTS))
-    length = 2 * len(values) // (segments + 1)
+    length = len(values) if segments == 1 else 2 * (len(values) // (segments + 1))  # Even, so that halves overlap.
     if length < FEWEST_SAMPLES:
         return Density(np.zeros(0), np.zeros(0))
-    window = np.ones(length) if segments == 1 else np.hanning(length + 1)[:-1]
-    rate = 1 / (time[1] - time[0])
-    power, frequency = mlab.psd(values, length, rate, "mean", window, noverlap=(length + 1) // 2)
-    return Density(np.asarray(frequency)[1:], np.asarray(power)[1:])
-
-
-def _longest_stretch(values: Array) -> Array:
-    bounds = np.concatenate([[-1], np.flatnonzero(~np.isfinite(values)), [len(values)]])
-    longest = np.argmax(np.diff(bounds))
-    return values[bounds[longest] + 1 : bounds[longest + 1]]
+    frequency, power = spectra.power_density(values, time[1] - time[0], length, "boxcar" if segments == 1 else "hann")
+    return Density(frequency[1:], power[1:])
 
 
 class Spectrum(OverlayView):
