@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import parsed, scores
+from openpyxl import Workbook
 
 from vsense import InputError, read_channels
 
@@ -184,3 +185,15 @@ def test_a_marker_in_a_study_is_one_gap(changes, warnings):
 
 def test_a_scale_that_converts_the_unit_is_not_applied_on_top_of_the_conversion():
     assert scores(study("inches", **{"sensors.gauge.scale": 0.0254}))["nrmse"]["middle"] < 2e-6
+
+
+@pytest.mark.parametrize("dt", [0.0003, 0.00137])
+def test_excel_times_keep_their_digits_below_a_millisecond(tmp_path, dt):
+    """openpyxl rounds them unless a private attribute is cleared, which a later version may ignore."""
+    book = Workbook()
+    book.active.append(["time", "accel"])
+    for row in range(200):
+        book.active.append([(36000 + row * dt) / 86400, float(row % 7)])
+        book.active.cell(row + 2, 1).number_format = "hh:mm:ss.000"
+    book.save(tmp_path / "fast.xlsx")
+    assert read_channels(tmp_path / "fast.xlsx")["accel"].dt == pytest.approx(dt, rel=1e-6)
