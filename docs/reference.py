@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
+from vsense.case import variables
 from vsense.case.scenario import Analysis
 from vsense.errors import InputError
 from vsense.estimators.base import Estimator
@@ -19,7 +20,7 @@ from vsense.records.outputs import Sensor, Target
 from vsense.report.base import View
 from vsense.settings import Kind, UnitOf, described_fields, unit_mark
 from vsense.structures.base import Structure
-from vsense.studies import summaries, variables
+from vsense.studies import summaries
 from vsense.studies.case import Case
 from vsense.studies.document import Document
 from vsense.studies.study import Header, shipped_studies

@@ -6,6 +6,7 @@ import numpy as np
 
 from vsense.case.result import Result
 from vsense.case.scenario import Scenario
+from vsense.case.variables import SKETCH_PARTS
 from vsense.diagnostics.identifiability import Diagnosis
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.loads.distributed import Distributed
@@ -16,7 +17,6 @@ from vsense.structures.base import Structure
 from vsense.structures.drawing import deflection_of, details_of, outline_of
 from vsense.structures.plant import Plant
 from vsense.structures.point import Place
-from vsense.studies.variables import SKETCH_PARTS
 from vsense.tuning.modes import largest_shift
 
 TRANSFER_LINES = 400

@@ -15,6 +15,7 @@ from vsense.case.estimates import run_estimator
 from vsense.case.model import with_sensors_as_targets, with_states_as_targets
 from vsense.case.result import Context, Result
 from vsense.case.scenario import Scenario
+from vsense.case.variables import KEPT_MODAL_STATES
 from vsense.errors import UnworkableError
 from vsense.records.outputs import Target
 from vsense.records.setup import forces
@@ -23,7 +24,6 @@ from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.model import Model
 from vsense.structures.modes import assembled
 from vsense.structures.plant import Plant
-from vsense.studies.variables import KEPT_MODAL_STATES
 
 
 class _Kept(Accumulator):

@@ -15,8 +15,8 @@ from vsense.case.prepare import Prepared, new_context, prepare, stages_of
 from vsense.case.result import Context, Result
 from vsense.case.scenario import Scenario
 from vsense.case.scoring import Scorer, score_without_samples
+from vsense.case.variables import CURVES
 from vsense.errors import InputError, UnworkableError, within
-from vsense.studies.variables import CURVES
 
 
 def case_stages(case: Scenario) -> list[Stage]:

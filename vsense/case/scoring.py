@@ -7,6 +7,7 @@ import numpy as np
 from vsense.case.blocks import Accumulator, Block
 from vsense.case.result import Result
 from vsense.case.scenario import Scenario
+from vsense.case.variables import EXCERPT_SAMPLES
 from vsense.diagnostics.moments import Moments
 from vsense.diagnostics.record_free import Truth, signal_moments, steady_error, steady_spectra
 from vsense.diagnostics.scores import Comparison, innovation_scores
@@ -16,7 +17,6 @@ from vsense.fatigue.spectral import equivalent_ranges
 from vsense.filtering.results import SteadyState
 from vsense.records.measured import Measured
 from vsense.statespace.arrays import Array
-from vsense.studies.variables import EXCERPT_SAMPLES
 
 
 class History(NamedTuple):

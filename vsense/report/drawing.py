@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pydantic import ValidationError
 
+from vsense.case.variables import VARIABLES
 from vsense.errors import InputError
 from vsense.report.base import Output, View
 from vsense.report.font import text_width, wrapped
@@ -17,7 +18,6 @@ from vsense.report.style import LINE_HEIGHT, panels
 from vsense.report.text import plot_text
 from vsense.studies.document import cause
 from vsense.studies.outline import Outline
-from vsense.studies.variables import VARIABLES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from vsense.case.variables import SCORES
 from vsense.report.flags import warnings_of
 from vsense.report.scores import LOGARITHMIC_RATIO, OUTLYING_DECADES, SAME_WITHIN, score_scale, score_words, varying
 from vsense.report.words import axis_labels, axis_title, target_title
-from vsense.studies.variables import SCORES
 
 EMBEDDED_VALUES = 2_000_000
 """Further scores are left out, to keep the page small."""

@@ -7,7 +7,7 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing  # As xarray's guide "How to add a new backend" prescribes.
 
-from vsense.studies.variables import KEPT
+from vsense.case.variables import KEPT
 
 _LARGE = {name for variables in KEPT.values() for name in variables}
 """Histories and curves, which may not fit into memory for all cases at once."""

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from vsense.case.variables import SCORES
 from vsense.errors import InputError
 from vsense.report.base import View, require_axis
 from vsense.report.flags import flagged
@@ -14,7 +15,6 @@ from vsense.report.scores import first_reason, main_score, mean, require_score, 
 from vsense.report.units import Scale
 from vsense.report.words import axis_words, capital, describe, in_sentence, target_title
 from vsense.studies.outline import Outline
-from vsense.studies.variables import SCORES
 
 MOST_PANELS = 16
 _SHARES = ("coverage", "correlation")

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vsense.case.variables import SCORES, VARIABLES
 from vsense.errors import InputError, nearest
 from vsense.report.hints import Cube, CubeVariable
 from vsense.report.units import Scale, readable
 from vsense.report.words import in_sentence
 from vsense.studies.outline import Outline
-from vsense.studies.variables import SCORES, VARIABLES
 
 LOGARITHMIC_RATIO = 30
 """Values that span more than this factor get a logarithmic scale."""

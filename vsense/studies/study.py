@@ -12,6 +12,7 @@ from pydantic import Field, ValidationError
 
 from vsense import limits
 from vsense.analyses.lifetime import Lifetime
+from vsense.case.variables import RESERVED
 from vsense.errors import InputError, nearest
 from vsense.files import SHIPPED, data_folder
 from vsense.paths import parts, with_values
@@ -24,7 +25,6 @@ from vsense.studies.labels import without_labels
 from vsense.studies.overrides import overridden
 from vsense.studies.summaries import SUMMARY_NAMES
 from vsense.studies.sweep import Axis, require_distinct
-from vsense.studies.variables import RESERVED
 
 Index = tuple[int, ...]
 """A case's position along each axis."""

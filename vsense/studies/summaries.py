@@ -1,6 +1,6 @@
 """The cube's variables that are text, describe a measured file, or sum up several cases."""
 
-from vsense.studies.variables import Variable
+from vsense.case.variables import Variable
 
 PER_CASE = ()
 PER_TARGET = ("target",)

@@ -13,6 +13,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from vsense import limits
+from vsense.case.variables import SCORES
 from vsense.errors import InputError, nearest
 from vsense.files import locate, matching_data
 from vsense.formats.case_table import read_case_table
@@ -20,7 +21,6 @@ from vsense.paths import parts
 from vsense.settings import Count, Pair, Positive, Seed, Settings
 from vsense.studies.document import Document
 from vsense.studies.sampling import Distribution, Indices, Method, cases_per_draw, design
-from vsense.studies.variables import SCORES
 
 Values = Annotated[list[Any], Field(min_length=1)]
 FORMS_WITH_OWN_KEYS = ("variants", "together", "cases", "sample")

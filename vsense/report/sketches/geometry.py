@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vsense.case.variables import SKETCH_PARTS
 from vsense.report.hints import Cube
 from vsense.report.words import member_title, stands_upright, study_of
 from vsense.statespace.arrays import Array
-from vsense.studies.variables import SKETCH_PARTS
 
 
 class Part(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from vsense.case.variables import VARIABLES
 from vsense.errors import InputError, nearest, within
 from vsense.report.base import Output, View
 from vsense.report.flags import flagged
@@ -18,7 +19,6 @@ from vsense.report.words import describe
 from vsense.settings import Name, Settings
 from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
-from vsense.studies.variables import VARIABLES
 
 OF_THE_MODEL = ("natural_frequency", "feedthrough", "largest_zero", "pbh_condition", "pbh_condition_unscaled")
 """Variables that hold whatever becomes of a case's estimate."""

@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from vsense.case.variables import KEPT_MODAL_STATES
 from vsense.report.against_time import AgainstTime
 from vsense.report.hints import Cube
 from vsense.report.traces import MODAL_STATES, Signal, Source, modal_signals
-from vsense.studies.variables import KEPT_MODAL_STATES
 
 
 class States(AgainstTime):

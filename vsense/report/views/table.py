@@ -5,6 +5,7 @@ from math import prod
 import numpy as np
 from pydantic import Field
 
+from vsense.case.variables import SCORES
 from vsense.errors import InputError
 from vsense.report.base import Output, require_axis
 from vsense.report.columns import axis_column, marked, score_column, status_columns, target_columns, warnings_column
@@ -17,7 +18,6 @@ from vsense.report.text import label, listed, number, sentences
 from vsense.report.words import axis_words, capital, describe, in_sentence, target_title
 from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
-from vsense.studies.variables import SCORES
 
 
 class _Cases:

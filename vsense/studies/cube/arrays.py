@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from vsense.case.variables import KEPT, VARIABLES
 from vsense.statespace.arrays import Array
 from vsense.studies.cube.grid import Grid
-from vsense.studies.variables import KEPT, VARIABLES
 
 CHUNK_VALUES = 2**20
 

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from vsense.cache.store import Store
+from vsense.case.variables import ALWAYS, SCORES, VARIABLES
 from vsense.studies.cube.arrays import kept_arrays, with_time
 from vsense.studies.cube.campaign import campaign_variables, record_variables
 from vsense.studies.cube.grid import Grid, Header, text_array
@@ -15,7 +16,6 @@ from vsense.studies.cube.sections import with_sections
 from vsense.studies.cube.sensitivity import sensitivity_variables
 from vsense.studies.outline import Outline
 from vsense.studies.summaries import TEXTS
-from vsense.studies.variables import ALWAYS, SCORES, VARIABLES
 
 
 def assemble(outline: Outline, files: Sequence[str], store: Store) -> xr.Dataset:

@@ -8,12 +8,12 @@ import xarray as xr
 
 from vsense.analyses.campaign import CampaignFile, Selection, joined, select_files
 from vsense.analyses.lifetime import Bin, Files, Lifetime
+from vsense.case.variables import EXCERPT_SAMPLES
 from vsense.fatigue.damage import PACKED, Fatigue, FatigueCounter, unpacked
 from vsense.fatigue.histogram import BINS, RangeHistogram
 from vsense.statespace.arrays import Array
 from vsense.studies.cube.grid import Grid, Header, text_array
 from vsense.studies.summaries import CAMPAIGN, EXCERPT_TEXTS, LIFE, RECORDS, SUMMARIES, TEXTS
-from vsense.studies.variables import EXCERPT_SAMPLES
 
 STATISTICS = ("operating_mean", "operating_std", "operating_min", "operating_max")
 HOUR = 3600

@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 
 from vsense.cache.store import Store
+from vsense.case.variables import CONVENTIONS, Variable
 from vsense.statespace.arrays import Array
 from vsense.studies.exclusion import EXCLUDED, excluded_cases
 from vsense.studies.outline import Outline
-from vsense.studies.variables import CONVENTIONS, Variable
 
 Header = dict[str, Any]
 """All that a case stores but its arrays."""
@@ -31,6 +31,7 @@ class Grid:
         remaining = iter(files)
         self.files = ["" if is_excluded else next(remaining) for is_excluded in excluded.ravel()]
         nothing: Header = {"status": EXCLUDED, "labels": {}, "units": {}, "scores": {}, "shapes": {}, "versions": {}}
+        nothing |= {"warnings": [], "findings": []}
         self.headers: list[Header] = [store.header(file) if file else nothing for file in self.files]
 
     @cached_property
