@@ -17,6 +17,8 @@ import psutil
 ROOT = Path(__file__).parent.parent
 RELEASE = "9642a3e"
 """The commit of version 0.1.0."""
+FORKING_RELEASE = "d1240b9"
+"""The last one that forked its workers from one process, and so started soonest."""
 
 
 def small_study(folder: Path, cases: int) -> Path:
@@ -40,11 +42,11 @@ def fastest(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return min(times), result
 
 
-def release(folder: Path | str) -> Path:
-    """The code of the first release, unpacked below `folder` from this repository's history."""
-    target = Path(folder, "release")
+def release(folder: Path | str, commit: str = RELEASE) -> Path:
+    """The code of a release, unpacked below `folder` from this repository's history."""
+    target = Path(folder, commit)
     target.mkdir()
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
     subprocess.run(["tar", "-x", "-C", target], input=archive, check=True)
     return target
 

@@ -16,7 +16,10 @@ import os, sys, time
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from vsense.case.run import run_case
+try:
+    from vsense.case.run import run_case
+except ImportError:  # The first release.
+    from vsense.studies.run import run_case
 from vsense.studies.study import Study
 
 def half(part):

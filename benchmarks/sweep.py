@@ -36,6 +36,6 @@ if __name__ == "__main__":
         bare = ["snakemake", "--cores", "2", "--config", f"studies={study}", f"results={folder}/bare"]
         for name, where, words in ("vsense run", folder, run), ("bare snakemake", ROOT, bare):
             each = timed(where, *words, expect=f"{CASES} computed") / CASES
-            targets.ratio(name, plain / each, 60, f"{each * 1e3:.1f} ms a case, cube and figures included")
+            targets.ratio(name, plain / each, 50, f"{each * 1e3:.1f} ms a case, cube and figures included")
             targets.at_most(f"{name}, unchanged rerun (s)", timed(where, *words, repeats=2), 5)
         targets.at_most("vsense --help (s)", timed(folder, "vsense", "--help", repeats=3), 0.5)

@@ -6,6 +6,7 @@ import re
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,8 @@ from vsense.pipeline.workers import WorkerDiedError
 LEAST_MINUTES = 10
 SLOWNESS = 2
 """A cluster job asks for this many times the guess of its run time, beyond the least."""
+FEW_VIEWS = 6
+"""One worker draws so many sooner than a second one imports the libraries."""
 STEPS = (CaseTask, StageTask, CubeTask, ViewTask, PageTask)
 """Within a study, a later one of these goes first."""
 SHOWN_SUFFIXES = (".png", ".csv")
@@ -66,6 +69,10 @@ class Jobs:
         self._studies: dict[str, StudyJobs] = {}
         self._by_scratch: dict[str, StudyJobs] = {}
         self._drawing: dict[tuple[str, str], threading.Lock] = defaultdict(threading.Lock)
+        self._stages: dict[str, StageTask] = {}
+        """By their marks."""
+        self._is_warm = False
+        self._turn_to_draw: AbstractContextManager[object] = nullcontext()
         self._begun: set[str] = set()
         self._drawn: set[tuple[str, str]] = set()
 
@@ -152,6 +159,8 @@ class Jobs:
         if not self._listed:
             stop(InputError("no study is listed; name one under `studies` in the config"))
         self._plan(self._listed)
+        if self._host.executes:
+            self._warm_workers()  # While Snakemake builds its graph.
         return [self._file(_visible(name), "report.html") for name in self._listed]
 
     def needs(self, task: Callable[[Wildcards], Task]) -> Callable[[Wildcards], list[str]]:
@@ -160,7 +169,10 @@ class Jobs:
         def inputs(wildcards: Wildcards) -> list[str]:
             own = task(wildcards)
             is_left_over = (self._placed / own.mark).exists()  # From a run that was killed.
-            return [*map(self._file, own.needs), *self._again_if(is_left_over, own.mark)]
+            # Snakemake looks at every input of every waiting job whenever one ends, so there should be few.
+            implied = {mark for need in own.needs for mark in self._stages[need].needs}
+            marks = [self._file(mark) for mark in own.needs if mark not in implied]
+            return [*marks, *self._again_if(is_left_over, own.mark)]
 
         return inputs
 
@@ -238,6 +250,7 @@ class Jobs:
         for study in planned:
             self._studies[study.name] = study
             self._by_scratch[Path(study.cube.scratch).name] = study
+            self._stages |= {task.mark: task for task in study.stages.values()}
         self._host.after_planning()
 
     # Running.
@@ -248,10 +261,21 @@ class Jobs:
         for name in self._studies.keys() - self._begun:
             self._host.remove_backups(self._placed / _visible(name))
             self._begun.add(name)
+        self._warm_workers()
+
+    def _warm_workers(self) -> None:
+        studies = [study for study in self._studies.values() if study.page_is_stale]
+        if not studies or self._host.is_job or self._is_warm:
+            return
+        self._is_warm = True
         options = self._planner.options
-        if any(study.page_is_stale for study in self._studies.values()) and not self._host.is_job:
-            cases = sum(len(study.cases) for study in self._studies.values())
-            self._planner.workers.warm(1 if options.cluster else min(max(cases, 1), options.cores))
+        cases = 0 if options.cluster else sum(len(study.cases) for study in studies)
+        self._planner.workers.warm(min(max(cases, 1), options.cores))
+        views = [view for study in studies for view in study.views.values() if view.stale]
+        if any(view.has_figures for view in views):
+            self._planner.workers.prepare_first("vsense.pipeline.work:load_figures", self.root)
+        if len(views) <= FEW_VIEWS:
+            self._turn_to_draw = threading.Lock()
 
     def end(self) -> None:
         """Called when Snakemake has no more jobs to run. What it asks for afterwards is planned afresh."""
@@ -292,7 +316,7 @@ class Jobs:
 
     def draw(self, study: str, stem: str) -> None:
         """Draw a view once, however many of its files are asked for."""
-        with self._drawing[study, stem]:
+        with self._drawing[study, stem], self._turn_to_draw:
             if (study, stem) not in self._drawn:
                 self.run(self._study(study).views[stem])
                 self._drawn.add((study, stem))

@@ -37,6 +37,7 @@ CUBE_SECONDS_PER_CASE = 2e-3
 CUBE_MEMORY_MB = 1500
 CUBE_MEMORY_MB_PER_CASE = 0.01
 LONGEST_NAME = 100
+ONLY_TABLES = ("table", "export", "published")
 
 
 def extend_schedule(schedule: Schedule, plans: Sequence[StudyPlan], store: Store) -> list[StudyJobs]:
@@ -178,6 +179,7 @@ def _report_jobs(plan: StudyPlan, store: Store, scratch: str, options: Options) 
             stem=stem,
             files=tuple(listing.files if listing else ()),
             stale=cube_is_stale or not plan.report.has_view(folder, stem, fingerprint),
+            has_figures=plan.report.settings[stem]["kind"] not in ONLY_TABLES,
         )
     page_is_stale = cube_is_stale or any(view.stale for view in views.values())
     cube = CubeTask(

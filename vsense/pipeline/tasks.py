@@ -79,6 +79,7 @@ class ViewTask(Task):
     files: tuple[str, ...]
     """What it drew last time, relative to the study's folder."""
     stale: bool
+    has_figures: bool
 
 
 @dataclass(frozen=True, kw_only=True)

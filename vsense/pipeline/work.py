@@ -6,6 +6,7 @@ import platform
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -54,6 +55,13 @@ def perform(order: Order) -> str | None:
     if failure:
         failure.write(order.root / order.task.log)
     return failure.message if failure else None
+
+
+def load_figures(root: Path) -> None:
+    """Import what figures need, which takes longer than drawing a few."""
+    use_writable_caches(root / SPARE_CACHE)
+    for module in "seaborn", "matplotlib.backends.backend_pdf":
+        import_module(module)
 
 
 def _attempt(work: Callable[[], Failure | None]) -> Failure | None:

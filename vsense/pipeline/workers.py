@@ -5,6 +5,7 @@ Each worker is a pool of its own, because a pool whose worker dies fails all of 
 """
 
 import gc
+import multiprocessing
 import os
 import signal
 import sys
@@ -57,6 +58,12 @@ class Workers:
             while len(self._loading) < count and not self._closed:
                 self._start(FOR_CASES if self._loading else FOR_REPORTS)
 
+    def prepare_first(self, function: str, *arguments: Any) -> None:
+        """Have the first worker call `module:function` as part of its start, while cases go to the others."""
+        with self._lock:
+            for worker in list(self._loading)[:1]:
+                self._loading[worker] = worker.submit(_call, function, arguments)
+
     def write_to(self, log: Path) -> None:
         """Send the output of this process and of its workers to a file."""
         log.write_bytes(b"")
@@ -86,7 +93,7 @@ class Workers:
                 raise KeyboardInterrupt
             idle = [worker for worker in self._loading if worker not in self._taken] or [self._start(FOR_CASES)]
             ready = [worker for worker in idle if self._loading[worker].done()] or idle
-            worker = ready[0] if reporting else ready[-1]
+            worker = idle[0] if reporting else ready[-1]
             self._taken.add(worker)
             return worker
 
@@ -123,6 +130,7 @@ def _begin(lifeline: Connection) -> None:
     _on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.pop("PYTHONSAFEPATH")  # It has kept the files of the working folder from hiding Python's modules.
     threading.Thread(target=_end_with, args=(lifeline,), daemon=True).start()
+    multiprocessing.set_start_method(None, force=True)  # Under loky's, a lock of zarr's is reported as leaked.
     collect_garbage_seldom()
 
 
