@@ -1,4 +1,4 @@
-"""The two failures that are not bugs."""
+"""The two failures that are not bugs, and how a plug-in marks a warning that leaves a result usable."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,6 +15,14 @@ class InputError(ValueError):
 
 class UnworkableError(Exception):
     """The physics rules a case out. The message is the case's status: a cause, then a remedy."""
+
+
+class Repaired(str):
+    """A plug-in's warning about a fault that it has mended. It becomes a finding of the severity `repaired`."""
+
+
+class HeldOut(str):
+    """A plug-in's warning that rests on a held-out channel. It becomes a finding of the severity `reference`."""
 
 
 def nearest(word: object, choices: Iterable[str]) -> str:

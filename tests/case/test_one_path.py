@@ -184,3 +184,35 @@ def test_a_fault_in_a_training_target_is_a_doubt(tmp_path):
     case = make_case(tmp_path, "regression", None, training={"records": [{"file": "training.csv"}]})
     first = run_case(case).findings[0]
     assert (first.code, first.subjects, first.severity) == ("training_faulty", ("d2",), "doubt")
+
+
+@pytest.mark.parametrize("block", [None, 1000])
+def test_a_regression_that_loses_a_sensor_says_so_and_counts_no_cycles(tmp_path, block):
+    def cut(record):
+        record.loc[800:, "d1"] = np.nan
+        return record
+
+    result = run_case(make_case(tmp_path, "regression", block, cut))
+    assert codes(result) == ["estimate_incomplete"]
+    assert np.isnan(result.scores["del"][0])
+
+
+def test_a_doubt_about_the_baseline_alone_is_passed_on(tmp_path):
+    blind = {"sensors.d1": None, "sensors.d3": None}
+    (warning,) = run_case(make_case(tmp_path, "latent_force", None, baseline=blind)).warnings
+    assert "baseline that is in doubt itself (static_load_unseen)" in warning
+
+
+def test_a_replay_passes_over_a_sensor_that_is_left_out(tmp_path):
+    result = run_case(make_case(tmp_path, "latent_force", None, changed("d1", 1000), replay={}))
+    assert result.warnings[0].endswith("The estimate does without it.")
+    assert result.scores["replay_error"] < 0.5
+
+
+def test_what_every_block_shows_is_reported_once(tmp_path):
+    def stronger(record):
+        return record.assign(a1=10 * record["a1"])
+
+    assert codes(run_case(make_case(tmp_path, "regression", 1000, stronger))).count("extrapolation") == 1
+    (finding,) = run_case(make_case(tmp_path, "kalman", 1000, changed("d1", -1))).findings
+    assert finding.values["span"] == pytest.approx([0, 14.99])

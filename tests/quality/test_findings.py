@@ -12,7 +12,8 @@ from inline import run_inline
 
 import vsense
 from vsense.case.run import run_case
-from vsense.quality.findings import Finding, as_finding
+from vsense.errors import HeldOut, Repaired
+from vsense.quality.findings import Finding, as_finding, findings_behind
 from vsense.quality.sentences import CODES
 from vsense.quality.tally import Tally, flagged_lines
 
@@ -52,9 +53,11 @@ def test_plain_sentences_group_whatever_their_numbers_and_names():
 def test_an_estimate_gives_sentences_and_keeps_the_data_behind_them():
     estimate = vsense.Estimate([[0.0]], [[1.0]], warnings=("Mine.",)).with_findings(Finding("band_missing"))
     assert [type(warning) for warning in estimate.warnings] == [str, str]
-    assert [str(each) for each in estimate.all_findings()] == list(estimate.warnings)
-    assert estimate.all_findings()[1].code == "band_missing"
-    assert estimate.changed(warnings=()).all_findings() == []
+    behind = findings_behind(estimate.warnings, estimate.findings)
+    assert list(map(str, behind)) == list(estimate.warnings)
+    assert behind[1].code == "band_missing"
+    marked = findings_behind([Repaired("Mended."), HeldOut("Reference."), "Plain."], [])
+    assert [finding.severity for finding in marked] == ["repaired", "reference", "doubt"]
 
 
 def test_cube_terminal_and_page_group_by_code(folder):

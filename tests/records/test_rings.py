@@ -32,7 +32,7 @@ def resolve(sensors, values):
     """The largest error of the two bending strains, in units of the noise, and the warnings."""
     none = np.zeros((len(TIME), 0))
     found = resolved_samples(sensors, Samples(TIME, 0.1, values, none, none, np.full(len(sensors), NOISE)))
-    return np.abs(found.sensors - np.column_stack([EAST, NORTH])).max() / NOISE, found.warnings
+    return np.abs(found.sensors - np.column_stack([EAST, NORTH])).max() / NOISE, found.findings
 
 
 @pytest.mark.parametrize("headings", [SIX, (0, 120, 240), (10, 80, 200, 290)])

@@ -178,7 +178,7 @@ def test_a_marker_is_screened_out_before_the_trend_and_the_filter_see_it(tmp_pat
     write(tmp_path / "logger.csv", time, accel=np.where(time == 10, -9999, motion(time) + 0.1 * time))
     samples = read(tmp_path, **{"record.detrend": "linear", "record.block": block})
     assert np.nanmax(np.abs(samples.sensors[:, 0] - motion(samples.time))) < 0.01
-    assert [(each.severity, each.subjects) for each in samples.warnings] == [("repaired", ("accel",))]
+    assert [(each.severity, each.subjects) for each in samples.findings] == [("repaired", ("accel",))]
 
 
 def test_an_unreadable_file_can_be_a_status(site):

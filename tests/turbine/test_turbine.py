@@ -92,7 +92,7 @@ def test_three_headings_of_a_section_give_what_estimating_all_of_them_does(site)
     block = next(prepared.blocks)
 
     def estimate(turn):
-        turned = block._replace(frame=replace(block.frame, turn=turn))
+        turned = block._replace(axes=replace(block.axes, turn=turn))
         return next(estimates(replace(prepared, blocks=iter([turned])), context)).estimate
 
     direct, reduced = estimate(None), estimate(np.zeros(len(block.samples.time)))

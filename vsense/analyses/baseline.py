@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from vsense.cache.stages import Arrays, Stage
-from vsense.cache.store import Store
+from vsense.cache.store import Store, as_bytes, as_text
 from vsense.case.blocks import Accumulator, Block
 from vsense.case.estimates import estimates
 from vsense.case.prepare import new_context, prepare, stages_of
@@ -14,7 +14,7 @@ from vsense.case.scenario import Analysis, Scenario
 from vsense.diagnostics.moments import Moments
 from vsense.errors import InputError
 from vsense.paths import with_values
-from vsense.statespace.arrays import Array
+from vsense.quality.findings import Finding
 
 
 class Baseline(Scenario, Analysis):
@@ -38,21 +38,23 @@ class Baseline(Scenario, Analysis):
 
     def accumulators(self, scenario: Scenario, context: Context) -> list[Accumulator]:
         (stage,) = self.stages(scenario)
-        # A baseline that the physics rules out has no estimate.
-        return [_Deviation(scenario, stage.fetch(context.store).get("mean"), context.result)]
+        return [_Deviation(scenario, stage.fetch(context.store), context.result)]
 
     def _estimate(self, store: Store | None) -> Arrays:
         context = new_context(self, store)
         blocks = estimates(prepare(self, context), context)
-        return {"mean": np.vstack([block.estimate.mean[block.own] for block in blocks])}
+        mean = np.vstack([block.estimate.mean[block.own] for block in blocks])
+        doubts = [finding.code for finding in context.result.findings if finding.severity == "doubt"]
+        return {"mean": mean, "doubts": as_bytes(" ".join(doubts))}
 
 
 class _Deviation(Accumulator):
-    """From the `baseline`'s estimate of the whole record, (samples, estimated)."""
+    """From the estimate that the baseline's stage holds. One that the physics rules out has none."""
 
-    def __init__(self, scenario: Scenario, baseline: Array | None, result: Result) -> None:
+    def __init__(self, scenario: Scenario, stage: Arrays, result: Result) -> None:
         self.scenario = scenario
-        self.baseline = baseline
+        self.baseline = stage.get("mean")
+        self.doubts = as_text(stage["doubts"]).split() if "doubts" in stage else ["it cannot work"]
         self.result = result
         self.samples = 0
         self.differences = Moments(len(scenario.estimated))
@@ -71,6 +73,9 @@ class _Deviation(Accumulator):
     def finish(self) -> None:
         if self.baseline is not None and self.samples != len(self.baseline):
             raise InputError("the baseline's record must have as many samples as the case's", "baseline")
+        further = sorted(set(self.doubts) - {finding.code for finding in self.result.findings})
+        if further:
+            self.result.warn(Finding("baseline_doubtful", (), {"reasons": ", ".join(further)}, "reference"))
         for column, (deviation, peak) in enumerate(zip(self.differences.rms, self.sizes.peak, strict=True)):
             relative = deviation / peak if peak else np.nan
             self.result.add(column, {"deviation": deviation, "relative_deviation": relative})

@@ -63,8 +63,9 @@ class _Simulation:
         if np.isnan(unknown_inputs).all(axis=0).any():
             return np.nan
         first = self.scenario.first_scored(self.samples.time)
-        measured = self.samples.sensors[first:]
-        replayed = self._readings(unknown_inputs)[first:]
+        working = ~np.isnan(self.samples.sensors[first:]).all(axis=0)
+        measured = self.samples.sensors[first:, working]
+        replayed = self._readings(unknown_inputs)[first:, working]
         rmse = np.sqrt(np.nanmean((replayed - measured) ** 2, axis=0))
         return float(np.max(rmse / nonzero(np.nanstd(measured, axis=0))))
 

@@ -15,7 +15,7 @@ from vsense.case.scenario import Analysis, Recast, Scenario
 from vsense.errors import InputError, within
 from vsense.estimators.regression import Learnt, Regression
 from vsense.files import is_data, locate, matching_data
-from vsense.quality.findings import Finding, as_finding
+from vsense.quality.findings import Finding, findings_behind
 from vsense.quality.relations import LearntRelations
 from vsense.quality.repeats import excerpts
 from vsense.records.base import Record, Samples
@@ -132,7 +132,7 @@ def _noise(records: list[Samples]) -> Array:
 
 def _faults(records: list[Samples]) -> list[Finding]:
     """One finding for what was not repaired in the training records. The regression has learnt it, a target's too."""
-    findings = [as_finding(warning) for each in records for warning in each.warnings]
+    findings = [finding for each in records for finding in findings_behind(each.warnings, each.findings)]
     left = [finding for finding in findings if finding.severity != "repaired"]
     if not left:
         return []

@@ -7,15 +7,15 @@ from vsense.records.base import Samples
 from vsense.statespace.model import Model
 
 
-class Frame:
-    """The terms in which a block is estimated. This one is the study's own; a turbine's turns with its nacelle."""
+class Axes:
+    """The axes on which a block is estimated. These are the study's own; a turbine's turn with its nacelle."""
 
     def model(self, model: Model) -> Model:
         """What the estimator gets in place of `model`."""
         return model
 
     def restored(self, estimate: Estimate, model: Model) -> Estimate:
-        """The estimate of the targets of `model`, from the one that was made in this frame."""
+        """The estimate of the targets of `model`, from the one that was made on these axes."""
         return estimate
 
 
@@ -25,7 +25,7 @@ class Readings(NamedTuple):
     samples: Samples
     own: slice = slice(0, None)
     """The rows that no other block answers for."""
-    frame: Frame = Frame()
+    axes: Axes = Axes()
 
 
 class Block(NamedTuple):

@@ -46,9 +46,17 @@ def run_estimator(
     """The estimate of the model's targets and inputs, or of what an estimator without a model has learnt."""
     with within("estimator"):
         if model is None:
-            return estimator.compute(cast(Model, None), samples.sensors, samples.known)
-        problem = cast(Model, problem_of(scenario, model, context.store))
-        return estimator.estimate(problem, samples.sensors, samples.known)
+            estimate = estimator.compute(cast(Model, None), samples.sensors, samples.known)
+        else:
+            problem = cast(Model, problem_of(scenario, model, context.store))
+            estimate = estimator.estimate(problem, samples.sensors, samples.known)
+    targets = model.target_count if model else len(scenario.targets)
+    shape = len(samples.time), targets + len(scenario.unknown_inputs) + len(scenario.parameters)
+    if not np.shape(estimate.mean) == np.shape(estimate.std) == shape:
+        raise TypeError(f"{estimator.kind} must return a mean and a std of shape {shape}")
+    if np.isinf(estimate.mean).any():
+        raise UnworkableError("diverged: the estimate is not finite")
+    return estimate
 
 
 def steady_form(estimator: Estimator, model: Model) -> SteadyState | None:
@@ -79,20 +87,16 @@ def _continued(tuned_on: Block, readings: Readings, scenario: Scenario, context:
 def _block(
     estimator: Estimator, model: Model | None, readings: Readings, scenario: Scenario, context: Context
 ) -> Block:
-    samples, own, frame = readings
-    estimate = run_estimator(estimator, model and frame.model(model), samples, scenario, context)
+    samples, own, axes = readings
+    estimate = run_estimator(estimator, model and axes.model(model), samples, scenario, context)
     if scenario.fatigue.count_unseen:
         random = random_stream(0, f"unseen.{samples.start}.{samples.time[0]}")
         estimate = replace(estimate, unseen=unseen_part(estimate.fitted, samples.sensors, random))
     fitted = None
     if model:
-        estimate = frame.restored(estimate, model)
+        estimate = axes.restored(estimate, model)
         settings = {key: list(values) for key, values in estimate.tuned.items()}
         fitted = estimate.fitted or Fitted(estimator.model_copy(update=settings), model)
-    if not np.shape(estimate.mean) == np.shape(estimate.std) == samples.reference.shape:
-        raise TypeError(f"{estimator.kind} must return a mean and a std of shape {samples.reference.shape}")
-    if np.isinf(estimate.mean).any():
-        raise UnworkableError("diverged: the estimate is not finite")
     return Block(samples, own, estimate, fitted)
 
 

@@ -14,7 +14,7 @@ from vsense.diagnostics.scores import Comparison, innovation_scores
 from vsense.errors import InputError
 from vsense.fatigue.damage import Fatigue, FatigueCounter, packed
 from vsense.fatigue.spectral import equivalent_ranges
-from vsense.filtering.results import SteadyState
+from vsense.filtering.results import SteadyState, estimated_length
 from vsense.records.measured import Measured
 from vsense.statespace.arrays import Array
 
@@ -97,8 +97,7 @@ class _Cycles:
 
     def add(self, history: History, dt: float) -> None:
         mean, std, reference, counted = history
-        # An estimator that waits for later samples leaves the last ones open, which is no gap.
-        count = len(mean) - int(np.argmax(~np.isnan(mean[::-1])))
+        count = estimated_length(mean)
         self.estimate.add(counted[:count], count * dt)
         self.reference.add(reference[:count], count * dt)
         if self.measured:

@@ -10,6 +10,7 @@ from vsense.errors import InputError
 from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
 from vsense.estimators.recursive import Filter, Start
 from vsense.filtering.delay import DelayedStream, delayed
+from vsense.filtering.results import LONGEST_WAIT
 from vsense.filtering.stream import KalmanStream, Stream
 from vsense.settings import UnitOf
 from vsense.statespace.arrays import Array, lengths
@@ -39,7 +40,7 @@ class JointInputState(Filter):
     """Which samples each estimate uses: those up to its own (plus `delay`), or the whole record."""
     hold: Hold = "zero"
     """Inputs between samples: constant (`zero`) or linear (`first`)."""
-    delay: Annotated[int, Field(ge=0, le=200)] = 0
+    delay: Annotated[int, Field(ge=0, le=LONGEST_WAIT)] = 0
     """Samples to wait before estimating. It lowers the error, and lets an input reach a distant sensor."""
     noise_feedback: bool = True
     """Also estimate the disturbances from the innovation, which is optimal. `false` is the published filter."""

@@ -6,9 +6,12 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from vsense.quality.findings import Finding, as_finding
+from vsense.quality.findings import Finding
 from vsense.statespace.arrays import Array
 from vsense.statespace.model import Model
+
+LONGEST_WAIT = 200
+"""Samples. No estimator waits longer for later readings."""
 
 
 class LCurve(NamedTuple):
@@ -113,11 +116,11 @@ class Estimate:
         """A copy with further warnings."""
         return self.changed(findings=(*self.findings, *findings), warnings=(*self.warnings, *map(str, findings)))
 
-    def all_findings(self) -> list[Finding]:
-        """Each of the `warnings` as data, whoever added it."""
-        known = {str(finding): finding for finding in self.findings}
-        return [known.get(warning) or as_finding(warning) for warning in self.warnings]
-
     def changed(self, **fields: Any) -> Self:
         """A copy with other values in some fields, which shares the arrays of the rest."""
         return type(self)(**(vars(self) | fields))
+
+
+def estimated_length(mean: Array) -> int:
+    """The length of a history (samples,) without the end that an estimator leaves open while it waits."""
+    return len(mean) - int(np.argmax(~np.isnan(mean[: -LONGEST_WAIT - 2 : -1])))

@@ -9,7 +9,7 @@ from vsense.filtering.results import Estimate, SteadyState
 from vsense.quality import estimate_checks, record_checks
 from vsense.quality.examined import Examined
 from vsense.quality.faulty_sensors import DISAGREEMENTS, judge
-from vsense.quality.findings import Finding, add_findings
+from vsense.quality.findings import Finding, findings_behind
 from vsense.records.base import Samples
 from vsense.records.synthetic import Synthetic
 
@@ -18,7 +18,7 @@ EXAMINED = 2000
 
 
 class Checks:
-    """Examines one case as it runs. A doubt that several blocks of a long record raise is reported once.
+    """Examines one case as it runs. What several blocks of a long record show is reported once, as the first has it.
 
     Args:
         case: What is examined.
@@ -43,7 +43,7 @@ class Checks:
             The samples to estimate from, in which a faulty sensor may have been reversed or left out.
         """
         case = self.case
-        add_findings(self.findings, samples.warnings)
+        self._note(*findings_behind(samples.warnings, samples.findings))
         self._note(record_checks.unseen_static_load(case, samples, self.detectable))
         if isinstance(case.record, Synthetic):  # Its sensors have no faults.
             return samples
@@ -61,12 +61,13 @@ class Checks:
 
     def of_estimate(self, samples: Samples, estimate: Estimate, first_scored: int) -> None:
         """Whether a block's estimate says anything, and whether the sensors read what the filter expects."""
-        add_findings(self.findings, estimate.all_findings())
+        self._note(*findings_behind(estimate.warnings, estimate.findings))
         self._note(estimate_checks.doubtful_stiffness(self.case, estimate))
         scored = len(samples.time) - first_scored
         if scored <= 0:
             return
         rows = slice(first_scored, None, 1 + scored // EXAMINED)
+        self._note(estimate_checks.gaps(self.case, estimate, first_scored))
         # Each of these two would only repeat an earlier finding that explains it better.
         if not self._has(["static_load_unseen", "band_missing"]):
             self._note(estimate_checks.hardly_seen(self.case, estimate, rows))
@@ -76,23 +77,26 @@ class Checks:
 
     def of_scores(self, scores: Mapping[str, Sequence[float]]) -> None:
         """Whether an error exceeds the size of its reference, or its band, once the case is scored."""
-        add_findings(self.findings, estimate_checks.large_errors(self.case, scores, self._reference_means))
+        self._note(*estimate_checks.large_errors(self.case, scores, self._reference_means))
 
     def _has(self, codes: Iterable[str]) -> bool:
         return not {finding.code for finding in self.findings}.isdisjoint(codes)
 
-    def _note(self, finding: Finding | None) -> None:
-        """Add a finding. If an earlier block had it too, only its `span` of time grows."""
-        if finding is None:
-            return
-        for i, earlier in enumerate(self.findings):
-            if _gist(earlier) == _gist(finding):
-                if finding.values.get("span"):
-                    span = [earlier.values["span"][0], finding.values["span"][1]]
-                    self.findings[i] = replace(earlier, values={**earlier.values, "span": span})
-                return
-        self.findings.append(finding)
+    def _note(self, *findings: Finding | None) -> None:
+        """Add findings. If an earlier block had one too, only its `span` of time grows."""
+        for finding in filter(None, findings):
+            gists = list(map(_gist, self.findings))
+            if _gist(finding) not in gists:
+                self.findings.append(finding)
+            elif finding.values.get("span"):
+                i = gists.index(_gist(finding))
+                span = [self.findings[i].values["span"][0], finding.values["span"][1]]
+                self.findings[i] = replace(self.findings[i], values={**self.findings[i].values, "span": span})
 
 
 def _gist(finding: Finding) -> tuple[object, ...]:
-    return finding.code, finding.subjects, finding.values.get("action")
+    """All that tells two faults apart: a finding's words and the times of its samples, but not its sizes."""
+    values = finding.values
+    words = [value for value in values.values() if isinstance(value, str)]
+    faults = [suspect.get("fault") for suspect in values.get("suspects", [])]
+    return finding.code, finding.subjects, words, faults, values.get("times")

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from vsense.diagnostics.scores import rms
-from vsense.filtering.results import Estimate, SteadyState
+from vsense.filtering.results import Estimate, SteadyState, estimated_length
 from vsense.quality.blindness import ignores_sensors
 from vsense.quality.examined import Examined
 from vsense.quality.findings import Finding
@@ -62,6 +62,14 @@ def doubtful_stiffness(case: Examined, estimate: Estimate) -> Finding | None:
     names = case.wanted_among(converted)
     values = {"role": case.wanted_role, "ratio": float(ratios[0]), "factor": float(ratios[0] ** 2)}
     return Finding("stiffness_doubtful", names, values) if names else None
+
+
+def gaps(case: Examined, estimate: Estimate, first_scored: int) -> Finding | None:
+    """Whether the estimate is missing for a while, as a regression's is where one of its sensors is."""
+    histories = estimate.mean[first_scored:, : len(case.wanted)].T
+    missing = [int(np.isnan(history[: estimated_length(history)]).sum()) for history in histories]
+    names = case.wanted_among(map(bool, missing))
+    return Finding("estimate_incomplete", names, {"role": case.wanted_role, "samples": max(missing)}) if names else None
 
 
 def hardly_seen(case: Examined, estimate: Estimate, rows: slice) -> Finding | None:

@@ -24,7 +24,7 @@ DISAGREEMENTS = ("sensor_faulty", "sensor_suspects", "sensors_disagree")
 """The codes of the findings."""
 
 
-class Verdict(NamedTuple):
+class Judgement(NamedTuple):
     """On how a record's sensors agree."""
 
     samples: Samples
@@ -33,11 +33,11 @@ class Verdict(NamedTuple):
     finding: Finding | None = None
 
 
-def judge(case: Examined, relations: Relations, samples: Samples) -> Verdict:
+def judge(case: Examined, relations: Relations, samples: Samples) -> Judgement:
     """Compare the sensors. Name the faulty one, or else the suspects, or else those that disagree most."""
     agreement = compare_sensors(relations, samples.sensors, samples.known, samples.dt)
     if agreement.sound or (case.setup.parameters and agreement.worst < UNSETTLED_PARAMETERS):
-        return Verdict(samples, agreement.worst)
+        return Judgement(samples, agreement.worst)
 
     action = "none"
     suspects = _reversed_channels(case, relations, samples)
@@ -52,7 +52,7 @@ def judge(case: Examined, relations: Relations, samples: Samples) -> Verdict:
         suspects = [_channel(case, samples, channel) for channel in _worst_channels(agreement)]
     span = samples.time[[0, -1]].tolist() if case.record.long else None
     values = {"suspects": suspects, "action": action, "span": span, "basis": case.basis}
-    return Verdict(samples, agreement.worst, Finding(code, tuple(each["name"] for each in suspects), values))
+    return Judgement(samples, agreement.worst, Finding(code, tuple(each["name"] for each in suspects), values))
 
 
 def _worst_channels(agreement: Agreement) -> list[int]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self
 
+from vsense.errors import HeldOut, Repaired
 from vsense.quality.sentences import sentence
 
 Severity = Literal["repaired", "reference", "doubt"]
@@ -47,10 +48,17 @@ class Finding:
 
 
 def as_finding(warning: Finding | str) -> Finding:
-    """A plug-in may warn by a plain sentence, which counts as a doubt."""
+    """A plug-in may warn by a plain sentence, which counts as a doubt unless its class says otherwise."""
     if isinstance(warning, Finding):
         return warning
-    return Finding(code_of_text(warning), values={"text": str(warning)})
+    severities: dict[type, Severity] = {Repaired: "repaired", HeldOut: "reference"}
+    return Finding(code_of_text(warning), (), {"text": str(warning)}, severities.get(type(warning), "doubt"))
+
+
+def findings_behind(warnings: Iterable[str], known: Iterable[Finding]) -> list[Finding]:
+    """Each sentence as data: the one of the `known` findings that it came from, or else as a plug-in's."""
+    by_sentence = {str(finding): finding for finding in known}
+    return [by_sentence.get(warning) or as_finding(warning) for warning in warnings]
 
 
 def code_of_text(text: str) -> str:

@@ -66,6 +66,10 @@ TEMPLATES = {
     "stiffness_doubtful": "The sensors show a first natural frequency of {ratio:.2f} times the model's. If the "
     "stiffness is the cause, {subjects:{role}} may be off by a factor of {factor:.2g}. Correct the model's stiffness "
     "or mass.",
+    "estimate_incomplete": "The estimate of {subjects:{role}} is missing at {samples:,} samples, so no cycles are "
+    "counted. Choose a record.window in which the sensors work, or a filter, which bridges their gaps.",
+    "baseline_doubtful": "The deviation is measured from a baseline that is in doubt itself ({reasons}). Run the "
+    "baseline as a case to see why.",
     "band_missing": "The band is missing at some samples, where rounding errors exceed the smoothed variance. "
     "The sensors' noise is too small beside the loads' size: state a larger assumed_noise.",
     "offsets_ignored": "This estimator takes no account of a sensor's bias_std or drift_std, so its band is too "

@@ -57,8 +57,8 @@ class Samples(NamedTuple):
     """The true values of the targets, the unknown inputs and the parameters: (samples, estimated)."""
     noise: Array
     """The standard deviation that the estimator assumes for each sensor."""
-    warnings: tuple[Finding | str, ...] = ()
-    """What was found wrong with the channels. A record of your own may give plain sentences."""
+    warnings: tuple[str, ...] = ()
+    """What was found wrong with the channels, as sentences."""
     start: float = np.nan
     """The date of the first sample, in seconds since 1970 (UTC). NaN if the record has none."""
     conditions: Mapping[str, Array] = MappingProxyType({})
@@ -67,6 +67,12 @@ class Samples(NamedTuple):
     """Each condition's mean and spread over the whole record."""
     shares: Mapping[str, Share] = MappingProxyType({})
     """By channel, for the sensors with `headings` that have no channel to spare, and so cannot check themselves."""
+    findings: tuple[Finding, ...] = ()
+    """The data behind those of the `warnings` that vsense itself has added."""
+
+    def with_findings(self, *findings: Finding) -> "Samples":
+        """A copy with further warnings."""
+        return self._replace(findings=(*self.findings, *findings), warnings=(*self.warnings, *map(str, findings)))
 
 
 class Record(Kind):

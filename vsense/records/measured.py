@@ -160,11 +160,10 @@ class Measured(RecordFiles):
             known=known,
             reference=self._columns(setup, part, setup.estimated),
             noise=noise.assumed,
-            warnings=tuple(part.findings),
             start=summary.date + elapsed,
             conditions={use.name: part.values[:, i] for i, use in enumerate(uses) if use.role == "operating"},
             statistics=summary.statistics,
-        )
+        ).with_findings(*part.findings)
 
     def _noise(self, name: str, start: int, count: int) -> Array:
         """Drawn in fixed chunks, so that overlapping blocks see the same."""

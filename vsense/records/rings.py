@@ -144,7 +144,7 @@ def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples
     """The `samples` of `sensors`, as those of `resolved_sensors`. Faulty gauges are left out and reported."""
     columns = dict(zip(sensors, samples.sensors.T, strict=True))
     noise = dict(zip(sensors, samples.noise, strict=True))
-    warnings = list(samples.warnings)
+    findings = []
     shares: dict[str, Share] = {}
     for ring in rings_of(sensors):
         names = list(ring.members)
@@ -152,12 +152,12 @@ def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples
         level = float(np.median([noise.pop(name) for name in names]))
         bias = max(np.hypot(member.bias_std, member.drift_std) for member in ring.members.values())
         screened = screen_ring(ring.name, names, ring.design, readings, level, bias)
-        warnings += screened.findings
+        findings += screened.findings
         components = ring.components(screened.readings)
         shares |= ring.shares(screened.readings)
         lost = np.isnan(components).mean()
         if lost > MOST_LOST:
-            warnings.append(Finding("ring_incomplete", (ring.name,), {"share": float(lost)}))
+            findings.append(Finding("ring_incomplete", (ring.name,), {"share": float(lost)}))
         level *= ring.averaging
         for axis, column in zip(AXES, components.T, strict=True):
             columns[f"{ring.name}_{axis}"] = column
@@ -168,9 +168,8 @@ def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples
     return samples._replace(
         sensors=np.column_stack([columns[name] for name in order]),
         noise=np.array([noise[name] for name in order]),
-        warnings=tuple(warnings),
         shares=shares,
-    )
+    ).with_findings(*findings)
 
 
 def with_reversed(channel: str, sensors: Sequence[str], samples: Samples) -> Array:

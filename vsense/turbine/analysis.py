@@ -30,7 +30,7 @@ from vsense.structures.frames.tower import Tower
 from vsense.structures.plant import Damper, Forces
 from vsense.structures.point import Directed, Heading, Point
 from vsense.structures.quantities import SURFACE
-from vsense.turbine.axes import NacelleFrame, Sections, turned
+from vsense.turbine.axes import NacelleAxes, Sections, turned
 from vsense.turbine.operation import (
     ROTOR_CONDITIONS,
     alignment_warnings,
@@ -204,7 +204,7 @@ class Turbine(Analysis):
         response = _response(aligned, loads, turn, samples.dt, store) if loads else None
         explained = response.sensors if response else np.zeros_like(samples.sensors)
 
-        warnings = [*samples.warnings, *hole_warnings(samples)]
+        warnings = hole_warnings(samples)
         readings = samples.sensors - explained
         running = loads is not None and np.median(loads.damping) > 0
         names = list(aligned.sensors)
@@ -232,8 +232,8 @@ class Turbine(Analysis):
             warnings += _unturned(aligned, stray)
         if loads:
             warnings += rotor_warnings(loads, samples)
-        frame = NacelleFrame(aligned, samples, turn if turn.any() else None, response and response.estimated, store)
-        return Readings(samples._replace(sensors=readings, warnings=tuple(warnings), shares=shares), block.own, frame)
+        axes = NacelleAxes(aligned, samples, turn if turn.any() else None, response and response.estimated, store)
+        return Readings(samples._replace(sensors=readings, shares=shares).with_findings(*warnings), block.own, axes)
 
 
 def _unturned(aligned: Scenario, stray: float) -> list[Finding]:

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from vsense.cache.store import Store
-from vsense.case.blocks import Frame
+from vsense.case.blocks import Axes
 from vsense.case.model import estimator_model, with_targets
 from vsense.case.scenario import Scenario
 from vsense.filtering.results import Estimate
@@ -133,7 +133,7 @@ class Sections:
 
 
 @dataclass(frozen=True)
-class NacelleFrame(Frame):
+class NacelleAxes(Axes):
     """The axes of the nacelle during one block, in which the response to the rotor's logged loads is left out.
 
     Attributes:

@@ -51,7 +51,7 @@ def find_spikes(values: Array) -> Array:
 def find_jumps(values: Array) -> Array:
     """The rows at which the channel has jumped far beyond its steps nearby, and does not jump back."""
     steps = np.nan_to_num(np.abs(np.diff(values)))  # Across a gap nothing is known of the course.
-    if len(steps) < WINDOW or steps.max() <= LARGE_JUMP * np.nanstd(values):
+    if len(steps) < WINDOW or not steps.any() or steps.max() <= LARGE_JUMP * np.nanstd(values):
         return np.array([], int)
     jumps = np.flatnonzero(steps > JUMP * _usual_steps(steps))
     jumps = jumps[_are_apart(jumps) & (steps[jumps] > LARGE_JUMP * np.nanstd(values))]
