@@ -21,6 +21,7 @@ from vsense.diagnostics.identifiability import Diagnosis
 from vsense.errors import InputError, UnworkableError
 from vsense.pipeline.display import Displayed
 from vsense.pipeline.plan import plan_study
+from vsense.pipeline.status import reason_lines
 from vsense.quality.findings import Finding
 from vsense.quality.tally import Tally, flagged_lines
 from vsense.report.text import number
@@ -35,8 +36,7 @@ QUICK_CASE = 30.0
 """s. A case is run in full only if the generous guess of its time is below this."""
 PATIENCE = 20.0
 """s. Cases that are not examined by then are only validated."""
-MOST_LINES = 8
-"""Of reasons, and of modes."""
+MOST_MODES = 8
 
 
 class Verdict(NamedTuple):
@@ -84,7 +84,7 @@ class Check(Displayed):
             f"{self.name}: valid, {cases}" + (f" ({shape})" if shape else ""),
             *self.first_case,
             f"The sensors can do the job in {trusted} of {examined} cases examined.",
-            *_refusal_lines(reasons),
+            *reason_lines("cannot work", reasons),
             *flagged_lines(self.tally),
         ]
         if self.not_run:
@@ -99,17 +99,6 @@ class Check(Displayed):
         self.not_run += not verdict.was_run
         self.tally.add(label, [str(each) for each in verdict.findings], [each.code for each in verdict.findings])
         self.warnings = {group.example: group.cases for group in self.tally.groups}
-
-
-def _refusal_lines(labels_by_reason: dict[str, list[str]]) -> list[str]:
-    lines = []
-    for reason, labels in list(labels_by_reason.items())[:MOST_LINES]:
-        example = f" (such as {labels[0]})" if labels[0] else ""
-        lines.append(f"  {len(labels)} cannot work{example}: {reason}")
-    rest = list(labels_by_reason.values())[MOST_LINES:]
-    if rest:
-        lines.append(f"  {len(set().union(*rest))} more cannot work, for {len(rest)} other reasons")
-    return lines
 
 
 def check_study(study: Study, store: Store) -> Check:
@@ -170,7 +159,7 @@ def _describe(case: Case, verdict: Verdict, label: str) -> list[str]:
 def _modes(model: Model) -> Iterable[str]:
     """The lowest natural frequencies, each with its damping ratio."""
     poles = np.linalg.eigvals(model.states.state)
-    for pole in sorted(poles[poles.imag >= 0], key=abs)[:MOST_LINES]:
+    for pole in sorted(poles[poles.imag >= 0], key=abs)[:MOST_MODES]:
         damping = abs(pole.real / pole) if pole else 0.0
         yield f"{number(abs(pole) / (2 * np.pi), 4)} Hz ({damping:.2%})"
 

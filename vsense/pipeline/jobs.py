@@ -99,9 +99,9 @@ class Jobs:
 
     # What the rules are made of.
 
-    def path(self, pattern: str) -> str:
-        """A pattern within the results folder."""
-        return self._file(pattern)
+    def path(self, *parts: str) -> str:
+        """A file or a pattern within the results folder."""
+        return self._results.joinpath(*parts).as_posix()
 
     @property
     def study_pattern(self) -> str:
@@ -161,7 +161,7 @@ class Jobs:
         self._plan(self._listed)
         if self._host.executes:
             self._warm_workers()  # While Snakemake builds its graph.
-        return [self._file(_visible(name), "report.html") for name in self._listed]
+        return [self.path(_visible(name), "report.html") for name in self._listed]
 
     def needs(self, task: Callable[[Wildcards], Task]) -> Callable[[Wildcards], list[str]]:
         """The inputs of a stage or a case: the marks of the jobs that it waits for."""
@@ -171,7 +171,7 @@ class Jobs:
             is_left_over = (self._placed / own.mark).exists()  # From a run that was killed.
             # Snakemake looks at every input of every waiting job whenever one ends, so there should be few.
             implied = {mark for need in own.needs for mark in self._stages[need].needs}
-            marks = [self._file(mark) for mark in own.needs if mark not in implied]
+            marks = [self.path(mark) for mark in own.needs if mark not in implied]
             return [*marks, *self._again_if(is_left_over, own.mark)]
 
         return inputs
@@ -180,7 +180,7 @@ class Jobs:
         """The inputs of a cube."""
         study = self._study(wildcards.study)
         again = self._again_if(study.cube_is_stale, wildcards.study, "cube.zarr")
-        return [*map(self._file, study.cube.needs), *again]
+        return [*map(self.path, study.cube.needs), *again]
 
     def cube_of_view(self, wildcards: Wildcards) -> list[str]:
         view = self._study(wildcards.study).views.get(wildcards.view)
@@ -190,14 +190,14 @@ class Jobs:
 
     def cube_file(self, wildcards: Wildcards) -> list[str]:
         study = self._study(wildcards.study)
-        return self._unless_settled([self._file(wildcards.study, "cube.zarr")], study.cube_is_stale)
+        return self._unless_settled([self.path(wildcards.study, "cube.zarr")], study.cube_is_stale)
 
     def views(self, wildcards: Wildcards) -> list[str]:
         study = self._study(wildcards.study)
         names = [f".views/{stem}.json" for stem in study.views]
         if self._host.options().displaying and wildcards.study == study.name:
             names += [name for view in study.views.values() for name in view.files if name.endswith(SHOWN_SUFFIXES)]
-        files = self._unless_settled([self._file(wildcards.study, name) for name in names], study.page_is_stale)
+        files = self._unless_settled([self.path(wildcards.study, name) for name in names], study.page_is_stale)
         return files + self._again_if(study.page_is_stale, wildcards.study, "report.html")
 
     def cube_behind(self, folder: str) -> Callable[[Wildcards], list[str]]:
@@ -220,9 +220,6 @@ class Jobs:
     def _unless_settled(self, files: list[str], stale: bool) -> list[str]:
         """Where vsense knows an output to be current by its content, the times of its inputs do not count."""
         return files if stale or self._host.forces_any else list(map(ancient, files))
-
-    def _file(self, *parts: str) -> str:
-        return self._results.joinpath(*parts).as_posix()
 
     # Planning.
 

@@ -58,16 +58,8 @@ class Status(Displayed):
             lines.append(f"  {self.trusted} cached by another version of vsense; see the cube's computed_by")
         if self.trustable:
             lines.append(f"  {self.trustable} computed by another version of vsense; --trust-cache would keep them")
-        for word, groups in ("failed", self.failures), ("ruled out", self.ruled_out):
-            commonest = sorted(groups.items(), key=lambda group: -len(group[1]))
-            for reason, labels in commonest[:MOST_REASONS]:
-                example = f"such as {labels[0]}" if len(labels) > 1 else labels[0]
-                which = f" ({example})" if labels[0] else ""
-                lines.append(f"  {len(labels)} {word}{which}: {reason}")
-            rest = commonest[MOST_REASONS:]
-            if rest:
-                cases = {label for _, labels in rest for label in labels}
-                lines.append(f"  {len(cases)} more {word}, for {len(rest)} other reasons")
+        lines += reason_lines("failed", self.failures)
+        lines += reason_lines("ruled out", self.ruled_out)
         return lines + flagged_lines(self.tally) + [f"  traceback: {log}" for log in self.logs[:1]]
 
     def note_failure(self, plan: StudyPlan, log: Path, label: str, index: Index) -> bool:
@@ -81,6 +73,21 @@ class Status(Displayed):
         elif failure.details:
             self.logs.append(log)
         return True
+
+
+def reason_lines(outcome: str, labels_by_reason: dict[str, list[str]]) -> list[str]:
+    """A line for each of the commonest reasons that cases had this outcome, and one for the rest."""
+    commonest = sorted(labels_by_reason.items(), key=lambda group: -len(group[1]))
+    lines = []
+    for reason, labels in commonest[:MOST_REASONS]:
+        example = f"such as {labels[0]}" if len(labels) > 1 else labels[0]
+        which = f" ({example})" if labels[0] else ""
+        lines.append(f"  {len(labels)} {outcome}{which}: {reason}")
+    rest = commonest[MOST_REASONS:]
+    if rest:
+        cases = {label for _, labels in rest for label in labels}
+        lines.append(f"  {len(cases)} more {outcome}, for {len(rest)} other reasons")
+    return lines
 
 
 def study_status(plan: StudyPlan, store: Store, jobs: StudyJobs | None = None, began: int = 0) -> Status:
