@@ -6,6 +6,7 @@ import hashlib
 import os
 import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -229,9 +230,11 @@ def _exchange(first: Path, second: Path) -> bool:
 
 def use_writable_caches(spare: Path) -> None:
     """Where the home folder cannot be written, have Snakemake and matplotlib keep their caches in a spare folder."""
-    home_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")).absolute()
-    nearest = next(path for path in [home_cache, *home_cache.parents] if os.path.exists(path))
-    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+    home_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    try:  # Permissions alone do not tell: a network or virtual file system may refuse even root.
+        home_cache.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=home_cache).close()
+    except OSError:
         os.environ["XDG_CACHE_HOME"] = str(spare)
         os.environ.setdefault("MPLCONFIGDIR", str(spare / "matplotlib"))
 

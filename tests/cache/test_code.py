@@ -12,6 +12,7 @@ from vsense.cache import code
 from vsense.cache.store import Store
 from vsense.estimators.base import Estimator
 from vsense.pipeline import work
+from vsense.pipeline.config import results_store, workflow_config
 
 STUDY = """
 structure: {kind: chain, masses: [10.0], springs: [1000.0], dampers: [2.0]}
@@ -102,11 +103,33 @@ def test_trust_never_covers_settings_files_or_plugins(study, edit):
         assert vsense.status(study, trust_cache=True).cached == 2
 
 
+def test_trust_never_covers_a_file_that_a_plugin_names_by_default(folder, study, edit):
+    """Only the field shows that the file counts, as when a child process reads it."""
+    table = folder.write("table.txt", "1")
+    plugin = "from toy import Toy\nfrom vsense.files import DataFile\nclass Mine(Toy):\n    table: DataFile = %r\n"
+    folder.write("mine.py", plugin % str(Path(table).absolute()))
+    mine = {"estimator.kind": "mine:Mine"}
+    run_inline(study, overrides=mine, cube=False)
+    edit("statespace/discrete.py")
+    assert vsense.status(study, overrides=mine, trust_cache=True).cached == 2
+    folder.write("table.txt", "20")
+    assert vsense.status(study, overrides=mine, trust_cache=True).cached == 0
+
+
+def test_the_configs_trust_holds_for_a_named_results_folder(folder):
+    folder.write("config/config.yaml", "trust_cache: true\n")
+    assert results_store("elsewhere").trusting
+    assert workflow_config({"studies": ["a.yaml"], "results": "elsewhere"}).trust_cache
+    folder.write("config/config.yaml", "not: [yaml")
+    assert not results_store("elsewhere").trusting
+
+
 def test_trust_survives_a_new_key_with_a_default(study, edit, monkeypatch):
     run_inline(study, cube=False)
     edit("estimators/base.py")
 
     class WithNewKey(Estimator):
+        __module__ = Estimator.__module__  # It stands for the next version's base class.
         novel: float = 1.5
 
     monkeypatch.setattr(vsense, "Estimator", WithNewKey, raising=False)

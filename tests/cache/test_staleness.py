@@ -293,6 +293,16 @@ def test_the_matches_of_a_pattern_are_an_input(folder):
     assert values(study, score="nrmse") == (0, right)
 
 
+def test_a_path_from_the_home_folder_follows_the_user(folder, monkeypatch):
+    study = folder.write("study.yaml", TRAINED)
+    from_home = {"training.records": [{"file": "~/a.csv"}]}
+    write_record("scored.csv", 2, seed=0)
+    for home, gain in ("first", 2), ("second", 4):
+        write_record(f"{home}/a.csv", gain, seed=1)
+        monkeypatch.setenv("HOME", str(folder.path / home))
+        assert values(study, from_home, score="nrmse") == (1, pytest.approx([gain / 2 - 1], abs=0.1))
+
+
 MODELS = Path(__file__).parents[1] / "inputs" / "models"
 
 

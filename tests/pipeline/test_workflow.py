@@ -16,6 +16,7 @@ from inline import run_inline
 
 import vsense
 from vsense.cli.overrides import overrides_of
+from vsense.files import use_writable_caches
 from vsense.pipeline.run import summary
 
 ROOT = Path(__file__).parents[2]
@@ -216,6 +217,16 @@ def test_a_home_that_cannot_be_written(folder, monkeypatch):
     assert (run.returncode, run.stderr) == (0, "")
     assert list(Path("results/toy/figures").glob("*.png"))
     assert "matplotlib" not in Path("results/.cache/snakemake.log").read_text().lower()
+
+
+def test_a_home_whose_permissions_promise_too_much(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "environ", {"HOME": str(tmp_path)})
+    monkeypatch.setattr(os, "mkdir", refuse)
+    use_writable_caches(tmp_path / "spare")
+    assert os.environ["XDG_CACHE_HOME"] == str(tmp_path / "spare")
 
 
 def test_a_bare_snakemake_shares_the_cache(folder):

@@ -29,6 +29,7 @@ class PluginUse:
     modules: set[str] = field(default_factory=set)
     texts: set[str] = field(default_factory=set)
     """The texts in their settings. Any of them may name a file."""
+    instances: list[BaseModel] = field(default_factory=list)
 
     @classmethod
     def of(cls, settings: Any) -> "PluginUse":
@@ -42,6 +43,15 @@ class PluginUse:
         places = sorted(portable(name, plugins.study_folder()) for name in self.texts if os.path.isabs(name))
         return [places, *(user_code(module).digests for module in sorted(self.modules))]
 
+    def added_fields(self) -> list[str]:
+        """For each instance, a hash of the fields that it adds to vsense's base class, with their defaults."""
+        hashes = []
+        for instance in self.instances:
+            bases = [base for base in type(instance).__mro__ if is_own(base.__module__)]
+            inherited = {name for base in bases for name in getattr(base, "model_fields", ())}
+            hashes.append(hash_of(instance.model_dump(mode="json", context=_CONTENTS, exclude=inherited)))
+        return sorted(hashes)
+
     def _add(self, value: Any) -> None:
         items: Iterable[Any]
         if type(value) is dict:
@@ -52,6 +62,7 @@ class PluginUse:
             if not is_own(type(value).__module__):
                 self.modules.add(type(value).__module__)
                 self.texts.update(_texts(value))
+                self.instances.append(value)
             items = value.__dict__.values()
         else:
             return
@@ -82,13 +93,15 @@ def content_key(settings: Any) -> str:
 def case_key(case: BaseModel) -> str:
     """The name of a case's result in the cache: `CONTENT_WRITTEN_CODE`.
 
-    `CONTENT` is its content key, by which it is found. `WRITTEN` leaves out vsense's code and the defaults, which are
-    part of that code, so another version knows the case by it. `CODE` is the hash of the code that computes it.
+    `CONTENT` is its content key, by which it is found. `WRITTEN` leaves out vsense's code and vsense's defaults, so
+    another version knows the case by it. A plug-in's defaults stay in, since one may name a file whose content changes.
+    `CODE` is the hash of the code that computes it.
     """
-    users = PluginUse.of(case).identity()
+    use = PluginUse.of(case)
+    users = use.identity()
     written = case.model_dump(mode="json", context=_CONTENTS, exclude_unset=True)
     content = hash_of([_plain(case), users, computing_code()])
-    return f"{content}_{hash_of([written, users, CASE_LAYOUT])}_{computing_code()}"
+    return f"{content}_{hash_of([written, users, use.added_fields(), CASE_LAYOUT])}_{computing_code()}"
 
 
 def hash_of(value: Any) -> str:

@@ -104,6 +104,8 @@ def workflow_config(config: Mapping[str, Any]) -> WorkflowConfig:
     """Snakemake's config, with what it leaves open from config/config.yaml."""
     given = _own_keys(config)
     defaults = {} if {"studies", "results"} <= given.keys() else read_config().model_dump()
+    if not (defaults or given.get("prepared")):
+        defaults = {"trust_cache": _config_trusts_cache()}
     try:
         return WorkflowConfig.model_validate(defaults | given)
     except ValidationError as error:
@@ -118,8 +120,16 @@ def results_store(results: str | Path | None, trust_cache: bool = False) -> "Sto
         data = _own_keys(_document().data)
         own = data if isinstance(data, dict) else {}
         results = own["results"] if isinstance(own.get("results"), str) else "results"
-        trust_cache = trust_cache or own.get("trust_cache") is True
-    return Store(Path(results).expanduser().absolute(), trusting=trust_cache)
+    return Store(Path(results).expanduser().absolute(), trusting=trust_cache or _config_trusts_cache())
+
+
+def _config_trusts_cache() -> bool:
+    """It holds whichever results folder is named. A config that cannot be read may be another project's."""
+    try:
+        own = _own_keys(_document().data)
+    except InputError:
+        return False
+    return isinstance(own, dict) and own.get("trust_cache") is True
 
 
 def read_studies(names: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> "list[Study]":

@@ -1,6 +1,7 @@
 """A study's cases as keys. The last run's expansion is kept, which spares a rerun from validating every case again."""
 
 import json
+import os
 import re
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -119,7 +120,8 @@ def _identity(study: Study) -> str:
     text = json.dumps([study.base, axes, study.header.exclude, study.keep])
     if re.search(r'kind": "[^"]+:', text):
         return ""
-    return hash_of([text, all_code(), str(study.folder), str(data_folder())])
+    starts_of_paths = [str(study.folder), str(data_folder()), os.path.expanduser("~")]
+    return hash_of([text, all_code(), starts_of_paths])
 
 
 def expand(study: Study, store: Store) -> Expansion:
