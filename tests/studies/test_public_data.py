@@ -61,7 +61,7 @@ def test_the_offshore_turbine_by_regression(data, taps, nrmse):
 
 def test_identifying_on_the_scored_samples_is_refused(folder, data):
     printed = folder.vsense("check", "owi-turbine", "--set", "identification.record.window=[0, 400]", status=2)
-    assert "identify on another file or window" in printed
+    assert "identify on another file, window or seed" in printed
 
 
 @pytest.mark.parametrize(
