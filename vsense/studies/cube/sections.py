@@ -35,6 +35,8 @@ def _worst_headings(fatigue: xr.DataArray) -> xr.DataArray:
     for section in set(fatigue["target_section"].values) - {""}:
         members = fatigue["target_section"].values == section
         values = fatigue.values[..., members]
-        headings = fatigue["target_heading"].values[members][np.argmax(values, axis=-1)]
+        # Opposite headings have the same cycles, so rounding must not choose between them.
+        is_worst = values >= values.max(axis=-1, keepdims=True) * (1 - 1e-9)
+        headings = fatigue["target_heading"].values[members][np.argmax(is_worst, axis=-1)]
         worst.values[..., members] = np.where(np.isnan(values).any(axis=-1), np.nan, headings)[..., None]
     return worst
