@@ -182,3 +182,35 @@ def test_a_jump_in_a_gauge_is_a_doubt_unless_the_structure_feels_it(is_real):
     if not is_real:
         assert "'gauge' jumps to another level at 15 s" in str(warnings[0])
         assert warnings[0].severity != "repaired"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_idle_gauge_may_repeat_a_value_and_flicker_by_a_few_counts(seed):
+    random = np.random.default_rng(seed)
+    counts = random.integers(-6, 7, (2, COUNT)) * (random.random((2, COUNT)) < 0.4)
+    counts[:, 1000:1100] = 0
+    counts[0, 1050] = 9
+    assert screened(108.0 + 0.1 * counts).findings == []
+
+
+def test_blurred_single_counts_before_an_earthquake_are_no_spikes():
+    channels = ambient(envelope=np.arange(COUNT) > 1500)
+    channels[:, :1500] = 1e-6 * np.sin(0.01 * np.arange(1500))
+    for row in 200, 500, 900:
+        channels[1, row : row + 3] += 0.03 * channels[1].std() * np.array([-0.2, 1.0, -0.2])
+    assert screened(channels).findings == []
+
+
+def test_a_wheel_that_passes_over_a_gauge_is_no_spike():
+    gauge = np.linspace(0, 20, COUNT) + 0.05 * np.random.default_rng(0).standard_normal(COUNT)
+    gauge[2000:2003] -= [5.0, 11.0, 5.0]
+    assert screen([Trace("gauge", "sensor", gauge, DT)]).findings == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ground_that_comes_to_rest_while_the_structure_rings_out_is_not_dead(seed):
+    random = np.random.default_rng(seed)
+    ground = random.standard_normal(COUNT) * np.exp(-np.maximum(np.arange(COUNT) - 1200, 0) / 30)
+    floor = response(ground, damping=0.01)[0]
+    channels = np.array([ground / ground.std(), floor / floor.std()])
+    assert screened(channels + 0.003 * random.standard_normal(channels.shape)).findings == []

@@ -112,9 +112,10 @@ def find_faults(traces: Sequence[Trace]) -> list[list[Fault]]:
     sensors = [i for i in searched if traces[i].role == "sensor"]
     for i in sensors:
         others = [lines[other] for other in sensors if other != i]
+        alike = [lines[other] for other in sensors if other != i and traces[other].unit == traces[i].unit]
         take_out(i, "clipped", find_clipped(lines[i].values))
         take_out(i, "frozen", find_frozen(lines[i], others))
-        take_out(i, "dead", find_dead(lines[i], others))
+        take_out(i, "dead", find_dead(lines[i], others, alike))
 
     candidates = {i: find_spikes(lines[i].values) for i in searched}
     if any(rows.any() for rows in candidates.values()):

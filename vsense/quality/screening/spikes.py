@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vsense.quality.screening.timeline import resolution, typical
+from vsense.quality.screening.timeline import grain, resolution, typical
 from vsense.signals.runs import stretches
 from vsense.statespace.arrays import Array
 
@@ -16,6 +16,8 @@ CROWDED = 2.5
 """That quartile is taken as at most this many times the median, since many spikes would raise it."""
 ALONE = 2.5
 """A spike is this many times as high as the largest step around it that belongs to no spike."""
+SHEER = 0.75
+"""A glitch rises and falls by this share of its height in one step. A passing wheel's pulse is rounder."""
 LARGE_JUMP = 0.5
 """A lasting jump matters if it is this share of the channel's standard deviation."""
 
@@ -37,12 +39,16 @@ def find_spikes(values: Array) -> Array:
     found = _excursions(series, jumps)
     ordinary = np.where(found[1:] | found[:-1], 0.0, steps)
     ordinary[jumps] = np.where(_are_apart(jumps), 0.0, ordinary[jumps])
+    # What the channel does as a matter of course when it is lively is no fault when it is quiet.
+    least_height = max(grain(series[~found]), np.quantile(ordinary, 0.99))
+    span = np.ptp(series[~found])
     for first, stop in stretches(found):
         height = np.abs(series[first:stop] - (series[first - 1] + series[stop]) / 2).max()
         # At an end only one side is known, and filters leave their start-up there, so more is asked.
         at_an_end = first == 1 or stop == len(series) - 1
         around = ordinary if at_an_end else ordinary[max(first - WINDOW, 0) : stop + WINDOW]
-        if height < ALONE * around.max():
+        is_pulse = height < span and min(steps[first - 1], steps[stop - 1]) < SHEER * height
+        if is_pulse or height < max(ALONE * around.max(), least_height):
             found[first:stop] = False
     spikes[seen] = found[1:-1]
     return spikes

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vsense.quality.screening.timeline import Timeline, present, resolution, typical
+from vsense.quality.screening.timeline import Timeline, grain, present, resolution, typical
 from vsense.signals.runs import stretches
-from vsense.statespace.arrays import Array
+from vsense.statespace.arrays import Array, nonzero
 
 Interval = tuple[float, float]
 """A beginning and an end, in s."""
@@ -23,6 +23,8 @@ ABRUPT = 4.0
 """A channel that steps by this many times its resolution cannot come to rest from one sample to the next."""
 APPROACH = 3
 """How many steps before a run of equal values tell that."""
+COARSE = 0.05
+"""A channel in which this share of the samples repeats the one before idles on its counts."""
 SETTLED = 0.01
 """Steps below this share of the usual ones are a decay's end, as a simulator writes it with few digits."""
 UNUSUAL = 20.0
@@ -41,6 +43,8 @@ COLLAPSE = 5.0
 """A dead channel's activity is this many times lower than just before, or just after."""
 QUIET = 2.5
 """A window is quiet if its activity is within this factor of the channel's lowest."""
+FADED = 0.6
+"""A sensor rings out if its peaks fall steadily to this share."""
 WHITE = 0.5
 """The correlation of neighbouring samples is below this in noise."""
 
@@ -91,7 +95,10 @@ def find_frozen(line: Timeline, others: Sequence[Timeline]) -> Array:
     changes = steps[steps > 0]
     lively_step = max(ABRUPT * smallest, SETTLED * typical(changes))
     runs = stretches(repeats) + np.array([0, 1])
-    for first, stop in runs[runs[:, 1] - runs[:, 0] >= SHORTEST_FROZEN]:
+    is_long = runs[:, 1] - runs[:, 0] >= SHORTEST_FROZEN
+    if np.sum(np.diff(runs[~is_long]) - 1) > COARSE * len(changes):
+        lively_step = max(lively_step, grain(values))
+    for first, stop in runs[is_long]:
         length = stop - first
         # The last step is left out, since a failing channel may jump to the value that it then keeps.
         approach = steps[max(first - 1 - APPROACH, 0) : max(first - 1, 0)]
@@ -108,10 +115,11 @@ def find_frozen(line: Timeline, others: Sequence[Timeline]) -> Array:
     return frozen
 
 
-def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
+def find_dead(line: Timeline, others: Sequence[Timeline], alike: Sequence[Timeline]) -> Array:
     """True where the channel holds only noise, and either collapsed to it at once or misses what the others feel.
 
-    A structure that comes to rest does so gradually, and in all its sensors.
+    A structure that comes to rest does so gradually, and in all its sensors. `alike` are those of the `others` that
+    measure the same quantity. They tell best whether there was anything to feel.
     """
     values = line.values
     dead = np.zeros(len(values), bool)
@@ -126,8 +134,11 @@ def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
     floor = ranked[SHORTEST_DEAD - 1]
     # Windows in a gap count as quiet, so that a gap does not split a dead stretch.
     quiet = stretches(~(activity > QUIET * floor))
+    # A window of louder noise splits a quiet stretch, but not the calm spell that holds it.
+    calm = stretches(~(activity > COLLAPSE * floor))
     edges = line.start + line.dt * WINDOW * np.arange(count + 1)
     others_activity: list[Array] = []
+    least_level = grain(values) / COLLAPSE
     for first, stop in quiet[quiet[:, 1] - quiet[:, 0] >= SHORTEST_DEAD]:
         if len(present(activity[first:stop])) < SHORTEST_DEAD:
             continue
@@ -135,20 +146,62 @@ def find_dead(line: Timeline, others: Sequence[Timeline]) -> Array:
         rows = slice(first * WINDOW, stop * WINDOW)
         if not (level and _is_noise(values[rows])):
             continue
+        level_of_motion = max(level, least_level)
+        if ranked[-1] <= COLLAPSE * level_of_motion:
+            continue  # The channel never moves much more than this.
+        if not _is_cut_off(activity, first, level_of_motion):
+            witnesses = alike or others
+            stillness = level / ranked[-SHORTEST_DEAD]
+            calm_first, calm_stop = calm[np.searchsorted(calm[:, 0], first, side="right") - 1]
+            resting = sum(_comes_to_rest(other, edges, calm_first, calm_stop, stillness) for other in witnesses)
+            if 2 * resting >= len(witnesses):
+                continue
         others_activity = others_activity or [_activity(other, edges) for other in others]
-        if _collapses(line, others, activity, first, stop) or _misses_motion(activity, others_activity, first, stop):
+        collapses = _collapses(line, others, activity, first, stop, level_of_motion)
+        if collapses or _misses_motion(activity, others_activity, first, stop, level_of_motion):
             dead[_widened(values, rows, level)] = True
     return dead & ~np.isnan(values)
 
 
-def _collapses(line: Timeline, others: Sequence[Timeline], activity: Array, first: int, stop: int) -> bool:
+def _is_cut_off(activity: Array, first: int, level: float) -> bool:
+    """Whether the channel is in full motion until it falls to `level` in the window `first`, with no fading."""
+    if first <= EDGE:
+        return False
+    before = activity[first - 1 - EDGE : first - 1]
+    return bool(before[-1] > max(COLLAPSE * level, typical(before) / 2))
+
+
+def _comes_to_rest(other: Timeline, edges: Array, first: int, stop: int, stillness: float) -> bool:
+    """Whether another sensor rests or only rings out in the windows from `first` to `stop`, which `edges` bound.
+
+    `stillness` is the suspect channel's activity there, as a share of its strongest.
+    """
+    activity = _activity(other, edges)
+    during = present(activity[first + 1 : stop - 1])
+    if len(during) < 2:
+        return False
+    strongest = np.sort(present(activity))[-SHORTEST_DEAD:][0]
+    flicker = grain(other.values)
+    peaks = np.array([part.max() for part in np.array_split(during, min(EDGE, len(during)))])
+    growth = peaks / nonzero(np.minimum.accumulate(peaks))
+    if ((growth > COLLAPSE) & (peaks > max(LIVELY * strongest, flicker))).any():
+        return False
+    late = typical(during[len(during) // 2 :])
+    rings_out = peaks[-1] < FADED * peaks[0] and growth.max() < 1 / FADED
+    if rings_out or late <= flicker:
+        return True
+    as_still = late < QUIET * stillness * strongest
+    only_noise = _is_noise(other.between(edges[(first + stop) // 2], edges[stop - 1]))
+    return bool(late < LIVELY * strongest and (as_still or only_noise))
+
+
+def _collapses(line: Timeline, others: Sequence[Timeline], activity: Array, first: int, stop: int, level: float) -> bool:
     """Whether the quiet windows from `first` to `stop` begin at once, while the other sensors carry on.
 
-    `activity` is the channel's range in each window. If it is quiet from the start, the edge at which it comes to life
-    is judged. The window on the edge is partly dead, and is skipped.
+    `activity` is the channel's range in each window, and `level` its range while quiet. If it is quiet from the start,
+    the edge at which it comes to life is judged. The window on the edge is partly dead, and is skipped.
     """
     count = len(activity)
-    level = typical(activity[first:stop])
     if first > EDGE:
         lively = np.arange(first - 1 - EDGE, first - 1)[::-1]
         silent = np.arange(first, min(first + EDGE, stop))
@@ -162,12 +215,11 @@ def _collapses(line: Timeline, others: Sequence[Timeline], activity: Array, firs
     return bool(at_once and deep and _carry_on(others, _times(line, silent), _times(line, lively)))
 
 
-def _misses_motion(activity: Array, others_activity: Sequence[Array], first: int, stop: int) -> bool:
+def _misses_motion(activity: Array, others_activity: Sequence[Array], first: int, stop: int, level: float) -> bool:
     """Whether, in those quiet windows, most other sensors move so much as elsewhere makes this one far more active.
 
     This finds a sensor that died in a calm spell, or as the motion was dying down in all of them.
     """
-    level = typical(activity[first:stop])
     elsewhere = np.ones(len(activity), bool)
     elsewhere[max(first - 1, 0) : stop + 1] = False
     votes = 0

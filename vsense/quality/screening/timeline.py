@@ -6,6 +6,11 @@ import numpy as np
 
 from vsense.statespace.arrays import Array
 
+FLICKER = 12.0
+"""Counts. An idle channel may flicker by this many of its smallest steps."""
+NEGLIGIBLE = 0.01
+"""A change by this share of a channel's span bears on no result, however quiet the channel is at the time."""
+
 
 class Timeline(NamedTuple):
     """A channel's `values`, with NaN in gaps, every `dt` seconds from the time `start`."""
@@ -43,3 +48,15 @@ def resolution(steps: Array) -> float:
     """The smallest change that a channel makes, given the magnitudes of all its changes; 0 if it makes none."""
     changes = steps[steps > 0]
     return float(changes.min()) if changes.size else 0.0
+
+
+def grain(values: Array) -> float:
+    """The largest change that is no evidence of a fault: a few counts, or a trifle beside the channel's motion.
+
+    The second covers a recorder's single counts after a filter has blurred them.
+    """
+    values = present(values)
+    if not values.size:
+        return 0.0
+    low, high = np.quantile(values, [0.01, 0.99], method="nearest")
+    return float(max(FLICKER * resolution(np.abs(np.diff(values))), NEGLIGIBLE * (high - low)))
