@@ -49,8 +49,8 @@ def test_a_long_gap_stays_a_gap_and_stronger_motion_draws_a_warning():
     channels, target = record(0)
     target[100:400] = np.nan
     learnt = vsense.Regression(taps=5).fit([(channels, target)])
-    channels[50, 0] = channels[1000:1010, 1] = np.nan
-    assert np.flatnonzero(np.isnan(learnt.predict(channels).mean)).tolist() == list(range(998, 1012))
+    channels[50, 0] = channels[1000:1030, 1] = np.nan
+    assert np.flatnonzero(np.isnan(learnt.predict(channels).mean)).tolist() == list(range(998, 1032))
     assert "extrapolates" in learnt.predict(5 * channels).warnings[0]
 
 
@@ -68,3 +68,22 @@ def test_the_hotels_floor_is_as_documented_and_beats_21_plain_taps(data):
     errors = np.array([run_case(study.case((event, 0))).scores["nrmse"] for event in range(3)])
     assert errors == pytest.approx(np.array([[0.114, 0.069], [0.045, 0.047], [0.179, 0.083]]), rel=0.1)
     assert (errors[:, 1] <= [0.073, 0.050, 0.278]).all()
+
+
+def test_a_short_gap_is_bridged_with_a_wider_band():
+    channels, target = record(1)
+    channels[1000:1008] = np.nan
+    estimate = vsense.Regression(taps=5).fit([record(0)]).predict(channels)
+    assert (np.abs(estimate.mean[:, 0] - target) < 4 * estimate.std[:, 0])[990:1020].all()
+    assert estimate.std[1004, 0] > 10 * estimate.std[500, 0]
+
+
+def test_the_band_widens_when_the_sensors_move_in_a_new_shape():
+    def motion(seed, second_shape):
+        first, second, noise = np.random.default_rng(seed).standard_normal((3, 3000))
+        second *= second_shape
+        return np.column_stack([first + second, first - second]), first + 0.05 * noise
+
+    learnt = vsense.Regression().fit([motion(0, 0.03)])
+    assert np.median(learnt.predict(motion(1, 0.03)[0]).std) == pytest.approx(0.05, rel=0.15)
+    assert np.median(learnt.predict(motion(1, 0.3)[0]).std) > 0.2

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import vsense
 from vsense.fatigue.curve import Curve
-from vsense.fatigue.damage import Fatigue, FatigueCounter
+from vsense.fatigue.damage import Fatigue, FatigueCounter, gaps_spoil_count
 
 HISTORIES = st.lists(st.integers(-6, 6).map(float), min_size=3, max_size=60)
 STUDY = """
@@ -106,3 +106,22 @@ def test_blocks_give_what_the_whole_record_gives(tmp_path):
     assert_close(parts["estimate"].T, whole["estimate"].T, 1e-4)
     for name in "nrmse", "del", "reference_del", "damage", "coverage", "correlation", "peak_error", "predicted_std":
         assert parts[name]["middle"] == pytest.approx(whole[name]["middle"], rel=1e-5), name
+
+
+@pytest.mark.parametrize("parts", [1, 40])
+@pytest.mark.parametrize(("missing", "counted"), [(30, True), (300, False)])
+def test_cycles_are_counted_across_a_gap_that_is_a_small_part_of_the_whole(parts, missing, counted):
+    history = np.sin(2 * np.pi * np.arange(4000) / 20)
+    history[1000 : 1000 + missing] = np.nan
+    counter = FatigueCounter(Fatigue())
+    for part in np.split(history, parts):
+        counter.add(part, len(part) / 20)
+    assert counter.totals().equivalent_range == pytest.approx(2.0 if counted else np.nan, rel=0.01, nan_ok=True)
+
+
+@pytest.mark.parametrize(("first", "spoilt"), [(500, False), (1985, True)])
+def test_a_small_gap_spoils_the_count_if_it_hides_the_main_event(first, spoilt):
+    time = np.arange(4000)
+    history = np.sin(0.3 * time) * (1 + 20 * np.exp(-(((time - 2000) / 50) ** 2)))
+    history[first : first + 30] = np.nan
+    assert gaps_spoil_count(history) == spoilt

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
-from vsense.signals.gaps import interpolate_gaps, long_gaps
+from vsense.signals.gaps import bridge_gaps, interpolate_gaps, long_gaps
 from vsense.signals.runs import longest_stretch, stretches
 from vsense.signals.spectra import cross_density, power_density, tukey, windowed_spectrum
 
@@ -53,3 +53,16 @@ def test_runs_and_long_gaps_agree_with_a_loop(seed):
     assert np.diff(stretches(missing)).ravel().tolist() == lengths
     assert missing[longest_stretch(missing)].tolist() == [True] * max(lengths, default=0)
     assert long_gaps(missing[:, None], 2).ravel().tolist() == in_long_gap
+
+
+def test_a_bridge_follows_the_vibration_and_knows_its_error():
+    random = np.random.default_rng(0)
+    truth = signal.lfilter([1], [1, -1.8, 0.99], random.standard_normal((6000, 2)), axis=0)
+    values = truth.copy()
+    values[np.arange(6000) % 200 >= 192] = np.nan
+    bridged = bridge_gaps(values)
+    gaps = np.isnan(values)
+    error = (bridged.values - truth)[gaps]
+    assert error.std() < 0.3 * (interpolate_gaps(values) - truth)[gaps].std()
+    assert np.std(error / np.sqrt(bridged.variance[gaps])) == pytest.approx(1, abs=0.2)
+    assert_array_equal(bridged.values[~gaps], truth[~gaps])

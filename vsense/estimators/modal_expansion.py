@@ -12,12 +12,14 @@ from vsense.estimators.base import Estimator
 from vsense.filtering.mismatch import DEFAULT_MISMATCH, with_model_error
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.settings import Count, NonNegative, Positive, Settings, Unit
-from vsense.signals.gaps import gap_patterns, interpolate_gaps
+from vsense.signals.gaps import bridge_gaps, gap_patterns, interpolate_gaps
 from vsense.statespace.arrays import Array, column_rank, nonzero
 from vsense.statespace.model import Model, Shapes
 
 LOWEST_CYCLES = 5
 """By default nothing slower than this many cycles per record is integrated."""
+MOST_GAIN = 1e4
+"""A fit is blind to a shape if it magnifies a sensor this many times more than the modes themselves do."""
 
 
 class Band(Settings):
@@ -82,7 +84,7 @@ class ModalExpansion(Estimator):
         if len(set(_shapes(model).derivative)) > 1:
             raise UnworkableError("no steady-state form: expansion across derivatives needs a record")
         basis = self._basis(model, self._bands(model)[0])
-        weights = _fit(basis, model.measurement_covariance, np.ones(m, bool), required=True)
+        weights = _fit(basis, _usual_sizes(model), model.measurement_covariance, np.ones(m, bool), required=True)
         step = np.pad(weights, ((0, model.inputs.size), (0, 0)), constant_values=np.nan)
         std = np.sqrt(np.diag(step @ model.measurement_covariance @ step.T))
         return SteadyState(np.pad(step, ((0, m), (0, model.known.size))), 0, std)
@@ -92,9 +94,12 @@ class ModalExpansion(Estimator):
         sensor_orders, target_orders = np.split(_shapes(model).derivative, [m])
         frequency = np.fft.rfftfreq(count, model.dt)
         low_cut = self.low_cut or LOWEST_CYCLES / (count * model.dt)
-        # The fit leaves the gaps out, so what fills them here only serves the transform.
-        spectrum = np.fft.rfft(interpolate_gaps(measurements), axis=0)
-        patterns = gap_patterns(measurements)
+        bridged = bridge_gaps(measurements)
+        # The fit leaves the long gaps out, so what fills them here only serves the transform.
+        spectrum = np.fft.rfft(interpolate_gaps(bridged.values), axis=0)
+        # Each pattern tells which sensors were measured, and then which are at least bridged.
+        patterns = gap_patterns(np.hstack([measurements, bridged.values]))
+        sizes = _usual_sizes(model)
 
         mean = np.zeros((count, model.target_count))
         variance = np.zeros_like(mean)
@@ -112,11 +117,16 @@ class ModalExpansion(Estimator):
                     continue
                 factor = np.zeros((len(frequency), m), complex)
                 factor[kept] = (2j * np.pi * frequency[kept, None]) ** powers
-                noise = model.measurement_covariance * (factor.conj().T @ factor).real / len(frequency)
+                gain = (factor.conj().T @ factor).real / len(frequency)
+                noise = model.measurement_covariance * gain
                 signals = np.fft.irfft(spectrum * factor, count, axis=0)
-                _fit(basis, noise, used, required=True)
-                for seen, rows in patterns:
-                    weights = _fit(basis, noise, used & seen)[columns]
+                _fit(basis, sizes, noise, used, required=True)
+                for pattern, rows in patterns:
+                    seen, filled = np.split(pattern, 2)
+                    weights = _fit(basis, sizes, noise, used & seen)[columns]
+                    if np.isnan(weights).any():
+                        weights = _fit(basis, sizes, noise, used & filled)[columns]
+                        variance[np.ix_(rows, columns)] += bridged.variance[rows] * gain.diagonal() @ weights.T**2
                     mean[np.ix_(rows, columns)] += signals[rows] @ weights.T
                     variance[np.ix_(rows, columns)] += np.diag(weights @ noise @ weights.T)
             low = high
@@ -153,16 +163,28 @@ def _sensor_names(model: Model) -> tuple[str, ...]:
     return model.sensor_names or tuple(str(i) for i in range(model.sensor_count))
 
 
-def _fit(basis: Array, noise: Array, used: Array, required: bool = False) -> Array:
-    """The targets' weights on the sensors (q, m); NaN if the sensors `used` cannot tell the shapes apart."""
+def _usual_sizes(model: Model) -> Array:
+    """What each sensor, and then each target, reads of a motion in all modes, of which the lowest move most."""
+    modes = _shapes(model).modes
+    return np.asarray(np.linalg.norm(modes / np.arange(1, modes.shape[1] + 1) ** 2, axis=1))
+
+
+def _fit(basis: Array, sizes: Array, noise: Array, used: Array, required: bool = False) -> Array:
+    """The targets' weights on the sensors (q, m); NaN if the sensors `used` cannot tell the shapes apart.
+
+    A shape that they read by rounding errors alone has full rank, but shows in weights far beyond the ratio of the
+    targets' and the sensors' usual `sizes`.
+    """
     m = len(used)
     weights = np.zeros((len(basis) - m, m))
     whitening = np.linalg.inv(np.linalg.cholesky(noise[np.ix_(used, used)]))
     read = whitening @ basis[:m][used]
-    if column_rank(read) < basis.shape[1]:
-        if required:
-            raise UnworkableError(f"underdetermined: the sensors cannot tell {basis.shape[1]} shapes apart; fit fewer")
-        return weights * np.nan
-    size = np.linalg.norm(read, axis=0)
-    weights[:, used] = basis[m:] / size @ np.linalg.pinv(read / size) @ whitening
-    return weights
+    if column_rank(read) == basis.shape[1]:
+        size = np.linalg.norm(read, axis=0)
+        weights[:, used] = basis[m:] / size @ np.linalg.pinv(read / size) @ whitening
+        magnified = np.abs(weights) @ sizes[:m] > MOST_GAIN * sizes[m:]
+        if not magnified[sizes[m:] > 0].any():
+            return weights
+    if required:
+        raise UnworkableError(f"underdetermined: the sensors cannot tell {basis.shape[1]} shapes apart; fit fewer")
+    return weights * np.nan

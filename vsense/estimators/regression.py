@@ -13,7 +13,7 @@ from vsense.estimators.base import Estimator
 from vsense.filtering.results import Estimate
 from vsense.quality.findings import Finding
 from vsense.settings import Positive
-from vsense.signals.gaps import interpolate_gaps, long_gaps
+from vsense.signals.gaps import bridge_gaps, interpolate_gaps
 from vsense.statespace.arrays import Array, nonzero
 
 TAPS = (1, 5, 11, 21, 41, 81, 161)
@@ -24,7 +24,10 @@ FOLDS = 5
 STRETCHES = 20
 """Each record is cut into this many stretches, which are dealt to the folds in turn."""
 ROWS_AT_ONCE = 8192
-LONGEST_BRIDGED_GAP = 3
+PATTERN_TAPS = 11
+"""How many samples of each channel make up a pattern of motion, which holds its spectrum and the channels' shape."""
+RAREST_PATTERN = 1e-4
+"""Every pattern counts as seen in training with at least this share of a channel's variance."""
 ENVELOPE_SAMPLES = 201
 QUIET_SHARE = 0.1
 """The share of the error's variance that is taken to stay when the motion stops, as noise does."""
@@ -48,14 +51,16 @@ class Learnt(NamedTuple):
     """Each channel's standard deviation in the training record where it is largest."""
     error: Array
     """Each target's cross-validated root-mean-square error, where the envelope of the motion is 1."""
+    whitening: Array
+    """Turns the training's patterns of motion into uncorrelated parts whose squares add up to 1 on average."""
 
 
 class Regression(Estimator):
     """Each target is a weighted sum of the sensors' nearby samples, learnt from the study's `training` records.
 
     It needs no model, and is the plain baseline for any estimator that was fitted to the target's own channel.
-    Its band is the cross-validated error, which follows the size of the motion. It cannot know how the
-    structure changes after the training.
+    Its band is the cross-validated error, which follows the size of the motion, and widens where its spectrum or
+    the sensors' mutual shapes are unlike the training's. It cannot know of a change that no sensor shows.
 
     Example:
         learnt = Regression().fit([(sensors_then, targets_then)])
@@ -117,7 +122,7 @@ class Regression(Estimator):
             intercept[targets] = fit.intercept
             error[targets] = fit.error
         largest = np.fmax.reduce([_std(channels) for channels, _ in records])
-        return Learnt(weights, edge_weights, intercept, centre, size, largest, error)
+        return Learnt(weights, edge_weights, intercept, centre, size, largest, error, _whitening([each for each, _ in scaled]))
 
     def predict(self, channels: ArrayLike) -> Estimate:
         """The targets from channels (samples, channels) at the training's step."""
@@ -128,7 +133,8 @@ class Regression(Estimator):
         if values.shape[1] != len(learnt.centre):
             raise InputError(f"there are {values.shape[1]} channels, and it was trained on {len(learnt.centre)}")
         taps = learnt.weights.shape[2]
-        padded = np.pad(_bridged(values - learnt.centre), [(taps // 2, taps // 2), (0, 0)])
+        bridged = bridge_gaps(values - learnt.centre)
+        padded = np.pad(bridged.values, [(taps // 2, taps // 2), (0, 0)])
         motion = np.zeros((len(values), len(learnt.weights)))
         for column, weights in zip(motion.T, learnt.weights, strict=True):
             for channel, row in zip(padded.T, weights, strict=True):
@@ -137,8 +143,9 @@ class Regression(Estimator):
         half = min(taps, len(values)) // 2
         motion[:half] = np.einsum("sqct,sct->sq", learnt.edge_weights[0, :half], windows[:half])
         motion[::-1][:half] = np.einsum("sqct,sct->sq", learnt.edge_weights[1, :half], windows[::-1][:half])
-        envelope = _envelope((values - learnt.centre) / learnt.size)
-        std = np.outer(envelope, learnt.error)
+        scaled = bridged.values / learnt.size
+        growth = np.maximum(_envelope(scaled), _novelty(scaled, learnt.whitening))
+        std = np.sqrt(np.outer(growth, learnt.error) ** 2 + _filtered_variance(bridged.variance, learnt.weights))
         std[np.isnan(motion)] = np.nan
         return Estimate(motion + learnt.intercept, std).with_findings(*_extrapolation(values, learnt, self._names))
 
@@ -280,11 +287,53 @@ def _without_later_taps(covariance: Array, columns: Array, target: int, ridge: f
     return np.asarray(weights.T.reshape(taps // 2, taps, channels).transpose(0, 2, 1))
 
 
-def _bridged(channels: Array) -> Array:
-    """With the short gaps filled by straight lines. A longer gap stays, and the estimate has one there."""
-    missing = np.isnan(channels)
-    stays = long_gaps(missing, LONGEST_BRIDGED_GAP) | missing.all(axis=0)
-    return np.where(stays, np.nan, interpolate_gaps(channels))
+def _filtered_variance(variance: Array, weights: Array) -> Array:
+    """What independent errors of the channels (samples, channels) add to the targets' variance (samples, targets)."""
+    half = weights.shape[2] // 2
+    added = np.zeros((len(variance), len(weights)))
+    for channel in np.flatnonzero(variance.any(axis=0)):
+        padded = np.pad(variance[:, channel], half)
+        for column, row in zip(added.T, weights[:, channel], strict=True):
+            column += np.correlate(padded, row**2, mode="valid")
+    return added
+
+
+def _patterns(scaled_channels: Array) -> Iterator[tuple[slice, Array]]:
+    """Some rows at a time, with the samples about each (rows, channels * taps). They are NaN near a gap or an end."""
+    half = min(PATTERN_TAPS, MOST_WEIGHTS // scaled_channels.shape[1]) // 2
+    padded = np.pad(scaled_channels, [(half, half), (0, 0)], constant_values=np.nan)
+    windows = sliding_window_view(padded, 2 * half + 1, axis=0)
+    for start in range(0, len(windows), ROWS_AT_ONCE):
+        rows = slice(start, start + ROWS_AT_ONCE)
+        yield rows, windows[rows].reshape(len(windows[rows]), -1)
+
+
+def _whitening(records: list[Array]) -> Array:
+    """The `whitening` of `Learnt`, from each record's scaled channels. Samples are weighted as in the fit."""
+    sums = []
+    count = 0
+    for channels in records:
+        envelope = _envelope(channels)
+        for rows, patterns in _patterns(channels):
+            whole = (patterns / envelope[rows, None])[~np.isnan(patterns).any(axis=1)]
+            sums.append(whole.T @ whole)
+            count += len(whole)
+    variances, axes = np.linalg.eigh(np.sum(sums, axis=0) / max(count, 1))
+    floored = variances + RAREST_PATTERN
+    return np.asarray(axes / np.sqrt(floored * max(np.sum(variances / floored), 1.0)))
+
+
+def _novelty(scaled_channels: Array, whitening: Array) -> Array:
+    """The size of the motion about each sample, with each pattern measured against its size in the training.
+
+    It equals the envelope for motion like the training's, and exceeds it where the weights had little to learn from.
+    """
+    from scipy.ndimage import uniform_filter1d
+
+    square = np.empty(len(scaled_channels))
+    for rows, patterns in _patterns(scaled_channels):
+        square[rows] = np.sum((patterns @ whitening) ** 2, axis=1)
+    return np.asarray(np.sqrt(np.maximum(uniform_filter1d(interpolate_gaps(square), ENVELOPE_SAMPLES), 0)))
 
 
 def _envelope(scaled_channels: Array) -> Array:

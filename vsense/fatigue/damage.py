@@ -10,7 +10,15 @@ from vsense.fatigue.curve import Curve, Slope
 from vsense.fatigue.histogram import RangeHistogram
 from vsense.fatigue.rainflow import count_cycles
 from vsense.settings import Positive, Settings, Unit
+from vsense.signals.gaps import interpolate_gaps
 from vsense.statespace.arrays import Array
+
+MOST_MISSING = 0.02
+"""Cycles are counted across gaps that make up no more than this share of a history."""
+MOST_HIDDEN = 0.1
+"""Gaps that may hide more than this share of the damage spoil the count, however short they are."""
+SWING_SAMPLES = 33
+"""The swing about a sample is the history's range over this many."""
 
 
 class Fatigue(Settings):
@@ -52,7 +60,10 @@ class Totals(NamedTuple):
 
 
 class FatigueCounter:
-    """The fatigue of one history that arrives in parts. After a gap it is NaN: nothing is counted through one.
+    """The fatigue of one history that arrives in parts.
+
+    The ends of a gap are joined, which loses only the cycles within it. If more than `MOST_MISSING` of the history is
+    missing, its fatigue is NaN.
 
     Args:
         stress_factor: The stress in Pa per unit of the history; NaN if it has no damage.
@@ -63,6 +74,8 @@ class FatigueCounter:
         self.fatigue = fatigue
         self.stress_factor = stress_factor
         self.duration = 0.0
+        self.missing = 0.0
+        """The part of the duration that lies in gaps."""
         self.residual = np.zeros(0)
         self.closed = np.zeros(3)
         """Over the closed cycles, the sums of range^m, of the damage, and of the damage times the curve's slope."""
@@ -71,9 +84,10 @@ class FatigueCounter:
     def add(self, history: Array, duration: float) -> None:
         """Count the next part of the history, which lasts `duration` seconds."""
         self.duration += duration
-        if np.isnan(history).any():
-            self.closed[:] = np.nan
-            return
+        gaps = np.isnan(history)
+        if gaps.any():
+            self.missing += duration * float(gaps.mean())
+            history = history[~gaps]
         cycles = count_cycles(history, self.residual)
         self.residual = cycles.residual
         self.closed += self._sums(cycles.ranges)
@@ -83,6 +97,7 @@ class FatigueCounter:
     def follow_with(self, later: "FatigueCounter") -> None:
         """Append a later history. This gives exactly what counting both in one piece would."""
         self.closed += later.closed
+        self.missing += later.missing
         if self.histogram and later.histogram:
             self.histogram.merge(later.histogram)
         self.add(later.residual, later.duration)
@@ -91,11 +106,17 @@ class FatigueCounter:
         """The ranges that have not closed."""
         return np.abs(np.diff(self.residual))
 
+    def trusted_sums(self) -> Array:
+        """The sums over the closed cycles, or NaN if too much of the history is missing."""
+        if self.missing > MOST_MISSING * self.duration:
+            return np.full_like(self.closed, np.nan)
+        return self.closed
+
     def totals(self) -> Totals:
         """The fatigue so far, with the residual as half cycles."""
         if not self.duration:
             return Totals(np.nan, np.nan, np.nan)
-        power, damage, sloped = (self.closed + self._sums(self.half_cycles()) / 2).tolist()
+        power, damage, sloped = (self.trusted_sums() + self._sums(self.half_cycles()) / 2).tolist()
         equivalent_cycles = self.fatigue.frequency * self.duration
         equivalent_range = (power / equivalent_cycles) ** (1 / self.fatigue.exponent)
         return Totals(equivalent_range, damage, sloped / damage if damage else 0.0)
@@ -108,6 +129,22 @@ class FatigueCounter:
         return np.array([power, damage.sum(), damage @ slope])
 
 
+def gaps_spoil_count(history: Array) -> bool:
+    """Whether too much of a history (samples,) is missing, or its gaps lie among the cycles that do the damage."""
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+    gaps = np.isnan(history)
+    if not gaps.any():
+        return False
+    if gaps.mean() > MOST_MISSING:
+        return True
+    joined_up = history[~gaps]
+    swing = np.full(len(history), np.nan)
+    swing[~gaps] = maximum_filter1d(joined_up, SWING_SAMPLES) - minimum_filter1d(joined_up, SWING_SAMPLES)
+    damage = interpolate_gaps(swing) ** Fatigue().exponent
+    return bool(damage[gaps].sum() > MOST_HIDDEN * damage.sum())
+
+
 def packed(counters: Sequence[FatigueCounter]) -> dict[str, Array]:
     """Counters as arrays with one row each, to be stored with a case."""
     residuals = np.full((len(counters), max(len(counter.residual) for counter in counters)), np.nan)
@@ -115,7 +152,7 @@ def packed(counters: Sequence[FatigueCounter]) -> dict[str, Array]:
         row[: len(counter.residual)] = counter.residual
     histograms = [counter.histogram or RangeHistogram() for counter in counters]
     return {
-        "counter_sums": np.array([[counter.stress_factor, counter.duration, *counter.closed] for counter in counters]),
+        "counter_sums": np.array([[each.stress_factor, each.duration, *each.trusted_sums()] for each in counters]),
         "counter_residuals": residuals,
         "counter_histograms": np.array([[histogram.top, *histogram.counts] for histogram in histograms]),
     }
