@@ -197,6 +197,18 @@ def test_a_regression_that_loses_a_sensor_says_so_and_counts_no_cycles(tmp_path,
     assert np.isnan(result.scores["del"][0])
 
 
+@pytest.mark.parametrize("block", [None, 1000])
+def test_eight_missing_samples_leave_a_regression_its_fatigue(tmp_path, block):
+    def cut(record):
+        record.loc[800:807, "d1"] = np.nan
+        return record
+
+    whole = run_case(make_case(tmp_path, "regression", block))
+    result = run_case(make_case(tmp_path, "regression", block, cut))
+    assert "estimate_incomplete" not in codes(result)
+    assert result.scores["del"][0] == pytest.approx(whole.scores["del"][0], rel=0.01)
+
+
 def test_a_doubt_about_the_baseline_alone_is_passed_on(tmp_path):
     blind = {"sensors.d1": None, "sensors.d3": None}
     (warning,) = run_case(make_case(tmp_path, "latent_force", None, baseline=blind)).warnings

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from vsense.diagnostics.scores import rms
+from vsense.fatigue.damage import gaps_spoil_count
 from vsense.filtering.results import Estimate, SteadyState, estimated_length
 from vsense.quality.blindness import ignores_sensors
 from vsense.quality.examined import Examined
@@ -64,12 +65,22 @@ def doubtful_stiffness(case: Examined, estimate: Estimate) -> Finding | None:
     return Finding("stiffness_doubtful", names, values) if names else None
 
 
-def gaps(case: Examined, estimate: Estimate, first_scored: int) -> Finding | None:
-    """Whether the estimate is missing for a while, as a regression's is where one of its sensors is."""
-    histories = estimate.mean[first_scored:, : len(case.wanted)].T
-    missing = [int(np.isnan(history[: estimated_length(history)]).sum()) for history in histories]
-    names = case.wanted_among(map(bool, missing))
-    return Finding("estimate_incomplete", names, {"role": case.wanted_role, "samples": max(missing)}) if names else None
+def gaps(case: Examined, estimate: Estimate, first_scored: int, reference: Array | None = None) -> Finding | None:
+    """Whether the estimate or its `reference` is missing for a while, and whether the count of cycles can bear that."""
+    counts = np.zeros(len(case.wanted), int)
+    serious = np.zeros(len(case.wanted), bool)
+    for i, mean in enumerate(estimate.mean[first_scored:, : len(case.wanted)].T):
+        history = mean[: estimated_length(mean)]
+        counts[i] = np.isnan(history).sum()
+        serious[i] = gaps_spoil_count(history)
+        if reference is not None and not gaps_spoil_count(reference[first_scored:, i]):
+            counts[i] = max(counts[i], np.isnan(reference[first_scored:, i]).sum())
+    values = {"role": case.wanted_role, "samples": int(counts.max(initial=0))}
+    if serious.any():
+        return Finding("estimate_incomplete", case.wanted_among(serious), values)
+    if counts.any():
+        return Finding("counted_across_gap", case.wanted_among(counts > 0), values, "repaired")
+    return None
 
 
 def hardly_seen(case: Examined, estimate: Estimate, rows: slice) -> Finding | None:

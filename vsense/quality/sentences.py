@@ -66,8 +66,11 @@ TEMPLATES = {
     "stiffness_doubtful": "The sensors show a first natural frequency of {ratio:.2f} times the model's. If the "
     "stiffness is the cause, {subjects:{role}} may be off by a factor of {factor:.2g}. Correct the model's stiffness "
     "or mass.",
-    "estimate_incomplete": "The estimate of {subjects:{role}} is missing at {samples:,} samples, so no cycles are "
-    "counted. Choose a record.window in which the sensors work, or a filter, which bridges their gaps.",
+    "estimate_incomplete": "The estimate of {subjects:{role}} is missing at {samples:,} samples, too many or too "
+    "near its largest cycles, so its fatigue is missing or too low. Choose a record.window in which the sensors work, "
+    "or a filter, which bridges their gaps.",
+    "counted_across_gap": "The history of {subjects:{role}} is missing at {samples:,} samples. That is a small part "
+    "of the record, so its cycles are counted across the gap.",
     "baseline_doubtful": "The deviation is measured from a baseline that is in doubt itself ({reasons}). Run the "
     "baseline as a case to see why.",
     "band_missing": "The band is missing at some samples, where rounding errors exceed the smoothed variance. "
