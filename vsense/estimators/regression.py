@@ -122,7 +122,9 @@ class Regression(Estimator):
             intercept[targets] = fit.intercept
             error[targets] = fit.error
         largest = np.fmax.reduce([_std(channels) for channels, _ in records])
-        return Learnt(weights, edge_weights, intercept, centre, size, largest, error, _whitening([each for each, _ in scaled]))
+        return Learnt(
+            weights, edge_weights, intercept, centre, size, largest, error, _whitening([each for each, _ in scaled])
+        )
 
     def predict(self, channels: ArrayLike) -> Estimate:
         """The targets from channels (samples, channels) at the training's step."""

@@ -138,7 +138,7 @@ def find_dead(line: Timeline, others: Sequence[Timeline], alike: Sequence[Timeli
     calm = stretches(~(activity > COLLAPSE * floor))
     edges = line.start + line.dt * WINDOW * np.arange(count + 1)
     others_activity: list[Array] = []
-    least_level = grain(values) / COLLAPSE
+    least_level = 0.0
     for first, stop in quiet[quiet[:, 1] - quiet[:, 0] >= SHORTEST_DEAD]:
         if len(present(activity[first:stop])) < SHORTEST_DEAD:
             continue
@@ -146,6 +146,7 @@ def find_dead(line: Timeline, others: Sequence[Timeline], alike: Sequence[Timeli
         rows = slice(first * WINDOW, stop * WINDOW)
         if not (level and _is_noise(values[rows])):
             continue
+        least_level = least_level or grain(values) / COLLAPSE
         level_of_motion = max(level, least_level)
         if ranked[-1] <= COLLAPSE * level_of_motion:
             continue  # The channel never moves much more than this.
@@ -195,7 +196,9 @@ def _comes_to_rest(other: Timeline, edges: Array, first: int, stop: int, stillne
     return bool(late < LIVELY * strongest and (as_still or only_noise))
 
 
-def _collapses(line: Timeline, others: Sequence[Timeline], activity: Array, first: int, stop: int, level: float) -> bool:
+def _collapses(
+    line: Timeline, others: Sequence[Timeline], activity: Array, first: int, stop: int, level: float
+) -> bool:
     """Whether the quiet windows from `first` to `stop` begin at once, while the other sensors carry on.
 
     `activity` is the channel's range in each window, and `level` its range while quiet. If it is quiet from the start,
@@ -244,6 +247,8 @@ def _activity(line: Timeline, edges: Array) -> Array:
 
 def _is_noise(values: Array) -> bool:
     values = present(values)
+    if not values.size:
+        return False
     values = values - values.mean()
     return bool(values[1:] @ values[:-1] < WHITE * (values @ values))
 
