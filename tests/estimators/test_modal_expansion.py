@@ -1,5 +1,7 @@
 """Modal expansion across gaps, and with shapes that the sensors cannot see."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import observe, parsed
@@ -44,3 +46,14 @@ def test_a_short_gap_is_bridged_with_a_wider_band_and_a_long_one_stays():
     assert np.flatnonzero(np.isnan(gapped.mean[:, 0])).tolist() == list(range(1000, 1100))
     assert (np.abs(gapped.mean - whole.mean) < 4 * gapped.std)[500:508, 0].all()
     assert (gapped.std > whole.std)[500:508, 0].all()
+
+
+def test_on_a_measured_record_the_band_covers_the_shapes_that_are_left_out():
+    def coverage(**settings):
+        study = parsed(STUDY, **{"estimator": {"kind": "modal_expansion", "modes": [1], **settings}})
+        model, samples = observe(study)
+        estimate = study.estimator.estimate(replace(model, measured=True), samples.sensors)
+        return np.mean(np.abs(estimate.mean - samples.reference)[:, 0] < 1.96 * estimate.std[:, 0])
+
+    assert coverage(mismatch=0.05) < 0.8
+    assert coverage() > 0.9

@@ -18,6 +18,8 @@ from vsense.statespace.model import Model, Shapes
 
 LOWEST_CYCLES = 5
 """By default nothing slower than this many cycles per record is integrated."""
+ENVELOPE_SAMPLES = 201
+"""The band follows the size of the motion over this many samples."""
 MOST_GAIN = 1e4
 """A fit is blind to a shape if it magnifies a sensor this many times more than the modes themselves do."""
 
@@ -44,7 +46,8 @@ class Band(Settings):
 class ModalExpansion(Estimator):
     """Weighted least squares on mode shapes and static shapes. It estimates no input and uses no dynamics.
 
-    Its standard deviation covers the sensors' noise and `mismatch`, but knows nothing of the shapes that it leaves out.
+    Its standard deviation covers the sensors' noise and `mismatch`. On a measured record with no `mismatch` given,
+    it also covers those shapes of the model that the fit leaves out.
 
     Example:
         Static shapes below 0.2 Hz, and two modes above.
@@ -100,6 +103,7 @@ class ModalExpansion(Estimator):
         # Each pattern tells which sensors were measured, and then which are at least bridged.
         patterns = gap_patterns(np.hstack([measurements, bridged.values]))
         sizes = _usual_sizes(model)
+        doubts_shapes = model.measured and self.mismatch is None
 
         mean = np.zeros((count, model.target_count))
         variance = np.zeros_like(mean)
@@ -121,6 +125,7 @@ class ModalExpansion(Estimator):
                 noise = model.measurement_covariance * gain
                 signals = np.fft.irfft(spectrum * factor, count, axis=0)
                 _fit(basis, sizes, noise, used, required=True)
+                power = _local_power(signals) if doubts_shapes else None
                 for pattern, rows in patterns:
                     seen, filled = np.split(pattern, 2)
                     weights = _fit(basis, sizes, noise, used & seen)[columns]
@@ -129,6 +134,9 @@ class ModalExpansion(Estimator):
                         variance[np.ix_(rows, columns)] += bridged.variance[rows] * gain.diagonal() @ weights.T**2
                     mean[np.ix_(rows, columns)] += signals[rows] @ weights.T
                     variance[np.ix_(rows, columns)] += np.diag(weights @ noise @ weights.T)
+                    if power is not None:
+                        left_out = _left_out(model, weights, columns, noise, used)
+                        variance[np.ix_(rows, columns)] += power[rows] @ left_out.T
             low = high
         inputs = np.full((count, model.inputs.size), np.nan)
         estimate = Estimate(np.hstack([mean, inputs]), np.hstack([np.sqrt(variance), inputs]))
@@ -161,6 +169,42 @@ def _shapes(model: Model) -> Shapes:
 
 def _sensor_names(model: Model) -> tuple[str, ...]:
     return model.sensor_names or tuple(str(i) for i in range(model.sensor_count))
+
+
+def _local_power(signals: Array) -> Array:
+    """The mean square of each signal's fluctuation about each sample: half that nearby, and half the record's."""
+    from scipy.ndimage import uniform_filter1d
+
+    square = (signals - signals.mean(axis=0)) ** 2
+    return np.asarray(uniform_filter1d(square, ENVELOPE_SAMPLES, axis=0) + square.mean(axis=0)) / 2
+
+
+def _left_out(model: Model, weights: Array, columns: Array, noise: Array, used: Array) -> Array:
+    """The error variance that the shapes outside a fit give the targets `columns`, per unit of each sensor's power.
+
+    Every shape of the model is taken to hold the same energy, and together they explain the sensors `used`.
+    """
+    m = model.sensor_count
+    moved = _of_equal_energy(model)
+    missed = np.sum((moved[m + columns] - weights @ moved[:m]) ** 2, axis=1)
+    trust = used / noise.diagonal()
+    return np.outer(missed, trust / nonzero(trust @ np.sum(moved[:m] ** 2, axis=1)))
+
+
+def _of_equal_energy(model: Model) -> Array:
+    """The modes and the static shapes, (sensors + targets, shapes), each at the same strain energy.
+
+    There are none if the model does not tell their energies.
+    """
+    shapes = _shapes(model)
+    count = shapes.modes.shape[1]
+    columns = [shapes.modes[:, :0]]
+    if model.modal_forces is not None and model.continuous:
+        stiffness = -model.states.state[count : 2 * count, :count].diagonal()
+        columns.append(shapes.modes[:, stiffness > 0] / np.sqrt(stiffness[stiffness > 0]))
+    if model.compliance is not None:
+        columns.append(shapes.static / np.sqrt(nonzero(model.compliance)))
+    return np.hstack(columns)
 
 
 def _usual_sizes(model: Model) -> Array:
