@@ -165,11 +165,8 @@ def find_dead(line: Timeline, others: Sequence[Timeline], alike: Sequence[Timeli
 
 
 def _is_cut_off(activity: Array, first: int, level: float) -> bool:
-    """Whether the channel is in full motion until it falls to `level` in the window `first`, with no fading."""
-    if first <= EDGE:
-        return False
-    before = activity[first - 1 - EDGE : first - 1]
-    return bool(before[-1] > max(COLLAPSE * level, typical(before) / 2))
+    """Whether the channel falls to `level` in the window `first` with no fading. The one before is partly dead."""
+    return bool(first > EDGE and activity[first - 2] > COLLAPSE * level)
 
 
 def _comes_to_rest(other: Timeline, edges: Array, first: int, stop: int, stillness: float) -> bool:
