@@ -20,6 +20,7 @@ LAYERS = [
     {"quality.screening"},
     {"diagnostics", "placement", "modal_analysis", "fatigue"},
     {"estimators"},
+    {"unnamed_loads"},
     {"tuning"},
     {"filtering"},
     {"structures", "multibody", "loads"},
@@ -31,7 +32,7 @@ LAYERS = [
 ]
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
 NUMERICS = {"diagnostics", "placement", "modal_analysis", "fatigue", "estimators", "filtering", "statespace"}
-NUMERICS |= {"tuning", "signals", "quality", "quality.screening"}
+NUMERICS |= {"unnamed_loads", "tuning", "signals", "quality", "quality.screening"}
 NOT_FOR_NUMERICS = ("matplotlib", "seaborn", "snakemake", "pathlib", "vsense.files", "vsense.formats")
 
 

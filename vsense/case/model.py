@@ -12,8 +12,10 @@ from vsense.case.scenario import Scenario
 from vsense.records.measured import Measured
 from vsense.records.setup import conjugates, forces
 from vsense.statespace.arrays import Array
+from vsense.statespace.modal_loads import ModalLoads
 from vsense.statespace.model import Coupling, Model, SensorErrors, Shapes
 from vsense.statespace.nonlinear import NonlinearModel, NonlinearProblem
+from vsense.structures.modal_loads import modal_loads
 from vsense.structures.model_error import ModelError
 from vsense.structures.parametric import ParametricModel
 from vsense.structures.plant import Forces
@@ -67,7 +69,8 @@ def estimator_model(scenario: Scenario, dt: float, noise: Array, store: Store | 
         measured=measured,
         hold="first" if measured else getattr(scenario.record, "hold", None),
         compliance=_compliance(model),
-        modal_forces=assumed.modal_forces(sensors, targets) if measured else None,
+        modal_forces=assumed.modal_forces(sensors, targets),
+        modal_loads=modal_loads(assumed, sensors, targets) if scenario.estimator.allows_unnamed_loads() else None,
     )
 
 
@@ -83,24 +86,28 @@ def _compliance(model: Model) -> Array | None:
     return (model.inputs.state[modes:] ** 2).T @ (1 / stiffness) if (stiffness > 0).all() else None
 
 
-def with_targets(model: Model, rows: Callable[[str, Coupling], Array], shapes: Shapes | None) -> Model:
+def with_targets(
+    model: Model, rows: Callable[[str, Coupling], Array], shapes: Shapes | None, modal: ModalLoads | None
+) -> Model:
     """The model with other targets, and without its `alternatives`.
 
     Args:
         model: Whatever has been tuned in it stays.
         rows: Given the name of one of the model's couplings and that coupling, what the targets read of it.
         shapes: Those of the sensors and the new targets.
+        modal: The `modal_loads`, likewise.
     """
     couplings = {name: value for name, value in vars(model).items() if isinstance(value, Coupling)}
     changes: dict[str, Any] = {name: replace(each, target=rows(name, each)) for name, each in couplings.items()}
-    return replace(model, **changes, shapes=shapes, alternatives=())
+    return replace(model, **changes, shapes=shapes, modal_loads=modal, alternatives=())
 
 
 def with_sensors_as_targets(model: Model) -> Model:
     """The model whose targets are what its sensors would read without noise."""
     twice = np.tile(np.arange(model.sensor_count), 2)
     shapes = model.shapes and Shapes(*(part[twice] for part in model.shapes))
-    changed = with_targets(model, lambda _, coupling: coupling.sensor, shapes)
+    modal = model.modal_loads and model.modal_loads.of_outputs(twice)
+    changed = with_targets(model, lambda _, coupling: coupling.sensor, shapes, modal)
     return replace(changed, alternatives=tuple(map(with_sensors_as_targets, model.alternatives)))
 
 
@@ -121,8 +128,14 @@ def with_states_as_targets(model: Model, states: Array, modes: int) -> Model:
             np.vstack([shapes.static[sensors], static[states % modes]]),
             np.concatenate([shapes.derivative[sensors], states // modes]),
         )
+    modal = model.modal_loads
+    if modal is not None:
+        rows_of_states = np.arange(model.sensor_count, model.sensor_count + len(states))
+        modal = modal.of_outputs(np.append(np.arange(model.sensor_count), np.zeros(len(states), int)))
+        modal.reads[:, rows_of_states] = modal.ground[rows_of_states] = modal.is_force[rows_of_states] = 0
+        modal.reads[states // modes, rows_of_states, states % modes] = 1.0
     alternatives = tuple(with_states_as_targets(other, states, modes) for other in model.alternatives)
-    return replace(with_targets(model, rows, shapes), alternatives=alternatives)
+    return replace(with_targets(model, rows, shapes, modal), alternatives=alternatives)
 
 
 def nonlinear_model(scenario: Scenario, dt: float, store: Store | None) -> NonlinearModel:

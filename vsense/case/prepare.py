@@ -95,7 +95,7 @@ def _without_samples(scenario: Scenario, context: Context) -> Prepared:
     for analysis in scenario.analyses.values():
         scenario = analysis.before_estimate(scenario, context)
     model = estimator_model(scenario, truth.dt, noise, context.store)
-    examined = Examined(scenario, scenario.record, scenario.estimator, model)
+    examined = Examined(scenario, scenario.record, scenario.estimator, model, error_limit=scenario.error_limit)
     return replace(_prepared(scenario, examined, context), truth=truth)
 
 
@@ -133,7 +133,7 @@ def _examined(scenario: Scenario, first: Samples, recasts: list[Recast], context
         assumed = plant(scenario.structure, context.store, scenario.model_error)
         context.result.warn(*gravity_leak(scenario.sensors, assumed, first))
     is_net = any(recast.net_of_logged_loads for recast in recasts)
-    return Examined(scenario, scenario.record, scenario.estimator, model, relations, is_net)
+    return Examined(scenario, scenario.record, scenario.estimator, model, relations, is_net, scenario.error_limit)
 
 
 def _prepared(scenario: Scenario, examined: Examined, context: Context) -> Prepared:

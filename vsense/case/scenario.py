@@ -17,7 +17,7 @@ from vsense.records.base import Record, Samples
 from vsense.records.measured import Measured
 from vsense.records.rings import resolved_sensors
 from vsense.records.setup import Setup
-from vsense.settings import Member, NonNegative, Settings, Unit, any_kind
+from vsense.settings import Member, NonNegative, Positive, Settings, Unit, any_kind
 from vsense.statespace.arrays import Array
 from vsense.structures.model_error import ModelError, ModelNoise
 from vsense.structures.plant import Damper
@@ -114,6 +114,8 @@ class Scenario(Setup):
     """Process noise that the estimator assumes."""
     score_from: Annotated[NonNegative, Unit("s")] = 0.0
     """Earlier samples are not scored."""
+    error_limit: Positive = 0.25
+    """A `predicted_nrmse` above this draws a warning."""
     fatigue: Fatigue = Fatigue()
     """How cycles become `del` and `damage`."""
 

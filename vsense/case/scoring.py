@@ -10,13 +10,16 @@ from vsense.case.scenario import Scenario
 from vsense.case.variables import EXCERPT_SAMPLES
 from vsense.diagnostics.moments import Moments
 from vsense.diagnostics.record_free import Truth, signal_moments, steady_error, steady_spectra
-from vsense.diagnostics.scores import Comparison, innovation_scores
+from vsense.diagnostics.scores import BAND, Comparison, innovation_scores
 from vsense.errors import InputError
 from vsense.fatigue.damage import Fatigue, FatigueCounter, packed
 from vsense.fatigue.spectral import equivalent_ranges
 from vsense.filtering.results import SteadyState, estimated_length
 from vsense.records.measured import Measured
 from vsense.statespace.arrays import Array
+
+WIDEST = 10.0
+"""The logarithm of the largest factor in an interval. One so wide says only that nothing is known."""
 
 
 class History(NamedTuple):
@@ -27,6 +30,8 @@ class History(NamedTuple):
     reference: Array
     counted: Array
     """The history whose cycles are counted: `mean`, or a likelier one about it."""
+    offset_variance: float
+    """The part of the variance `std`^2 that is a constant error, and so makes no cycles."""
 
 
 class Scorer(Accumulator):
@@ -88,26 +93,30 @@ class _Cycles:
 
     def __init__(self, scenario: Scenario, name: str) -> None:
         fatigue = scenario.fatigue
-        self.measured = isinstance(scenario.record, Measured)
         section = getattr(scenario.targets.get(name), "group", None)
         factor = fatigue.factor(section if section in fatigue.stress_factors else name, scenario.estimated[name].unit)
-        self.estimate = FatigueCounter(fatigue, factor, histogram=self.measured)
+        self.estimate = FatigueCounter(fatigue, factor, histogram=isinstance(scenario.record, Measured))
         self.reference = FatigueCounter(fatigue, factor)
-        self.sizes = Moments(2)
+        self.sizes = Moments(3)
 
     def add(self, history: History, dt: float) -> None:
-        mean, std, reference, counted = history
+        mean, std, reference, counted, offset_variance = history
         count = estimated_length(mean)
         self.estimate.add(counted[:count], count * dt)
         self.reference.add(reference[:count], count * dt)
-        if self.measured:
-            self.sizes.add(np.array([mean, std]).T)
+        moving_std = np.sqrt(np.maximum(std**2 - offset_variance, 0))
+        self.sizes.add(np.array([mean, std, moving_std]).T)
 
     def scores(self) -> dict[str, float]:
         estimated = self.estimate.totals()
         true = self.reference.totals()
+        # An error moves the load most if it is one of scale, so the interval is that of a scale error of its size.
+        reach = np.exp(min(BAND * self.relative_std(moving=True), WIDEST))
         scores = {
+            "predicted_nrmse": self.relative_std(),
             "del": estimated.equivalent_range,
+            "del_low": estimated.equivalent_range / reach,
+            "del_high": estimated.equivalent_range * reach,
             "reference_del": true.equivalent_range,
             "del_error": estimated.relative_error(true),
         }
@@ -115,10 +124,10 @@ class _Cycles:
             scores |= {"damage": estimated.damage, "reference_damage": true.damage}
         return scores
 
-    def relative_std(self) -> float:
-        """The estimator's standard deviation over that of its estimate."""
+    def relative_std(self, moving: bool = False) -> float:
+        """The estimator's standard deviation over that of its estimate; if `moving`, without its constant part."""
         size = self.sizes.std[0]
-        return float(self.sizes.rms[1] / size) if size else np.nan
+        return float(self.sizes.rms[2 if moving else 1] / size) if size else np.nan
 
 
 def score_without_samples(fatigue: Fatigue, steady: SteadyState, truth: Truth, result: Result) -> None:
@@ -129,6 +138,7 @@ def score_without_samples(fatigue: Fatigue, steady: SteadyState, truth: Truth, r
         for column, (error, size) in enumerate(zip(errors, sizes, strict=True)):
             nrmse = error / size if size else np.nan
             result.add(column, {"rmse": error, "mse": error**2, "nrmse": nrmse, "predicted_std": steady.std[column]})
+            result.add(column, {"predicted_nrmse": steady.std[column] / size if size else np.nan})
     if not fatigue.spectral:
         return
     spectra = steady_spectra(truth, steady)
@@ -144,7 +154,8 @@ def _histories(block: Block, rows: slice) -> list[History]:
     counted = estimate.mean if estimate.unseen is None else estimate.mean + estimate.unseen
     parts = estimate.mean, estimate.std, block.samples.reference, counted
     by_quantity = [np.ascontiguousarray(part[rows].T) for part in parts]
-    return [History(*quantity) for quantity in zip(*by_quantity, strict=True)]
+    offsets = estimate.budget.mean if estimate.budget else np.zeros(estimate.mean.shape[1])
+    return [History(*quantity) for quantity in zip(*by_quantity, offsets, strict=True)]
 
 
 def _innovation_scores(block: Block, rows: slice) -> dict[str, float]:

@@ -29,7 +29,7 @@ def unseen_part(fitted: Fitted | None, readings: Array, random: np.random.Genera
         fitted: The tuned estimator and its model.
         readings: The real record's (samples, sensors). The simulated one gets the same gaps.
     """
-    if fitted is None or not isinstance(fitted.estimator, Filter):
+    if fitted is None or not isinstance(fitted.estimator, Filter) or fitted.estimator.open_keys():
         return None
     stream = fitted.estimator.open(fitted.model, Start())
     if isinstance(stream, ConstantsStream):

@@ -68,6 +68,10 @@ class Estimator(Kind):
         """A generous guess of its speed, which sizes cluster jobs."""
         return 1e-4 if self.needs_record() else 3e-6
 
+    def allows_unnamed_loads(self) -> bool:
+        """Whether it needs the model's `modal_loads`."""
+        return False
+
     def try_out(self, model: Any, measurements: Array, known_inputs: Array) -> None:
         """Raise the `UnworkableError` that an estimate would, with as little work as it can."""
         self.estimate(model, measurements, known_inputs)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -11,10 +12,11 @@ from scipy.linalg import block_diag
 from vsense.errors import InputError, UnworkableError, nearest
 from vsense.estimators.base import PerInput, input_names
 from vsense.estimators.recursive import Beginning, Filter, Start, Tuning
+from vsense.filtering.drift import require_cutoff
 from vsense.filtering.offsets import Constants
-from vsense.filtering.results import SteadyState
+from vsense.filtering.results import Estimate, Fitted, SteadyState
 from vsense.filtering.stream import Stream
-from vsense.settings import Count, Name, Positive, Unit, UnitOf
+from vsense.settings import AsMapping, AsNumber, Count, Name, Positive, Unit, UnitOf, by_form
 from vsense.statespace import process
 from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import Hold, discretise, step, step_covariance
@@ -22,6 +24,8 @@ from vsense.statespace.model import Model
 from vsense.tuning import latent
 from vsense.tuning.load_process import LoadProcess
 from vsense.tuning.priors import Prior
+from vsense.unnamed_loads.estimate import UnnamedLoadSmoother
+from vsense.unnamed_loads.settings import UnnamedLoads
 
 SHORTHANDS = {
     "input_std": "std",
@@ -30,6 +34,7 @@ SHORTHANDS = {
     "harmonic_time_scale": "harmonic_time_scale",
 }
 """The estimator's keys that fix a value for all inputs or for some, with the keys of `Prior` that they stand for."""
+OnOffOrSettings = Annotated[AsNumber[bool] | AsMapping[UnnamedLoads], by_form("true, false or a mapping")]
 HARMONIC_KEYS = ("harmonic_std", "harmonic_time_scale")
 
 
@@ -37,6 +42,7 @@ class LatentForce(Filter):
     """Each unknown input is a Gaussian process: a mean, a Matern or band-pass part, and any harmonics.
 
     What is left out is tuned on the sensors, by Whittle's likelihood under priors that keep the loads plausible.
+    By default random loads may also act all over the structure, so a study need not name any input.
 
     Example:
         >>> estimator = LatentForce(priors={"waves": {"process": "band_pass", "frequency": {"about": 0.15}}})
@@ -53,8 +59,8 @@ class LatentForce(Filter):
     priors: dict[Name, Prior] = Field(default_factory=dict)
     """What is known of each input, by name (by number, from 0, on plain arrays). It overrides the keys below."""
     smoothness: process.Smoothness | None = None
-    """The smoothness of the Matern processes. By default it is 3/2, or 5/2 with a rough part for an input whose size is
-    tuned on a measured record."""
+    """The smoothness of the Matern processes. By default it is 5/2 with a rough part for an input whose size is
+    tuned, and 3/2 for any other or under `exact_model`."""
     input_std: Annotated[PerInput | None, UnitOf("input")] = None
     """The process's standard deviation. A mapping may leave inputs out, here and below, and those are tuned."""
     time_scale: Annotated[PerInput | None, Unit("s")] = None
@@ -69,17 +75,22 @@ class LatentForce(Filter):
     """How long a harmonic keeps its amplitude and phase."""
     hold: Hold | None = None
     """Known inputs between samples: constant (`zero`) or linear (`first`). By default an estimator that tunes itself
-    follows the record, and any other takes `zero`."""
+    takes `first`, or the simulation's under `exact_model`, and any other takes `zero`."""
     stepped_inputs: bool | None = None
     """The unknown inputs are constant over each step, and not smooth. By default only when the estimator tunes itself
-    on a simulated record whose `hold` is `zero`."""
+    under `exact_model`, on a simulated record whose `hold` is `zero`."""
     tune_noise: bool | None = None
-    """Let tuning raise a sensor's noise above its stated level; by default on measured records."""
+    """Let tuning raise a sensor's noise above its stated level; by default unless `exact_model`."""
     tune_modes: bool | None = None
     """Let tuning move the model's lowest natural frequencies, by a factor of 2 at most, and choose their damping. By
-    default it does on a measured record, unless there are known inputs, disturbances or a `model_uncertainty`."""
+    default it does, but for `exact_model`, known inputs, disturbances or a `model_uncertainty`."""
     tune_below: Annotated[Positive | None, Unit("Hz")] = None
     """Tune on the frequencies below this only, such as those where the model can be trusted."""
+    unnamed_loads: OnOffOrSettings | None = None
+    """Allow for loads all over the structure, and for the model's errors, in the estimate and its band. By default it
+    does, unless the study states `priors`, `input_std`, `exact_model`, a `model_uncertainty` or another `output`."""
+    exact_model: bool = False
+    """Tune as if the model and the sensors' noise were exactly right, as they may be in a simulation."""
 
     @model_validator(mode="after")
     def _harmonics_have_a_frequency(self) -> Self:
@@ -93,7 +104,66 @@ class LatentForce(Filter):
         for key in SHORTHANDS:
             if isinstance(getattr(self, key), list):  # A study's inputs have no order.
                 raise InputError("give one number, or a mapping from input names to numbers", key)
+        if not (inputs or self.allows_unnamed_loads()):
+            raise InputError("a latent force model needs an unknown input, or its unnamed_loads; or use kind: kalman")
+        if self.unnamed_loads and self.output != "smoothed":
+            raise InputError("unnamed loads need the whole record, and so output: smoothed", "unnamed_loads")
         self.priors_of(inputs)
+
+    def allows_unnamed_loads(self) -> bool:
+        if self.unnamed_loads is not None:
+            return bool(self.unnamed_loads)
+        return self.output == "smoothed" and not (self.priors or self.input_std or self.exact_model)
+
+    def needs_record(self) -> str | None:
+        return super().needs_record() or ("unnamed_loads" if self.unnamed_loads else None)
+
+    def try_out(self, model: Model, measurements: Array, known_inputs: Array) -> None:
+        if not self._spreads_loads(model):
+            super().try_out(self._as_assumed(model), measurements, known_inputs)
+
+    def _spreads_loads(self, model: Model) -> bool:
+        """Whether unnamed loads are allowed for. A free body, or a model from plain arrays, has no modes for them."""
+        if model.modal_loads is None and self.unnamed_loads:
+            raise UnworkableError("free body: unnamed_loads need the modes of a structure that is held in place")
+        by_default = not model.alternatives or not model.inputs.size
+        return self.allows_unnamed_loads() and model.modal_loads is not None and bool(self.unnamed_loads or by_default)
+
+    def _as_assumed(self, model: Model) -> Model:
+        """A study's model as tuning takes it, which is the same whether the record is simulated or measured."""
+        if model.modal_forces is None or not (self._open_keys_of(model) or self.tune_noise or self.tune_modes):
+            return model
+        return model.changed(measured=False) if self.exact_model else model.changed(measured=True, hold="first")
+
+    def _passes(self, model: Model, y: Array, u: Array, start: Start, keep_covariance: bool) -> Estimate:
+        if not self._spreads_loads(model):
+            return super()._passes(self._as_assumed(model), y, u, start, keep_covariance)
+        # Tuning with the named loads alone finds the natural frequencies. The smoother then tunes all sizes anew.
+        tuning = self.tune(self._as_assumed(model), y, u) if model.inputs.size else Tuning(self, model)
+        tuned = model.changed(states=tuning.model.states)
+        settings = self.unnamed_loads if isinstance(self.unnamed_loads, UnnamedLoads) else UnnamedLoads()
+        if self.mismatch is not None:
+            settings = settings.model_copy(update={"shape_error": self.mismatch})
+        repeating = self.model_copy(update={"tune_modes": False})
+
+        @cache
+        def named_only(stepped: bool) -> Array:
+            chosen = tuning
+            if stepped and self.stepped_inputs is None:
+                held = repeating.model_copy(update={"stepped_inputs": True, "hold": self.hold or "zero"})
+                chosen = held.tune(self._as_assumed(tuned), y, u)
+            try:
+                return chosen.estimator._run(chosen.model, y, u, Start(), False).mean
+            except UnworkableError:
+                return np.full((len(y), 1), np.nan)
+
+        cutoff = self.drift_cutoff if self.drift_removal else None
+        require_cutoff(cutoff, len(y), model.dt)
+        known = latent.known_response(tuned, self.hold or "first", u)
+        estimate = UnnamedLoadSmoother(
+            tuned, settings, y, known, named_only, self.tune_below or np.inf, cutoff
+        ).estimate()
+        return estimate.changed(tuned=tuning.values, fitted=Fitted(repeating, tuned))
 
     def with_fundamentals(self, frequencies: Mapping[str, float]) -> Self:
         """A copy in which each named input has harmonics of the given frequency, in Hz."""
@@ -105,8 +175,6 @@ class LatentForce(Filter):
 
     def priors_of(self, inputs: Sequence[str]) -> list[Prior]:
         """All that is stated of each of these inputs, under `priors` or by the estimator's own keys."""
-        if not inputs:
-            raise InputError("a latent force model needs an unknown input; use kind: kalman")
         for key in "priors", *SHORTHANDS:
             value = getattr(self, key)
             if isinstance(value, list) and len(value) != len(inputs):
@@ -190,6 +258,8 @@ class LatentForce(Filter):
         return self.model_copy(update={"priors": dict(zip(names, priors, strict=True))})
 
     def open(self, model: Model, start: Start) -> Stream:
+        if not model.inputs.size:
+            raise InputError("a latent force model needs an unknown input; use kind: kalman")
         names = input_names(model)
         priors = self.priors_of(names)
         for name, prior in zip(names, priors, strict=True):

@@ -42,8 +42,24 @@ class SteadyState(NamedTuple):
     backward: Array | None = None
 
 
+class ErrorBudget(NamedTuple):
+    """The variance of an estimate's error by its cause, as means over time: (columns,) each."""
+
+    loads: Array
+    """Fluctuating loads that the sensors do not determine, and the sensors' noise."""
+    mean: Array
+    """Constant loads and biases. They make no cycles."""
+    misfit: Array
+    """The model's error in the shape of the motion."""
+    stiffness: Array
+    """Its error in the stiffness, which turns motions into forces."""
+
+
 class Fitted(NamedTuple):
-    """What tuning arrived at. `estimator.estimate(model, ...)` repeats the estimate, and tunes nothing."""
+    """What tuning arrived at. `estimator.estimate(model, ...)` repeats the estimate.
+
+    It tunes nothing, but for the sizes of any unnamed loads, which belong to one record.
+    """
 
     estimator: Any
     """The `Estimator`, with every setting that was left open filled in."""
@@ -109,6 +125,8 @@ class Estimate:
     """A likely history of the error of `mean`, if a study asked for one. Fatigue is counted on their sum."""
     sensor_fit: tuple[Array, Array] | None = None
     """The mean and the standard deviation of what each sensor should read, if the estimator had them at hand."""
+    budget: ErrorBudget | None = None
+    """What `std` is made of, if the estimator knows that."""
     findings: tuple[Finding, ...] = ()
     """The data behind those of the `warnings` that vsense itself has added."""
 

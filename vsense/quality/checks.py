@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vsense.filtering.results import Estimate, SteadyState
+from vsense.filtering.results import ErrorBudget, Estimate, SteadyState
 from vsense.quality import estimate_checks, record_checks
 from vsense.quality.examined import Examined
 from vsense.quality.faulty_sensors import DISAGREEMENTS, judge
@@ -35,6 +35,8 @@ class Checks:
         self.detectable = detectable
         self.disagreement: float | None = None
         self._reference_means = np.zeros(len(case.setup.estimated))
+        self._estimate_means = np.zeros(len(case.setup.estimated))
+        self._budget: ErrorBudget | None = None
 
     def repaired(self, samples: Samples) -> Samples:
         """Note what screening found, what the sensors cannot see, and whether they agree. This needs no estimate.
@@ -67,16 +69,17 @@ class Checks:
         if scored <= 0:
             return
         rows = slice(first_scored, None, 1 + scored // EXAMINED)
-        self._note(estimate_checks.gaps(self.case, estimate, first_scored))
-        # Each of these two would only repeat an earlier finding that explains it better.
-        if not self._has(["static_load_unseen", "band_missing"]):
-            self._note(estimate_checks.hardly_seen(self.case, estimate, rows))
-        if not self._has(DISAGREEMENTS):
+        self._note(estimate_checks.gaps(self.case, estimate, first_scored, samples.reference))
+        if not self._has(DISAGREEMENTS):  # A sensor's fault explains large innovations better.
             self._note(estimate_checks.large_innovations(self.case, estimate, rows))
+        self._budget = self._budget or estimate.budget
+        self._estimate_means = np.fmax(self._estimate_means, np.abs(estimate.mean[rows].mean(axis=0)))
         self._reference_means = np.fmax(self._reference_means, np.abs(samples.reference[rows].mean(axis=0)))
 
     def of_scores(self, scores: Mapping[str, Sequence[float]]) -> None:
-        """Whether an error exceeds the size of its reference, or its band, once the case is scored."""
+        """Whether the predicted error is large, and whether the true one exceeds its reference or its band."""
+        if not self._has(["static_load_unseen", "band_missing"]):  # Each of these explains it better.
+            self._note(estimate_checks.large_predicted_error(self.case, scores, self._estimate_means, self._budget))
         self._note(*estimate_checks.large_errors(self.case, scores, self._reference_means))
 
     def _has(self, codes: Iterable[str]) -> bool:

@@ -6,27 +6,22 @@ from itertools import compress
 import numpy as np
 from scipy.special import ndtri
 
-from vsense.diagnostics.scores import rms
 from vsense.fatigue.damage import gaps_spoil_count
-from vsense.filtering.results import Estimate, SteadyState, estimated_length
+from vsense.filtering.results import ErrorBudget, Estimate, SteadyState, estimated_length
 from vsense.quality.blindness import ignores_sensors
 from vsense.quality.examined import Examined
 from vsense.quality.findings import Finding
 from vsense.records.measured import Measured
 from vsense.records.rings import section_of
-from vsense.statespace.arrays import Array
+from vsense.statespace.arrays import Array, nonzero
 from vsense.tuning.modes import frequency_ratios
 
-HARDLY_SEEN = 0.8
-"""An estimate says little if its standard deviation is this share of its root mean square."""
-USUAL_STD = 0.75
-"""The quantile over time of that deviation, which leaves out a filter's start and short gaps."""
+SAYS_NOTHING = 0.8
+"""An estimate says nothing if its standard deviation is this share of its root mean square."""
 SURPRISED = 5.0
 """Innovations are far from their predicted size at this many times it."""
 SURPRISED_DESPITE_MISMATCH = 10.0
 """The same limit if the band has already been widened by the model's own error."""
-OVERCAUTIOUS = 0.2
-"""If all innovations are below this share of their predicted size, the band says little of what the sensors see."""
 USUAL_INNOVATION = 0.9
 """The quantile over time of their magnitude, which leaves out the instants of a blow."""
 STEADY_REFERENCE = 0.1
@@ -50,7 +45,7 @@ def ignored_sensors(case: Examined, steady: SteadyState) -> Finding | None:
 def doubtful_stiffness(case: Examined, estimate: Estimate) -> Finding | None:
     """Tuned frequencies mend the dynamics, but only the stiffness turns a strain or a motion into a force."""
     model = case.model
-    if model is None or model.modal_forces is None or estimate.fitted is None:
+    if model is None or estimate.fitted is None or estimate.budget:  # A budget has the stiffness in the band.
         return None
     tuned = estimate.fitted.model
     if tuned.states is model.states or tuned.states.size != model.states.size:
@@ -83,23 +78,45 @@ def gaps(case: Examined, estimate: Estimate, first_scored: int, reference: Array
     return None
 
 
-def hardly_seen(case: Examined, estimate: Estimate, rows: slice) -> Finding | None:
-    """Whether the estimate is no larger than its own uncertainty. `rows` are some of the scored ones, evenly spread."""
-    std = estimate.std[rows] * _needed_share_of_band(estimate.innovations)
-    columns = range(len(case.wanted))
-    usual_std = np.array([_quantile(std[:, i], USUAL_STD) for i in columns])
-    sizes = np.array([rms(estimate.mean[rows.start :, i]) for i in columns])
+def large_predicted_error(
+    case: Examined, scores: Mapping[str, Sequence[float]], means: Array, budget: ErrorBudget | None
+) -> Finding | None:
+    """Whether the error that the estimator itself expects is above the study's limit.
+
+    Args:
+        case: What is examined.
+        scores: By name, each estimated column's.
+        means: The magnitude of each column's mean estimate.
+        budget: The causes of that error, if they are known.
+    """
+    if "predicted_nrmse" not in scores or not case.wanted:
+        return None
+    wanted = slice(len(case.wanted))
+    error = np.array(scores["predicted_std"][wanted])
+    spread = error / nonzero(np.array(scores["predicted_nrmse"][wanted]))
+    sizes = np.array([np.fmax(spread, STEADY_REFERENCE * means[wanted]), np.hypot(spread, means[wanted])])
     # Some heading always lies near the neutral axis, so a target with a heading is judged by its whole section.
     places = [section_of(target) for target in case.setup.targets.values()]
     if places:
-        sizes = np.array([sizes[np.equal(places, place)].max() for place in places])
-    names = case.wanted_among(usual_std > HARDLY_SEEN * sizes)
-    return Finding("hardly_seen", names, {"role": case.wanted_role}) if names else None
+        sizes = np.column_stack([sizes[:, np.equal(places, place)].max(axis=1) for place in places])
+    relative, of_whole = error / nonzero(sizes)
+    names = case.wanted_among(relative > case.error_limit)
+    if not names:
+        return None
+    worst = int(np.nanargmax(relative))
+    values = {
+        "role": case.wanted_role,
+        "error": float(relative[worst]),
+        "limit": case.error_limit,
+        "cause": budget._fields[int(np.argmax(np.array(budget)[:, worst]))] if budget else case.basis,
+        "nearest": _nearest_gauge(case, case.wanted[worst]),
+    }
+    return Finding("error_large", names, values, "doubt" if np.nanmax(of_whole) > SAYS_NOTHING else "uncertain")
 
 
 def large_innovations(case: Examined, estimate: Estimate, rows: slice) -> Finding | None:
-    """Whether the sensors read far from what the filter expects, in the `rows` of `hardly_seen`."""
-    if estimate.innovations is None:
+    """Whether the sensors read far from what the filter expects, in some evenly spread `rows`."""
+    if estimate.innovations is None or estimate.budget:  # A budget has the misfit in the band.
         return None
     innovations = estimate.innovations[rows]
     if case.setup.parameters:  # They are large by rights until the parameters are learnt.
@@ -128,8 +145,7 @@ def large_errors(case: Examined, scores: Mapping[str, Sequence[float]], referenc
     is_wanted = np.arange(len(nrmse)) < len(case.wanted)
     measured = isinstance(case.record, Measured)
     matters = np.array(scores["rmse"]) > STEADY_REFERENCE * reference_means
-    # An input that is only a means to the targets may be poorly known, as long as its band says so.
-    wrong = matters & (nrmse > 1) & (is_wanted | ~(coverage >= MOSTLY_COVERED))
+    wrong = matters & (nrmse > 1)
 
     findings = []
     for role, members in ("target", setup.targets), ("input", setup.unknown_inputs):
@@ -147,13 +163,18 @@ def large_errors(case: Examined, scores: Mapping[str, Sequence[float]], referenc
     return findings
 
 
-def _needed_share_of_band(innovations: Array | None) -> float:
-    """A filter that is told of far more noise than there is has a band too wide by about its innovations' size."""
-    if innovations is None:
-        return 1.0
-    sizes = [rms(column[~np.isnan(column)]) for column in innovations.T if not np.isnan(column).all()]
-    largest = float(max(sizes, default=1.0))
-    return largest if largest < OVERCAUTIOUS else 1.0
+def _nearest_gauge(case: Examined, name: str) -> str | None:
+    """Of the sensors that are no accelerometers, the one nearest to a target, if the structure has a geometry."""
+    setup = case.setup
+    if name not in setup.targets or not setup.structure.has_matrices:
+        return None
+    target = setup.structure.position(setup.targets[name])
+    distances = {}
+    for each, sensor in setup.sensors.items():
+        position = setup.structure.position(sensor)
+        if sensor.derivative < 2 and position is not None and target is not None:
+            distances[each] = float(np.linalg.norm(position - target))
+    return min(distances, key=distances.__getitem__, default=None)
 
 
 def _quantile(values: Array, share: float) -> float:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import compress
 
+import numpy as np
+
 from vsense.estimators.base import Estimator
 from vsense.quality.relations import Relations
 from vsense.records.base import Record
@@ -19,6 +21,7 @@ class Examined:
         model: None for an estimator that learns from training records.
         relations: How the sensors should agree, by the model or the training. None if nothing says so.
         net_of_logged_loads: The response to loads that a log gives has been taken out of the readings.
+        error_limit: The largest predicted normalised error that draws no warning.
     """
 
     setup: Setup
@@ -27,6 +30,7 @@ class Examined:
     model: Model | None
     relations: Relations | None = None
     net_of_logged_loads: bool = False
+    error_limit: float = np.inf
 
     @property
     def basis(self) -> str:

@@ -9,9 +9,10 @@ from typing import Any, Literal, Self
 from vsense.errors import HeldOut, Repaired
 from vsense.quality.sentences import sentence
 
-Severity = Literal["repaired", "reference", "doubt"]
+Severity = Literal["repaired", "reference", "uncertain", "doubt"]
 """`repaired`: the fault no longer affects the result. `reference`: it rests on a held-out channel, so it concerns the
-scores alone. `doubt`: the estimate itself may be wrong, and a campaign leaves the file out."""
+scores alone. `uncertain`: the estimate is the best there is, but its band is wide. `doubt`: the estimate may be wrong
+beyond its band, or says nothing, and a campaign leaves the file out."""
 
 TEXT = "text_"
 """How the code begins of a warning that came as a plain sentence, as a plug-in's does."""

@@ -61,8 +61,6 @@ TEMPLATES = {
     "support_left_out": "The *Boundary in {file} holds nodes that the fixed interfaces leave free, such as at "
     "{position}. Fix no interface to use the file's supports, or confirm the study's by `ignore: [Boundary]`.",
     # The estimate.
-    "hardly_seen": "The sensors hardly see {subjects:{role}}: the estimate is no larger than its own uncertainty. "
-    "Add a sensor nearer to it, or use one with less noise.",
     "stiffness_doubtful": "The sensors show a first natural frequency of {ratio:.2f} times the model's. If the "
     "stiffness is the cause, {subjects:{role}} may be off by a factor of {factor:.2g}. Correct the model's stiffness "
     "or mass.",
@@ -303,6 +301,24 @@ def _innovations_large(sensors: Sequence[str], values: Values) -> str:
     )
 
 
+def _error_large(names: Sequence[str], values: Values) -> str:
+    nearest = values["nearest"]
+    gauge = f"one more gauge between '{nearest}' and it" if nearest else "a strain or displacement sensor near it"
+    advice = {
+        "loads": f"Most is from loads that the sensors do not tell apart: add {gauge}.",
+        "mean": f"Most is in its mean, which makes no cycles: add {gauge}, or take the means out by record.detrend.",
+        "misfit": "Most is from sensors that do not fit the model: check its supports, and their places and factors.",
+        "stiffness": "Most is from the model's stiffness, which the tuned frequencies put in doubt: calibrate it.",
+        "model": f"Add {gauge}, or use sensors with less noise.",
+        "training": "Train on records that are more like this one, or add a sensor near it.",
+    }
+    return (
+        f"The expected error of {_named(values['role'], names)} is {'up to ' if len(names) > 1 else ''}"
+        f"{values['error']:.2g} times its standard deviation, above the error_limit of {values['limit']:g}. "
+        f"{advice[values['cause']]}"
+    )
+
+
 def _error_exceeds_signal(names: Sequence[str], values: Values) -> str:
     own = "the reference's sign and unit" if values["measured"] else "the estimator's settings"
     return (
@@ -342,6 +358,7 @@ COMPOSED: dict[str, Callable[[Sequence[str], Values], str]] = {
     "static_load_unseen": _static_load_unseen,
     "sensors_ignored": _sensors_ignored,
     "innovations_large": _innovations_large,
+    "error_large": _error_large,
     "error_exceeds_signal": _error_exceeds_signal,
     "band_misses": _band_misses,
     "yaw_disagrees": _yaw_disagrees,

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from vsense.errors import InputError
 from vsense.statespace.arrays import Array, deviations, factor, nonzero, padded
+from vsense.statespace.modal_loads import ModalLoads
 
 Hold = Literal["zero", "first"]
 """What a load does between two samples: it is constant (`zero`) or linear (`first`)."""
@@ -132,6 +133,8 @@ class Model:
     modal_forces: Coupling | None = None
     """A force of unit modal acceleration on each mode, if the states are modal displacements and then velocities.
     Tuning can then adjust the modes."""
+    modal_loads: ModalLoads | None = None
+    """How loads that act anywhere reach the sensors and the targets, if the estimator allows for such loads."""
 
     @classmethod
     def from_arrays(
@@ -276,6 +279,7 @@ class Model:
             disturbances=scaled(self.disturbances),
             process_covariance=self.process_covariance / np.outer(scale, scale),
             modal_forces=None,
+            modal_loads=None,
         )
 
 

@@ -67,7 +67,7 @@ def load_hyperpriors(
     sizes = _plausible(
         _explaining(model, data, by_band, np.einsum("bmpn,pbn->bmp", gains, unit_densities)), model.compliance
     )
-    unseen = _hardly_seen(model, gains[np.argmin(middles), :, :, 1] * data.seen.max(axis=0)[:, None])
+    unseen = hardly_seen(model, gains[np.argmin(middles), :, :, 1] * data.seen.max(axis=0)[:, None])
 
     hyperpriors = []
     for prior, size, hidden in zip(priors, sizes, unseen, strict=True):
@@ -118,9 +118,9 @@ def _plausible(sizes: Array, compliance: Array | None) -> Array:
     return np.where(np.isfinite(sizes), sizes, 1.0)  # An input that no sensor feels may have any size.
 
 
-def _hardly_seen(model: Model, slow_gains: Array) -> Array:
+def hardly_seen(model: Model, slow_gains: Array) -> Array:
     """Which inputs are hardly seen, by the squared responses (m, p) at the lowest frequency."""
     if model.compliance is None:
         return np.zeros(model.inputs.size, bool)
     visibility = (slow_gains / model.sensor_noise[:, None] ** 2).sum(axis=0) / nonzero(model.compliance)
-    return visibility < HARDLY_SEEN**2 * visibility.max()
+    return visibility < HARDLY_SEEN**2 * visibility.max(initial=0)

@@ -60,7 +60,7 @@ def tune(
         log_likelihood: The filter's exact one of this record, under a model and loads.
     """
     model = problem.model
-    tuner = _tuner(problem, without_known_response(model, problem.hold, y, u))
+    tuner = _tuner(problem, y - known_response(model, problem.hold, u)[:, : model.sensor_count])
     raise_noise = model.measured if problem.tune_noise is None else problem.tune_noise
     loads, tuned = tuner.tune(problem.mismatch, raise_noise)
     model = replace(model, measurement_covariance=tuned.measurement_covariance, sensor_errors=tuned.errors)
@@ -81,17 +81,17 @@ def tuned_values(loads: Sequence[LoadProcess], keys: Collection[str]) -> dict[st
     return values
 
 
-def without_known_response(model: Model, hold: Hold, y: Array, u: Array) -> Array:
-    """The readings, less what the known inputs alone would make the sensors read."""
+def known_response(model: Model, hold: Hold, u: Array) -> Array:
+    """What the known inputs (samples, known) alone would make the sensors and then the targets read."""
     if not u.size:
-        return y
+        return np.zeros((len(u), model.sensor_count + model.target_count))
     discrete = discretise(model, hold).model
     A = discrete.states.state
     first = np.zeros(len(A))
     if spectral_radius(A) < 1 - MARGIN:
         first = np.linalg.solve(np.eye(len(A)) - A, discrete.known.state @ u[0])
     driven = discrete.states.hstack(discrete.known)
-    return y - recur(driven.state, first, u)[:-1] @ driven.sensor.T
+    return np.asarray(recur(driven.state, first, u)[:-1] @ driven.stacked()[len(A) :].T)
 
 
 def _tuner(problem: Problem, y: Array) -> LoadTuner:
@@ -102,9 +102,9 @@ def _tuner(problem: Problem, y: Array) -> LoadTuner:
 def _tunes_modes(problem: Problem) -> bool:
     model = problem.model
     others = model.known.size or model.disturbances.size or model.process_covariance.any() or model.alternatives
-    possible = model.modal_forces is not None and not (others or problem.stepped_inputs)
+    possible = model.measured and model.modal_forces is not None and not (others or problem.stepped_inputs)
     if problem.tune_modes and not possible:
-        raise InputError("this needs a measured record, and no loads besides the unknown inputs", "tune_modes")
+        raise InputError("this needs a model that is not exact, and no loads besides the unknown inputs", "tune_modes")
     if problem.tune_modes is None:  # With no sensor to spare, any modes would fit.
         return possible and model.sensor_count > model.inputs.size
     return problem.tune_modes

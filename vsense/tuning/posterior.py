@@ -21,7 +21,7 @@ from vsense.statespace.response import continuous_poles, load_response
 from vsense.tuning.default_priors import VAGUE, load_hyperpriors
 from vsense.tuning.load_process import LoadProcess, with_values
 from vsense.tuning.log_normal import LogNormal
-from vsense.tuning.modes import ModalResponse, TunedModes
+from vsense.tuning.modes import STARTS, ModalResponse, TunedModes
 from vsense.tuning.noise_floor import with_known_noise
 from vsense.tuning.priors import Prior, stated_or
 from vsense.tuning.whittle import Likelihood, Sources, most_probable
@@ -42,7 +42,7 @@ more values add no evidence, and the many at high frequencies would otherwise de
 MODES_GAIN = 0.4
 """Tuned modes are kept if they raise the log-likelihood by this much per independent value."""
 GOOD_FIT = 0.7
-"""A model fits well if no sensor needs further noise of more than this share of its own. The search then ends."""
+"""A model fits well if no sensor needs further noise of more than this share of its own. It needs no rough start."""
 HIGHEST_MODE = 0.4
 """No mode above this share of the sampling rate is tuned."""
 ABANDONED = 0.5
@@ -151,12 +151,11 @@ class LoadTuner:
         return self._with_means(TunedLoads(with_values(self.loads, values), model))
 
     def _search(self, likelihood: Likelihood, errors: list[LogNormal]) -> Search:
-        """Search without the modes, and if that fits badly with them. `errors` are the noise and mismatch priors."""
+        """Search without the modes, and then with them. `errors` are the noise and mismatch priors."""
         values, cost = most_probable(likelihood, [*self.hyperpriors, *errors])
         _, noise, (mismatch,), _ = self._split(values)
-        if mismatch <= MISMATCH.median and (noise <= GOOD_FIT * self.model.sensor_noise).all():
-            return Search(values)
-        if "rough_std" in self.keys and self.model.sensor_count > len(self.loads):
+        fits_well = mismatch <= MISMATCH.median and (noise <= GOOD_FIT * self.model.sensor_noise).all()
+        if not fits_well and "rough_std" in self.keys and self.model.sensor_count > len(self.loads):
             # What the model cannot explain may go to a sensor's noise or to a rough load, so search from that side too.
             rough = [
                 each._replace(start=ROUGH_START * each.median) if key == "rough_std" else each
@@ -167,8 +166,11 @@ class LoadTuner:
             return Search(values)
 
         cost_to_beat = cost - MODES_GAIN * (self.data.weight @ self.data.seen).sum()
+        first_values = values
         for centre in self.centres:
-            with_modes, cost = most_probable(likelihood, [*self.hyperpriors, *errors, *self.modes.hyperpriors(centre)])
+            starts = [self.modes.hyperpriors(centre, shift) for shift in STARTS]
+            costs = [likelihood.at(np.append(first_values, [each.start for each in start]))[0] for start in starts]
+            with_modes, cost = most_probable(likelihood, [*self.hyperpriors, *errors, *starts[int(np.argmin(costs))]])
             _, noise, _, modes = self._split(with_modes)
             abandons_a_sensor = (noise > ABANDONED * self.signal_std).any()
             if cost >= cost_to_beat or abandons_a_sensor:

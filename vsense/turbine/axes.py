@@ -53,7 +53,7 @@ def turned(member: AnyDirected, angle: float) -> AnyDirected:
 
 def with_targets_of(donor: Model, model: Model) -> Model:
     """`model`, whatever has been tuned in it, with the targets of another model of the same structure and loads."""
-    changed = with_targets(model, lambda name, _: getattr(donor, name).target, donor.shapes)
+    changed = with_targets(model, lambda name, _: getattr(donor, name).target, donor.shapes, donor.modal_loads)
     return replace(changed, alternatives=tuple(map(with_targets_of, donor.alternatives, model.alternatives)))
 
 
@@ -120,6 +120,7 @@ class Sections:
             unseen=None if estimate.unseen is None else self.histories(estimate.unseen, turn),
             fitted=fitted,
             covariance=None,
+            budget=None,
             steady=None,
         )
 

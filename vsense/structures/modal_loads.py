@@ -1,0 +1,54 @@
+"""The modes through which loads that no study names reach the sensors and the targets."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vsense.settings import remembered
+from vsense.statespace.arrays import Array
+from vsense.statespace.modal_loads import ModalLoads
+from vsense.structures.base import Structure
+from vsense.structures.eigen import lowest_modes
+from vsense.structures.model_error import ModelError
+from vsense.structures.modes import Modes, assembled
+from vsense.structures.plant import Forces, Plant
+from vsense.structures.point import Point
+from vsense.structures.quantities import kinds_reading
+
+FURTHER_MODES = 8
+"""Beyond those that the model keeps. They carry the error of leaving modes out."""
+FORCES = kinds_reading("moment", "shear_force", "axial_force")
+
+
+def modal_loads(plant: Plant, sensors: Sequence[Point], targets: Sequence[Point]) -> ModalLoads | None:
+    """None for a structure that can move freely, since a load may take that anywhere."""
+    if not plant.modes.omega.all():
+        return None
+    kept = len(plant.modes.omega)
+    further_omega, further_shapes = _further_modes(plant.structure, plant.error.reshaping(), kept)
+    omega = np.append(plant.modes.omega, further_omega)
+    shapes = np.hstack([plant.modes.shapes, further_shapes])
+    undamped = Plant(plant.structure, Modes(omega, shapes, np.zeros((len(omega), len(omega)))), plant.error)
+
+    ground = Forces(-plant.structure.base_inertia()[:, None], np.array([True]))
+    states, by_ground, _ = undamped.equations(ground, sensors, targets)
+    count = len(omega)
+    by_displacement, by_velocity = np.hsplit(states.stacked()[2 * count :], 2)
+    by_acceleration = undamped.modal_forces(sensors, targets).stacked()[2 * count :]
+    participation = -by_ground.state[count:, 0]
+    omega = 2 * np.pi * undamped.frequencies
+    points = [*sensors, *targets]
+    # The equations give an acceleration by way of the state and the load. This undoes both substitutions.
+    reads = np.array([by_displacement + by_acceleration * omega**2, by_velocity, by_acceleration])
+    rigid = by_ground.stacked()[2 * count :, 0] + by_acceleration @ participation
+    accelerates = np.array([point.derivative == 2 for point in points])
+    is_force = np.array([point.kind in FORCES for point in points])
+    return ModalLoads(omega, reads, participation, np.where(accelerates, rigid, 0.0), is_force)
+
+
+@remembered
+def _further_modes(structure: Structure, reshaping: ModelError, kept: int) -> tuple[Array, Array]:
+    mass, stiffness, _ = assembled(structure, reshaping)
+    with_mass = int(np.count_nonzero(mass.diagonal() > 0))
+    omega, shapes = lowest_modes(mass, stiffness, min(kept + FURTHER_MODES, with_mass))
+    return omega[kept:], shapes[:, kept:]

@@ -1,0 +1,81 @@
+"""The standard deviation of an estimate's error through time. Independent errors add as variances."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vsense.filtering.results import ErrorBudget
+from vsense.statespace.arrays import Array, nonzero
+from vsense.unnamed_loads.smoother import Smoothed
+from vsense.unnamed_loads.spectrum import Spectrum
+
+ENVELOPE_PERIODS = 8
+"""The motion's size is taken over this many periods of the first mode, or a tenth of the record if that is less."""
+QUIET_SHARE = 0.3
+"""The share of the error's variance that stays when the motion stops."""
+STIFFNESS_SHARE = 0.6
+"""Of a shift in the first frequency, the share that is put down to the stiffness, and not to mass or supports."""
+
+
+class Band(NamedTuple):
+    std: Array
+    """(samples, columns)"""
+    budget: ErrorBudget
+
+
+def band(spectrum: Spectrum, smoothed: Smoothed, mean: Array, stiffness_ratio: float) -> Band:
+    """The band of an estimate.
+
+    Args:
+        spectrum: What it was made under.
+        smoothed: What the smoother found.
+        mean: The whole estimate, with the response to any known inputs: (samples, columns).
+        stiffness_ratio: The square of the first natural frequency as tuned, over that of the model.
+    """
+    settings = spectrum.settings
+    lines = smoothed.lines
+    static = mean.mean(axis=0)
+    variance = mean.var(axis=0)
+
+    # What the loads and the sensors' errors leave open, and the mismatch that the sensors show.
+    real_share = np.append(settings.steady_real_share, np.full(len(lines.error) - 1, settings.real_share))
+    density = lines.error - (1 - real_share[:, None] ** 2) * lines.field_error
+    offset = smoothed.weights[0] * density[0]
+    loads = smoothed.weights[1:] @ density[1:]
+    # The model is as wrong on the target as on a sensor, and on the sensors that lead to it.
+    misfit = 2 * smoothed.weights[1:] @ (lines.explained * lines.mismatch[:, None])[1:]
+
+    # What no sensor can show: the model's error at the target itself, and a bias that all gauges share.
+    misfit += (settings.misfit_share * _like_misfit(spectrum, smoothed.misfit) + settings.shape_error**2) * variance
+    offset += settings.shape_error**2 * static**2 + settings.bias**2 * variance
+    shift = STIFFNESS_SHARE * (stiffness_ratio - 1)
+    stiffness = _needs_stiffness(spectrum) * (settings.stiffness_error**2 + shift**2)
+
+    total = (loads + misfit) * _envelope(spectrum, mean - static) + offset + stiffness * mean**2
+    return Band(np.sqrt(total), ErrorBudget(loads, offset + stiffness * static**2, misfit, stiffness * variance))
+
+
+def _like_misfit(spectrum: Spectrum, misfit: Array) -> Array:
+    """For each column, the accelerometers' mean misfit if it is an acceleration, and else the other sensors'."""
+    sensors, columns = np.split(spectrum.accelerates, [len(misfit)])
+    like = columns[:, None] == sensors
+    like[~like.any(axis=1)] = True
+    return np.asarray(like @ misfit / like.sum(axis=1))
+
+
+def _needs_stiffness(spectrum: Spectrum) -> Array:
+    """Whether each column is a force where no sensor reads one, or the reverse."""
+    is_force = np.append(spectrum.modes.is_force, np.ones(spectrum.model.inputs.size, bool))
+    sensors, columns = np.split(is_force, [spectrum.model.sensor_count])
+    return ~np.isin(columns, sensors)
+
+
+def _envelope(spectrum: Spectrum, motion: Array) -> Array:
+    """The variance of the motion about each sample over that of the whole record, with a part that stays: mean 1."""
+    from scipy.ndimage import uniform_filter1d
+
+    period = 2 * np.pi / spectrum.modes.omega[0] / spectrum.model.dt
+    window = max(1, int(min(ENVELOPE_PERIODS * period, len(motion) / 10)))
+    local = np.maximum(uniform_filter1d(motion**2, window, axis=0), 0)
+    relative = np.where(local.any(axis=0), local / nonzero(local.mean(axis=0)), 1.0)
+    return np.asarray(QUIET_SHARE + (1 - QUIET_SHARE) * relative)

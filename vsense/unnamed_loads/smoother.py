@@ -1,0 +1,153 @@
+"""The mean of the estimated quantities given the sensors, line by line: z = S_zy S_yy^-1 y.
+
+The record is taken as a part of a longer, periodic one. The rest of that, and any gaps, are first filled with their own
+conditional mean, which makes the estimate exact at the ends and around gaps too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
+
+from vsense.statespace.arrays import Array
+from vsense.unnamed_loads.spectrum import gram
+from vsense.unnamed_loads.tuning import LEAST_MISMATCH, Tuned
+
+PADDING = 0.25
+"""The period is longer than the record by this share."""
+LINES_AT_ONCE = 4096
+MOST_STEPS = 200
+CONVERGED = 0.05
+"""Filling ends when a step gains less log-probability than this."""
+
+
+class Lines(NamedTuple):
+    """The model at each line of the transform, for m sensors and c estimated columns. Densities are per Hz."""
+
+    spectrum: Array
+    """The sensors', (lines, m, m)."""
+    inverse: Array
+    gain: Array
+    """From the sensors to the columns, (lines, c, m)."""
+    explained: Array
+    """The density of the estimate, (lines, c)."""
+    error: Array
+    """The density of its error, (lines, c)."""
+    field_error: Array
+    """The part of that which the random fields cause; at 0 Hz, which all loads do."""
+    mismatch: Array
+    """The typical sensor's, as a share of its variance, (lines,)."""
+
+
+class Smoothed(NamedTuple):
+    """The estimate of one record, and what its band is made from."""
+
+    mean: Array
+    """(samples, c)"""
+    innovations: Array
+    """The readings, whitened: (samples, m), with NaN in gaps."""
+    misfit: Array
+    """(m,): by how much more than expected the other sensors fail to predict each, as a share of its variance."""
+    lines: Lines
+    weights: Array
+    """Turn a density at the lines into its variance, (lines,)."""
+
+
+def smooth(tuned: Tuned, y: Array, cutoff: float | None = None) -> Smoothed:
+    """The estimate from the readings (samples, m), with NaN in gaps, less what is slower than `cutoff` Hz."""
+    count = len(y)
+    dt = tuned.spectrum.model.dt
+    size = next_fast_len(count + int(PADDING * count), real=True)
+    frequencies = rfftfreq(size, dt)
+    chunks = np.split(frequencies, range(LINES_AT_ONCE, len(frequencies), LINES_AT_ONCE))
+    lines = Lines(*map(np.concatenate, zip(*(_lines(tuned, chunk, size * dt) for chunk in chunks), strict=True)))
+    if cutoff:
+        lines = _high_passed(lines, frequencies, cutoff)
+    weights = np.append(1.0, np.full(len(frequencies) - 1, 2.0)) / (size * dt)
+
+    filled = _filled(y, size, lines, dt)
+    missing = np.isnan(y)
+    whitening = np.linalg.cholesky(lines.inverse).conj().swapaxes(1, 2)
+    innovations = np.where(missing, np.nan, np.sqrt(dt) * _filtered(whitening, filled)[:count])
+    # Each sensor less its estimate from all the others is (S^-1 y)[j] / S^-1[j, j].
+    precision = lines.inverse.diagonal(0, 1, 2).real
+    residuals = _filtered(lines.inverse / precision[:, :, None], filled)[:count]
+    found = np.ma.masked_array(residuals, missing).var(axis=0).filled(0.0)
+    misfit = np.maximum(found - weights[1:] @ (1 / precision[1:]), 0) / tuned.spectrum.std**2
+    return Smoothed(_filtered(lines.gain, filled)[:count], innovations, misfit, lines, weights)
+
+
+def _lines(tuned: Tuned, frequencies: Array, duration: float) -> Lines:
+    spectrum = tuned.spectrum
+    m = spectrum.model.sensor_count
+    sizes = tuned.at(frequencies, duration)
+    signal = gram(spectrum.disturbances(frequencies))
+    of_fields = np.zeros_like(signal, complex)
+    for response, size, is_field in zip(spectrum.loads(frequencies), sizes.loads.T, spectrum.is_field, strict=True):
+        part = size[:, None, None] * gram(response) * spectrum.coherence
+        signal = signal + part
+        of_fields += part * (is_field | (frequencies == 0))[:, None, None]
+
+    shapes = spectrum.sensor_parts(frequencies, sizes.power)
+    own = sum(size * shape for size, shape in zip(sizes.errors, shapes, strict=True)) + LEAST_MISMATCH * sizes.power
+    of_sensors = signal[:, :m, :m] + spectrum.stated_noise(frequencies) + own[:, :, None] * np.eye(m)
+    scale = np.sqrt(of_sensors.diagonal(0, 1, 2).real)
+    pairs = scale[:, :, None] * scale[:, None, :]
+    # Rounding must not let a sensor seem to be known exactly from the others.
+    of_sensors = of_sensors + 1e-12 * pairs * np.eye(m)
+    inverse = np.linalg.inv(of_sensors / pairs) / pairs
+    inverse = (inverse + inverse.conj().swapaxes(1, 2)) / 2
+    gain = signal[:, m:, :m] @ inverse
+    explained = _diagonal(gain, signal[:, m:, :m])
+    error = np.maximum(signal[:, m:, m:].diagonal(0, 1, 2).real - explained, 0)
+    left = np.concatenate([-gain, np.broadcast_to(np.eye(gain.shape[1]), (len(gain), gain.shape[1], gain.shape[1]))], 2)
+    field_error = np.clip(_diagonal(left @ of_fields, left), 0, error)
+    mismatch = np.exp(np.log(sizes.errors.mismatch).mean(axis=1))
+    return Lines(of_sensors, inverse, gain, explained, error, field_error, mismatch)
+
+
+def _diagonal(first: Array, second: Array) -> Array:
+    """The diagonal of `first` times the adjoint of `second`, at each line."""
+    return np.asarray(np.einsum("fci,fci->fc", first, second.conj()).real)
+
+
+def _high_passed(lines: Lines, frequencies: Array, cutoff: float) -> Lines:
+    """Only the motion is wanted, so the mean is no error. What the filter takes of the slow motion is."""
+    ratio = (frequencies[:, None] / cutoff) ** 8
+    passed = ratio / (1 + ratio)
+    moving = frequencies[:, None] > 0
+    return lines._replace(
+        gain=lines.gain * passed[:, :, None],
+        explained=lines.explained * passed**2,
+        error=(lines.error + lines.explained * (1 - passed) ** 2) * moving,
+        field_error=lines.field_error * moving,
+    )
+
+
+def _filtered(matrices: Array, values: Array) -> Array:
+    """One period of values (samples, m), with each line multiplied by its matrix."""
+    return np.asarray(irfft((matrices @ rfft(values, axis=0)[:, :, None])[:, :, 0], len(values), axis=0))
+
+
+def _filled(y: Array, size: int, lines: Lines, dt: float) -> Array:
+    """One period, whose missing values minimise y' S^-1 y: by conjugate gradients, with S as the preconditioner."""
+    values = np.pad(y, ((0, size - len(y)), (0, 0)), constant_values=np.nan)
+    missing = np.isnan(values)
+    values = np.where(missing, np.ma.masked_invalid(y).mean(axis=0).filled(0.0), values)
+    residual = -_filtered(lines.inverse, values) * missing
+    direction = np.zeros_like(values)
+    previous = np.inf
+    for step in range(MOST_STEPS):
+        preconditioned = _filtered(lines.spectrum, residual) * missing
+        product = np.vdot(residual, preconditioned)
+        if not product > 0:
+            break
+        direction = preconditioned + product / previous * direction
+        change = _filtered(lines.inverse, direction) * missing
+        length = product / np.vdot(direction, change)
+        values += length * direction
+        residual -= length * change
+        previous = product
+        if step > 3 and length * product * dt < CONVERGED:
+            break
+    return values
