@@ -93,7 +93,7 @@ def test_a_reversed_gauge_is_named_without_a_reference(tmp_path):
     result = monopile(tmp_path, reverse, **{"targets.mudline.channel": None})
     assert "the sensor 'gauge' has a reversed sign" in result.warnings[0]
     assert result.findings[0].severity == "doubt"
-    assert result.scores["sensor_disagreement"] > 10
+    assert result.scores["sensor_disagreement"] > 1.5
 
 
 def test_a_reversed_gauge_is_turned_round_unless_screening_is_off(tmp_path):

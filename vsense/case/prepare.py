@@ -22,6 +22,7 @@ from vsense.quality.repeats import require_unrepeated
 from vsense.records.base import Samples
 from vsense.records.rings import resolved_samples, resolved_sensors, rings_of
 from vsense.statespace.model import Model
+from vsense.structures.modal_loads import modal_loads
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,8 @@ def _examined(scenario: Scenario, first: Samples, recasts: list[Recast], context
     if model and model.measured:
         assumed = plant(scenario.structure, context.store, scenario.model_error)
         context.result.warn(*gravity_leak(scenario.sensors, assumed, first))
+        if scenario.structure.linear:
+            relations = ModelRelations(model, modal_loads(assumed, list(scenario.sensors.values()), []))
     is_net = any(recast.net_of_logged_loads for recast in recasts)
     return Examined(scenario, scenario.record, scenario.estimator, model, relations, is_net, scenario.error_limit)
 

@@ -5,21 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import ifft, next_fast_len
 
+from vsense.quality.allowances import CURED, MOST_LEFT, RIVAL, Limits
 from vsense.quality.redundancy import Prediction, Redundancy
 from vsense.quality.relations import Relations
 from vsense.signals.band_spectra import band_spectra
 from vsense.statespace.arrays import Array, nonzero
 
-LIMIT = 1.3
-"""A larger disagreement is reported if the fault of one channel explains it."""
-OMISSION_LIMIT = 1.6
-"""A larger one is reported if it goes away without one channel."""
-UNEXPLAINED_LIMIT = 2.5
-"""A larger one is reported in any case."""
-CURED = 0.5
-"""A fault explains a disagreement if undoing it leaves this share of it, and less than the limit."""
-RIVAL = 1.3
-"""A fault that leaves up to this many times the disagreement of the best one is a suspect as well."""
 MOST_SUSPECTS = 8
 """Only this many channels, those that disagree most, are tried."""
 LONGEST_DELAY = 0.25
@@ -42,7 +33,8 @@ class Suspect(NamedTuple):
 class Agreement(NamedTuple):
     disagreement: Array
     """(channels,): how far each channel is from what the others imply, in units of what the model's error, the noise
-    and the unknown loads can explain. It is below 1 in a sound record, and NaN for a channel with too many gaps."""
+    and the unknown loads can explain. It is seldom above 1 in a sound record, and NaN for too many gaps."""
+    limits: Limits
     suspects: tuple[Suspect, ...] = ()
     """Faults that would each explain the disagreement alone, the likeliest first."""
 
@@ -52,7 +44,7 @@ class Agreement(NamedTuple):
 
     @property
     def sound(self) -> bool:
-        return not self.suspects and not self.worst > UNEXPLAINED_LIMIT
+        return not self.suspects and not self.worst > self.limits.unexplained
 
 
 def compare_sensors(relations: Relations, measurements: Array, known_inputs: Array, dt: float) -> Agreement:
@@ -64,26 +56,27 @@ def compare_sensors(relations: Relations, measurements: Array, known_inputs: Arr
         known_inputs: (samples, known inputs).
         dt: The time between samples, in s.
     """
+    limits = relations.alarm_limits
     record = np.hstack([measurements, known_inputs])
     disagreement = np.full(record.shape[1], np.nan)
     spectra = band_spectra(record, dt, relations.derivative)
     if spectra is None:
-        return Agreement(disagreement)
+        return Agreement(disagreement, limits)
     redundancy = Redundancy.of(relations, spectra)
     prediction = redundancy.predict()
     disagreement[spectra.channels] = prediction.disagreement
-    if prediction.disagreement.max() <= LIMIT:
-        return Agreement(disagreement)
-    return Agreement(disagreement, _suspects(redundancy, prediction))
+    if prediction.disagreement.max() <= limits.fault:
+        return Agreement(disagreement, limits)
+    return Agreement(disagreement, limits, _suspects(redundancy, prediction, limits))
 
 
-def _suspects(redundancy: Redundancy, prediction: Prediction) -> tuple[Suspect, ...]:
+def _suspects(redundancy: Redundancy, prediction: Prediction, limits: Limits) -> tuple[Suspect, ...]:
     worst = prediction.disagreement.max()
     tried = np.argsort(-prediction.disagreement)[:MOST_SUSPECTS].tolist()
-    cured = min(LIMIT, CURED * prediction.overall)
+    cured = min(MOST_LEFT, CURED * prediction.overall)
     found = [_best_correction(redundancy, prediction, channel) for channel in tried]
     # Leaving a channel out always helps a little, so it explains only what no correction does.
-    if min(suspect.remaining for suspect in found) > cured and worst > OMISSION_LIMIT:
+    if min(suspect.remaining for suspect in found) > cured and worst > limits.omission:
         found = [_omission(redundancy, channel) for channel in tried]
     found.sort(key=lambda suspect: suspect.remaining)
     return tuple(suspect for suspect in found if suspect.remaining <= min(cured, RIVAL * found[0].remaining + 0.1))

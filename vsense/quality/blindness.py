@@ -17,6 +17,12 @@ IGNORED = 1e-4
 """A filter ignores its sensors if its own uncertainty is less than this share of its innovations' variance."""
 
 
+def names_no_load(model: Model) -> bool:
+    """Whether a real structure's study says nothing of its loads, so that they may be any, on any mode."""
+    named = model.inputs.size + model.known.size + model.disturbances.size
+    return model.measured and model.modal_forces is not None and not named
+
+
 def unseen_static_loads(model: Model, working: Array) -> Array:
     """Which estimates have a constant part that no sensor tells anything of.
 
@@ -26,7 +32,10 @@ def unseen_static_loads(model: Model, working: Array) -> Array:
 
     Returns:
         (targets + inputs, inputs): True for the inputs that hold an estimate statically, if all of those are unseen.
+        If the model `names_no_load`, a force on each mode stands for the inputs.
     """
+    if names_no_load(model):
+        model = model.changed(inputs=model.modal_forces)
     poles = np.linalg.eigvals(model.states.state)
     rates = np.abs(poles) if model.continuous else np.abs(np.log(poles[poles != 0] + 0j)) / model.dt
     lowest = rates[rates > SLOW**2 * rates.max(initial=0.0)].min(initial=1 / model.dt) / (2 * np.pi)

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vsense.estimators.latent_force import LatentForce
-from vsense.quality.agreement import LIMIT, RIVAL, Agreement, Suspect, compare_sensors
+from vsense.quality.agreement import Agreement, Suspect, compare_sensors
+from vsense.quality.allowances import CURED, EXACT_FACTOR, RIVAL, UNSETTLED_PARAMETERS
 from vsense.quality.blindness import unseen_static_loads
 from vsense.quality.examined import Examined
 from vsense.quality.findings import Finding
@@ -14,12 +15,8 @@ from vsense.records.base import Samples
 from vsense.records.measured import Measured
 from vsense.records.rings import with_reversed
 
-EXACT_FACTOR = 0.15
-"""A gain within this of 1 or of -1 is reported as that."""
 MOST_NAMED = 4
 """Of the channels that disagree, where no fault explains it."""
-UNSETTLED_PARAMETERS = 5.0
-"""While parameters are estimated the model is known to be off, so only a disagreement above this is reported."""
 DISAGREEMENTS = ("sensor_faulty", "sensor_suspects", "sensors_disagree")
 """The codes of the findings."""
 
@@ -40,7 +37,7 @@ def judge(case: Examined, relations: Relations, samples: Samples) -> Judgement:
         return Judgement(samples, agreement.worst)
 
     action = "none"
-    suspects = _reversed_channels(case, relations, samples)
+    suspects = _reversed_channels(case, relations, samples, agreement.worst)
     if not suspects:
         suspects = [_channel(case, samples, each.channel) | _fault(each) for each in agreement.suspects]
         if len(suspects) == 1:
@@ -101,13 +98,15 @@ def _channel(case: Examined, samples: Samples, index: int) -> dict[str, Any]:
     return {"name": name, "role": "sensor", "channels": channels}
 
 
-def _reversed_channels(case: Examined, relations: Relations, samples: Samples) -> list[dict[str, Any]]:
-    """The channels whose other sign would end the disagreement. On the model's axes each is in two readings."""
+def _reversed_channels(
+    case: Examined, relations: Relations, samples: Samples, disagreement: float
+) -> list[dict[str, Any]]:
+    """The channels whose other sign would end this `disagreement`. On the model's axes each is in two readings."""
     worst = {}
     for channel in samples.shares:
         readings = with_reversed(channel, list(case.setup.sensors), samples)
         agreement = compare_sensors(relations, readings, samples.known, samples.dt)
-        if agreement.worst <= LIMIT:
+        if agreement.sound and agreement.worst <= CURED * disagreement:
             worst[channel] = agreement.worst
     fault = {"role": "channel", "fault": "reversed", "gain": -1.0, "delay": 0.0}
     return [

@@ -10,6 +10,7 @@ from vsense.errors import InputError
 from vsense.quality.findings import Finding
 from vsense.records.base import Samples
 from vsense.records.outputs import Sensor
+from vsense.signals.band_spectra import HIGHEST
 from vsense.signals.gaps import interpolate_gaps
 from vsense.signals.spectra import windowed_spectrum
 from vsense.structures.plant import Plant
@@ -17,7 +18,9 @@ from vsense.structures.plant import Plant
 LEVEL = 0.3
 """The spectrum counts as level if, far below that frequency, it keeps this share of what it has there."""
 ABOVE_NOISE = 10.0
-"""It must also be this many times the noise's."""
+"""It must also be this many times the noise's, which the quietest part of the spectrum shows if it is not stated."""
+PARTS = 10
+"""Into which the spectrum is cut to find the quietest."""
 FEWEST_LINES = 4
 
 
@@ -26,7 +29,7 @@ def gravity_leak(sensors: dict[str, Sensor], plant: Plant, samples: Samples) -> 
     names = [
         name
         for column, (name, sensor) in enumerate(sensors.items())
-        if sensor.kind == "acceleration" and _stays_level(samples, column, _crossover(sensor, plant))
+        if sensor.kind == "acceleration" and _stays_level(samples, column, _crossover(sensor, plant), sensor)
     ]
     return [Finding("gravity_in_acceleration", tuple(names))] if names else []
 
@@ -47,7 +50,7 @@ def _crossover(sensor: Sensor, plant: Plant) -> float:
     return float(np.sqrt(gravity[softest] / motion[softest]) / (2 * np.pi)) if motion[softest] else 0.0
 
 
-def _stays_level(samples: Samples, column: int, crossover: float) -> bool:
+def _stays_level(samples: Samples, column: int, crossover: float, sensor: Sensor) -> bool:
     count = len(samples.time)
     frequencies = np.fft.rfftfreq(count, samples.dt)
     # The window spreads a constant and a trend over the first lines.
@@ -59,4 +62,9 @@ def _stays_level(samples: Samples, column: int, crossover: float) -> bool:
     readings = interpolate_gaps(readings)
     power = np.abs(windowed_spectrum(readings - readings.mean())) ** 2
     level = power[slow].mean()
-    return bool(level > LEVEL * power[near].mean() and level > ABOVE_NOISE * samples.noise[column] ** 2)
+    noise = samples.noise[column] ** 2
+    if sensor.noise_unknown:
+        unfiltered = power[frequencies < HIGHEST / samples.dt]
+        parts = np.array_split(unfiltered, min(PARTS, len(unfiltered)))
+        noise = max(noise, min(part.mean() for part in parts))
+    return bool(level > LEVEL * power[near].mean() and level > ABOVE_NOISE * noise)

@@ -4,7 +4,7 @@ from itertools import compress
 
 import numpy as np
 
-from vsense.quality.blindness import unseen_static_loads
+from vsense.quality.blindness import names_no_load, unseen_static_loads
 from vsense.quality.examined import Examined
 from vsense.quality.findings import Finding
 from vsense.records.base import Samples
@@ -15,16 +15,17 @@ MOSTLY_GAPS = 0.2
 
 
 def unseen_static_load(case: Examined, samples: Samples, detectable: bool) -> Finding | None:
-    """Whether a constant input moves what is wanted, but none of the sensors that work.
+    """Whether a constant load moves what is wanted, but none of the sensors that work.
 
     Args:
         detectable: All sensors together are known to see every input.
     """
     model = case.model
-    if model is None or not model.inputs.size or case.net_of_logged_loads or _wants_motion_only(case):
+    if model is None or case.net_of_logged_loads or _wants_motion_only(case):
         return None
     working = np.isnan(samples.sensors).mean(axis=0) < MOSTLY_GAPS
-    if working.all() and detectable:
+    sees_every_input = not model.inputs.size or (working.all() and detectable)
+    if sees_every_input and not names_no_load(model):
         return None
     unseen = unseen_static_loads(model, working)[: len(case.wanted)]
     if not unseen.any():

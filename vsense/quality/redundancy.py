@@ -5,24 +5,16 @@ than the other channels allow, so no tuning enters, and none can absorb a fault.
 its prediction has a wide tolerance; at a resonance, where all loads give the same shape, it has a narrow one.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from vsense.quality.relations import Relations
+from vsense.quality.allowances import LEAST_NOISE, LOAD_MARGIN, SHAPE_ERROR
+from vsense.quality.relations import BandShapes, Relations
 from vsense.signals.band_spectra import Spectra
 from vsense.statespace.arrays import Array, nonzero
-
-SHAPE_ERROR = 0.1
-"""The share by which the model may be wrong on any one channel."""
-FREQUENCY_ERROR = 0.08
-"""The share by which its natural frequencies may be wrong."""
-LEAST_NOISE = 0.04
-"""The share of a channel's signal that counts as white noise, however little is stated. Aliasing and leakage are
-such noise, and they matter where an accelerometer reads next to nothing."""
-LOAD_MARGIN = 2.0
-"""Each load may have this many times the variance that would explain the other channels by itself."""
 
 
 class Prediction(NamedTuple):
@@ -56,10 +48,7 @@ class Redundancy:
     """A record's channels beside the shapes that the loads give them."""
 
     spectra: Spectra
-    shapes: Array
-    """(bands, channels, shapes): the response to each load at several frequencies in and around each band."""
-    shares: Array
-    """(bands, shapes): how much of the channels' power each shape may have."""
+    allowed: BandShapes
     noise: Array
     """(bands, channels): the power of the channels' noise."""
     motion: Array
@@ -76,13 +65,13 @@ class Redundancy:
         noise = np.maximum(noise, floor)
 
         spacing = spectra.frequencies[1] - spectra.frequencies[0]
-        lowest = (spectra.frequencies[spectra.edges[:-1]] - spacing) / (1 + FREQUENCY_ERROR)
-        highest = (spectra.frequencies[spectra.edges[1:] - 1] + spacing) * (1 + FREQUENCY_ERROR)
-        shapes, shares = relations.shapes(lowest, highest)
+        lowest = spectra.frequencies[spectra.edges[:-1]] - spacing
+        highest = spectra.frequencies[spectra.edges[1:] - 1] + spacing
+        allowed = relations.shapes(lowest, highest).of_channels(spectra.channels)
 
         gain = spectra.band_means(spectra.frequencies[:, None] ** (-2.0 * derivative))
         motion = np.diff(spectra.edges)[:, None] / gain
-        return cls(spectra, shapes[:, spectra.channels], shares, gain * noise**2, motion, (floor / nonzero(noise)) ** 2)
+        return cls(spectra, allowed, gain * noise**2, motion, (floor / nonzero(noise)) ** 2)
 
     def predict(self) -> Prediction:
         cross = self.spectra.cross()
@@ -92,16 +81,15 @@ class Redundancy:
         # From here on, each channel is in units of its own size in the band.
         size = np.sqrt(nonzero(np.maximum(measured, self.noise)))
         cross = cross / size[:, :, None] / size[:, None, :]
-        shapes = self.shapes / size[:, :, None]
+        allowed = self.allowed._replace(shapes=self.allowed.shapes / size[:, :, None])
         noise = self.noise / size**2
 
         weights = np.zeros_like(cross)
         variance = np.zeros_like(size)
-        for channel in range(count):
+        for channel, covariance in enumerate(_covariances(allowed)):
             others = np.flatnonzero(np.arange(count) != channel)
-            weights[:, channel, others], variance[:, channel] = _regression(
-                shapes[:, channel], shapes[:, others], self.shares, noise[:, others] + SHAPE_ERROR**2
-            )
+            floor = noise[:, others] + SHAPE_ERROR**2
+            weights[:, channel, others], variance[:, channel] = _regression(covariance, channel, others, floor)
         power = _power(weights, cross)
         residual = _power(unit - weights, cross)
         tolerance = nonzero(variance + noise + SHAPE_ERROR**2 * power)
@@ -134,32 +122,46 @@ class Redundancy:
         spectra = self.spectra.without(channel)
         return type(self)(
             spectra,
-            self.shapes[:, kept],
-            self.shares,
+            self.allowed.of_channels(kept),
             self.noise[:, kept],
             self.motion[:, kept],
             self.floor_share[kept],
         )
 
 
-def _regression(own: Array, others: Array, shares: Array, floor: Array) -> tuple[Array, Array]:
-    """The best linear prediction of one channel from others of unit size: its weights, and its error's variance.
+def _covariances(allowed: BandShapes) -> Iterator[Array]:
+    """For each channel, the covariance of all, (bands, channels, channels), under the loads that the others allow.
 
     Args:
-        own: The channel's response to each load, (bands, shapes).
-        others: That of the other channels, (bands, others, shapes).
-        shares: How much of their power each load may have, (bands, shapes).
+        allowed: For channels of unit size.
+    """
+    shapes, shares, loads, common_error = allowed
+    count = shapes.shape[1]
+    adjoint = shapes.conj().swapaxes(1, 2)
+    load_power = np.abs(shapes) ** 2 @ (loads[:, None] == np.arange(loads.max(initial=-1) + 1))
+    common = 1 + common_error[:, :, None] * common_error[:, None, :]
+    for channel in range(count):
+        seen = load_power[:, np.arange(count) != channel].mean(axis=1)
+        # A load that the others do not see at all is bounded by rounding alone, and leaves the channel open.
+        seen = nonzero(seen + np.finfo(float).eps * load_power[:, channel])
+        variance = LOAD_MARGIN * shares / seen[:, loads]
+        yield common * ((shapes * variance[:, None, :]) @ adjoint)
+
+
+def _regression(covariance: Array, channel: int, others: Array, floor: Array) -> tuple[Array, Array]:
+    """The best linear prediction of one channel from others: its weights, and its error's variance.
+
+    Args:
+        covariance: Of what the loads give the channels, (bands, channels, channels).
+        channel: The index of the one that is predicted.
+        others: Those of the rest.
         floor: The variance in each of those that no load explains, (bands, others).
     """
-    seen = (np.abs(others) ** 2).mean(axis=1)
-    # A load that the others do not see at all is bounded by rounding alone, and leaves the channel open.
-    load = np.sqrt(LOAD_MARGIN * shares / nonzero(seen + np.finfo(float).eps * np.abs(own) ** 2))
-    own = own * load
-    others = others * load[:, None, :]
-    covariance = others @ others.conj().swapaxes(1, 2) + floor[:, :, None] * np.eye(floor.shape[1])
-    weights = np.linalg.solve(covariance, others @ own.conj()[:, :, None])[:, :, 0].conj()
-    unexplained = own - (weights[:, None, :] @ others)[:, 0]
-    return weights, (np.abs(unexplained) ** 2).sum(axis=1) + (np.abs(weights) ** 2 * floor).sum(axis=1)
+    among_others = covariance[:, others][:, :, others] + floor[:, :, None] * np.eye(len(others))
+    shared = covariance[:, others, channel]
+    weights = np.linalg.solve(among_others, shared[:, :, None])[:, :, 0].conj()
+    unexplained = covariance[:, channel, channel] - (weights * shared).sum(axis=1)
+    return weights, np.maximum(unexplained.real, 0.0)
 
 
 def _power(rows: Array, cross: Array) -> Array:

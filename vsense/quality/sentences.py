@@ -274,8 +274,9 @@ def _sensors_disagree(names: Sequence[str], values: Values) -> str:
 def _static_load_unseen(inputs: Sequence[str], values: Values) -> str:
     during = f" during the gaps of {_named('sensor', values['lacking'])}" if values["lacking"] else ""
     otherwise = ", or set drift_cutoff to estimate the motion alone" if "drift_cutoff" in values["settings"] else ""
+    loads = _named("input", inputs) if inputs else "the loads"
     return (
-        f"No sensor sees a static or slow part of {_named('input', inputs)}{during}, so the estimate of "
+        f"No sensor sees a static or slow part of {loads}{during}, so the estimate of "
         f"{_named(values['role'], values['affected'])} lacks that part. Add a strain, tilt or displacement "
         f"sensor{otherwise}."
     )
