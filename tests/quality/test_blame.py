@@ -52,7 +52,7 @@ def findings(folder, table, inputs, names=NAMES, **changes):
         "sensors": {name: {"kind": kinds[name[0]], "at": int(name[1]), "channel": name} for name in names},
         "targets": {"middle": {"kind": "displacement", "at": 3}},
         "record": {"kind": "measured", "file": str(folder / "record.csv")},
-        "estimator": {"kind": "latent_force" if inputs == TOP else "kalman"},
+        "estimator": {"kind": "latent_force"},
     }
     study["structure"]["damping_ratio"] = 0.02
     case = Case.model_validate(study | changes)
@@ -116,6 +116,12 @@ def test_accelerometers_alone_miss_the_static_load_though_none_is_named(tmp_path
     (finding,) = findings(tmp_path, table, {}, NAMES[2:])
     assert str(finding).startswith("No sensor sees a static or slow part of the loads, so the estimate of the target")
     assert findings(tmp_path, table, {}, NAMES[1:]) == []
+    assert findings(tmp_path, table, {}, NAMES[2:], estimator={"kind": "latent_force", "drift_cutoff": 0.1}) == []
+
+
+def test_the_only_gauge_is_kept_though_no_load_is_named(tmp_path):
+    (finding,) = findings(tmp_path, readings(load(1, FLOORS)) * [1, 1000, 1, 1, 1], {}, NAMES[1:])
+    assert (finding.subjects, finding.values["action"]) == (("d4",), "none")
 
 
 @pytest.mark.parametrize(
