@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from vsense.errors import InputError
 from vsense.settings import remembered
 from vsense.statespace.arrays import Array
 from vsense.statespace.modal_loads import ModalLoads
@@ -30,8 +31,7 @@ def modal_loads(plant: Plant, sensors: Sequence[Point], targets: Sequence[Point]
     shapes = np.hstack([plant.modes.shapes, further_shapes])
     undamped = Plant(plant.structure, Modes(omega, shapes, np.zeros((len(omega), len(omega)))), plant.error)
 
-    ground = Forces(-plant.structure.base_inertia()[:, None], np.array([True]))
-    states, by_ground, _ = undamped.equations(ground, sensors, targets)
+    states, by_ground, _ = undamped.equations(_ground(plant), sensors, targets)
     count = len(omega)
     by_displacement, by_velocity = np.hsplit(states.stacked()[2 * count :], 2)
     by_acceleration = undamped.modal_forces(sensors, targets).stacked()[2 * count :]
@@ -44,6 +44,14 @@ def modal_loads(plant: Plant, sensors: Sequence[Point], targets: Sequence[Point]
     accelerates = np.array([point.derivative == 2 for point in points])
     is_force = np.array([point.kind in FORCES for point in points])
     return ModalLoads(omega, reads, participation, np.where(accelerates, rigid, 0.0), is_force)
+
+
+def _ground(plant: Plant) -> Forces:
+    """A unit acceleration of the base, or no load if the structure does not say how it follows its base."""
+    try:
+        return Forces(-plant.structure.base_inertia()[:, None], np.array([True]))
+    except InputError:
+        return Forces(np.zeros((len(plant.modes.shapes), 1)), np.array([False]))
 
 
 @remembered
