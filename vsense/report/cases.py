@@ -12,7 +12,7 @@ import numpy as np
 from vsense.report.base import Output, View
 from vsense.report.flags import flagged
 from vsense.report.hints import Cube, Panel
-from vsense.report.scores import mean
+from vsense.report.scores import main_score, mean
 from vsense.report.style import panels
 from vsense.report.text import label, sentences
 from vsense.report.words import describe
@@ -42,7 +42,7 @@ class CaseView(View):
     """A view with a figure or a table for each case that it shows."""
 
     cases: Literal["first", "best", "all"] = "first"
-    """Of the selected cases that work: the first, the one with the lowest mean `nrmse` and no warning, or all."""
+    """Of the selected cases that work: the first, the one with the lowest mean error and no warning, or all."""
 
     def chosen(self, cube: Cube, working: bool = True, together: Sequence[str] = ()) -> Iterator[Chosen]:
         """The cases to show.
@@ -57,7 +57,7 @@ class CaseView(View):
         is_flagged = flagged(cube, together).transpose(*axes).values
         found = [tuple(position) for position in np.argwhere(works | (not working))]
         if self.cases == "best":
-            errors = mean(cube["nrmse"], [*together, "target"]).fillna(np.inf).transpose(*axes).values
+            errors = mean(cube[main_score(cube)], [*together, "target"]).fillna(np.inf).transpose(*axes).values
             found.sort(key=lambda position: (is_flagged[position], errors[position]))
         for position in found if self.cases == "all" else found[:1]:
             index = dict(zip(axes, map(int, position), strict=True))

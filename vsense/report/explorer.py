@@ -16,7 +16,7 @@ from vsense.report.words import axis_labels, axis_title, target_title
 
 EMBEDDED_VALUES = 2_000_000
 """Further scores are left out, to keep the page small."""
-_FIRST_SCORES = ("nrmse", "final_error")
+_FIRST_SCORES = ("nrmse", "predicted_nrmse", "final_error")
 _HIDDEN_SCORES = ("whiteness",)
 """Its p-value is next to 0 for sound records too, so it would mislead."""
 

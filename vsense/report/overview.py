@@ -7,10 +7,10 @@ import xarray as xr
 
 from vsense.report.flags import flagged, tally_of
 from vsense.report.scores import first_reason, main_score, mean, score_scale, score_words
+from vsense.report.summary import is_campaign
 from vsense.report.text import number
 from vsense.report.words import describe, target_title
 from vsense.studies.exclusion import EXCLUDED
-from vsense.studies.outline import Outline
 
 MOST_REASONS = 30
 """Rarer failures are only counted."""
@@ -66,7 +66,7 @@ def best_cases(cube: xr.Dataset) -> Rows:
     Seeds are averaged, since a lucky one is no setting. A setting that fails or is flagged for any seed is left out.
     A campaign has no best case, since its files are no settings either.
     """
-    if any(axis.get("files") and len(axis["labels"]) > 1 for axis in Outline.of(cube).axes):
+    if is_campaign(cube):
         return []
     seeds = cube.attrs["random_axes"]
     is_sound = (first_reason(cube["status"], seeds) == "ok") & ~flagged(cube, seeds)

@@ -17,6 +17,7 @@ from vsense.report.explorer import explorer_data
 from vsense.report.html import render
 from vsense.report.loading import loaded
 from vsense.report.overview import best_cases, count_cases, failed_cases, warned_cases
+from vsense.report.summary import summary_of
 
 SCREEN_SCALE = 0.68
 """Pixels on the page per pixel of a figure's file, which makes its text about as large as the page's small print."""
@@ -49,6 +50,7 @@ def write_page(
         "report.html",
         **summary,
         warned=warned_cases(cube),
+        targets=summary_of(cube),
         leading=[entry for entry in shown if entry["lead"]],
         best=best_cases(cube),
         failed=failed_cases(cube),

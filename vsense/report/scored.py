@@ -73,7 +73,7 @@ class ScoreFigure(ScoreView):
     """A view with one figure of one score for each target."""
 
     score: str | None = None
-    """By default `nrmse`; `final_error` for a parameter; or `predicted_std` for a target without a reference."""
+    """By default `nrmse`; `final_error` for a parameter; or `predicted_nrmse` for a target without a reference."""
     x: str | None = None
     """The horizontal axis. Axes that have no other role become panels."""
     log: bool | None = None

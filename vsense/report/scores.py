@@ -20,12 +20,19 @@ OUTLYING_DECADES = 4
 """Values that lie this many decades from all the rest, as round-off does, do not stretch a scale."""
 SAME_WITHIN = 1e-9
 """Values that differ by less than this share of their size differ by round-off."""
+LOAD_WITH_INTERVAL = ("del", "del_low", "del_high")
+"""The damage-equivalent load, and the ends of its 95 % interval."""
+
+
+def has_values(cube: Cube, name: str) -> bool:
+    """Whether any case has this variable. A cube that an earlier release stored lacks some altogether."""
+    return name in cube and bool(cube[name].notnull().any())
 
 
 def main_score(target: Cube) -> str:
     """The score that judges one target: its error against the reference if it has one, else its predicted error."""
-    for name in "nrmse", "final_error":
-        if name in target and target[name].notnull().any():
+    for name in "nrmse", "final_error", "predicted_nrmse":
+        if has_values(target, name):
             return name
     return "predicted_std"
 

@@ -6,8 +6,9 @@ from vsense.errors import InputError
 from vsense.report.base import Output, View
 from vsense.report.campaign_figures import write_figures
 from vsense.report.columns import axis_column, target_columns
+from vsense.report.flags import tally_of
 from vsense.report.hints import Cube
-from vsense.report.scores import combinations
+from vsense.report.scores import combinations, has_values
 from vsense.report.tabular import Column, write_columns
 from vsense.report.text import number
 from vsense.report.totals import Totals, bin_words
@@ -96,6 +97,7 @@ def _say_what_it_found(campaign: Totals, output: Output) -> None:
     cube = campaign.cube
     for target in campaign.leading[:MOST_STATEMENTS]:
         output.say(f"{campaign.target_words(target)}: {_finding(cube.isel(target=target))}")
+        _say_errors(campaign, target, output)
         if campaign.has_life and campaign.sections[target]:
             damage = np.where(campaign.sections == campaign.sections[target], cube["campaign_damage"].values, 0)
             most = int(np.argmax(damage))
@@ -119,10 +121,44 @@ def _say_what_it_found(campaign: Totals, output: Output) -> None:
                 f"The life leaves out {unbinned} of the files that count: no bin holds their state or condition, "
                 "or the condition has no value in them."
             )
-    repaired = int(np.count_nonzero(cube["warnings"].values[campaign.counted] != "")) if "warnings" in cube else 0
-    if repaired:
+    _say_warnings(campaign, output)
+
+
+def _say_errors(campaign: Totals, target: int, output: Output) -> None:
+    """The range of one target's predicted error over the files that count, and of the true one where it is known."""
+    cube = campaign.cube.isel(target=target)
+    if not has_values(cube, "predicted_nrmse"):
+        return
+    predicted = _range_words(cube["predicted_nrmse"].values[campaign.counted])
+    true = _range_words(cube["nrmse"].values[campaign.counted])
+    if predicted:
+        against_reference = f", and the true one {true}" if true else ""
+        output.say(f"In the files that count, its predicted normalised error is {predicted}{against_reference}.")
+
+
+def _range_words(values: np.ndarray) -> str:
+    """Such as "0.05 to 0.2"; empty if no value is known."""
+    known = values[~np.isnan(values)]
+    if not known.size:
+        return ""
+    return " to ".join(dict.fromkeys([number(known.min(), 2), number(known.max(), 2)]))
+
+
+def _say_warnings(campaign: Totals, output: Output) -> None:
+    """A large predicted error bears on the totals. No other warning of a file that counts does."""
+    uncertain = set[int]()
+    harmless = set[int]()
+    for group in tally_of(campaign.cube).groups:
+        counted = [file for file in group.cases if campaign.counted[file]]
+        (uncertain if group.shown_code == "error_large" else harmless).update(counted)
+    if uncertain:
         output.say(
-            f"Of the files that count, {repaired} had a fault that does not bear on the totals; see the warnings."
+            f"Of the files that count, {len(uncertain)} had a predicted error above the study's limit. "
+            "The totals include them, and are less certain for it; see the warnings."
+        )
+    if harmless:
+        output.say(
+            f"Of the files that count, {len(harmless)} had a fault that does not bear on the totals; see the warnings."
         )
 
 

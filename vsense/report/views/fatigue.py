@@ -6,18 +6,18 @@ from vsense.report.base import Output, View
 from vsense.report.columns import axis_column, score_column, target_columns
 from vsense.report.flags import flagged
 from vsense.report.hints import Cube
-from vsense.report.scores import varying
+from vsense.report.scores import LOAD_WITH_INTERVAL, has_values, varying
 from vsense.report.tabular import write_columns
 from vsense.report.views.table import ScoreTable
 
-_SCORES = ("del", "reference_del", "del_error", "damage", "reference_damage")
+_SCORES = (*LOAD_WITH_INTERVAL, "reference_del", "del_error", "damage", "reference_damage")
 
 
 class Fatigue(View):
-    """Damage-equivalent loads and damage; with an axis of record files, also their totals."""
+    """Damage-equivalent loads with their intervals, and damage; with an axis of record files, also their totals."""
 
     def write(self, cube: Cube, output: Output) -> None:
-        scores = [name for name in _SCORES if name in cube and cube[name].notnull().any()]
+        scores = [name for name in _SCORES if has_values(cube, name)]
         if scores:
             title = f"{self.title or 'Fatigue'} ({cube['del'].attrs['conventions']})"
             ScoreTable(scores=scores, title=title).write(cube, output)

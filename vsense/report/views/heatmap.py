@@ -29,7 +29,16 @@ MOST_VECTOR_CELLS = 2000
 """More cells than this go into the PDF as an image."""
 
 _HATCHES = ["///", "\\\\\\", "...", "|||", "---", "+++"]
-_LOWER_IS_BETTER = ("rmse", "nrmse", "mse", "predicted_std", "steady_std", "final_error", "placement_error")
+_LOWER_IS_BETTER = (
+    "rmse",
+    "nrmse",
+    "mse",
+    "predicted_nrmse",
+    "predicted_std",
+    "steady_std",
+    "final_error",
+    "placement_error",
+)
 _SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
 
 

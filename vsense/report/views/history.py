@@ -93,11 +93,18 @@ class History(AgainstTime):
             yield overlay._replace(note=sentences(overlay.note, minus))
 
     def remark(self, case: Cube, signal: Signal) -> str:
-        for score in ("nrmse", "final_error") if self.shown in ("estimate", "error") else ():
-            value = case[score].values[signal.position] if score in case else np.nan
-            if np.isfinite(value):
-                words = score_words(score)
-                if self.window and score == "nrmse":
-                    words = f"Overall {in_sentence(words)}"
-                return f"{words}: {number(value)}"
-        return ""
+        if self.shown not in ("estimate", "error"):
+            return ""
+        errors = {}
+        for score in "nrmse", "predicted_nrmse", "final_error":
+            if score in case and np.isfinite(case[score].values[signal.position]):
+                errors[score] = number(case[score].values[signal.position])
+        if not errors:
+            return ""
+        score = next(iter(errors))
+        words = score_words(score)
+        if self.window and score != "final_error":
+            words = f"Overall {in_sentence(words)}"
+        if score == "nrmse" and "predicted_nrmse" in errors:
+            return f"{words}: {errors[score]} (predicted: {errors['predicted_nrmse']})"
+        return f"{words}: {errors[score]}"

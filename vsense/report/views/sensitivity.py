@@ -45,7 +45,8 @@ class Sensitivity(SampleView):
         scores = cube["index_score"].values.tolist()
         for name in cube["target"].values.tolist():
             target = cube.sel(target=name)
-            score = self.score or (main_score(target) if main_score(target) in scores else scores[0])
+            main = main_score(target[scores])
+            score = self.score or (main if main in scores else scores[0])
             if score not in scores or target[score].isnull().all():
                 continue
             subject = f"{in_sentence(score_words(score))} of the {in_sentence(target_title(cube, name))}"

@@ -5,19 +5,31 @@ from math import prod
 import numpy as np
 from pydantic import Field
 
-from vsense.case.variables import SCORES
+from vsense.case.variables import ALWAYS, SCORES
 from vsense.errors import InputError
 from vsense.report.base import Output, require_axis
-from vsense.report.columns import axis_column, marked, score_column, status_columns, target_columns, warnings_column
+from vsense.report.columns import axis_column, marked, score_columns, status_columns, target_columns, warnings_column
 from vsense.report.flags import gathered_warnings
 from vsense.report.hints import Cube, CubeVariable
 from vsense.report.scored import ScoreView, held
-from vsense.report.scores import cause, first_reason, mean, require_score, score_scale, score_words, varying
+from vsense.report.scores import (
+    LOAD_WITH_INTERVAL,
+    cause,
+    first_reason,
+    has_values,
+    mean,
+    require_score,
+    score_scale,
+    score_words,
+    varying,
+)
 from vsense.report.tabular import Column, write_columns
 from vsense.report.text import label, listed, number, sentences
 from vsense.report.words import axis_words, capital, describe, in_sentence, target_title
 from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
+
+_ERRORS = ("rmse", "nrmse", "predicted_nrmse", "predicted_std")
 
 
 class _Cases:
@@ -58,14 +70,15 @@ class ScoreTable(ScoreView):
     The CSV file has the keys and SI units, for programs. Markdown and LaTeX have words and readable units.
     """
 
-    scores: list[str] = Field(default=["rmse", "nrmse", "predicted_std"], min_length=1)
-    """Scores of the cube."""
+    scores: list[str] | None = Field(default=None, min_length=1)
+    """Scores of the cube. By default `rmse`, `nrmse`, `predicted_nrmse` and `predicted_std`, and without `columns`
+    also `del`, `del_low` and `del_high`."""
     columns: str | None = None
     """The axis whose values become the columns."""
 
     def check(self, outline: Outline) -> None:
         super().check(outline)
-        for score in self.scores:
+        for score in self.scores or ():
             require_score(score, outline, "scores")
         if self.columns:
             require_axis(self.columns, outline, "columns")
@@ -77,9 +90,15 @@ class ScoreTable(ScoreView):
         if not self.columns:
             self._write_list(cases, output)
             return
-        for score in self.scores:
+        for score in self._scores_of(cube):
             for target in range(cube.sizes["target"]) if SCORES[score].dims else [None]:
                 self._write_grid(cases, self.columns, score, target, output)
+
+    def _scores_of(self, cube: Cube) -> list[str]:
+        if self.scores:
+            return self.scores
+        wanted = _ERRORS if self.columns else (*_ERRORS, *LOAD_WITH_INTERVAL)
+        return [name for name in wanted if name in ALWAYS or has_values(cube, name)]
 
     def _write_list(self, cases: _Cases, output: Output) -> None:
         cube = cases.cube
@@ -87,12 +106,18 @@ class ScoreTable(ScoreView):
         warnings = cases.warnings[rows, 0]
         units = cube["unit"].values.tolist()
         columns = [*cases.axis_columns(rows), *target_columns(cube, targets)]
-        for score in self.scores:
-            values = cases.score(score, self.power).ravel()
-            columns.append(score_column(score, values, targets, units, warnings != "", self.power))
+        scores = {name: cases.score(name, self.power).ravel() for name in self._scores_of(cube)}
+        for column in score_columns(scores, targets, units, warnings != "", self.power):
+            # Without a reference the true errors are empty. Programs keep their columns, and people are spared them.
+            is_needless = self.scores is None and not any(column.texts or ())
+            columns.append(column._replace(texts=None) if is_needless else column)
         columns += status_columns(cases.status[rows, 0].tolist(), warnings.tolist())
-        title = self.title or capital(listed([in_sentence(score_words(score, self.power)) for score in self.scores]))
-        write_columns(output, None, cases.caption(title), columns)
+        write_columns(output, None, cases.caption(self.title or self._list_title(cube)), columns)
+
+    def _list_title(self, cube: Cube) -> str:
+        if self.scores is None:
+            return "Errors and damage-equivalent loads" if has_values(cube, "del") else "Errors"
+        return capital(listed([in_sentence(score_words(score, self.power)) for score in self.scores]))
 
     def _write_grid(self, cases: _Cases, across: str, score: str, target: int | None, output: Output) -> None:
         cube = cases.cube

@@ -1,0 +1,73 @@
+"""The predicted error and the fatigue load's interval, in the page's summary and in tables."""
+
+import numpy as np
+import pytest
+from made_up import made_up_cube, texts_of
+
+import vsense
+from vsense.report.base import Output, View
+from vsense.report.overview import best_cases
+from vsense.report.summary import summary_of
+
+LOAD = ["Damage-equivalent load (MPa)", "Its 95 % interval (MPa)"]
+
+
+def cube_of(nrmse, axes=None, **variables):
+    """Two layouts. The second has the lower predicted error, and the first the lower standard deviation."""
+    scores = {"predicted_nrmse": [0.3, 0.1], "predicted_std": [1e6, 2e6], "del": 2e6, "del_low": 9e5, "del_high": 4e6}
+    cube = made_up_cube(axes or {"layout": ["one", "two"]}, nrmse, targets={"weld": "Pa"}, **scores | variables)
+    cube["del"].attrs["conventions"] = "rainflow"
+    return cube
+
+
+def table_of(cube, folder, **keys):
+    """The table as the page has it, and the header of its CSV file."""
+    view = View.parse(keys)
+    output = Output(folder, view.stem)
+    view.write(view.selected(cube), output)
+    header = (folder / "tables" / f"{view.stem}.csv").read_text().splitlines()[0]
+    return output.entries[0]["table"], header.split(",")
+
+
+def test_the_summary_has_the_predicted_error_beside_the_true_one():
+    summary = summary_of(cube_of([0.2, 0.4]))
+    assert summary.header == ["Target", "Normalised RMS error", "Predicted normalised error", *LOAD, "Case"]
+    assert summary.rows == [["Weld", "0.2", "0.3", "2", "0.9 to 4", "Layout: one"]]
+
+
+def test_without_a_reference_the_predicted_error_leads():
+    cube = cube_of(np.nan)
+    assert summary_of(cube).header == ["Target", "Predicted normalised error", *LOAD, "Case"]
+    assert best_cases(cube)[0] == ["Weld", "Predicted normalised error", "0.1", "Layout: two"]
+    assert "Predicted normalised error" in texts_of(vsense.draw(cube, "lines"))
+
+
+@pytest.mark.parametrize(("warnings", "shown"), [(["", "large"], "0.3"), (["large", "large"], "0.1 †")])
+def test_the_summary_shows_a_flagged_case_only_for_want_of_another(warnings, shown):
+    assert summary_of(cube_of(np.nan, warnings=warnings)).rows[0][1] == shown
+
+
+def test_the_summary_averages_seeds():
+    summary = summary_of(cube_of(np.nan, {"record.seed": [0, 1]}, random=["record.seed"]))
+    assert summary.rows == [["Weld", "0.2", "2", "0.9 to 4"]]
+
+
+def test_a_cube_without_a_predicted_error_falls_back_on_the_deviation(tmp_path):
+    cube = cube_of(np.nan).drop_vars(["predicted_nrmse", "del_low", "del_high"])
+    assert summary_of(cube).header == ["Target", "Predicted standard deviation (MPa)", LOAD[0], "Case"]
+    assert table_of(cube, tmp_path, kind="table")[1][3:] == ["rmse", "nrmse", "predicted_std", "del", "status"]
+
+
+@pytest.mark.parametrize("kind", ["table", "fatigue"])
+def test_people_get_the_interval_in_one_cell_and_programs_in_two(kind, tmp_path):
+    table, csv_header = table_of(cube_of(np.nan), tmp_path, kind=kind)
+    assert table["header"][-3:-1] == LOAD
+    assert table["rows"][0][-3:-1] == ["2", "0.9 to 4"]
+    assert "Normalised RMS error" not in table["header"]
+    assert csv_header[-4:-1] == ["del", "del_low", "del_high"]
+
+
+def test_listed_scores_stay_as_listed(tmp_path):
+    table, csv_header = table_of(cube_of(np.nan), tmp_path, kind="table", scores=["nrmse", "del"])
+    assert table["header"][2:-1] == ["Normalised RMS error", LOAD[0]]
+    assert csv_header[3:-1] == ["nrmse", "del"]
