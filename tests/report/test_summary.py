@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from made_up import made_up_cube, texts_of
+from scipy import signal
 
 import vsense
 from vsense.report.base import Output, View
@@ -71,3 +72,34 @@ def test_listed_scores_stay_as_listed(tmp_path):
     table, csv_header = table_of(cube_of(np.nan), tmp_path, kind="table", scores=["nrmse", "del"])
     assert table["header"][2:-1] == ["Normalised RMS error", LOAD[0]]
     assert csv_header[3:-1] == ["nrmse", "del"]
+
+
+CAMPAIGN = """
+    structure: {kind: chain, masses: [1.0], springs: [100.0], damping_ratio: 0.05}
+    inputs: {push: {kind: force, at: 1}}
+    sensors: {gauge: {kind: displacement, at: 1, channel: gauge, noise_ratio: 0.05}}
+    targets: {speed: {kind: velocity, at: 1}}
+    record: {kind: measured, file: day-1.csv}
+    estimator: {kind: latent_force}
+    error_limit: 0.001
+    sweep: {record.file: {glob: day-*.csv}}
+    keep: [histories]
+    report: [{kind: campaign}]
+"""
+
+
+def test_a_campaign_without_a_reference_states_its_predicted_errors(folder):
+    time = np.arange(1000) / 50
+    for day in 1, 2:
+        random = np.random.default_rng(day)
+        motion = signal.lsim(([1], [1, 1, 100]), random.standard_normal(time.size), time)[1]
+        reading = motion + 0.05 * motion.std() * random.standard_normal(time.size)
+        np.savetxt(f"day-{day}.csv", np.c_[time, reading], delimiter=",", header="time,gauge", comments="")
+    cube = vsense.run(folder.write("days.yaml", CAMPAIGN))
+    predicted = cube["predicted_nrmse"].sel(target="speed").values
+
+    page = (folder.path / "results/days/report.html").read_text()
+    assert f"its predicted normalised error is {predicted.min():.2g}" in page
+    assert "Of the files that count, 2 had a predicted error above" in page
+    assert "does not bear on the totals" not in page
+    assert f"Predicted normalised error: {predicted[0]:.3g}" in texts_of(vsense.draw(cube, "history"))

@@ -97,7 +97,6 @@ def _say_what_it_found(campaign: Totals, output: Output) -> None:
     cube = campaign.cube
     for target in campaign.leading[:MOST_STATEMENTS]:
         output.say(f"{campaign.target_words(target)}: {_finding(cube.isel(target=target))}")
-        _say_errors(campaign, target, output)
         if campaign.has_life and campaign.sections[target]:
             damage = np.where(campaign.sections == campaign.sections[target], cube["campaign_damage"].values, 0)
             most = int(np.argmax(damage))
@@ -106,6 +105,7 @@ def _say_what_it_found(campaign: Totals, output: Output) -> None:
                     "That heading has the shortest life. The files, in their own weather, did most damage at "
                     f"{cube['target_heading'].values[most]:g}°: {number(damage[most])}."
                 )
+        _say_errors(campaign, target, output)
 
     counted = int(campaign.counted.sum())
     left_out = len(campaign.counted) - counted
