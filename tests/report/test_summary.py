@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from made_up import made_up_cube, texts_of
+from made_up import faults_of, made_up_cube, texts_of
 from scipy import signal
 
 import vsense
@@ -103,3 +103,8 @@ def test_a_campaign_without_a_reference_states_its_predicted_errors(folder):
     assert "Of the files that count, 2 had a predicted error above" in page
     assert "does not bear on the totals" not in page
     assert f"Predicted normalised error: {predicted[0]:.3g}" in texts_of(vsense.draw(cube, "history"))
+
+    with_reference = cube.assign(reference=1.1 * cube["estimate"], nrmse=0 * cube["predicted_nrmse"] + 0.0909)
+    figure = vsense.draw(with_reference, "history", show="error", window=[0, 5])
+    assert any(f"error: 0.0909 (predicted: {predicted[0]:.3g})" in text for text in texts_of(figure))
+    assert faults_of(figure) == []

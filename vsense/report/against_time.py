@@ -10,6 +10,7 @@ from vsense.report.hints import Cube, Panel
 from vsense.report.overlay import Member, OverlayView
 from vsense.report.scores import is_wide
 from vsense.report.style import REFERENCE, explain, titles
+from vsense.report.text import sentences
 from vsense.report.traces import BAND, Signal, Trace
 from vsense.report.units import Scale, readable
 from vsense.statespace.arrays import Array
@@ -95,7 +96,7 @@ class AgainstTime(OverlayView):
         """The key in `QUANTITIES` of what is drawn."""
 
     def remark(self, case: Cube, signal: Signal) -> str:
-        """Words above the right end of a panel that shows one case."""
+        """Words above a panel that shows one case."""
         return ""
 
     def has_curve(self, trace: Trace) -> bool:
@@ -114,12 +115,12 @@ class AgainstTime(OverlayView):
         is_alone = not self.overlay
         beside = [trace.reference for trace in traces] if self.shown in _WITH_REFERENCE else []
         scale = _scale(signal.unit, quantity.power, curves + beside)
+        remark = self.remark(members[0].case, signal) if is_alone else ""
         if quantity.axis_words:
-            titles(ax, y=scale.title(quantity.axis_words), above=signal.title)
+            titles(ax, y=scale.title(quantity.axis_words), above=sentences(signal.title, remark))
         else:
             titles(ax, y=scale.title(signal.title))
-        if is_alone:
-            ax.set_title(self.remark(members[0].case, signal), loc="right", size=8, color="0.3")
+            ax.set_title(remark, loc="right", size=8, color="0.3")
 
         if self.shown == "fit" and is_alone:
             _plot(ax, "readings", traces[0].time, scale(traces[0].reading), color="0.72", lw=0.6, zorder=1)
