@@ -24,6 +24,7 @@ targets:
   midspan: {kind: displacement, at: 2.0}
 record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.4, hold: first}
 model_noise: {displacement: 1.0e-7, velocity: 1.0e-7}
+judge_inputs: true
 estimator: {kind: augmented, input_step_std: 3160.0, hold: first}
 sweep:
   inputs.hammer.at: [2.0, 1.75, 1.5, 1.25, 0.875, 0.125]   # nodes 17, 15, 13, 11, 8 and 2

@@ -22,6 +22,7 @@ targets:
   midspan: {kind: displacement, at: 2.0}
 record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.4, hold: first}
 model_noise: {displacement: 3.16e-7, velocity: 3.16e-7}
+judge_inputs: true
 estimator: {kind: augmented, input_step_std: 3160.0, hold: first}
 model_error: {mass_dispersion: 0.1, stiffness_dispersion: 0.1}
 sweep:

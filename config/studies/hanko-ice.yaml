@@ -27,6 +27,7 @@ targets:
   y_top: {kind: displacement, at: 26.0, label: Displacement at the top}
   velocity: {kind: velocity, at: 14.5}
 record: {kind: simulated, dt: 2.5e-4, duration: 6.0, start: static, hold: zero}
+judge_inputs: true
 estimator: {kind: augmented, input_step_std: 1000.0, hold: zero, start: unknown}
 score_from: 1.0
 sweep:

@@ -40,7 +40,7 @@ sweep:
     variants:
       dual: {}
       Gillijns-De Moor: {estimator: {kind: joint_input_state, noise_feedback: false, hold: zero}}
-      latent force: {estimator: {kind: latent_force}}
+      latent force: {estimator: {kind: latent_force, exact_model: true}}
 exclude: [{filter: latent force, process_noise: [Q = 1e-15, Q = 1e-7]}]   # it is not in the paper
 keep: [histories, curves]
 report:

@@ -67,8 +67,8 @@ def test_every_estimator_gets_every_check_and_every_keep(tmp_path, kind, block):
 
     has_model = kind != "regression"
     sound = run_case(case(), KEPT)
-    # The dual filter leaves out the coupling of its two halves, so it expects too small innovations.
-    usual = ["innovations_large"] if kind == "dual" else []
+    # The dual filter leaves out the coupling of its two halves, so its innovations are larger than it expects.
+    usual = ["innovations_large", "error_large"] if kind == "dual" else []
     assert (sound.status, codes(sound)) == ("ok", usual)
     assert sound.scores["nrmse"][0] < 0.25
     assert sound.scores["sensor_disagreement"] < 1
@@ -90,7 +90,8 @@ def test_every_estimator_gets_every_check_and_every_keep(tmp_path, kind, block):
     # A reversed sensor is named and turned round: in a run, in a rehearsal, and in the case's baseline.
     reversed_sensor = case(changed("d1", -1), baseline={"score_from": 0.0})
     for result in rehearse_case(reversed_sensor), run_case(reversed_sensor):
-        assert [(each.code, each.subjects) for each in result.findings] == [("sensor_faulty", ("d1",))]
+        further = [(each.code, each.subjects) for each in result.findings if each.code not in usual]
+        assert further == [("sensor_faulty", ("d1",))]
     assert result.scores["nrmse"][0] == pytest.approx(sound.scores["nrmse"][0])
     assert result.scores["deviation"][0] == 0
 

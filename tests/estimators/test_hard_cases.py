@@ -7,6 +7,7 @@ from helpers import STUDIES, case, observe, parsed, scores
 from vsense.case.run import run_case
 
 FOLDER = STUDIES / "estimation"
+NAMED_ONLY = {"estimator.unnamed_loads": False}
 
 
 def hard(name, **changes):
@@ -17,7 +18,6 @@ def hard(name, **changes):
     ("name", "target", "nrmse", "coverage"),
     [
         ("ring-and-accelerometers", "mudline", 0.11, 0.9),
-        ("ring-and-accelerometers-oc3", "mudline", 0.27, 0.9),
         ("quiet-start", "t", 0.017, 0.0),
         ("example-latent-force", "middle", 0.004, 0.9),
         ("augmented-default-hold", "mudline", 0.07, 0.72),
@@ -33,9 +33,18 @@ def test_the_error_and_the_band(name, target, nrmse, coverage):
     assert abs(found["del_error"][target]) < 0.15
 
 
-@pytest.mark.parametrize("seed", [2, 3])
-def test_no_far_fetched_modes_explain_a_load_that_is_hardly_seen(seed):
-    assert scores(hard("ring-and-accelerometers-oc3", **{"record.seed": seed}))["nrmse"]["mudline"] < 0.25
+@pytest.mark.parametrize(("seed", "nrmse"), [(0, 0.27), (2, 0.25), (3, 0.25)])
+def test_no_far_fetched_modes_explain_a_load_that_is_hardly_seen(seed, nrmse):
+    found = scores(hard("ring-and-accelerometers-oc3", **{"record.seed": seed}, **NAMED_ONLY))
+    assert found["nrmse"]["mudline"] < nrmse
+    assert found["coverage"]["mudline"] >= 0.9
+
+
+def test_a_ring_that_leaves_the_waves_unseen_says_that_the_error_is_large():
+    result = run_case(hard("ring-and-accelerometers-oc3"))
+    assert [finding.code for finding in result.findings] == ["error_large"]
+    assert result.scores["nrmse"][0] < 0.3
+    assert result.scores["coverage"][0] >= 0.9
 
 
 def test_sensors_without_noise_serve_a_filter_too():
@@ -44,11 +53,12 @@ def test_sensors_without_noise_serve_a_filter_too():
     assert found["coverage"]["t"] > 0.9
 
 
-def test_a_clean_record_draws_no_warning():
-    result = run_case(hard("clean"))
+@pytest.mark.parametrize(("changes", "most_covered"), [({}, 1.0), (NAMED_ONLY, 0.99)])
+def test_a_clean_record_draws_no_warning(changes, most_covered):
+    result = run_case(hard("clean", **changes))
     assert not result.warnings
     assert result.scores["nrmse"][0] <= 0.027
-    assert 0.9 <= result.scores["coverage"][0] <= 0.99
+    assert 0.9 <= result.scores["coverage"][0] <= most_covered
 
 
 def test_a_declared_bias_is_covered_and_an_undeclared_one_is_not():

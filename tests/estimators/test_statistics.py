@@ -99,14 +99,18 @@ def test_likelihood_recovers_the_true_settings():
     walk = scores(case("example", WALK | {"estimator": {"kind": "augmented"}, "record.duration": 60.0}))
     assert walk["tuned_input_step_std"]["force"] == pytest.approx(0.5, rel=0.05)
     changes = {"inputs.force.signal": MATERN, "record.hold": "first", "record.duration": 200.0}
-    latent = scores(case("example", changes | {"estimator": {"kind": "latent_force"}}))
+    latent = scores(case("example", changes | {"estimator": {"kind": "latent_force", "exact_model": True}}))
     assert latent["tuned_input_std"]["force"] == pytest.approx(30, rel=0.15)
     assert latent["tuned_time_scale"]["force"] == pytest.approx(0.4, rel=0.15)
 
 
 def test_harmonics_help_with_a_periodic_load():
     plain, periodic = (
-        scores(case("example", {"estimator": {"kind": "latent_force", **more}, "record.hold": "first"}))
+        scores(
+            case(
+                "example", {"estimator": {"kind": "latent_force", "exact_model": True, **more}, "record.hold": "first"}
+            )
+        )
         for more in ({}, {"fundamental": 1.2, "harmonics": 1})
     )
     assert periodic["rmse"]["force"] < 0.7 * plain["rmse"]["force"]

@@ -149,7 +149,7 @@ def test_a_filter_that_ignores_its_sensors_is_flagged(process_noise, flagged):
 
 def test_a_target_that_the_sensors_hardly_see_is_flagged():
     far = {"sensors.gauge.at": 9.0, "sensors.accel.at": 9.0, "record.duration": 20.0}
-    assert "hardly see the target 'tip'" in run_case(case("monopile-layout", far)).warnings[0]
+    assert "The expected error of the target 'tip' is 1." in run_case(case("monopile-layout", far)).warnings[0]
 
 
 def test_innovations_far_above_their_prediction_name_the_sensor():
@@ -178,14 +178,16 @@ def test_a_poorly_known_input_is_no_doubt_if_the_targets_are_wanted_and_its_band
 
 
 def test_a_band_that_is_far_too_cautious_does_not_make_a_target_unseen():
-    result = run_case(shipped("beam-sensor-sets", (0, 2)))
+    result = run_case(shipped("beam-sensor-sets", (0, 2)).model_copy(update={"judge_inputs": False}))
     assert result.scores["nrmse"][0] < 0.02
     assert result.warnings == []
 
 
 @pytest.mark.parametrize("factor", [0.5, 1.5, 2.0])
 def test_a_frame_of_another_stiffness_is_tuned_to(data, factor):
-    result = run_case(case("shake-table-updated", {"identification": None, "structure.springs": [407.9 / factor] * 3}))
+    changes = {"identification": None, "structure.springs": [407.9 / factor] * 3}
+    assert run_case(case("shake-table-updated", changes)).scores["nrmse"][0] < 0.055
+    result = run_case(case("shake-table-updated", changes | {"estimator.unnamed_loads": False}))
     assert result.scores["nrmse"][0] < 0.055
     assert 0.9 <= result.scores["coverage"][0] <= 0.99
     assert factor < 1 or result.warnings == []
@@ -194,7 +196,8 @@ def test_a_frame_of_another_stiffness_is_tuned_to(data, factor):
 def test_a_force_from_a_model_of_doubtful_stiffness_is_flagged(data):
     changes = {"identification": None, "structure.springs": [407.9 / 1.5] * 3}
     changes |= {"targets": {}, "inputs.ground": {"kind": "force", "at": 1}, "estimator.drift_cutoff": 0.5}
-    warnings = run_case(case("shake-table-updated", changes)).warnings
+    assert "error_large" in [finding.code for finding in run_case(case("shake-table-updated", changes)).findings]
+    warnings = run_case(case("shake-table-updated", changes | {"estimator.unnamed_loads": False})).warnings
     assert any("first natural frequency of 1.2" in warning for warning in warnings)
 
 

@@ -19,10 +19,12 @@ def test_the_default_matches_modal_expansion_with_an_honest_band_and_no_alarm(da
     assert result.status == "ok"
     assert score(result, "nrmse", target) <= 1.1 * plain_nrmse
     assert score(result, "coverage", target) >= 0.85
-    assert [str(finding) for finding in result.findings] == []
+    # Almere's fatigue loads come out a fifth too low, and it says that they may.
+    assert [finding.code for finding in result.findings] == (["error_large"] if study == "almere-footbridge" else [])
+    assert score(result, "del_low", target) < score(result, "reference_del", target) < score(result, "del_high", target)
 
 
 def test_one_ground_motion_alone_misses_how_the_supports_move(data):
     result = run_case(case("meloland-bridge", {"estimator.unnamed_loads": False}), ())
     assert score(result, "nrmse", "north_span") > 0.3
-    assert "error_large" in [finding.code for finding in result.findings]
+    assert "innovations_large" in [finding.code for finding in result.findings]

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from helpers import case, scores
 
+NAMED_ONLY = {"estimator.unnamed_loads": False}
+CAUTIOUS = pytest.approx(1.0, abs=0.015)
 COVERED = pytest.approx(0.945, abs=0.045)
 """What a 95 % band should hold of a real record."""
 
@@ -20,11 +22,12 @@ def static_shapes(*inputs, **keys):
 @pytest.mark.parametrize(
     ("estimator", "nrmse", "load_error", "coverage"),
     [
-        ({"kind": "latent_force"}, 0.058, 0.014, COVERED),
+        ({"kind": "latent_force"}, 0.058, 0.014, CAUTIOUS),
+        ({"kind": "latent_force", "unnamed_loads": False}, 0.058, 0.014, COVERED),
         ({"kind": "augmented", "output": "smoothed", "start": "unknown"}, 0.064, 0.012, COVERED),
-        ({"kind": "modal_expansion"}, 0.114, 0.032, COVERED),
+        ({"kind": "modal_expansion"}, 0.114, 0.032, CAUTIOUS),
         (static_shapes("thrust", "top_moment", "waves"), 0.114, 0.071, COVERED),
-        ({"kind": "modal_expansion", "modes": [1, 2]}, 0.471, -0.253, near(0.22)),
+        ({"kind": "modal_expansion", "modes": [1, 2]}, 0.471, -0.253, CAUTIOUS),
     ],
 )
 def test_the_oc3_mudline_moment(data, estimator, nrmse, load_error, coverage):
@@ -67,11 +70,13 @@ def test_identifying_on_the_scored_samples_is_refused(folder, data):
 @pytest.mark.parametrize(
     ("study", "changes", "nrmse", "coverage"),
     [
-        ("shake-table-frame", {"estimator": {"kind": "modal_expansion"}}, 0.268, near(0.63)),
+        ("shake-table-frame", {"estimator": {"kind": "modal_expansion"}}, 0.268, CAUTIOUS),
         ("shake-table-frame", {}, 0.170, COVERED),
-        ("shake-table-updated", {"estimator.tune_modes": False}, 0.167, near(0.90)),
-        ("shake-table-updated", {}, 0.049, COVERED),
-        ("shake-table-updated", {"identification.update": ["frequencies", "damping"]}, 0.051, COVERED),
+        ("shake-table-updated", {"estimator.tune_modes": False}, 0.080, CAUTIOUS),
+        ("shake-table-updated", {}, 0.043, CAUTIOUS),
+        ("shake-table-updated", NAMED_ONLY | {"estimator.tune_modes": False}, 0.167, near(0.90)),
+        ("shake-table-updated", NAMED_ONLY, 0.049, COVERED),
+        ("shake-table-updated", NAMED_ONLY | {"identification.update": ["frequencies", "damping"]}, 0.051, COVERED),
     ],
 )
 def test_the_northridge_run(data, study, changes, nrmse, coverage):

@@ -93,14 +93,14 @@ def test_a_stiffness_that_is_wrong_by_half_is_found(error):
 )
 def test_tuning_comes_within_a_few_units_of_the_true_load_s_likelihood(changes):
     model, samples = observe(case("example", TUNED | changes))
-    tuned = vsense.LatentForce().estimate(model, samples.sensors, samples.known)
+    tuned = vsense.LatentForce(exact_model=True).estimate(model, samples.sensors, samples.known)
     true = vsense.LatentForce(input_std=30.0, time_scale=0.4, hold="first")
     assert tuned.log_likelihood > true.estimate(model, samples.sensors, samples.known).log_likelihood - 5
 
 
 def test_the_fitted_estimator_repeats_the_estimate():
     model, samples = as_measured({"record.duration": 10.0})
-    first = vsense.LatentForce().estimate(model, samples.sensors)
+    first = vsense.LatentForce(unnamed_loads=False).estimate(model, samples.sensors)
     again = first.fitted.estimator.estimate(first.fitted.model, samples.sensors)
     assert not again.tuned
     np.testing.assert_array_equal([again.mean, again.std], [first.mean, first.std])

@@ -165,7 +165,7 @@ def test_a_heading_on_the_neutral_axis_is_no_reason_for_doubt(site):
     result = run_case(case(site, STEADY, TOP_ONLY | changes), ["histories"])
     size = np.sqrt(np.mean(result.arrays["estimate"][2:74] ** 2, axis=1))
     assert (np.array(result.scores["predicted_std"][2:74]) > 0.8 * size).any()
-    assert not result.warnings
+    assert [finding.severity for finding in result.findings] == ["uncertain"]
 
 
 def test_a_log_of_long_means_leaves_the_gusts_to_the_sensors(site, tmp_path):
@@ -262,7 +262,10 @@ def campaign(name):
     """The recommended estimator's scores at the mudline, as (files, targets)."""
     study = Study.read(find_study(name))
     results = [run_case(study.case(index)) for index in study.indices() if not any(index[1:])]
-    assert not any(result.warnings for result in results)
+    # A top accelerometer alone leaves an error of about 0.3, and says so.
+    expected = {"error_large"} if name == "turbine-fleet" else set()
+    assert {finding.code for result in results for finding in result.findings} == expected
+    assert not any(finding.severity == "doubt" for result in results for finding in result.findings)
     scored = np.isfinite(results[0].scores["nrmse"])
     keys = "nrmse", "del", "reference_del", "del_error", "coverage"
     return {key: np.array([result.scores[key] for result in results])[:, scored] for key in keys}

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Any
 
 from vsense.cache.physics import modes_stage, observed, plant, record_stage
 from vsense.cache.stages import Stage
@@ -96,7 +97,7 @@ def _without_samples(scenario: Scenario, context: Context) -> Prepared:
     for analysis in scenario.analyses.values():
         scenario = analysis.before_estimate(scenario, context)
     model = estimator_model(scenario, truth.dt, noise, context.store)
-    examined = Examined(scenario, scenario.record, scenario.estimator, model, error_limit=scenario.error_limit)
+    examined = Examined(scenario, scenario.record, scenario.estimator, model, **_judging(scenario))
     return replace(_prepared(scenario, examined, context), truth=truth)
 
 
@@ -136,7 +137,11 @@ def _examined(scenario: Scenario, first: Samples, recasts: list[Recast], context
         if scenario.structure.linear:
             relations = ModelRelations(model, modal_loads(assumed, list(scenario.sensors.values()), []))
     is_net = any(recast.net_of_logged_loads for recast in recasts)
-    return Examined(scenario, scenario.record, scenario.estimator, model, relations, is_net, scenario.error_limit)
+    return Examined(scenario, scenario.record, scenario.estimator, model, relations, is_net, **_judging(scenario))
+
+
+def _judging(scenario: Scenario) -> dict[str, Any]:
+    return {key: getattr(scenario, key) for key in ("error_limit", "del_limit", "judge_inputs")}
 
 
 def _prepared(scenario: Scenario, examined: Examined, context: Context) -> Prepared:

@@ -114,8 +114,12 @@ class Scenario(Setup):
     """Process noise that the estimator assumes."""
     score_from: Annotated[NonNegative, Unit("s")] = 0.0
     """Earlier samples are not scored."""
-    error_limit: Positive = 0.25
+    judge_inputs: bool = False
+    """The study is about its unknown inputs too, so their errors draw warnings. Without targets they always do."""
+    error_limit: Positive = 0.3
     """A `predicted_nrmse` above this draws a warning."""
+    del_limit: Positive = 0.5
+    """So does a `del_high` that is above `del` by more than this share."""
     fatigue: Fatigue = Fatigue()
     """How cycles become `del` and `damage`."""
 

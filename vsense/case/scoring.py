@@ -67,8 +67,10 @@ class Scorer(Accumulator):
             raise InputError(f"this is past the end of the record, at {self.end:g} s", "score_from")
         for column, comparison in enumerate(self.comparisons):
             self.result.add(column, comparison.scores())
+        # A band that has no model error in it is off by as much as the innovations are off their predicted size.
+        scale = 1.0 if self.first.estimate.mismatch else np.sqrt(self.result.scores.get("innovation_size", 1.0))
         for column, cycles in enumerate(self.cycles):
-            self.result.add(column, cycles.scores())
+            self.result.add(column, cycles.scores(scale))
         if isinstance(self.scenario.record, Measured) and self.cycles:
             self._note_for_campaign(self.first)
 
@@ -107,13 +109,14 @@ class _Cycles:
         moving_std = np.sqrt(np.maximum(std**2 - offset_variance, 0))
         self.sizes.add(np.array([mean, std, moving_std]).T)
 
-    def scores(self) -> dict[str, float]:
+    def scores(self, scale: float) -> dict[str, float]:
+        """The error to expect is `scale` times that of the band."""
         estimated = self.estimate.totals()
         true = self.reference.totals()
         # An error moves the load most if it is one of scale, so the interval is that of a scale error of its size.
-        reach = np.exp(min(BAND * self.relative_std(moving=True), WIDEST))
+        reach = np.exp(min(BAND * scale * self.relative_std(moving=True), WIDEST))
         scores = {
-            "predicted_nrmse": self.relative_std(),
+            "predicted_nrmse": scale * self.relative_std(),
             "del": estimated.equivalent_range,
             "del_low": estimated.equivalent_range / reach,
             "del_high": estimated.equivalent_range * reach,

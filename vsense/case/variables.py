@@ -24,7 +24,8 @@ SCORES = _group(
     predicted_nrmse=(
         "Predicted normalised error",
         "1",
-        "The `nrmse` to expect, from the sensors alone: `predicted_std` over the estimate's standard deviation.",
+        "The `nrmse` to expect, from the sensors alone: `predicted_std` over the estimate's standard deviation. If the "
+        "band has no `band_mismatch` in it, times the root of `innovation_size`.",
     ),
     steady_std=("Steady standard deviation", "{}", "The same in the steady state, from the Riccati equation."),
     coverage=("Share inside the 95 % band", "1", "Of the reference's samples; 0.95 if the band is honest."),

@@ -88,7 +88,8 @@ class LatentForce(Filter):
     """Tune on the frequencies below this only, such as those where the model can be trusted."""
     unnamed_loads: OnOffOrSettings | None = None
     """Allow for loads all over the structure, and for the model's errors, in the estimate and its band. By default it
-    does, unless the study states `priors`, `input_std`, `exact_model`, a `model_uncertainty` or another `output`."""
+    does, unless the study says what its loads are like (`priors`, `input_std`, `time_scale`, `fundamental`), or states
+    `exact_model`, a `model_uncertainty` or another `output`."""
     exact_model: bool = False
     """Tune as if the model and the sensors' noise were exactly right, as they may be in a simulation."""
 
@@ -113,7 +114,8 @@ class LatentForce(Filter):
     def allows_unnamed_loads(self) -> bool:
         if self.unnamed_loads is not None:
             return bool(self.unnamed_loads)
-        return self.output == "smoothed" and not (self.priors or self.input_std or self.exact_model)
+        stated = self.priors, self.input_std, self.time_scale, self.fundamental
+        return self.output == "smoothed" and not (any(stated) or self.exact_model)
 
     def needs_record(self) -> str | None:
         return super().needs_record() or ("unnamed_loads" if self.unnamed_loads else None)
@@ -131,7 +133,7 @@ class LatentForce(Filter):
 
     def _as_assumed(self, model: Model) -> Model:
         """A study's model as tuning takes it, which is the same whether the record is simulated or measured."""
-        if model.modal_forces is None or not (self._open_keys_of(model) or self.tune_noise or self.tune_modes):
+        if model.shapes is None or not (self._open_keys_of(model) or self.tune_noise or self.tune_modes):
             return model
         return model.changed(measured=False) if self.exact_model else model.changed(measured=True, hold="first")
 
@@ -147,15 +149,17 @@ class LatentForce(Filter):
         repeating = self.model_copy(update={"tune_modes": False})
 
         @cache
-        def named_only(stepped: bool) -> Array:
-            chosen = tuning
-            if stepped and self.stepped_inputs is None:
+        def named_only() -> Array:
+            """With smooth loads, or with loads that are constant over each step if the readings make that likelier."""
+            tunings = [tuning]
+            if self.stepped_inputs is None:
                 held = repeating.model_copy(update={"stepped_inputs": True, "hold": self.hold or "zero"})
-                chosen = held.tune(self._as_assumed(tuned), y, u)
+                tunings.append(held.tune(self._as_assumed(tuned), y, u))
             try:
-                return chosen.estimator._run(chosen.model, y, u, Start(), False).mean
+                estimates = [each.estimator._run(each.model, y, u, Start(), False) for each in tunings]
             except UnworkableError:
                 return np.full((len(y), 1), np.nan)
+            return max(estimates, key=lambda estimate: estimate.log_likelihood).mean
 
         cutoff = self.drift_cutoff if self.drift_removal else None
         require_cutoff(cutoff, len(y), model.dt)
@@ -163,7 +167,10 @@ class LatentForce(Filter):
         estimate = UnnamedLoadSmoother(
             tuned, settings, y, known, named_only, self.tune_below or np.inf, cutoff
         ).estimate()
-        return estimate.changed(tuned=tuning.values, fitted=Fitted(repeating, tuned))
+        is_guess = np.outer(model.errors.noise_unknown, model.errors.noise_unknown)
+        noise = np.where(is_guess, tuning.model.measurement_covariance, model.measurement_covariance)
+        fitted = Fitted(repeating, tuned.changed(measurement_covariance=noise))
+        return estimate.changed(tuned=tuning.values, fitted=fitted)
 
     def with_fundamentals(self, frequencies: Mapping[str, float]) -> Self:
         """A copy in which each named input has harmonics of the given frequency, in Hz."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from vsense.diagnostics.moments import Moments
 from vsense.filtering.results import ErrorBudget, Estimate, SteadyState
 from vsense.quality import estimate_checks, record_checks
 from vsense.quality.examined import Examined
@@ -35,7 +36,7 @@ class Checks:
         self.detectable = detectable
         self.disagreement: float | None = None
         self._reference_means = np.zeros(len(case.setup.estimated))
-        self._estimate_means = np.zeros(len(case.setup.estimated))
+        self._estimates = Moments(len(case.setup.estimated))
         self._budget: ErrorBudget | None = None
 
     def repaired(self, samples: Samples) -> Samples:
@@ -73,14 +74,15 @@ class Checks:
         if not self._has(DISAGREEMENTS):  # A sensor's fault explains large innovations better.
             self._note(estimate_checks.large_innovations(self.case, estimate, rows))
         self._budget = self._budget or estimate.budget
-        self._estimate_means = np.fmax(self._estimate_means, np.abs(estimate.mean[rows].mean(axis=0)))
+        self._estimates.add(estimate.mean[rows])
         self._reference_means = np.fmax(self._reference_means, np.abs(samples.reference[rows].mean(axis=0)))
 
     def of_scores(self, scores: Mapping[str, Sequence[float]]) -> None:
         """Whether the predicted error is large, and whether the true one exceeds its reference or its band."""
         if not self._has(["static_load_unseen", "band_missing"]):  # Each of these explains it better.
-            self._note(estimate_checks.large_predicted_error(self.case, scores, self._estimate_means, self._budget))
-        self._note(*estimate_checks.large_errors(self.case, scores, self._reference_means))
+            sizes = self._estimates.std, np.abs(self._estimates.mean)
+            self._note(estimate_checks.large_predicted_error(self.case, scores, *sizes, self._budget))
+        self._note(*estimate_checks.large_errors(self.case, scores, self._reference_means, bool(self._budget)))
 
     def _has(self, codes: Iterable[str]) -> bool:
         return not {finding.code for finding in self.findings}.isdisjoint(codes)

@@ -79,35 +79,40 @@ def gaps(case: Examined, estimate: Estimate, first_scored: int, reference: Array
 
 
 def large_predicted_error(
-    case: Examined, scores: Mapping[str, Sequence[float]], means: Array, budget: ErrorBudget | None
+    case: Examined, scores: Mapping[str, Sequence[float]], spreads: Array, means: Array, budget: ErrorBudget | None
 ) -> Finding | None:
-    """Whether the error that the estimator itself expects is above the study's limit.
+    """Whether the error that the estimator itself expects is above the study's limits.
 
     Args:
         case: What is examined.
         scores: By name, each estimated column's.
-        means: The magnitude of each column's mean estimate.
+        spreads: The standard deviation of each column's estimate.
+        means: The magnitude of its mean.
         budget: The causes of that error, if they are known.
     """
-    if "predicted_nrmse" not in scores or not case.wanted:
+    if "predicted_nrmse" not in scores or not case.wanted or (case.setup.parameters and not case.setup.targets):
         return None
     wanted = slice(len(case.wanted))
-    error = np.array(scores["predicted_std"][wanted])
-    spread = error / nonzero(np.array(scores["predicted_nrmse"][wanted]))
+    spread = spreads[wanted]
+    error = spread * np.array(scores["predicted_nrmse"][wanted])
     sizes = np.array([np.fmax(spread, STEADY_REFERENCE * means[wanted]), np.hypot(spread, means[wanted])])
     # Some heading always lies near the neutral axis, so a target with a heading is judged by its whole section.
-    places = [section_of(target) for target in case.setup.targets.values()]
-    if places:
-        sizes = np.column_stack([sizes[:, np.equal(places, place)].max(axis=1) for place in places])
+    places = [section_of(case.setup.targets[name]) if name in case.setup.targets else name for name in case.wanted]
+    sizes = np.column_stack([sizes[:, np.equal(places, place)].max(axis=1) for place in places])
     relative, of_whole = error / nonzero(sizes)
-    names = case.wanted_among(relative > case.error_limit)
+    loads, highest = (np.array(scores.get(key, np.full(len(spread), np.nan))[wanted]) for key in ("del", "del_high"))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        higher = (highest / loads) ** (spread / sizes[0]) - 1
+    chosen = (relative > case.error_limit) | (higher > case.del_limit)
+    names = case.wanted_among(chosen)
     if not names:
         return None
-    worst = int(np.nanargmax(relative))
+    worst = int(np.nanargmax(np.where(chosen, relative, np.nan)))
     values = {
         "role": case.wanted_role,
         "error": float(relative[worst]),
-        "limit": case.error_limit,
+        "higher": float(np.nan_to_num(higher[worst])),
+        "limit": "error_limit" if relative[worst] > case.error_limit else "del_limit",
         "cause": budget._fields[int(np.argmax(np.array(budget)[:, worst]))] if budget else case.basis,
         "nearest": _nearest_gauge(case, case.wanted[worst]),
     }
@@ -130,12 +135,15 @@ def large_innovations(case: Examined, estimate: Estimate, rows: slice) -> Findin
     return Finding("innovations_large", names, {"ratio": float(np.nanmax(sizes)), "settings": case.settings})
 
 
-def large_errors(case: Examined, scores: Mapping[str, Sequence[float]], reference_means: Array) -> list[Finding]:
+def large_errors(
+    case: Examined, scores: Mapping[str, Sequence[float]], reference_means: Array, claims_model_error: bool
+) -> list[Finding]:
     """Whether an error exceeds the size of its reference, or its band.
 
     Args:
         scores: By name, each estimated column's.
         reference_means: The magnitude of each column's mean reference.
+        claims_model_error: The band is meant to hold the model's error, even on a simulated record.
     """
     if "nrmse" not in scores:
         return []
@@ -145,7 +153,8 @@ def large_errors(case: Examined, scores: Mapping[str, Sequence[float]], referenc
     is_wanted = np.arange(len(nrmse)) < len(case.wanted)
     measured = isinstance(case.record, Measured)
     matters = np.array(scores["rmse"]) > STEADY_REFERENCE * reference_means
-    wrong = matters & (nrmse > 1)
+    # An input that is only a means to the targets may be poorly known, as long as its band says so.
+    wrong = matters & (nrmse > 1) & (is_wanted | ~(coverage >= MOSTLY_COVERED))
 
     findings = []
     for role, members in ("target", setup.targets), ("input", setup.unknown_inputs):
@@ -155,9 +164,8 @@ def large_errors(case: Examined, scores: Mapping[str, Sequence[float]], referenc
             values = {"role": role, "nrmse": float(nrmse[chosen].max()), "measured": measured, "basis": case.basis}
             findings.append(Finding("error_exceeds_signal", names, values, "reference"))
 
-    # Only on a measured record does the band claim to hold the model's error.
     missed = is_wanted & matters & ~wrong & (nrmse > LARGE_ERROR) & (coverage < MOSTLY_COVERED)
-    if measured and missed.any():
+    if (measured or claims_model_error) and missed.any():
         values = {"role": case.wanted_role, "coverage": float(coverage[missed].min()), "basis": case.basis}
         findings.append(Finding("band_misses", case.wanted_among(missed), values, "reference"))
     return findings

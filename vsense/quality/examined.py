@@ -22,6 +22,8 @@ class Examined:
         relations: How the sensors should agree, by the model or the training. None if nothing says so.
         net_of_logged_loads: The response to loads that a log gives has been taken out of the readings.
         error_limit: The largest predicted normalised error that draws no warning.
+        del_limit: The largest share by which a damage-equivalent load may be higher than stated, likewise.
+        judge_inputs: The study is about its inputs as well as its targets.
     """
 
     setup: Setup
@@ -31,6 +33,8 @@ class Examined:
     relations: Relations | None = None
     net_of_logged_loads: bool = False
     error_limit: float = np.inf
+    del_limit: float = np.inf
+    judge_inputs: bool = False
 
     @property
     def basis(self) -> str:
@@ -39,15 +43,18 @@ class Examined:
 
     @property
     def wanted(self) -> list[str]:
-        """What the study is about. Where it has targets, its inputs are means to that end, and need not be known well.
+        """What the study is about. Its inputs may be only a means to its targets, and need not be known well then.
 
         These come first among the estimate's columns.
         """
-        return list(self.setup.targets or self.setup.unknown_inputs)
+        setup = self.setup
+        return [*setup.targets, *(setup.unknown_inputs if self.judge_inputs or not setup.targets else ())]
 
     @property
     def wanted_role(self) -> str:
-        return "target" if self.setup.targets else "input"
+        if not self.setup.targets:
+            return "input"
+        return "unknown" if self.judge_inputs else "target"
 
     def wanted_among(self, chosen: Iterable[bool]) -> tuple[str, ...]:
         """The names of the `wanted` columns that are chosen."""

@@ -305,17 +305,18 @@ def _innovations_large(sensors: Sequence[str], values: Values) -> str:
 def _error_large(names: Sequence[str], values: Values) -> str:
     nearest = values["nearest"]
     gauge = f"one more gauge between '{nearest}' and it" if nearest else "a strain or displacement sensor near it"
+    fatigue = f", and its fatigue load may be {values['higher']:.0%} higher" if values["limit"] == "del_limit" else ""
     advice = {
         "loads": f"Most is from loads that the sensors do not tell apart: add {gauge}.",
         "mean": f"Most is in its mean, which makes no cycles: add {gauge}, or take the means out by record.detrend.",
-        "misfit": "Most is from sensors that do not fit the model: check its supports, and their places and factors.",
+        "misfit": "Most is from the model's own error: check its supports, and the sensors' places and factors.",
         "stiffness": "Most is from the model's stiffness, which the tuned frequencies put in doubt: calibrate it.",
         "model": f"Add {gauge}, or use sensors with less noise.",
         "training": "Train on records that are more like this one, or add a sensor near it.",
     }
     return (
         f"The expected error of {_named(values['role'], names)} is {'up to ' if len(names) > 1 else ''}"
-        f"{values['error']:.2g} times its standard deviation, above the error_limit of {values['limit']:g}. "
+        f"{values['error']:.2g} times its standard deviation{fatigue}, which is above the study's {values['limit']}. "
         f"{advice[values['cause']]}"
     )
 

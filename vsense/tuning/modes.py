@@ -20,8 +20,6 @@ FREQUENCY_ERROR = 0.3
 """One search moves no frequency by more than this share."""
 FURTHER_CENTRES = (1.25, 1.55)
 """If a frequency ends at that limit, searches begin anew with all of them times these factors, or divided by them."""
-STARTS = (1.0, 1 / 1.09, 1.09, 1 / 1.19, 1.19)
-"""A search starts from the best of these multiples of the frequencies, so that no error between them is missed."""
 AT_LIMIT = 0.99
 """A frequency is at its limit if it has gone this share of the way there."""
 SHARED_TRAVEL = 0.2
@@ -66,14 +64,10 @@ class TunedModes:
         self.damping = -model.states.state[self.size :, self.size :].diagonal()[self.index]
         self.forces = model.modal_forces.columns(list(self.index))
 
-    def hyperpriors(self, centre: float = 1.0, shift: float = 1.0) -> list[LogNormal]:
-        """The priors on the parameters: about the model's damping, and about `centre` times its frequencies.
-
-        The search starts at `shift` times those frequencies.
-        """
-        reach = 1 + FREQUENCY_ERROR
+    def hyperpriors(self, centre: float = 1.0) -> list[LogNormal]:
+        """The priors on the parameters: about the model's damping, and about `centre` times its frequencies."""
         frequencies = [
-            LogNormal(hertz, FREQUENCY_FACTOR, hertz / reach, hertz * reach, start=shift * hertz)
+            LogNormal(hertz, FREQUENCY_FACTOR, hertz / (1 + FREQUENCY_ERROR), hertz * (1 + FREQUENCY_ERROR))
             for hertz in centre * self.omega / (2 * np.pi)
         ]
         low, high = DAMPING_RANGE

@@ -21,7 +21,7 @@ from vsense.statespace.response import continuous_poles, load_response
 from vsense.tuning.default_priors import VAGUE, load_hyperpriors
 from vsense.tuning.load_process import LoadProcess, with_values
 from vsense.tuning.log_normal import LogNormal
-from vsense.tuning.modes import STARTS, ModalResponse, TunedModes
+from vsense.tuning.modes import ModalResponse, TunedModes
 from vsense.tuning.noise_floor import with_known_noise
 from vsense.tuning.priors import Prior, stated_or
 from vsense.tuning.whittle import Likelihood, Sources, most_probable
@@ -166,11 +166,8 @@ class LoadTuner:
             return Search(values)
 
         cost_to_beat = cost - MODES_GAIN * (self.data.weight @ self.data.seen).sum()
-        first_values = values
         for centre in self.centres:
-            starts = [self.modes.hyperpriors(centre, shift) for shift in STARTS]
-            costs = [likelihood.at(np.append(first_values, [each.start for each in start]))[0] for start in starts]
-            with_modes, cost = most_probable(likelihood, [*self.hyperpriors, *errors, *starts[int(np.argmin(costs))]])
+            with_modes, cost = most_probable(likelihood, [*self.hyperpriors, *errors, *self.modes.hyperpriors(centre)])
             _, noise, _, modes = self._split(with_modes)
             abandons_a_sensor = (noise > ABANDONED * self.signal_std).any()
             if cost >= cost_to_beat or abandons_a_sensor:

@@ -11,7 +11,7 @@ from vsense.unnamed_loads.spectrum import Spectrum
 
 ENVELOPE_PERIODS = 8
 """The motion's size is taken over this many periods of the first mode, or a tenth of the record if that is less."""
-QUIET_SHARE = 0.3
+QUIET_SHARE = 0.2
 """The share of the error's variance that stays when the motion stops."""
 STIFFNESS_SHARE = 0.6
 """Of a shift in the first frequency, the share that is put down to the stiffness, and not to mass or supports."""
@@ -51,7 +51,8 @@ def band(spectrum: Spectrum, smoothed: Smoothed, mean: Array, stiffness_ratio: f
     shift = STIFFNESS_SHARE * (stiffness_ratio - 1)
     stiffness = _needs_stiffness(spectrum) * (settings.stiffness_error**2 + shift**2)
 
-    total = (loads + misfit) * _envelope(spectrum, mean - static) + offset + stiffness * mean**2
+    total = (loads + misfit) * _envelope(spectrum, mean - static) + offset + stiffness * mean**2 + smoothed.in_gaps
+    loads += smoothed.in_gaps.mean(axis=0)
     return Band(np.sqrt(total), ErrorBudget(loads, offset + stiffness * static**2, misfit, stiffness * variance))
 
 

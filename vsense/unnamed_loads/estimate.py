@@ -30,8 +30,7 @@ class UnnamedLoadSmoother:
         settings: What is assumed.
         readings: (samples, m), with NaN in gaps.
         known_response: What the known inputs alone do to the sensors and then the targets, (samples, m + q).
-        named_only: Gives the estimate under the named inputs alone, given whether they are constant over each step.
-            It is called only if they explain the sensors.
+        named_only: Gives the estimate under the named inputs alone. It is called only if they explain the sensors.
         tune_below: The highest frequency to tune on, in Hz.
         cutoff: What is slower than this, in Hz, is left out of the estimate.
     """
@@ -40,7 +39,7 @@ class UnnamedLoadSmoother:
     settings: UnnamedLoads
     readings: Array
     known_response: Array
-    named_only: Callable[[bool], Array]
+    named_only: Callable[[], Array]
     tune_below: float = np.inf
     cutoff: float | None = None
 
@@ -78,12 +77,15 @@ class UnnamedLoadSmoother:
 
         mean = smoothed.mean
         mean[:, : model.target_count] += at_targets
+        shift = np.zeros_like(mean)
         if tuned.share_of_named:
-            mean += tuned.share_of_named * np.nan_to_num(self.named_only(tuned.stepped)[rows] - mean)
+            shift = tuned.share_of_named * np.nan_to_num(self.named_only()[rows] - mean)
+            mean += shift
 
         assert model.modal_loads
         stiffness_ratio = (spectrum.modes.omega[0] / model.modal_loads.omega[0]) ** 2
         std, budget = band(spectrum, smoothed, mean, float(stiffness_ratio))
+        std = np.hypot(std, shift)  # The band is about the smoother's own mean.
         mismatch = float(np.sqrt(np.median(tuned.sizes.errors.mismatch)))
         return Estimate(mean, std, smoothed.innovations, _count(y), mismatch=mismatch, budget=budget)
 

@@ -26,10 +26,10 @@ class UnnamedLoads(Settings):
     """A load in proportion to the mass."""
     ground: NonNegative = 0.01
     """An acceleration of the ground, which accelerometers also read directly."""
-    hardly_seen: Positive = 0.1
+    hardly_seen: Positive = 0.3
     """A named input that the sensors hardly see, such as waves below a tower's gauges, beside one that they do."""
     steady_share: Positive = 0.22
-    """What the three random loads keep of their guess in a constant load, which is smoother than one that fluctuates."""
+    """What the random loads keep of their guess in a constant load, which is smoother than a fluctuating one."""
     load_factor: Annotated[float, Field(gt=1)] = 6.0
     """By what factor a load's energy may be off its guess, as one standard deviation."""
     level_factor: Annotated[float, Field(gt=1)] = 2.0
@@ -46,7 +46,7 @@ class UnnamedLoads(Settings):
     """Tuning grants no sensor more, or it would explain the readings by errors alone."""
     bias: Share = 0.03
     """The first guess of a bias that the study does not declare, as a share of the sensor's standard deviation."""
-    drift: Share = 0.05
+    drift: Share = 0.03
     """The same for a drift over the record. Tuning grants twice this at most."""
     evidence: Positive = 6.0
     """A band counts as this many independent values at most, since the model's error is the same all through it."""

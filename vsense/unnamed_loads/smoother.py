@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 
+from vsense.signals.runs import stretches
 from vsense.statespace.arrays import Array
 from vsense.unnamed_loads.spectrum import gram
 from vsense.unnamed_loads.tuning import LEAST_MISMATCH, Tuned
@@ -16,9 +17,12 @@ from vsense.unnamed_loads.tuning import LEAST_MISMATCH, Tuned
 PADDING = 0.25
 """The period is longer than the record by this share."""
 LINES_AT_ONCE = 4096
-MOST_STEPS = 200
-CONVERGED = 0.05
-"""Filling ends when a step gains less log-probability than this."""
+MOST_STEPS = 1000
+CONVERGED = 0.02
+PATIENCE = 8
+"""Filling ends when this many steps together gain less log-probability than that."""
+MOST_PATTERNS = 5
+"""Of sensors that are missing together, the sets that get a preconditioner of their own."""
 
 
 class Lines(NamedTuple):
@@ -48,6 +52,8 @@ class Smoothed(NamedTuple):
     """The readings, whitened: (samples, m), with NaN in gaps."""
     misfit: Array
     """(m,): by how much more than expected the other sensors fail to predict each, as a share of its variance."""
+    in_gaps: Array
+    """The variance that gaps add to the error, (samples, c)."""
     lines: Lines
     weights: Array
     """Turn a density at the lines into its variance, (lines,)."""
@@ -74,7 +80,27 @@ def smooth(tuned: Tuned, y: Array, cutoff: float | None = None) -> Smoothed:
     residuals = _filtered(lines.inverse / precision[:, :, None], filled)[:count]
     found = np.ma.masked_array(residuals, missing).var(axis=0).filled(0.0)
     misfit = np.maximum(found - weights[1:] @ (1 / precision[1:]), 0) / tuned.spectrum.std**2
-    return Smoothed(_filtered(lines.gain, filled)[:count], innovations, misfit, lines, weights)
+    in_gaps = _variance_in_gaps(missing, lines, weights, size)
+    return Smoothed(_filtered(lines.gain, filled)[:count], innovations, misfit, in_gaps, lines, weights)
+
+
+def _variance_in_gaps(missing: Array, lines: Lines, weights: Array, size: int) -> Array:
+    """What the estimate loses without the sensors that are missing, at the lines too quick to be bridged."""
+    added = np.zeros((len(missing), lines.gain.shape[1]))
+    if not missing.any():
+        return added
+    patterns, which = np.unique(missing, axis=0, return_inverse=True)
+    for index, absent in enumerate(patterns):
+        if not absent.any():
+            continue
+        # The absent sensors' error, given the others, has the inverse of their block of S^-1 as its density.
+        gain = lines.gain[:, :, absent]
+        lost = _diagonal(gain @ np.linalg.inv(lines.inverse[:, absent][:, :, absent]), gain)
+        from_line_on = np.cumsum((weights[:, None] * lost)[::-1], axis=0)[::-1]
+        for first, stop in stretches(which == index):
+            slowest = min(size // (4 * (stop - first)), len(lost) - 1)
+            added[first:stop] = from_line_on[slowest]
+    return added
 
 
 def _lines(tuned: Tuned, frequencies: Array, duration: float) -> Lines:
@@ -130,15 +156,17 @@ def _filtered(matrices: Array, values: Array) -> Array:
 
 
 def _filled(y: Array, size: int, lines: Lines, dt: float) -> Array:
-    """One period, whose missing values minimise y' S^-1 y: by conjugate gradients, with S as the preconditioner."""
+    """One period, whose missing values minimise y' S^-1 y: by preconditioned conjugate gradients."""
     values = np.pad(y, ((0, size - len(y)), (0, 0)), constant_values=np.nan)
     missing = np.isnan(values)
     values = np.where(missing, np.ma.masked_invalid(y).mean(axis=0).filled(0.0), values)
     residual = -_filtered(lines.inverse, values) * missing
     direction = np.zeros_like(values)
     previous = np.inf
-    for step in range(MOST_STEPS):
-        preconditioned = _filtered(lines.spectrum, residual) * missing
+    gains = []
+    preconditioners = _preconditioners(missing, lines.inverse)
+    for _ in range(MOST_STEPS):
+        preconditioned = sum(_filtered(density, residual * where) * where for density, where in preconditioners)
         product = np.vdot(residual, preconditioned)
         if not product > 0:
             break
@@ -148,6 +176,27 @@ def _filled(y: Array, size: int, lines: Lines, dt: float) -> Array:
         values += length * direction
         residual -= length * change
         previous = product
-        if step > 3 and length * product * dt < CONVERGED:
+        gains.append(length * product * dt)
+        if len(gains) >= PATIENCE and sum(gains[-PATIENCE:]) < CONVERGED:
             break
     return values
+
+
+def _preconditioners(missing: Array, inverse: Array) -> list[tuple[Array, Array]]:
+    """For each set of sensors that is often missing: their density given the others, and where they are missing.
+
+    Within a long gap that density solves the problem outright. The sensors of rarer sets are taken one by one.
+    """
+    patterns, which, counts = np.unique(missing, axis=0, return_inverse=True, return_counts=True)
+    counts[~patterns.any(axis=1)] = 0
+    rest = missing.copy()
+    found = []
+    for index in np.argsort(-counts)[: min(MOST_PATTERNS, np.count_nonzero(counts))]:
+        absent = np.flatnonzero(patterns[index])
+        density = np.zeros_like(inverse)
+        density[:, absent[:, None], absent] = np.linalg.inv(inverse[:, absent[:, None], absent])
+        found.append((density, missing & (which == index)[:, None]))
+        rest[which == index] = False
+    if rest.any():
+        found.append((np.eye(inverse.shape[1]) / inverse.diagonal(0, 1, 2).real[:, None], rest))
+    return found

@@ -121,7 +121,7 @@ class Spectrum:
         for name, slope in FIELD_SLOPES.items():
             variance = (omega / omega[0]) ** slope
             parts[name] = by_mode * np.sqrt(variance / np.sum(variance / omega**2))
-        size = np.sqrt(nonzero(np.sum((participation / omega) ** 2)))
+        size = np.linalg.norm(participation / omega) or 1.0
         parts["uniform"] = (by_mode @ participation)[:, :, None] / size
         parts["ground"] = ground[:, None] / size - parts["uniform"]
         return [np.pad(parts[name], ((0, 0), (0, self.model.inputs.size), (0, 0))) for name in self._unnamed]

@@ -4,7 +4,7 @@ All loads share a level that may change from band to band. Each load's share of 
 slowly, between a few knots about the first natural frequency. The sensors' means are one more band, at 0 Hz.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy.linalg import block_diag
 from vsense.signals.periodogram import NODE_WEIGHTS, RELATIVE_WIDTH, Periodogram, periodogram
 from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.response import continuous_poles
-from vsense.tuning.variance_components import VarianceComponents
+from vsense.tuning.variance_components import Fit, VarianceComponents
 from vsense.unnamed_loads.spectrum import SensorParts, Spectrum, gram
 
 KNOTS = 2.5 ** np.arange(-2.0, 3.0)
@@ -21,7 +21,9 @@ KNOTS = 2.5 ** np.arange(-2.0, 3.0)
 VAGUE = 3.0
 """The standard deviation of the logarithm of a variance of which only the order of magnitude is known."""
 HOPELESS = 20.0
-"""Named inputs that miss by this many times `least_gain` are not tried with steps too."""
+"""Named inputs that miss their limits by this factor are not tried with steps too."""
+LARGEST_BIAS = 0.5
+"""Of those that the study does not declare, as a share of the sensor's standard deviation."""
 LEAST_MISMATCH = 1e-6
 """Of each sensor's own spectrum. The periodogram is no better, and the spectral matrix stays invertible."""
 
@@ -46,8 +48,6 @@ class Tuned:
     sizes: Sizes
     share_of_named: float
     """1 if the named inputs alone explain the readings, 0 if they do not, and in between if that is unclear."""
-    stepped: bool
-    """They explain the readings better if they are constant over each step, as in some simulations."""
 
     def at(self, frequencies: Array, duration: float) -> Sizes:
         """The sizes at the lines of a Fourier transform over this duration, in s."""
@@ -66,15 +66,6 @@ class Tuned:
         return Sizes(interpolated(self.sizes.loads, longer), errors, interpolated(self.sizes.power, longer))
 
 
-class _Verdict(NamedTuple):
-    """On the named inputs alone."""
-
-    gain: float
-    """What unnamed loads add to the log-probability of each independent value."""
-    excess: float
-    """That gain over its limit, plus the misfit that the sensors are left with over its limit."""
-
-
 class _Group(NamedTuple):
     """Some parameters, with the parts that they scale and their prior."""
 
@@ -88,66 +79,87 @@ class _Group(NamedTuple):
 def tune(spectrum: Spectrum, y: Array, highest: float = np.inf) -> Tuned:
     """Tune on the readings (samples, m), with NaN in gaps, up to the frequency `highest` in Hz."""
     moving = periodogram(y, spectrum.model.dt, continuous_poles(spectrum.model), highest, tonal=True)
-    data = _with_means(moving, y, spectrum)
-    frequencies = data.frequencies[:, 1]
-    bands, m = data.seen.shape
-    power = _own_power(data)
-    scale = data.seen / np.sqrt(power + LEAST_MISMATCH * spectrum.std**2 * spectrum.model.dt)
-    pairs = scale[:, :, None] * scale[:, None, :]
+    bands = _Bands(spectrum, _with_means(moving, y, spectrum))
+    m = spectrum.model.sensor_count
+    loads = bands.means(spectrum.loads(bands.nodes))
+    fit = bands.fit(loads * spectrum.coherence[:m, :m])
+    return Tuned(spectrum, bands.frequencies, bands.sizes(fit), _share_of_named(bands, fit))
 
-    def band_means(factors: Array) -> Array:
-        return np.einsum("n,bnij->bij", NODE_WEIGHTS, gram(factors[:, :m]).reshape(bands, -1, m, m)) * pairs
 
-    nodes = data.frequencies.ravel()
-    loads = np.stack([band_means(factors) for factors in spectrum.loads(nodes)], axis=1)
-    own = np.hstack(spectrum.sensor_parts(frequencies, power)) * np.tile(scale**2, len(SensorParts._fields))
-    errors = own[:, :, None, None] * np.tile(np.eye(m)[:, :, None] * np.eye(m), (len(SensorParts._fields), 1, 1))
-    unseen_or_least = np.where(data.seen, LEAST_MISMATCH, 1.0)[:, :, None] * np.eye(m)
-    fixed = spectrum.stated_noise(frequencies) * pairs + band_means(spectrum.disturbances(nodes)) + unseen_or_least
+class _Bands:
+    """A periodogram and the parts of a spectrum in its bands, with each sensor in units of its size in each band."""
 
-    level = _first_level(spectrum, frequencies, loads, power)
-    groups = _groups(spectrum, frequencies, level)
-    design = np.zeros((bands, loads.shape[1] + errors.shape[1], sum(len(group.precision) for group in groups)))
-    first = 0
-    for group in groups:
-        design[:, group.parts, first : first + len(group.precision)] = group.basis[:, None]
-        first += len(group.precision)
-    mean = np.concatenate([np.broadcast_to(group.mean, len(group.precision)) for group in groups])
+    def __init__(self, spectrum: Spectrum, data: Periodogram) -> None:
+        self.spectrum = spectrum
+        self.data = data
+        self.nodes = data.frequencies.ravel()
+        self.frequencies = data.frequencies[:, 1]
+        self.power = _own_power(data)
+        self.weight = np.minimum(data.weight, spectrum.settings.evidence)
+        self.scale = data.seen / np.sqrt(self.power + LEAST_MISMATCH * spectrum.std**2 * spectrum.model.dt)
+        self.pairs = self.scale[:, :, None] * self.scale[:, None, :]
+        self.level = _first_level(spectrum, self.frequencies, self.means(spectrum.loads(self.nodes)))
+
+    def means(self, responses: list[Array]) -> Array:
+        """The sensors' spectral matrix in each band under each load, from its response at the `nodes`."""
+        bands, m = self.scale.shape
+        at_nodes = np.array([gram(each[:, :m]) for each in responses]).reshape(len(responses), bands, -1, m, m)
+        return np.asarray(np.einsum("n,cbnij->bcij", NODE_WEIGHTS, at_nodes) * self.pairs[:, None])
+
+    def fit(self, loads: Array) -> Fit:
+        """The most probable sizes of these `means`, and of the sensors' errors."""
+        spectrum = self.spectrum
+        settings = spectrum.settings
+        bands, m = self.scale.shape
+        own = np.hstack([part * self.scale**2 for part in spectrum.sensor_parts(self.frequencies, self.power)])
+        alone = np.eye(m)[:, :, None] * np.eye(m)
+        errors = own[:, :, None, None] * np.tile(alone, (len(SensorParts._fields), 1, 1))
+        largest_errors = [settings.largest_sensor_error, np.inf, LARGEST_BIAS, 2 * settings.drift]
+        fixed = spectrum.stated_noise(self.frequencies) * self.pairs
+        fixed = fixed + self.means([spectrum.disturbances(self.nodes)])[:, 0]
+
+        groups = _groups(spectrum, self.frequencies, self.level)
+        mean = np.concatenate([np.broadcast_to(group.mean, len(group.precision)) for group in groups])
+        design = np.zeros((bands, loads.shape[1] + errors.shape[1], len(mean)))
+        first = 0
+        for group in groups:
+            design[:, group.parts, first : first + len(group.precision)] = group.basis[:, None]
+            first += len(group.precision)
+        problem = VarianceComponents(
+            power=self.data.power * self.pairs,
+            weight=self.weight,
+            fixed=fixed + np.where(self.data.seen, LEAST_MISMATCH, 1.0)[:, :, None] * np.eye(m),
+            shapes=np.concatenate([loads, errors], axis=1),
+            design=design,
+            cap=np.append(np.full(loads.shape[1], np.inf), np.repeat(largest_errors, m) ** 2),
+            mean=mean,
+            precision=block_diag(*(group.precision for group in groups)),
+        )
+        return problem.most_probable(np.append(self.level, mean[bands:]))
+
+    def sizes(self, fit: Fit) -> Sizes:
+        by_load, by_error = np.hsplit(fit.sizes, [len(self.spectrum.guesses)])
+        return Sizes(by_load, SensorParts(*np.hsplit(by_error, len(SensorParts._fields))), self.power)
+
+
+def _share_of_named(bands: _Bands, with_all: Fit) -> float:
+    """Fit the named inputs alone: as smooth loads, and if need be as loads that are constant over each step."""
+    spectrum = bands.spectrum
     settings = spectrum.settings
-    caps = SensorParts(settings.largest_sensor_error, np.inf, 0.5, 2 * settings.drift)  # type: ignore[arg-type]
-    problem = VarianceComponents(
-        power=data.power * pairs,
-        weight=np.minimum(data.weight, settings.evidence),
-        fixed=fixed,
-        shapes=np.concatenate([loads * spectrum.coherence[:m, :m], errors], axis=1),
-        design=design,
-        cap=np.append(np.full(loads.shape[1], np.inf), np.repeat(caps, m) ** 2),
-        mean=mean,
-        precision=block_diag(*(group.precision for group in groups)),
-    )
-
-    start = np.append(level, mean[bands:])
-    fit = problem.most_probable(start)
-    by_load, by_error = np.hsplit(fit.sizes, [loads.shape[1]])
-    sizes = Sizes(by_load, SensorParts(*np.hsplit(by_error, len(SensorParts._fields))), power)
-
-    verdicts = {}
-    for stepped in (False, True) if spectrum.model.inputs.size else ():
-        named = np.zeros_like(loads)
-        for i, factors in enumerate(spectrum.named_loads(nodes, stepped)):
-            named[:, i] = band_means(factors)
-        named_only = replace(problem, shapes=np.concatenate([named, errors], axis=1)).most_probable(start)
-        gain = (named_only.cost - fit.cost) / (problem.weight @ data.seen).sum()
-        mismatch = named_only.sizes[1:, loads.shape[1] :][:, :m]
-        variances = (data.weight[:, None] * power)[1:]
-        misfit = np.sqrt(np.mean((variances * mismatch).sum(axis=0) / nonzero(variances.sum(axis=0))))
-        verdicts[stepped] = _Verdict(gain, gain / settings.least_gain + misfit / settings.least_misfit)
-        if gain > HOPELESS * settings.least_gain:
+    if not spectrum.model.inputs.size:
+        return 0.0
+    unnamed = len(spectrum.guesses) - spectrum.model.inputs.size
+    variances = (bands.data.weight[:, None] * bands.power)[1:]
+    excess = np.inf
+    for stepped in False, True:
+        named = bands.means(spectrum.named_loads(bands.nodes, stepped))
+        fit = bands.fit(np.pad(named, ((0, 0), (0, unnamed), (0, 0), (0, 0))))
+        gain = (fit.cost - with_all.cost) / (bands.weight @ bands.data.seen).sum()
+        unexplained = (variances * bands.sizes(fit).errors.mismatch[1:]).sum(axis=0) / nonzero(variances.sum(axis=0))
+        excess = min(excess, gain / settings.least_gain + np.sqrt(unexplained.mean()) / settings.least_misfit)
+        if not 1 < excess < HOPELESS:
             break
-    if not verdicts:
-        return Tuned(spectrum, frequencies, sizes, 0.0, False)
-    stepped = min(verdicts, key=verdicts.__getitem__)
-    return Tuned(spectrum, frequencies, sizes, float(np.clip(2 - verdicts[stepped].excess, 0, 1)), stepped)
+    return float(np.clip(2 - excess, 0, 1))
 
 
 def _with_means(data: Periodogram, y: Array, spectrum: Spectrum) -> Periodogram:
@@ -170,7 +182,7 @@ def _own_power(data: Periodogram) -> Array:
     return power
 
 
-def _first_level(spectrum: Spectrum, frequencies: Array, loads: Array, power: Array) -> Array:
+def _first_level(spectrum: Spectrum, frequencies: Array, loads: Array) -> Array:
     """The logarithm of the level at which the loads alone give the sensors their power.
 
     Where the sensors are nearly blind that is absurdly high, so it is held near the level about the first mode.
@@ -209,11 +221,12 @@ def _groups(spectrum: Spectrum, frequencies: Array, level: Array) -> list[_Group
     for i, guess in enumerate(spectrum.guesses):
         groups.append(slowly_changing(slice(i, i + 1), guess, np.log(settings.load_factor)))
     groups.append(slowly_changing(part("mismatch"), settings.sensor_error**2, VAGUE))
-    groups.append(steady(part("drift"), settings.drift**2, VAGUE))
+    # A drift or a bias looks like a slow load, so their priors are firm. Otherwise they would swallow such loads.
+    groups.append(steady(part("drift"), settings.drift**2, VAGUE / 2))
     for sensor in range(m):
         groups.append(slowly_changing(part("mismatch", sensor), 1.0, VAGUE / 2))
         groups.append(steady(part("noise", sensor), further_noise[sensor] ** 2, VAGUE + 1))
-        groups.append(steady(part("bias", sensor), settings.bias**2, VAGUE))
+        groups.append(steady(part("bias", sensor), settings.bias**2, VAGUE / 2))
     return groups
 
 
@@ -222,7 +235,7 @@ def _levels(parts: slice, logarithms: Array, first_level: Array, step: float) ->
     bands = len(logarithms)
     order = np.argsort(logarithms, kind="stable")
     variances = step**2 * (1 + np.diff(logarithms[order]) / RELATIVE_WIDTH) / 2
-    variances[0] = VAGUE**2
+    variances[0] = (2 * VAGUE) ** 2
     differences = np.diff(np.eye(bands)[order], axis=0)
     precision = differences.T @ (differences / variances[:, None]) + 1e-4 * np.eye(bands) / bands
     mean = np.full(bands, np.median(first_level))
