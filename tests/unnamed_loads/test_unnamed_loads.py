@@ -202,3 +202,9 @@ def test_an_input_that_the_study_is_about_is_judged():
     wrong = {"model_error.mass": 0.0, "model_error.stiffness_dispersion": 0.1, "record.duration": 0.2}
     subjects = [name for finding in run_case(case("beam-wishart", wrong)).findings for name in finding.subjects]
     assert "hammer" in subjects
+
+
+def test_a_model_with_no_load_at_all_is_ruled_out():
+    none = dict.fromkeys(["smooth", "local", "rough", "uniform", "ground"], 0)
+    unloaded = case("sdof", {"inputs": {}, "estimator": {"kind": "latent_force", "unnamed_loads": none}})
+    assert "no load moves the structure" in run_case(unloaded).status

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
+from vsense.errors import UnworkableError
 from vsense.signals.periodogram import NODE_WEIGHTS, RELATIVE_WIDTH, Periodogram, periodogram
 from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.response import continuous_poles
@@ -78,6 +79,8 @@ class _Group(NamedTuple):
 
 def tune(spectrum: Spectrum, y: Array, highest: float = np.inf) -> Tuned:
     """Tune on the readings (samples, m), with NaN in gaps, up to the frequency `highest` in Hz."""
+    if not len(spectrum.guesses):
+        raise UnworkableError("no load moves the structure: name an input, or allow for an unnamed load")
     moving = periodogram(y, spectrum.model.dt, continuous_poles(spectrum.model), highest, tonal=True)
     bands = _Bands(spectrum, _with_means(moving, y, spectrum))
     m = spectrum.model.sensor_count
