@@ -61,9 +61,10 @@ def test_a_clean_record_draws_no_warning(changes, most_covered):
     assert 0.9 <= result.scores["coverage"][0] <= most_covered
 
 
-def test_a_declared_bias_is_covered_and_an_undeclared_one_is_not():
+def test_a_declared_bias_is_covered_and_an_undeclared_one_only_with_unnamed_loads():
     biased = {"sensors.gauge.offset": 20e-6}
-    assert scores(hard("clean", **biased))["coverage"]["mudline"] < 0.1
+    assert scores(hard("clean", **biased))["coverage"]["mudline"] >= 0.95
+    assert scores(hard("clean", **biased, **{"estimator.unnamed_loads": False}))["coverage"]["mudline"] < 0.1
     declared = scores(hard("clean", **biased, **{"sensors.gauge.bias_std": 20e-6}))
     assert declared["coverage"]["mudline"] >= 0.95
     assert declared["nrmse"]["mudline"] < 0.1

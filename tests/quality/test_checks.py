@@ -113,7 +113,9 @@ def test_a_gauge_in_the_wrong_unit_is_left_out_unless_it_alone_sees_the_static_l
 
 
 def test_a_band_that_misses_its_reference_is_flagged(tmp_path):
-    (warning,) = monopile(tmp_path, **{"sensors.gauge.offset": 20e-6}).findings
+    biased = {"sensors.gauge.offset": 20e-6}
+    assert [each.code for each in monopile(tmp_path, **biased).findings] == ["error_large"]
+    (warning,) = monopile(tmp_path, **biased, **{"estimator.unnamed_loads": False}).findings
     assert str(warning).startswith("The band of the target 'mudline' holds as little as 0 %")
     assert warning.severity == "reference"
 
