@@ -63,15 +63,15 @@ class UnnamedLoadSmoother:
             budgets.append(part.budget)
         mean, std, innovations = np.hsplit(joined / total, [columns, 2 * columns])
         budget = ErrorBudget(*np.mean(np.array(budgets), axis=0))
-        return Estimate(mean, std, innovations, _count(self.readings), mismatch=part.mismatch, budget=budget)
+        return Estimate(mean, std, innovations, _reading_count(self.readings), mismatch=part.mismatch, budget=budget)
 
     def _part(self, rows: slice) -> Estimate:
         model = self.model
         at_sensors, at_targets = np.hsplit(self.known_response[rows], [model.sensor_count])
         y = self.readings[rows] - at_sensors
-        std = np.ma.masked_invalid(y).std(axis=0).filled(0.0)
-        std = np.where(std > 0, std, nonzero(model.sensor_noise))
-        spectrum = Spectrum(model, self.settings, std, len(y) * model.dt)
+        sensor_std = np.ma.masked_invalid(y).std(axis=0).filled(0.0)
+        sensor_std = np.where(sensor_std > 0, sensor_std, nonzero(model.sensor_noise))
+        spectrum = Spectrum(model, self.settings, sensor_std, len(y) * model.dt)
         tuned = tune(spectrum, y, self.tune_below)
         smoothed = smooth(tuned, y, self.cutoff)
 
@@ -87,8 +87,8 @@ class UnnamedLoadSmoother:
         std, budget = band(spectrum, smoothed, mean, float(stiffness_ratio))
         std = np.hypot(std, shift)  # The band is about the smoother's own mean.
         mismatch = float(np.sqrt(np.median(tuned.sizes.errors.mismatch)))
-        return Estimate(mean, std, smoothed.innovations, _count(y), mismatch=mismatch, budget=budget)
+        return Estimate(mean, std, smoothed.innovations, _reading_count(y), mismatch=mismatch, budget=budget)
 
 
-def _count(y: Array) -> int:
+def _reading_count(y: Array) -> int:
     return int(np.count_nonzero(~np.isnan(y)))
