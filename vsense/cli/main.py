@@ -63,7 +63,8 @@ def parser() -> argparse.ArgumentParser:
     start = init.add_mutually_exclusive_group()
     about = "start from a copy of this study instead; see `vsense list`"
     _takes_studies(start.add_argument("--from", dest="study", metavar="STUDY", help=about))
-    start.add_argument("--template", choices=["turbine"], help="start from a wind turbine's study and simulated files")
+    about = "start from a study of such a structure, with any files that it reads"
+    start.add_argument("--template", choices=["turbine", "building", "bridge"], help=about)
     command("list", "list the shipped studies")
 
     inspect = command("inspect", "show what a measurement file holds", "set")

@@ -1,24 +1,26 @@
 """The self-contained page of a study."""
 
-import base64
 import io
 import json
 import struct
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import xarray as xr
 from ruamel.yaml import YAML
 
 from vsense.files import write_text
 from vsense.report import manifest
+from vsense.report.downloads import Download, carried
 from vsense.report.explorer import explorer_data
 from vsense.report.html import render
 from vsense.report.loading import loaded
 from vsense.report.overview import best_cases, count_cases, failed_cases, warned_cases
+from vsense.report.sections import Entry, Opening
 from vsense.report.summary import summary_of
 
+OPENINGS: list[Opening] = []
+"""What may open a page, in this order."""
 SCREEN_SCALE = 0.68
 """Pixels on the page per pixel of a figure's file, which makes its text about as large as the page's small print."""
 _ENTRY_DEFAULTS = dict.fromkeys(["table", "statement", "caption", "assumed", "truth", "lead"])
@@ -45,17 +47,23 @@ def write_page(
         "question": heading.get("question"),
         **count_cases(cube)._asdict(),
     }
-    shown = [_for_page(entry, folder) for entry in entries]
+    shown = _for_page(entries, folder)
+    sections = [section for opening in OPENINGS if (section := opening(cube, shown))]
+    replaced = {part for section in sections for part in section.replaces}
+    rest = [entry for entry in shown if not any(entry in section.shows for section in sections)]
+    leading = [entry for entry in rest if entry["lead"] and "leading" not in replaced]
     page = render(
         "report.html",
         **summary,
+        sections=sections,
+        replaced=replaced,
         warned=warned_cases(cube),
-        targets=summary_of(cube),
-        leading=[entry for entry in shown if entry["lead"]],
-        best=best_cases(cube),
-        failed=failed_cases(cube),
-        explorer=explorer_data(cube),
-        entries=[entry for entry in shown if not entry["lead"]],
+        targets="summary" not in replaced and summary_of(cube),
+        leading=leading,
+        best="best" not in replaced and best_cases(cube),
+        failed="failed" not in replaced and failed_cases(cube),
+        explorer="explorer" not in replaced and explorer_data(cube),
+        entries=[entry for entry in rest if entry not in leading],
         settings=_as_yaml(settings),
         versions=json.loads(cube.attrs["versions"]),
     )
@@ -72,16 +80,21 @@ def _png_of(entry: dict[str, Any]) -> str | None:
     return next((name for name in entry["files"] if name.endswith(".png")), None)
 
 
-def _for_page(entry: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """An entry with every item that the template asks for, and with its image embedded."""
-    image = None
-    png = _png_of(entry)
-    if png:
-        data = (folder / png).read_bytes()
-        (width,) = struct.unpack_from(">I", data, 16)  # The first field of a PNG's header.
-        image = {"data": base64.b64encode(data).decode(), "width": round(SCREEN_SCALE * width)}
-    links = [{"name": name, "address": quote(name)} for name in entry["files"]]
-    return _ENTRY_DEFAULTS | entry | {"image": image, "links": links}
+def _for_page(entries: list[Entry], folder: Path) -> list[Entry]:
+    """The entries with every item that the templates ask for, and with their images and files embedded."""
+    files = carried(folder, [name for entry in entries for name in entry["files"] if name != _png_of(entry)])
+    shown = []
+    for entry in entries:
+        png = _png_of(entry)
+        downloads = [files[name] for name in entry["files"] if name != png]
+        shown.append(_ENTRY_DEFAULTS | entry | {"image": png and _image(folder, png), "downloads": downloads})
+    return shown
+
+
+def _image(folder: Path, png: str) -> dict[str, Any]:
+    content = (folder / png).read_bytes()
+    (width,) = struct.unpack_from(">I", content, 16)  # The first field of a PNG's header.
+    return {"file": Download.of(png, content), "width": round(SCREEN_SCALE * width)}
 
 
 def _thumbnail(entries: list[dict[str, Any]]) -> str | None:
