@@ -134,7 +134,7 @@ def test_variance_components_find_the_sizes_of_a_known_spectrum():
     power = 3.0 * shapes[0] + 0.2 * shapes[1] + 0.01 * np.eye(2)
     problem = VarianceComponents(
         power[None], np.array([1e6]), 0.01 * np.eye(2)[None], shapes[None], np.eye(2)[None], np.full(2, np.inf),
-        np.zeros(2), 1e-6 * np.eye(2),
+        np.zeros(2), 1e-6 * np.eye(2), np.zeros((0, 2)),
     )  # fmt: skip
     assert problem.most_probable(np.zeros(2)).sizes[0] == pytest.approx([3.0, 0.2], rel=1e-3)
 
@@ -208,3 +208,12 @@ def test_a_model_with_no_load_at_all_is_ruled_out():
     none = dict.fromkeys(["smooth", "local", "rough", "uniform", "ground"], 0)
     unloaded = case("sdof", {"inputs": {}, "estimator": {"kind": "latent_force", "unnamed_loads": none}})
     assert "no load moves the structure" in run_case(unloaded).status
+
+
+@pytest.mark.parametrize("frequency", [0.3, 4.0, 9.0])
+def test_a_pure_tone_far_above_all_else_is_followed(frequency):
+    """A machine's tone, away from the natural frequencies, in sensors with next to no noise."""
+    tone = {"kind": "force", "at": 28, "signal": {"kind": "sine", "amplitude": 2000, "frequency": frequency}}
+    quiet = {f"sensors.{name}.noise_ratio": 1e-6 for name in ("g1", "g2", "a1", "a2")}
+    found = scores(mast(inputs={}, loads={"machine": tone}, **quiet, **{"structure.damping_ratio": 0.2}))
+    assert found["nrmse"]["base"] < 0.2

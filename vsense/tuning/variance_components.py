@@ -4,7 +4,8 @@ In each frequency band the sensors' spectral matrix is a sum of known shapes A w
 
     S = fixed + sum_c v_c A_c,        1 / v = exp(-design x) + 1 / cap
 
-The parameters x have a Gaussian prior. Fisher scoring climbs the sum of that and Whittle's likelihood.
+The parameters x have a Gaussian prior, and some of their differences one with heavy tails (Student's t). Fisher scoring
+climbs the sum of those and Whittle's likelihood.
 """
 
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ import numpy as np
 from vsense.statespace.arrays import Array
 
 MOST_STEPS = 40
+TAILS = 8.0
+"""The degrees of freedom of Student's t. Small steps are as under a Gaussian, and a leap, as at a tone, is possible."""
 LONGEST_STEP = 2.0
 """No logarithm changes by more than this at once."""
 CONVERGED = 0.3
@@ -52,6 +55,8 @@ class VarianceComponents:
     """Of the prior, (k,)."""
     precision: Array
     """Of the prior, (k, k)."""
+    steps: Array
+    """Each row gives a difference of the parameters over its usual size, (differences, k)."""
 
     def most_probable(self, start: Array) -> Fit:
         """The peak that the search reaches from these parameters."""
@@ -80,6 +85,7 @@ class VarianceComponents:
         by_band = np.linalg.slogdet(spectrum)[1] + np.einsum("bij,bji->b", inverse, self.power).real
         excess = parameters - self.mean
         cost = self.weight @ by_band + excess @ self.precision @ excess / 2
+        cost += (TAILS + 1) / 2 * np.log1p((self.steps @ parameters) ** 2 / TAILS).sum()
         return Fit(parameters, sizes, float(cost), inverse)
 
     def _derivatives(self, fit: Fit) -> tuple[Array, Array]:
@@ -93,4 +99,7 @@ class VarianceComponents:
         design = self.design.reshape(bands * parts, -1)
         gradient = (by_part * self.weight[:, None]).ravel() @ design
         information = design.T @ (by_pair * self.weight[:, None, None] @ self.design).reshape(design.shape)
-        return gradient + self.precision @ (fit.parameters - self.mean), information + self.precision
+        stiffness = (TAILS + 1) / (TAILS + (self.steps @ fit.parameters) ** 2)
+        of_steps = self.steps.T @ (stiffness[:, None] * self.steps)
+        gradient += self.precision @ (fit.parameters - self.mean) + of_steps @ fit.parameters
+        return gradient, information + self.precision + of_steps

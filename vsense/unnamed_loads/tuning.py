@@ -23,6 +23,8 @@ VAGUE = 3.0
 """The standard deviation of the logarithm of a variance of which only the order of magnitude is known."""
 HOPELESS = 20.0
 """Named inputs that miss their limits by this factor are not tried with steps too."""
+TONE_NEIGHBOURS = 9
+"""A tone stands out from the median of this many bands."""
 LARGEST_BIAS = 0.5
 """Of those that the study does not declare, as a share of the sensor's standard deviation."""
 LEAST_MISMATCH = 1e-6
@@ -137,6 +139,7 @@ class _Bands:
             cap=np.append(np.full(loads.shape[1], np.inf), np.repeat(largest_errors, m) ** 2),
             mean=mean,
             precision=block_diag(*(group.precision for group in groups)),
+            steps=np.pad(_level_steps(spectrum, self.frequencies), ((0, 0), (0, len(mean) - bands))),
         )
         return problem.most_probable(np.append(self.level, mean[bands:]))
 
@@ -188,12 +191,17 @@ def _own_power(data: Periodogram) -> Array:
 def _first_level(spectrum: Spectrum, frequencies: Array, loads: Array) -> Array:
     """The logarithm of the level at which the loads alone give the sensors their power.
 
-    Where the sensors are nearly blind that is absurdly high, so it is held near the level about the first mode.
+    Where the sensors are nearly blind that is absurdly high, so it is held near the level about the first mode. A tone
+    keeps its height above its neighbours.
     """
+    from scipy.ndimage import median_filter
+
     level = np.log(loads.shape[2] / nonzero(np.einsum("bcii,c->b", loads.real, spectrum.guesses)))
     first = spectrum.modes.omega[0] / (2 * np.pi)
     near = np.abs(np.log(nonzero(frequencies) / first) + 0.2) < 0.9
-    return np.minimum(level, level[near & (frequencies > 0)].max(initial=np.median(level)) + VAGUE)
+    highest = level[near & (frequencies > 0)].max(initial=np.median(level)) + VAGUE
+    above_neighbours = np.maximum(level - median_filter(level, TONE_NEIGHBOURS, mode="nearest"), 0)
+    return np.minimum(level, highest + above_neighbours)
 
 
 def _groups(spectrum: Spectrum, frequencies: Array, level: Array) -> list[_Group]:
@@ -202,7 +210,7 @@ def _groups(spectrum: Spectrum, frequencies: Array, level: Array) -> list[_Group
     model = spectrum.model
     m = model.sensor_count
     loads = len(spectrum.guesses)
-    logarithms = np.log(np.maximum(frequencies, 0.1 / spectrum.duration))
+    logarithms = _logarithms(spectrum, frequencies)
     knots = np.log(KNOTS * spectrum.modes.omega[0] / (2 * np.pi))
     hats = np.column_stack([np.interp(logarithms, knots, unit) for unit in np.eye(len(knots))])
     constant = np.ones((len(frequencies), 1))
@@ -220,7 +228,8 @@ def _groups(spectrum: Spectrum, frequencies: Array, level: Array) -> list[_Group
         return slice(first, first + m) if sensor is None else slice(first + sensor, first + sensor + 1)
 
     further_noise = np.where(model.errors.noise_unknown, 1.0, 1 / 3) * model.sensor_noise / spectrum.std
-    groups = [_levels(slice(loads), logarithms, level, np.log(settings.level_factor))]
+    bands = len(frequencies)
+    groups = [_Group(slice(loads), np.eye(bands), np.median(level), 1e-4 * np.eye(bands) / bands)]
     for i, guess in enumerate(spectrum.guesses):
         groups.append(slowly_changing(slice(i, i + 1), guess, np.log(settings.load_factor)))
     groups.append(slowly_changing(part("mismatch"), settings.sensor_error**2, VAGUE))
@@ -233,14 +242,16 @@ def _groups(spectrum: Spectrum, frequencies: Array, level: Array) -> list[_Group
     return groups
 
 
-def _levels(parts: slice, logarithms: Array, first_level: Array, step: float) -> _Group:
-    """The level is a random walk over frequency. That of the means is only loosely tied to it, and is often higher."""
-    bands = len(logarithms)
+def _level_steps(spectrum: Spectrum, frequencies: Array) -> Array:
+    """The level is a random walk over frequency, to which that of the means is only loosely tied."""
+    logarithms = _logarithms(spectrum, frequencies)
     order = np.argsort(logarithms, kind="stable")
-    variances = step**2 * (1 + np.diff(logarithms[order]) / RELATIVE_WIDTH) / 2
-    variances[0] = (2 * VAGUE) ** 2
-    differences = np.diff(np.eye(bands)[order], axis=0)
-    precision = differences.T @ (differences / variances[:, None]) + 1e-4 * np.eye(bands) / bands
-    mean = np.full(bands, np.median(first_level))
-    mean[0] += 2.0
-    return _Group(parts, np.eye(bands), mean, precision)
+    apart = np.diff(logarithms[order]) / RELATIVE_WIDTH
+    usual = np.log(spectrum.settings.level_factor) * np.sqrt((1 + apart) / 2)
+    usual[0] = 2 * VAGUE
+    return np.asarray(np.diff(np.eye(len(order))[order], axis=0) / usual[:, None])
+
+
+def _logarithms(spectrum: Spectrum, frequencies: Array) -> Array:
+    """The means count as a tenth of a cycle in the record."""
+    return np.asarray(np.log(np.maximum(frequencies, 0.1 / spectrum.duration)))
