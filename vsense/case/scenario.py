@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from vsense.cache.stages import Stage
 from vsense.case.blocks import Accumulator, Block, Readings
 from vsense.case.result import Context
+from vsense.case.survey import Survey
 from vsense.errors import InputError, nearest, within
 from vsense.estimators.base import Estimator
 from vsense.fatigue.damage import Fatigue
@@ -73,6 +74,10 @@ class Analysis(Settings):
 
     def check_data(self, scenario: "Scenario") -> None:
         """Make the checks that need files to be read. Cached cases skip them."""
+
+    def surveys(self, scenario: "Scenario") -> list[Survey]:
+        """What is to be found from all files of a campaign before any is estimated. `scenario` is its first case."""
+        return []
 
     def stages(self, scenario: "Scenario") -> list[Stage]:
         """The work that it can share with other cases."""

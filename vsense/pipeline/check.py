@@ -22,6 +22,7 @@ from vsense.errors import InputError, UnworkableError
 from vsense.pipeline.display import Displayed
 from vsense.pipeline.plan import plan_study
 from vsense.pipeline.status import reason_lines
+from vsense.pipeline.surveys import settled_case
 from vsense.quality.findings import Finding
 from vsense.quality.tally import Tally, flagged_lines
 from vsense.report.text import number
@@ -107,9 +108,10 @@ def check_study(study: Study, store: Store) -> Check:
     check = Check(study.name, len(plan.files), {axis.name: len(axis.labels) for axis in study.axes})
     verdicts: dict[str, Verdict] = {}
     began = time.perf_counter()
-    for index in study.indices():
+    for position, index in enumerate(study.indices()):
         # One seed stands for all.
-        case = study.case(tuple(0 if axis.random else i for axis, i in zip(study.axes, index, strict=True)))
+        first_seed = tuple(0 if axis.random else i for axis, i in zip(study.axes, index, strict=True))
+        case = settled_case(study, first_seed, plan.expansion.changes_of(position))
         key = content_key(case)
         if key not in verdicts:
             elapsed = time.perf_counter() - began

@@ -19,8 +19,10 @@ from vsense.cache.physics import modes_stage
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.case.run import case_stages
+from vsense.case.survey import Changes
 from vsense.errors import InputError
 from vsense.files import data_folder, digest, matching_data, noting_patterns, write_text
+from vsense.pipeline.surveys import settled_case, survey_study
 from vsense.pipeline.workers import Workers, core_count
 from vsense.studies.axis_units import unit_of
 from vsense.studies.case import Case
@@ -70,6 +72,10 @@ class Expansion:
     keep: list[str] = field(default_factory=list)
     plugin_folder: str | None = None
     """The study's folder, if it has plug-ins."""
+    changes: list[Changes] = field(default_factory=list)
+    """Per case, what the surveys of its campaign have set in it. Empty if the study has no surveys."""
+    surveys: list[str] = field(default_factory=list)
+    """The keys of those surveys' stages."""
 
     @classmethod
     def stored(cls, folder: Path) -> "Expansion | None":
@@ -93,6 +99,9 @@ class Expansion:
 
     def needs_of(self, position: int) -> Needs:
         return self.needs[self.kinds[position]]
+
+    def changes_of(self, position: int) -> Changes:
+        return self.changes[position] if self.changes else {}
 
     def note_stages(self, stages: Iterable[Stage], position: int) -> tuple[str, ...]:
         """Enter a case's stages, and return their keys with those of all that they need."""
@@ -124,24 +133,35 @@ def _identity(study: Study) -> str:
     return hash_of([text, all_code(), starts_of_paths])
 
 
-def expand(study: Study, store: Store) -> Expansion:
-    """Validate every case and find its key. A large study is shared among workers."""
+def expand(study: Study, store: Store, storing: bool = False) -> Expansion:
+    """Survey the campaigns, validate every case and find its key. With `storing`, the store keeps the surveys."""
     plugins.refresh()
     identity = _identity(study)
     last = Expansion.stored(store.study(study.name)) if identity else None
     if last and last.identity == identity and last.has_same_inputs():
         return last
+    surveyed = survey_study(study, store, storing)
     plugin_folder = None if identity else str(study.folder)
+    whole = _joined(_parts(study, store, plugin_folder, surveyed.changes), study, identity)
+    whole.changes = surveyed.changes
+    whole.surveys = sorted(surveyed.stages)
+    whole.files |= {path: digest(path) for path in surveyed.files - whole.files.keys()}
+    whole.patterns |= surveyed.patterns
+    return whole
+
+
+def _parts(study: Study, store: Store, plugin_folder: str | None, changes: list[Changes]) -> list[Expansion]:
+    """A large study is shared among workers."""
     processes = max(1, min(core_count(), study.count // CASES_PER_PROCESS))
     edges = [study.count * part // processes for part in range(processes + 1)]
-    first, *others = [(study, store.root, plugin_folder, *ends) for ends in pairwise(edges)]
+    first, *others = [(study, store.root, plugin_folder, changes, *ends) for ends in pairwise(edges)]
     if not others:
-        return _joined([expand_part(*first)], study, identity)
+        return [expand_part(*first)]
     helpers = Workers()
     with ThreadPoolExecutor(len(others)) as threads:
         try:
             calls = [threads.submit(helpers.call, f"{__name__}:expand_part", *part) for part in others]
-            return _joined([expand_part(*first), *(call.result() for call in calls)], study, identity)
+            return [expand_part(*first), *(call.result() for call in calls)]
         finally:
             helpers.close()
 
@@ -166,8 +186,10 @@ def _joined(parts: list[Expansion], study: Study, identity: str) -> Expansion:
     return whole
 
 
-def expand_part(study: Study, root: Path, plugin_folder: str | None, start: int, stop: int) -> Expansion:
-    """The expansion of the cases from position `start` up to `stop`."""
+def expand_part(
+    study: Study, root: Path, plugin_folder: str | None, changes: list[Changes], start: int, stop: int
+) -> Expansion:
+    """The expansion of the cases from position `start` up to `stop`. `changes` are those of all cases."""
     part = Expansion("", plugin_folder=plugin_folder)
     store = Store(root)
     files: set[str] = set()
@@ -178,7 +200,7 @@ def expand_part(study: Study, root: Path, plugin_folder: str | None, start: int,
     first = study.first
     for position, index in enumerate(islice(study.indices(), start, stop), start):
         with noting_patterns() as matched:
-            case = study.case(index, files)
+            case = settled_case(study, index, changes[position] if changes else {}, files)
         part.patterns |= matched
         key = case_key(case)
         needs = Needs(part.note_stages(case_stages(case), position), *case.effort())

@@ -1,4 +1,4 @@
-"""Validate every case of some studies, and find which are cached. Planning writes nothing."""
+"""Validate every case of some studies, and find which are cached. Planning writes nothing but a run's surveys."""
 
 import os
 from collections import Counter
@@ -64,9 +64,9 @@ class StudyPlan:
         return stored_attributes(cube).get("fingerprint") == self.cube_fingerprint(files) and not damaged_file(cube)
 
 
-def plan_study(study: Study, store: Store) -> StudyPlan:
-    """Raises `InputError` if any case or view is not valid."""
-    expansion = expand(study, store)
+def plan_study(study: Study, store: Store, storing: bool = False) -> StudyPlan:
+    """Raises `InputError` if any case or view is not valid. With `storing`, the store keeps the files' surveys."""
+    expansion = expand(study, store, storing)
     found = [store.find_case(key, study.keep, expansion.plugin_folder) for key in expansion.keys]
     files = [name or store.case(key, study.keep) for name, key in zip(found, expansion.keys, strict=True)]
     missing = {position for position, name in enumerate(found) if name is None}
@@ -78,11 +78,11 @@ def plan_study(study: Study, store: Store) -> StudyPlan:
     return StudyPlan(study, outline, expansion, files, missing, report, store.trusting)
 
 
-def plan_studies(studies: Sequence[Study], store: Store) -> list[StudyPlan]:
+def plan_studies(studies: Sequence[Study], store: Store, storing: bool = False) -> list[StudyPlan]:
     for name, count in Counter(study.name.lower() for study in studies).items():
         if count > 1:
             raise InputError(f"two studies are named '{name}', so they would share their results; rename one")
-    return [plan_study(study, store) for study in studies]
+    return [plan_study(study, store, storing) for study in studies]
 
 
 def _outline(study: Study, expansion: Expansion) -> Outline:

@@ -39,7 +39,7 @@ class Run:
 
     def add(self, studies: Sequence[Study]) -> list[StudyJobs]:
         """Plan some more studies, and return their jobs."""
-        plans = plan_studies(studies, self.store)
+        plans = plan_studies(studies, self.store, storing=True)
         self.plans |= {plan.study.name: plan for plan in plans}
         return extend_schedule(self.schedule, plans, self.store)
 

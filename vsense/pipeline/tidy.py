@@ -42,9 +42,9 @@ def _case_files(expansion: Expansion, store: Store) -> set[str]:
 def _files_in_use(expansion: Expansion, store: Store, is_current: bool) -> set[str]:
     """A study that was not read again may have moved, so all variants of its keys count."""
     if expansion.plugin_folder and not is_current:
-        own = {name for key in [*expansion.keys, *expansion.stages] for name in store.files_of(key)}
+        own = {name for key in [*expansion.keys, *expansion.stages, *expansion.surveys] for name in store.files_of(key)}
         return own | {name for key in expansion.keys for name in store.by_other_versions(key)}
-    stages = (store.find_stage(key, expansion.plugin_folder) for key in expansion.stages)
+    stages = (store.find_stage(key, expansion.plugin_folder) for key in [*expansion.stages, *expansion.surveys])
     return _case_files(expansion, store) | set(filter(None, stages))
 
 

@@ -22,6 +22,7 @@ from vsense.cache.variants import Variant
 from vsense.case.run import case_stages, run_case
 from vsense.errors import InputError
 from vsense.files import stamp, use_writable_caches
+from vsense.paths import with_values
 from vsense.pipeline.failures import Failure
 from vsense.pipeline.plan import StudyPlan
 from vsense.pipeline.reporting import forget_views
@@ -130,8 +131,9 @@ class _Job:
     def _validated(self, position: int, files: set[str]) -> Case:
         study = self.plan.study
         context = {"folder": str(study.folder), "files": files}
+        settings = with_values(study.settings(self.plan.indices[position]), self.plan.expansion.changes_of(position))
         try:
-            return Case.model_validate(study.settings(self.plan.indices[position]), context=context)
+            return Case.model_validate(settings, context=context)
         except ValidationError as error:
             key, message = cause(error)
             raise InputError(message, *key) from None

@@ -73,6 +73,11 @@ def _analysis_keys() -> dict[str, type[Analysis]]:
     }
 
 
+def surveying_keys() -> set[str]:
+    """The keys of the analyses that may survey a campaign."""
+    return {key for key, analysis in _analysis_keys().items() if analysis.surveys is not Analysis.surveys}
+
+
 def _with_one_left_out(data: dict[str, Any]) -> dict[str, Any]:
     """Turn the sensor that `leave_out` names into a target. What is malformed is left for the schema to refuse."""
     name = str(data["leave_out"])

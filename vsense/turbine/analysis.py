@@ -1,36 +1,28 @@
 """A wind turbine: a model that turns with the nacelle, and the loads that the controller's log accounts for."""
 
-from typing import Annotated, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from pydantic import Field
 
-from vsense.cache.physics import plant
 from vsense.cache.store import Store
 from vsense.case.blocks import Readings
 from vsense.case.result import Context
-from vsense.case.scenario import Analysis, Recast, Scenario
-from vsense.errors import InputError, nearest, within
+from vsense.case.scenario import Recast, Scenario
+from vsense.case.survey import Survey
+from vsense.errors import InputError, nearest
 from vsense.estimators.base import Estimator
-from vsense.formats.rotor_tables import read_rotor_tables
-from vsense.loads.force import Force
-from vsense.loads.moment import Moment
 from vsense.quality.findings import Finding
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
 from vsense.records.rings import AXES
-from vsense.records.setup import forces
-from vsense.settings import Positive, Unit
-from vsense.signals.resampling import low_passed
-from vsense.statespace.arrays import Array
-from vsense.statespace.discrete import step
-from vsense.statespace.simulate import simulate
-from vsense.structures.base import Structure
+from vsense.settings import Positive
 from vsense.structures.frames.tower import Tower
-from vsense.structures.plant import Damper, Forces
-from vsense.structures.point import Directed, Heading, Point
+from vsense.structures.plant import Damper
+from vsense.structures.point import Directed, Point
 from vsense.structures.quantities import SURFACE
-from vsense.turbine.axes import NacelleAxes, Sections, turned
+from vsense.turbine.axes import NacelleAxes, turned
+from vsense.turbine.nacelle import UNTURNED_YAW, Nacelle
 from vsense.turbine.operation import (
     ROTOR_CONDITIONS,
     alignment_warnings,
@@ -42,43 +34,24 @@ from vsense.turbine.operation import (
     rotor_warnings,
 )
 from vsense.turbine.priors import with_gusts
-from vsense.turbine.rotor import Operation, Rotor, RotorLoads
+from vsense.turbine.response import logged_response, rotated, same_loads, top_height
+from vsense.turbine.rotor import RotorLoads
 
-UNTURNED_YAW = 270.0
-"""A wind from the west blows along x, so that the nacelle's axes are the compass's."""
-YAW_CUTOFF = 0.05
-"""In Hz. What is quicker in a logged yaw is the encoder's noise."""
 STEADY_YAW = 0.5
 """In degrees. A yaw that stays this close to its mean counts as constant."""
 LONE_YAW = 5.0
 """In degrees. A sensor or a load that cannot be turned is reported if the yaw strays further than this."""
 SHORTEST = 55.0
 """In seconds. A shorter record, such as a file that was cut off, holds too few waves to tell them from the wind."""
-STEPS_PER_CYCLE = 16
-"""The tables are read this often in a period of `cutoff`."""
 
 
-class _Response(NamedTuple):
-    """To the rotor's measured loads, with the targets on the compass."""
-
-    sensors: Array
-    estimated: Array
-
-
-class Turbine(Analysis):
+class Turbine(Nacelle):
     """Turn the tower's model with the nacelle, so that x is downwind and y to its left.
 
     Sensors, targets and loads with a `heading` stay fixed on the compass; the others turn with the nacelle. It reads
     the record's `conditions` named `yaw`, `power`, `rotor_speed`, `pitch` and `wind_speed`.
     """
 
-    yaw: Annotated[Heading | None, Unit("deg")] = None
-    """Where the wind comes from, if the record has no condition `yaw`."""
-    rotor: Rotor | None = None
-    """Gives the slow part of the top's forces and moments, and the aerodynamic damping. Inputs at the top then have
-    priors for what it misses, and are reported with it added."""
-    cutoff: Annotated[Positive, Unit("Hz")] = 0.15
-    """The rotor's loads are taken from the log below this frequency. Keep it well under the first mode's."""
     harmonics: dict[str, Positive] = Field(default_factory=dict)
     """By input, the multiple of the record's mean rotor speed that becomes its `fundamental`: 3 for three blades."""
 
@@ -124,10 +97,8 @@ class Turbine(Analysis):
                 "the rotor's loads are slow, so the record must keep its means and low frequencies", "rotor"
             )
 
-    def check_data(self, scenario: Scenario) -> None:
-        if self.rotor:
-            with within("turbine", "rotor", "tables"):
-                read_rotor_tables(self.rotor.tables)
+    def surveys(self, scenario: Scenario) -> list[Survey]:
+        return []
 
     def recast(self, scenario: Scenario, samples: Samples, context: Context) -> Recast | None:
         """The scenario in the nacelle's axes at the mean yaw of `samples`, with that record's damping and harmonics."""
@@ -138,32 +109,26 @@ class Turbine(Analysis):
         duration = len(samples.time) * samples.dt
         if duration < SHORTEST:
             context.result.warn(Finding("record_too_short", values={"duration": duration}))
-        angle = float(self._yaw(samples).mean()) - UNTURNED_YAW
+        angle = float(self.yaw_history(samples).mean()) - UNTURNED_YAW
         changes: dict[str, Any] = {"estimator": self._with_harmonics(scenario.estimator, samples)}
         for role in "sensors", "targets", "inputs", "disturbances":
             members = getattr(scenario, role).items()
             changes[role] = {name: turned(m, angle) if isinstance(m, Directed) else m for name, m in members}
         aligned = scenario.model_copy(update=changes)
-        first_loads = self._rotor_loads(samples)
+        first_loads = self.rotor_loads(samples)
         if first_loads:
-            top = Point(kind="velocity", at=_top(scenario))
+            top = Point(kind="velocity", at=top_height(scenario))
             aligned = aligned.with_damper(Damper(top, float(first_loads.damping.mean())))
             if are_long_means(samples):
-                means = np.abs(first_loads.on_top.mean(axis=0)) @ _same_loads(aligned, scenario.structure)
+                means = np.abs(first_loads.on_top.mean(axis=0)) @ same_loads(aligned, scenario.structure)
                 widened = with_gusts(aligned.estimator, dict(zip(aligned.unknown_inputs, means.tolist(), strict=True)))
                 aligned = aligned.model_copy(update={"estimator": widened})
 
         def convert(block: Readings) -> Readings:
-            loads = first_loads if block.samples is samples else self._rotor_loads(block.samples)
+            loads = first_loads if block.samples is samples else self.rotor_loads(block.samples)
             return self._in_nacelle_axes(aligned, angle, block, loads, context.store)
 
         return Recast(aligned, convert, net_of_logged_loads=self.rotor is not None)
-
-    def _yaw(self, samples: Samples) -> Array:
-        """In degrees, with no jump at north: (samples,)."""
-        if "yaw" not in samples.conditions:
-            return np.full(len(samples.time), UNTURNED_YAW if self.yaw is None else self.yaw)
-        return low_passed(np.degrees(condition(samples, "yaw")), samples.dt, YAW_CUTOFF)
 
     def _with_harmonics(self, estimator: Estimator, samples: Samples) -> Estimator:
         """An estimator without priors has no harmonics to set, and an idling rotor makes none."""
@@ -177,31 +142,15 @@ class Turbine(Analysis):
         changed: Estimator = estimator.with_fundamentals({name: n * frequency for name, n in self.harmonics.items()})
         return changed
 
-    def _rotor_loads(self, samples: Samples) -> RotorLoads | None:
-        if not self.rotor:
-            return None
-        stride = max(1, min(int(1 / (STEPS_PER_CYCLE * self.cutoff * samples.dt)), len(samples.time) // 2))
-
-        def logged(name: str) -> Array:
-            # Only what would alias is removed here. The tables are not linear, so the loads are filtered afterwards.
-            return low_passed(condition(samples, name), samples.dt, 0.25 / (stride * samples.dt))[::stride]
-
-        power, speed, pitch = map(logged, ROTOR_CONDITIONS)
-        running = self.rotor.running(power, speed, pitch)
-        wind = logged("wind_speed") if self.rotor.idling_drag_area and not running.all() else np.zeros_like(power)
-        coarse = self.rotor.loads(Operation(power, speed, pitch, wind), stride * samples.dt)
-        fine = [np.interp(samples.time, samples.time[::stride], values) for values in coarse]
-        return RotorLoads(*(low_passed(values, samples.dt, self.cutoff) for values in fine))
-
     def _in_nacelle_axes(
         self, aligned: Scenario, angle: float, block: Readings, loads: RotorLoads | None, store: Store | None
     ) -> Readings:
         """The readings that the `aligned` scenario's sensors would give, less their response to the rotor's `loads`."""
         samples = block.samples
-        turn = (self._yaw(samples) - UNTURNED_YAW - angle + 180) % 360 - 180
+        turn = (self.yaw_history(samples) - UNTURNED_YAW - angle + 180) % 360 - 180
         stray = float(np.abs(turn).max())
         turn = np.unwrap(np.radians(turn)) if stray > STEADY_YAW else np.zeros_like(turn)
-        response = _response(aligned, loads, turn, samples.dt, store) if loads else None
+        response = logged_response(aligned, loads, turn, samples.dt, store) if loads else None
         explained = response.sensors if response else np.zeros_like(samples.sensors)
 
         warnings = hole_warnings(samples)
@@ -209,17 +158,17 @@ class Turbine(Analysis):
         running = loads is not None and np.median(loads.damping) > 0
         names = list(aligned.sensors)
         shares = {
-            channel: share._replace(readings=_rotated(share.readings, np.radians(angle) + turn))
+            channel: share._replace(readings=rotated(share.readings, np.radians(angle) + turn))
             for channel, share in samples.shares.items()
         }
         for group in sorted({sensor.group for sensor in aligned.sensors.values() if sensor.group}):
             pair = [names.index(f"{group}_{axis}") for axis in AXES]
-            rest = samples.sensors[:, pair] - _rotated(explained[:, pair], -np.radians(angle) - turn)
+            rest = samples.sensors[:, pair] - rotated(explained[:, pair], -np.radians(angle) - turn)
             # A bias is fixed on the compass, and would wander in the nacelle's axes. Keep it where the mean yaw has it.
             sensor = aligned.sensors[names[pair[0]]]
             biased = response and sensor.bias_std and not np.isnan(rest).all()
             bias = np.nanmean(rest, axis=0) if biased else np.zeros(2)
-            readings[:, pair] = _rotated(_rotated(rest - bias, turn) + bias, np.radians(angle))
+            readings[:, pair] = rotated(rotated(rest - bias, turn) + bias, np.radians(angle))
             if running:
                 expected = explained[:, pair]
                 own = {channel: share.readings for channel, share in shares.items() if share.group == group}
@@ -243,45 +192,3 @@ def _unturned(aligned: Scenario, stray: float) -> list[Finding]:
         for name, member in [*lone.items(), *aligned.inputs.items()]
         if getattr(member, "heading", None) is not None
     ]
-
-
-def _rotated(vectors: Array, angle: Array | float) -> Array:
-    """The components of `vectors` (samples, 2) in axes that are turned clockwise by `angle`, in rad."""
-    x, y = vectors.T
-    return np.column_stack([x * np.cos(angle) - y * np.sin(angle), x * np.sin(angle) + y * np.cos(angle)])
-
-
-def _top(scenario: Scenario) -> float:
-    """The height at which the nacelle sits: that of the highest mass, or else the tower's end."""
-    tower = scenario.structure
-    assert isinstance(tower, Tower)
-    end = tower.start + sum(segment.length for segment in tower.segments)
-    return max((mass.at for mass in tower.masses), default=end)
-
-
-def _top_patterns(scenario: Scenario, structure: Structure) -> Forces:
-    """Where the columns of `RotorLoads.on_top` act."""
-    return forces(structure, [kind(at=_top(scenario), direction=axis) for kind in (Force, Moment) for axis in AXES])
-
-
-def _same_loads(aligned: Scenario, structure: Structure) -> Array:
-    """Which of the rotor's loads each unknown input is, if any: (4, inputs)."""
-    top = _top_patterns(aligned, structure).vectors
-    inputs = forces(structure, aligned.unknown_inputs.values()).vectors
-    return np.asarray(np.isclose(top[:, :, None], inputs[:, None, :], rtol=1e-9, atol=1e-12).all(axis=0))
-
-
-def _response(aligned: Scenario, loads: RotorLoads, turn: Array, dt: float, store: Store | None) -> _Response:
-    """Simulate the model under the rotor's loads, from the equilibrium with their first values."""
-    assumed = plant(aligned.structure, store, aligned.model_error).with_dampers(aligned.dampers)
-    patterns = _top_patterns(aligned, assumed.structure)
-    histories = loads.on_top
-
-    sections = Sections(aligned.targets)
-    states, entry, _ = assumed.equations(patterns, list(aligned.sensors.values()), list(sections.basis.values()))
-    rest = -np.linalg.solve(states.state, entry.state @ histories[0])
-    motion = simulate(step(states.state, entry.state, dt), histories, rest)
-    at_targets = motion @ states.target.T + histories @ entry.target.T
-    at_inputs = histories @ _same_loads(aligned, assumed.structure)
-    at_sensors = motion @ states.sensor.T + histories @ entry.sensor.T
-    return _Response(at_sensors, sections.histories(np.hstack([at_targets, at_inputs]), turn))
