@@ -232,7 +232,10 @@ def cube_variables() -> str:
         "Texts": summaries.TEXTS,
         "Scores": variables.SCORES,
         "Measured files": summaries.RECORDS,
-        "Campaigns, without the files' axis": summaries.CAMPAIGN | summaries.EXCERPT_TEXTS | summaries.LIFE,
+        "Campaigns, without the files' axis": summaries.CAMPAIGN
+        | summaries.EXCERPT_TEXTS
+        | summaries.LIFE
+        | summaries.LIFE_TEXTS,
         "Sections": summaries.SECTIONS,
         "Sensitivity, without the sampled axis": summaries.SENSITIVITY,
         "Histories": {name: each for name, each in variables.VARIABLES.items() if "sample" in each.dims},

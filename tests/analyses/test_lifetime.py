@@ -12,6 +12,7 @@ from pydantic import ValidationError
 import vsense
 from vsense.analyses.campaign import CampaignFile, select_files
 from vsense.analyses.lifetime import YEAR, Files, Lifetime
+from vsense.analyses.periods import life_over_periods
 from vsense.report.text import number
 
 PER_YEAR = YEAR / 600
@@ -66,6 +67,32 @@ def test_a_wide_band_widens_the_interval_and_no_band_gives_none():
     assert unsure.low < 0.5 * sure.low
     assert np.isnan(unknown.low).all()
     assert unknown.life == sure.life
+
+
+def dated_files(years, wind, damage, common_std=None):
+    damage = np.array(damage)[:, None] / PER_YEAR
+    same = np.full(len(wind), 600.0), np.array(wind), np.full(len(wind), "", object)
+    return Files(YEAR * np.array(years), *same, damage, 0 * damage, common_std)
+
+
+def test_an_error_that_all_files_share_does_not_average_out():
+    lifetime = Lifetime(load_uncertainty=0.03)
+    files = dated_files(np.arange(2000), [5.0] * 2000, [0.01] * 2000, np.full((2000, 1), 0.04))
+    life = lifetime.extrapolate(lifetime.bins_for([]), files, np.zeros(1), np.array([5.0]))
+    assert life.high == pytest.approx(100 * np.exp(1.96 * 5 * 0.05), rel=1e-3)
+
+
+@pytest.mark.parametrize(("age", "expected"), [(12, 10 + 0.8 / 0.025), (0, 1 / 0.025), (70, 50)])
+def test_after_a_change_of_the_foundation_damage_grows_at_the_new_rate(age, expected):
+    """A year does 0.02 before the change. After it calm weather does twice as much, and no storm has been seen."""
+    table = [{"between": [0, 10], "share": 0.5}, {"between": [10, 20], "share": 0.5}]
+    lifetime = Lifetime(condition="wind", table=table, age=age)
+    files = dated_files([0, 0.5, 1, 3], [5, 15, 5, 5], [0.01, 0.03, 0.02, 0.02])
+    periods = np.array([1, 1, 2, 2])
+    life = life_over_periods(lifetime, lifetime.bins_for([]), files, periods, np.zeros(1), np.array([5.0]))
+    assert life.annual_damage == pytest.approx([0.025])
+    assert life.life == pytest.approx([expected])
+    assert life.low < life.life < life.high
 
 
 @pytest.mark.parametrize(
@@ -218,7 +245,7 @@ sweep: {record.file: {glob: "*.csv"}}
     page = (folder.path / "results/site/report.html").read_text()
     assert re.search(f"Weld at (0|180)°: the damage .* life is {number(float(cube['fatigue_life'].min()))} years", page)
     assert re.search("did most damage at (90|270)°", page)
-    assert "The life leaves out 1 of the files" in page
+    assert "No bin holds 1 of the files" in page
 
 
 def test_a_fault_of_the_study_or_the_wish_to_stop_is_still_an_error(folder):

@@ -88,7 +88,7 @@ def test_a_campaign_adds_up_and_a_new_file_computes_only_itself(folder):
         if day:
             assert ["2 computed, 0 cached", "1 computed, 2 cached"][day - 1] in folder.vsense("run", "site.yaml")
     cube = vsense.open_cube("site").sel(target="middle")
-    cycles = np.array(rainflow.count_cycles(cube["estimate"].values.ravel()))
+    cycles = np.vstack([rainflow.count_cycles(day) for day in cube["estimate"].values])  # The files have no dates.
     assert float(cube["campaign_damage"]) == pytest.approx(cycles[:, 1] @ (cycles[:, 0] * 1e9 / 9e7) ** 3 / 2e6)
     assert float(cube["campaign_del"]) == pytest.approx((cycles[:, 1] @ cycles[:, 0] ** 4 / 30) ** 0.25)
     assert "half cycles" in cube["del"].attrs["conventions"]

@@ -10,7 +10,7 @@ from vsense.cache.stages import Stage
 from vsense.case.blocks import Accumulator, Block, Readings
 from vsense.case.result import Context
 from vsense.case.survey import Survey
-from vsense.errors import InputError, nearest, within
+from vsense.errors import InputError, within
 from vsense.estimators.base import Estimator
 from vsense.fatigue.damage import Fatigue
 from vsense.quality.relations import Relations
@@ -241,6 +241,9 @@ class Scenario(Setup):
     def _check_scoring(self) -> None:
         if self.score_from >= getattr(self.record, "duration", float("inf")):
             raise InputError("this is past the end of the record", "score_from")
-        for name in sorted(self.fatigue.stress_factors):
-            if name not in self.estimated and not any(target.group == name for target in self.targets.values()):
-                raise InputError(f"unknown target; {nearest(name, self.estimated)}", "fatigue", "stress_factors", name)
+        with within("fatigue"):
+            self.fatigue.check(self._units_with_sections() if self.fatigue.stress_factors else {})
+
+    def _units_with_sections(self) -> dict[str, str]:
+        sections = {target.group: target.unit for target in self.targets.values() if target.group}
+        return sections | {name: quantity.unit for name, quantity in self.estimated.items()}

@@ -12,7 +12,8 @@ from vsense.diagnostics.moments import Moments
 from vsense.diagnostics.record_free import Truth, signal_moments, steady_error, steady_spectra
 from vsense.diagnostics.scores import BAND, Comparison, innovation_scores
 from vsense.errors import InputError
-from vsense.fatigue.damage import Fatigue, FatigueCounter, packed
+from vsense.fatigue.damage import Fatigue, FatigueCounter
+from vsense.fatigue.kept import KeptCycles, packed
 from vsense.fatigue.spectral import equivalent_ranges
 from vsense.filtering.results import SteadyState, estimated_length
 from vsense.records.measured import Measured
@@ -77,15 +78,18 @@ class Scorer(Accumulator):
     def _note_for_campaign(self, first: Block) -> None:
         """Store what it takes to join this file with others, without reading it again."""
         estimated = [cycles.estimate for cycles in self.cycles]
-        self.result.arrays |= packed(estimated + [cycles.reference for cycles in self.cycles])
+        self.result.arrays |= packed([kept for cycles in self.cycles for kept in cycles.kept])
+        rows = self.scenario.scored_rows(first)
         hardest = int(np.argmax(np.nan_to_num([counter.totals().damage for counter in estimated])))
-        self.result.arrays["excerpt"] = _excerpt(first, self.scenario.scored_rows(first), hardest)
+        self.result.arrays["excerpt"] = _excerpt(first, rows, hardest)
         self.result.scores["record"] = {
             "excerpt": hardest,
             "start": first.samples.start,
+            "lead": float(first.samples.time[rows][0] - first.samples.time[0]),
             "duration": max(counter.duration for counter in estimated),
             "conditions": {name: list(statistics) for name, statistics in first.samples.statistics.items()},
             "fatigue": self.scenario.fatigue.model_dump(exclude_defaults=True),
+            "stress_factors": [counter.stress_factor for counter in estimated],
             "relative_std": [cycles.relative_std() for cycles in self.cycles],
         }
 
@@ -97,8 +101,10 @@ class _Cycles:
         fatigue = scenario.fatigue
         section = getattr(scenario.targets.get(name), "group", None)
         factor = fatigue.factor(section if section in fatigue.stress_factors else name, scenario.estimated[name].unit)
-        self.estimate = FatigueCounter(fatigue, factor, histogram=isinstance(scenario.record, Measured))
+        self.estimate = FatigueCounter(fatigue, factor)
         self.reference = FatigueCounter(fatigue, factor)
+        self.kept = (KeptCycles(), KeptCycles()) if isinstance(scenario.record, Measured) else ()
+        """The cycles of the estimate and of the reference, for a campaign."""
         self.sizes = Moments(3)
 
     def add(self, history: History, dt: float) -> None:
@@ -106,6 +112,8 @@ class _Cycles:
         count = estimated_length(mean)
         self.estimate.add(counted[:count], count * dt)
         self.reference.add(reference[:count], count * dt)
+        for kept, signal in zip(self.kept, (counted, reference), strict=False):
+            kept.add(signal[:count], dt)
         moving_std = np.sqrt(np.maximum(std**2 - offset_variance, 0))
         self.sizes.add(np.array([mean, std, moving_std]).T)
 

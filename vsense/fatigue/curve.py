@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from vsense.errors import InputError, nearest
 from vsense.fatigue import standards
-from vsense.fatigue.standards import MEGAPASCAL, REFERENCE_THICKNESS, Branches, Environment
+from vsense.fatigue.standards import MEGAPASCAL, Branches, Environment
 from vsense.settings import Name, NonNegative, Positive, Settings, Unit
 from vsense.statespace.arrays import Array
 
@@ -25,11 +25,13 @@ class Curve(Settings):
     standard: Literal["dnv", "eurocode3"] | None = None
     """DNV-RP-C203 (2016), or EN 1993-1-9 (2005) with its cut-off at 1e8 cycles."""
     detail: Name | None = None
-    """The standard's detail: `B1` to `W3`, or a category from 36 to 160."""
+    """The standard's detail: `B1` to `W3`, `T` for a tubular joint, or a category from 36 to 160."""
     environment: Environment | None = None
     """What surrounds a DNV detail. The last two choices are in seawater."""
     thickness: Annotated[Positive | None, Unit("m")] = None
-    """The wall's thickness t. Above 25 mm, ranges count (t / 25 mm)^k times."""
+    """The wall's thickness t. Above the reference thickness t0, ranges count (t / t0)^k times."""
+    reference_thickness: Annotated[Positive | None, Unit("m")] = None
+    """The thickness t0 for which the curve holds; by default 25 mm, and 16 mm for DNV's curve T."""
     thickness_exponent: NonNegative | None = None
     """The exponent k; by default the DNV detail's, or Eurocode's 0.2 for transverse butt welds."""
     stress_range: Annotated[Positive | None, Unit("Pa")] = None
@@ -49,8 +51,11 @@ class Curve(Settings):
             self._check_named()
         else:
             self._check_own()
-        if (self.thickness or 0) > 1:
-            raise InputError(f"a wall of {self.thickness:g} m is unlikely; give it in metres", "thickness")
+        for key in "thickness", "reference_thickness":
+            if (getattr(self, key) or 0) > 1:
+                raise InputError(f"a wall of {getattr(self, key):g} m is unlikely; give it in metres", key)
+        if self.reference_thickness and not self.thickness:
+            raise InputError("this has no effect without the wall's own `thickness`", "reference_thickness")
         return self
 
     def _check_named(self) -> None:
@@ -84,12 +89,17 @@ class Curve(Settings):
             return standards.dnv_curve(str(self.detail), self.environment or "air")
         return standards.eurocode_curve(str(self.detail))
 
+    def thickness_factor(self) -> float:
+        """How many times a stress range counts in this wall."""
+        curve = self.branches()
+        exponent = curve.thickness_exponent if self.thickness_exponent is None else self.thickness_exponent
+        reference = self.reference_thickness or curve.reference_thickness
+        return float(max(1.0, (self.thickness or 0.0) / reference) ** exponent)
+
     def damage_and_slope(self, ranges: Array) -> tuple[Array, Array]:
         """The damage of one cycle of each stress range, in Pa, and the curve's slope at that range."""
         curve = self.branches()
-        exponent = curve.thickness_exponent if self.thickness_exponent is None else self.thickness_exponent
-        thickness_factor = max(1.0, (self.thickness or 0.0) / REFERENCE_THICKNESS) ** exponent
-        stress = ranges * thickness_factor / MEGAPASCAL
+        stress = ranges * (self.thickness_factor() / MEGAPASCAL)
         first = stress**curve.slope / 10**curve.log_a
         second = stress**curve.second_slope / 10**curve.second_log_a
         beyond_knee = first < 1 / curve.knee_cycles

@@ -6,6 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from vsense.errors import InputError, nearest
 from vsense.fatigue.curve import Curve, Slope
 from vsense.fatigue.histogram import RangeHistogram
 from vsense.fatigue.rainflow import count_cycles
@@ -19,6 +20,14 @@ MOST_HIDDEN = 0.1
 """Gaps that may hide more than this share of the damage spoil the count, however short they are."""
 SWING_SAMPLES = 33
 """The swing about a sample is the history's range over this many."""
+LEAST_CURVE_RANGE = 1e5
+"""In Pa. No material's S-N curve passes through a smaller range, and none written in MPa through a larger one."""
+PLAUSIBLE_FACTORS = {"Pa": (1e-4, 1e4), "m/m": (1e7, np.inf)}
+"""By a target's unit, the stress factors that are not plainly in MPa: a concentration factor, and a modulus."""
+
+POWER, DAMAGE, SLOPED_DAMAGE = range(3)
+"""Where a counter's sums hold range^m, the damage, and the damage times the curve's slope."""
+FURTHER_POWERS = slice(3, None)
 
 
 class Fatigue(Settings):
@@ -44,6 +53,20 @@ class Fatigue(Settings):
             return np.nan
         return self.stress_factors.get(name, 1.0 if unit == "Pa" else np.nan)
 
+    def check(self, units: Mapping[str, str]) -> None:
+        """Raise `InputError` for an unknown target, or a stress that is plainly in MPa. `units` are the targets'."""
+        stress_range = self.curve.stress_range if self.curve else None
+        if stress_range and stress_range < LEAST_CURVE_RANGE:
+            advice = f"stresses are in Pa, so write {stress_range:g}e6 for {stress_range:g} MPa"
+            raise InputError(f"{stress_range:g} Pa is too small for an S-N curve; {advice}", "curve", "stress_range")
+        for name, factor in sorted(self.stress_factors.items()):
+            if name not in units:
+                raise InputError(f"unknown target; {nearest(name, units)}", "stress_factors", name)
+            low, high = PLAUSIBLE_FACTORS.get(units[name], (0, np.inf))
+            if not low < factor < high:
+                advice = f"give the stress in Pa, not MPa, for each unit of the target, which is in {units[name]}"
+                raise InputError(f"a factor of {factor:g} is unlikely; {advice}", "stress_factors", name)
+
 
 class Totals(NamedTuple):
     """The fatigue of a history."""
@@ -66,19 +89,24 @@ class FatigueCounter:
     missing, its fatigue is NaN.
 
     Args:
+        fatigue: The S-N curve, and the exponent of the damage-equivalent load.
         stress_factor: The stress in Pa per unit of the history; NaN if it has no damage.
         histogram: Also sort the ranges into bins.
+        exponents: Further exponents m, for each of which range^m is summed.
     """
 
-    def __init__(self, fatigue: Fatigue, stress_factor: float = np.nan, histogram: bool = False) -> None:
+    def __init__(
+        self, fatigue: Fatigue, stress_factor: float = np.nan, histogram: bool = False, exponents: Sequence[float] = ()
+    ) -> None:
         self.fatigue = fatigue
         self.stress_factor = stress_factor
+        self.exponents = exponents
         self.duration = 0.0
         self.missing = 0.0
         """The part of the duration that lies in gaps."""
         self.residual = np.zeros(0)
-        self.closed = np.zeros(3)
-        """Over the closed cycles, the sums of range^m, of the damage, and of the damage times the curve's slope."""
+        self.closed = np.zeros(FURTHER_POWERS.start + len(exponents))
+        """The `sums` over the closed cycles alone."""
         self.histogram = RangeHistogram() if histogram else None
 
     def add(self, history: Array, duration: float) -> None:
@@ -88,11 +116,16 @@ class FatigueCounter:
         if gaps.any():
             self.missing += duration * float(gaps.mean())
             history = history[~gaps]
-        cycles = count_cycles(history, self.residual)
-        self.residual = cycles.residual
-        self.closed += self._sums(cycles.ranges)
+        if history.size:
+            cycles = count_cycles(history, self.residual)
+            self.residual = cycles.residual
+            self.add_closed(cycles.ranges, np.ones(len(cycles.ranges)))
+
+    def add_closed(self, ranges: Array, counts: Array) -> None:
+        """Add so many cycles of each range, which were counted elsewhere."""
+        self.closed += self._sums(ranges, counts)
         if self.histogram:
-            self.histogram.add(cycles.ranges)
+            self.histogram.add(ranges, counts)
 
     def follow_with(self, later: "FatigueCounter") -> None:
         """Append a later history. This gives exactly what counting both in one piece would."""
@@ -102,31 +135,44 @@ class FatigueCounter:
             self.histogram.merge(later.histogram)
         self.add(later.residual, later.duration)
 
-    def half_cycles(self) -> Array:
-        """The ranges that have not closed."""
-        return np.abs(np.diff(self.residual))
+    def end(self) -> None:
+        """Count the residual as half cycles, so that no cycle joins this history with another."""
+        self.add_closed(*self._half_cycles())
+        self.residual = np.zeros(0)
 
-    def trusted_sums(self) -> Array:
-        """The sums over the closed cycles, or NaN if too much of the history is missing."""
-        if self.missing > MOST_MISSING * self.duration:
+    @property
+    def trusted(self) -> bool:
+        """Whether enough of the history is there to count its cycles."""
+        return self.missing <= MOST_MISSING * self.duration
+
+    def sums(self) -> Array:
+        """Over all cycles so far, with the residual as half cycles. `POWER` and the constants after it index them."""
+        if not self.trusted:
             return np.full_like(self.closed, np.nan)
-        return self.closed
+        return self.closed + self._sums(*self._half_cycles())
 
     def totals(self) -> Totals:
         """The fatigue so far, with the residual as half cycles."""
         if not self.duration:
             return Totals(np.nan, np.nan, np.nan)
-        power, damage, sloped = (self.trusted_sums() + self._sums(self.half_cycles()) / 2).tolist()
+        power, damage, sloped = self.sums()[[POWER, DAMAGE, SLOPED_DAMAGE]].tolist()
         equivalent_cycles = self.fatigue.frequency * self.duration
         equivalent_range = (power / equivalent_cycles) ** (1 / self.fatigue.exponent)
         return Totals(equivalent_range, damage, sloped / damage if damage else 0.0)
 
-    def _sums(self, ranges: Array) -> Array:
-        power = np.sum(ranges**self.fatigue.exponent)
-        if not self.fatigue.curve or np.isnan(self.stress_factor):
-            return np.array([power, np.nan, np.nan])
-        damage, slope = self.fatigue.curve.damage_and_slope(self.stress_factor * ranges)
-        return np.array([power, damage.sum(), damage @ slope])
+    def _half_cycles(self) -> tuple[Array, Array]:
+        ranges = np.abs(np.diff(self.residual))
+        return ranges, np.full(len(ranges), 0.5)
+
+    def _sums(self, ranges: Array, counts: Array) -> Array:
+        sums = np.full_like(self.closed, np.nan)
+        sums[POWER] = counts @ ranges**self.fatigue.exponent
+        sums[FURTHER_POWERS] = [counts @ ranges**exponent for exponent in self.exponents]
+        if self.fatigue.curve and not np.isnan(self.stress_factor):
+            damage, slope = self.fatigue.curve.damage_and_slope(self.stress_factor * ranges)
+            sums[DAMAGE] = counts @ damage
+            sums[SLOPED_DAMAGE] = counts @ (damage * slope)
+        return sums
 
 
 def gaps_spoil_count(history: Array) -> bool:
@@ -143,32 +189,3 @@ def gaps_spoil_count(history: Array) -> bool:
     swing[~gaps] = maximum_filter1d(joined_up, SWING_SAMPLES) - minimum_filter1d(joined_up, SWING_SAMPLES)
     damage = interpolate_gaps(swing) ** Fatigue().exponent
     return bool(damage[gaps].sum() > MOST_HIDDEN * damage.sum())
-
-
-def packed(counters: Sequence[FatigueCounter]) -> dict[str, Array]:
-    """Counters as arrays with one row each, to be stored with a case."""
-    residuals = np.full((len(counters), max(len(counter.residual) for counter in counters)), np.nan)
-    for row, counter in zip(residuals, counters, strict=True):
-        row[: len(counter.residual)] = counter.residual
-    histograms = [counter.histogram or RangeHistogram() for counter in counters]
-    return {
-        "counter_sums": np.array([[each.stress_factor, each.duration, *each.trusted_sums()] for each in counters]),
-        "counter_residuals": residuals,
-        "counter_histograms": np.array([[histogram.top, *histogram.counts] for histogram in histograms]),
-    }
-
-
-PACKED = ("counter_sums", "counter_residuals", "counter_histograms")
-
-
-def unpacked(fatigue: Fatigue, arrays: Mapping[str, Array]) -> list[FatigueCounter]:
-    """The counters that `packed` stored."""
-    counters = []
-    for sums, residual, histogram in zip(*(arrays[name] for name in PACKED), strict=True):
-        counter = FatigueCounter(fatigue, stress_factor=sums[0])
-        counter.duration = sums[1]
-        counter.closed = sums[2:].copy()
-        counter.residual = residual[~np.isnan(residual)]
-        counter.histogram = RangeHistogram(int(histogram[0]), histogram[1:].copy())
-        counters.append(counter)
-    return counters

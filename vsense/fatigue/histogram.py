@@ -20,12 +20,13 @@ class RangeHistogram:
     counts: Array = field(default_factory=lambda: np.zeros(BINS))
     """Cycles, from the largest ranges down."""
 
-    def add(self, ranges: Array, cycles: float = 1.0) -> None:
+    def add(self, ranges: Array, cycles: Array | float = 1.0) -> None:
         """Count each range as so many cycles."""
-        bins = np.ceil(BINS_PER_DECADE * np.log10(ranges[ranges > 0])).astype(int)
+        sizeable = ranges > 0
+        bins = np.ceil(BINS_PER_DECADE * np.log10(ranges[sizeable])).astype(int)
         if bins.size:
-            counts = np.bincount(bins.max() - bins, minlength=BINS)[:BINS]
-            self.merge(RangeHistogram(int(bins.max()), cycles * counts))
+            counts = np.bincount(bins.max() - bins, (cycles * sizeable)[sizeable], minlength=BINS)[:BINS]
+            self.merge(RangeHistogram(int(bins.max()), counts))
 
     def merge(self, other: "RangeHistogram") -> None:
         """Add the cycles of another histogram."""

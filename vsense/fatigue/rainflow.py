@@ -47,18 +47,37 @@ def count_cycles(history: ArrayLike, residual: ArrayLike = ()) -> Cycles:
     finite = np.isfinite(samples)
     if not finite.all():
         raise InputError(f"cannot count cycles through {samples[~finite][0]} at sample {np.argmin(finite) + 1}")
-    stack = np.concatenate([earlier, np.empty(len(samples))])
-    ranges = np.empty(len(stack) // 2)
+    history = np.concatenate([earlier, samples])
+    ranges, means, left = close_cycles(history)
+    return Cycles(ranges, means, history[left])
+
+
+def close_cycles(history: Array, largest: float = np.inf) -> tuple[Array, Array, Array]:
+    """Take the closed cycles out of a history, up to some range. Counting what is left gives all the others.
+
+    Args:
+        history: (samples,), without gaps.
+        largest: Cycles of a larger range stay in the history.
+
+    Returns:
+        The ranges and the means of the cycles, and the indices of the turning points that are left.
+    """
+    stack = np.empty(len(history))
+    indices = np.empty(len(history), np.int64)
+    ranges = np.empty(len(history) // 2)
     means = np.empty_like(ranges)
-    closed, top = _count(samples, stack, len(earlier), ranges, means)
-    return Cycles(ranges[:closed].copy(), means[:closed].copy(), stack[:top].copy())
+    closed, top = _count(dense(history), float(largest), stack, indices, ranges, means)
+    return ranges[:closed].copy(), means[:closed].copy(), indices[:top].copy()
 
 
 @kernel
-def _count(history: Array, stack: Array, top: int, ranges: Array, means: Array) -> tuple[int, int]:
-    """Push turning points on the `stack`, which holds `top` of them. Returns the cycles closed and the new `top`."""
+def _count(
+    history: Array, largest: float, stack: Array, indices: Array, ranges: Array, means: Array
+) -> tuple[int, int]:
+    """Push turning points on the `stack`, and their `indices`. Returns how many cycles closed and points are left."""
     closed = 0
-    for value in history:
+    top = 0
+    for index, value in enumerate(history):
         if top and value == stack[top - 1]:
             continue
         if top > 1 and (value > stack[top - 1]) == (stack[top - 1] > stack[top - 2]):
@@ -72,11 +91,12 @@ def _count(history: Array, stack: Array, top: int, ranges: Array, means: Array) 
             second = stack[top - 2]
             falling = first > second
             enclosed = (before <= second and value >= first) if falling else (before >= second and value <= first)
-            if not enclosed:
+            if not enclosed or abs(first - second) > largest:
                 break
             ranges[closed] = abs(first - second)
             means[closed] = (first + second) / 2
             closed += 1
             top -= 2
             stack[top - 1] = value
+        indices[top - 1] = index
     return closed, top

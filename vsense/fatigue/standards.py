@@ -21,6 +21,7 @@ class Branches(NamedTuple):
     cutoff_cycles: float = float("inf")
     """A range that would last longer than this does no damage."""
     thickness_exponent: float = 0.0
+    reference_thickness: float = REFERENCE_THICKNESS
 
 
 class _DnvDetail(NamedTuple):
@@ -31,6 +32,8 @@ class _DnvDetail(NamedTuple):
     thickness_exponent: float
     log_a_corroding: float
     thickness_exponent_corroding: float
+    knee_cycles_protected: float = 1e6
+    reference_thickness: float = REFERENCE_THICKNESS
 
 
 DNV_DETAILS = {
@@ -48,8 +51,10 @@ DNV_DETAILS = {
     "W1": _DnvDetail(3.0, 11.261, 10.861, 14.101, 0.25, 10.784, 0.25),
     "W2": _DnvDetail(3.0, 11.107, 10.707, 13.845, 0.25, 10.630, 0.25),
     "W3": _DnvDetail(3.0, 10.970, 10.570, 13.617, 0.25, 10.493, 0.25),
+    # The standard prints 16.13. With the next digit the branches meet at its fatigue limit of 67.09 MPa.
+    "T": _DnvDetail(3.0, 12.480, 12.180, 16.133, 0.25, 12.030, 0.25, 1.8e6, reference_thickness=0.016),
 }
-"""As in the editions of 2014 and 2016. The edition of 2024 changed the details B1 to C2."""
+"""As in the edition of 2016. The edition of 2024 changed the details B1 to C2. T is for tubular joints."""
 
 EUROCODE_DETAILS = ("160", "140", "125", "112", "100", "90", "80", "71", "63", "56", "50", "45", "40", "36")
 """The detail categories of EN 1993-1-9:2005, figure 7.1: the range in MPa that lasts two million cycles."""
@@ -59,15 +64,21 @@ def dnv_curve(detail: str, environment: Environment) -> Branches:
     """The curve of a detail such as `D`, in air or in seawater."""
     row = DNV_DETAILS[detail]
     if environment == "free_corrosion":
-        return Branches(row.log_a_corroding, 3.0, thickness_exponent=row.thickness_exponent_corroding)
+        return Branches(
+            log_a=row.log_a_corroding,
+            slope=3.0,
+            thickness_exponent=row.thickness_exponent_corroding,
+            reference_thickness=row.reference_thickness,
+        )
     in_air = environment == "air"
     return Branches(
         log_a=row.log_a_in_air if in_air else row.log_a_protected,
         slope=row.slope,
-        knee_cycles=1e7 if in_air else 1e6,
+        knee_cycles=1e7 if in_air else row.knee_cycles_protected,
         second_log_a=row.second_log_a,
         second_slope=5.0,
         thickness_exponent=row.thickness_exponent,
+        reference_thickness=row.reference_thickness,
     )
 
 

@@ -115,8 +115,8 @@ class Study:
     def _check_lifetime(self, lifetime: Lifetime) -> None:
         first = self.case(self.first)
         conditions = getattr(first.record, "conditions", {})
-        if not first.fatigue.curve:
-            error = InputError("a life needs an S-N curve; give fatigue.curve", "lifetime")
+        if not first.fatigue.curve and not lifetime.exponents:
+            error = InputError("a life needs an S-N curve; give fatigue.curve, or for loads `exponents`", "lifetime")
         elif not self.narrowed and not any(axis.holds_records for axis in self.axes):
             error = InputError("a life comes from a campaign; sweep record.file over its files", "lifetime")
         elif lifetime.condition and lifetime.condition not in conditions:

@@ -27,9 +27,11 @@ RECORDS = {
     "operating_max": Variable(PER_CHANNEL, "Largest", "", "The largest value of each condition."),
 }
 CAMPAIGN = {
-    "hours_covered": Variable(PER_CASE, "Time covered", "h", "The scored time in the files that count."),
+    "hours_covered": Variable(
+        PER_CASE, "Time covered", "h", "The scored time in the files that count; an overlap once."
+    ),
     "campaign_del": Variable(
-        PER_TARGET, "Damage-equivalent load", "{}", "Over the files in time order, with the residual carried on."
+        PER_TARGET, "Damage-equivalent load", "{}", "Over all files, with the residual carried on where they are dated."
     ),
     "campaign_reference_del": Variable(
         PER_TARGET, "Reference's damage-equivalent load", "{}", "The held-out channel's load over the same files."
@@ -37,7 +39,19 @@ CAMPAIGN = {
     "campaign_del_error": Variable(
         PER_TARGET, "Error of the damage-equivalent load", "1", "`campaign_del` over the reference's, minus one."
     ),
-    "campaign_damage": Variable(PER_TARGET, "Damage", "1", "Miner's sum over the files, with the residual carried on."),
+    "campaign_damage": Variable(PER_TARGET, "Damage", "1", "Miner's sum over the same cycles."),
+    "campaign_gap_share": Variable(
+        PER_TARGET,
+        "Share from cycles across gaps",
+        "1",
+        "The part of that damage, or without an S-N curve of the sum of range^m, from cycles that span gaps.",
+    ),
+    "lifetime_del": Variable(
+        ("target", "del_exponent"),
+        "Lifetime damage-equivalent load",
+        "{}",
+        "The bins' cycles, weighted as `lifetime` says, for each of its `exponents`.",
+    ),
     "campaign_cycles": Variable(("target", "range_bin"), "Cycles", "1", "How many cycles each bin of ranges holds."),
     "campaign_range": Variable(("target", "range_bin"), "Range", "{}", "The largest range of each of those bins."),
     "campaign_excerpt": Variable(
@@ -51,6 +65,7 @@ EXCERPT_TEXTS = {
     "campaign_excerpt_file": Variable(PER_CASE, "File", "", "The file that the excerpt is from."),
     "campaign_excerpt_target": Variable(PER_CASE, "Target", "", "The target that the excerpt shows."),
 }
+LIFE_TEXTS = {"no_life_because": Variable(PER_CASE, "No life because", "", "Why no life is stated; empty if one is.")}
 LIFE = {
     "annual_damage": Variable(PER_TARGET, "Damage per year", "1/a", "The bins' damage, weighted as `lifetime` says."),
     "fatigue_life": Variable(PER_TARGET, "Fatigue life", "a", "Years from new until the factored damage reaches 1."),
@@ -58,6 +73,11 @@ LIFE = {
     "fatigue_life_high": Variable(PER_TARGET, "Longest life", "a", "The upper end of the life's 95 % interval."),
     "remaining_life": Variable(PER_TARGET, "Remaining life", "a", "The life less `lifetime.age`."),
     "unobserved_share": Variable(PER_CASE, "Unobserved share", "1", "The share of the life in bins without a file."),
+    "unbinned_files": Variable(PER_CASE, "Files in no bin", "1", "Files that count but lie in no bin of the life."),
+    "unbinned_share": Variable(PER_TARGET, "Share in no bin", "1", "Their part of the files' own damage."),
+    "annual_gap_share": Variable(
+        PER_TARGET, "Share from cycles across gaps", "1", "The part of a year's damage from cycles that span gaps."
+    ),
     "life_bin_share": Variable(
         ("life_bin",),
         "Share of the life",
@@ -65,6 +85,10 @@ LIFE = {
         "The weight of each bin. `life_bin_low`, `life_bin_high` and `life_bin_state` define the bins.",
     ),
     "life_bin_files": Variable(("life_bin",), "Files", "1", "How many files each bin holds."),
+    "life_bin_hours": Variable(("life_bin",), "Time covered", "h", "The time in each bin's files."),
+    "life_bin_samples": Variable(
+        ("life_bin",), "Independent samples", "1", "How many samples of the weather each bin's files are worth."
+    ),
     "life_bin_damage": Variable(
         ("target", "life_bin"), "Damage per year", "1/a", "Each bin's part of a year's damage."
     ),
@@ -85,6 +109,6 @@ SENSITIVITY = {
     "morris_std": Variable(PER_INDEX, "Scatter of the effect", "", "Morris's sigma, in the score's unit."),
 }
 
-SUMMARIES = TEXTS | RECORDS | CAMPAIGN | EXCERPT_TEXTS | LIFE | SECTIONS | SENSITIVITY
+SUMMARIES = TEXTS | RECORDS | CAMPAIGN | EXCERPT_TEXTS | LIFE | LIFE_TEXTS | SECTIONS | SENSITIVITY
 SUMMARY_NAMES = {*SUMMARIES, *(dim for variable in SUMMARIES.values() for dim in variable.dims)}
 """An axis cannot have one of these names."""

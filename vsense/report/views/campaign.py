@@ -115,12 +115,8 @@ def _say_what_it_found(campaign: Totals, output: Output) -> None:
     output.say(coverage + (f" {campaign.note}." if campaign.note else ""))
     if "fatigue_life" in cube and counted:
         output.say(_basis_of_life(cube))
-        unbinned = counted - int(np.nansum(cube["life_bin_files"].values))
-        if unbinned and campaign.has_life:
-            output.say(
-                f"The life leaves out {unbinned} of the files that count: no bin holds their state or condition, "
-                "or the condition has no value in them."
-            )
+        if has_values(cube, "unbinned_files") and (unbinned := int(cube["unbinned_files"])):
+            output.say(f"No bin holds {unbinned} of the files that count. Their damage stays in the life.")
     _say_warnings(campaign, output)
 
 
@@ -172,7 +168,7 @@ def _finding(target: Cube) -> str:
     if np.isinf(life):
         return f"{finding} No cycle of the weighted bins does any damage."
     if np.isnan(life):
-        return f"{finding} There is no life, since no file lies in any bin."
+        return f"{finding} No life can be stated. {target.get('no_life_because', np.array('')).item()}"
     low = float(target["fatigue_life_low"])
     high = float(target["fatigue_life_high"])
     interval = "no interval, as the estimator gives no band"
