@@ -1,5 +1,9 @@
 # Examples for the key reference, by page and kind. A kind that is not here takes one from a shipped study.
 structures:
+  deck:
+    kind: deck
+    segments: [{length: 60.0, area: 1.0, second_moment: 0.12}]
+    supports: [{at: 0.0}, {at: 30.0}, {at: 60.0}]
   tower:
     kind: tower
     start: -20.0
@@ -15,6 +19,15 @@ structures:
   imported: {kind: imported, mass: model_MASS1.mtx, stiffness: model_STIF1.mtx, modes: 10, damping_ratio: 0.01}
   modal: {kind: modal, frequencies: [0.3, 1.6], damping_ratio: 0.01, shapes: {top: [1.0, -0.2], middle: [0.35, 1.0]}}
   solid: {kind: solid, file: bracket.inp, interfaces: {root: {group: ROOT, fixed: true}, tip: {group: TIP}}, modes: 6}
+loads:
+  moving: {kind: moving, speed: 20.0, axles: [6.0e4, 1.1e5], spacings: [4.5]}
+  traffic: {kind: traffic, per_hour: 300.0}
+  walkers: {kind: walkers, per_hour: 600.0}
+  support_motion:
+    kind: support_motion
+    direction: z
+    wave_speed: 400.0
+    signal: {kind: matern, std: 0.5, time_scale: 0.1}
 signals:
   white: {kind: white, std: 10.0}
   file: {kind: file, file: ground.csv, channel: acceleration}

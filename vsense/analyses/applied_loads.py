@@ -16,6 +16,7 @@ class AppliedLoads(Analysis):
     """Keep each simulated load's history among the curves, with the spectrum of the wind or the sea behind it.
 
     A load that is spread over many members, such as waves, is kept as its total force along x.
+    Traffic is kept as the weight that is on the deck.
     """
 
     has_curves = True
@@ -34,8 +35,7 @@ class AppliedLoads(Analysis):
         totals = {}
         densities = {}
         for key, (load, _) in acting(scenario).items():
-            shares = structure.translation() @ load.patterns(structure) if load.self_driven else np.ones(1)
-            totals[f"{key[1]} ({load.unit})"] = histories[key] @ shares
+            totals[f"{key[1]} ({load.unit})"] = histories[key] @ load.total(structure)
             weather = load.weather(frequency)
             if weather:
                 densities[f"{key[1]}: {weather.quantity} ({weather.unit})"] = weather.density

@@ -133,6 +133,7 @@ def with_states_as_targets(model: Model, states: Array, modes: int) -> Model:
         rows_of_states = np.arange(model.sensor_count, model.sensor_count + len(states))
         modal = modal.of_outputs(np.append(np.arange(model.sensor_count), np.zeros(len(states), int)))
         modal.reads[:, rows_of_states] = modal.ground[rows_of_states] = modal.is_force[rows_of_states] = 0
+        modal.supports.reads[:, rows_of_states] = 0
         modal.reads[states // modes, rows_of_states, states % modes] = 1.0
     alternatives = tuple(with_states_as_targets(other, states, modes) for other in model.alternatives)
     return replace(with_targets(model, rows, shapes, modal), alternatives=alternatives)

@@ -5,10 +5,11 @@ from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 
-from vsense.errors import InputError
+from vsense.errors import InputError, within
 from vsense.settings import Kind, Member, NonNegative, Settings, UnitOf, any_kind
 from vsense.statespace.arrays import Array
 from vsense.structures.base import Structure
+from vsense.structures.plant import Imposed
 from vsense.structures.point import Point
 
 
@@ -110,13 +111,18 @@ class Load(Channelled, Kind):
     """
 
     package = "vsense.loads"
-    kinds: ClassVar[tuple[str, ...]] = ("force", "moment", "distributed", "base_acceleration", "waves")
+    kinds: ClassVar[tuple[str, ...]] = (
+        *("force", "moment", "distributed", "base_acceleration", "support_motion"),
+        *("waves", "moving", "traffic", "walkers"),
+    )
     unit: ClassVar[str]
     """The SI unit of its size."""
     moves_base: ClassVar[bool] = False
     """Whether it is an acceleration of the base, which absolute accelerations then include."""
     self_driven: ClassVar[bool] = False
     """Whether it has several `patterns`, and draws their `histories` itself."""
+    takes_signal: ClassVar[bool] = False
+    """Whether a `self_driven` load may make those from its `signal`."""
 
     signal: Annotated[Member[Signal], any_kind(Signal)] | None = None
     """Its true history, in a simulated or stationary record."""
@@ -137,6 +143,12 @@ class Load(Channelled, Kind):
         else:
             self.patterns(structure)
 
+    def check_step(self, dt: float) -> None:
+        """Raise `InputError` if samples `dt` seconds apart cannot represent it."""
+        if self.signal:
+            with within("signal"):
+                self.signal.check(dt)
+
     def weather(self, frequency: Array) -> Weather | None:
         """The spectrum of the wind or the sea behind the load, if it has one, at these frequencies in Hz."""
         return self.signal.weather(frequency) if self.signal else None
@@ -148,6 +160,16 @@ class Load(Channelled, Kind):
     def patterns(self, structure: Structure) -> Array:
         """The forces per unit of each of its independent parts: (degrees of freedom, patterns)."""
         return self.vector(structure)[:, None]
+
+    def imposed(self, structure: Structure) -> list[Imposed]:
+        """Those of its patterns that are motions of a support."""
+        return []
+
+    def total(self, structure: Structure) -> Array:
+        """The weights (patterns,) that sum its histories into the one that stands for it."""
+        if self.self_driven:
+            return np.asarray(structure.translation() @ self.patterns(structure))
+        return np.ones(1)
 
     def histories(self, structure: Structure, count: int, dt: float, random: np.random.Generator) -> Array:
         """The size of each pattern of a `self_driven` load at `count` times, `dt` seconds apart: (count, patterns)."""

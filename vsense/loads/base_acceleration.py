@@ -7,7 +7,7 @@ from vsense.structures.preparation import preparation_of
 
 
 class BaseAcceleration(Load):
-    """The ground's or shake table's acceleration along x, in m/s2."""
+    """The ground's or shake table's acceleration along x, in m/s2. Under a `deck` it is upwards."""
 
     unit = "m/s2"
     moves_base = True

@@ -92,13 +92,13 @@ class Setup(Settings):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         self._check_names()
-        self._check_places("structure", self.structure)
-        if self.truth:
-            self._check_places("truth", self.truth)
         for role in ROLE_KEYS:
             for name, load in getattr(self, role).items():
                 with within(role, name):
                     _check_role(load, role)
+        self._check_places("structure", self.structure)
+        if self.truth:
+            self._check_places("truth", self.truth)
         self.correlation()
         return self
 
@@ -170,13 +170,16 @@ class Setup(Settings):
 
 def _check_role(load: Load, role: str) -> None:
     """Raise `InputError` if the load's keys do not suit the group that it is in."""
+    if load.self_driven and role != "loads":
+        reason = f"a load of the kind {load.kind} has no one pattern to estimate"
+        raise InputError(f"{reason}: move it from `{role}` to `loads`. The estimator `latent_force` needs no input")
     for key in sorted(set.union(*ROLE_KEYS.values()) - ROLE_KEYS[role]):
         value = getattr(load, key)
         if value is not None and value is not False:
             raise InputError(f"'{key}' does not apply to {role}", key)
     if load.self_driven:
-        if role != "loads" or load.signal:
-            raise InputError(f"{load.kind} draw their own history: put them under `loads`, with no signal")
+        if load.signal and not load.takes_signal:
+            raise InputError(f"a load of the kind {load.kind} draws its own history, and takes no signal", "signal")
     elif role in REQUIRED_KEYS and getattr(load, REQUIRED_KEYS[role]) is None:
         raise InputError(f"the key '{REQUIRED_KEYS[role]}' is missing")
 
@@ -184,12 +187,14 @@ def _check_role(load: Load, role: str) -> None:
 def forces(structure: Structure, loads: Iterable[Load]) -> Forces:
     """The patterns of the loads on the structure, side by side."""
     patterns = []
-    moves_base = []
+    moves_base: list[bool] = []
+    imposed = []
     for load in loads:
+        imposed += [each._replace(column=len(moves_base) + each.column) for each in load.imposed(structure)]
         patterns.append(load.patterns(structure))
         moves_base += [load.moves_base] * patterns[-1].shape[1]
     vectors = np.hstack(patterns) if patterns else np.zeros((structure.matrices().mass.shape[0], 0))
-    return Forces(vectors, np.array(moves_base, bool))
+    return Forces(vectors, np.array(moves_base, bool), imposed)
 
 
 def conjugates(loads: Iterable[Load]) -> list[Point]:

@@ -38,10 +38,9 @@ class Synthetic(Record):
                 raise InputError(f"a {self.kind} record needs this input's signal", "inputs", name)
         if not acting(setup):
             raise InputError("nothing loads the structure: give an input, a load or a disturbance", "inputs")
-        for key, (_, signal) in acting(setup).items():
-            with within(*key, "signal"):
-                if signal:
-                    signal.check(self.dt)
+        for key, (load, _) in acting(setup).items():
+            with within(*key):
+                load.check_step(self.dt)
 
     def equations(self, setup: Setup, truth: Plant) -> Equations:
         """The true model, from every acting load to the sensors and the targets."""
@@ -59,6 +58,8 @@ def acting(setup: Setup) -> dict[LoadKey, ActingLoad]:
     for group in "inputs", "loads", "disturbances":
         for name, load in getattr(setup, group).items():
             signal = White(std=load.std) if group == "disturbances" else load.signal
-            if signal or load.self_driven:
+            if load.self_driven:
+                found[group, name] = ActingLoad(load, None)
+            elif signal:
                 found[group, name] = ActingLoad(load, signal)
     return found

@@ -1,7 +1,7 @@
 """The interface of a structure."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ KIND_MODULES = {
     "chain": "lumped.chain",
     "beam": "frames.beam",
     "tower": "frames.tower",
+    "deck": "frames.deck",
     "clamped_beam": "frames.clamped_beam",
     "frame": "frames.frame",
     "jacket": "frames.jacket",
@@ -69,6 +70,24 @@ class Strip(NamedTuple):
     axis: Array
     length: float
     diameter: float
+
+
+class Lane(NamedTuple):
+    """The line along which loads travel over a structure."""
+
+    edges: Array
+    """The distances along it at which its elements begin and end, from 0, in m."""
+    place_at: Callable[[float], Place]
+    """The place at a distance along it."""
+
+
+class Settlement(NamedTuple):
+    """The static shape of a structure when the ground under one support moves a metre, and under the others stays."""
+
+    inertia: Array
+    """The forces that it takes to give this shape a unit acceleration: (degrees of freedom,)."""
+    reading: Callable[[Point], float]
+    """What a point reads of the shape, as it would of a `row`."""
 
 
 class Rayleigh(Settings):
@@ -200,6 +219,18 @@ class Structure(StructureDefaults):
         """How far the point moves when the base moves one metre."""
         return float(self.row(point) @ self.translation())
 
+    def base_direction(self) -> Array:
+        """The unit vector (3,) along which `translation` moves it."""
+        return np.eye(3)[0]
+
+    def support_places(self) -> list[Place]:
+        """The supports under which the ground can move separately."""
+        return []
+
+    def settlement(self, place: Place, factors: Mapping[str, float]) -> Settlement:
+        """The shape when the support at a place moves in the place's direction, with parameters times `factors`."""
+        raise NotImplementedError
+
     def may_move_freely(self) -> bool:
         """Whether rigid-body modes are allowed, rather than refused as a mechanism."""
         return False
@@ -259,6 +290,10 @@ class Structure(StructureDefaults):
     def strips(self, bottom: float, top: float, length: float) -> list[Strip]:
         """The tubes between two heights, in pieces no longer than `length`."""
         raise InputError(f"a {self.kind} has no tubes for waves to act on", "kind")
+
+    def lane(self, members: list[str]) -> Lane:
+        """The line over these members, or over the whole of a structure that has none."""
+        raise InputError(f"a {self.kind} has no deck to travel over: give the structure `kind: deck`", "kind")
 
     def surface_points(self) -> list[tuple[Array, Array]]:
         """Where gauges can go, each with a direction."""

@@ -1,19 +1,21 @@
 """The modes through which loads that no study names reach the sensors and the targets."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import product
 
 import numpy as np
 
 from vsense.errors import InputError
 from vsense.settings import remembered
 from vsense.statespace.arrays import Array
-from vsense.statespace.modal_loads import ModalLoads
-from vsense.structures.base import Structure
+from vsense.statespace.modal_loads import ModalLoads, Supports
+from vsense.structures.base import Settlement, Structure
 from vsense.structures.eigen import lowest_modes
 from vsense.structures.model_error import ModelError
-from vsense.structures.modes import Modes, assembled
-from vsense.structures.plant import Forces, Plant
-from vsense.structures.point import Point
+from vsense.structures.modes import Modes, all_factors, assembled
+from vsense.structures.plant import Forces, Imposed, Plant
+from vsense.structures.point import Place, Point
 from vsense.structures.quantities import kinds_reading
 
 FURTHER_MODES = 8
@@ -43,7 +45,35 @@ def modal_loads(plant: Plant, sensors: Sequence[Point], targets: Sequence[Point]
     rigid = by_ground.stacked()[2 * count :, 0] + by_acceleration @ participation
     accelerates = np.array([point.derivative == 2 for point in points])
     is_force = np.array([point.kind in FORCES for point in points])
-    return ModalLoads(omega, reads, participation, np.where(accelerates, rigid, 0.0), is_force)
+    supports = _supports(undamped, points)
+    return ModalLoads(omega, reads, participation, np.where(accelerates, rigid, 0.0), is_force, supports)
+
+
+def _supports(plant: Plant, points: Sequence[Point]) -> Supports:
+    settlements = _settlements(plant.structure, plant.error.reshaping())
+    if not settlements:
+        return Supports(np.zeros((len(plant.modes.omega), 0)), np.zeros((3, len(points), 0)))
+    # With no forces on the structure, only what the outputs read of the static shapes is left.
+    motions = [Imposed(column, *each) for column, each in enumerate(product(range(3), settlements))]
+    no_forces = Forces(np.zeros((len(plant.modes.shapes), len(motions))), np.zeros(len(motions), bool), motions)
+    reads = plant.equations(no_forces, points, []).loads.sensor
+    inertia = np.column_stack([settlement.inertia for settlement in settlements])
+    return Supports(plant.modes.shapes.T @ inertia, np.array(np.hsplit(reads, 3)))
+
+
+@remembered
+def _settlements(structure: Structure, reshaping: ModelError) -> list[Settlement]:
+    """Of each support that can move alone in the ground's direction, if there are several."""
+    places = structure.support_places()
+    if len(places) < 2:
+        return []
+    direction = structure.base_direction().tolist()
+    factors = all_factors(structure, reshaping)
+    found = []
+    for place in places:
+        with suppress(InputError):  # Such as a roller, which the ground slides under.
+            found.append(structure.settlement(Place(at=place.at, direction=direction), factors))
+    return found if len(found) > 1 else []
 
 
 def _ground(plant: Plant) -> Forces:

@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 from vsense.errors import InputError
 from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.model import Coupling, Shapes
-from vsense.structures.base import Structure
+from vsense.structures.base import Settlement, Structure
 from vsense.structures.model_error import EXACT, ModelError, ModelNoise
 from vsense.structures.modes import Modes, all_factors, assembled, static_solver
 from vsense.structures.point import Point, Sums, as_sums
@@ -20,6 +20,15 @@ NODE = 1e-10
 """A sum this small against its terms is a node of a mode, or a cancellation, and is made exactly zero."""
 
 
+class Imposed(NamedTuple):
+    """A load that is the displacement of a support, or a rate of it. Outputs of that order read the shape too."""
+
+    column: int
+    """Which of the loads it is."""
+    derivative: int
+    settlement: Settlement
+
+
 class Forces(NamedTuple):
     """Where loads act."""
 
@@ -27,6 +36,7 @@ class Forces(NamedTuple):
     """The forces per unit of each load: (degrees of freedom, loads)."""
     moves_base: Array
     """Per load, whether it is an acceleration of the base."""
+    imposed: Sequence[Imposed] = ()
 
 
 class Damper(NamedTuple):
@@ -118,7 +128,11 @@ class Plant:
         if forces.moves_base.any():
             direct += np.outer([self.structure.base_motion(point) for point in plain], forces.moves_base)
         direct[np.abs(direct) < NODE * np.abs(read) @ np.abs(driven) / (1 + error.mass)] = 0.0
-        feedthrough = sums.of(np.where(order[:, None] == 2, direct, np.where(order[:, None] == 0, residual, 0.0)))
+        immediate = np.where(order[:, None] == 2, direct, np.where(order[:, None] == 0, residual, 0.0))
+        for column, derivative, settlement in forces.imposed:
+            for i in np.flatnonzero(order == derivative):
+                immediate[i, column] += self._stiffening(plain[i], error) * settlement.reading(plain[i])
+        feedthrough = sums.of(immediate)
 
         entry = np.vstack([np.zeros_like(driven), matrices.inverse_mass @ driven])
         split = len(sensors)
@@ -171,15 +185,20 @@ class Plant:
 
     def _rows(self, plain: Sequence[Point], error: ModelError) -> Array:
         """What each point reads of each degree of freedom: (points, degrees of freedom)."""
-        factors = all_factors(self.structure, error.reshaping())
-        stiffening = (1 + error.stiffness) * factors.get("stiffness", 1.0)
         rows = np.zeros((len(plain), len(self.modes.shapes)))
         for row, point in zip(rows, plain, strict=True):
             self.structure.check_kind(point)
             row[:] = self.structure.row(point)
-            if point.kind in ELASTIC:
-                row *= stiffening * factors.get(self.structure.modulus_at(point), 1.0)
+            row *= self._stiffening(point, error)
         return rows
+
+    def _stiffening(self, point: Point, error: ModelError) -> float:
+        """What the calibration and the error multiply a point's reading by, at a given deformation."""
+        if point.kind not in ELASTIC:
+            return 1.0
+        factors = all_factors(self.structure, error.reshaping())
+        overall = (1 + error.stiffness) * factors.get("stiffness", 1.0)
+        return overall * factors.get(self.structure.modulus_at(point), 1.0)
 
     def _shapes(self, points: Sequence[Point], sums: Sums, plain: Shapes) -> Shapes:
         """The shapes of `points`, from those of the plain points that they are sums of.

@@ -110,7 +110,7 @@ class Spectrum:
         return [response[:, :, [i]] for i in range(model.inputs.size)]
 
     def _random(self, frequencies: Array) -> list[Array]:
-        omega, _, participation, ground, _ = self.modes
+        omega, _, participation, ground, *_ = self.modes
         kept = self.model.states.size // 2
         damping = np.full(len(omega), self.settings.further_damping)
         own_damping = -self.model.states.state[kept:, kept:].diagonal() / (2 * omega[:kept])

@@ -39,7 +39,7 @@ class Geometry(NamedTuple):
     parts: list[Part]
     markers: list[Marker]
     lies_down: bool
-    """It is a beam that spans a gap, though its coordinate is z."""
+    """It is a deck, or a beam that spans a gap though its coordinate is z."""
 
     @property
     def is_solid(self) -> bool:
@@ -67,7 +67,7 @@ def geometry_of(case: Cube) -> Geometry | None:
     rows: list[Array] = list(case["sketch_detail"].values) if "sketch_detail" in case else []
     parts = [Part(SKETCH_PARTS[int(row[0])], row[1:4], row[4:7], row[7:9]) for row in rows if np.isfinite(row[0])]
     study = study_of(case)
-    lies_down = study.get("structure", {}).get("kind") == "beam" and not stands_upright(study)
+    lies_down = study.get("structure", {}).get("kind") in ("beam", "deck") and not stands_upright(study)
     return Geometry(outline, parts, _markers(case), lies_down)
 
 

@@ -35,10 +35,11 @@ _LEFT = np.array([-1.0, 0.0])
 
 def screen_of(geometry: Geometry, across: int | None = None) -> Array:
     """The rows (2, 3) that turn a point into the panel's coordinates. `across` is 0 for x or 1 for y."""
+    widths = np.ptp(geometry.outline, axis=(0, 1))
     if across is None:
-        widths = np.ptp(geometry.outline, axis=(0, 1))
         across = int(widths[1] > 1.01 * widths[0])
-    return np.eye(3)[[2, across] if geometry.lies_down else [across, 2]]
+    is_turned = geometry.lies_down and widths[2] > 0
+    return np.eye(3)[[2, across] if is_turned else [across, 2]]
 
 
 class SideView:

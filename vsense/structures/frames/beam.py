@@ -1,7 +1,7 @@
 """A planar beam."""
 
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -17,9 +17,8 @@ from vsense.structures.quantities import QUANTITIES
 from vsense.structures.section import Section
 
 _OUT_OF_PLANE = (1, 3, 5)
-_AXIAL = 2
-_HELD = {"clamped": (0, 4), "pinned": (0,), "springs": ()}
-"""Among a node's six motions, those that each kind of support holds."""
+_TURNING = 4
+"""Among a node's six motions, the rotation in the beam's plane."""
 _SYMBOLS: dict[str, Literal["clamp", "pin", "spring"]] = {"clamped": "clamp", "pinned": "pin", "springs": "spring"}
 SHORTEST = 1e-3
 """No node is added within this share of an element from another, which would ruin the matrices' condition."""
@@ -64,9 +63,14 @@ class Beam(Members):
     """Segments in a row along z, bending towards x. `at` is z.
 
     A load towards +x at the top gives a positive tilt and moment, and a positive strain on the -x side.
+    For a level span, use a `deck`.
     """
 
     point_kinds = QUANTITIES
+    along: ClassVar[int] = 2
+    """The axis on which it lies."""
+    across: ClassVar[int] = 0
+    """The axis towards which it bends."""
 
     segments: Annotated[list[Segment], Field(min_length=1)]
     """The beam's lengths, from the start upwards."""
@@ -91,7 +95,10 @@ class Beam(Members):
             raise InputError(f"{at:g} is off the structure, which runs from {low:g} to {high:g} m", *key, "at")
 
     def _supports(self) -> list[BeamSupport]:
-        return [BeamSupport(at=self.start)] if self.supports is None else self.supports
+        return self._default_supports() if self.supports is None else self.supports
+
+    def _default_supports(self) -> list[BeamSupport]:
+        return [BeamSupport(at=self.start)]
 
     def _marks(self) -> Array:
         """The coordinates at which there must be a node."""
@@ -107,28 +114,33 @@ class Beam(Members):
     def build(self) -> Layout:
         edges = self._edges()
         marks = self._marks()
-        skeleton = Skeleton(self.gravity, [np.array([0, 0, z]) for z in edges])
+        axis = np.eye(3)[self.along]
+        skeleton = Skeleton(self.gravity, [edge * axis + 0.0 for edge in edges])
         for i, segment in enumerate(self.segments):
             count = segment.elements or self.elements * segment.length / (edges[-1] - edges[0])
             limits.require("elements", count)
             self.add_member(skeleton, i, i + 1, segment, _cuts((marks - edges[i]) / segment.length, count), self.theory)
-        heights = np.array(skeleton.nodes)[:, 2]
+        coordinates = np.array(skeleton.nodes)[:, self.along]
 
         def node_at(at: float) -> int:
-            return int(np.argmin(np.abs(heights - at)))
+            return int(np.argmin(np.abs(coordinates - at)))
 
-        nodes = range(len(heights))
-        skeleton.fixed = {(node, i) for node in nodes for i in _OUT_OF_PLANE} | {(0, _AXIAL)}
+        nodes = range(len(coordinates))
+        skeleton.fixed = {(node, i) for node in nodes for i in _OUT_OF_PLANE} | {(0, self.along)}
         if not self.axial:
-            skeleton.unused = {(node, _AXIAL) for node in nodes}
+            skeleton.unused = {(node, self.along) for node in nodes}
+        held = {"clamped": [self.across, _TURNING], "pinned": [self.across], "springs": []}
         for support in self._supports():
             node = node_at(support.at)
-            skeleton.fixed |= {(node, i) for i in _HELD[support.kind]}
-            skeleton.springs.append((node, [support.stiffness, 0, 0, 0, support.rotational_stiffness, 0]))
+            skeleton.fixed |= {(node, i) for i in held[support.kind]}
+            stiffnesses = [0.0] * 6
+            stiffnesses[self.across] = support.stiffness
+            stiffnesses[_TURNING] = support.rotational_stiffness
+            skeleton.springs.append((node, stiffnesses))
             skeleton.supports[node] = _SYMBOLS[support.kind]
         for mass in self.masses:
             inertia = np.array([0, mass.rotary_inertia, 0])
-            skeleton.lumps.append(Lump(node_at(mass.at), mass.mass, inertia, np.array([0, 0, mass.offset])))
+            skeleton.lumps.append(Lump(node_at(mass.at), mass.mass, inertia, mass.offset * axis + 0.0))
         return Layout(skeleton, {}, {"": range(len(skeleton.elements))})
 
     def locate(self, layout: Layout, place: Place) -> Station:
@@ -142,7 +154,7 @@ class Beam(Members):
         return found
 
     def place_on(self, member: str, distance: float, position: Array) -> Place:
-        return Place(at=float(position[2]))
+        return Place(at=float(position[self.along]))
 
     def row(self, point: Point) -> Array:
         _, along_y, along_z = point.unit_vector()
@@ -150,7 +162,8 @@ class Beam(Members):
             if along_y:
                 raise InputError("a beam moves in the x-z plane; use a tower or a frame for y", "direction")
             if along_z and not self.axial:
-                raise InputError("this needs `axial: true` on the beam", "direction")
+                level = "for a level span whose z is up, give the structure `kind: deck`"
+                raise InputError(f"z runs along a beam; {level}; to let a beam stretch, `axial: true`", "direction")
         if point.field == "axial_force" and not self.axial:
             raise InputError("this needs `axial: true` on the beam", "kind")
         return super().row(point)

@@ -1,6 +1,7 @@
 """A frame in space."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from vsense.errors import InputError, nearest, within
 from vsense.formats.subdyn import Soil
 from vsense.settings import Count, Name, NonNegative, Settings, Unit, Vector
 from vsense.statespace.arrays import Array
+from vsense.structures.base import Lane
 from vsense.structures.frames.element import Theory
 from vsense.structures.frames.members import Layout, Members, Station, station_along
 from vsense.structures.frames.skeleton import Lump, Skeleton
@@ -174,6 +176,18 @@ class Frame(Members):
 
     def place_on(self, member: str, distance: float, position: Array) -> Place:
         return Place(at=float(distance), member=member)
+
+    def lane(self, members: list[str]) -> Lane:
+        skeleton, _, elements = self.layout()
+        if not members:
+            raise InputError("list the `members` that the load travels along", "members")
+        for i, name in enumerate(members):
+            if name not in elements:
+                raise InputError(f"unknown member '{name}'; {nearest(name, elements)}", "members", i)
+        for i, (earlier, later) in enumerate(pairwise(members), 1):
+            if skeleton.connections[elements[earlier][-1]][1] != skeleton.connections[elements[later][0]][0]:
+                raise InputError(f"the first joint of '{later}' must be the last of '{earlier}'", "members", i)
+        return self.lane_over(members)
 
 
 def _joint(layout: Layout, name: str, *key: str | int) -> int:

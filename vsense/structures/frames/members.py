@@ -1,6 +1,7 @@
 """What beams and frames share: they are skeletons of beam elements."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, NamedTuple
 
@@ -10,10 +11,11 @@ from vsense import limits
 from vsense.errors import InputError
 from vsense.settings import NonNegative, Unit, remembered
 from vsense.statespace.arrays import Array
-from vsense.structures.base import Matrices, Parameter, Strip, Structure
+from vsense.structures.base import Lane, Matrices, Parameter, Settlement, Strip, Structure
 from vsense.structures.drawing import Detail
 from vsense.structures.frames.details import skeleton_details
 from vsense.structures.frames.element import Element, Theory, Water
+from vsense.structures.frames.settlement import settlement
 from vsense.structures.frames.skeleton import Skeleton
 from vsense.structures.point import POSE_FIELDS, Place, Point
 from vsense.structures.quantities import QUANTITIES
@@ -116,6 +118,10 @@ class Members(Structure, Material):
         return found
 
     def row(self, point: Point) -> Array:
+        return np.asarray(self.nodal_row(point) @ self.layout().skeleton.expansion)
+
+    def nodal_row(self, point: Point) -> Array:
+        """The point's quantity per unit of each nodal motion, the held ones too: (6 nodes,)."""
         layout = self.layout()
         skeleton = layout.skeleton
         found = self.locate(layout, point)
@@ -127,19 +133,56 @@ class Members(Structure, Material):
             nodal[6 * found : 6 * found + 6] = point.pose_weights()
         else:
             raise InputError(f"a {point.kind} lies in a member: name the `member`, and give `at` along it", "at")
-        return np.asarray(nodal @ skeleton.expansion)
+        return nodal
 
     def translation(self) -> Array:
         skeleton = self.layout().skeleton
-        moved = skeleton.everywhere([1.0, 0, 0, 0, 0, 0])
+        moved = skeleton.everywhere(np.eye(6)[skeleton.shaken_along])
         moved.reshape(-1, 6)[list(skeleton.leaders)] = 0
         return np.sign(moved @ skeleton.expansion)  # A pair of mirror images would count twice.
 
     def base_inertia(self) -> Array:
-        return self.layout().skeleton.assembly.base_inertia
+        return self.layout().skeleton.base_inertia
 
     def base_motion(self, point: Point) -> float:
-        return point.share_along_x()
+        return float(point.unit_vector() @ self.base_direction()) if point.field == "displacement" else 0.0
+
+    def base_direction(self) -> Array:
+        return np.eye(3)[self.layout().skeleton.shaken_along]
+
+    def support_places(self) -> list[Place]:
+        skeleton, joints, _ = self.layout()
+        names = {node: name for name, node in joints.items()}
+        places = []
+        for node in skeleton.supports:
+            places.append(Place(at=names[node]) if node in names else self.place_on("", 0.0, skeleton.nodes[node]))
+        return places
+
+    def settlement(self, place: Place, factors: Mapping[str, float]) -> Settlement:
+        self.check_point(place.point("displacement"))
+        skeleton = self.layout().skeleton
+        position = self.position(place)
+        distances = {node: float(np.linalg.norm(skeleton.nodes[node] - position)) for node in skeleton.supports}
+        node = min(distances, key=distances.__getitem__)
+        if distances[node] > SLIVER * skeleton.extent:
+            supports = ", ".join(support.label for support in self.support_places())
+            raise InputError(f"there is no support at {place.label}; choose from: {supports}", "at")
+        shape, inertia = settlement(skeleton, node, place.unit_vector(), factors)
+        return Settlement(inertia, lambda point: float(self.nodal_row(point) @ shape))
+
+    def lane_over(self, names: list[str]) -> Lane:
+        """The lane over members, each of which begins where the last one ends."""
+        skeleton, _, members = self.layout()
+        edges = np.cumsum([0.0, *(skeleton.elements[i].length for name in names for i in members[name])])
+        starts = edges[np.cumsum([0, *(len(members[name]) for name in names[:-1])])]
+
+        def place_at(distance: float) -> Place:
+            i = int(np.searchsorted(starts, distance, side="right")) - 1
+            along = distance - starts[i]
+            first = skeleton.elements[members[names[i]][0]]
+            return self.place_on(names[i], along, first.ends[0] + along * first.axis)
+
+        return Lane(edges, place_at)
 
     def strips(self, bottom: float, top: float, length: float) -> list[Strip]:
         skeleton, _, members = self.layout()

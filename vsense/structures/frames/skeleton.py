@@ -37,7 +37,7 @@ class Lump(NamedTuple):
 
 
 class Assembly(NamedTuple):
-    """Sparse matrices over the free degrees of freedom."""
+    """Sparse matrices, over all nodal motions or over the free degrees of freedom."""
 
     mass: Any
     stiffness: Any
@@ -49,8 +49,6 @@ class Assembly(NamedTuple):
     """The members' share of the mass."""
     own_weight: Any
     """The stiffness that the members' own weight adds."""
-    base_inertia: Array
-    """The forces that give the whole structure a unit acceleration along x."""
 
 
 def rigid_motion(offset: Array) -> Array:
@@ -81,6 +79,8 @@ class Skeleton:
     """Only the motions that are symmetric about y = 0 are free."""
     supports: dict[int, Literal["clamp", "pin", "spring"]] = field(default_factory=dict)
     """By node, the symbol that a sketch shows for its support."""
+    shaken_along: int = 0
+    """The axis along which the base moves as a whole."""
 
     @cached_property
     def extent(self) -> float:
@@ -91,7 +91,7 @@ class Skeleton:
         """The numbers of an element's twelve motions among all nodal motions."""
         return (6 * np.array(self.connections[element])[:, None] + np.arange(6)).ravel()
 
-    def everywhere(self, motion: list[float]) -> Array:
+    def everywhere(self, motion: list[float] | Array) -> Array:
         """The nodal motions in which every node has these six."""
         return np.tile(motion, len(self.nodes))
 
@@ -174,24 +174,36 @@ class Skeleton:
         toppling = [(lump.node, -lump.mass * self.gravity * lump.offset[2] * tilts) for lump in self.lumps]
         return geometric(own), geometric(carried) + self._sum_of_nodes(toppling)
 
+    def ground_springs(self) -> list[tuple[int, Array]]:
+        """Nodes, each with a stiffness (6, 6) to the ground."""
+        springs = [(node, np.diag(values)) for node, values in self.springs]
+        return springs + [(node, soil.stiffness) for node, soil in self.soils.items()]
+
     @cached_property
-    def assembly(self) -> Assembly:
+    def nodal(self) -> Assembly:
+        """The matrices over all nodal motions, the held ones too."""
         by_part = zip(*(element.parts for element in self.elements), strict=True)
         parts = Parts(*(self._sum_of_elements(list(blocks)) for blocks in by_part))
-        to_ground = [(node, np.diag(values)) for node, values in self.springs]
-        to_ground += [(node, soil.stiffness) for node, soil in self.soils.items()]
-        springs = parts.soil + self._sum_of_nodes(to_ground)
+        springs = parts.soil + self._sum_of_nodes(self.ground_springs())
         carried = parts.extra_mass + self._sum_of_nodes([(lump.node, lump.matrix()) for lump in self.lumps])
         weightless = parts.water_mass + self._sum_of_nodes([(node, soil.mass) for node, soil in self.soils.items()])
         own_weight, carried_weight = self._softening(parts.elastic + springs, parts.own_mass, carried)
-        mass = parts.own_mass + carried + weightless
-        T = self.expansion
         return Assembly(
-            mass=T.T @ mass @ T,
-            stiffness=T.T @ (parts.elastic + springs + own_weight + carried_weight) @ T,
-            elastic=T.T @ parts.elastic @ T,
-            springs=T.T @ springs @ T,
-            own_mass=T.T @ parts.own_mass @ T,
-            own_weight=T.T @ own_weight @ T,
-            base_inertia=T.T @ (mass @ self.everywhere([1, 0, 0, 0, 0, 0])),
+            mass=parts.own_mass + carried + weightless,
+            stiffness=parts.elastic + springs + own_weight + carried_weight,
+            elastic=parts.elastic,
+            springs=springs,
+            own_mass=parts.own_mass,
+            own_weight=own_weight,
         )
+
+    @cached_property
+    def assembly(self) -> Assembly:
+        """The matrices over the free degrees of freedom."""
+        T = self.expansion
+        return Assembly(*(T.T @ matrix @ T for matrix in self.nodal))
+
+    @cached_property
+    def base_inertia(self) -> Array:
+        """The forces that give the whole structure a unit acceleration with its base."""
+        return np.asarray(self.expansion.T @ (self.nodal.mass @ self.everywhere(np.eye(6)[self.shaken_along])))
