@@ -81,6 +81,43 @@ def test_morris_effects_of_a_line_are_its_slopes():
     assert (found.std[1, :2, 0] > 0.1).all()
 
 
+def test_morris_agrees_with_salib_on_ishigamis_function():
+    from SALib.analyze.morris import analyze
+    from SALib.sample.morris import sample
+    from SALib.test_functions.Ishigami import evaluate
+
+    problem = {"num_vars": 3, "names": ["x1", "x2", "x3"], "bounds": [[-np.pi, np.pi]] * 3}
+    keys = {name: {"uniform": [-np.pi, np.pi]} for name in problem["names"]}
+    (axis,) = study({"draw": {"sample": keys, "count": 1000, "indices": "morris"}}).axes
+    points = np.transpose(list(axis.columns.values()))
+    found = morris_indices(evaluate(points)[None], np.array(axis.notes["quantiles"]))
+
+    on_our_design = analyze(problem, points, evaluate(points), num_resamples=2)
+    np.testing.assert_allclose(found.mean_size[0, :, 0], on_our_design["mu_star"], rtol=1e-9)
+    np.testing.assert_allclose(found.std[0, :, 0], on_our_design["sigma"], rtol=1e-9)
+    theirs = sample(problem, 1000, seed=0)
+    on_their_design = analyze(problem, theirs, evaluate(theirs), num_resamples=2)
+    np.testing.assert_allclose(found.mean_size[0, :, 0], on_their_design["mu_star"], rtol=0.1)
+    assert found.mean_size[0, 1, 0] == pytest.approx(7.875)
+
+
+def test_morris_reaches_the_ends_of_a_range_and_the_tails_of_a_normal_distribution():
+    keys = {"a": {"triangular": [0, 1, 4]}, "b": {"normal": [5, 2]}, "c": {"log_normal": [1, 1]}}
+    columns = study({"draw": {"sample": keys, "count": 20, "indices": "morris"}}).axes[0].columns
+    ends = {name: [min(values), max(values)] for name, values in columns.items()}
+    assert ends["a"] == [0, 4]
+    assert ends["b"] == pytest.approx(stats.norm(5, 2).interval(0.99))
+    assert np.log(ends["c"]) == pytest.approx(stats.norm.interval(0.99))
+
+
+def test_morris_ranks_a_loads_heading_first(folder):
+    run_inline(STUDIES / "decisions/morris-heading.yaml", overrides={"report": []})
+    effects = vsense.open_cube("morris-heading")["morris_mean"].sel(index_score="del", target="foot")
+    heading, damping = effects.sel(sampled_key=["inputs.push.heading", "structure.damping_ratio"]).values[:, 0]
+    assert heading == pytest.approx(2e7, rel=0.15)
+    assert heading > 10 * damping
+
+
 def test_a_plug_in_gives_the_ishigami_indices_and_doubling_computes_the_new_half(folder):
     folder.copy("ishigami.py")
     sample = {f"estimator.x{i}": {"uniform": [-np.pi, np.pi]} for i in (1, 2, 3)}

@@ -13,6 +13,9 @@ from vsense.statespace.random import random_stream
 Method = Literal["sobol", "latin_hypercube", "random"]
 Indices = Literal["sobol", "morris"]
 MORRIS_LEVELS = 4
+"""They are evenly spaced in a key's quantiles, from 0 to 1."""
+MORRIS_TAIL = 0.005
+"""A distribution without ends has its outer levels at this quantile, and at one minus it."""
 EDGE = 1e-9
 """Quantiles keep this far from 0 and 1, where a normal distribution has no value."""
 
@@ -46,8 +49,8 @@ class Distribution(Settings):
             raise InputError("its values must rise", name)
         return self
 
-    def values_at(self, quantiles: Array) -> Array:
-        """The inverse of its distribution function."""
+    def values_at(self, quantiles: Array, tail: float = EDGE) -> Array:
+        """The inverse of its distribution function. One without ends is cut off at the quantile `tail` on each side."""
         from scipy import stats
 
         if self.uniform:
@@ -63,7 +66,9 @@ class Distribution(Settings):
         else:
             low, likeliest, high = self.triangular or []
             distribution = stats.triang((likeliest - low) / (high - low), low, high - low)
-        return np.asarray(distribution.ppf(np.clip(quantiles, EDGE, 1 - EDGE)))
+        if self.normal or self.log_normal:
+            quantiles = np.clip(quantiles, tail, 1 - tail)
+        return np.asarray(distribution.ppf(quantiles))
 
 
 def cases_per_draw(indices: Indices | None, keys: int) -> int:
@@ -103,7 +108,10 @@ def _points(method: Method, count: int, dimensions: int, seed: int) -> Array:
 
 
 def _morris_trajectories(count: int, keys: int, seed: int) -> Array:
-    """Each starts at random levels, and moves every key once, in a random order, by half of the levels."""
+    """Each starts at random levels, and moves every key once, in a random order.
+
+    With p levels the step is Morris's own, p / (2 (p - 1)) of the range, which makes every level equally likely.
+    """
     random = random_stream(seed, "sample")
     points = []
     for _ in range(count):
@@ -112,4 +120,4 @@ def _morris_trajectories(count: int, keys: int, seed: int) -> Array:
         for key in random.permutation(keys):
             levels[key] = (levels[key] + MORRIS_LEVELS // 2) % MORRIS_LEVELS
             points.append(levels.copy())
-    return (np.array(points) + 0.5) / MORRIS_LEVELS
+    return np.array(points) / (MORRIS_LEVELS - 1)

@@ -20,7 +20,7 @@ from vsense.formats.case_table import read_case_table
 from vsense.paths import parts
 from vsense.settings import Count, Pair, Positive, Seed, Settings
 from vsense.studies.document import Document
-from vsense.studies.sampling import Distribution, Indices, Method, cases_per_draw, design
+from vsense.studies.sampling import EDGE, MORRIS_TAIL, Distribution, Indices, Method, cases_per_draw, design
 
 Values = Annotated[list[Any], Field(min_length=1)]
 FORMS_WITH_OWN_KEYS = ("variants", "together", "cases", "sample")
@@ -269,7 +269,10 @@ class Axis:
         count = axis.count or 0
         limits.require("cases", count * cases_per_draw(axis.indices, len(paths)), "count")
         quantiles = design(axis.method, axis.indices, count, len(paths), axis.seed)
-        columns = {path: _rounded(distributions[path].values_at(quantiles[:, i])) for i, path in enumerate(paths)}
+        tail = MORRIS_TAIL if axis.indices == "morris" else EDGE
+        columns = {}
+        for path, own_quantiles in zip(paths, quantiles.T, strict=True):
+            columns[path] = _rounded(distributions[path].values_at(own_quantiles, tail))
         notes: dict[str, Any] = {"sampled": True, "indices": axis.indices, "scores": axis.scores}
         if axis.indices == "morris":
             notes["quantiles"] = quantiles.tolist()
