@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "api": ["run", "check", "status", "write_report", "open_cube", "init"],
     "report.drawing": ["draw"],
+    "report.ranking": ["rank"],
     "errors": ["InputError", "UnworkableError"],
     "pipeline.tasks": ["JobError"],
     "pipeline.config": ["snakefile"],

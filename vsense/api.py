@@ -20,6 +20,7 @@ from vsense.pipeline.tasks import SPARE_CACHE, JobError
 from vsense.studies.document import Document
 from vsense.studies.outline import Outline
 from vsense.studies.study import Study, find_study, read_header
+from vsense.studies.uncertain import with_uncertain
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -82,7 +83,7 @@ def open_cube(study: str | Path, *, results: str | Path | None = None) -> "xr.Da
 def write_report(study: str | Path, *, results: str | Path | None = None) -> Path:
     """Write the tables, figures and page from the stored cube alone, and return the page.
 
-    The study file, if it is at hand, gives the `report`, `title` and `question`.
+    The study file, if it is at hand, gives the `report`, `title`, `question` and `uncertain`.
     """
     from vsense.report.index import write_index
 
@@ -102,6 +103,8 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
         home = str(path.absolute().parent)
     narrowed = heading.get("sweep", {}) != outline.study.get("sweep", {}) or not home
     try:
+        if not narrowed:
+            cube = with_uncertain(cube, heading.get("uncertain"))
         report = Report.of(heading, heading.get("report"), outline, home, narrowed)
     except InputError as error:
         raise document.explain(error) from None

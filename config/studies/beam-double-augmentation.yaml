@@ -31,6 +31,7 @@ sweep:
       single: {}
       double: {estimator.double: true}
       double, accelerometer alone: {estimator.double: true, sensors.gauge1: null, sensors.gauge2: null, sensors.gauge3: null, noise_correlation: []}
+uncertain: {inputs.hammer.at: true}
 keep: [histories]
 report:
   - {kind: heatmap, title: Error by impact point and filter, target: hammer}

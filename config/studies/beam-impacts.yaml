@@ -37,6 +37,7 @@ sweep:
     variants:
       printed: {}           # Q = 1e-14 I, with S = 10 read in kN2
       none: {model_noise: {}, estimator.input_step_std: 3.16}   # S = 10 read in N2
+uncertain: {inputs.hammer.at: true}
 keep: [histories, curves]
 report:
   - {kind: heatmap, title: Error by impact point and filter, target: hammer, x: inputs.hammer.at}

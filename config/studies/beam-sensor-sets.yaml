@@ -31,6 +31,7 @@ sweep:
       three gauges: {}
       two gauges: {sensors.gauge3: null, noise_correlation: [{sensors: [gauge1, gauge2], coefficient: 0.85}]}
       one gauge: {sensors.gauge2: null, sensors.gauge3: null, noise_correlation: []}
+uncertain: {inputs.hammer.at: true}
 keep: [histories]
 report:
   - {kind: heatmap, title: Error by impact point and gauges}

@@ -31,6 +31,7 @@ sweep:
       always 10: {}
       always 1: {estimator.input_step_std: 1000.0}
       1, and 10 in the impact: {estimator.input_step_std: 1000.0, estimator.impact_threshold: 100.0, estimator.impact_step_std: 3000.0}
+uncertain: {inputs.hammer.at: true}
 keep: [histories]
 report:
   - {kind: heatmap, title: Error by impact point and filter, target: hammer}

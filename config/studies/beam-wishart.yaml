@@ -32,6 +32,7 @@ sweep:
       undistorted: {model_error.mass_dispersion: 0.0, model_error.stiffness_dispersion: 0.0}
       distorted: {}
   model_error.seed: {seeds: 10}     # as published; write 1000 for a distribution
+uncertain: {inputs.hammer.at: true}
 exclude: [{model: undistorted, model_error.seed: [1, 2, 3, 4, 5, 6, 7, 8, 9]}]
 keep: [histories, curves]
 report:

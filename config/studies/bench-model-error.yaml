@@ -26,6 +26,7 @@ sweep:
         model_error.parameters: {inner_left_radius: 0.1, inner_right_radius: 0.1, outer_left_radius: 0.1, outer_right_radius: 0.1}
       E 10 % high: {model_error.youngs_modulus: 0.1}
       exact, unscented: {estimator.kind: unscented}
+uncertain: {model: true}
 keep: [histories]
 report:
   - {kind: heatmap, title: Error by model}

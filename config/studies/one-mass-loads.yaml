@@ -26,6 +26,7 @@ sweep:
       accelerometer: {sensors.gauge: null}
       accelerometer, drifting: {sensors.gauge: null, estimator.drift_cutoff: 0.2, estimator.drift_removal: false}
       accelerometer, drift removed: {sensors.gauge: null, estimator.drift_cutoff: 0.2}
+uncertain: {load: true}
 keep: [histories]
 report:
   - {kind: heatmap, title: Error by load and sensors}

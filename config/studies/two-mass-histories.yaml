@@ -25,6 +25,7 @@ sweep:
       triangle, 10 % noise: {sensors.*.noise_ratio: 0.1}
       random, 5 % noise: {inputs.force.signal: {kind: random_walk, step_std: 10.0}}
   estimator.output: [predicted, filtered]
+uncertain: {load: true}
 keep: [histories, fits]
 report:
   - {kind: fit, name: fig-3.2, title: The noise on the first displacement, sensor: [u1], show: noise, select: &one {load: &five "triangle, 5 % noise", estimator.output: filtered}}

@@ -80,7 +80,7 @@ def test_the_page_in_a_browser(results, browser):
     assert browser.title == browser.find_element(By.TAG_NAME, "h1").text == TITLE
     assert not browser.find_elements(By.CSS_SELECTOR, "b, i")
     text = browser.find_element(By.TAG_NAME, "body").text
-    for part in "<i>why?</i>", "Best cases", "not directly invertible", "Share of the variance", "numpy":
+    for part in "<i>why?</i>", "Recommend", "not directly invertible", "Share of the variance", "numpy":
         assert part in text
 
     for menu, choice in {

@@ -9,7 +9,6 @@ from made_up import faults_of, made_up_cube, texts_of
 
 import vsense
 from vsense.report.base import Output, View
-from vsense.report.overview import best_cases
 from vsense.report.page import write_page
 from vsense.report.scores import span
 
@@ -91,18 +90,12 @@ def test_a_grid_of_squares(cube, tmp_path):
     assert entry["table"]["rows"] == [["1", "4 †", "16"], ["2", "36", "64"]]
 
 
-def test_a_setting_with_one_flagged_seed_is_not_best():
-    axes = {"gain": [1, 2], "record.seed": [0, 1]}
-    cube = made_up_cube(axes, [[0.1, 0.1], [0.3, 0.5]], random=["record.seed"], warnings=[["", DOUBT], ["", ""]])
-    assert best_cases(cube) == [["Tip", "Normalised RMS error", "0.4", "Gain: 2"]]
-
-
-def test_the_page_opens_with_the_warnings_and_then_the_summary(cube, tmp_path):
+def test_the_page_opens_with_the_recommendation_the_warnings_and_then_the_summary(cube, tmp_path):
     output = written(cube, tmp_path, kind="table")
     output.say("The life is <long>.")
     write_page(cube, tmp_path, {}, output.entries, "")
     page = (tmp_path / "report.html").read_text()
-    assert re.findall("<h2>(.*)</h2>", page)[:3] == ["Warnings", "Summary", "Best cases"]
+    assert re.findall("<h2>(.*)</h2>", page)[:3] == ["Recommendation", "Warnings", "Summary"]
     assert page.index("the sensor &lt;top&gt; is reversed") < page.index("The life is &lt;long&gt;.")
 
 

@@ -7,7 +7,6 @@ from scipy import signal
 
 import vsense
 from vsense.report.base import Output, View
-from vsense.report.overview import best_cases
 from vsense.report.summary import summary_of
 
 LOAD = ["Damage-equivalent load (MPa)", "Its 95 % interval (MPa)"]
@@ -39,7 +38,7 @@ def test_the_summary_has_the_predicted_error_beside_the_true_one():
 def test_without_a_reference_the_predicted_error_leads():
     cube = cube_of(np.nan)
     assert summary_of(cube).header == ["Target", "Predicted normalised error", *LOAD, "Case"]
-    assert best_cases(cube)[0] == ["Weld", "Predicted normalised error", "0.1", "Layout: two"]
+    assert vsense.rank(cube)["typical"].to_dict() == {"two": 0.1, "one": 0.3}
     assert "Predicted normalised error" in texts_of(vsense.draw(cube, "lines"))
 
 
@@ -51,6 +50,12 @@ def test_the_summary_shows_a_flagged_case_only_for_want_of_another(warnings, sho
 def test_the_summary_averages_seeds():
     summary = summary_of(cube_of(np.nan, {"record.seed": [0, 1]}, random=["record.seed"]))
     assert summary.rows == [["Weld", "0.2", "2", "0.9 to 4"]]
+
+
+def test_the_summary_does_not_pick_the_case_without_a_model_error():
+    axes = {"layout": ["one", "two"], "model_error.mass": [0.0, 0.1]}
+    cube = made_up_cube(axes, [[0.01, 0.9], [0.1, 0.3]])
+    assert summary_of(cube).rows == [["Tip", "0.2", "Layout: two"]]
 
 
 def test_a_cube_without_a_predicted_error_falls_back_on_the_deviation(tmp_path):

@@ -10,6 +10,7 @@ from vsense.case.variables import SKETCH_PARTS
 from vsense.diagnostics.identifiability import Diagnosis
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.loads.distributed import Distributed
+from vsense.records.synthetic import Synthetic
 from vsense.statespace.arrays import Array, spectral_radius
 from vsense.statespace.model import Model
 from vsense.statespace.response import frequency_response
@@ -29,6 +30,17 @@ def describe_model(model: Model, diagnosis: Diagnosis, result: Result) -> None:
     names = "observable", "controllable", "invertible", "detectable", "largest_zero"
     result.scores |= {name: float(getattr(diagnosis, name)) for name in names}
     result.scores["feedthrough"] = float(np.abs(model.inputs.sensor).max(initial=0))
+
+
+def describe_setup(case: Scenario, prepared: Scenario, result: Result) -> None:
+    """Keep what the sensors cost, and whether the truth has the model of the case as its analyses `prepared` it."""
+    costs = [sensor.cost for sensor in case.sensors.values() if sensor.cost is not None]
+    if costs:
+        result.scores["layout_cost"] = result.scores.get("layout_cost", 0.0) + sum(costs)
+    if isinstance(case.record, Synthetic) and prepared.estimator.needs_model:
+        is_exact = prepared.model_error.is_exact
+        is_same = (case.truth or case.structure).model_dump() == prepared.structure.model_dump()
+        result.scores["shared_model"] = float(is_same and is_exact)
 
 
 def describe_tuning(scenario: Scenario, model: Model | None, estimate: Estimate, result: Result) -> None:

@@ -7,7 +7,7 @@ from vsense.cache.physics import plant
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.case.blocks import Accumulator
-from vsense.case.describe import describe_curves, describe_structure
+from vsense.case.describe import describe_curves, describe_setup, describe_structure
 from vsense.case.estimates import estimates, note_steady, steady_form
 from vsense.case.histories import Fits, Histories, ModalStates
 from vsense.case.model import problem_of
@@ -36,6 +36,7 @@ def run_case(case: Scenario, keep: Collection[str] = (), store: Store | None = N
     result = context.result
     with _status_on_refusal(case, result):
         prepared = prepare(case, context)
+        describe_setup(case, prepared.scenario, result)
         if "curves" in keep:
             _keep_curves(prepared, context)
         if prepared.truth:

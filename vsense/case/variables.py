@@ -75,14 +75,23 @@ SCORES = _group(
     feedthrough=("Direct feedthrough", "1", "The largest magnitude in J, in SI units of a sensor per input."),
     detectable=("Detectable", "1", "1 if every lasting motion shows, a constant input included, else 0."),
     largest_zero=("Largest transmission zero", "1", "Its modulus in the z-plane; 0 without zeros, unstable above 1."),
-    placement_error=("Placement error", "1", "The root of the objective's summed relative variances."),
+    shared_model=("Shared model", "1", "1 if the truth was simulated with the estimator's own model, else 0."),
+    placement_error=(
+        "Placement error",
+        "1",
+        "What a placement predicts: the objective's mean `nrmse` under its model error. With the criterion "
+        "`steady_state`, the root of the objective's summed relative variances.",
+    ),
+    even_error=("Error of even spacing", "1", "As `placement_error`, for as many evenly spaced sensors."),
+    random_error=("Error of random sets", "1", "As `placement_error`: the median over random sets of as many."),
+    random_beaten=("Random sets that are no better", "1", "Their share, by that error."),
     pbh_condition=(
         "PBH condition number",
         "1",
         "At 0 Hz and one instant, with rows and columns of unit length; of the pool if no layout works.",
     ),
     pbh_condition_unscaled=("Unscaled PBH condition number", "1", "The same matrix in SI units, as Cottone has it."),
-    layout_cost=("Cost", "1", "Of the chosen sensors."),
+    layout_cost=("Cost", "1", "Of the chosen sensors, and of those that state a `cost`."),
     pool_size=("Pool size", "1", "How many candidates passed the screening."),
     replay_error=("Replay error", "1", "The worst sensor's normalised RMS error under the estimated loads."),
     proportional_error=("Error of proportional loads", "1", "The same under the true loads times `load_factor`."),
@@ -163,9 +172,11 @@ CURVES = (
     | _group(("bin", "column"), spectrum=("Spectrum", "1", "The frequency in Hz, then the first singular values."))
     | _group(
         ("removal",),
-        path_count=("Sensors", "1", "How many are left after each removal of a placement."),
+        path_count=("Sensors", "1", "Each number of sensors that a placement tried, with the fixed ones."),
         path_cost=("Cost", "1", "Of those that are not fixed."),
         path_error=("Placement error", "1", "With those."),
+        path_even_error=("Error of even spacing", "1", "With as many."),
+        path_random_error=("Error of random sets", "1", "The median, with as many."),
     )
     | _group(("load_sample",), load_time=("Time", "s", "When `load_history` is sampled."))
     | _group(("applied_load", "load_sample"), load_history=("Applied load", "load", "Each load of a simulation."))

@@ -21,6 +21,7 @@ from vsense.pipeline.lock import lock
 from vsense.pipeline.plan import plan_studies
 from vsense.pipeline.status import study_status
 from vsense.records.inspection import describe_file
+from vsense.report import manifest
 from vsense.report.text import number, one_line
 from vsense.studies.document import Document
 from vsense.studies.study import shipped_studies
@@ -33,7 +34,11 @@ def report(arguments: Namespace) -> int:
     if not (names := arguments.studies or [listed.get(name, name) for name in stored]):
         raise InputError(f"{store.root}: there is no cube here; run a study first")
     for name in names:
-        print(api.write_report(name, results=arguments.results))
+        page = api.write_report(name, results=arguments.results)
+        recommendation, remarks = manifest.verdict(page.parent)
+        for line in filter(None, [recommendation, *remarks]):
+            print(line, file=sys.stderr)  # A script reads the page's path from the standard output.
+        print(page)
     return 0
 
 

@@ -80,7 +80,7 @@ class Report:
         settings = {stem: view.model_dump(exclude_unset=True) for stem, view in views.items()}
         keys = {stem: content_key([view, all_code()]) for stem, view in views.items()}
         templates = digest(Path(manifest.__file__).with_name("templates"))
-        shown = [templates, heading.get("title"), heading.get("question"), list(keys.items())]
+        shown = [templates, heading.get("title"), heading.get("question"), heading.get("uncertain"), list(keys.items())]
         return cls(heading, settings, keys, home, hash_of([shown, all_code()]))
 
     def _intact(self, folder: Path, stem: str) -> Listing | None:

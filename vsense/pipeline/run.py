@@ -94,7 +94,10 @@ def summary(statuses: Sequence[Status]) -> str:
         if status.missing:
             counts.append(f"{status.missing} not run")
         counts.append(f"{status.flagged} flagged")
+        if status.recommendation:
+            lines.append(status.recommendation)
         lines += [f"{status.name}: {', '.join(counts)}", *status.reasons()]
+        lines += [f"  {remark}" for remark in status.remarks]
         if status.page:
             shown = status.page.relative_to(Path.cwd()) if status.page.is_relative_to(Path.cwd()) else status.page
             lines.append(f"  report: {shown}")

@@ -13,6 +13,7 @@ from vsense.pipeline.plan import StudyPlan
 from vsense.pipeline.schedule import case_log
 from vsense.pipeline.tasks import StudyJobs, Task
 from vsense.quality.tally import Tally, flagged_lines
+from vsense.report import manifest
 from vsense.studies.study import Index
 
 MOST_REASONS = 8
@@ -46,6 +47,10 @@ class Status(Displayed):
     """How many of the cached cases another version of vsense has computed."""
     trustable: int = 0
     """How many of the missing cases `trust_cache` would keep."""
+    recommendation: str = ""
+    """The sentences that open the `page`, if the study has choices or uncertain axes."""
+    remarks: list[str] = field(default_factory=list)
+    """What else the page says of how far its errors can be trusted."""
 
     def __str__(self) -> str:
         counts = f"{self.cached} cached, {self.missing} missing, {self.failed} failed, {self.flagged} flagged"
@@ -122,6 +127,7 @@ def study_status(plan: StudyPlan, store: Store, jobs: StudyJobs | None = None, b
     folder = store.study(status.name)
     if not (status.missing or status.failed) and plan.report.has_page(folder, plan.cube_fingerprint(files)):
         status.page = folder / "report.html"
+        status.recommendation, status.remarks = manifest.verdict(folder)
     return status
 
 

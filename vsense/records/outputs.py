@@ -81,6 +81,8 @@ class Sensor(Target):
     """The correlation time of the wandering error."""
     gaps: Annotated[list[Interval], Unit("s")] = Field(default_factory=list)
     """Pairs of times between which the sensor is switched off."""
+    cost: NonNegative | None = None
+    """What it costs, in any unit; in a ring, each channel. The recommendation then shows cost against error."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -1,4 +1,4 @@
-"""Cases that work but have warnings. They are marked wherever their scores appear, and are never called best."""
+"""Cases that work but have warnings. They are marked wherever their scores appear."""
 
 from __future__ import annotations
 

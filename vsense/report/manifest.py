@@ -2,11 +2,18 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from vsense.files import write_text
 
 NAME = ".report.json"
+
+
+class Verdict(NamedTuple):
+    """The opening of a page, as plain lines. Either part may be empty."""
+
+    recommendation: str
+    remarks: list[str]
 
 
 def _read(folder: Path) -> Any:
@@ -26,6 +33,11 @@ def is_current(folder: Path, fingerprint: str) -> bool:
 def summary(folder: Path) -> dict[str, Any]:
     """What the index says of the study."""
     return dict(_read(folder).get("summary", {}))
+
+
+def verdict(folder: Path) -> Verdict:
+    """What the terminal says of the study."""
+    return Verdict(*summary(folder).get("verdict", ("", [])))
 
 
 def update(folder: Path, fingerprint: str, entries: list[dict[str, Any]], summary: dict[str, Any]) -> None:

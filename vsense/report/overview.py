@@ -1,4 +1,4 @@
-"""What a study's page says of all its cases: which have warnings, which fail, and which are best."""
+"""What a study's page says of all its cases: which have warnings, and which fail."""
 
 from typing import NamedTuple
 
@@ -6,16 +6,11 @@ import numpy as np
 import xarray as xr
 
 from vsense.report.flags import flagged, tally_of
-from vsense.report.scores import first_reason, main_score, mean, score_scale, score_words
-from vsense.report.summary import is_campaign
-from vsense.report.text import number
-from vsense.report.words import describe, target_title
+from vsense.report.words import describe
 from vsense.studies.exclusion import EXCLUDED
 
 MOST_REASONS = 30
 """Rarer failures are only counted."""
-BEST_CASES = 3
-"""How many are listed for each target."""
 
 Rows = list[list[str]]
 
@@ -57,30 +52,6 @@ def failed_cases(cube: xr.Dataset) -> Rows:
     if rest:
         count = len({case for reason in rest for case in cases[reason]})
         rows.append([str(count), f"{len(rest)} other reasons, which the cube holds", ""])
-    return rows
-
-
-def best_cases(cube: xr.Dataset) -> Rows:
-    """For each target its lowest errors: the target, the score, its value and the case.
-
-    Seeds are averaged, since a lucky one is no setting. A setting that fails or is flagged for any seed is left out.
-    A campaign has no best case, since its files are no settings either.
-    """
-    if is_campaign(cube):
-        return []
-    seeds = cube.attrs["random_axes"]
-    is_sound = (first_reason(cube["status"], seeds) == "ok") & ~flagged(cube, seeds)
-    rows = []
-    for target, unit in zip(cube["target"].values.tolist(), cube["unit"].values.tolist(), strict=True):
-        one = cube.sel(target=target)
-        score = main_score(one)
-        values = mean(one[score].compute(), seeds).where(is_sound)
-        flat = values.values.ravel()
-        best = [case for case in np.argsort(flat, kind="stable")[:BEST_CASES] if np.isfinite(flat[case])]
-        scale = score_scale(score, unit, flat[best])
-        for case in best:
-            what = [target_title(cube, target), scale.title(score_words(score))]
-            rows.append([*what, number(scale(flat[case])), describe(cube, _index(values, case))])
     return rows
 
 

@@ -10,16 +10,16 @@ import xarray as xr
 from ruamel.yaml import YAML
 
 from vsense.files import write_text
-from vsense.report import manifest
+from vsense.report import decision, manifest
 from vsense.report.downloads import Download, carried
 from vsense.report.explorer import explorer_data
 from vsense.report.html import render
 from vsense.report.loading import loaded
-from vsense.report.overview import best_cases, count_cases, failed_cases, warned_cases
+from vsense.report.overview import count_cases, failed_cases, warned_cases
 from vsense.report.sections import Entry, Opening
 from vsense.report.summary import summary_of
 
-OPENINGS: list[Opening] = []
+OPENINGS: list[Opening] = [decision.opening]
 """What may open a page, in this order."""
 SCREEN_SCALE = 0.68
 """Pixels on the page per pixel of a figure's file, which makes its text about as large as the page's small print."""
@@ -60,7 +60,6 @@ def write_page(
         warned=warned_cases(cube),
         targets="summary" not in replaced and summary_of(cube),
         leading=leading,
-        best="best" not in replaced and best_cases(cube),
         failed="failed" not in replaced and failed_cases(cube),
         explorer="explorer" not in replaced and explorer_data(cube),
         entries=[entry for entry in rest if entry not in leading],
@@ -69,6 +68,7 @@ def write_page(
     )
     write_text(folder / "report.html", page)
     for_index = {
+        "verdict": decision.verdict_of(cube),
         "thumbnail": _thumbnail(entries),
         "from_files": settings.get("record", {}).get("kind") == "measured",
         "published": [entry for entry in entries if "source" in entry],

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from vsense.report.hints import Cube
 
-Part = Literal["leading", "summary", "best", "failed", "explorer", "tables"]
+Part = Literal["leading", "summary", "failed", "explorer", "tables"]
 """The standard parts of a page that a section can replace.
 
 `summary` is the table of targets. Without `leading`, what views put on top goes among their other figures. Without

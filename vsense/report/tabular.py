@@ -58,13 +58,15 @@ def write_columns(output: Output, part: str | None, title: str, columns: list[Co
     as_csv, as_markdown, as_latex = output.add("tables", part, ["csv", "md", "tex"], title, table=page, **more)
     if output.figures is not None:
         return
-    write_text(as_csv, _csv(columns))
+    write_text(as_csv, csv_text(columns))
     paragraphs = [f"**{text.markdown(title)}**", text.markdown_table(header, rows), footnote]
     write_text(as_markdown, "\n\n".join(filter(None, paragraphs)) + "\n")
     write_text(as_latex, _latex(title, header, rows, footnote))
 
 
-def _csv(columns: list[Column]) -> str:
+def csv_text(columns: list[Column]) -> str:
+    """The table for programs."""
+
     def cell(value: Any) -> Any:
         if isinstance(value, str):
             return text.spreadsheet(value)

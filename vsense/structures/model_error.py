@@ -37,6 +37,12 @@ class ModelError(Settings):
     seed: Seed = 0
     """The seed of the Wishart draws."""
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether every error is zero."""
+        sizes = [value for _, value in self if type(value) is float]
+        return not any([*sizes, *self.parameters.values(), *self.frequencies])
+
     def then(self, further: "ModelError") -> "ModelError":
         """Both errors, one on top of the other."""
 

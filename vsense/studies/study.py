@@ -16,7 +16,7 @@ from vsense.case.variables import RESERVED
 from vsense.errors import InputError, nearest
 from vsense.files import SHIPPED, data_folder
 from vsense.paths import parts, with_values
-from vsense.settings import Count, Settings
+from vsense.settings import AsList, AsMapping, Count, Settings, by_form
 from vsense.statespace.arrays import Array
 from vsense.studies.case import Case
 from vsense.studies.document import Document, cause
@@ -25,6 +25,7 @@ from vsense.studies.labels import without_labels
 from vsense.studies.overrides import overridden
 from vsense.studies.summaries import SUMMARY_NAMES
 from vsense.studies.sweep import Axis, require_distinct
+from vsense.studies.uncertain import check_uncertain
 
 Index = tuple[int, ...]
 """A case's position along each axis."""
@@ -45,6 +46,11 @@ class Header(Settings):
     """Axes by dotted path, or by a free name. The cases are their Cartesian product."""
     exclude: list[Annotated[dict[str, Any], Field(min_length=1)]] | None = None
     """Combinations that are not computed. Each gives a value, or a list of values, for some of the axes."""
+    uncertain: Annotated[AsList[list[str]] | AsMapping[dict[str, bool]], by_form("a list or a mapping")] | None = None
+    """The axes that nature chooses, and not the user; by default model errors, seeds, samples and files.
+
+    A list names them all. A mapping such as `{noise: true}` changes the default for some. It recomputes no case.
+    """
     lifetime: Lifetime | None = None
     """How the damage in a sweep over `record.file` is extrapolated to a life. Changing it recomputes no case."""
     keep: list[Literal["histories", "curves", "fits", "states"]] | None = None
@@ -104,6 +110,7 @@ class Study:
         try:
             if header.sweep == written:
                 check_rules(header.exclude or (), study._labels)
+            check_uncertain(header.uncertain or (), {*study._labels, *written})
             if not study.count:
                 raise InputError("this leaves no case", "exclude")
         except InputError as error:
