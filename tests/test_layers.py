@@ -28,7 +28,7 @@ LAYERS = [
     {"signals"},
     {"statespace"},
     {"quality.findings", "quality.sentences", "quality.tally"},
-    {"__init__", "errors", "files", "limits", "paths", "plugins", "settings"},
+    {"__init__", "errors", "files", "limits", "paths", "plugins", "settings", "snapshot"},
 ]
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
 NUMERICS = {"diagnostics", "placement", "modal_analysis", "fatigue", "estimators", "filtering", "statespace"}

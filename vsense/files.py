@@ -20,6 +20,7 @@ from pydantic_core import core_schema
 
 from vsense import limits
 from vsense.errors import InputError
+from vsense.snapshot import once
 
 _PACKAGE = Path(__file__).parent
 SHIPPED = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.parent
@@ -57,7 +58,9 @@ def matching_data(pattern: str, folder: str | Path | None) -> list[str]:
     Call it while settings are validated, so that the matches enter the case's key and a rerun looks for new ones.
     """
     whole_pattern = str(locate(pattern, glob.escape(str(Path(folder or ".").absolute()))))
-    matches = sorted(filter(is_data, glob.glob(whole_pattern, recursive=True)))
+    matches = once(
+        ("matches", whole_pattern), lambda: sorted(filter(is_data, glob.glob(whole_pattern, recursive=True)))
+    )
     matched = _matched.get()
     if matched is not None:
         matched[whole_pattern] = matches
@@ -112,6 +115,11 @@ def digest(path: str | Path, companions: Finder | None = None) -> str:
     return ABSENT if version is None else _file_digest(str(path), version)
 
 
+def first_digest(path: str) -> str:
+    """A file's digest when the snapshot in use first saw it."""
+    return once(("digest", path), lambda: digest(path))
+
+
 def _hash(listing: object) -> str:
     return hashlib.sha256(repr(listing).encode()).hexdigest()
 
@@ -141,14 +149,19 @@ def portable(path: str | Path, folder: str | Path | None) -> str:
     return str(path)
 
 
-def _existing(name: str, info: ValidationInfo) -> str:
-    context = info.context or {}
-    path = locate(name, context.get("folder"))
+def require_data(path: Path) -> None:
+    """Refuse a file that is absent, cannot be read, or is past the limit of size."""
     if not is_data(path):
         raise InputError(f"{path} is a folder, not a file" if os.path.isdir(path) else f"no such file: {path}")
     if not os.access(path, os.R_OK):
         raise InputError(f"cannot read {path}: permission denied")
     limits.require("file_bytes", size_of(path))
+
+
+def _existing(name: str, info: ValidationInfo) -> str:
+    context = info.context or {}
+    path = locate(name, context.get("folder"))
+    require_data(path)
     context.get("files", set()).add(str(path))
     return str(path)
 

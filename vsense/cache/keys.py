@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from pydantic import BaseModel
@@ -87,7 +88,7 @@ def content_key(settings: Any) -> str:
     Args:
         settings: Settings, plain values, or lists of both. A data file counts by its content, not by its place.
     """
-    return hash_of([_plain(settings), PluginUse.of(settings).identity(), computing_code()])
+    return hash_of([_plain(settings, _context(settings)), PluginUse.of(settings).identity(), computing_code()])
 
 
 def case_key(case: BaseModel) -> str:
@@ -99,8 +100,9 @@ def case_key(case: BaseModel) -> str:
     """
     use = PluginUse.of(case)
     users = use.identity()
-    written = case.model_dump(mode="json", context=_CONTENTS, exclude_unset=True)
-    content = hash_of([_plain(case), users, computing_code()])
+    context = _context(case)
+    written = case.model_dump(mode="json", context=context, exclude_unset=True)
+    content = hash_of([_plain(case, context), users, computing_code()])
     return f"{content}_{hash_of([written, users, use.added_fields(), CASE_LAYOUT])}_{computing_code()}"
 
 
@@ -109,11 +111,28 @@ def hash_of(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]
 
 
-def _plain(value: Any) -> Any:
+def _context(settings: Any) -> dict[str, Any]:
+    """For a dump that goes into a key. `texts` gives every text in the settings, which tells the channels in use."""
+    return {**_CONTENTS, "texts": _Texts(settings)}
+
+
+class _Texts:
+    """Finds them only if it is asked, as few settings do."""
+
+    def __init__(self, settings: Any) -> None:
+        self.settings = settings
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """All but the paths of files, which are no channels."""
+        return frozenset(text for text in _texts(self.settings) if not (os.path.isabs(text) and os.path.exists(text)))
+
+
+def _plain(value: Any, context: dict[str, Any]) -> Any:
     if isinstance(value, BaseModel):
-        return value.model_dump(mode="json", context=_CONTENTS)
+        return value.model_dump(mode="json", context=context)
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_plain(item, context) for item in value]
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _plain(item, context) for key, item in value.items()}
     return value

@@ -48,7 +48,12 @@ TEMPLATES = {
     "late_channel": "The channel '{subject}' starts only at {start:g} s, and has a gap until then.",
     "mixed_zones": "One file's dates name a zone and another's do not, so those are taken as UTC; "
     "set their `timezone`.",
-    "condition_incomplete": "The condition '{subject}' has values for only {share:.0%} of the record.",
+    "condition_incomplete": "The condition '{subject}' has values for only {share:.0%} of the record. A source that "
+    "logs it only when it changes needs `stamps: change`.",
+    "condition_implausible": "The condition '{subject}' reads {value:g}, which is not plausible and is taken for an "
+    "outage. If it is true, check its unit, or widen its `range`.",
+    "condition_unit": "The condition '{subject}' has no unit, and values such as {value:g} are not plausible in the SI "
+    "unit. State its unit with `units`, or its `range`.",
     "empty_reference": "The reference of '{subject}' holds no numbers, so it is not scored.",
     "empty_sensor": "The sensor '{subject}' holds no numbers, so it is left out.",
     "ring_disagrees": "The gauges of '{ring}' contradict each other. Check the headings and signs of {subjects}.",

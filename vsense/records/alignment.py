@@ -12,7 +12,7 @@ from vsense.errors import InputError, within
 from vsense.formats.records.base import Clock, Origin, relative_starts
 from vsense.quality.findings import Finding
 from vsense.quality.screening import Role
-from vsense.records.sources import SPLINE_DEGREE
+from vsense.records.sources.excerpt import SPLINE_DEGREE
 from vsense.signals.gaps import interpolate_gaps
 from vsense.signals.resampling import rate_ratio
 from vsense.statespace.arrays import Array
@@ -78,6 +78,8 @@ class Span(NamedTuple):
     date: float
     """The same moment on the file's clock, which counts from `origin`."""
     origin: Origin
+    duration: float
+    """In s, up to the end of the last sample's step, or of the file if that comes sooner."""
     findings: list[Finding]
 
 
@@ -138,7 +140,9 @@ def common_span(
         if roles.get(name) == "sensor" and starts[name] - start > MOST_UNUSED * count * dt:
             findings.append(Finding("late_channel", (name,), {"start": starts[name]}))
     date = clocks[lead].start + start - starts[lead]
-    return Span(cuts, count, dt, start, date, clocks[lead].origin, findings)
+    end = max(starts[name] + clock.count * clock.dt for name, clock in clocks.items())
+    duration = min(count * dt, end - start)
+    return Span(cuts, count, dt, start, date, clocks[lead].origin, duration, findings)
 
 
 def _ratio(dt: float, count: int, resample: float | None) -> Fraction:

@@ -1,15 +1,40 @@
 """Operating conditions, such as the wind speed or the yaw, and their statistics. Angles lie on a circle."""
 
-from typing import Annotated
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
+from pydantic import model_validator
 
+from vsense.errors import InputError
 from vsense.records.base import Statistics
-from vsense.settings import Settings, UnitOf
+from vsense.settings import Pair, Settings, UnitOf
 from vsense.statespace.arrays import Array
 
 ANGLE = "rad"
 TURN = 2 * np.pi
+
+
+class Quantity(NamedTuple):
+    """What a condition may measure."""
+
+    unit: str
+    low: float
+    high: float
+    """The range in that unit, outside which a value is no measurement."""
+    names: str
+    """A pattern for what studies and files call it, in small letters and without marks between the words."""
+
+
+QUANTITIES = {
+    # A cup's calibration may read a calm as a little below zero.
+    "wind_speed": Quantity("m/s", -0.5, 60.0, r"(v|hub|nacelle|mean)?wind(speed|spd|velocity|geschwindigkeit)?|ws"),
+    "power": Quantity("W", -2e6, 5e7, r"(active)?power"),
+    "rotor_speed": Quantity("rad/s", -1.0, 50.0, r"rot(or)?(speed|rpm)"),
+    "pitch": Quantity(ANGLE, -np.pi, TURN, r"(blade)?pitch(angle)?"),
+    # A nacelle may count its turns until its cables are untwisted.
+    "direction": Quantity(ANGLE, -2.5 * TURN, 2.5 * TURN, r"yaw(angle)?|(wind|wave|nacelle)(dir(ection)?|position)"),
+    "wave_height": Quantity("m", 0.0, 35.0, r"(significant)?waveheight|hs|hm0"),
+}
 
 
 class Condition(Settings):
@@ -23,6 +48,21 @@ class Condition(Settings):
     """Multiplies the channel, once it is in SI units. It also converts from a unit such as volts."""
     offset: Annotated[float, UnitOf("channel")] = 0.0
     """Added last, in the SI unit: in rad for an angle."""
+    quantity: Literal["wind_speed", "power", "rotor_speed", "pitch", "direction", "wave_height", "other"] | None = None
+    """What it measures, which gives its unit and its plausible range. By default it follows from its name."""
+    range: Annotated[Pair | None, UnitOf("channel")] = None
+    """Its lowest and highest plausible value, in the SI unit, in place of its quantity's. Other values become gaps."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.range and self.range[0] >= self.range[1]:
+            raise InputError("a range needs its lower limit first", "range")
+        return self
+
+    @property
+    def required_unit(self) -> str | None:
+        """The SI unit of the quantity that the study states, if it does."""
+        return QUANTITIES[self.quantity].unit if self.quantity in QUANTITIES else None
 
 
 def unwrapped(angles: Array) -> Array:

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vsense.errors import InputError, UnworkableError
+from vsense.errors import InputError, UnworkableError, within
 from vsense.formats.records.suffixes import unpacked_size
 from vsense.formats.units import split_unit
 from vsense.quality.findings import Finding
 from vsense.records.base import Samples, Statistics, noise_levels, with_gaps
-from vsense.records.channels import Use, locate, uses_of
-from vsense.records.reading import Part, Reading, RecordFiles
+from vsense.records.channels import MAIN, Use, locate, uses_of
+from vsense.records.plausibility import require_wind_unit
+from vsense.records.reading import Part, Reading
+from vsense.records.record_files import RecordFiles
 from vsense.records.setup import Setup
 from vsense.settings import Seed
 from vsense.statespace.arrays import Array
@@ -68,9 +70,12 @@ class Measured(RecordFiles):
 
     def check_data(self, setup: Setup) -> None:
         uses = self._uses(setup)
-        readers = self.readers()
+        tables = self.tables()
         for use in uses:
-            locate(use, readers)
+            channel = locate(use, tables)
+            if use.role == "operating" and channel.source != MAIN and not channel.conversion.unit:
+                with within("record", "sources", channel.source):
+                    require_wind_unit(use.name, self.conditions[use.name], tables[channel.source], channel.name)
         if not self.long:
             _require_readable(_Known(self._as_read()), uses)
 
@@ -122,7 +127,8 @@ class Measured(RecordFiles):
             of_source = error.key[:2] == ("record", "sources") and self.file not in str(error)
             if self.unreadable == "stop" or of_source:
                 raise
-            raise UnworkableError(f"unreadable: {str(error).replace(self.file, 'the file')}") from None
+            cause = str(error).splitlines()[0].replace(self.file, "the file")
+            raise UnworkableError(f"unreadable: {cause}") from None
 
     def _columns(self, setup: Setup, part: Part, members: Mapping[str, Any]) -> Array:
         """The members' channels after their scales and offsets, (samples, members). NaN for those that have none."""

@@ -7,29 +7,26 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from math import ceil, lcm
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from vsense.errors import InputError, within
-from vsense.formats.records.base import FileOptions, Reader, open_reader
-from vsense.formats.records.suffixes import RecordFile, unpacked_size
+from vsense.formats.records.base import Reader
 from vsense.quality.findings import Finding
 from vsense.quality.screening import Screened, Trace, screen
 from vsense.records.alignment import Track, common_span
-from vsense.records.base import Record, Statistics
+from vsense.records.base import Statistics
 from vsense.records.channels import MAIN, Channel, Use, locate
-from vsense.records.conditions import ANGLE, Condition, RunningStatistics, unwrapped
-from vsense.records.sources import Excerpt, Source
+from vsense.records.conditions import ANGLE, RunningStatistics, unwrapped
+from vsense.records.plausibility import plausible
+from vsense.records.record_files import RecordFiles
+from vsense.records.sources.excerpt import Excerpt
 from vsense.records.spool import Spool
 from vsense.records.trend import Trend
-from vsense.settings import Interval, NonNegative, Positive, Unit
 from vsense.signals.resampling import band_passed, resampled
 from vsense.statespace.arrays import Array
 
-LONG_FILE = 50e6
-"""Bytes. A larger file is worked through in blocks."""
 BLOCK = 400_000
 """Samples in a block of a long record."""
 MARGINS = 8
@@ -50,63 +47,6 @@ class Part(NamedTuple):
     findings: list[Finding]
 
 
-class RecordFiles(Record, FileOptions):
-    """The files of a measured record, and the keys that say how to process them."""
-
-    file: RecordFile
-    """Relative to the study file. `$VSENSE_DATA/` stands for the folder of public data."""
-    sources: dict[str, Source] = Field(default_factory=dict)
-    """Further files by name, such as a SCADA table, which are joined to `file` by date and time. A channel that `file`
-    lacks is looked for in them; `scada.power` names both."""
-    conditions: dict[str, Condition] = Field(default_factory=dict)
-    """Operating conditions by name, such as the wind speed. They are not filtered, and their statistics are kept."""
-    window: Annotated[Interval | None, Unit("s")] = None
-    """The part to use. All times count from the first sample of the earliest channel in use."""
-    screen: bool = True
-    """Search the channels for markers, spikes, and clipped, frozen or dead stretches, and take those for gaps. Also
-    report a gauge's jumps, and reverse or leave out a sensor that the others show to be faulty."""
-    detrend: Literal["none", "mean", "linear"] = "none"
-    """What to subtract from every channel."""
-    band: Annotated[Annotated[list[NonNegative | None], Field(min_length=2, max_length=2)] | None, Unit("Hz")] = None
-    """Keep only this band, with no delay. 0 or null leaves an end open."""
-    resample: Annotated[Positive | None, Unit("s")] = None
-    """A new step, with a filter against aliasing. It also joins channels of different rates."""
-    block: Annotated[int, Field(ge=1000)] | None = None
-    """Work through the file this many samples at a time; by default 400,000 if it is larger than 50 MB."""
-    unreadable: Literal["stop", "leave_out"] = "stop"
-    """Whether a file that cannot be read stops the study, or becomes its case's status. Where `file` is swept, the
-    default is `leave_out`."""
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.window and self.window[0] >= self.window[1]:
-            raise InputError("a window must end after it starts", "window")
-        if self.band and (not any(self.band) or (self.band[0] or 0) >= (self.band[1] or np.inf)):
-            raise InputError("a band needs a lower edge below its upper one", "band")
-        for name in self.sources:
-            if not name or "." in name:
-                raise InputError("a source's name must not be empty or hold a point", "sources", name)
-        return self
-
-    def readers(self) -> dict[str, Reader]:
-        """The record's own file under the name `MAIN`, and its sources under theirs."""
-        with within("record", "file"):
-            readers = {MAIN: open_reader(self.file, self)}
-        for name, source in self.sources.items():
-            with within("record", "sources", name, "file"):
-                readers[name] = source.reader()
-        return readers
-
-    def as_source(self) -> Source:
-        """The record's own file, for conditions in it that have a clock of their own."""
-        options = {key: getattr(self, key) for key in FileOptions.model_fields}
-        return Source.model_construct(file=self.file, stamps="instant", **options)
-
-    @property
-    def long(self) -> bool:
-        return self.block is not None or unpacked_size(self.file) > LONG_FILE
-
-
 class Reading:
     """One pass through a record's files. It holds temporary files, so use it in a `with` statement.
 
@@ -115,8 +55,9 @@ class Reading:
 
     def __init__(self, record: RecordFiles, uses: Sequence[Use]) -> None:
         self.record = record
-        self.readers = record.readers()
-        self.channels = [locate(use, self.readers) for use in uses]
+        self.tables = record.tables()
+        self.reader = self.tables[MAIN].files[0].reader
+        self.channels = [locate(use, self.tables) for use in uses]
         self._files = ExitStack()
 
     def __enter__(self) -> "Reading":
@@ -169,7 +110,7 @@ class Reading:
 
     def _tracks(self) -> dict[str, Track]:
         """The channels of the record's own file. A condition sets the clock only if nothing else does."""
-        reader = self.readers[MAIN]
+        reader = self.reader
         own = [channel for channel in self.channels if channel.source == MAIN]
         setting = [channel.name for channel in own if channel.use.role != "operating"]
         setting = setting or [channel.name for channel in own] or list(reader.units)[:1]
@@ -190,18 +131,18 @@ class Reading:
         span = self.span
         excerpts = {}
         findings = []
-        for name, source in {MAIN: self.record.as_source(), **self.record.sources}.items():
+        for name, table in self.tables.items():
             joined = {i: each for i, each in enumerate(self.channels) if each.source == name and not self._is_cut(each)}
             with within(*(("record", "sources", name) if name else ("record", "file"))):
-                found = source.excerpt([each.name for each in joined.values()], span.date, span.dt, span.count)
+                start = span.date + (self.record.sources[name].lag if name else 0.0)
+                found = table.excerpts([each.name for each in joined.values()], start, span.duration, span.dt)
                 for i, channel in joined.items():
                     excerpt = found[channel.name]
-                    findings += self._require_same_origin(source.file, excerpt)
+                    findings += self._require_same_origin(table.name, excerpt)
                     values, faults = self._screened_rows(channel, excerpt)
-                    seen = ~np.isnan(values)
-                    values = values[seen] * channel.conversion.factor
-                    excerpts[i] = excerpt._replace(time=excerpt.time[seen], values=values)
-                    findings += faults
+                    values, implausible = self._in_si(channel, values)
+                    excerpts[i] = excerpt.with_values(values)
+                    findings += faults + implausible
         return excerpts, findings
 
     def _screened_rows(self, channel: Channel, excerpt: Excerpt) -> tuple[Array, list[Finding]]:
@@ -214,6 +155,13 @@ class Reading:
         trace = Trace(use.name, "operating" if slow else use.role, excerpt.values, excerpt.step, start, use.unit)
         (values,), findings = self._screen([trace], (self.span.start - excerpt.step, np.inf))
         return values, findings
+
+    def _in_si(self, channel: Channel, values: Array) -> tuple[Array, list[Finding]]:
+        """A channel's values in its SI unit. Those that a condition cannot have become gaps."""
+        if channel.use.role != "operating":
+            return values * channel.conversion.factor, []
+        name = channel.use.name
+        return plausible(name, self.record.conditions[name], values, channel.conversion)
 
     def _is_cut(self, channel: Channel) -> bool:
         return channel.source == MAIN and channel.name in self.span.cuts
@@ -231,8 +179,9 @@ class Reading:
 
     def _file_findings(self) -> list[Finding]:
         findings = []
-        for channel in self.channels:
-            for finding in (*self.readers[channel.source].findings(channel.name), *channel.conversion.findings):
+        for i, channel in enumerate(self.channels):
+            of_file = self.reader.findings(channel.name) if channel.source == MAIN else self.excerpts[i].findings
+            for finding in (*of_file, *channel.conversion.findings):
                 held_out = channel.use.role == "reference" and finding.severity == "doubt"
                 severity = "reference" if held_out else finding.severity
                 findings.append(replace(finding, subjects=(channel.use.name,), severity=severity))
@@ -272,7 +221,9 @@ class Reading:
         raws = {}
         for i, values in zip(traces, screened, strict=True):
             channel = self.channels[i]
-            raws[i] = span.cuts[channel.name].shifted(values * channel.conversion.factor, low, high)
+            converted, implausible = self._in_si(channel, values)
+            raws[i] = span.cuts[channel.name].shifted(converted, low, high)
+            findings += implausible
         return raws, findings
 
     def _screen(self, traces: list[Trace], own: tuple[float, float], search: bool = True) -> Screened:
@@ -320,7 +271,7 @@ class Reading:
                 continue
             if not (use.role == "sensor" and use.unit in sensor_units and self.record.screen):
                 during = "" if channel.source == MAIN else " during the record"
-                file = self.readers[channel.source].name
+                file = self.tables[channel.source].name
                 raise InputError(f"{file}: the channel '{channel.name}' holds no numbers{during}")
             findings.append(Finding("empty_sensor", (use.name,), severity="repaired"))
         return findings

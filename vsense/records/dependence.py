@@ -1,0 +1,99 @@
+"""What a record's result depends on in its sources: the rows during its file, of the channels that are named."""
+
+import hashlib
+from collections.abc import Collection
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+from vsense.errors import InputError
+from vsense.files import digest
+from vsense.formats.records.base import CellError, Clock, FileOptions, Reader, open_reader, relative_starts
+from vsense.formats.records.suffixes import companions
+from vsense.records.sources.source import Source
+from vsense.snapshot import lasting
+
+
+class Extent(NamedTuple):
+    """The time that a record from some file can cover at most, whichever of its channels it uses."""
+
+    start: float
+    """In s on the file's clock."""
+    duration: float
+    dt: float
+    """The longest step of any channel."""
+    is_plain: bool
+    """False if only some channels have a date, so that the start depends on which are used."""
+
+
+def file_extent(file: str, options: FileOptions) -> Extent | None:
+    """None if the file cannot be read. It is kept from run to run, so that planning reads only the new files."""
+    fields = set(FileOptions.model_fields)
+    content = digest(file, companions) + Path(file).suffix.lower()
+    as_in_key = options.model_dump_json(include=fields, context={"contents": True})
+    key = hashlib.sha256((content + as_in_key).encode()).hexdigest()[:32]
+    found = lasting(key, partial(_extent, file, content, options.model_dump_json(include=fields)))
+    return None if found is None else Extent(*found)
+
+
+@lru_cache(maxsize=16)
+def _extent(file: str, content: str, options: str) -> Extent | None:
+    try:
+        reader = open_reader(file, FileOptions.model_validate_json(options))
+    except InputError:
+        return None
+    groups = reader.grouped(name for name in reader.units if name not in reader.unreadable)
+    clocks = [clock for group in groups if (clock := _clock(reader, group))]
+    if not clocks:
+        return None
+    starts = relative_starts(clocks)
+    duration = max(start + clock.count * clock.dt for start, clock in zip(starts, clocks, strict=True))
+    is_plain = len({clock.origin == "relative" for clock in clocks}) == 1
+    return Extent(min(clock.start for clock in clocks), duration, max(clock.dt for clock in clocks), is_plain)
+
+
+def _clock(reader: Reader, group: list[str]) -> Clock | None:
+    """That of channels which share one. A bad cell spoils only its own channel, which the record may not use."""
+    for name in group:
+        try:
+            return reader.stream([name], lambda values: None)
+        except CellError:
+            continue
+        except InputError:
+            break
+    return None
+
+
+def rows_digest(source: Source, labels: Collection[str], extent: Extent | None) -> str:
+    """Changes with anything that a record could take from a source, and with no other row.
+
+    Args:
+        source: The source.
+        labels: All that may name one of its channels.
+        extent: The time that the record can cover; None if it cannot be read, and so uses no row.
+    """
+    if extent and not extent.is_plain:
+        return source.digest()
+    try:
+        return _rows_digest(source, labels, extent)
+    except InputError:  # The case will report it, if it uses that channel.
+        return source.digest()
+
+
+def _rows_digest(source: Source, labels: Collection[str], extent: Extent | None) -> str:
+    table = source.table()
+    found = hashlib.sha256()
+    names = []
+    for label in sorted(labels):
+        reader = table.reader_of(label)
+        name = reader and reader.find(label)
+        if reader and name in reader.units and name not in reader.unreadable:
+            unit = reader.units[name], name in reader.suffixed, reader.suffix_doubt(name)
+            found.update(repr([label, name, unit]).encode())
+            names.append(name)
+    if extent is not None:
+        for excerpt in table.excerpts(names, extent.start + source.lag, extent.duration, extent.dt).values():
+            found.update(repr([len(excerpt.time), excerpt.kind, excerpt.origin, excerpt.findings]).encode())
+            for array in excerpt.time, excerpt.steps, excerpt.values:
+                found.update(array.tobytes())
+    return found.hexdigest()

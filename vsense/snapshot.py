@@ -1,0 +1,58 @@
+"""One view of files that may change at any time, for as long as a run lasts."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+_T = TypeVar("_T")
+
+
+@dataclass
+class Snapshot:
+    """What a process has seen so far. Thousands of cases then list and hash the files of their source only once."""
+
+    earlier: Mapping[str, Any] = field(default_factory=dict)
+    """The `facts` of an earlier snapshot, which the same code took."""
+    facts: dict[str, Any] = field(default_factory=dict)
+    """What `lasting` has given."""
+    seen: dict[Hashable, Any] = field(default_factory=dict)
+    """What `once` has given."""
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        token = _current.set(self)
+        try:
+            yield
+        finally:
+            _current.reset(token)
+
+
+_current: ContextVar[Snapshot | None] = ContextVar("snapshot", default=None)
+
+
+def once(key: Hashable, look: Callable[[], _T]) -> _T:
+    """What `look` gave when the snapshot in use was first asked for `key`. Without one, it looks every time."""
+    snapshot = _current.get()
+    if snapshot is None:
+        return look()
+    if key not in snapshot.seen:
+        snapshot.seen[key] = look()
+    return cast(_T, snapshot.seen[key])
+
+
+def lasting(key: str, find: Callable[[], _T | None]) -> _T | None:
+    """A fact that is kept from run to run, unless it is None.
+
+    Args:
+        key: Stands for all that the fact depends on.
+        find: Gives it, as something that JSON can hold. A tuple may thus come back as a list.
+    """
+    snapshot = _current.get()
+    if snapshot is None:
+        return find()
+    fact = snapshot.facts.get(key) or snapshot.earlier.get(key) or find()
+    if fact is not None:
+        snapshot.facts[key] = fact
+    return fact
