@@ -52,8 +52,8 @@ TEMPLATES = {
     "logs it only when it changes needs `stamps: change`.",
     "condition_implausible": "The condition '{subject}' reads {value:g}, which is not plausible and is taken for an "
     "outage. If it is true, check its unit, or widen its `range`.",
-    "condition_unit": "The condition '{subject}' has no unit, and values such as {value:g} are not plausible in the SI "
-    "unit. State its unit with `units`, or its `range`.",
+    "condition_unit": "The condition '{subject}' has many values that are not plausible, such as {value:g}. Its unit "
+    "may be wrong; state that with `units`, or widen its `range`.",
     "empty_reference": "The reference of '{subject}' holds no numbers, so it is not scored.",
     "empty_sensor": "The sensor '{subject}' holds no numbers, so it is left out.",
     "ring_disagrees": "The gauges of '{ring}' contradict each other. Check the headings and signs of {subjects}.",

@@ -17,7 +17,7 @@ HURRICANE = (40.0, 250.0)
 """Such winds are all but unknown in m/s, and common in km/h."""
 MOST_HURRICANES = 0.01
 """The share of a table's rows that may have them, unless its unit is stated."""
-MOST_MARKERS = 2
+MOST_MARKERS = 3
 """More different values than this are no markers of an outage, but measurements in some other unit."""
 
 _STATISTIC = r"(avg|average|mean|hub|\d+m?|ms|mps|kmh|kph|kt|kn|knots|mph)*"
@@ -54,8 +54,7 @@ def plausible(name: str, condition: Condition, written: Array, conversion: Conve
     if not wrong.any():
         return values, []
     facts = {"value": float(written[wrong][0])}
-    is_stated = conversion.unit or condition.quantity or condition.range
-    if not is_stated and len(np.unique(written[wrong])) > MOST_MARKERS:
+    if not condition.range and len(np.unique(written[wrong])) > MOST_MARKERS:
         return values, [Finding("condition_unit", (name,), facts)]
     return np.where(wrong, np.nan, values), [Finding("condition_implausible", (name,), facts, "repaired")]
 
