@@ -28,7 +28,9 @@ loads:
     direction: z
     wave_speed: 400.0
     signal: {kind: matern, std: 0.5, time_scale: 0.1}
+  wind: {kind: wind, at: [1, 2, 3], heights: [4.0, 7.5, 11.0], drag_area: 90.0, speed: 25.0}
 signals:
+  earthquake: {kind: earthquake, peak: 1.5}
   white: {kind: white, std: 10.0}
   file: {kind: file, file: ground.csv, channel: acceleration}
 estimators:

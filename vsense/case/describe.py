@@ -112,7 +112,7 @@ def describe_structure(case: Scenario, plant: Plant, result: Result) -> None:
                 details.append([SKETCH_PARTS.index("distributed_load"), *start, *end, np.nan, np.nan])
                 markers[f"{role} {name}"] = ((start + end) / 2, member.unit_vector())
             elif getattr(member, "moves_base", False):
-                markers[f"{role} {name}"] = (_foot(outline), np.eye(3)[0])
+                markers[f"{role} {name}"] = (_foot(outline), structure.base_direction())
     if details:
         result.arrays["sketch_detail"] = np.array(details, float)
     result.labels |= {"marker": list(markers), "coordinate": ["x", "y", "z"]}

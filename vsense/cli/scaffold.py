@@ -13,7 +13,7 @@ from vsense.studies.study import Study, find_study, shipped_studies
 CONFIG = Path("config", "config.yaml")
 STUDIES = Path("config", "studies")
 SCHEMA = Path("config", "study.schema.json")
-TEMPLATES = ("turbine",)
+TEMPLATES = ("turbine", "bridge")
 EDITOR_LINE = "# yaml-language-server: $schema=../study.schema.json\n"
 
 
@@ -55,14 +55,18 @@ def start_folder(folder: Path, study: str | Path | None) -> Path:
 
 
 def start_from_template(folder: Path, template: str) -> Path:
-    """Write a template's study and simulated files for it, as `start_folder` does. Returns the study."""
-    from vsense.turbine.template.files import STUDY, simulated_files
-
+    """Write a template's study and any files that it reads, as `start_folder` does. Returns the study."""
     if template not in TEMPLATES:
         raise InputError(f"unknown template '{template}'; {nearest(template, TEMPLATES)}")
-    study = STUDIES / STUDY.name
-    files = {study: (EDITOR_LINE + read_text(STUDY)).encode()}
-    files |= {Path("data", "turbine", name): text.encode() for name, text in simulated_files().items()}
+    source = Path(__file__).with_name("templates") / f"{template}.yaml"
+    files = {}
+    if template == "turbine":
+        from vsense.turbine.template.files import STUDY, simulated_files
+
+        source = STUDY
+        files = {Path("data", "turbine", name): text.encode() for name, text in simulated_files().items()}
+    study = STUDIES / source.name
+    files = {study: (EDITOR_LINE + read_text(source)).encode()} | files
     if not (folder / CONFIG).exists():
         files[CONFIG] = _config(template)
     write_new_files(folder, files)

@@ -54,6 +54,7 @@ class Signal(Kind):
         "white",
         "random_walk",
         "matern",
+        "earthquake",
         "thrust",
         "ice",
         "file",
@@ -113,7 +114,7 @@ class Load(Channelled, Kind):
     package = "vsense.loads"
     kinds: ClassVar[tuple[str, ...]] = (
         *("force", "moment", "distributed", "base_acceleration", "support_motion"),
-        *("waves", "moving", "traffic", "walkers"),
+        *("waves", "wind", "moving", "traffic", "walkers"),
     )
     unit: ClassVar[str]
     """The SI unit of its size."""

@@ -9,6 +9,7 @@ from scipy.special import gamma, kv
 
 from vsense import limits
 from vsense.loads.base import Signal, Weather
+from vsense.loads.wind import von_karman
 from vsense.settings import NonNegative, Positive, Unit
 from vsense.statespace.arrays import Array
 from vsense.statespace.random import random_phases
@@ -48,9 +49,8 @@ class Thrust(Signal):
 
     def weather(self, frequency: Array) -> Weather:
         """Von Karman's spectrum of the wind at a fixed point."""
-        variance = (self.turbulence_intensity * self.wind_speed) ** 2
-        time_scale = self.length_scale / self.wind_speed
-        density = 4 * variance * time_scale / (1 + 70.8 * (frequency * time_scale) ** 2) ** (5 / 6)
+        std = self.turbulence_intensity * self.wind_speed
+        density = von_karman(frequency, std, self.length_scale / self.wind_speed)
         return Weather("wind speed", "(m/s)²/Hz", density)
 
     def covariance(self, lags: Array) -> Array:

@@ -1,0 +1,23 @@
+"""The answers of the building's and the bridge's templates. Their guides run them whole."""
+
+import pytest
+from helpers import scores
+
+import vsense
+from vsense.studies.study import Study
+
+
+def template(name, folder):
+    return Study.read(vsense.init(folder, template=name))
+
+
+def test_the_bridge_s_four_gauges_give_stress_and_fatigue_with_a_model_that_is_not_the_truth(tmp_path):
+    case = template("bridge", tmp_path).case((2, 0))
+    found = scores(case)
+    assert not found["shared_model"]
+    for target in "pier", "second_span":
+        assert found["nrmse"][target] < 0.25
+        assert found["coverage"][target] > 0.85
+        assert abs(found["del_error"][target]) < 0.15
+        assert found["damage"][target] == pytest.approx(found["reference_damage"][target], rel=0.5)
+        assert found["damage"][target] > 0
