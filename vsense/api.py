@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from vsense.errors import InputError
 from vsense.files import use_writable_caches
 from vsense.pipeline.check import Check, check_study
-from vsense.pipeline.config import read_studies, results_store
+from vsense.pipeline.config import read_studies, results_store, study_name
 from vsense.pipeline.coordinator import Coordinator
 from vsense.pipeline.launch import launch
 from vsense.pipeline.lock import lock
@@ -77,7 +77,7 @@ def open_cube(study: str | Path, *, results: str | Path | None = None) -> "xr.Da
     """The stored cube of a study, given by its name or its file. Values are read when they are needed."""
     from vsense.studies import cube
 
-    return cube.open_cube(results_store(results).cube(_name(study)))
+    return cube.open_cube(results_store(results).cube(study_name(study)))
 
 
 def write_report(study: str | Path, *, results: str | Path | None = None) -> Path:
@@ -94,7 +94,7 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
     try:
         path = find_study(study)
     except InputError:
-        document = Document(str(store.cube(_name(study))))
+        document = Document(str(store.cube(study_name(study))))
         heading = outline.study
         home = None
     else:
@@ -108,7 +108,7 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
         report = Report.of(heading, heading.get("report"), outline, home, narrowed)
     except InputError as error:
         raise document.explain(error) from None
-    folder = store.study(_name(study))
+    folder = store.study(study_name(study))
     with lock(store.root):
         for stem in report.keys:
             report.draw(folder, stem, cube, part_of=None, again=True)
@@ -166,8 +166,3 @@ def _read(study: AnyStudy, overrides: Overrides, name: str | None = None) -> Stu
     if name:
         raise InputError("`name` is for a study that is given as a mapping; a file gives its own")
     return read_studies([study], overrides)[0]
-
-
-def _name(study: str | Path) -> str:
-    path = Path(study)
-    return path.stem if path.is_file() or path.suffix in (".yaml", ".yml") else path.name

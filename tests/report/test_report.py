@@ -2,16 +2,13 @@
 
 import csv
 import json
-import os
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+from explorer_page import ExplorerPage
 from inline import cube_inline
-from selenium import webdriver
 from selenium.webdriver.common.by import By
-from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 from vsense.report.selection import checked_views
@@ -36,20 +33,6 @@ def results(tmp_path_factory):
     study["report"].append({"kind": "published", "source": "Nobody (2000)", "findings": [finding]})
     (home / f"{NAME}.yaml").write_text(json.dumps(study))
     return home / "results", cube_inline(home / f"{NAME}.yaml", results=home / "results")
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    if not (shutil.which("chromium") and shutil.which("chromedriver")):
-        pytest.skip("Chromium is absent: install chromium and chromium-driver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    flags = ["headless", "no-first-run", f"user-data-dir={tmp_path_factory.mktemp('profile')}", "window-size=1200,1400"]
-    flags += [f"disable-{part}" for part in ("gpu", "quic", "background-networking", "component-update", "sync")]
-    for flag in flags + ["no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
-        yield driver
 
 
 def test_variance_shares_of_a_known_function():
@@ -83,22 +66,22 @@ def test_the_page_in_a_browser(results, browser):
     for part in "<i>why?</i>", "Recommend", "not directly invertible", "Share of the variance", "numpy":
         assert part in text
 
-    for menu, choice in {
+    page = ExplorerPage(browser)
+    choices = {
         "x": "Set",
         "y": "Relative error in stiffness",
         "axis-0": "0.1",
         "score": "RMS error",
         "target": "Force",
-    }.items():
-        Select(browser.find_element(By.ID, menu)).select_by_visible_text(choice)
-    cells = browser.find_elements(By.CSS_SELECTOR, "#heatmap td")
-    assert [cell.get_attribute("class") for cell in cells] == ["", "failed"] * 3
-    webdriver.ActionChains(browser).move_to_element(cells[2]).perform()
-    readout = browser.find_element(By.ID, "readout").text
+    }
+    page.choose(choices)
+    assert page.read("heatmap", "plot.data[0].z") == [[None, 1]] * 3  # The second column cannot work.
+    page.pointer("#heatmap .nsewdrag", 0.25, 0.5).perform()
+    readout = page.find("#readout").text
     assert readout.startswith(f"Relative error in stiffness = 0.05, Set = {TITLE}")
     assert float(readout.split()[-1]) == pytest.approx(float(cube["rmse"].sel(target="force")[2, 1, 0]), rel=1e-4)
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
-    assert not browser.get_log("browser")
+    assert not page.errors()
 
 
 def test_the_index_groups_by_source_and_links_the_comparison(results, browser):

@@ -22,6 +22,7 @@ from vsense.pipeline.plan import plan_studies
 from vsense.pipeline.status import study_status
 from vsense.records.inspection import describe_file
 from vsense.report import manifest
+from vsense.report.terminal import aligned
 from vsense.report.text import number, one_line
 from vsense.studies.document import Document
 from vsense.studies.study import shipped_studies
@@ -52,6 +53,20 @@ def status(arguments: Namespace) -> int:
     store = results_store(arguments.results, arguments.trust_cache)
     for plan in plan_studies(read_studies(arguments.studies, overrides_of(arguments.set)), store):
         print(study_status(plan, store))
+    return 0
+
+
+def show(arguments: Namespace) -> int:
+    from vsense.pipeline.showing import show_case
+
+    print(show_case(arguments.study, arguments.values, overrides_of(arguments.set), results_store(arguments.results)))
+    return 0
+
+
+def compare(arguments: Namespace) -> int:
+    from vsense.pipeline.comparing import compare_studies
+
+    print(compare_studies(arguments.first, arguments.second, results_store(arguments.results), arguments.all))
     return 0
 
 
@@ -92,7 +107,7 @@ def list_studies(arguments: Namespace) -> int:
     for name, path in shipped_studies().items():
         study = Document.read(path).data
         rows.append([name, study.get("title", "") + (" (needs public data)" if "data_source" in study else "")])
-    _print_columns(rows)
+    print(aligned(rows))
     print("\nRun one with `vsense run NAME`, or copy it with `vsense init --from NAME`.")
     return 0
 
@@ -105,11 +120,6 @@ def schema(arguments: Namespace) -> int:
     else:
         print(schema_text(), end="")
     return 0
-
-
-def _print_columns(rows: list[list[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    print("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
 
 
 def inspect(arguments: Namespace) -> int:
@@ -131,7 +141,7 @@ def inspect(arguments: Namespace) -> int:
         rows.append([name, one_line(channel["unit"]), str(channel["samples"]), str(channel["gaps"]), *sizes])
         notes += [f"Warning, {name}: {one_line(warning)}" for warning in channel["warnings"]]
     notes += [f"Not read, {one_line(each['name'])}: {one_line(each['reason'])}." for each in contents.unreadable]
-    _print_columns(rows)
+    print(aligned(rows))
     for note in notes:
         print(note)
     return 0
@@ -141,6 +151,8 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "report": report,
     "check": check,
     "status": status,
+    "show": show,
+    "compare": compare,
     "clean": clean,
     "consolidate": consolidate,
     "init": init,

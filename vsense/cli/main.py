@@ -52,6 +52,17 @@ def parser() -> argparse.ArgumentParser:
     command("check", "validate a study, count its cases, and say whether the sensors can do the job", "studies", "set")
     command("status", "list cached, missing and failed cases, with reasons", *of_cases)
 
+    show = command("show", "draw one case in full, computing its history if that was not kept", "results", "set")
+    _takes_studies(show.add_argument("study", metavar="STUDY", help="a YAML file or a study's name"))
+    about = "the case's value on an axis of the sweep (default: that axis's first)"
+    show.add_argument("values", nargs="*", metavar="AXIS=VALUE", help=about)
+
+    compare = command("compare", "say how two studies or two runs differ in their settings and scores", "results")
+    for side in "first", "second":
+        about = "a study's name or file, or its folder of results"
+        _takes_studies(compare.add_argument(side, metavar=side.upper(), help=about))
+    compare.add_argument("--all", action="store_true", help="list every score that moved, and not only the main ones")
+
     clean = command("clean", "show the cached results that no study refers to, and offer to remove them", "results")
     about = "count these as their files are now; any other study in the results folder counts as it last ran"
     _takes_studies(clean.add_argument("studies", nargs="*", metavar="STUDY", help=about))
@@ -91,10 +102,11 @@ def _arguments(words: list[str]) -> argparse.Namespace:
         argcomplete.autocomplete(top)
     split = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
     arguments, rest = top.parse_known_args(words[:split])
-    if rest and (not hasattr(arguments, "studies") or any(word.startswith("-") for word in rest)):
+    listed = getattr(arguments, "studies", getattr(arguments, "values", None))
+    if rest and (listed is None or any(word.startswith("-") for word in rest)):
         top.error(f"unrecognized arguments: {' '.join(rest)}")
-    if rest:  # Studies that are named after an option.
-        arguments.studies += rest
+    if listed is not None:  # Studies or values that are named after an option.
+        listed += rest
     arguments.snakemake = words[split + 1 :]
     return arguments
 

@@ -30,6 +30,12 @@ def snakefile() -> str:
     return str(SHIPPED / "workflow" / "Snakefile")
 
 
+def study_name(study: str | Path) -> str:
+    """The name of a study's folder of results, given its name or its file."""
+    path = Path(study)
+    return path.stem if path.is_file() or path.suffix in (".yaml", ".yml") else path.name
+
+
 class Config(Settings):
     studies: list[str] = Field(default_factory=list)
     """Files, or names of studies in config/studies or shipped with vsense."""
@@ -52,7 +58,7 @@ class WorkflowConfig(Config):
         found: dict[str, str] = {}
         for entry in self.studies:
             path = Path(entry)
-            name = path.stem if path.is_file() or path.suffix in (".yaml", ".yml") else path.name
+            name = study_name(entry)
             if name in found and name not in (entry, found[name]) and Path(found[name]).resolve() != path.resolve():
                 raise InputError(f"two studies are named '{name}', so they would share their results; rename one")
             found[name] = entry

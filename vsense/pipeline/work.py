@@ -58,6 +58,11 @@ def perform(order: Order) -> str | None:
     return failure.message if failure else None
 
 
+def compute_case(plan: StudyPlan, position: int, store: Store) -> None:
+    """Put one case into the cache, in this process and outside any run."""
+    _Job(plan, store.root, began=0)._case(position, store)
+
+
 def load_figures(root: Path) -> None:
     """Import what figures need, which takes longer than drawing a few."""
     use_writable_caches(root / SPARE_CACHE)

@@ -12,15 +12,17 @@ from ruamel.yaml import YAML
 from vsense.files import write_text
 from vsense.report import decision, manifest
 from vsense.report.downloads import Download, carried
-from vsense.report.explorer import explorer_data
+from vsense.report.explorer import explorer_of, has_explorer
 from vsense.report.html import render
 from vsense.report.loading import loaded
 from vsense.report.overview import count_cases, failed_cases, warned_cases
 from vsense.report.sections import Entry, Opening
 from vsense.report.summary import summary_of
+from vsense.report.words import describe
 
 OPENINGS: list[Opening] = [decision.opening]
 """What may open a page, in this order."""
+FIRST_CASE = "The study's first case"
 SCREEN_SCALE = 0.68
 """Pixels on the page per pixel of a figure's file, which makes its text about as large as the page's small print."""
 _ENTRY_DEFAULTS = dict.fromkeys(["table", "statement", "caption", "assumed", "truth", "lead"])
@@ -36,7 +38,7 @@ def write_page(
     Args:
         cube: The study's whole cube.
         folder: The study's folder of results, where the views have written their files.
-        heading: Holds the study's `title` and `question`, if it has them.
+        heading: Holds the study's `title`, `question` and `report`, if it has them.
         entries: Those of every view's `Output`, in order.
         fingerprint: Tells a later run whether this report is still current.
     """
@@ -57,11 +59,12 @@ def write_page(
         **summary,
         sections=sections,
         replaced=replaced,
+        settings_of=FIRST_CASE,
         warned=warned_cases(cube),
         targets="summary" not in replaced and summary_of(cube),
         leading=leading,
         failed="failed" not in replaced and failed_cases(cube),
-        explorer="explorer" not in replaced and explorer_data(cube),
+        explorer="explorer" not in replaced and has_explorer(cube) and explorer_of(cube, heading.get("report")),
         entries=[entry for entry in rest if entry not in leading],
         settings=_as_yaml(settings),
         versions=json.loads(cube.attrs["versions"]),
@@ -74,6 +77,32 @@ def write_page(
         "published": [entry for entry in entries if "source" in entry],
     }
     manifest.update(folder, fingerprint, entries, summary | for_index)
+
+
+def write_case_page(case: xr.Dataset, folder: Path, entries: list[Entry], notes: list[str], settings_of: str) -> Path:
+    """Write the page of one case, and return it.
+
+    Args:
+        case: A cube whose axes all have a length of one.
+        folder: Where the views have written their files.
+        entries: Those of every view's `Output`, in order.
+        notes: Sentences on where the numbers come from.
+        settings_of: Names the case whose settings the cube stores.
+    """
+    settings = json.loads(case.attrs["study"])
+    page = render(
+        "case.html",
+        title=settings.get("title") or case.attrs["name"],
+        case=describe(case, dict.fromkeys(case.attrs["axes"], 0)),
+        notes=notes,
+        settings_of=settings_of,
+        explorer=explorer_of(loaded(case)),
+        entries=_for_page(entries, folder),
+        settings=_as_yaml(settings),
+        versions=json.loads(case.attrs["versions"]),
+    )
+    write_text(folder / "case.html", page)
+    return folder / "case.html"
 
 
 def _png_of(entry: dict[str, Any]) -> str | None:
