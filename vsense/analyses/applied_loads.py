@@ -35,7 +35,7 @@ class AppliedLoads(Analysis):
         totals = {}
         densities = {}
         for key, (load, _) in acting(scenario).items():
-            totals[f"{key[1]} ({load.unit})"] = histories[key] @ load.total(structure)
+            totals[f"{key[1]} ({load.unit})"] = histories[key] @ load.total_weights(structure)
             weather = load.weather(frequency)
             if weather:
                 densities[f"{key[1]}: {weather.quantity} ({weather.unit})"] = weather.density

@@ -162,11 +162,11 @@ class Load(Channelled, Kind):
         """The forces per unit of each of its independent parts: (degrees of freedom, patterns)."""
         return self.vector(structure)[:, None]
 
-    def imposed(self, structure: Structure) -> list[Imposed]:
+    def imposed_motions(self, structure: Structure) -> list[Imposed]:
         """Those of its patterns that are motions of a support."""
         return []
 
-    def total(self, structure: Structure) -> Array:
+    def total_weights(self, structure: Structure) -> Array:
         """The weights (patterns,) that sum its histories into the one that stands for it."""
         if self.self_driven:
             return np.asarray(structure.translation() @ self.patterns(structure))

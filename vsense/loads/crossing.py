@@ -53,12 +53,12 @@ class Crossing(Load):
     def patterns(self, structure: Structure) -> Array:
         return _downward_forces(structure, tuple(self.members))
 
-    def total(self, structure: Structure) -> Array:
+    def total_weights(self, structure: Structure) -> Array:
         return np.ones(self.patterns(structure).shape[1])
 
     def histories(self, structure: Structure, count: int, dt: float, random: np.random.Generator) -> Array:
         """The force on each of the lane's `STATIONS`, in N: (count, stations)."""
-        edges = structure.lane(self.members).edges
+        edges = structure.lane_along(self.members).edges
         stations = self.patterns(structure).shape[1]
         limits.require("samples", count * stations, "record", "duration")
         forces = np.zeros((count, stations))
@@ -109,7 +109,7 @@ def _shared_out(edges: Array, distances: Array) -> tuple[Array, Array]:
 @remembered
 def _downward_forces(structure: Structure, members: tuple[str, ...]) -> Array:
     """The load vectors of 1 N at each station: (degrees of freedom, stations). Neighbours share their end."""
-    edges, place_at = structure.lane(list(members))
+    edges, place_at = structure.lane_along(list(members))
     inner = edges[:-1, None] + np.diff(edges)[:, None] * STATIONS[:-1]
     places = [place_at(distance) for distance in [*inner.ravel(), edges[-1]]]
     upwards = [place.point("displacement").model_copy(update={"direction": "z"}) for place in places]

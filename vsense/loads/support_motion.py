@@ -62,14 +62,14 @@ class SupportMotion(Load):
         inertia = np.column_stack([settlement.inertia for settlement in self._settlements(structure)])
         return np.kron(-inertia, [0, 0, 1])
 
-    def imposed(self, structure: Structure) -> list[Imposed]:
+    def imposed_motions(self, structure: Structure) -> list[Imposed]:
         return [
             Imposed(DERIVATIVES * i + derivative, derivative, settlement)
             for i, settlement in enumerate(self._settlements(structure))
             for derivative in range(DERIVATIVES)
         ]
 
-    def total(self, structure: Structure) -> Array:
+    def total_weights(self, structure: Structure) -> Array:
         """The first support's acceleration."""
         return np.eye(DERIVATIVES * len(self._places(structure)))[2]
 
@@ -106,4 +106,4 @@ class SupportMotion(Load):
         return [Place(at=at, direction=self.direction) for at in listed]
 
     def _settlements(self, structure: Structure) -> list[Settlement]:
-        return [structure.settlement(place, calibration(structure)) for place in self._places(structure)]
+        return [structure.settlement_at(place, calibration(structure)) for place in self._places(structure)]

@@ -74,7 +74,7 @@ class Wind(Load, Directed):
             rows.append(structure.row(point))
         return np.column_stack(rows)
 
-    def total(self, structure: Structure) -> Array:
+    def total_weights(self, structure: Structure) -> Array:
         return np.ones(len(self.at))
 
     def histories(self, structure: Structure, count: int, dt: float, random: np.random.Generator) -> Array:

@@ -190,7 +190,7 @@ def forces(structure: Structure, loads: Iterable[Load]) -> Forces:
     moves_base: list[bool] = []
     imposed = []
     for load in loads:
-        imposed += [each._replace(column=len(moves_base) + each.column) for each in load.imposed(structure)]
+        imposed += [each._replace(column=len(moves_base) + each.column) for each in load.imposed_motions(structure)]
         patterns.append(load.patterns(structure))
         moves_base += [load.moves_base] * patterns[-1].shape[1]
     vectors = np.hstack(patterns) if patterns else np.zeros((structure.matrices().mass.shape[0], 0))

@@ -227,7 +227,7 @@ class Structure(StructureDefaults):
         """The supports under which the ground can move separately."""
         return []
 
-    def settlement(self, place: Place, factors: Mapping[str, float]) -> Settlement:
+    def settlement_at(self, place: Place, factors: Mapping[str, float]) -> Settlement:
         """The shape when the support at a place moves in the place's direction, with parameters times `factors`."""
         raise NotImplementedError
 
@@ -291,7 +291,7 @@ class Structure(StructureDefaults):
         """The tubes between two heights, in pieces no longer than `length`."""
         raise InputError(f"a {self.kind} has no tubes for waves to act on", "kind")
 
-    def lane(self, members: list[str]) -> Lane:
+    def lane_along(self, members: list[str]) -> Lane:
         """The line over these members, or over the whole of a structure that has none."""
         raise InputError(f"a {self.kind} has no deck to travel over: give the structure `kind: deck`", "kind")
 

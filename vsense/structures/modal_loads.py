@@ -72,7 +72,7 @@ def _settlements(structure: Structure, reshaping: ModelError) -> list[Settlement
     found = []
     for place in places:
         with suppress(InputError):  # Such as a roller, which the ground slides under.
-            found.append(structure.settlement(Place(at=place.at, direction=direction), factors))
+            found.append(structure.settlement_at(Place(at=place.at, direction=direction), factors))
     return found if len(found) > 1 else []
 
 

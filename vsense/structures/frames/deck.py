@@ -73,7 +73,7 @@ class Deck(Beam):
             raise InputError("a deck moves up and down: give `direction: z`, or use a frame", "direction")
         return super().nodal_row(point)
 
-    def lane(self, members: list[str]) -> Lane:
+    def lane_along(self, members: list[str]) -> Lane:
         if members:
             raise InputError("a deck has no members; its loads cross it from end to end", "members")
-        return self.lane_over([""])
+        return self._lane_over([""])

@@ -177,7 +177,7 @@ class Frame(Members):
     def place_on(self, member: str, distance: float, position: Array) -> Place:
         return Place(at=float(distance), member=member)
 
-    def lane(self, members: list[str]) -> Lane:
+    def lane_along(self, members: list[str]) -> Lane:
         skeleton, _, elements = self.layout()
         if not members:
             raise InputError("list the `members` that the load travels along", "members")
@@ -187,7 +187,7 @@ class Frame(Members):
         for i, (earlier, later) in enumerate(pairwise(members), 1):
             if skeleton.connections[elements[earlier][-1]][1] != skeleton.connections[elements[later][0]][0]:
                 raise InputError(f"the first joint of '{later}' must be the last of '{earlier}'", "members", i)
-        return self.lane_over(members)
+        return self._lane_over(members)
 
 
 def _joint(layout: Layout, name: str, *key: str | int) -> int:

@@ -158,7 +158,7 @@ class Members(Structure, Material):
             places.append(Place(at=names[node]) if node in names else self.place_on("", 0.0, skeleton.nodes[node]))
         return places
 
-    def settlement(self, place: Place, factors: Mapping[str, float]) -> Settlement:
+    def settlement_at(self, place: Place, factors: Mapping[str, float]) -> Settlement:
         self.check_point(place.point("displacement"))
         skeleton = self.layout().skeleton
         position = self.position(place)
@@ -170,7 +170,7 @@ class Members(Structure, Material):
         shape, inertia = settlement(skeleton, node, place.unit_vector(), factors)
         return Settlement(inertia, lambda point: float(self.nodal_row(point) @ shape))
 
-    def lane_over(self, names: list[str]) -> Lane:
+    def _lane_over(self, names: list[str]) -> Lane:
         """The lane over members, each of which begins where the last one ends."""
         skeleton, _, members = self.layout()
         edges = np.cumsum([0.0, *(skeleton.elements[i].length for name in names for i in members[name])])
