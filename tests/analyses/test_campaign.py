@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import rainflow
-from inline import cube_inline, run_inline
+from inline import run_inline
 
-import vsense
 from vsense.analyses.lifetime import YEAR
+from vsense.cache.store import Store
+from vsense.pipeline.plan import plan_study
+from vsense.studies.cube.assembly import assemble
+from vsense.studies.study import Study
 
 STUDY = """
 structure: {kind: chain, masses: [10.0], springs: [4000.0], damping_ratio: 0.05}
@@ -49,8 +52,16 @@ def damage(history):
 
 @pytest.fixture
 def run(folder):
+    """The weld's part of the cube. Storing and opening it would take most of the time."""
     folder.write("site.yaml", STUDY)
-    return lambda **overrides: cube_inline("site.yaml", overrides).sel(target="weld")
+
+    def weld(**overrides):
+        computed = run_inline("site.yaml", overrides=overrides, cube=False).computed
+        store = Store(folder.path / "results")
+        plan = plan_study(Study.read(folder.path / "site.yaml", overrides), store)
+        return assemble(plan.outline, plan.files, store).sel(target="weld").assign_attrs(computed=computed)
+
+    return weld
 
 
 @pytest.mark.parametrize(("step", "score_from"), [(15, 0.0), (40, 10.0)])
@@ -79,9 +90,9 @@ def test_runs_without_dates_are_histories_of_their_own(run):
         load = (weights @ [power(each, exponent) for each in runs.values()]) ** (1 / exponent)
         assert float(cube["lifetime_del"].sel(del_exponent=exponent)) == pytest.approx(load)
 
-    referred = lifetime | {"design_life": 20, "equivalent_cycles": 1e7}
-    assert run_inline("site.yaml", overrides={"lifetime": referred}).computed == 0
-    loads = vsense.open_cube("site")["lifetime_del"].sel(target="weld").values
+    referred = run(lifetime=lifetime | {"design_life": 20, "equivalent_cycles": 1e7})
+    assert referred.computed == 0
+    loads = referred["lifetime_del"].values
     assert loads == pytest.approx(cube["lifetime_del"].values * (20 * YEAR / 1e7) ** np.array([1 / 4, 1 / 10]))
     without_curve = run(lifetime=lifetime, fatigue={})
     assert without_curve["lifetime_del"].values == pytest.approx(cube["lifetime_del"].values)

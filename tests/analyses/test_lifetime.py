@@ -93,6 +93,7 @@ def test_after_a_change_of_the_foundation_damage_grows_at_the_new_rate(age, expe
     assert life.annual_damage == pytest.approx([0.025])
     assert life.life == pytest.approx([expected])
     assert life.low < life.life < life.high
+    assert life.bin_samples.tolist() == [2, 0]
 
 
 @pytest.mark.parametrize(

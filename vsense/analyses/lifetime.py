@@ -195,6 +195,11 @@ class Lifetime(Settings):
                 raise InputError(f"this row overlaps row {i}", "table", j)
 
     @property
+    def has_distribution(self) -> bool:
+        """Whether the bins are weighted by a long-term distribution, and not by the files' own time."""
+        return bool(self.weibull or self.table)
+
+    @property
     def del_exponents(self) -> list[float]:
         """Those of the lifetime's damage-equivalent loads."""
         return sorted(set(self.exponents or USUAL_EXPONENTS))

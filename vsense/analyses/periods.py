@@ -38,6 +38,7 @@ def life_over_periods(
         life=_years_until_failure([each.life for each in lives], ages),
         low=_years_until_failure([each.low for each in lives], ages),
         high=_years_until_failure([each.high for each in lives], ages),
+        bin_samples=np.where(in_bins[:, members[-1]].any(axis=1), lives[-1].bin_samples, 0.0),
         unbinned=overall.unbinned,
     )
 

@@ -1,4 +1,4 @@
-"""The figures of a campaign: its fatigue against time, the binned condition and the heading, and its cycles."""
+"""The figures of a campaign: its fatigue against time and the binned condition, and its cycles."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from vsense.report.base import Output
 from vsense.report.hints import Panel
+from vsense.report.owner.figures import date_axis
 from vsense.report.style import ESTIMATE, MARKERS, REFERENCE, explain, palette, panels, titles
 from vsense.report.text import with_unit
 from vsense.report.totals import Totals, binned_condition, condition_unit
@@ -13,7 +14,7 @@ from vsense.report.traces import BAND
 from vsense.report.words import plain
 from vsense.statespace.arrays import Array
 
-PANEL_SIZE = (4.2, 2.5)
+PANEL_SIZE = (3.9, 2.5)
 MOST_PANELS = 4
 
 
@@ -24,7 +25,6 @@ def write_figures(totals: Totals, output: Output) -> None:
     else:
         _load_against_time(totals, output)
     _against_condition(totals, output)
-    _against_heading(totals, output)
     _cycle_histogram(totals, output)
     _excerpt(totals, output)
 
@@ -41,39 +41,45 @@ def _panel_for_each(
 
 
 def _damage_against_time(totals: Totals, output: Output) -> None:
-    when, across = _times(totals)
-    order = np.argsort(when, kind="stable")
-    caption = "The line adds up the files' own damage. The star also counts the cycles that span files."
+    order, when = _times(totals)
+    caption = "The line adds up the files' own damage. The star also counts cycles that span files, and overlaps once."
     targets = totals.leading[:MOST_PANELS]
     for ax, target in _panel_for_each(targets, totals, output, "time", "Damage over time", caption):
         added_up = np.cumsum(totals.by_file(target)[order])
         whole = totals.cube["campaign_damage"].values[target]
         scale = totals.fatigue_scale(target, np.append(added_up, whole))
         ax.plot(when.max(), scale(whole), "*", color="0.1", ms=8)
-        ax.step(when[order], scale(added_up), where="post", color=ESTIMATE, marker="o" if len(when) < 50 else "", ms=3)
+        ax.step(when, scale(added_up), where="post", color=ESTIMATE, marker="o" if len(when) < 50 else "", ms=3)
         ax.set_ylim(bottom=0)
-        titles(ax, across, scale.title("Damage in the files"), totals.target_words(target))
+        _time_titles(ax, when, scale.title("Damage in the files"), totals.target_words(target))
 
 
 def _load_against_time(totals: Totals, output: Output) -> None:
-    when, across = _times(totals)
+    order, when = _times(totals)
     title = "Damage-equivalent load over time"
     for ax, target in _panel_for_each(totals.leading[:MOST_PANELS], totals, output, "time", title, "A dot is a file."):
-        loads = totals.by_file(target)
+        loads = totals.by_file(target)[order]
         scale = totals.fatigue_scale(target, loads)
         ax.plot(when, scale(loads), "o", color=ESTIMATE, ms=_dot_size(len(when)))
         ax.set_ylim(bottom=0)
-        titles(ax, across, scale.title("Equivalent load"), totals.target_words(target))
+        _time_titles(ax, when, scale.title("Equivalent load"), totals.target_words(target))
 
 
-def _times(totals: Totals) -> tuple[Array, str]:
-    """Where the counted files lie along the time axis, and its title."""
-    if "record_start" in totals.cube:
-        starts = totals.cube["record_start"].values[totals.counted]
-        if not np.isnat(starts).any():
-            midnight = starts.min().astype("datetime64[D]")
-            return (starts - midnight) / np.timedelta64(1, "D"), f"Days from {midnight} (UTC)"
-    return np.cumsum(totals.cube["record_duration"].values[totals.counted]) / 3600, "Time covered (h)"
+def _times(totals: Totals) -> tuple[Array, Array]:
+    """The counted files in time order, and their dates; if some have none, the hours covered by then."""
+    starts = totals.starts[totals.counted]
+    if np.isnat(starts).any():
+        return np.arange(len(starts)), np.cumsum(totals.cube["record_duration"].values[totals.counted]) / 3600
+    order = np.argsort(starts, kind="stable")
+    return order, starts[order]
+
+
+def _time_titles(ax: Panel, when: Array, quantity: str, above: str) -> None:
+    if np.issubdtype(when.dtype, np.datetime64):
+        date_axis(ax)
+        titles(ax, "Date (UTC)", quantity, above)
+    else:
+        titles(ax, "Time covered (h)", quantity, above)
 
 
 def _dot_size(count: int) -> float:
@@ -106,34 +112,6 @@ def _against_condition(totals: Totals, output: Output) -> None:
             explain(state, *ax.plot(means[own], scale(values[own]), marker, color=colour, ms=_dot_size(len(means))))
         ax.set_ylim(bottom=0)
         titles(ax, across, scale.title(quantity), totals.target_words(target))
-
-
-def _against_heading(totals: Totals, output: Output) -> None:
-    """The fatigue all round each section."""
-    if totals.measure == "damage":
-        title, quantities = "Damage round the section", {"campaign_damage": "Damage in the files"}
-    else:
-        title, quantities = "Equivalent load round the section", {"campaign_del": "Equivalent load"}
-    caption = "Over all files that count. The ring marks the worst heading."
-    if totals.has_life:
-        caption = "In all files that count, and in a year of the weighted bins. The ring marks the shortest life."
-        quantities["annual_damage"] = "Damage per year"
-    worst = [target for target in totals.leading if totals.sections[target]][:MOST_PANELS]
-    targets = np.repeat(worst, len(quantities)).tolist()
-    variables = [*quantities] * len(worst)
-    for i, (ax, target) in enumerate(_panel_for_each(targets, totals, output, "heading", title, caption)):
-        members = np.flatnonzero(totals.sections == totals.sections[target])
-        headings = totals.cube["target_heading"].values[members]
-        values = totals.cube[variables[i]].values[members]
-        scale = totals.fatigue_scale(target, values)
-        values = scale(values)
-        order = np.argsort(headings)
-        closed = np.append(order, order[0])
-        ax.plot(np.append(headings[order], headings[order[0]] + 360), values[closed], "o-", color=ESTIMATE, ms=3)
-        ax.plot(headings[members == target], values[members == target], "o", ms=10, mfc="none", color="0.1")
-        ax.set_xticks([0, 90, 180, 270, 360], ["0° N", "90° E", "180° S", "270° W", "360° N"])
-        ax.set_ylim(0, 1.1 * values.max() or 1)
-        titles(ax, "Compass heading", scale.title(quantities[variables[i]]), totals.target_words(target))
 
 
 def _cycle_histogram(totals: Totals, output: Output) -> None:

@@ -16,11 +16,12 @@ from vsense.report.explorer import explorer_of, has_explorer
 from vsense.report.html import render
 from vsense.report.loading import loaded
 from vsense.report.overview import count_cases, failed_cases, warned_cases
+from vsense.report.owner.section import owners_opening
 from vsense.report.sections import Entry, Opening
 from vsense.report.summary import summary_of
 from vsense.report.words import describe
 
-OPENINGS: list[Opening] = [decision.opening]
+OPENINGS: list[Opening] = [owners_opening, decision.opening]
 """What may open a page, in this order."""
 FIRST_CASE = "The study's first case"
 SCREEN_SCALE = 0.68

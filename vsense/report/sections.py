@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 from vsense.report.hints import Cube
 
-Part = Literal["leading", "summary", "failed", "explorer", "tables"]
+Part = Literal["tally", "warnings", "leading", "summary", "failed", "explorer", "tables"]
 """The standard parts of a page that a section can replace.
 
-`summary` is the table of targets. Without `leading`, what views put on top goes among their other figures. Without
-`tables`, a view's table is only offered as a download.
+`tally` counts the cases, and `summary` is the table of targets. Without `leading`, what views put on top goes among
+their other figures. Without `tables`, a view's table is only offered as a download.
 """
 Entry = dict[str, Any]
 """A view's figure, table or statement, as `Output.add` noted it, with its `image` and its `downloads`."""

@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from vsense.analyses.lifetime import Lifetime
 from vsense.report.hints import Cube
 from vsense.report.text import label
 from vsense.report.units import Scale, readable, typeset
 from vsense.report.words import capital, name_words, study_of, target_title
 from vsense.statespace.arrays import Array
+from vsense.studies.exclusion import EXCLUDED
 
 
 @dataclass
@@ -24,6 +26,28 @@ class Totals:
     def counted(self) -> Array:
         """Which files are in the totals."""
         return np.asarray(self.cube["left_out_because"].values == "")
+
+    @property
+    def reasons(self) -> Array:
+        """Why each file is left out, or empty. A case that the study excludes, as a farm's gaps are, is no file."""
+        reasons = self.cube["left_out_because"].values.astype(object)
+        return reasons[reasons != EXCLUDED]
+
+    @property
+    def starts(self) -> Array:
+        """Each file's date; NaT if it has none."""
+        if "record_start" in self.cube:
+            return np.asarray(self.cube["record_start"].values)
+        return np.full(len(self.counted), np.datetime64("NaT", "ms"))
+
+    @cached_property
+    def changes(self) -> list[np.datetime64]:
+        """The date of the first file after each lasting change of the foundation."""
+        if "foundation_period" not in self.cube:
+            return []
+        periods = self.cube["foundation_period"].values
+        known = ~np.isnan(periods) & ~np.isnat(self.starts)
+        return [self.starts[known & (periods == period)].min() for period in np.unique(periods[known])[1:]]
 
     @cached_property
     def measure(self) -> str:
@@ -81,6 +105,17 @@ class Totals:
     def scale(self, target: int, values: Array) -> Scale:
         """A readable unit for values of a target."""
         return readable(str(self.cube["unit"].values[target]), values)
+
+
+def lifetime_of(cube: Cube) -> Lifetime:
+    """How the study extrapolates its damage."""
+    return Lifetime.model_validate(study_of(cube).get("lifetime") or {})
+
+
+def date_words(date: np.datetime64) -> str:
+    """Such as "2 March 2026"."""
+    day = date.astype("datetime64[D]").item()
+    return f"{day.day} {day:%B %Y}"
 
 
 def binned_condition(cube: Cube) -> str | None:

@@ -65,7 +65,10 @@ EXCERPT_TEXTS = {
     "campaign_excerpt_file": Variable(PER_CASE, "File", "", "The file that the excerpt is from."),
     "campaign_excerpt_target": Variable(PER_CASE, "Target", "", "The target that the excerpt shows."),
 }
-LIFE_TEXTS = {"no_life_because": Variable(PER_CASE, "No life because", "", "Why no life is stated; empty if one is.")}
+LIFE_TEXTS = {
+    "no_life_because": Variable(PER_CASE, "No life because", "", "Why no life is stated; empty if one is."),
+    "campaign_fatigue": Variable(PER_CASE, "Fatigue settings", "", "The `fatigue` that the life rests on, as JSON."),
+}
 LIFE = {
     "annual_damage": Variable(PER_TARGET, "Damage per year", "1/a", "The bins' damage, weighted as `lifetime` says."),
     "fatigue_life": Variable(PER_TARGET, "Fatigue life", "a", "Years from new until the factored damage reaches 1."),

@@ -8,12 +8,18 @@ from vsense.report.campaign_figures import write_figures
 from vsense.report.columns import axis_column, target_columns
 from vsense.report.flags import tally_of
 from vsense.report.hints import Cube
+from vsense.report.owner.answer import life_sentence, other_settings_sentence
+from vsense.report.owner.farm import farm_axis, farm_sentences, ranked, write_ranking
+from vsense.report.owner.figures import calendar, frequencies, polar_plot
+from vsense.report.owner.section import note_opening
+from vsense.report.owner.verdict import NOTABLE_SHARE
 from vsense.report.scores import combinations, has_values
 from vsense.report.tabular import Column, write_columns
 from vsense.report.text import number
-from vsense.report.totals import Totals, bin_words
+from vsense.report.totals import Totals, bin_words, lifetime_of
 from vsense.report.units import readable
 from vsense.report.words import describe, study_of
+from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
 from vsense.studies.summaries import SUMMARIES
 
@@ -22,6 +28,7 @@ TOTALS = (
     "campaign_del",
     "campaign_del_error",
     "campaign_damage",
+    "campaign_gap_share",
     "annual_damage",
     "fatigue_life",
     "fatigue_life_low",
@@ -29,14 +36,14 @@ TOTALS = (
     "remaining_life",
 )
 MOST_STATEMENTS = 4
-NOTABLE_SHARE = 0.005
-"""Bins without a file are named if they hold at least this share of the life."""
+MOST_ROWS_FOR_OWNER = 12
 
 
 class Campaign(View):
-    """Damage and life over an axis of record files, the files left out, and the damage by time, bin and heading.
+    """Damage and life over an axis of record files. With an S-N curve, it opens the page for the structure's owner.
 
     With further axes, the tables cover every combination, and the sentences and figures the first selected one.
+    In a farm they are about the turbine whose remaining life is shortest.
     """
 
     def check(self, outline: Outline) -> None:
@@ -52,27 +59,38 @@ class Campaign(View):
             output.say("No file of the campaign has a result.")
             return
         others = [str(dim) for dim in cube["hours_covered"].dims]
-        note = describe(cube, {axis: 0 for axis in others if cube.sizes[axis] > 1})
-        campaign = Totals(cube.isel(dict.fromkeys(others, 0)), note)
+        farm = farm_axis(cube)
+        settings = {axis: 0 for axis in others if axis != farm and cube.sizes[axis] > 1}
+        turbines = ranked(_campaigns_along(cube, farm, others)) if farm else []
+        campaign = turbines[0].campaign if turbines else _campaign_at(cube, dict.fromkeys(others, 0))
+        has_curve = "fatigue_life" in cube or bool(study_of(cube).get("fatigue", {}).get("curve"))
 
+        if has_curve:
+            further = farm_sentences(turbines) if len(turbines) > 1 else []
+            if settings:
+                further.append(other_settings_sentence(cube, list(settings)))
+            note_opening(campaign, output, further, compares=bool(settings))
         _say_what_it_found(campaign, output)
-        self._write_totals(cube, others, output)
+        polar_plot(campaign, output)
+        calendar(campaign, output)
+        frequencies(campaign, output)
+        if has_curve and len(turbines) > 1:
+            write_ranking(turbines, describe(cube, settings), output)
+        self._write_totals(cube, others, len(turbines) > 1, output)
+        _write_lifetime_loads(cube, others, output)
         _write_left_out(cube, output)
         if campaign.counted.any() and campaign.leading:
             write_figures(campaign, output)
             _write_bins(campaign, output)
 
-    def _write_totals(self, cube: Cube, others: list[str], output: Output) -> None:
+    def _write_totals(self, cube: Cube, others: list[str], is_farm: bool, output: Output) -> None:
         rows = []
         for index in combinations(cube, others):
             rows += [(*index.values(), target) for target in Totals(cube.isel(index)).leading]
         if not rows:
             return
         *positions, targets = np.transpose(rows)
-        columns = [
-            axis_column(cube, axis, at) for axis, at in zip(others, positions, strict=True) if cube.sizes[axis] > 1
-        ]
-        columns += target_columns(cube, targets)
+        columns = _axis_columns(cube, others, positions) + target_columns(cube, targets)
         for name in TOTALS:
             if name not in cube:
                 continue
@@ -81,7 +99,23 @@ class Campaign(View):
             if not np.isnan(values).all():
                 columns.append(_total_column(name, values, cube["unit"].values[targets]))
         title = self.title or "Fatigue and life over all files"
-        write_columns(output, "totals", title, columns, lead=True)
+        is_shown = not is_farm and 1 < len(rows) <= MOST_ROWS_FOR_OWNER
+        write_columns(output, "totals", title, columns, lead=True, for_owner=is_shown)
+
+
+def _campaign_at(cube: Cube, index: dict[str, int]) -> Totals:
+    varying = {axis: position for axis, position in index.items() if cube.sizes[axis] > 1}
+    return Totals(cube.isel(index), describe(cube, varying))
+
+
+def _campaigns_along(cube: Cube, axis: str, others: list[str]) -> dict[str, Totals]:
+    """By the labels of one axis, at the first value of the `others`."""
+    first = dict.fromkeys(others, 0)
+    return {str(name): _campaign_at(cube, first | {axis: i}) for i, name in enumerate(cube[axis].values)}
+
+
+def _axis_columns(cube: Cube, axes: list[str], positions: list[np.ndarray]) -> list[Column]:
+    return [axis_column(cube, axis, at) for axis, at in zip(axes, positions, strict=True) if cube.sizes[axis] > 1]
 
 
 def _total_column(name: str, values: np.ndarray, target_units: np.ndarray) -> Column:
@@ -108,15 +142,12 @@ def _say_what_it_found(campaign: Totals, output: Output) -> None:
         _say_errors(campaign, target, output)
 
     counted = int(campaign.counted.sum())
-    left_out = len(campaign.counted) - counted
-    coverage = f"{counted} of {len(campaign.counted)} files count, and cover {number(float(cube['hours_covered']))} h."
-    if left_out:
-        coverage += f" {left_out} {'is' if left_out == 1 else 'are'} left out; the table below says why."
+    coverage = f"{counted} of {len(campaign.reasons)} files count, and cover {number(float(cube['hours_covered']))} h."
     output.say(coverage + (f" {campaign.note}." if campaign.note else ""))
-    if "fatigue_life" in cube and counted:
-        output.say(_basis_of_life(cube))
-        if has_values(cube, "unbinned_files") and (unbinned := int(cube["unbinned_files"])):
-            output.say(f"No bin holds {unbinned} of the files that count. Their damage stays in the life.")
+    if campaign.leading and not campaign.has_life and "campaign_gap_share" in cube:
+        share = float(cube["campaign_gap_share"][campaign.leading[0]])
+        if share >= NOTABLE_SHARE:
+            output.say(f"Cycles that span the gaps between files do {100 * share:.0f} % of the first target's damage.")
     _say_warnings(campaign, output)
 
 
@@ -163,56 +194,42 @@ def _finding(target: Cube) -> str:
     if np.isnan(damage):
         load = float(target["campaign_del"])
         return f"the damage-equivalent load is {readable(target['unit'].item(), load).amount(load)}."
-    finding = f"the damage in the files is {number(damage)}."
-    life = float(target["fatigue_life"])
-    if np.isinf(life):
-        return f"{finding} No cycle of the weighted bins does any damage."
-    if np.isnan(life):
-        return f"{finding} No life can be stated. {target.get('no_life_because', np.array('')).item()}"
-    low = float(target["fatigue_life_low"])
-    high = float(target["fatigue_life_high"])
-    interval = "no interval, as the estimator gives no band"
-    if not np.isnan(low):
-        interval = f"95 % interval {number(low)} to {number(high)}"
-    finding += f" The fatigue life is {number(life)} years ({interval})"
-    remaining = float(target["remaining_life"])
-    if remaining == life:
-        return f"{finding}."
-    if remaining <= 0:
-        return f"{finding}, and is used up."
-    finding += f", of which {number(remaining)} remain."
-    return f"{finding} At the interval's lower end it is used up." if low <= life - remaining else finding
+    return f"the damage in the files is {number(damage)}. {life_sentence(target)}"
 
 
-def _basis_of_life(cube: Cube) -> str:
-    lifetime = study_of(cube).get("lifetime") or {}
-    if not (lifetime.get("weibull") or lifetime.get("table")):
-        return "The life takes every year to be like these files. Give `lifetime` a distribution to weight them."
-    empty = (cube["life_bin_files"].values == 0) & (cube["life_bin_share"].values >= NOTABLE_SHARE)
-    share = float(cube["unobserved_share"])
-    if not share >= NOTABLE_SHARE:
-        return "Every bin that matters to the life holds files."
-    with_state = bool(lifetime.get("table"))
-    ranges = ", ".join(dict.fromkeys(bin_words(cube, i, with_state) for i in np.flatnonzero(empty).tolist()))
-    return (
-        f"{share:.0%} of the life lies in bins without a file{f' ({ranges})' if ranges else ''}. "
-        "Each takes the damage rate of its worse neighbour, which may be too little beyond the measured range."
-    )
+def _write_lifetime_loads(cube: Cube, others: list[str], output: Output) -> None:
+    if not (study_of(cube).get("lifetime") and has_values(cube, "lifetime_del")):
+        return
+    loads = cube["lifetime_del"].transpose(*others, "target", "del_exponent").values
+    *positions, targets = np.nonzero(~np.isnan(loads).all(axis=-1))
+    columns = _axis_columns(cube, others, positions) + target_columns(cube, targets)
+    units = cube["unit"].values[targets]
+    for exponent, values in zip(cube["del_exponent"].values, loads[(*positions, targets)].T, strict=True):
+        column = _total_column("lifetime_del", values, units)
+        columns.append(column._replace(name=f"lifetime_del_m{exponent:g}", title=f"m = {exponent:g}"))
+    lifetime = lifetime_of(cube)
+    cycles = f"at {study_of(cube)['fatigue']['frequency']:g} Hz"
+    if lifetime.equivalent_cycles:
+        cycles = f"for {number(lifetime.equivalent_cycles)} cycles in {lifetime.design_life:g} years"
+    write_columns(output, "lifetime-del", f"Lifetime damage-equivalent loads, {cycles}", columns, lead=True)
 
 
 def _write_left_out(cube: Cube, output: Output) -> None:
     reasons = cube["left_out_because"].transpose(*cube.attrs["axes"]).values.astype(object)
-    positions = np.nonzero(reasons != "")
+    positions = np.nonzero((reasons != "") & (reasons != EXCLUDED))
     if not positions[0].size:
         return
     columns = [axis_column(cube, axis, at) for axis, at in zip(cube.attrs["axes"], positions, strict=True)]
+    if "record_name" in cube:
+        names = cube["record_name"].broadcast_like(cube["status"]).transpose(*cube.attrs["axes"]).values
+        columns.append(Column.of("record_name", "File", names[positions].tolist()))
     columns.append(Column.of("left_out_because", "Why it is left out", reasons[positions].tolist()))
     write_columns(output, "left-out", "Files that are left out", columns, lead=True)
 
 
 def _write_bins(campaign: Totals, output: Output) -> None:
     cube = campaign.cube
-    if cube.sizes.get("life_bin", 0) < 2:
+    if cube.sizes.get("life_bin", 0) < 2 or not campaign.has_life:
         return
     bins = cube.isel(life_bin=(cube["life_bin_share"] > 0) | (cube["life_bin_files"] > 0))
     columns = [Column.of("bin", "Bin", [bin_words(bins, i) for i in range(bins.sizes["life_bin"])])]
@@ -221,6 +238,9 @@ def _write_bins(campaign: Totals, output: Output) -> None:
     files = bins["life_bin_files"].values.astype(int).tolist()
     columns.append(Column.of("life_bin_share", "Share of the life", bins["life_bin_share"].values.tolist()))
     columns.append(Column("life_bin_files", files, "Files", [str(count or "none") for count in files]))
+    for name in "life_bin_hours", "life_bin_samples":
+        if name in bins:
+            columns.append(_total_column(name, bins[name].values, np.zeros(0)))
     for target in campaign.leading:
         damage = bins["life_bin_damage"].values[target].tolist()
         title = f"Damage per year: {campaign.target_words(target)}"

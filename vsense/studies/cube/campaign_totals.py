@@ -1,5 +1,6 @@
 """The totals and the life of one campaign, from the cycles that its cases have kept."""
 
+import json
 from collections import Counter
 from functools import partial
 from typing import Any, NamedTuple
@@ -86,6 +87,7 @@ class Campaign:
         if loads is not None:
             found["lifetime_del"] = loads
         if fatigue.curve:
+            found["campaign_fatigue"] = json.dumps(record_of(self.headers[0])["fatigue"])
             found |= self._life(bins, files, sums, [each.whole for each in estimates])
         return found | self._excerpt()
 
