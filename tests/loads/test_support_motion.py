@@ -5,6 +5,13 @@ import pytest
 from helpers import assert_close, observe
 
 from vsense import InputError
+from vsense.loads.base import Load
+from vsense.records.setup import forces
+from vsense.structures.base import Structure
+from vsense.structures.modes import solve_modes
+from vsense.structures.parametric import ParametricModel
+from vsense.structures.plant import Plant
+from vsense.structures.point import Point
 from vsense.studies.case import Case
 
 L, MASS, EI = 30.0, 8000.0, 2.52e10
@@ -77,6 +84,15 @@ def test_one_end_that_shakes_gives_the_exact_steady_state():
     found = 2j * np.exp(-1j * omega * samples.time[steady]) @ samples.reference[steady] / 2500 / 0.01
     deflection, moment = shaken_end(12.0, omega)
     assert found == pytest.approx([deflection, 1j * omega * deflection, -(omega**2) * deflection, moment], rel=0.025)
+
+
+def test_a_model_with_free_parameters_reads_the_static_shape_too():
+    span, omega = Structure.parse(SPAN), 2 * np.pi * 2.0
+    patterns = forces(span, [Load.parse(swaying(2.0, at=L))])
+    points = [Point(**up("displacement", 12.0))]
+    model = ParametricModel(Plant(span, solve_modes(span)), patterns, points, [], 0.01, [False] * 3)
+    found = model.response(2.0)[0, 0] @ [1, 1j * omega, -(omega**2)]
+    assert abs(found) == pytest.approx(shaken_end(12.0, omega)[0], rel=0.01)
 
 
 def test_the_estimator_s_modes_know_each_support():

@@ -126,9 +126,10 @@ class ParametricModel(NonlinearModel):
         self.order = np.array([point.derivative for point in plain], int)
         self.rows = np.zeros((1 + len(names), len(plain), len(self.omega)))
         self.carried = np.zeros((len(plain), len(forces.moves_base)))
-        """How much of each base acceleration an absolute acceleration reads."""
+        """How much of each base acceleration an absolute acceleration reads, and any point of a support's motion."""
         for i, point in enumerate(plain):
             self.rows[0, i] = structure.row(point) @ self.basis
+            stiffening = 1.0
             if point.kind in ELASTIC:
                 modulus = structure.modulus_at(point)
                 stiffening = (1 + plant.error.stiffness) * factors.get("stiffness", 1.0) * factors.get(modulus, 1.0)
@@ -136,6 +137,9 @@ class ParametricModel(NonlinearModel):
                 self.rows[1:, i] = np.outer([name == modulus for name in names], self.rows[0, i])
             if point.derivative == 2 and forces.moves_base.any():
                 self.carried[i] = structure.base_motion(point) * forces.moves_base
+            for column, derivative, settlement in forces.imposed:
+                if point.derivative == derivative:
+                    self.carried[i, column] += stiffening * settlement.reading(point)
 
     def linear(self, parameters: Array) -> Linear:
         """The continuous equations at these values of the parameters, with their derivatives."""

@@ -211,11 +211,22 @@ class SideView:
         length = np.linalg.norm(end - start) / self._inch
         if length:
             side = _DOWN if self._geometry.lies_down else _LEFT
+            symbol = "^" if self._geometry.lies_down else ">"
+            if self._presses_down(part):
+                side, symbol = -_DOWN, "v"
             tips = np.linspace(start, end, 2 + int(length / 0.16)) + 0.17 * self._inch * side
             tails = tips + 0.16 * self._inch * side
             colour = ROLE_COLOURS["input"]
             ax.add_collection(LineCollection([*np.stack([tails, tips], 1), tails], color=colour, lw=0.7, zorder=5))
-            ax.plot(*tips.T, "^" if self._geometry.lies_down else ">", ms=2.5, color=colour, zorder=5)
+            ax.plot(*tips.T, symbol, ms=2.5, color=colour, zorder=5)
+
+    def _presses_down(self, load: Part) -> bool:
+        """Whether a distributed load's marker, which is at its middle, points down the panel."""
+        middle = (load.start + load.end) / 2
+        return any(
+            marker.role == "input" and np.allclose(marker.position, middle) and self._screen[1] @ marker.direction < 0
+            for marker in self._geometry.markers
+        )
 
 
 def _square_to(vector: Array) -> Array:

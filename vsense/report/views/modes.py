@@ -96,9 +96,8 @@ def _draw_lines(ax: Panel, geometry: Geometry, motion: Array) -> str:
         ax.plot(*moved[:, 1].T, "s", color=blue, ms=7)
     for support in geometry.of_kind("clamp", "pin"):
         ax.plot(*screen @ support.start, "s" if support.kind == "clamp" else "^", color="0.2", ms=5)
-    reach = 1.2 * AMPLITUDE * geometry.size
-    ax.update_datalim([at_rest.min(axis=(0, 1)) - reach * screen[:, across]])
-    ax.update_datalim([at_rest.max(axis=(0, 1)) + reach * screen[:, across]])
+    reach = 1.2 * AMPLITUDE * geometry.size * np.eye(2)[int(geometry.lies_down)]
+    ax.update_datalim([at_rest.min(axis=(0, 1)) - reach, at_rest.max(axis=(0, 1)) + reach])
     ax.autoscale_view()
     ax.set(xlabel="Position (m)", ylabel="Height (m)")
     ax.spines[:].set_visible(False)
