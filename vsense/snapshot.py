@@ -56,3 +56,27 @@ def lasting(key: str, find: Callable[[], _T | None]) -> _T | None:
     if fact is not None:
         snapshot.facts[key] = fact
     return fact
+
+
+def elsewhere(work: Callable[..., Any], *arguments: Any) -> tuple[Any, ...]:
+    """A function's name and its arguments, by which another process does some work with the facts known here.
+
+    Pass what it returns to `brought_back`.
+    """
+    snapshot = _current.get() or Snapshot()
+    return f"{__name__}:with_facts", {**snapshot.earlier, **snapshot.facts}, work, *arguments
+
+
+def with_facts(earlier: Mapping[str, Any], work: Callable[..., _T], *arguments: Any) -> tuple[_T, dict[str, Any]]:
+    """Do some work in a new snapshot. Returns its outcome, and the facts that it has used."""
+    snapshot = Snapshot(earlier)
+    with snapshot.in_use():
+        return work(*arguments), snapshot.facts
+
+
+def brought_back(returned: tuple[_T, dict[str, Any]]) -> _T:
+    """The outcome of work done `elsewhere`. The snapshot in use gains its facts."""
+    outcome, facts = returned
+    snapshot = _current.get() or Snapshot()
+    snapshot.facts.update(facts)
+    return outcome

@@ -21,9 +21,10 @@ from vsense.cache.store import Store
 from vsense.case.run import case_stages
 from vsense.case.survey import Changes
 from vsense.errors import InputError
-from vsense.files import data_folder, digest, matching_data, noting_patterns, write_text
+from vsense.files import data_folder, digest, first_digest, matching_data, noting_patterns, write_text
 from vsense.pipeline.surveys import settled_case, survey_study
 from vsense.pipeline.workers import Workers, core_count
+from vsense.snapshot import Snapshot, brought_back, elsewhere
 from vsense.studies.axis_units import unit_of
 from vsense.studies.case import Case
 from vsense.studies.study import Index, Study
@@ -76,6 +77,10 @@ class Expansion:
     """Per case, what the surveys of its campaign have set in it. Empty if the study has no surveys."""
     surveys: list[str] = field(default_factory=list)
     """The keys of those surveys' stages."""
+    facts: dict[str, Any] = field(default_factory=dict)
+    """What was found out about files and spares the next plan from reading them, such as the time that each covers."""
+    code: str = ""
+    """The hash of the code that found it."""
 
     @classmethod
     def stored(cls, folder: Path) -> "Expansion | None":
@@ -137,15 +142,19 @@ def expand(study: Study, store: Store, storing: bool = False) -> Expansion:
     """Survey the campaigns, validate every case and find its key. With `storing`, the store keeps the surveys."""
     plugins.refresh()
     identity = _identity(study)
-    last = Expansion.stored(store.study(study.name)) if identity else None
-    if last and last.identity == identity and last.has_same_inputs():
+    last = Expansion.stored(store.study(study.name))
+    if identity and last and last.identity == identity and last.has_same_inputs():
         return last
-    surveyed = survey_study(study, store, storing)
+    snapshot = Snapshot(earlier=last.facts if last and last.code == all_code() else {})
     plugin_folder = None if identity else str(study.folder)
-    whole = _joined(_parts(study, store, plugin_folder, surveyed.changes), study, identity)
+    with snapshot.in_use():
+        surveyed = survey_study(study, store, storing)
+        whole = _joined(_parts(study, store, plugin_folder, surveyed.changes), study, identity)
+        whole.files |= {path: first_digest(path) for path in surveyed.files - whole.files.keys()}
+    whole.facts = snapshot.facts
+    whole.code = all_code()
     whole.changes = surveyed.changes
     whole.surveys = sorted(surveyed.stages)
-    whole.files |= {path: digest(path) for path in surveyed.files - whole.files.keys()}
     whole.patterns |= surveyed.patterns
     return whole
 
@@ -160,8 +169,8 @@ def _parts(study: Study, store: Store, plugin_folder: str | None, changes: list[
     helpers = Workers()
     with ThreadPoolExecutor(len(others)) as threads:
         try:
-            calls = [threads.submit(helpers.call, f"{__name__}:expand_part", *part) for part in others]
-            return [expand_part(*first), *(call.result() for call in calls)]
+            calls = [threads.submit(helpers.call, *elsewhere(expand_part, *part)) for part in others]
+            return [expand_part(*first), *(brought_back(call.result()) for call in calls)]
         finally:
             helpers.close()
 
@@ -192,16 +201,18 @@ def expand_part(
     """The expansion of the cases from position `start` up to `stop`. `changes` are those of all cases."""
     part = Expansion("", plugin_folder=plugin_folder)
     store = Store(root)
-    files: set[str] = set()
     estimated: dict[str, None] = {}
     numbers: dict[Needs, int] = {}
     checked: set[Needs] = set()
     solved: set[str] = set()
     first = study.first
     for position, index in enumerate(islice(study.indices(), start, stop), start):
+        files: set[str] = set()
         with noting_patterns() as matched:
             case = settled_case(study, index, changes[position] if changes else {}, files)
         part.patterns |= matched
+        # Before the key, so that a file which changes in between counts as changed in the next run.
+        part.files |= {path: first_digest(path) for path in files - part.files.keys()}
         key = case_key(case)
         needs = Needs(part.note_stages(case_stages(case), position), *case.effort())
         part.keys.append(key)
@@ -214,7 +225,6 @@ def expand_part(
             _check_data(study, index, case, solved)
     part.needs = list(numbers)
     part.targets = list(estimated)
-    part.files = {path: digest(path) for path in files}
     return part
 
 

@@ -14,6 +14,7 @@ from vsense.errors import InputError
 from vsense.files import data_folder
 from vsense.pipeline.expansion import Expansion, expand
 from vsense.pipeline.reporting import Report
+from vsense.pipeline.unfinished import unfinished_name
 from vsense.studies.outline import Outline, stored_attributes
 from vsense.studies.study import Index, Study
 
@@ -43,12 +44,18 @@ class StudyPlan:
         return store.find_case(self.expansion.keys[position], self.study.keep, self.expansion.plugin_folder)
 
     def find_computed(self, position: int, store: Store, began: int) -> str | None:
-        """The file of a case, even if what a plug-in read has changed since the run `began` and computed it."""
+        """The file of a case, even if what a plug-in read has changed since the run `began` and computed it.
+
+        For a case that this run has left for the next, it is the file that says so.
+        """
         key = self.expansion.keys[position]
         found = self.find(position, store)
-        if found or not self.expansion.plugin_folder:
+        if found:
             return found
-        return next((name for name in store.files_of(key) if store.whole(name, began)), None)
+        names = [unfinished_name(store.case(key, self.study.keep))]
+        if self.expansion.plugin_folder:
+            names = store.files_of(key)
+        return next((name for name in names if store.whole(name, began)), None)
 
     def cube_fingerprint(self, files: Iterable[str]) -> str:
         """Of the cube that these files of the cases give. The keys say all, but for variants and other versions."""

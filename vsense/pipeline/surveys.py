@@ -16,6 +16,7 @@ from vsense.errors import InputError
 from vsense.files import noting_patterns
 from vsense.paths import parts, with_values
 from vsense.pipeline.workers import Workers, core_count
+from vsense.snapshot import brought_back, elsewhere
 from vsense.studies.case import Case, surveying_keys
 from vsense.studies.study import Index, Study
 
@@ -125,8 +126,8 @@ class _Campaign:
         edges = [count * part // processes for part in range(processes + 1)]
         first, *others = [(self.settings[edges[i] : edges[i + 1]], stage_of, self.place) for i in range(processes)]
         with ThreadPoolExecutor(processes) as threads:
-            calls = [threads.submit(self.helpers.call, f"{__name__}:survey_part", *part) for part in others]
-            outcomes = [survey_part(*first), *(call.result() for call in calls)]
+            calls = [threads.submit(self.helpers.call, *elsewhere(survey_part, *part)) for part in others]
+            outcomes = [survey_part(*first), *(brought_back(call.result()) for call in calls)]
         found: list[Arrays | None] = []
         for arrays, read in outcomes:
             found += arrays

@@ -19,6 +19,7 @@ from vsense.cache.keys import case_key, hash_of
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.cache.variants import Variant
+from vsense.case.result import Result
 from vsense.case.run import case_stages, run_case
 from vsense.errors import InputError
 from vsense.files import stamp, use_writable_caches
@@ -38,7 +39,9 @@ from vsense.pipeline.tasks import (
     plan_file,
     read_pickle,
 )
+from vsense.pipeline.unfinished import unfinished_name, unfinished_result
 from vsense.plugins import reads
+from vsense.snapshot import Snapshot
 from vsense.studies.case import Case
 from vsense.studies.document import cause
 
@@ -84,9 +87,11 @@ def _perform(order: Order) -> Failure | None:
     _enter(job.plan)
     store = Store(order.root, job.began if order.force_cases else 0, job.began if order.force_stages else 0)
     if isinstance(task, CaseTask):
-        return job.cases(task.positions, store)
+        with _snapshot(path, stamp(path)).in_use():
+            return job.cases(task.positions, store)
     if isinstance(task, StageTask):
-        job.stage(task, store)
+        with _snapshot(path, stamp(path)).in_use():
+            job.stage(task, store)
     elif isinstance(task, CubeTask):
         job.cube(order.redraw)
     elif isinstance(task, ViewTask):
@@ -100,6 +105,12 @@ def _perform(order: Order) -> Failure | None:
 @lru_cache(maxsize=64)
 def _plan(path: Path, version: object) -> StudyPlan:
     return read_pickle(path)
+
+
+@lru_cache(maxsize=8)
+def _snapshot(path: Path, version: object) -> Snapshot:
+    """A worker reads a plan's sources once, however they grow during the run."""
+    return Snapshot(earlier=_plan(path, version).expansion.facts)
 
 
 def _enter(plan: StudyPlan) -> None:
@@ -154,30 +165,33 @@ class _Job:
         files: set[str] = set()
         with reads.watching() as since:
             case = self._validated(position, files)
-            result = run_case(case, plan.study.keep, store)
+            try:
+                result = run_case(case, plan.study.keep, store)
+            except Exception:
+                if files and case_key(case) != key:  # Half a file may fail in any way.
+                    return self._leave(case, name, store)
+                raise
         if files or has_plugins or plan.outline.fingerprint not in _confirmed:
             if case_key(case) != key:
-                raise InputError(CHANGED)
+                return self._leave(case, name, store)
             _confirmed.add(plan.outline.fingerprint)
-        header = {
-            "status": result.status,
-            "warnings": result.warnings,
-            "findings": [finding.stored() for finding in result.findings],
-            "labels": result.labels,
-            "units": result.units,
-            "scores": result.scores,
-            "shapes": {array: values.shape for array, values in result.arrays.items()},
-            "versions": _versions(),
-        }
         variant = Variant.of(case, since, [self.root / ".cache"]) if has_plugins else None
-        store.put(name, result.arrays, header, variant)
+        store.put(name, result.arrays, _header(result), variant)
+
+    def _leave(self, case: Case, name: str, store: Store) -> None:
+        """Leave for the next run a case that no longer has its planned key. Only a campaign can do without it."""
+        result = unfinished_result(case, self.plan.expansion.files)
+        if result is None:
+            raise InputError(CHANGED) from None
+        store.put(unfinished_name(name), result.arrays, _header(result))
 
     def stage(self, task: StageTask, store: Store) -> None:
-        stages = _with_their_needs(case_stages(self._validated(task.position, set())))
-        found = next((stage for stage in stages if stage.key == task.key), None)
-        if found is None:
+        case = self._validated(task.position, set())
+        found = next((stage for stage in _with_their_needs(case_stages(case)) if stage.key == task.key), None)
+        if found:
+            found.fetch(store, keep=True)
+        elif unfinished_result(case, self.plan.expansion.files) is None:
             raise InputError(CHANGED)
-        found.fetch(store, keep=True)
 
     def cube(self, redraw: bool) -> None:
         from vsense.studies.cube import write_cube
@@ -226,6 +240,20 @@ def _opened(path: Path, version: object) -> "xr.Dataset":
     import xarray as xr
 
     return xr.open_dataset(path, engine="zarr", consolidated=True, cache=False)
+
+
+def _header(result: Result) -> dict[str, object]:
+    """All of a result but its arrays."""
+    return {
+        "status": result.status,
+        "warnings": result.warnings,
+        "findings": [finding.stored() for finding in result.findings],
+        "labels": result.labels,
+        "units": result.units,
+        "scores": result.scores,
+        "shapes": {array: values.shape for array, values in result.arrays.items()},
+        "versions": _versions(),
+    }
 
 
 def _with_their_needs(stages: Sequence[Stage]) -> Iterator[Stage]:

@@ -72,6 +72,10 @@ class Source(TableOptions):
     def _paths(self) -> list[str]:
         return [self.file] if isinstance(self.file, str) else self.file
 
+    def files(self) -> list[str]:
+        """All that reading it may open."""
+        return sorted(_listing(self._paths).read)
+
     def digest(self) -> str:
         """Changes with anything in any of its files."""
         listing = _listing(self._paths)
