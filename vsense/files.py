@@ -79,8 +79,15 @@ def noting_patterns() -> Iterator[dict[str, list[str]]]:
 
 
 def is_data(path: str | Path) -> bool:
-    """A file, or a zarr store, which is a folder."""
-    return os.path.isfile(path) or (Path(path).suffix.lower() == ".zarr" and os.path.isdir(path))
+    """A file, or a folder that is one table: a zarr store, or Parquet in parts."""
+    if not os.path.isdir(path):
+        return os.path.isfile(path)
+    folder = Path(path)
+    if folder.suffix.lower() in (".zarr", ".parquet", ".pq"):
+        return True
+    if "=" in folder.name:  # One partition.
+        return False
+    return any(folder.glob("*=*/**/*.parquet"))
 
 
 def _parts(path: str | Path) -> list[Path]:

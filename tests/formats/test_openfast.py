@@ -146,3 +146,29 @@ def test_elastodyns_two_stiffnesses_and_their_factors(tmp_path):
     assert tower(4, 4)[0] == pytest.approx(plain * 3, rel=1e-5)
     with pytest.raises(InputError, match=r"FAStTunr\(1\) and FAStTunr\(2\) differ"):
         tower(1.1, 1)
+
+
+def test_a_members_mdivsize_sets_its_elements(tmp_path):
+    assert hertz(subdyn("sd_mdivsize.dat"))[2:] == pytest.approx([5.80] * 2, abs=0.005)
+    assert hertz(subdyn("sd_mdivsize.dat")) == pytest.approx(hertz(subdyn("sd_mdivsize.dat", divisions=10)))
+    (tmp_path / "pile.dat").write_text((MODELS / "sd_mdivsize.dat").read_text().replace("1c 0 4.0", "1c 0"))
+    assert hertz(subdyn(tmp_path / "pile.dat"))[2] == pytest.approx(9.23, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("changes", "column"),
+    [
+        ({"MDivSize\n": "MFlood\n"}, "'MFlood'"),
+        ({"MDivSize\n": "MDivSize Grouted\n", "0 4.0": "0 4.0 True"}, "'Grouted'"),
+        ({"XsecT": "XsecT AddedMass", "1.5 0.03": "1.5 0.03 200"}, "'AddedMass'"),
+        ({"1.5 0.03": "1.5 0.03 200"}, "7"),
+        ({"JointStiff": "JointStiff JointMass", "40 1 0 0 0 0": "40 1 0 0 0 0 5"}, "'JointMass'"),
+    ],
+)
+def test_a_column_that_is_not_known_is_refused(tmp_path, changes, column):
+    text = (MODELS / "sd_mdivsize.dat").read_text()
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    (tmp_path / "pile.dat").write_text(text)
+    with pytest.raises(InputError, match=rf"line \d+: vsense does not know the column {column}"):
+        hertz(subdyn(tmp_path / "pile.dat"))

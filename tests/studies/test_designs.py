@@ -186,7 +186,7 @@ def test_a_mapping_takes_estimators_and_is_left_as_it_is():
         ({"together": {"a": [1, 2], "b": [1]}}, "together.b: it has 1 values, and a has 2"),
         ({"cases": "a,b\n1\n"}, "line 2: it has 1 cells, and the header has 2"),
         ({"cases": "a,b\n1,\n"}, "line 2: b: the cell is empty"),
-        ({"cases": "a;b\n1;0,5\n"}, "line 2: b: write 0,5 with a decimal point"),
+        ({"cases": "a;b\n1;1,500\n"}, "line 2: the mark in 1,500 may set apart decimals or thousands"),
         ({"cases": "a,a\n1,2\n"}, "line 1: each column needs a dotted path of its own"),
     ],
 )

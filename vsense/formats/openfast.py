@@ -24,9 +24,13 @@ class Row(NamedTuple):
 
 
 class InputTable(NamedTuple):
-    columns: list[str]
-    """Their names, in lower case."""
+    headings: list[str]
     rows: list[Row]
+
+    @property
+    def columns(self) -> list[str]:
+        """The headings in lower case."""
+        return [heading.lower() for heading in self.headings]
 
 
 def is_number(word: str) -> bool:
@@ -90,7 +94,7 @@ class InputFile:
             raise self.error(f"the table has fewer rows than the {length} of {count}", self.rows[header])
         if below[length:] and len(below[length].words) > 1 and all(map(is_number, below[length].words[:2])):
             raise self.error(f"the table has more rows than the {length} of {count}", below[length])
-        return InputTable([word.lower() for word in self.rows[header].words], rows)
+        return InputTable(self.rows[header].words, rows)
 
 
 class TowerTable(NamedTuple):
@@ -114,7 +118,9 @@ def tower_table(path: str) -> TowerTable:
 @lru_cache(maxsize=8)
 def _tower_table(path: str, content: str) -> TowerTable:
     file = InputFile(path)
-    columns, rows = file.table("NTwInpSt", "HtFract")
+    table = file.table("NTwInpSt", "HtFract")
+    columns = table.columns
+    rows = table.rows
     wanted = ["htfract", "tmassden", "twfastif", "twssstif" if "twssstif" in columns else "twfastif"]
     order = [columns.index(name) if name in columns else min(i, 2) for i, name in enumerate(wanted)]
     values = np.reshape([file.numbers(row, max(order) + 1) for row in rows], (-1, max(order) + 1))

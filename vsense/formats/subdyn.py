@@ -1,12 +1,15 @@
 """A SubDyn input file of any version, and the soil files that it names."""
 
 import re
+from itertools import takewhile
+from math import ceil, dist
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from vsense.formats.openfast import InputFile, Row, is_number
+from vsense import limits
+from vsense.formats.openfast import InputFile, InputTable, Row, is_number
 from vsense.statespace.arrays import Array
 
 _JOINT_TYPES = {2: "a universal joint", 3: "a pin joint", 4: "a ball joint"}
@@ -15,6 +18,9 @@ _MEMBER_TYPES |= {"5": "a spring"}
 _SOIL_AXES = ["x", "y", "z", "tx", "ty", "tz"]
 _SOIL_LABEL = re.compile(r"([km])(t?[xyz])(t?[xyz])")
 _NO_FILE = ("", "none", "unused", "-")
+_JOINT_COLUMNS = ["jointtype", "jointdirx", "jointdiry", "jointdirz", "jointstiff|jointdamp", "jointdamp"]
+_MASS_COLUMNS = ["jmxy", "jmxz", "jmyz", "mcgx", "mcgy", "mcgz"]
+"""The columns that later versions have added to a table."""
 
 
 class Tube(NamedTuple):
@@ -31,6 +37,8 @@ class Member(NamedTuple):
     joints: list[str]
     section: str
     """The numbers of the property sets at its ends, as `1-2`."""
+    elements: int | None
+    """How many its MDivSize asks for; None if it has none."""
 
 
 class Soil(NamedTuple):
@@ -76,6 +84,7 @@ def read_subdyn(path: str) -> Substructure:
     if method not in (1, 2, 3, 4):
         raise file.error(f"FEMMod must be 1 to 4, not {method:g}")
     sections, members = _members(file, joints)
+    masses = _known(file, file.table("NCmass", "CMJointID", required=False), 5, _MASS_COLUMNS)
     return Substructure(
         timoshenko=method >= 3,
         divisions=int(file.value("NDiv", 0)),
@@ -83,7 +92,7 @@ def read_subdyn(path: str) -> Substructure:
         sections=sections,
         members=members,
         reactions=_reactions(file, joints),
-        masses=[_mass(file, row, joints) for row in file.table("NCmass", "CMJointID", required=False).rows],
+        masses=[_mass(file, row, joints) for row in masses],
         transitions=_transitions(file, joints),
     )
 
@@ -92,6 +101,31 @@ def soil_files(path: Path) -> list[Path]:
     """The other files that a SubDyn file names."""
     rows = InputFile(path).table("NReact", "RJointID", required=False).rows
     return list(filter(None, (_soil_path(path, row) for row in rows)))
+
+
+def _known(file: InputFile, table: InputTable, fixed: int, optional: list[str]) -> list[Row]:
+    """A table's rows. A value in a column that vsense does not know is refused, since it may change the structure.
+
+    Args:
+        file: for errors.
+        table: its header may end in a remark in brackets, and its rows in a remark in words.
+        fixed: the number of columns that every version has, under whatever names.
+        optional: a pattern for the name of each further column.
+    """
+    names = list(takewhile(lambda name: name[:1].isalpha(), table.columns))
+    for row in table.rows:
+        for i, word in enumerate(row.words[fixed:], fixed):
+            named = i < len(names)
+            if not named and not is_number(word):
+                break
+            if i - fixed >= len(optional) or (named and not re.match(optional[i - fixed], names[i])):
+                column = f"'{table.headings[i]}'" if named else i + 1
+                raise file.error(
+                    f"vsense does not know the column {column}, which holds {word} here; "
+                    "remove it if it does not change the structure",
+                    row,
+                )
+    return table.rows
 
 
 def _by_number(file: InputFile, rows: list[Row]) -> dict[str, Row]:
@@ -111,9 +145,11 @@ def _joint(file: InputFile, row: Row, column: int, joints: dict[str, list[float]
 
 
 def _joints(file: InputFile) -> dict[str, list[float]]:
-    columns, rows = file.table("NJoints", "JointID")
-    for row in rows if "jointtype" in columns else []:
-        kind = int(file.numbers(row, 5)[4]) if len(row.words) > 4 else 1
+    table = file.table("NJoints", "JointID")
+    rows = _known(file, table, 4, _JOINT_COLUMNS)
+    for row in rows:
+        typed = len(row.words) > 4 and ("jointtype" in table.columns or is_number(row.words[4]))
+        kind = int(file.numbers(row, 5)[4]) if typed else 1
         if kind != 1:
             what = _JOINT_TYPES.get(kind, f"of JointType {kind}")
             raise file.error(f"this is {what}; only rigid joints (JointType 1) are modelled", row)
@@ -121,15 +157,17 @@ def _joints(file: InputFile) -> dict[str, list[float]]:
 
 
 def _members(file: InputFile, joints: dict[str, list[float]]) -> tuple[dict[str, tuple[Tube, Tube]], dict[str, Member]]:
-    columns, rows = file.table("NMembers", "MemberID")
-    for row in rows if any(name.startswith("mtype") for name in columns[:6]) else []:
+    table = file.table("NMembers", "MemberID")
+    typed = any(name.startswith("mtype") for name in table.columns[:6])
+    rows = _known(file, table, 5, ["mtype", "mspin|cosmid", "mdivsize"] if typed else ["cosmid"])
+    for row in rows if typed else []:
         kind = row.words[5].lower() if len(row.words) > 5 else "1"
         if kind not in ("1", "1c"):
             what = _MEMBER_TYPES.get(kind, f"of MType {kind}")
             raise file.error(f"this member is {what}; only circular beams (MType 1) are modelled", row)
 
     count = next(filter(file.has, ["NPropSetsCyl", "NPropSetsBC", "NPropSetsB"]), "NPropSets")
-    properties = _by_number(file, file.table(count, "PropSetID").rows)
+    properties = _by_number(file, _known(file, file.table(count, "PropSetID"), 6, []))
     sections = {}
     members = {}
     for name, row in _by_number(file, rows).items():
@@ -140,8 +178,20 @@ def _members(file: InputFile, joints: dict[str, list[float]]) -> tuple[dict[str,
         if not np.allclose(first[:3], last[:3], rtol=1e-6, atol=0):
             raise file.error("the material must be the same at both ends of a member", row)
         sections["-".join(ends)] = first, last
-        members[name] = Member([_joint(file, row, column, joints) for column in (1, 2)], "-".join(ends))
+        start, end = (_joint(file, row, column, joints) for column in (1, 2))
+        members[name] = Member([start, end], "-".join(ends), _elements(file, row, dist(joints[start], joints[end])))
     return sections, members
+
+
+def _elements(file: InputFile, row: Row, length: float) -> int | None:
+    """The fewest elements that are no longer than a member's MDivSize, its eighth value, if it has one."""
+    if len(row.words) < 8 or not is_number(row.words[7]):
+        return None
+    (size,) = file.numbers(row._replace(words=row.words[7:]), 1)
+    if size <= 0:
+        raise file.error("MDivSize must be positive; leave it out for NDiv elements", row)
+    limits.require("elements", length / size)
+    return max(ceil(round(length / size, 9)), 1)
 
 
 def _soil_path(path: str | Path, row: Row) -> Path | None:
@@ -151,7 +201,7 @@ def _soil_path(path: str | Path, row: Row) -> Path | None:
 
 def _reactions(file: InputFile, joints: dict[str, list[float]]) -> dict[str, Reaction]:
     reactions = {}
-    for row in _by_number(file, file.table("NReact", "RJointID").rows).values():
+    for row in _by_number(file, _known(file, file.table("NReact", "RJointID"), 7, ["ssi"])).values():
         flags = file.numbers(row, 7)[1:] if len(row.words) > 1 else [1.0] * 6
         if not set(flags) <= {0, 1}:
             raise file.error("each flag of a reaction must be 1 (held) or 0 (free)", row)
@@ -197,7 +247,8 @@ def _mass(file: InputFile, row: Row, joints: dict[str, list[float]]) -> PointMas
 def _transitions(file: InputFile, joints: dict[str, list[float]]) -> dict[int, list[str]]:
     """A row has a joint, in newer files the number of its transition piece, and then perhaps six flags."""
     transitions: dict[int, list[str]] = {}
-    for row in _by_number(file, file.table("NInterf", "IJointID").rows).values():
+    rows = _known(file, file.table("NInterf", "IJointID"), 1, ["tpid|itf", *["itf"] * 6])
+    for row in _by_number(file, rows).values():
         count = next((i for i, word in enumerate(row.words) if not is_number(word)), len(row.words))
         if count not in (1, 2, 7, 8):
             raise file.error("an interface joint needs its number, perhaps a TPID, and six flags", row)

@@ -41,6 +41,9 @@ _TABLE: dict[str, dict[str, float]] = {
         "um/s": 1e-6,
         "in/s ips": 0.0254,
         "ft/s": 0.3048,
+        "km/h km/hr kmh kph kmph": 1 / 3.6,
+        "mph": 0.44704,
+        "kn kt kts knot knots": 1852 / 3600,
     },
     "m/s2": {
         "m/s2 m/s/s m/sec2 ms-2 mps2": 1,
@@ -74,6 +77,7 @@ _UNITS = {
     for name in names.split()
 }
 _ANY_CASE = {name.lower(): unit for name, unit in _UNITS.items() if not name.startswith("M")}
+_FORCE = re.compile(r"force|load|thrust|kraft|last|tension|shear|^f[xyz]?(\b|_|\d)", re.IGNORECASE)
 _CASE_MATTERS = re.compile(r"[mM][nNpPwW]|n[mM]$")
 """Milli and mega differ only by case, as do the nanometre and the newton metre."""
 
@@ -84,9 +88,7 @@ _NOT_MECHANICAL = re.compile(
 )
 """Units that are recognised as such, but that only a `scale` can turn into a quantity of a structure."""
 _UNCALIBRATED_SUFFIX = re.compile(r"m[vV](/[vV])?|[vV]olts?|mA|counts|LSB|kg")
-_RARER_SUFFIX = re.compile(
-    r"inches|feet|kgf|lbs?|daN|tonf|microns?|knots|mph|km/h|(kip|lbf?|kgf) ?(ft|in|m)|ft ?lbf?s?"
-)
+_RARER_SUFFIX = re.compile(r"inches|feet|kgf|lbs?|daN|tonf|microns?|(kip|lbf?|kgf) ?(ft|in|m)|ft ?lbf?s?")
 """The suffixes for which pint is asked. To ask it about the end of every name would slow each file."""
 _MULTIPLE = re.compile(r"(?:10\^|10\*\*|1[eE])(?P<power>[+-]?\d\d?)[ *·]+(?P<unit>[^\W\d].*)")
 """A power of ten before a unit, as in '10^3 kNm'."""
@@ -135,6 +137,13 @@ def common_unit(text: str) -> Unit | None:
     if text in _UNITS or _CASE_MATTERS.match(text):
         return _UNITS.get(text)
     return _ANY_CASE.get(text.lower())
+
+
+def meant_unit(unit: str, name: str, wanted: str | None = None) -> str:
+    """`kn` is the knot, but a logger may know one case of letters only. Then a channel's `name` or use tells."""
+    if unit == "KN" and (wanted == "m/s" or re.search(r"speed|^wind$", name, re.IGNORECASE)):
+        return "kn"
+    return "kN" if unit == "kn" and (wanted == "N" or _FORCE.search(name)) else unit
 
 
 def is_blank(unit: str) -> bool:

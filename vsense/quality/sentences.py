@@ -29,6 +29,15 @@ FILE_CLAUSES = {
     "calibration_unused": "'{channel}' holds whole numbers, and the file's factor of {factor:g} has not been applied; "
     "give it as a `scale`, and state the channel's record.units",
     "starts_ignored": "the header's row '{row}' gives different starts, which are ignored",
+    "start_unread": "its start, '{start}', is not one date that vsense can read, so it has none; give record.start",
+    "start_is_zero": "the stated start is taken for the zero of its clock, {first:g} s before the first sample; "
+    "record.start dates that sample itself",
+    "step_contradicted": "the file states a step of {stated:g} s, but its clock has {step:g} s, which is used; "
+    "record.dt confirms that, and with record.time: false overrides it",
+    "clock_implausible": "a step of {step:g} s is implausible, so the clock's unit may be wrong; "
+    "record.time_unit corrects it, and record.dt confirms the step",
+    "date_implausible": "its clock starts in the year {year:.0f}, so its unit may be wrong; "
+    "record.time_unit confirms or corrects it",
     "clock_without_unit": "the clock '{clock}' has no unit and is taken as seconds, which gives a step of {step:g} s; "
     "record.time_unit confirms or corrects that",
     "clock_hours_or_minutes": "'{stamp}' is taken as hours and minutes; record.time_unit: min confirms that, "

@@ -114,7 +114,7 @@ def describe_file(path: Path, options: FileOptions) -> Contents:
     starts = relative_starts([surveys[name].clock for name in names])
     channels = [_entry(reader, name, surveys[name], start) for name, start in zip(names, starts, strict=True)]
     reasons = reader.unreadable | {
-        name: str(error).removeprefix(str(path)).lstrip(",: ") for name, error in errors.items()
+        name: str(error).removeprefix(str(path)).lstrip(",: ").splitlines()[0] for name, error in errors.items()
     }
     earliest = surveys[names[starts.index(0)]].clock
     unreadable = [{"name": name, "reason": reason} for name, reason in reasons.items()]

@@ -1,11 +1,9 @@
 """What every reader of measurement files provides, and which reader a file gets."""
 
-import re
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from datetime import datetime
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -17,12 +15,14 @@ from vsense import limits
 from vsense.errors import InputError, nearest
 from vsense.files import digest
 from vsense.formats.damage import decoding
-from vsense.formats.records.clock import ClockError, ClockFollower
+from vsense.formats.records.cells import with_gaps
+from vsense.formats.records.clock import ClockError, ClockFollower, is_implausible
+from vsense.formats.records.options import LAYOUT_KEYS
 from vsense.formats.records.options import FileOptions as FileOptions
 from vsense.formats.records.stamps import parse_stamps
-from vsense.formats.records.suffixes import companions, is_peer_record, reader_name
-from vsense.formats.records.zones import to_utc
-from vsense.formats.units import is_blank, is_unit, split_unit, suffix_unit
+from vsense.formats.records.suffixes import companions, reader_by_content, start_in_name
+from vsense.formats.records.zones import UNCLEAR_ZONE, to_utc, zone_meant
+from vsense.formats.units import is_blank, is_unit, meant_unit, split_unit, suffix_unit
 from vsense.quality.findings import Finding, add_findings
 from vsense.statespace.arrays import Array
 
@@ -32,6 +32,8 @@ that the file does not name, or with dates whose order of day and month is `uncl
 
 STEP_TOLERANCE = 1e-3
 """Two statements of a step agree if they differ by less than this share."""
+CONTRADICTION = 0.05
+"""A clock that differs from the stated step by more than this share is not merely a little fast or slow."""
 _WORDS_TOO = ("g", "in", "ug", "cm", "gs")
 """Suffixes of a name that may be no unit: g for ground, in for inside, cm for centre of mass."""
 
@@ -96,6 +98,9 @@ class Reader(ABC):
     clock, and turns lost samples and markers into gaps.
     """
 
+    takes_layout_keys = False
+    """Whether it is a table in which `header_row` and its kin have a meaning."""
+
     def __init__(self, path: Path, options: FileOptions) -> None:
         self.path = path
         self.name = path
@@ -108,6 +113,10 @@ class Reader(ABC):
         self.unreadable: dict[str, str] = {}
         """What the file holds that is no usable channel, with the reason."""
         self.aliases: dict[str, str] = {}
+        self.clock_names: set[str] = set()
+        """The clocks whose unit `units` may give."""
+        self.stated_zone = ""
+        """What the file says of the zone of its dates."""
         self.markers = [marker for marker in options.missing if not isinstance(marker, str)]
         self._findings: dict[str, list[Finding]] = defaultdict(list)
 
@@ -122,6 +131,23 @@ class Reader(ABC):
     def waveform(self, name: str) -> Waveform:
         return Waveform()
 
+    def dated_clock(self, name: str, first: float) -> tuple[float, Origin]:
+        """The `first` time of a channel's clock that has no date, as a date if the file states its start."""
+        return first, "relative"
+
+    def seen(self, line: int | None) -> str:
+        """What a refusal shows of the file, below its cause."""
+        return ""
+
+    def zone(self) -> str | None:
+        """The zone of dates that name none: the study's, or else the file's own."""
+        if self.options.timezone or not self.stated_zone:
+            return self.options.timezone
+        zone = zone_meant(self.stated_zone)
+        if zone is None:
+            raise self.error(UNCLEAR_ZONE.format(self.stated_zone[:60]))
+        return zone
+
     def add_channel(self, label: str, unit: str = "") -> str:
         """List a channel and return its name, which is `label` less any unit. `unit` is one stated elsewhere."""
         name, in_label = split_unit(label)
@@ -135,6 +161,7 @@ class Reader(ABC):
         if given is None and not self.units[name] and suffix_unit(name):
             self.units[name] = suffix_unit(name)
             self.suffixed.add(name)
+        self.units[name] = meant_unit(self.units[name], name)
         return name
 
     def find(self, label: str) -> str | None:
@@ -148,7 +175,8 @@ class Reader(ABC):
         """The name of the channel that a study calls `label`; `InputError` if it is absent or unreadable."""
         name = self.find(label)
         if name is None:
-            raise InputError(f"{self.name} has no channel '{label}'; {nearest(label, self.units)}")
+            cause = f"{self.name} has no channel '{label}'; {nearest(label, self.units)}"
+            raise InputError(f"{cause}\n{self.seen(None)}".rstrip())
         if name in self.unreadable:
             raise self.error(self.unreadable[name])
         return name
@@ -198,12 +226,16 @@ class Reader(ABC):
             take(values)
             count += len(values)
         if ticks is None:
-            return Clock(count, *self._stated_clock(names[0]))
+            clock = Clock(count, *self._stated_clock(names[0]))
+            if is_implausible(clock.dt) and not self.options.dt:
+                self.warn(names, Finding("clock_implausible", values={"step": clock.dt}))
+            return clock
         if follower.first is None:
             raise self.error("a record needs at least two samples")
         if follower.doubt:
             self.warn(names, follower.doubt)
-        start, origin = self._dated(ticks.zero + follower.first.start, ticks.origin)
+        start, origin = self._dated(names, ticks.zero + follower.first.start, ticks.origin)
+        self._doubt_stated_step(names, follower.dt)
         return Clock(count, self._agreed_step(self._finer(names[0], follower.dt)), start, origin)
 
     def timed_blocks(self, names: Sequence[str]) -> Iterator[Block]:
@@ -217,13 +249,13 @@ class Reader(ABC):
                 ticks = Ticks(dt * np.arange(count, count + len(block.values)), start, origin)
             else:
                 first = float(ticks.seconds[0]) if first is None else first
-                start, origin = self._dated(ticks.zero + first, ticks.origin)
+                start, origin = self._dated(names, ticks.zero + first, ticks.origin)
                 ticks = Ticks(ticks.seconds, start - first, origin)
             count += len(block.values)
             yield block._replace(ticks=ticks)
 
     def error(self, message: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
+        return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}\n{self.seen(line)}".rstrip())
 
     def decoding(self, what: str) -> AbstractContextManager[None]:
         """Any failure within it is reported as a damaged file, or one that is not `what` it should be."""
@@ -235,10 +267,7 @@ class Reader(ABC):
         for block in self._without_padding(self.blocks(names)):
             if len(block.values):
                 empty = False
-                gaps = np.isinf(block.values)
-                for marker in self.markers:
-                    gaps |= (block.values == marker) | (block.values == _in_single_precision(marker))
-                values = np.where(gaps, np.nan, block.values) if gaps.any() else block.values
+                values = with_gaps(block.values, self.markers)
                 yield Block(values, None if self.options.time is False else block.ticks, block.lines)
         if empty:
             raise self.error(f"'{names[0]}' has no samples")
@@ -281,12 +310,20 @@ class Reader(ABC):
         stated = self.waveform(name).dt
         return stated if stated and abs(stated / dt - 1) < STEP_TOLERANCE / 10 else dt
 
+    def _doubt_stated_step(self, names: Sequence[str], dt: float) -> None:
+        """Warn if a clock contradicts the step that the file states for its channels, and for no others."""
+        stated = self.waveform(names[0]).dt
+        if not stated or self.options.dt or abs(stated / dt - 1) < CONTRADICTION:
+            return
+        if len(self.grouped(name for name in self.units if self.waveform(name).dt == stated)) == 1:
+            self.warn(names, Finding("step_contradicted", values={"stated": stated, "step": dt}))
+
     def _stated_clock(self, name: str) -> tuple[float, float, Origin]:
         dt, start, origin = self.waveform(name)
         step = self._agreed_step(dt) if dt else self.options.dt
         if step is None:
             raise self.error("found no clock; name its column with record.time, or give the step with record.dt")
-        return step, *self._dated(start, origin)
+        return step, *self._dated([name], start, origin)
 
     def _agreed_step(self, dt: float) -> float:
         given = self.options.dt
@@ -296,30 +333,23 @@ class Reader(ABC):
             )
         return given or dt
 
-    def _dated(self, start: float, origin: Origin) -> tuple[float, Origin]:
-        """The start and origin of a clock, once the study's `start` and `timezone` are applied."""
+    def _dated(self, names: Sequence[str], start: float, origin: Origin) -> tuple[float, Origin]:
+        """The start and origin of a clock, once the start and zone that the study or the file states are applied."""
+        if origin == "relative" and not self.options.start:
+            first = start
+            start, origin = self.dated_clock(names[0], first)
+            if origin != "relative" and first > 1 and abs(start - first - self.waveform(names[0]).start) < 1e-3:
+                self.warn(names, Finding("start_is_zero", values={"first": first}, severity="repaired"))
         if self.options.start and origin in ("relative", "unclear"):
             stamps, _ = parse_stamps([start_in_name(self.options.start, self.name)])
-            earliest = min((self.waveform(name).start for name in self.units), default=0.0)
+            earliest = min((self.waveform(each).start for each in self.units), default=0.0)
             lag = start - earliest if self.waveform(next(iter(self.units))).dt and origin == "relative" else 0.0
             start = float(stamps.whole[0] + stamps.fraction[0]) + lag
             origin = "utc" if stamps.zoned else "local"
-        if origin == "local" and self.options.timezone:
-            return float(to_utc(np.array([start]), self.options.timezone)[0]), "utc"
+        zone = self.zone() if origin == "local" else None
+        if zone:
+            return float(to_utc(np.array([start]), zone)[0]), "utc"
         return start, origin
-
-
-def start_in_name(start: str, path: str | Path) -> str:
-    """The date that the key `start` gives for a file: itself, or what it finds in the file's name as a pattern."""
-    if "%" not in start:
-        return start
-    digits = re.sub(r"%(.)", lambda field: r"\d{4}" if field[1] == "Y" else r"\d{2}", re.escape(start))
-    for match in re.finditer(f"(?=({digits}))", Path(path).name):
-        try:
-            return datetime.strptime(match[1], start).isoformat()
-        except (ValueError, re.error):
-            continue
-    raise InputError(f"{path}: its name holds no date of the form {start}")
 
 
 def relative_starts(clocks: Sequence[Clock]) -> list[float]:
@@ -338,11 +368,10 @@ def open_reader(path: str | Path, options: FileOptions) -> Reader:
 
 
 def new_reader(path: Path, options: FileOptions) -> Reader:
-    name = reader_name(path)
-    if name == "text" and is_peer_record(path):
-        name = "peer"
+    name = reader_by_content(path)
     module = import_module(f"{__package__}.{name}")
-    reader: Reader = getattr(module, "open_archive" if name == "archive" else name.title())(path, options)
+    opener = getattr(module, f"open_{name}", None) or getattr(module, name.title())
+    reader: Reader = opener(path, options)
     return reader
 
 
@@ -351,12 +380,10 @@ def _reader(path: str, content: str, options: str) -> Reader:
     reader = new_reader(Path(path), FileOptions.model_validate_json(options))
     if not reader.units:
         raise reader.error(next(iter(reader.unreadable.values()), "it holds no time record"))
+    for key in () if reader.takes_layout_keys else LAYOUT_KEYS:
+        if getattr(reader.options, key):
+            raise reader.error(f"record.{key} applies to text files and spreadsheets; this format has its own layout")
     for label in reader.options.units:
-        if reader.find(label) is None:
+        if reader.find(label) is None and label not in reader.clock_names:
             raise reader.error(f"record.units names '{label}', which is no channel; {nearest(label, reader.units)}")
     return reader
-
-
-def _in_single_precision(value: float) -> float:
-    with np.errstate(over="ignore"):
-        return float(np.float32(value))

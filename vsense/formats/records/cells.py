@@ -6,6 +6,7 @@ import unicodedata
 import numpy as np
 
 from vsense.formats.records.stamps import is_stamp
+from vsense.statespace.arrays import Array
 
 _DIGITS = r"(?:\d[\d.,'’ \xa0\u202f]*|[.,]\d+)(?:[eEdD][+\-−]?\d+|(?<=\.\d{3})[+-]\d{3}|(?<=\d{4})[+-]\d{3})?"
 NUMBER = re.compile(rf"[+\-−–]?{_DIGITS}|\({_DIGITS}\)|{_DIGITS}-")
@@ -65,6 +66,15 @@ def to_number(cell: str, decimal: str) -> float | None:
         return float(text.replace(",", "."))
     except ValueError:
         return None
+
+
+def with_gaps(values: Array, markers: list[float]) -> Array:
+    """The values with NaN for infinities and for `markers`, which a file may hold in single precision."""
+    gaps = np.isinf(values)
+    with np.errstate(over="ignore"):
+        for marker in markers:
+            gaps |= (values == marker) | (values == float(np.float32(marker)))
+    return np.where(gaps, np.nan, values) if gaps.any() else values
 
 
 def decimal_mark(cells: list[str]) -> str | None:

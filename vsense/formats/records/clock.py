@@ -17,6 +17,8 @@ OVERLAP = 10_000
 """Samples of the block before, with which each block is fitted."""
 WINDOWS_TICK = 1 / 64
 """s. The resolution of the system time with which many PC loggers stamp their samples."""
+PLAUSIBLE_STEPS = (1.001e-5, 1.001 * 86400)
+"""s. A structure is not logged at 100 kHz, nor less than daily."""
 
 _MOST_PLACES = 2.0**53
 """Above this, a float no longer counts whole steps."""
@@ -45,6 +47,11 @@ class Fit(NamedTuple):
     dt: float
     start: float
     doubt: Finding | None = None
+
+
+def is_implausible(step: float) -> bool:
+    """Whether a step in s more likely comes of a wrong unit than of a logger."""
+    return not PLAUSIBLE_STEPS[0] < step < PLAUSIBLE_STEPS[1]
 
 
 def standard_step(step: float) -> float:

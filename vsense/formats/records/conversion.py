@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from vsense.errors import InputError
 from vsense.formats.records.base import Reader
-from vsense.formats.units import common_unit, is_blank, parse_unit
+from vsense.formats.units import common_unit, is_blank, meant_unit, parse_unit
 from vsense.quality.findings import Finding
 
 SAME_FACTOR = 0.002
@@ -29,7 +29,7 @@ def conversion(reader: Reader, name: str, wanted: str | None, scale: float | Non
         wanted: the SI unit that the study needs, or None for any.
         scale: the study's own factor, if it gives one.
     """
-    written = reader.units[name]
+    written = meant_unit(reader.units[name], name, wanted)
     if is_blank(written):
         return Conversion()
     unit = parse_unit(written)

@@ -1,42 +1,25 @@
-"""Find a table's names and units among the rows above its samples, and what else those rows state."""
+"""Find a table's names and units among the rows above its samples."""
 
 import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from vsense.formats.records.cells import NUMBER, is_gap, is_value, uncommented
+from vsense.formats.records.cells import NUMBER, is_gap, is_value
+from vsense.formats.records.levels import headings
 from vsense.formats.records.ticks import clock_owner, is_clock_name
-from vsense.formats.units import common_unit, is_blank, is_unit, split_unit
+from vsense.formats.units import common_unit, is_unit, split_unit
 
 Row = list[str]
 
-_UNITS_KEY = r"(?:(?:vertical|y|engineering|eng\.?|physical)[ _])?(?:units?|einheit(?:en)?|unités?|eu)"
+UNITS_KEY = r"(?:(?:vertical|y|engineering|eng\.?|physical)[ _])?(?:units?|einheit(?:en)?|unités?|eu)"
 _NAMES_KEY = re.compile(r"(?:channels?|signal|sensor|variable|column)?[ _]?(?:names?|title)?:?", re.IGNORECASE)
 _REMARK = re.compile(r"comments?|notes?|remarks?|events?|markers?|annotations?|kommentar", re.IGNORECASE)
-_UNIT_AFTER_NAME = r"(?:[ _]units?|[\s,;]+[Uu]nits?)?\s*(?:[:=(\[]| in )\s*([^\s,;)\]]+)[)\]]?\s*(?:$|[,;])"
-"""What follows the name in 'acc: g', 'acc [g]', 'acc in g' and 'Channel 1: acc, Unit: g'."""
-_VALUE = r"[\s:=,;]+(?P<value>[+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
-_RATE = re.compile(
-    r"(?:^|[\s#,;])(?:(?:sampl(?:e|ing)|scan|data)[ _]?(?:rate|freq(?:uency)?)|rate|fs|abtastrate)"
-    rf"\s*(?:[(\[](?P<before>k?hz)[)\]])?{_VALUE}[\s,;]*(?P<after>k?hz|sps|s/s|samples/s)?",
-    re.IGNORECASE,
-)
-_STEP = re.compile(
-    r"(?:^|[\s#,;])(?:dt|delta[ _]?t|time[ _]?step|sampl(?:e|ing)[ _]?(?:interval|period))"
-    rf"\s*(?:[(\[](?P<before>\w+)[)\]])?{_VALUE}[\s,;]*(?P<after>[^\W\d]+)?",
-    re.IGNORECASE,
-)
-_MARKER = re.compile(
-    rf"(?:(?:missing|invalid|no|nan|fill|error)[ _]?(?:data|values?)(?:[ _](?:values?|code|flag))?|missing)"
-    rf"{_VALUE}\W*$",
-    re.IGNORECASE,
-)
 
 
 class HeaderError(Exception):
-    """A header that does not match the samples. `row` is its index."""
+    """A header that does not match the samples. `row` is its index, if it is in the file."""
 
-    def __init__(self, cause: str, row: int) -> None:
+    def __init__(self, cause: str, row: int | None) -> None:
         super().__init__(cause)
         self.row = row
 
@@ -48,6 +31,17 @@ class Header(NamedTuple):
     """Each column's entry in a row of units."""
     row: int | None
     """The index of the row of names."""
+    aliases: Row
+    """Each column's cell in that row, where its heading is made of several rows; else empty."""
+
+
+class Given(NamedTuple):
+    """What the user says of a header. None for what is to be detected."""
+
+    name_row: int | None = None
+    unit_row: int | None = None
+    """The indices of these rows."""
+    labels: Row | None = None
 
 
 class Shape(NamedTuple):
@@ -63,31 +57,114 @@ class Shape(NamedTuple):
     """Fits a header that lacks a cell for a known reason, such as a column of row numbers."""
 
 
-def find_header(readings: Sequence[Sequence[Row]], shape: Shape, spaced: bool) -> Header:
+def find_header(readings: Sequence[Sequence[Row]], shape: Shape, spaced: bool, given: Given) -> Header:
     """The names and units of a table's columns.
 
     Args:
         readings: for each row above the samples, the ways in which it can be split into cells, the likeliest first.
         shape: the columns of the samples.
         spaced: white space separates the cells, so an empty cell leaves no trace.
+        given: what is not to be detected.
     """
     fitted = {i: _fitted(ways, shape) for i, ways in enumerate(readings)}
     fitted = {i: row for i, row in fitted.items() if row}
     texts = {i: row for i, row in fitted.items() if _is_text(row, shape)}
-    name_row = _name_row(texts, shape)
-    _require_no_misfit(readings, fitted, name_row, shape, spaced)
+    texts.pop(-1 if given.unit_row is None else given.unit_row, None)
+    name_row = _name_row(texts, shape) if given.name_row is None else given.name_row
+    if given.labels is None and name_row is not None and name_row not in fitted:
+        raise _misfit("this header", readings[name_row][0], shape, name_row)
+    if given == Given():
+        _require_no_misfit(readings, fitted, name_row, shape, spaced)
 
     blank = [""] * shape.widest
-    labels = blank if name_row is None else texts.pop(name_row)
+    labels = blank if name_row is None else fitted.get(name_row, blank)
+    texts = {i: row for i, row in texts.items() if i != name_row}
     below = len(readings) if name_row is None else name_row + 1
     if not spaced and below < len(readings) and below not in fitted:  # A row of units may stop at its last entry.
         texts[below] = (readings[below][0] + blank)[: shape.widest]
     unit_row = _unit_row(texts, name_row, shape)
     units = blank if unit_row is None else texts[unit_row]
+    if given.unit_row is not None:
+        unit_row = given.unit_row
+        units = _given_units(readings[unit_row], shape, spaced, unit_row)
+    units = [_unit_in(cell) for cell in units]
+    if given.labels is not None:
+        return _renamed(Header(labels, units, name_row, blank), given.labels, shape)
+    header = Header(labels, units, name_row, blank)
+    if given.name_row is None and name_row is not None:
+        header = _with_levels(header, _levels(fitted, name_row, unit_row), shape, _by_pandas(fitted))
+    labels = headings(header.labels)
     if _NAMES_KEY.fullmatch(labels[0]):  # The first cell says what the row holds, and the clock is named in another.
         clocks = [row[0] for row in fitted.values() if is_clock_name(split_unit(row[0])[0])]
         labels = [clocks[-1] if clocks else labels[0], *labels[1:]]
-    return Header(labels, [_unit_in(cell) for cell in units], name_row)
+    return header._replace(labels=labels)
+
+
+def _given_units(ways: Sequence[Row], shape: Shape, spaced: bool, row: int) -> Row:
+    """The cells of the row that is said to hold the units. It may stop at its last entry, if separators show that."""
+    units = _fitted(ways, shape)
+    if not units and (spaced or len(ways[0]) > shape.widest):
+        raise _misfit("this row of units", ways[0], shape, row)
+    return units or (ways[0] + [""] * shape.widest)[: shape.widest]
+
+
+def _renamed(header: Header, labels: Row, shape: Shape) -> Header:
+    """The header with the user's names. The units in the file's own names still hold."""
+    fitted = _fitted([labels], shape)
+    if not fitted:
+        raise _misfit("record.columns", labels, shape, None)
+    units = [unit or split_unit(label)[1] for label, unit in zip(header.labels, header.units, strict=True)]
+    return header._replace(labels=fitted, units=units)
+
+
+def _levels(fitted: dict[int, Row], name_row: int, unit_row: int | None) -> list[Row]:
+    """The rows of words that adjoin the names, with the names among them, and without the units."""
+
+    def is_level(index: int) -> bool:
+        cells = fitted.get(index, [])[1:]
+        return index == unit_row or (any(cells) and not any(re.search(r"[:=]", cell) for cell in cells))
+
+    first = name_row
+    while is_level(first - 1):
+        first -= 1
+    last = name_row
+    while is_level(last + 1):
+        last += 1
+    return [fitted[i] for i in range(first, last + 1) if i != unit_row and i in fitted]
+
+
+def _by_pandas(fitted: dict[int, Row]) -> bool:
+    """Whether a header has pandas' form: above the index stand nothing, or the levels' names and then its own alone."""
+    *levels, last = fitted.values()
+    if not any(last[1:]):
+        return all(not level[0] or level[0].islower() for level in levels)
+    return not any(row[0] for row in fitted.values())
+
+
+def _with_levels(header: Header, levels: list[Row], shape: Shape, by_pandas: bool) -> Header:
+    """Joins the levels of a header, as in `wind_mean`, where one does not name the columns or pandas wrote them.
+
+    A spreadsheet leaves the cells empty that are merged with the one before.
+    """
+    headed = [i for i in shape.numeric if i and any(level[i] for level in levels)]
+    channels = [i for i in headed if by_pandas or clock_owner(header.labels[i]) is None]
+    names = [header.labels[i] for i in channels]
+    if len(levels) < 2 or not channels or (len(set(names)) == len(names) and all(names) and not by_pandas):
+        return header
+    labels = list(header.labels)
+    units = list(header.units)
+    parts = [""] * len(levels)
+    for i in channels:
+        merged = next((depth for depth, level in enumerate(levels) if level[i]), 0)
+        parts = [*parts[:merged], *(level[i] for level in levels[merged:])]
+        labels[i] = "_".join(split_unit(part)[0] for part in parts if part)
+        units[i] = units[i] or next(filter(None, (split_unit(part)[1] for part in parts)), "")
+        if merged and by_pandas and not units[i] and not header.units[channels[-1]]:  # The units are merged too.
+            units[i] = units[i - 1]
+    if len({labels[i] for i in channels}) < len(channels):
+        return header
+    aliases = [label if names.count(label) == 1 else "" for label in header.labels]
+    return header._replace(labels=labels, units=units, aliases=aliases)
 
 
 def _name_row(texts: dict[int, Row], shape: Shape) -> int | None:
@@ -105,60 +182,6 @@ def _unit_row(texts: dict[int, Row], name_row: int | None, shape: Shape) -> int 
     if not any(scores.values()) and name_row is not None:
         scores = {i: _unit_score(row, shape, thorough=True) for i, row in texts.items() if abs(i - name_row) <= 2}
     return max((i for i in scores if scores[i]), key=lambda i: (scores[i], i), default=None)
-
-
-def stated_step(lines: Sequence[str]) -> float | None:
-    """The step in s that a preamble states with its unit, as 'Sample rate: 100 Hz' does, if it states just one."""
-    steps = set()
-    for line in lines:
-        for pattern in (_RATE, _STEP):
-            for match in pattern.finditer(line):
-                unit = match["before"] or match["after"] or ""
-                value = float(match["value"].replace(",", "."))
-                known = common_unit(unit)
-                if value <= 0 or re.fullmatch(r"[1-9]\d{0,2},\d{3}", match["value"]):
-                    continue
-                if pattern is _RATE and unit:
-                    steps.add(1 / value / (1000 if unit.lower() == "khz" else 1))
-                elif pattern is _STEP and known and known.si == "s":
-                    steps.add(value * known.factor)
-    steps = {float(f"{step:.12g}") for step in steps}
-    return steps.pop() if len(steps) == 1 else None
-
-
-def stated_markers(lines: Sequence[str]) -> list[float]:
-    """Markers of gaps that a preamble declares, as 'Missing values: 9999' does. A small number is a count of them."""
-    values = [float(match["value"].replace(",", ".")) for match in map(_MARKER.search, lines) if match]
-    return [value for value in values if value < 0 or re.match("999|32767|65535", f"{value:g}".replace(".", ""))]
-
-
-def stated_units(lines: Sequence[str], names: Sequence[str], clock: str | None) -> dict[str, str]:
-    """Units that a preamble gives by name ('acc: g'), as a list ('Units: s, g'), or for all ('Units: g')."""
-    channels = [name for name in names if name != clock]
-    found: dict[str, str] = {}
-    for line in map(uncommented, lines):
-        listed = re.fullmatch(rf"\W*{_UNITS_KEY}[\s\"]*[:=,;\t ](.*)", line.strip(), re.IGNORECASE)
-        units = [unit for unit in re.split(r"\s*[,;\t]\s*", listed[1].strip(' ":=,;\t')) if unit] if listed else []
-        units = units[0].split() if len(units) == 1 and not is_unit(units[0], thorough=False) else units
-        if len(units) in (len(names), len(channels)) and all(is_unit(unit) or is_blank(unit) for unit in units):
-            found |= dict(zip(names if len(units) == len(names) else channels, units, strict=True))
-        elif len(units) == 1 and is_unit(units[0]):
-            found |= dict.fromkeys(channels, units[0])
-        for name in names:
-            match = re.search(rf"(?:^|[\s,;:]){re.escape(name)}{_UNIT_AFTER_NAME}", line) if name in line else None
-            if match and is_unit(match[1], thorough=False):
-                found[name] = match[1]
-    return found
-
-
-def unplaced_unit(lines: Sequence[str]) -> str | None:
-    """A line of a preamble that speaks of a unit other than SI's, as 'All values in mm' does."""
-    for line in lines:
-        for word in re.findall(r"(?:\bunits?\b(?: of| are| is)?[\s:=,;]+|\bin )([^\s,;]+)", line, re.IGNORECASE):
-            unit = common_unit(word)
-            if unit and unit.factor != 1 and unit.si != "s":
-                return line.strip()
-    return None
 
 
 def ends_in_remarks(row: Row) -> bool:
@@ -227,7 +250,7 @@ def _name_score(row: Row, shape: Shape) -> _NameScore:
     words = not any(is_value(cell) or "=" in cell or cell.endswith(":") for cell in cells)
     distinct = all(channels) and len(set(channels)) == len(channels)
     keyed = bool(row[0]) and bool(_NAMES_KEY.fullmatch(row[0]))
-    timed = _has_clock(row, shape)
+    timed = _has_clock(row, shape) and not any(cell.endswith(":") for cell in cells[1:-1])  # As in 'Time zone: UTC'.
     return _NameScore(
         is_complete_header=timed and words and distinct,
         says_names=keyed and distinct,
@@ -242,7 +265,7 @@ def _name_score(row: Row, shape: Shape) -> _NameScore:
 
 def _unit_in(cell: str) -> str:
     """The unit in a cell such as '[g]' or 'Unit: g'."""
-    cell = re.sub(rf"^{_UNITS_KEY}\s*([:=]\s*|$)", "", cell, flags=re.IGNORECASE)
+    cell = re.sub(rf"^{UNITS_KEY}\s*([:=]\s*|$)", "", cell, flags=re.IGNORECASE)
     name, unit = split_unit(cell) if clock_owner(cell) is not None else (cell, "")
     return unit if is_clock_name(name) else re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell).strip()
 
@@ -255,9 +278,10 @@ def _is_unit_cell(cell: str, thorough: bool) -> bool:
 def _unit_score(row: Row, shape: Shape, thorough: bool) -> int:
     """How many of a row's cells are units; 0 if it is no row of units."""
     cells = [row[i] for i in shape.numeric if not is_gap(row[i])]
-    units = sum(_is_unit_cell(cell, thorough) for cell in cells)
+    statistics = not {"mean", "max", "std"}.isdisjoint(cells)  # Beside these, 'min' is no minute.
+    units = sum(_is_unit_cell(cell, thorough) and not (statistics and cell == "min") for cell in cells)
     first = common_unit(_unit_in(row[shape.numeric[0]]))
-    if re.fullmatch(rf"{_UNITS_KEY}:?|TS", row[0], re.IGNORECASE):
+    if re.fullmatch(rf"{UNITS_KEY}:?|TS", row[0], re.IGNORECASE):
         return len(row) + 1
     is_setting = ": " in _unit_in(row[shape.numeric[0]])  # Such as 'Channel 1: acc, Unit: g'.
     if is_setting or any(cell != "1" and is_value(cell) for cell in cells):
@@ -279,10 +303,15 @@ def _require_no_misfit(
             continue
         timed = is_clock_name(split_unit(cells[0])[0]) and not has_clock
         last = i == filled[-1] and len(cells) > 1 and not has_clock and (name_row is None or i > name_row + 1)
-        lost_units = is_unit_row(cells) and (spaced or len(cells) > shape.widest)
+        names_index = len(cells) == 1 and is_clock_name(cells[0])
+        lost_units = is_unit_row(cells) and not names_index and (spaced or len(cells) > shape.widest)
         if (timed and len(cells) > 1) or last or lost_units:
-            raise HeaderError(
-                f"this header has {len(readings[i][0])} cells but the samples have {shape.width}, so it is not clear "
-                "which belongs to which column; give each column one cell, and quote any that holds a separator",
-                i,
-            )
+            raise _misfit("this header", readings[i][0], shape, i)
+
+
+def _misfit(what: str, cells: Row, shape: Shape, row: int | None) -> HeaderError:
+    return HeaderError(
+        f"{what} has {len(cells)} cells but the samples have {shape.width}, so it is not clear which belongs to which "
+        "column; give one name for each as record.columns",
+        row,
+    )

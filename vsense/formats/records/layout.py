@@ -8,7 +8,7 @@ from math import ceil
 from typing import Literal, NamedTuple
 
 from vsense.formats.records.cells import NUMBER, is_comment, is_gap, is_value, to_number, uncommented
-from vsense.formats.records.header import Row, Shape, find_header
+from vsense.formats.records.header import Given, HeaderError, Row, Shape, find_header
 from vsense.formats.records.stamps import has_date, is_date, is_stamp
 from vsense.formats.records.ticks import is_clock_name
 from vsense.formats.units import is_unit, split_unit
@@ -34,6 +34,8 @@ class Column(NamedTuple):
     """Some of its cells, in order."""
     suffix: str = ""
     """A unit that is typed after each number."""
+    alias: str = ""
+    """Its name in one level of a header of several."""
 
     @property
     def name(self) -> str:
@@ -57,7 +59,10 @@ class Layout(NamedTuple):
 
 
 def find_layout(
-    rows: Sequence[Row], resplit: Callable[[int], list[Row]] | None = None, spaced: bool = False
+    rows: Sequence[Row],
+    resplit: Callable[[int], list[Row]] | None = None,
+    spaced: bool = False,
+    given: Given = Given(),  # noqa: B008
 ) -> Layout | None:
     """The layout of a table from its first rows, with their cells stripped. None if they hold no samples.
 
@@ -65,14 +70,22 @@ def find_layout(
         rows: the cells of each row.
         resplit: the ways in which a row of the header, given by its index, can be split into cells.
         spaced: white space separates the cells.
+        given: what the user says of the header.
     """
+    written = rows
+    header_end = max(-1 if row is None else row for row in (given.name_row, given.unit_row))
+    if header_end >= len(rows):
+        raise HeaderError(f"its header cannot be in line {header_end + 1}: it has only {len(rows)} lines", None)
+    rows = [*([""] for _ in range(header_end + 1)), *rows[header_end + 1 :]]
     sample = _sample(rows)
     if not sample:
         return None
     length = Counter(map(len, sample)).most_common(1)[0][0]
     # A channel that is slower than the others may have run out before the rows of the sample.
-    early = [row for row in rows[: 2 * SAMPLE_ROWS] if len(row) >= length and is_value(row[0])]
-    widest = length if spaced else _named_width(rows[: 2 * SAMPLE_ROWS], length, max(map(len, sample + early)))
+    top = next(i for i, row in enumerate(rows) if any(row))
+    early = [row for row in rows[top:][: 2 * SAMPLE_ROWS] if len(row) >= length and is_value(row[0])]
+    naming = [*written[: top + 2 * SAMPLE_ROWS], given.labels or []]
+    widest = length if spaced else _named_width(naming, length, max(map(len, sample + early)))
     sample = [row for row in sample if length <= len(row) <= widest]
     cells = [_present(sample, i) or _present(early, i, only_values=True) for i in range(widest)]
     suffixes = [_common_suffix(column) for column in cells]
@@ -81,25 +94,29 @@ def find_layout(
         for column, suffix in zip(cells, suffixes, strict=True)
     ]
     numeric = [i for i in range(length) if cells[i] and kinds[i] != "text"]
-    first = _SampleFinder(rows, numeric, suffixes).first() if numeric else None
+    first = _SampleFinder(rows, numeric, suffixes).first(given.name_row) if numeric else None
     if first is None:
         return None
 
     used = max(i + 1 for i in range(length) if cells[i])
     shape = Shape(used, widest, numeric, lambda row: _padded(row, cells[:used], kinds))
-    readings = [resplit(i) if resplit else [[uncommented(rows[i][0]), *rows[i][1:]]] for i in range(first)]
-    header = find_header(readings, shape, spaced)
+    readings = [resplit(i) if resplit else [[uncommented(written[i][0]), *written[i][1:]]] for i in range(first)]
+    header = find_header(readings, shape, spaced, given)
     labels = header.labels
     if _numbers_the_columns(rows, first) and header.row is None:
-        labels = (rows[first] + labels)[:widest]
+        labels = labels if given.labels else (rows[first] + labels)[:widest]
         first += 1
+    for i in (i for i in range(widest) if not cells[i]):  # A merged cell has its text in the first of its rows only.
+        cells[i] = _present(rows[first : first + 1], i)
+        kinds[i] = _kind(cells[i])
     unnamed_row_numbers = any(labels) and not labels[0] and _are_row_numbers(cells[0], cells[1:2])
-    columns = [
-        Column(i, labels[i] or f"column_{i + 1}", header.units[i] or suffixes[i], kinds[i], cells[i], suffixes[i])
-        for i in range(1 if unnamed_row_numbers else 0, widest)
-        if labels[i] or cells[i]
-    ]
-    return Layout(first, length, columns, list(rows[:first]), header.row)
+    columns = []
+    for i in range(1 if unnamed_row_numbers else 0, widest):
+        if labels[i] or cells[i]:
+            label = labels[i] or f"column_{i + 1}"
+            unit = header.units[i] or suffixes[i]
+            columns.append(Column(i, label, unit, kinds[i], cells[i], suffixes[i], header.aliases[i]))
+    return Layout(first, length, columns, list(written[:first]), header.row)
 
 
 def _sample(rows: Sequence[Row]) -> list[Row]:
@@ -148,9 +165,9 @@ class _SampleFinder:
         self.suffixes = suffixes
         self.filled = [i for i, row in enumerate(rows) if any(row)]
 
-    def first(self) -> int | None:
-        """The index of that row; None if there is none."""
-        named = self._clock_named_in()
+    def first(self, name_row: int | None) -> int | None:
+        """The index of that row; None if there is none. `name_row` is that of the names, if it is known."""
+        named = self._clock_named_in() if name_row is None else name_row
         candidates = [i for i in self.filled if not is_comment(self.rows[i]) and (named is None or i > named)]
         if named is None:
             first = self._start_of_run(candidates)

@@ -34,6 +34,8 @@ class _Timing(NamedTuple):
 class Lvm(Text):
     """Each channel has the step and start of its own header entry, or the times in its own X_Value column."""
 
+    takes_layout_keys = False
+
     def read_head(self, head: list[str]) -> None:
         self.separator = "," if any(line.startswith("Separator,") for line in head) else "\t"
         rows = [self.cells(line) for line in head]

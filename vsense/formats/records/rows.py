@@ -60,8 +60,11 @@ class RowParser:
         self.decimal = decimal
         self.spaced = spaced
         self.stamped = len(clock) > 1 or any(column.kind != "number" for column in clock)
-        self.skipped: list[int] = []
-        """The lines of comments and repeated headers."""
+        listed = reader.options.skip_rows
+        self.unwanted = set(listed) if isinstance(listed, list) else set()
+        """The lines that the user wants skipped."""
+        self.skipped = list(self.unwanted)
+        """Those, and the lines of comments and repeated headers."""
         self._strays: list[tuple[Row, int]] = []
         """Rows since the last sample that are none. At the end they are a footer."""
         self._marked = {marker for marker in reader.options.missing if isinstance(marker, str)}
@@ -81,7 +84,7 @@ class RowParser:
         times: list[str | float] = []
         kept = []
         for row, line in zip(rows, lines, strict=True):
-            if not any(row) or self._has_ended(row):
+            if not any(row) or line in self.unwanted or self._has_ended(row):
                 continue
             if not self._is_sample(row):
                 self._strays.append((row, line))

@@ -34,9 +34,9 @@ _MONTH_NAMES = (
     "nov",
     "dec dez déc des dic",
 )
-_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
-_ZONES |= {"EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "JST": 9, "KST": 9}
-_ZONES |= {"AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
+ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
+ZONES |= {"EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "JST": 9, "KST": 9}
+ZONES |= {"AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
 """Hours ahead of UTC. A name that means several zones, such as CST or IST, counts as local time."""
 
 _WORD = r"[^\W\d_]{3,10}"
@@ -99,7 +99,7 @@ def parse_stamps(cells: Sequence[str] | Array) -> tuple[Stamps, Stamps]:
     """The two readings of a column: with the day first, and with the month first. Most notations give the same."""
     fields, matches = _fields(np.ascontiguousarray(cells, str))
     dated = any("year" in match.groupdict() for match in matches)
-    zoned = any(match.groupdict().get("sign") or match.groupdict().get("zone") in _ZONES for match in matches)
+    zoned = any(match.groupdict().get("sign") or match.groupdict().get("zone") in ZONES for match in matches)
     period = DAY if any("hour" in match.groupdict() for match in matches) else HOUR
 
     seconds = fields["days"] * DAY + fields["hour"] * HOUR + fields["minute"] * 60 + fields["second"]
@@ -188,7 +188,7 @@ def _cut(match: re.Match[str], letters: Array) -> dict[str, Array | float]:
         offset = number("zone_hours") * HOUR + number("zone_minutes") * 60
         fields["ahead"] = -offset if found["sign"] == "-" else offset
     else:
-        fields["ahead"] = HOUR * _ZONES.get(found.get("zone", ""), 0)
+        fields["ahead"] = HOUR * ZONES.get(found.get("zone", ""), 0)
     return fields
 
 

@@ -4,39 +4,47 @@ import re
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from enum import IntEnum
 from pathlib import Path
 
 import numpy as np
 
-from vsense.formats.records.base import Block, FileOptions, Reader, Waveform
+from vsense.formats.records.base import Block, FileOptions, Origin, Reader, Ticks, Waveform
 from vsense.formats.records.cells import StoredNumber, decimal_mark
-from vsense.formats.records.header import HeaderError, Row, stated_markers, stated_step, stated_units, unplaced_unit
-from vsense.formats.records.layout import Column, Layout, find_layout, is_half_or_zone
+from vsense.formats.records.header import Given, HeaderError, Row
+from vsense.formats.records.layout import Column, Layout, find_layout
+from vsense.formats.records.preamble import (
+    Start,
+    UnclearStartError,
+    bare_step,
+    column_starts,
+    column_steps,
+    stated_markers,
+    stated_start,
+    stated_step,
+    stated_units,
+    stated_zone,
+    unplaced_unit,
+)
 from vsense.formats.records.rows import RowParser, Rows
 from vsense.formats.records.split_clock import SplitClock, find_split_clock
-from vsense.formats.records.ticks import (
-    ClockColumn,
-    clock_owner,
-    is_clock_name,
-    is_even_time,
-    may_be_time,
-    require_no_spectrum,
-)
-from vsense.formats.units import is_unit, mentions_unit, split_unit
+from vsense.formats.records.table_clocks import TableClock, clock_for, find_clocks
+from vsense.formats.records.ticks import ClockColumn, may_be_time, require_no_spectrum
+from vsense.formats.records.zones import zone_meant
+from vsense.formats.units import is_blank, is_unit, mentions_unit, split_unit
 from vsense.quality.findings import Finding
 from vsense.statespace.arrays import Array
 
 HEAD_LINES = 1000
-"""Rows in which the header must end."""
+"""Rows in which the header must end, after those that the user has placed."""
 BLOCK_LINES = 50_000
-
-TableClock = tuple[Column, ...]
-"""The column of a clock, or the several over which its stamps are spread, such as a date, a time, and AM or PM."""
+UPTIMES = ("sampletimefine", "millis", "micros")
+"""Clocks that count from when their logger was switched on, so that a stated start is that of the first sample."""
 
 
 class TabularReader(Reader):
     """A subclass splits its rows into cells. It calls `lay_out` with the first of them, and provides `parsed`."""
+
+    takes_layout_keys = True
 
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__(path, options)
@@ -45,6 +53,14 @@ class TabularReader(Reader):
         self.columns: dict[str, Column] = {}
         self.clocks: dict[str, TableClock] = {}
         self.stated_dt: float | None = None
+        top = options.skip_rows if isinstance(options.skip_rows, int) else 0
+        self.head_lines = HEAD_LINES + max(top, options.header_row or 0, options.unit_row or 0)
+        """The rows that `lay_out` needs."""
+        self._own_steps: dict[str, float] = {}
+        """The steps that the header gives to channels which are not sampled with their clock."""
+        self._clock_steps: dict[str, float | None] = {}
+        """By channel, the step that such a header gives to its clock."""
+        self._starts: dict[str, Start] = {}
         self._split_clock: SplitClock | None = None
         self._unclear: dict[int, str] = {}
         """By a column's index, a cell whose comma may mark decimals or thousands."""
@@ -54,32 +70,92 @@ class TabularReader(Reader):
     def parsed(self, parser: RowParser) -> Iterator[Rows]:
         """All rows of samples, block by block."""
 
+    def skips(self, index: int) -> bool:
+        """Whether `skip_rows` holds the row of this index. A row that is said to be the header is not skipped."""
+        skipped = self.options.skip_rows
+        if index + 1 in (self.options.header_row, self.options.unit_row):
+            return False
+        return index < skipped if isinstance(skipped, int) else index + 1 in skipped
+
     def lay_out(self, rows: Sequence[Row], resplit: Callable[[int], list[Row]] | None = None) -> None:
         """Find the channels, their units and their clocks. The arguments are those of `find_layout`."""
-        marked = {marker for marker in self.options.missing if isinstance(marker, str)}
+        written = rows
+        rows = [[""] if self.skips(i) else row for i, row in enumerate(rows)]
+        options = self.options
+        name_row, unit_row = (line - 1 if line else None for line in (options.header_row, options.unit_row))
+        marked = {marker for marker in options.missing if isinstance(marker, str)}
         if marked:
             rows = [["NaN" if cell in marked else cell for cell in row] for row in rows]
         try:
-            layout = find_layout(rows, resplit, self.spaced)
+            layout = find_layout(rows, resplit, self.spaced, Given(name_row, unit_row, options.columns))
         except HeaderError as error:
-            raise self.error(str(error), error.row + 1) from None
+            raise self.error(str(error), None if error.row is None else error.row + 1) from None
         if layout is None:
             raise self.error("found no rows of numbers")
         self.layout = layout
         self.decimal = self.options.decimal or self._decimal_mark(layout, rows[layout.first :])
-        preamble = [" \t".join(row).strip() for i, row in enumerate(layout.above) if i != layout.name_row]
+        # What a skipped line states still holds.
+        above = [row for i, row in enumerate(written[: layout.first]) if i != layout.name_row]
+        preamble = [(" " if self.spaced else " \t").join(row).strip() for row in above]
         self.stated_dt = stated_step(preamble)
+        self.stated_zone = stated_zone(preamble)
         self.markers += stated_markers(preamble)
-        self._add_channels(layout.columns, preamble)
+        self._add_channels([self._with_given_unit(column) for column in layout.columns], preamble)
+        if not options.dt:
+            self.stated_dt = self.stated_dt or bare_step(preamble)
+        if options.time is not False:
+            self._take_steps(column_steps(above, layout.width))
+        if not options.start:
+            self._take_starts(column_starts(above, layout.width, options.day_first), preamble)
+        self._doubt_starts()
 
     def clock_of(self, name: str) -> Hashable:
-        return tuple(column.index for column in self.clocks[name])
+        columns = tuple(column.index for column in self.clocks[name])
+        return columns, self._starts.get(name), name if name in self._own_steps else None
 
     def waveform(self, name: str) -> Waveform:
-        return Waveform(self.stated_dt)
+        step = self._own_steps.get(name) or self._clock_steps.get(name) or self.stated_dt
+        start = self._starts.get(name)
+        return Waveform(step, start.seconds, start.origin) if start and start.timed else Waveform(step)
+
+    def dated_clock(self, name: str, first: float) -> tuple[float, Origin]:
+        start = self._starts.get(name)
+        times_of_day = any(column.kind == "time of day" for column in self.clocks[name])
+        since_power_on = any(column.name.lower() in UPTIMES for column in self.clocks[name])
+        date = start.of_clock(0.0 if since_power_on else first, times_of_day) if start else None
+        return (date, start.origin) if start and date is not None else (first, "relative")
 
     def blocks(self, names: Sequence[str]) -> Iterator[Block]:
-        clock = self.clocks[names[0]]
+        if names[0] in self._own_steps:
+            return self._at_own_step(names[0])
+        return self._on_clock(names, self.clocks[names[0]])
+
+    def _at_own_step(self, name: str) -> Iterator[Block]:
+        """A channel with a step of its own: in every few rows, repeated in all, or packed into the first ones."""
+        clock = self.clocks[name]
+        step = self._own_steps[name]
+        parser = RowParser(self, self.layout, [self.columns[name]], (), self.decimal, self.spaced)
+        values, _, lines = map(np.concatenate, zip(*self.parsed(parser), strict=True))
+        filled = np.flatnonzero(~np.isnan(values[:, 0]))
+        count = filled[-1] + 1 if len(filled) > 1 else len(values)
+        if not clock:
+            yield Block(values[:count], None, lines[:count])
+        elif len(filled) > 1 and np.median(np.diff(filled)) > 1:
+            yield from map(_without_gaps, self._on_clock([name], clock))
+        elif count == len(values) and step > (self._clock_steps[name] or 0):
+            yield from self._on_clock([name], clock)
+        else:
+            first = self._first_ticks(clock, name)
+            seconds = first.seconds[0] + step * np.arange(count)
+            yield Block(values[:count], first._replace(seconds=seconds), lines[:count])
+
+    def _first_ticks(self, clock: TableClock, name: str) -> Ticks:
+        """The times of the table's first block of rows."""
+        rows = next(self.parsed(RowParser(self, self.layout, [], clock, self.decimal, self.spaced)))
+        times = self._split_clock.joined(rows.times) if self._split_clock else rows.times
+        return ClockColumn(self, clock[0].name, clock[0].stated_unit, [name]).ticks(times, rows.lines)
+
+    def _on_clock(self, names: Sequence[str], clock: TableClock) -> Iterator[Block]:
         parser = RowParser(self, self.layout, [self.columns[name] for name in names], clock, self.decimal, self.spaced)
         ticker = ClockColumn(self, clock[0].name, clock[0].stated_unit, names) if clock else None
         for rows in self.parsed(parser):
@@ -92,7 +168,7 @@ class TabularReader(Reader):
                 yield Block(rows.values, None, rows.lines)
 
     def _require_no_empty_row(self, lines: Array, skipped: list[int]) -> None:
-        steps = np.diff(lines - np.searchsorted(skipped, lines))
+        steps = np.diff(lines - np.searchsorted(sorted(skipped), lines))
         if steps.size and (steps != steps.min()).any():
             cause = "without a clock, an empty row may be a lost sample; remove it or write NaN"
             raise self.error(cause, int(lines[np.argmax(steps != steps.min())]) + 1)
@@ -112,8 +188,44 @@ class TabularReader(Reader):
     def _unclear_comma(self, column: Column) -> str:
         return f"the comma in '{self._unclear[column.index]}' may mark decimals or thousands; set record.decimal"
 
+    def _with_given_unit(self, column: Column) -> Column:
+        """A column that `units` puts in a unit of time, which may make it the clock."""
+        unit = self.options.units.get(column.name, self.options.units.get(column.label))
+        if unit is None or is_blank(unit) or not may_be_time(unit):
+            return column
+        return column._replace(label=column.name, unit=unit)
+
+    def _take_steps(self, steps: dict[int, float]) -> None:
+        """Note the channels whose step, among those stated by the columns' indices, is not that of their clock."""
+        if len(set(steps.values())) < 2:
+            self.stated_dt = self.stated_dt or (None if self.options.dt else next(iter(steps.values()), None))
+            return
+        self.stated_dt = None
+        for group in self.grouped(self.columns):
+            clock = self.clocks[group[0]]
+            own = {name: steps[self.columns[name].index] for name in group if self.columns[name].index in steps}
+            usual = steps.get(clock[0].index, min(own.values(), default=None)) if clock else None
+            self._own_steps |= {name: step for name, step in own.items() if step != usual}
+            self._clock_steps |= dict.fromkeys(group, usual)
+
+    def _take_starts(self, starts: dict[int, Start], preamble: list[str]) -> None:
+        """Give each channel its start: that above its clock's column or its own, or else the preamble's."""
+        try:
+            common = None if starts else stated_start(preamble, self.options.day_first)
+        except UnclearStartError as error:
+            common = None
+            undated = [name for name, clock in self.clocks.items() if all(each.kind != "stamp" for each in clock)]
+            self.warn(undated, Finding("start_unread", values={"start": str(error)}))
+        for name, column in self.columns.items():
+            clock = () if name in self._own_steps else self.clocks[name]
+            beside = [other for each, other in self.columns.items() if clock and self.clocks[each] == clock]
+            indices = [each.index for each in (*clock, *beside, column)] + sorted(starts)
+            start = next((starts[index] for index in indices if index in starts), common)
+            if start:
+                self._starts[name] = start
+
     def _add_channels(self, columns: list[Column], preamble: list[str]) -> None:
-        clocks = self._find_clocks(columns)
+        clocks = find_clocks(self, columns, stepped=bool(self.options.dt or self.stated_dt))
         if self.options.time is None and not (self.options.dt or self.stated_dt) and len(clocks) < 2:
             self._split_clock = find_split_clock(columns, clocks[0] if clocks else ())
             clocks = [self._split_clock.columns] if self._split_clock else clocks
@@ -123,6 +235,9 @@ class TabularReader(Reader):
             if clock[0].index in self._unclear:
                 raise self.error(self._unclear_comma(clock[0]))
         timing = {column.index for clock in clocks for column in clock}
+        self.clock_names = {name for clock in clocks for column in clock for name in (column.name, column.label)}
+        in_heading = re.search(r"[(\[](\w+/[\w/]+)[)\]]", clocks[0][0].label) if clocks else None
+        self.stated_zone = (in_heading and zone_meant(in_heading[1])) or self.stated_zone
         listed = [column for column in columns if not column.label.startswith("column_") or column.kind == "number"]
         in_preamble = stated_units(preamble, [column.name for column in listed], clocks[0][0].name if clocks else None)
         clocks = [(own._replace(unit=own.unit or in_preamble.get(own.name, "")), *rest) for own, *rest in clocks]
@@ -142,14 +257,15 @@ class TabularReader(Reader):
                 unit = column.unit or in_preamble.get(column.name) or _unit_beside(column, columns)
                 name = self.add_channel(column.label, unit)
                 self.columns[name] = column
-                self.clocks[name] = _clock_for(column, clocks, columns)
+                if column.alias:
+                    self.aliases.setdefault(column.alias, name)
+                self.clocks[name] = clock_for(column, clocks, columns)
         self._doubt_units(preamble)
-        self._doubt_starts()
 
     def _doubt_units(self, preamble: list[str]) -> None:
         """Warn of channels without a unit, where the file seems to state one that could not be placed."""
         bare = [name for name, unit in self.units.items() if not unit]
-        line = unplaced_unit(preamble) if len(bare) == len(self.units) else None
+        line = unplaced_unit(preamble, renamed=bool(self.options.columns)) if len(bare) == len(self.units) else None
         if line:
             self.warn(bare, Finding("unit_unplaced", values={"line": line[:80]}))
         bracketed = any(column.label.endswith(")") and split_unit(column.label)[1] for column in self.columns.values())
@@ -164,42 +280,23 @@ class TabularReader(Reader):
             if re.match(r"(t_?0|start( ?time)?)\b", row[0], re.IGNORECASE):
                 starts = {name: row[column.index] for name, column in self.columns.items() if column.index < len(row)}
                 for group in self.grouped(name for name, start in starts.items() if re.search(r"\d", start)):
-                    if len({starts[name] for name in group}) > 1 and len(row) >= self.layout.width:
+                    forms = {re.sub(r"[\d.,-]+", "0", starts[name]) for name in group}
+                    if len({starts[name] for name in group}) > len(forms) and len(row) >= self.layout.width:
                         self.warn(group, Finding("starts_ignored", values={"row": row[0][:20]}))
 
-    def _find_clocks(self, columns: list[Column]) -> list[TableClock]:
-        """The table's clock; or several, if it has one for each channel or group of channels."""
-        chosen = self.options.time
-        if chosen is False:
-            return []
-        timed = [column for column in columns if column.kind != "text"]
-        if chosen is not None:
-            found = [column for column in timed if chosen in (column.name, column.label)]
-            if not found:
-                names = ", ".join(column.name for column in timed)
-                raise self.error(f"there is no time column '{chosen}'; the columns are: {names}")
-            return [_with_other_parts(column, columns) for column in found]
-        ranks = {column.index: _clock_rank(column) for column in timed}
-        best = max(timed, key=lambda column: ranks[column.index] if column.sample else 0)
-        if not ranks[best.index] and not (self.options.dt or self.stated_dt):
-            return [(column,) for column in timed if is_even_time(_sample_numbers(column), column.stated_unit)]
-        if not best.sample or ranks[best.index] < (_Rank.STILL_STAMPS if self.options.dt else _Rank.HINTED):
-            return []
-        others = [column for column in timed if ranks[column.index] and _is_sibling(column, best)]
-        return [_with_other_parts(column, columns) for column in others]
+
+def _without_gaps(block: Block) -> Block:
+    """The rows in which a block's one channel has a value."""
+    values, ticks, lines = block
+    assert ticks is not None
+    assert lines is not None
+    seen = ~np.isnan(values[:, 0])
+    return Block(values[seen], ticks._replace(seconds=ticks.seconds[seen]), lines[seen])
 
 
 def _numbers_among(markers: Sequence[float | str]) -> list[float]:
     """Markers that are numbers, though given as text."""
     return [float(marker) for marker in markers if isinstance(marker, str) and re.fullmatch(r"[+-]?\d+\.?\d*", marker)]
-
-
-def _sample_numbers(column: Column) -> Array:
-    """A column's sample as numbers; NaN throughout if any cell is no plain number."""
-    try:
-        return np.array([float(cell.replace(",", ".")) for cell in column.sample])
-    except ValueError:
-        return np.full(len(column.sample), np.nan)
 
 
 def _unit_beside(column: Column, columns: list[Column]) -> str:
@@ -212,70 +309,3 @@ def _unit_beside(column: Column, columns: list[Column]) -> str:
         if is_its_own and len(set(other.sample)) == 1 and is_unit(other.sample[0]):
             return other.sample[0]
     return ""
-
-
-class _Rank(IntEnum):
-    """How surely a column is the clock."""
-
-    NONE = 0
-    HINTED = 1
-    """Its name holds a word for time, as `t_acc` does, and it rises."""
-    STILL_STAMPS = 2
-    STAMPS = 3
-    NAMED_BUT_COARSE = 4
-    """Such stamps give way to a column of seconds."""
-    NAMED = 5
-
-
-def _clock_rank(column: Column) -> _Rank:
-    named = is_clock_name(column.name)
-    if column.kind != "number":
-        different = len(set(column.sample))
-        if named and column.kind != "date":
-            return _Rank.NAMED if different == len(column.sample) else _Rank.NAMED_BUT_COARSE
-        return _Rank.STAMPS if different > 1 else _Rank.STILL_STAMPS
-    if named and len(column.name) > 1:
-        return _Rank.NAMED
-    if clock_owner(column.name) is None or not may_be_time(column.stated_unit):
-        return _Rank.NONE
-    if column.name == "t":  # A capital T may be a temperature.
-        return _Rank.NAMED
-    steps = np.diff(_sample_numbers(column))
-    return _Rank.HINTED if not steps.size or (steps.min() >= 0 and np.median(steps) > 0) else _Rank.NONE
-
-
-def _is_sibling(column: Column, clock: Column) -> bool:
-    """Whether a column is the clock, or another of its kind: `Time` again, `time.1`, or `t_b` beside `t_a`."""
-    own = clock_owner(column.name)
-    other = clock_owner(clock.name)
-    if column.name == clock.name or own is None or other is None:
-        return column.name == clock.name
-    numbered = re.sub(r"[\W_]*\d+$", "", column.name) == clock.name
-    return numbered or (not is_clock_name(clock.name) and not is_clock_name(column.name))
-
-
-def _with_other_parts(column: Column, columns: list[Column]) -> TableClock:
-    """A time of day with the date beside it, and its AM, PM or zone."""
-    if column.kind not in ("date", "time of day"):
-        return (column,)
-
-    def nearest(kind: str) -> list[Column]:
-        found = [other for other in columns if other.kind == kind]
-        return sorted(found, key=lambda other: (abs(other.index - column.index), other.index))[:1]
-
-    parts = [*nearest("date"), *nearest("time of day")]
-    after = [other for other in columns if other.index == parts[-1].index + 1 and is_half_or_zone(other.sample)]
-    return (*parts, *after)
-
-
-def _clock_for(column: Column, clocks: list[TableClock], columns: list[Column]) -> TableClock:
-    """The clock that bears a channel's name; else the one before it, or after it if the table ends in a clock."""
-    if len(clocks) < 2:
-        return clocks[0] if clocks else ()
-    own = re.sub(r"[\W_]+", "_", column.name).strip("_")
-    for clock in clocks:
-        if clock_owner(clock[0].name) == own:
-            return clock
-    if clocks[-1][-1].index == columns[-1].index and clocks[0][0].index > columns[0].index:
-        return next(clock for clock in clocks if clock[0].index > column.index)
-    return next((clock for clock in reversed(clocks) if clock[0].index < column.index), clocks[0])

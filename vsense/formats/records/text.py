@@ -14,6 +14,7 @@ import numpy as np
 from vsense.files import encoding_of
 from vsense.formats.records.base import FileOptions
 from vsense.formats.records.cells import is_value, uncommented
+from vsense.formats.records.excerpt import excerpt
 from vsense.formats.records.header import Row
 from vsense.formats.records.rows import RowParser, Rows
 from vsense.formats.records.stamps import is_stamp
@@ -40,25 +41,36 @@ class Text(TabularReader):
 
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__(path, options)
+        self._is_text = False
         with self.decoding("readable"), path.open("rb") as raw:
             self.encoding = options.encoding or encoding_of(raw.read(2**18))
         with self.open() as file:
-            head = list(islice(file, HEAD_LINES))
-        if any("\0" in line.strip(_PADDING) for line in head):
+            head = list(islice(file, self.head_lines))
+        if any("\0" in line.strip(_PADDING) for i, line in enumerate(head) if not self.skips(i)):
             raise self.error("this is not a text file, and its suffix is not one of a format that vsense reads")
+        self._is_text = True
         self.read_head(head)
 
     def read_head(self, head: list[str]) -> None:
         """Find the channels from the file's first lines."""
-        head = _with_quotes_closed(head)
-        self.separator = self.options.separator or _separator(head)
+        kept = _with_quotes_closed(["\n" if self.skips(i) else line for i, line in enumerate(head)])
+        top = self.head_lines - HEAD_LINES
+        self.separator = self.options.separator or _separator(kept[top:] or kept)
         self.spaced = self.separator == " "
-        later = "".join(head[SHORT_HEAD // 2 :])
+        later = "".join(kept[top + SHORT_HEAD // 2 :])
         if self.separator == "," and not re.search(r"[^-+.,:\deTZ \n]", later):
-            head = head[:SHORT_HEAD]
-        rows = [self.cells(line) for line in head]
-        self._require_plain_commas(head, rows)
-        self.lay_out(rows, lambda index: self._header_cells(head[index], head[len(head) * 3 // 4]))
+            kept = kept[: top + SHORT_HEAD]
+        rows = [self.cells(head[i] if self.skips(i) else line) for i, line in enumerate(kept)]
+        if self.options.columns is None:
+            self._require_plain_commas(kept, [[""] if self.skips(i) else row for i, row in enumerate(rows)])
+        self.lay_out(rows, lambda index: self._header_cells(kept[index], kept[(top + 3 * len(kept)) // 4]))
+
+    def seen(self, line: int | None) -> str:
+        if not self._is_text:
+            return ""
+        first = self.layout.first + 1 if hasattr(self, "layout") else None
+        with self.open() as file:
+            return excerpt(file, first, line)
 
     def open(self) -> TextIO:
         try:
@@ -75,7 +87,8 @@ class Text(TabularReader):
             for _ in islice(file, self.layout.first):
                 pass
             while lines := list(islice(file, BLOCK_LINES)):
-                self._require_whole(lines[-1], number + len(lines) - 1)
+                if number + len(lines) - 1 not in parser.unwanted:
+                    self._require_whole(lines[-1], number + len(lines) - 1)
                 yield self.parse_lines(parser, lines, number)
                 number += len(lines)
         parser.finish()
@@ -88,7 +101,8 @@ class Text(TabularReader):
         return Rows(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
     def _parts(self, parser: RowParser, lines: list[str], number: int) -> Iterator[Rows]:
-        rows = self._plain(parser, lines, number)
+        skips = any(number <= line < number + len(lines) for line in parser.unwanted)
+        rows = None if skips else self._plain(parser, lines, number)
         if rows is not None:
             parser.resume()
             yield rows
@@ -159,7 +173,7 @@ class Text(TabularReader):
 
     def _require_plain_commas(self, head: Sequence[str], rows: Sequence[Row]) -> None:
         """Refuse commas that separate the cells and mark their decimals as well."""
-        if self.separator != "," or self.options.separator or self.options.decimal:
+        if self.separator != "," or self.options.separator or self.options.decimal or not rows:
             return
         first = next((i for i, row in enumerate(rows) if len(row) > 1 and all(map(is_value, row))), 0)
         names = next((row for row in reversed(rows[:first]) if any(row)), [])
@@ -174,10 +188,14 @@ class Text(TabularReader):
         if bare.startswith(self.separator) and not self.spaced and line.startswith("#" + self.separator):
             return [["#", *_split(bare, self.separator)[1:]], _split(bare, self.separator)[1:]]
         ways = [] if self.spaced else [_split(bare, self.separator)]
+        if ways and bare.startswith('"# '):  # A spreadsheet has quoted the mark of a comment with the first name.
+            ways[0][0] = uncommented(ways[0][0])
         # A script that writes its own header, as a comment, often separates it otherwise than the samples.
         if not self.spaced and (len(ways[0]) > 1 or bare == line.strip(_PADDING)):
             return ways
         ways += [_split(bare, mark) for mark in SEPARATORS if mark in bare]
+        if "|" in bare.split() and self.separator != "|":  # Split at its spaces, the bars would be names.
+            return ways
         gaps = set(re.findall(r"\s{2,}", bare.strip())) if '"' not in bare else set()
         if gaps:
             ways.append(re.split(r"\s{2,}|\t", bare.strip()))
@@ -186,7 +204,16 @@ class Text(TabularReader):
             ways.append(_with_units_attached(_split(bare, " ")))
         if bare.rstrip().endswith((")", "]")):  # Each name ends with its unit.
             ways.append(re.split(r"(?<=[)\]])\s+", bare.strip()))
-        return sorted(ways, key=lambda way: any(map(_is_bracketed, way[1:])) and not _is_bracketed(way[0]))
+        ways.sort(key=lambda way: any(map(_is_bracketed, way[1:])) and not _is_bracketed(way[0]))
+        return [*ways, *([""] * _unheaded(line, sample) + way for way in ways)]
+
+
+def _unheaded(line: str, sample: str) -> int:
+    """How many first cells of a sample end before a header that is aligned with it starts, as pandas' index does."""
+    if len(line.rstrip()) != len(sample.rstrip()):
+        return 0
+    indent = len(line) - len(line.lstrip(" "))
+    return sum(cell.end() < indent for cell in re.finditer(r"\S+", sample))
 
 
 def _split(line: str, separator: str) -> Row:

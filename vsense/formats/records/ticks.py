@@ -6,12 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from vsense.formats.records.base import Origin, Reader, Ticks
-from vsense.formats.records.clock import standard_step
+from vsense.formats.records.clock import is_implausible, standard_step
 from vsense.formats.records.stamps import DAY, HOUR, SINCE_1904, Stamps, parse_stamps
 from vsense.formats.records.zones import daylight_saving, to_utc
 from vsense.formats.units import common_unit, is_blank, parse_unit
 from vsense.quality.findings import Finding
 from vsense.statespace.arrays import Array
+
+PLAUSIBLE_YEARS = (1899, 2100)
+"""Excel dates a bare time of day at the end of 1899."""
+UNNAMED = ("index", "column_1")
+"""What vsense calls a first column without a heading, such as pandas' index."""
 
 _WORDS = r"time(?:[ _]?stamps?)?|zeit(?:stempel)?|tid|tijd|temps|tiempo|tempo|czas|epoch|t"
 _NAME = re.compile(
@@ -107,6 +112,27 @@ class ClockColumn:
 
     def ticks(self, cells: Array, lines: Array | None = None) -> Ticks:
         """`cells` are numbers, numpy's dates or durations, or text. `lines` are their lines in a text file."""
+        is_first = self._first is None
+        ticks = self._converted(cells, lines)
+        if is_first:
+            self._doubt(ticks)
+        return ticks
+
+    def _doubt(self, ticks: Ticks) -> None:
+        """Warn of a step or a date that no logger would give, unless the study states the step or its unit."""
+        options = self.reader.options
+        if options.dt or options.time_unit:
+            return
+        step = _typical_step(ticks.seconds) or _typical_step(-ticks.seconds)
+        # Seconds under the heading `ms` are told by steps that are a small fraction of their unit.
+        mislabelled = self._scale == 1e-3 and step < 0.99e-4
+        if step and (is_implausible(step) or mislabelled):
+            self.reader.warn(self.channels, Finding("clock_implausible", values={"step": step}))
+        year = 1970 + (ticks.zero + ticks.seconds[0]) / (365.25 * DAY)
+        if ticks.origin != "relative" and (year < PLAUSIBLE_YEARS[0] or year > PLAUSIBLE_YEARS[1]):
+            self.reader.warn(self.channels, Finding("date_implausible", values={"year": float(np.floor(year))}))
+
+    def _converted(self, cells: Array, lines: Array | None) -> Ticks:
         if cells.dtype.kind == "f":
             cells = np.where(np.isinf(cells), np.nan, cells)
         if self._first is None and cells.dtype.kind in "fiu" and not self.unit:
@@ -187,10 +213,15 @@ class ClockColumn:
                 return scale
         if _epoch_day(first) is not None and step < 1 and self._counts_days(step):
             return DAY
+        # A spreadsheet counts durations in days, and pandas does not mark them as such.
+        may_be_days = self.reader.path.suffix.lower() in (".xlsx", ".ods") and _is_round_as_days(step)
+        if may_be_days and step < 2e-5:
+            return DAY
         if _skips_from_59_to_100(cells, step):
             raise self.reader.error(f"the clock '{self.name}' seems to be digits such as hhmmss; write it as hh:mm:ss")
         is_epoch = _EPOCH_RANGE[0] < first < _EPOCH_RANGE[1] and step <= HOUR and DAY % max(round(step), 1) == 0
-        if step > 1.5 and not is_epoch and not self.reader.options.dt:
+        unnamed = self.name.rpartition("/")[2] in UNNAMED and self.reader.options.time is None
+        if (step > 1.5 or unnamed or may_be_days) and not is_epoch and not self.reader.options.dt:
             doubt = Finding("clock_without_unit", values={"clock": self.name, "step": float(step)})
             self.reader.warn(self.channels, doubt)
         return 1.0
@@ -268,7 +299,7 @@ class ClockColumn:
             sign = -1 if hours.startswith("-") else 1
             ahead = sign * (abs(int(hours)) * HOUR + 60 * minutes)
             return Ticks(seconds, zero - ahead, "utc")
-        zone = self.reader.options.timezone
+        zone = self.reader.zone()
         if zone is None:
             return Ticks(self._without_daylight_saving(seconds, zero), zero, "local")
         local = zero + np.floor(seconds)
@@ -344,6 +375,13 @@ def _epoch_day(number: float) -> float | None:
 def _windows_epoch(ticks: float) -> int | None:
     """The start of the count of tenths of microseconds in which `ticks` is a date in this century."""
     return next((epoch for epoch in _WINDOWS_EPOCHS if 9e8 < ticks * _WINDOWS_TICK - epoch < 4e9), None)
+
+
+def _is_round_as_days(step: float) -> bool:
+    """Whether a step is a round number of seconds if it counts days, and no usual one if it counts seconds."""
+    seconds = step * DAY
+    is_round = [abs(float(f"{value:.3g}") / value - 1) < 1e-6 for value in (seconds, step)]
+    return is_round == [True, False] and not _is_standard(step)
 
 
 def _is_standard(step: float) -> bool:

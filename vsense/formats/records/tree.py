@@ -8,8 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vsense.formats.records.base import Waveform
+from vsense.formats.records.preamble import stated_zone
 from vsense.formats.records.stamps import has_date, is_stamp, parse_stamps
-from vsense.formats.records.ticks import clock_owner, is_clock_name, is_even_time, may_be_time, require_no_spectrum
+from vsense.formats.records.ticks import (
+    UNNAMED,
+    clock_owner,
+    is_clock_name,
+    is_even_time,
+    may_be_time,
+    require_no_spectrum,
+)
 from vsense.formats.records.vectors import ColumnOf, Packed, TimeVector, Vector, Vectors
 from vsense.formats.units import common_unit, is_blank, split_unit
 from vsense.quality.findings import Finding
@@ -25,6 +33,7 @@ _UNIT_OF_STEP = r"s|ms|us|ns|k?hz"
 _HERTZ = {"khz": 1e3, "mhz": 1e6}
 """The rates' units other than Hz."""
 _START = r"t0|t_0|t_?start|start(?:_?time)?|time_start"
+_ZONE = r"time_?zone|tz"
 _NAMES = r"(?:chan(?:nel)?_?|col(?:umn)?_?|signal_?|attribute_)?(?:names?|labels?|headers?)|channels|columns|items"
 _CALIBRATION = r"gain|scale|slope|sensitivity|calibration(?:_factor)?|conversion"
 _DESCRIPTION = r"header|info|meta(?:data)?|attr(?:ibute)?s|properties|settings|config|setup|param(?:eter)?s"
@@ -63,6 +72,7 @@ class Tree(Vectors):
 
     joint = "."
     """What stands between the names of a group and of its member."""
+    start_dates_clock = True
 
     def grow(self, leaves: Mapping[Place, Any]) -> None:
         """List the channels among a file's arrays, numbers and texts."""
@@ -74,6 +84,8 @@ class Tree(Vectors):
             kind = value.dtype.kind
             if not shape or (kind in "USO" and not self._holds_stamps(value)) or place[-1].startswith("valid_"):
                 self.facts[place] = value
+                if kind in "USO" and value.ndim == 1 and shape:
+                    self.add_text(self._label(place), value)
             elif kind == "c" or len(shape) > 2 or value.ndim > 2:
                 self.unreadable[self._label(place)] = f"'{self._label(place)}' is complex, or no vector or matrix"
             elif len(shape) == 2:
@@ -88,6 +100,8 @@ class Tree(Vectors):
         for matrix in matrices:
             vectors += self._columns(matrix, lengths)
         self._add_channels(vectors)
+        zones = [value for where, value in self.facts.items() if re.fullmatch(_ZONE, where[-1], re.IGNORECASE)]
+        self.stated_zone = stated_zone([f"time zone: {text}" for value in zones for text in _texts(value)])
 
     def _label(self, place: Place) -> str:
         return self.joint.join(place)
@@ -163,6 +177,7 @@ class Tree(Vectors):
             return _Rank.NONE
         if clock_owner(name) is None:
             unit = array.unit or split_unit(array.place[-1])[1] or self._unit(array, inherited=False)
+            unit = unit or ("s" if name in UNNAMED and array.kind == "f" else "")
             is_clock = unit and may_be_time(unit) and is_even_time(np.asarray(array.data[:_PEEK], float), unit)
             return _Rank.HINTED if is_clock else _Rank.NONE
         if not may_be_time(self._clock_unit(array)):

@@ -1,13 +1,14 @@
 """Files whose channels are arrays, each with a clock of its own or a stated step."""
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from vsense.formats.records.base import Block, FileOptions, Reader, Waveform
+from vsense.formats.records.base import Block, FileOptions, Origin, Reader, Waveform
 from vsense.formats.records.ticks import ClockColumn
 from vsense.statespace.arrays import Array
 
@@ -37,9 +38,14 @@ class Vector(NamedTuple):
 class Vectors(Reader):
     """A subclass lists its channels with `add_vector`."""
 
+    start_dates_clock = False
+    """Whether a stated start is the zero of an array of times too, and not only that of a stated step."""
+
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__(path, options)
         self.vectors: dict[str, Vector] = {}
+        self.texts: dict[str, Array] = {}
+        """By name, the columns of text, by which a source may pick its rows."""
 
     def add_vector(self, label: str, unit: str, vector: Vector) -> str:
         """List a channel, or the reason why it is none. Returns its name."""
@@ -49,7 +55,31 @@ class Vectors(Reader):
             return label
         name = self.add_channel(label, unit)
         self.vectors[name] = vector
+        if vector.clock and vector.clock.name in self.options.units:
+            self.clock_names.add(vector.clock.name)
+            self.vectors[name] = vector._replace(
+                clock=vector.clock._replace(unit=self.options.units[vector.clock.name])
+            )
         return name
+
+    def add_text(self, label: str, entries: Array) -> None:
+        """Keep a column of text. An entry that is missing is empty."""
+        texts = [entry.decode(errors="replace") if isinstance(entry, bytes) else entry for entry in entries.tolist()]
+        self.texts[label] = np.array([text if isinstance(text, str) else "" for text in texts], object)
+
+    def alias_bare_names(self) -> None:
+        """Let a study call `group/acc` just `acc`, where no other channel is called so."""
+        bare = {name: name.rpartition("/")[2] for name in (*self.units, *self.texts)}
+        counts = Counter(bare.values())
+        for name, short in bare.items():
+            if counts[short] == 1 and name in self.units:
+                self.aliases[short] = name
+            elif counts[short] == 1:
+                self.texts[short] = self.texts[name]
+
+    def dated_clock(self, name: str, first: float) -> tuple[float, Origin]:
+        _, start, origin = self.waveform(name)
+        return (first, origin) if origin == "relative" or not self.start_dates_clock else (start + first, origin)
 
     def clock_of(self, name: str) -> Hashable:
         vector = self.vectors[name]
@@ -118,6 +148,10 @@ class ColumnOf:
         self.matrix = matrix
         self.index = index
         self.along = along
+        self.dtype = matrix.dtype
+        self.size = matrix.shape[along]
+        self.shape = (self.size,)
+        self.ndim = 1
 
     def __len__(self) -> int:
         return int(self.matrix.shape[self.along])

@@ -1,18 +1,51 @@
 """Local time and daylight saving."""
 
-from datetime import datetime, timedelta
+import re
+from datetime import datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from vsense.formats.records.stamps import HOUR
+from vsense.formats.records.stamps import HOUR, ZONES
 from vsense.statespace.arrays import Array
+
+UNCLEAR_ZONE = (
+    "its time zone '{}' does not say for sure how far it is from UTC; set record.timezone: "
+    "a name such as Europe/Berlin if it has summer time, or else one such as UTC+01:00"
+)
 
 _EPOCH = datetime(1970, 1, 1)
 _QUARTER_HOUR = 900
 """s. Every zone changes its clocks on a multiple of this."""
 _RULES = ("Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", "Australia/Sydney", "Pacific/Auckland")
 """One zone for each of the common rules of when, in local time, clocks are changed."""
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?(?: ?h(?:ours?)?)?", re.IGNORECASE)
+_PLACE = re.compile(r"[A-Z][A-Za-z]+(?:/[A-Z][\w+-]+){1,2}")
+_UNIVERSAL = ("utc", "gmt", "z", "zulu", "0", "coordinated universal time", "utc (coordinated universal time)")
+_ONE_OFFSET = ("WEST", "BST", "CEST", "MESZ", "EEST", "EDT", "MDT", "PDT", "AEDT", "NZDT", "JST", "KST")
+"""Others, such as CET, are written both for winter time all year and for a clock that changes."""
+
+
+def is_zone(name: str) -> bool:
+    """Whether a name is that of a zone, such as Europe/Berlin, or a fixed offset, such as UTC+01:00."""
+    try:
+        _rules(name)
+    except (KeyError, ValueError, OSError):
+        return False
+    return True
+
+
+def zone_meant(text: str) -> str | None:
+    """The name of the zone that a file means by a text. None if it is unknown, or may or may not have summer time."""
+    place = _PLACE.search(text)
+    if place and is_zone(place[0]):
+        return place[0]
+    bare = text.strip("() ")
+    if bare.lower() in _UNIVERSAL or text.lower() in _UNIVERSAL:
+        return "UTC"
+    if bare in _ONE_OFFSET:
+        return f"UTC{ZONES[bare]:+}"
+    return bare if _OFFSET.fullmatch(bare) else None
 
 
 def to_utc(local: Array, zone: str, latest: float = -np.inf) -> Array:
@@ -49,6 +82,14 @@ def daylight_saving(before: float, after: float, step: float) -> float:
     return 0.0
 
 
+def _rules(zone: str) -> tzinfo:
+    offset = _OFFSET.fullmatch(zone)
+    if not offset:
+        return ZoneInfo(zone)
+    ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+    return timezone(-ahead if offset[1] == "-" else ahead)
+
+
 def _ahead(moment: datetime, zone: str, fold: int) -> float:
-    offset = moment.replace(tzinfo=ZoneInfo(zone), fold=fold).utcoffset()
+    offset = moment.replace(tzinfo=_rules(zone), fold=fold).utcoffset()
     return offset.total_seconds() if offset else 0.0

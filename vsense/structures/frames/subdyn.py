@@ -28,7 +28,7 @@ class Subdyn(Frame):
     theory: Theory | None = None  # type: ignore[assignment]
     """The beam theory of all members. By default the file's own have its FEMMod, and others `euler_bernoulli`."""
     divisions: Count | None = None  # type: ignore[assignment]
-    """Elements per member. By default the file's own have its NDiv, and others 2."""
+    """Elements per member. By default the file's own have their MDivSize or else its NDiv, and others 2."""
 
     def design(self) -> Design:
         with within("file"):
@@ -53,13 +53,13 @@ class Subdyn(Frame):
 
     def _with_members(self, source: Substructure) -> Design:
         theory = self.theory or ("timoshenko" if source.timoshenko else "euler_bernoulli")
-        elements = self.divisions or source.divisions or None
+        members = {}
+        for name, (joints, section, own_count) in source.members.items():
+            elements = self.divisions or own_count or source.divisions or None
+            members[name] = FrameMember(joints=joints, section=section, elements=elements, theory=theory)
         return Design(
             sections={name: _section(*ends) for name, ends in source.sections.items()},
-            members={
-                name: FrameMember(joints=joints, section=section, elements=elements, theory=theory)
-                for name, (joints, section) in source.members.items()
-            },
+            members=members,
             supports=[
                 JointSupport(at=joint, fixed=[name for name, fixed in zip(FREEDOMS, held, strict=True) if fixed])
                 for joint, (held, _) in source.reactions.items()
