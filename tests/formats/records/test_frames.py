@@ -12,6 +12,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pandas as pd
+import pyarrow
 import pytest
 import xarray as xr
 import zarr
@@ -116,6 +117,15 @@ def test_two_rows_of_names_with_merged_cells(tmp_path):
     (tmp_path / "r.csv").write_text(",T1,,T2,\ntime,wind,power [kW],wind,power [kW]\n" + rows)
     found = {name: channel.values[0] for name, channel in read_channels(tmp_path / "r.csv").items()}
     assert found == {"T1_wind": 1.5, "T1_power": 2500, "T2_wind": 3.5, "T2_power": 4500}
+
+
+def test_zstandard_and_periods(tmp_path):
+    with pyarrow.output_stream(tmp_path / "r.csv.zst", compression="zstd") as file:
+        file.write(frame_of().to_csv().encode())
+    require_the_frame(read_channels(tmp_path / "r.csv.zst"))
+    frame_of().set_axis(pd.period_range(START, periods=40, freq="10min")).to_parquet(tmp_path / "r.parquet")
+    channel = read_channels(tmp_path / "r.parquet")["acc"]
+    assert (channel.dt, channel.date) == (600, START)
 
 
 def test_named_levels_and_statistics(tmp_path):

@@ -182,6 +182,11 @@ def test_seconds_under_another_unit_draw_a_warning(tmp_path, unit, step):
         assert (mended.dt, mended.warnings) == (step, ())
 
 
+def test_a_date_far_from_today_draws_a_warning(tmp_path):
+    rows = [row.replace("2025", "2925") for row in DATES]
+    assert "starts in the year 2925" in read(tmp_path, "time,a", rows)["a"].warnings[0]
+
+
 def test_a_refusal_shows_the_lines_and_the_keys_that_get_past_it(folder):
     path = FILES / "bars-in-header.txt"
     message = folder.vsense("inspect", path, status=2)
