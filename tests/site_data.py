@@ -39,9 +39,10 @@ def write_log(path, start, size, seconds=120):
     """A logger's file at 5 Hz, of a sway of about `size` mm."""
     time = np.arange(5 * seconds) / 5
     sway = size * (np.sin(0.4 * time) + 0.5 * np.sin(1.1 * time + size))
-    stamps = (start + pd.to_timedelta(time, "s").round("ms")).strftime("%Y-%m-%d %H:%M:%S.%fZ")
+    moments = np.datetime64(start.tz_localize(None), "ms") + np.timedelta64(200, "ms") * np.arange(len(time))
+    rows = [f"{moment}Z,{value:.3f}\n" for moment, value in zip(moments.astype(str), sway, strict=True)]
     Path(path).parent.mkdir(parents=True, exist_ok=True)
-    pd.DataFrame({"time": stamps, "sway [mm]": sway.round(3)}).to_csv(path, index=False)
+    Path(path).write_text("time,sway [mm]\n" + "".join(rows))
 
 
 def write_logs(folder, day=DAY):

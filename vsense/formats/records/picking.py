@@ -22,6 +22,7 @@ from vsense.formats.records.stamps import is_stamp, parse_stamps
 from vsense.formats.records.table import BLOCK_LINES, TabularReader
 from vsense.formats.records.text import Text
 from vsense.formats.records.vectors import Vectors
+from vsense.formats.records.workbook import Workbook
 from vsense.statespace.arrays import Array
 
 PEEK = 1000
@@ -52,8 +53,10 @@ class Picker(ABC):
 
 
 def picker_of(reader: Reader) -> Picker:
-    if isinstance(reader, TabularReader):
-        return _TextPicker(reader) if type(reader) is Text else _SheetPicker(reader)
+    if type(reader) is Text:  # LabVIEW's files are text too, but in segments.
+        return _TextPicker(reader)
+    if isinstance(reader, Workbook):
+        return _SheetPicker(reader)
     return _VectorPicker(reader) if isinstance(reader, Vectors) else AllRows(reader)
 
 
@@ -167,7 +170,7 @@ class _TextPicker(_SheetPicker):
         picked = compress(islice(self._whole_lines(parser), self.reader.layout.first, None), mask)
         remaining = self._first_line + np.flatnonzero(mask)
         # The reader's fast path takes lines to follow one another, so its faults and its skips would be misplaced.
-        lists_skips = isinstance(getattr(self.reader.options, "skip_rows", 0), list)
+        lists_skips = isinstance(self.reader.options.skip_rows, list)
         while lines := list(islice(picked, BLOCK_LINES)):
             numbers, remaining = np.split(remaining, [len(lines)])
             rows = None if lists_skips else self._quickly(parser, lines)
@@ -191,21 +194,17 @@ class _VectorPicker(Picker):
     reader: Vectors
 
     def columns(self) -> dict[str, str]:
-        kinds = dict.fromkeys(self.reader.vectors, "number") | dict.fromkeys(self._texts, "text")
-        return kinds | dict.fromkeys(self.clock() | getattr(self.reader, "clock_names", set()), "stamp")
+        kinds = dict.fromkeys(self.reader.vectors, "number") | dict.fromkeys(self.reader.texts, "text")
+        return kinds | dict.fromkeys(self.clock() | self.reader.clock_names, "stamp")
 
     def clock(self) -> set[str]:
         return {vector.clock.name for vector in self.reader.vectors.values() if vector.clock}
 
-    @property
-    def _texts(self) -> dict[str, Array]:
-        return getattr(self.reader, "texts", {})
-
     def cells(self, columns: Sequence[str]) -> dict[str, Array]:
         found = {}
         for name in columns:
-            if name in self._texts:
-                cells = [str(cell).strip() for cell in self._texts[name]]
+            if name in self.reader.texts:
+                cells = [str(cell).strip() for cell in self.reader.texts[name]]
             elif name in self.reader.vectors:
                 cells = [f"{cell:.15g}" for cell in np.asarray(self.reader.vectors[name].data[:], float)]
             else:

@@ -200,6 +200,7 @@ class Tree(Vectors):
         idle = {place for place, rank in ranks.items() if rank == _Rank.HINTED} - in_use
         channels += [clock for clock in clocks if clock.place in idle]
         clocks = [clock for clock in clocks if clock.place not in idle]
+        self.clock_names |= {split_unit(self._label(clock.place))[0] for clock in clocks}
         for array in channels:
             label = self._label(array.place)
             if array.kind not in "fiub":

@@ -22,7 +22,9 @@ def mixing_column(labels: Mapping[str, Array]) -> str | None:
     """
     for name in sorted(labels, key=lambda name: not names_machines(name)):
         cells = labels[name]
-        if takes_turns(cells) or (names_machines(name) and len(set(cells) - {""}) > 1):
+        # Labels come again, whereas a measurement under such a name would not.
+        has_several = names_machines(name) and 1 < len(set(cells) - {""}) <= len(cells) / 2
+        if has_several or takes_turns(cells):
             return name
     return None
 

@@ -195,14 +195,14 @@ class SourceTable:
         own, rival = (merged.holders[index][0].name for index in (merged.files[row], merged.rivals[row]))
         seconds = merged.timeline.middles[row] / PER_SECOND
         when = f"{seconds:g} s" if merged.origin == "relative" else np.datetime64(int(seconds), "s")
-        causes = "It may hold several turbines, of which `where` picks one, or be stamped too coarsely"
-        if merged.origin == "local":
-            causes += ", or pass the end of daylight saving, which `timezone` settles"
+        remedy = "It may hold several turbines, of which `where` picks one, or be stamped too coarsely"
         if own != rival:
-            causes = "Let `file` match the files of one turbine, and only the newer of two exports"
+            remedy = "Let `file` match the files of one turbine, and only the newer of two exports"
+        if merged.origin == "local":
+            remedy += ". If daylight saving ends there, set `timezone`"
         names = own if own == rival else f"{own} and {rival}"
         return InputError(
-            f"{names}: rows with different values have the same time, near {when}. {merged.hint or causes}"
+            f"{names}: rows with different values have the same time, near {when}. {merged.hint or remedy}"
         )
 
 
