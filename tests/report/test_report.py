@@ -80,6 +80,8 @@ def test_the_page_in_a_browser(results, browser):
     readout = page.find("#readout").text
     assert readout.startswith(f"Relative error in stiffness = 0.05, Set = {TITLE}")
     assert float(readout.split()[-1]) == pytest.approx(float(cube["rmse"].sel(target="force")[2, 1, 0]), rel=1e-4)
+    page.choose({"score": "Observable"})  # The cases that cannot work have this score too.
+    assert page.read("heatmap", "plot.layout.shapes.at(-1).path") == "M0.5,-0.5L1.5,0.5M0.5,0.5L1.5,1.5M0.5,1.5L1.5,2.5"
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     assert not page.errors()
 

@@ -44,6 +44,16 @@ function warningCorners(cells, rises) {
   return { count: corners.length, shapes: [{ type: "path", path: corners.join(""), fillcolor: cube.colours.flagged, line }] };
 }
 
+// One shape that strikes through each cell that has a colour although some of its cases cannot work.
+function failureStrokes(cells, score) {
+  const strokes = [];
+  cells.forEach((row, y) => row.forEach((cases, x) => {
+    if (!cases.every(works) && meanOf(cases, score) !== null) strokes.push(`M${x - 0.5},${y - 0.5}L${x + 0.5},${y + 0.5}`);
+  }));
+  const shape = { type: "path", path: strokes.join(""), line: { color: "gray", width: 1 } };
+  return strokes.length ? [shape] : [];
+}
+
 function heatmapTraces(cells, score, scale, width, barOnTop) {
   const means = cells.map((row) => row.map((cases) => meanOf(cases, score)));
   const each = (convert) => means.map((row, y) => row.map((mean, x) => convert(mean, cells[y][x])));
@@ -87,7 +97,7 @@ async function drawHeatmap({ score, across, down, ends }, cases, open) {
     height: Math.max(rowsHeight, down ? 120 : 0) + margin.t + margin.b + (isCrowded ? longest : 0),
     margin,
     dragmode: isFine ? "zoom" : false,
-    shapes: corners.shapes,
+    shapes: [...corners.shapes, ...failureStrokes(cells, score)],
     xaxis: { ...axis, ...xticks, tickangle: isCrowded ? -90 : 0, range: [-0.5, cells[0].length - 0.5] },
     yaxis: { ...axis, visible: Boolean(down), range: rises ? [-0.5, cells.length - 0.5] : [cells.length - 0.5, -0.5] },
   };
@@ -100,7 +110,7 @@ async function drawHeatmap({ score, across, down, ends }, cases, open) {
   const hints = ["Click a cell to open its case."];
   if (corners.shapes.length) hints.push("A red corner marks warnings.");
   else if (corners.count) hints.push(`${corners.count} cells have warnings, too many to mark; a filter leaves them out.`);
-  if (!cases.every(works)) hints.push("Grey cells cannot work.");
+  if (!cases.every(works)) hints.push("A cell that is grey or struck through has a case that cannot work.");
   const say = (words) => (byId("readout").textContent = words);
   say(hints.join(" "));
   const handlers = {
