@@ -69,8 +69,6 @@ def test_every_estimator_gets_every_check_and_every_keep(tmp_path, kind, block):
     sound = run_case(case(), KEPT)
     # The dual filter leaves out the coupling of its two halves, so its innovations are larger than it expects.
     usual = ["innovations_large", "error_large"] if kind == "dual" else []
-    if kind == "modal_expansion" and block:  # Its fatigue interval reaches 52 % higher, just beyond del_limit.
-        usual = ["error_large"]
     assert (sound.status, codes(sound)) == ("ok", usual)
     assert sound.scores["nrmse"][0] < 0.25
     assert sound.scores["sensor_disagreement"] < 1

@@ -19,6 +19,8 @@ from vsense.filtering.results import SteadyState, estimated_length
 from vsense.records.measured import Measured
 from vsense.statespace.arrays import Array
 
+SCATTER_IN_LOAD = 0.5
+"""An error of scale moves a damage-equivalent load by its whole size, and any other by this share of it."""
 WIDEST = 10.0
 """The logarithm of the largest factor in an interval. One so wide says only that nothing is known."""
 
@@ -33,6 +35,8 @@ class History(NamedTuple):
     """The history whose cycles are counted: `mean`, or a likelier one about it."""
     offset_variance: float
     """The part of the variance `std`^2 that is a constant error, and so makes no cycles."""
+    scale_variance: float
+    """The part that is an error of scale, as a wrong stiffness gives."""
 
 
 class Scorer(Accumulator):
@@ -108,21 +112,21 @@ class _Cycles:
         self.sizes = Moments(3)
 
     def add(self, history: History, dt: float) -> None:
-        mean, std, reference, counted, offset_variance = history
+        mean, std, reference, counted, offset_variance, scale_variance = history
         count = estimated_length(mean)
         self.estimate.add(counted[:count], count * dt)
         self.reference.add(reference[:count], count * dt)
         for kept, signal in zip(self.kept, (counted, reference), strict=False):
             kept.add(signal[:count], dt)
-        moving_std = np.sqrt(np.maximum(std**2 - offset_variance, 0))
-        self.sizes.add(np.array([mean, std, moving_std]).T)
+        scatter = np.maximum(std**2 - offset_variance - scale_variance, 0)
+        in_load = np.sqrt(SCATTER_IN_LOAD**2 * scatter + scale_variance)
+        self.sizes.add(np.array([mean, std, in_load]).T)
 
     def scores(self, scale: float) -> dict[str, float]:
         """The error to expect is `scale` times that of the band."""
         estimated = self.estimate.totals()
         true = self.reference.totals()
-        # An error moves the load most if it is one of scale, so the interval is that of a scale error of its size.
-        reach = np.exp(min(BAND * scale * self.relative_std(moving=True), WIDEST))
+        reach = np.exp(min(BAND * scale * self.relative_std(in_load=True), WIDEST))
         scores = {
             "predicted_nrmse": scale * self.relative_std(),
             "del": estimated.equivalent_range,
@@ -135,10 +139,10 @@ class _Cycles:
             scores |= {"damage": estimated.damage, "reference_damage": true.damage}
         return scores
 
-    def relative_std(self, moving: bool = False) -> float:
-        """The estimator's standard deviation over that of its estimate; if `moving`, without its constant part."""
+    def relative_std(self, in_load: bool = False) -> float:
+        """The estimator's standard deviation over that of its estimate; or the share that is `in_load`."""
         size = self.sizes.std[0]
-        return float(self.sizes.rms[2 if moving else 1] / size) if size else np.nan
+        return float(self.sizes.rms[2 if in_load else 1] / size) if size else np.nan
 
 
 def score_without_samples(fatigue: Fatigue, steady: SteadyState, truth: Truth, result: Result) -> None:
@@ -165,8 +169,10 @@ def _histories(block: Block, rows: slice) -> list[History]:
     counted = estimate.mean if estimate.unseen is None else estimate.mean + estimate.unseen
     parts = estimate.mean, estimate.std, block.samples.reference, counted
     by_quantity = [np.ascontiguousarray(part[rows].T) for part in parts]
-    offsets = estimate.budget.mean if estimate.budget else np.zeros(estimate.mean.shape[1])
-    return [History(*quantity) for quantity in zip(*by_quantity, offsets, strict=True)]
+    offsets = scales = np.zeros(estimate.mean.shape[1])
+    if estimate.budget:
+        offsets, scales = estimate.budget.mean, estimate.budget.stiffness
+    return [History(*quantity) for quantity in zip(*by_quantity, offsets, scales, strict=True)]
 
 
 def _innovation_scores(block: Block, rows: slice) -> dict[str, float]:

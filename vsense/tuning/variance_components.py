@@ -56,7 +56,7 @@ class VarianceComponents:
     precision: Array
     """Of the prior, (k, k)."""
     steps: Array
-    """Each row gives a difference of the parameters over its usual size, (differences, k)."""
+    """Each row gives a difference of x - `mean` over its usual size, (differences, k)."""
 
     def most_probable(self, start: Array) -> Fit:
         """The peak that the search reaches from these parameters."""
@@ -85,7 +85,7 @@ class VarianceComponents:
         by_band = np.linalg.slogdet(spectrum)[1] + np.einsum("bij,bji->b", inverse, self.power).real
         excess = parameters - self.mean
         cost = self.weight @ by_band + excess @ self.precision @ excess / 2
-        cost += (TAILS + 1) / 2 * np.log1p((self.steps @ parameters) ** 2 / TAILS).sum()
+        cost += (TAILS + 1) / 2 * np.log1p((self.steps @ excess) ** 2 / TAILS).sum()
         return Fit(parameters, sizes, float(cost), inverse)
 
     def _derivatives(self, fit: Fit) -> tuple[Array, Array]:
@@ -99,7 +99,7 @@ class VarianceComponents:
         design = self.design.reshape(bands * parts, -1)
         gradient = (by_part * self.weight[:, None]).ravel() @ design
         information = design.T @ (by_pair * self.weight[:, None, None] @ self.design).reshape(design.shape)
-        stiffness = (TAILS + 1) / (TAILS + (self.steps @ fit.parameters) ** 2)
+        excess = fit.parameters - self.mean
+        stiffness = (TAILS + 1) / (TAILS + (self.steps @ excess) ** 2)
         of_steps = self.steps.T @ (stiffness[:, None] * self.steps)
-        gradient += self.precision @ (fit.parameters - self.mean) + of_steps @ fit.parameters
-        return gradient, information + self.precision + of_steps
+        return gradient + (self.precision + of_steps) @ excess, information + self.precision + of_steps

@@ -10,6 +10,7 @@ of the sensors y and the estimated quantities z:
   the ground's motion, and each sensor's mismatch, noise, bias and drift.
 - `tuning` finds their most probable sizes, band by band, from the sensors alone.
 - `smoother` gives the mean of z given y, exactly, with gaps and ends. `band` turns what stays open into its deviation.
+- `frequency` finds how far the natural frequencies are off, which the band puts down to the stiffness.
 
 docs/methods.md has the reasons, and docs/validation.md the measured errors.
 """

@@ -30,7 +30,7 @@ def band(spectrum: Spectrum, smoothed: Smoothed, mean: Array, stiffness_ratio: f
         spectrum: What it was made under.
         smoothed: What the smoother found.
         mean: The whole estimate, with the response to any known inputs: (samples, columns).
-        stiffness_ratio: The square of the first natural frequency as tuned, over that of the model.
+        stiffness_ratio: The square of the structure's first natural frequency over the model's.
     """
     settings = spectrum.settings
     lines = smoothed.lines
@@ -49,7 +49,7 @@ def band(spectrum: Spectrum, smoothed: Smoothed, mean: Array, stiffness_ratio: f
     misfit += (settings.misfit_share * _like_misfit(spectrum, smoothed.misfit) + settings.shape_error**2) * variance
     offset += settings.shape_error**2 * static**2 + settings.bias**2 * variance
     shift = STIFFNESS_SHARE * (stiffness_ratio - 1)
-    stiffness = _needs_stiffness(spectrum) * (settings.stiffness_error**2 + shift**2)
+    stiffness = needs_stiffness(spectrum) * (settings.stiffness_error**2 + shift**2)
 
     total = (loads + misfit) * _envelope(spectrum, mean - static) + offset + stiffness * mean**2 + smoothed.in_gaps
     loads += smoothed.in_gaps.mean(axis=0)
@@ -64,7 +64,7 @@ def _like_misfit(spectrum: Spectrum, misfit: Array) -> Array:
     return np.asarray(like @ misfit / like.sum(axis=1))
 
 
-def _needs_stiffness(spectrum: Spectrum) -> Array:
+def needs_stiffness(spectrum: Spectrum) -> Array:
     """Whether each column is a force where no sensor reads one, or the reverse."""
     is_force = np.append(spectrum.modes.is_force, np.ones(spectrum.model.inputs.size, bool))
     sensors, columns = np.split(is_force, [spectrum.model.sensor_count])

@@ -9,7 +9,8 @@ import numpy as np
 from vsense.filtering.results import ErrorBudget, Estimate
 from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.model import Model
-from vsense.unnamed_loads.band import band
+from vsense.unnamed_loads.band import band, needs_stiffness
+from vsense.unnamed_loads.frequency import frequency_ratio
 from vsense.unnamed_loads.settings import UnnamedLoads
 from vsense.unnamed_loads.smoother import smooth
 from vsense.unnamed_loads.spectrum import Spectrum
@@ -53,6 +54,7 @@ class UnnamedLoadSmoother:
         joined = np.zeros((count, 2 * columns + m))
         total = np.zeros((count, 1))
         budgets = []
+        mismatches = []
         edges = np.linspace(0, count - OVERLAP, parts + 1).astype(int)
         for first, stop in zip(edges[:-1], edges[1:] + OVERLAP, strict=True):
             part = self._part(slice(first, stop))
@@ -61,16 +63,19 @@ class UnnamedLoadSmoother:
             joined[first:stop] += weight * np.hstack([part.mean, part.std, np.asarray(part.innovations)])
             total[first:stop] += weight
             budgets.append(part.budget)
+            mismatches.append(part.mismatch)
         mean, std, innovations = np.hsplit(joined / total, [columns, 2 * columns])
         budget = ErrorBudget(*np.mean(np.array(budgets), axis=0))
-        return Estimate(mean, std, innovations, _reading_count(self.readings), mismatch=part.mismatch, budget=budget)
+        mismatch = float(np.mean(mismatches))
+        return Estimate(mean, std, innovations, _reading_count(self.readings), mismatch=mismatch, budget=budget)
 
     def _part(self, rows: slice) -> Estimate:
         model = self.model
         at_sensors, at_targets = np.hsplit(self.known_response[rows], [model.sensor_count])
         y = self.readings[rows] - at_sensors
         sensor_std = np.ma.masked_invalid(y).std(axis=0).filled(0.0)
-        sensor_std = np.where(sensor_std > 0, sensor_std, nonzero(model.sensor_noise))
+        varies = np.fmax.reduce(y) > np.fmin.reduce(y)
+        sensor_std = np.where(varies, sensor_std, nonzero(model.sensor_noise))
         spectrum = Spectrum(model, self.settings, sensor_std, len(y) * model.dt)
         tuned = tune(spectrum, y, self.tune_below)
         smoothed = smooth(tuned, y, self.cutoff)
@@ -82,12 +87,20 @@ class UnnamedLoadSmoother:
             shift = tuned.share_of_named * np.nan_to_num(self.named_only()[rows] - mean)
             mean += shift
 
-        assert model.modal_loads
-        stiffness_ratio = (spectrum.modes.omega[0] / model.modal_loads.omega[0]) ** 2
-        std, budget = band(spectrum, smoothed, mean, float(stiffness_ratio))
-        std = np.hypot(std, shift)  # The band is about the smoother's own mean.
+        std, budget = band(spectrum, smoothed, mean, self._frequency_ratio(spectrum, y) ** 2)
+        # The band is about the smoother's own mean.
+        std = np.hypot(std, shift)
+        budget = budget._replace(loads=budget.loads + shift.var(axis=0), mean=budget.mean + shift.mean(axis=0) ** 2)
         mismatch = float(np.sqrt(np.median(tuned.sizes.errors.mismatch)))
         return Estimate(mean, std, smoothed.innovations, _reading_count(y), mismatch=mismatch, budget=budget)
+
+    def _frequency_ratio(self, spectrum: Spectrum, y: Array) -> float:
+        """The first natural frequency over the given one: as it was tuned, or else as sought here if a target needs it."""
+        assert self.model.modal_loads
+        tuned = float(spectrum.modes.omega[0] / self.model.modal_loads.omega[0])
+        if np.isclose(tuned, 1) and needs_stiffness(spectrum)[: self.model.target_count].any():
+            return frequency_ratio(spectrum, y, self.tune_below)
+        return tuned
 
 
 def _reading_count(y: Array) -> int:

@@ -83,7 +83,8 @@ class Spectrum:
     @cached_property
     def _unnamed(self) -> list[str]:
         along_x = ["uniform", "ground"] if self.modes.participation.any() else []
-        return [name for name in [*FIELD_SLOPES, *along_x] if getattr(self.settings, name)]
+        apart = ["supports"] if self.modes.supports.participation.shape[1] > 1 else []
+        return [name for name in [*FIELD_SLOPES, *along_x, *apart] if getattr(self.settings, name)]
 
     def loads(self, frequencies: Array) -> list[Array]:
         """The response to each load at unit strain energy: (frequencies, outputs, its independent patterns)."""
@@ -124,6 +125,11 @@ class Spectrum:
         size = np.linalg.norm(participation / omega) or 1.0
         parts["uniform"] = (by_mode @ participation)[:, :, None] / size
         parts["ground"] = ground[:, None] / size - parts["uniform"]
+        if "supports" in self._unnamed:
+            # Below the first mode it is the supports' displacement that stays finite, and not their acceleration.
+            s = 1j * (2 * np.pi * frequencies / omega[0])[:, None, None]
+            each = self.modes.support_response(damping, frequencies) * s**2 / (s**2 + np.sqrt(2) * s + 1)
+            parts["supports"] = (each - each.mean(axis=2, keepdims=True)) / size
         return [np.pad(parts[name], ((0, 0), (0, self.model.inputs.size), (0, 0))) for name in self._unnamed]
 
     def disturbances(self, frequencies: Array) -> Array:

@@ -83,18 +83,24 @@ def tune(spectrum: Spectrum, y: Array, highest: float = np.inf) -> Tuned:
     """Tune on the readings (samples, m), with NaN in gaps, up to the frequency `highest` in Hz."""
     if not len(spectrum.guesses):
         raise UnworkableError("no load moves the structure: name an input, or allow for an unnamed load")
+    if highest * spectrum.duration < 1:
+        raise UnworkableError(
+            f"too short: tune_below is less than the record's lowest frequency, {1 / spectrum.duration:g} Hz"
+        )
     moving = periodogram(y, spectrum.model.dt, continuous_poles(spectrum.model), highest, tonal=True)
-    bands = _Bands(spectrum, _with_means(moving, y, spectrum))
-    m = spectrum.model.sensor_count
-    loads = bands.means(spectrum.loads(bands.nodes))
-    fit = bands.fit(loads * spectrum.coherence[:m, :m])
+    bands = Bands(spectrum, moving, y)
+    fit = bands.fit_all()
     return Tuned(spectrum, bands.frequencies, bands.sizes(fit), _share_of_named(bands, fit))
 
 
-class _Bands:
-    """A periodogram and the parts of a spectrum in its bands, with each sensor in units of its size in each band."""
+class Bands:
+    """A periodogram and the parts of a spectrum in its bands, with each sensor in units of its size in each band.
 
-    def __init__(self, spectrum: Spectrum, data: Periodogram) -> None:
+    The means of the readings `y` are added to the periodogram of their `moving` part, as its first band.
+    """
+
+    def __init__(self, spectrum: Spectrum, moving: Periodogram, y: Array) -> None:
+        data = _with_means(moving, y, spectrum)
         self.spectrum = spectrum
         self.data = data
         self.nodes = data.frequencies.ravel()
@@ -103,13 +109,19 @@ class _Bands:
         self.weight = np.minimum(data.weight, spectrum.settings.evidence)
         self.scale = data.seen / np.sqrt(self.power + LEAST_MISMATCH * spectrum.std**2 * spectrum.model.dt)
         self.pairs = self.scale[:, :, None] * self.scale[:, None, :]
-        self.level = _first_level(spectrum, self.frequencies, self.means(spectrum.loads(self.nodes)))
+        self.loads = self.means(spectrum.loads(self.nodes))
+        self.level = _first_level(spectrum, self.frequencies, self.loads)
 
     def means(self, responses: list[Array]) -> Array:
         """The sensors' spectral matrix in each band under each load, from its response at the `nodes`."""
         bands, m = self.scale.shape
         at_nodes = np.array([gram(each[:, :m]) for each in responses]).reshape(len(responses), bands, -1, m, m)
         return np.asarray(np.einsum("n,cbnij->bcij", NODE_WEIGHTS, at_nodes) * self.pairs[:, None])
+
+    def fit_all(self) -> Fit:
+        """The `fit` of all loads, named or not."""
+        m = self.spectrum.model.sensor_count
+        return self.fit(self.loads * self.spectrum.coherence[:m, :m])
 
     def fit(self, loads: Array) -> Fit:
         """The most probable sizes of these `means`, and of the sensors' errors."""
@@ -148,7 +160,7 @@ class _Bands:
         return Sizes(by_load, SensorParts(*np.hsplit(by_error, len(SensorParts._fields))), self.power)
 
 
-def _share_of_named(bands: _Bands, with_all: Fit) -> float:
+def _share_of_named(bands: Bands, with_all: Fit) -> float:
     """Fit the named inputs alone: as smooth loads, and if need be as loads that are constant over each step."""
     spectrum = bands.spectrum
     settings = spectrum.settings
@@ -229,7 +241,9 @@ def _groups(spectrum: Spectrum, frequencies: Array, level: Array) -> list[_Group
 
     further_noise = np.where(model.errors.noise_unknown, 1.0, 1 / 3) * model.sensor_noise / spectrum.std
     bands = len(frequencies)
-    groups = [_Group(slice(loads), np.eye(bands), np.median(level), 1e-4 * np.eye(bands) / bands)]
+    # Where the sensors are blind, as accelerometers are to slow gusts, each octave is expected to hold the same energy.
+    pink = np.median(level + logarithms) - logarithms
+    groups = [_Group(slice(loads), np.eye(bands), pink, 1e-4 * np.eye(bands) / bands)]
     for i, guess in enumerate(spectrum.guesses):
         groups.append(slowly_changing(slice(i, i + 1), guess, np.log(settings.load_factor)))
     groups.append(slowly_changing(part("mismatch"), settings.sensor_error**2, VAGUE))

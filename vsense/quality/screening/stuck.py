@@ -46,7 +46,7 @@ QUIET = 2.5
 FADED = 0.6
 """A sensor rings out if its peaks fall steadily to this share."""
 WHITE = 0.5
-"""The correlation of neighbouring samples is below this in noise."""
+"""In noise, samples one and two steps apart correlate less than this. A vibration of any frequency reaches it."""
 
 
 def find_clipped(values: Array) -> Array:
@@ -247,7 +247,7 @@ def _is_noise(values: Array) -> bool:
     if not values.size:
         return False
     values = values - values.mean()
-    return bool(values[1:] @ values[:-1] < WHITE * (values @ values))
+    return all(abs(values[lag:] @ values[:-lag]) < WHITE * (values @ values) for lag in (1, 2))
 
 
 def _widened(values: Array, rows: slice, level: float) -> slice:
