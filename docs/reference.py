@@ -231,6 +231,7 @@ def cube_variables() -> str:
     groups = {
         "Texts": summaries.TEXTS,
         "Scores": variables.SCORES,
+        "A turbine's frequencies": variables.FREQUENCIES,
         "Measured files": summaries.RECORDS,
         "Campaigns, without the files' axis": summaries.CAMPAIGN
         | summaries.EXCERPT_TEXTS

@@ -1,5 +1,6 @@
 """A record goes through a case in blocks. One that fits in memory is a single block."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from vsense.filtering.results import Estimate, Fitted
@@ -26,6 +27,8 @@ class Readings(NamedTuple):
     own: slice = slice(0, None)
     """The rows that no other block answers for."""
     axes: Axes = Axes()
+    widen: Callable[[Estimate, Fitted, Samples], Estimate] | None = None
+    """Adds to the band of its estimate the errors that only an analysis knows of."""
 
 
 class Block(NamedTuple):

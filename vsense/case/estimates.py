@@ -87,7 +87,7 @@ def _continued(tuned_on: Block, readings: Readings, scenario: Scenario, context:
 def _block(
     estimator: Estimator, model: Model | None, readings: Readings, scenario: Scenario, context: Context
 ) -> Block:
-    samples, own, axes = readings
+    samples, own, axes, widen = readings
     estimate = run_estimator(estimator, model and axes.model(model), samples, scenario, context)
     if scenario.fatigue.count_unseen:
         random = random_stream(0, f"unseen.{samples.start}.{samples.time[0]}")
@@ -97,6 +97,8 @@ def _block(
         estimate = axes.restored(estimate, model)
         settings = {key: list(values) for key, values in estimate.tuned.items()}
         fitted = estimate.fitted or Fitted(estimator.model_copy(update=settings), model)
+        if widen:
+            estimate = widen(estimate, fitted, samples)
     return Block(samples, own, estimate, fitted)
 
 

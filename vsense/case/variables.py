@@ -55,8 +55,15 @@ SCORES = _group(
     tuned_frequency=("Tuned peak frequency", "Hz", "The peak of a band-pass input, as tuned."),
     tuned_bandwidth=("Tuned bandwidth", "1", "The width of a band-pass input over its peak frequency, as tuned."),
     tuned_mean_std=("Tuned size of the mean", "{}", "The prior deviation of the input's mean, as tuned."),
+    foundation_uncertainty=(
+        "Uncertainty from the foundation and the priors",
+        "1",
+        "Of a turbine: the relative standard deviation of the stress ranges that is common to all its files.",
+    ),
 ) | _group(
     (),
+    soil_factor=("Soil factor", "1", "The fitted stiffness of a turbine's soil, over the stated or calibrated one."),
+    foundation_period=("Foundation's period", "1", "From 1. Each lasting change, such as scour, begins another."),
     innovation_size=(
         "Normalised innovation size",
         "1",
@@ -98,6 +105,14 @@ SCORES = _group(
     band_mismatch=("Model error in the band", "1", "The share of each signal that the band adds for the model."),
     tuned_mode_shift=("Tuned shift of the modes", "1", "The largest share by which tuning moved a natural frequency."),
     slowest_pole=("Slowest estimator pole", "1", "The largest modulus among the steady filter's poles."),
+)
+FREQUENCIES = _group(
+    ("tower_mode",),
+    measured_frequency=("Measured frequency", "Hz", "A turbine's, side to side, in this file; NaN if it shows none."),
+    measured_frequency_std=("Scatter of the measured frequency", "Hz", "Its standard deviation."),
+    pooled_frequency=("Pooled frequency", "Hz", "That of the file's period. It is kept until the fit really moves."),
+    stated_frequency=("Stated model's frequency", "Hz", "On the foundation as the study gives it."),
+    model_frequency=("Model's frequency", "Hz", "As the estimate used it, after any fit of the soil."),
 )
 HISTORIES = _group(
     ("target", "sample"),
@@ -196,7 +211,7 @@ CONVENTIONS = "ASTM E1049 rainflow ranges, no bins, no mean correction; the resi
 
 KEPT = {"histories": HISTORIES, "curves": CURVES, "fits": FITS, "states": STATES}
 """The variables that each entry of a study's `keep` stands for."""
-VARIABLES = SCORES | HISTORIES | FITS | STATES | CURVES
+VARIABLES = SCORES | FREQUENCIES | HISTORIES | FITS | STATES | CURVES
 ALWAYS = ("rmse", "nrmse", "predicted_std")
 RESERVED = {
     "status",

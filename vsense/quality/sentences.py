@@ -98,6 +98,10 @@ TEMPLATES = {
     "training_faulty": "The training records have faults that were not repaired ({codes}), and the regression has "
     "learnt them. Score each of those records to see its warnings, and mend it or choose another window.",
     # A turbine.
+    "frequency_stray": "In this file the tower's first frequency is {own:.4g} Hz, but {pooled:.4g} Hz in those before "
+    "and after it, so the model does not suit it. Look for ice, or for a file of another turbine.",
+    "frequency_unseen": "The sensors show no first mode near the model's, so the foundation is neither checked nor "
+    "fitted. Check the structure's sizes and masses, and that a sensor reads the tower's sway.",
     "record_too_short": "The record lasts only {duration:.3g} s, which is too short to tell the waves from the wind.",
     "not_on_compass": "The nacelle turns up to {angle:.0f} degrees from its mean yaw, and '{subject}' is taken to turn "
     "with it. Only a sensor with `headings` can be held on the compass.",
@@ -364,6 +368,35 @@ def _yaw_disagrees(sensors: Sequence[str], values: Values) -> str:
     )
 
 
+def _foundation_changed(_: Sequence[str], values: Values) -> str:
+    when = f"by {values['date']} UTC" if values["date"] else "during the campaign"
+    cause = "as scour would make it" if values["after"] < values["before"] else "as a repair or a refill would make it"
+    fit = " The soil is fitted anew from then on." if values["is_fitted"] else ""
+    return (
+        f"The foundation changed {when}: the first frequency went from {values['before']:.4g} to "
+        f"{values['after']:.4g} Hz, {cause}.{fit}"
+    )
+
+
+def _frequency_mismatch(_: Sequence[str], values: Values) -> str:
+    advice = {
+        "none": "The model has no soil to fit. Give it some, even roughly, as `soil_stiffness` along the pile or as "
+        "`mudline_stiffness`, and vsense fits it.",
+        "fixed": "Let vsense fit the soil: remove turbine.foundation.fit: false.",
+        "fitted": "No stiffness of its soil mends that. Check its masses, its lengths, the level of the seabed, and "
+        "the sensors' heights and factors.",
+    }
+    model = values["model"]
+    if abs(values["measured"] / model - 1) >= abs(values["by_shapes"] / model - 1) / 2:
+        evidence = f"is measured at {values['measured']:.4g} Hz"
+    else:
+        evidence = f"is measured at {values['measured']:.4g} Hz, its mode shapes mean {values['by_shapes']:.4g} Hz"
+    return (
+        f"The tower's first frequency {evidence}, but the model's is {model:.4g} Hz. Each per cent can move the "
+        f"fatigue loads by 5 to 10 %, so no life is stated. {advice[values['soil']]}"
+    )
+
+
 COMPOSED: dict[str, Callable[[Sequence[str], Values], str]] = {
     "ring_gauge_faulty": _ring_gauge,
     "ring_spike": _ring_spike,
@@ -378,5 +411,7 @@ COMPOSED: dict[str, Callable[[Sequence[str], Values], str]] = {
     "error_exceeds_signal": _error_exceeds_signal,
     "band_misses": _band_misses,
     "yaw_disagrees": _yaw_disagrees,
+    "foundation_changed": _foundation_changed,
+    "frequency_mismatch": _frequency_mismatch,
 }
 CODES = (*FILE_CLAUSES, *SCREENED, *TEMPLATES, *COMPOSED)

@@ -1,14 +1,15 @@
 """A wind turbine: a model that turns with the nacelle, and the loads that the controller's log accounts for."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from vsense.cache.store import Store
 from vsense.case.blocks import Readings
 from vsense.case.result import Context
-from vsense.case.scenario import Recast, Scenario
+from vsense.case.scenario import AnyScenario, Recast, Scenario
 from vsense.case.survey import Survey
 from vsense.errors import InputError, nearest
 from vsense.estimators.base import Estimator
@@ -21,7 +22,10 @@ from vsense.structures.frames.tower import Tower
 from vsense.structures.plant import Damper
 from vsense.structures.point import Directed, Point
 from vsense.structures.quantities import SURFACE
+from vsense.turbine.allowances import Allowances
 from vsense.turbine.axes import NacelleAxes, turned
+from vsense.turbine.foundation.fitting import HOW_TO_ADD_SOIL, FittedFoundation, Foundation
+from vsense.turbine.foundation.survey import survey_foundation
 from vsense.turbine.nacelle import UNTURNED_YAW, Nacelle
 from vsense.turbine.operation import (
     ROTOR_CONDITIONS,
@@ -54,13 +58,22 @@ class Turbine(Nacelle):
 
     harmonics: dict[str, Positive] = Field(default_factory=dict)
     """By input, the multiple of the record's mean rotor speed that becomes its `fundamental`: 3 for three blades."""
+    foundation: Foundation = Foundation()
+    """How the model's soil is fitted to the tower's vibration in the files."""
+
+    _fitted: FittedFoundation | None = PrivateAttr(None)
 
     def check(self, scenario: Scenario) -> None:
         if not isinstance(scenario.structure, Tower):
             raise InputError("a turbine needs a structure of kind: tower")
         if not isinstance(scenario.record, Measured):
             raise InputError("a turbine needs a measured record")
-        for key in "identification", "placement", "replay":
+        if "identification" in scenario.analyses:
+            raise InputError(
+                "a turbine finds its own frequencies in every file, so the study cannot have `identification` too. "
+                f"Remove that. {HOW_TO_ADD_SOIL}"
+            )
+        for key in "placement", "replay":
             if key in scenario.analyses:
                 raise InputError(f"a turbine's model turns, so the study cannot have `{key}` too")
         if scenario.estimator.nonlinear:
@@ -97,8 +110,22 @@ class Turbine(Nacelle):
                 "the rotor's loads are slow, so the record must keep its means and low frequencies", "rotor"
             )
 
+    def check_data(self, scenario: Scenario) -> None:
+        super().check_data(scenario)
+        self.foundation.check_calibration(scenario)
+
     def surveys(self, scenario: Scenario) -> list[Survey]:
-        return []
+        return [partial(survey_foundation, self.foundation)]
+
+    def before_estimate(self, scenario: AnyScenario, context: Context) -> AnyScenario:
+        """The scenario on its fitted soil. Its turbine keeps the fit for `recast`."""
+        fitted = FittedFoundation.of(self.foundation, scenario, context.store)
+        fitted.report(self.foundation, context)
+        if scenario.estimator.needs_model:
+            fitted.judge(self.foundation, scenario, context)
+        turbine = self.model_copy()
+        turbine._fitted = fitted
+        return fitted.applied(scenario).model_copy(update={"turbine": turbine})
 
     def recast(self, scenario: Scenario, samples: Samples, context: Context) -> Recast | None:
         """The scenario in the nacelle's axes at the mean yaw of `samples`, with that record's damping and harmonics."""
@@ -126,7 +153,7 @@ class Turbine(Nacelle):
 
         def convert(block: Readings) -> Readings:
             loads = first_loads if block.samples is samples else self.rotor_loads(block.samples)
-            return self._in_nacelle_axes(aligned, angle, block, loads, context.store)
+            return _with_allowances(self._in_nacelle_axes(aligned, angle, block, loads, context.store), context)
 
         return Recast(aligned, convert, net_of_logged_loads=self.rotor is not None)
 
@@ -183,6 +210,15 @@ class Turbine(Nacelle):
             warnings += rotor_warnings(loads, samples)
         axes = NacelleAxes(aligned, samples, turn if turn.any() else None, response and response.estimated, store)
         return Readings(samples._replace(sensors=readings, shares=shares).with_findings(*warnings), block.own, axes)
+
+
+def _with_allowances(readings: Readings, context: Context) -> Readings:
+    axes = readings.axes
+    assert isinstance(axes, NacelleAxes)
+    turbine = axes.aligned.analyses["turbine"]
+    assert isinstance(turbine, Turbine)
+    assert turbine._fitted
+    return readings._replace(widen=Allowances(axes, turbine._fitted, context.result))
 
 
 def _unturned(aligned: Scenario, stray: float) -> list[Finding]:

@@ -10,7 +10,7 @@ from vsense.cache.store import Store
 from vsense.case.blocks import Axes
 from vsense.case.model import estimator_model, with_targets
 from vsense.case.scenario import Scenario
-from vsense.filtering.results import Estimate
+from vsense.filtering.results import ErrorBudget, Estimate
 from vsense.records.base import Samples
 from vsense.records.outputs import Target
 from vsense.records.rings import section_of
@@ -110,6 +110,11 @@ class Sections:
             found[:, indices] = np.sqrt(np.maximum(variance, 0))
         return found
 
+    def variances(self, means: Array, turn: Array) -> Array:
+        """The targets' variances as means over time, from those of the basis: (basis + further,)."""
+        std = np.broadcast_to(np.sqrt(means), (len(turn), len(means)))
+        return np.asarray(np.mean(self.deviations(std, turn) ** 2, axis=0))
+
     def turned_back(self, estimate: Estimate, model: Model, turn: Array) -> Estimate:
         """The estimate of the targets, which `model` has, from that of the basis."""
         fitted = estimate.fitted and estimate.fitted._replace(model=with_targets_of(model, estimate.fitted.model))
@@ -120,7 +125,7 @@ class Sections:
             unseen=None if estimate.unseen is None else self.histories(estimate.unseen, turn),
             fitted=fitted,
             covariance=None,
-            budget=None,
+            budget=estimate.budget and ErrorBudget(*(self.variances(part, turn) for part in estimate.budget)),
             steady=None,
         )
 

@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from vsense.errors import InputError
-from vsense.settings import NonNegative, Unit, remembered
+from vsense.formats.subdyn import Soil
+from vsense.settings import NonNegative, Positive, Settings, Unit, remembered
 from vsense.statespace.arrays import Array
-from vsense.structures.frames.beam import Beam, BeamMass
+from vsense.structures.frames.beam import Beam, BeamMass, BeamSupport
 from vsense.structures.frames.members import Layout, Members
 from vsense.structures.point import Point
 from vsense.structures.quantities import QUANTITIES
@@ -25,6 +26,32 @@ class TowerMass(BeamMass):
     """For tilting towards y, if it differs from `rotary_inertia`, which is for tilting towards x."""
 
 
+class MudlineStiffness(Settings):
+    """What it takes to shift and to tilt the head of a pile, as a geotechnical report gives it."""
+
+    lateral: Annotated[Positive, Unit("N/m")]
+    """The force for a shift without a tilt."""
+    rotational: Annotated[Positive, Unit("N m/rad")]
+    """The moment for a tilt without a shift."""
+    coupling: Annotated[float, Unit("N/rad")]
+    """The force for that tilt. Reports differ in its sign, which is ignored: a pile leans the way that it is pushed."""
+
+    @model_validator(mode="after")
+    def _stores_energy(self) -> Self:
+        most = np.sqrt(self.lateral * self.rotational)
+        if abs(self.coupling) >= most:
+            raise InputError(f"this must be below the root of lateral times rotational, {most:.3g}", "coupling")
+        return self
+
+    def matrix(self) -> Array:
+        """Over a node's six motions: (6, 6)."""
+        matrix = np.diag([self.lateral, self.lateral, 0.0, self.rotational, self.rotational, 0.0])
+        # A tilt towards x is a rotation about y, and one towards y a rotation about -x.
+        matrix[ALONG_X, ABOUT_Y] = matrix[ABOUT_Y, ALONG_X] = -abs(self.coupling)
+        matrix[ALONG_Y, ABOUT_X] = matrix[ABOUT_X, ALONG_Y] = abs(self.coupling)
+        return matrix
+
+
 class Tower(Beam):
     """A `beam` that bends towards y as it does towards x, with the same supports. It neither stretches nor twists.
 
@@ -35,6 +62,8 @@ class Tower(Beam):
 
     masses: list[TowerMass] = Field(default_factory=list)  # type: ignore[assignment]
     """Point masses."""
+    mudline_stiffness: MudlineStiffness | None = None
+    """The soil and the pile in it, as springs that hold the `start` in place of a clamp."""
 
     @model_validator(mode="after")
     def _is_round(self) -> Self:
@@ -45,7 +74,18 @@ class Tower(Beam):
         for i, segment in enumerate(self.segments):
             if segment.lateral_second_moment:
                 raise InputError("a tower is round; use a frame", "segments", i, "lateral_second_moment")
+        if self.mudline_stiffness and any(support.at == self.start for support in self.supports or ()):
+            raise InputError("the start is held by `mudline_stiffness`; remove the support there", "supports")
         return self
+
+    def stated_supports(self) -> list[BeamSupport]:
+        """Its `supports`, or the default."""
+        return self._supports()
+
+    def _supports(self) -> list[BeamSupport]:
+        if self.mudline_stiffness:
+            return self.supports or []
+        return super()._supports()
 
     def build(self) -> Layout:
         layout = super().build()
@@ -57,6 +97,9 @@ class Tower(Beam):
         for _, stiffnesses in skeleton.springs:
             for freedom, twin in TWIN_FREEDOMS.items():
                 stiffnesses[twin] = stiffnesses[freedom]
+        if self.mudline_stiffness:
+            skeleton.soils[0] = Soil(self.mudline_stiffness.matrix(), mass=np.zeros((6, 6)))
+            skeleton.supports[0] = "spring"
         for i, mass in enumerate(self.masses):
             lateral = mass.rotary_inertia if mass.lateral_rotary_inertia is None else mass.lateral_rotary_inertia
             skeleton.lumps[i] = skeleton.lumps[i]._replace(inertia=np.array([lateral, mass.rotary_inertia, 0.0]))

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from vsense.cache.store import Store
-from vsense.case.variables import ALWAYS, SCORES, VARIABLES
+from vsense.case.variables import ALWAYS, FREQUENCIES, SCORES, VARIABLES
 from vsense.studies.cube.arrays import kept_arrays, with_time
 from vsense.studies.cube.campaign import campaign_variables, record_variables
 from vsense.studies.cube.grid import Grid, Header, text_array
@@ -52,7 +52,7 @@ def _computed_by(header: Header) -> str:
 
 
 def _scores(grid: Grid) -> dict[str, xr.Variable]:
-    kept = VARIABLES if "curves" in grid.outline.keep else SCORES
+    kept = VARIABLES if "curves" in grid.outline.keep else SCORES | FREQUENCIES
     return {
         name: grid.variable(name, variable, grid.scores(name, variable.dims))
         for name, variable in kept.items()

@@ -5,7 +5,7 @@ theory, and the controller is quasi-steady. The tower moves in compass axes, so 
 which the estimator follows the yaw.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,22 +23,26 @@ from vsense.statespace.random import random_stream
 from vsense.structures.base import Structure
 from vsense.structures.point import Point, compass_vector
 
-TOWER = {
+PILE = {"diameter": 6.0, "thickness": 0.06, "density": 8500.0}
+TOWER: dict[str, Any] = {
     "kind": "beam",
-    "start": -20.0,
+    "start": -50.0,
+    "supports": [],
     "segments": [
-        {"length": 30.0, "diameter": 6.0, "thickness": 0.06, "density": 8500.0},
+        *({"length": 10.0, **PILE, "soil_stiffness": stiffness} for stiffness in (2.7e9, 1.8e9, 9e8)),
+        {"length": 30.0, **PILE},
         {"length": 77.6, "diameter": [6.0, 3.87], "thickness": [0.027, 0.019], "density": 8500.0},
     ],
     "masses": [{"at": 87.6, "mass": 355e3, "offset": 2.0, "rotary_inertia": 5e6}],
     "theory": "shear_flexible",
     "gravity": 9.81,
-    "water": {"level": 0.0},
+    "water": {"level": 0.0, "seabed": -20.0},
     "damping_ratio": 0.008,
-    "elements": 30,
+    "elements": 36,
     "modes": 5,
 }
-"""The truth. The template's study has a lighter top, no shear deformation, more damping and fewer modes."""
+"""The truth, on three layers of soil. The template's study has one layer, which is too soft, a lighter top, more
+damping and fewer modes."""
 TOP = 87.6
 ACCELEROMETERS = {"low": 12.0, "mid": 47.0, "top": 85.0}
 RING_HEIGHT = 12.0
@@ -81,6 +85,8 @@ class Weather(NamedTuple):
     idling: bool = False
     changing: bool = False
     """Halfway through the record the rotor stops, or starts if it was `idling`."""
+    soil: float = 1.0
+    """The stiffness of the soil, over that in `TOWER`. Scour lowers it."""
 
 
 class Logs(NamedTuple):
@@ -114,6 +120,12 @@ def rotor_coefficients(ratio: Array, pitch: Array) -> tuple[Array, Array]:
     induction = (4 + lift - np.sqrt((4 - lift) ** 2 + 16 * turned_away)) / 8
     thrust = 4 * induction * (1 - induction)
     return thrust * (1 - induction) - 2.1e-4 * ratio**3, thrust
+
+
+def true_tower(soil: float) -> Structure:
+    """`TOWER`, with the stiffness of all its soil multiplied by `soil`."""
+    segments = [{**each, "soil_stiffness": soil * each.get("soil_stiffness", 0.0)} for each in TOWER["segments"]]
+    return Structure.parse({**TOWER, "segments": segments})
 
 
 def simulate_turbine(weather: Weather, duration: float, dt: float, seed: int) -> Logs:
@@ -198,7 +210,7 @@ def _run_rotor(weather: Weather, demand: Array, dt: float, seed: int) -> _Runnin
 def _shake_tower(weather: Weather, running: _Running, yaw: Array, dt: float, seed: int) -> Array:
     """The accelerometers, the ring's strain and the mudline moment, towards east and north: (samples, 5, 2)."""
     count = len(yaw)
-    tower = Structure.parse(TOWER)
+    tower = true_tower(weather.soil)
     sea = Waves(depth=20.0, significant_height=weather.wave_height, peak_period=weather.wave_period)
     points = [Point(kind="accelerometer", at=height) for height in ACCELEROMETERS.values()]
     points += [Point(kind="strain", at=RING_HEIGHT), Point(kind="moment", at=-20.0)]

@@ -5,15 +5,18 @@ data_source: The files are simulated by `vsense init --template turbine`. Put yo
 
 structure:                  # heights are in m above the sea
   kind: tower
-  start: -20.0              # clamped at the mudline; `supports` and `soil_stiffness` soften that
-  segments:
+  start: -50.0              # the pile's toe
+  supports: []              # only the soil holds it
+  segments:                 # the soil's stiffness is a guess; vsense fits it to the files
+    - {length: 30.0, diameter: 6.0, thickness: 0.06, density: 8500.0, soil_stiffness: 4.0e8}
     - {length: 30.0, diameter: 6.0, thickness: 0.06, density: 8500.0}
     - {length: 77.6, diameter: [6.0, 3.87], thickness: [0.027, 0.019], density: 8500.0}
   masses: [{at: 87.6, mass: 350000.0, offset: 2.0, rotary_inertia: 4.0e6}]
+  theory: shear_flexible
   gravity: 9.81
-  water: {level: 0.0}
+  water: {level: 0.0, seabed: -20.0}
   damping_ratio: 0.01       # the rotor's damping is added for each file
-  elements: 24
+  elements: 32
   modes: 6                  # three in each direction
 
 turbine:                    # turns the model with the nacelle: x is downwind, and y to its left
