@@ -8,6 +8,7 @@ quick: .venv/run.installed
 
 all: .venv/all.installed
 	$(BIN)/vsense run config/studies/*.yaml
+	$(BIN)/vsense claims
 
 docs: all
 	$(BIN)/python docs/check_figures.py

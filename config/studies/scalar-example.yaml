@@ -11,6 +11,8 @@ inputs:
       terms: [{kind: pulse, amplitude: 10.0, start: 0.0, duration: 1000.0}, {kind: random_walk, step_std: 0.0707107}]   # Q = 0.005
 sensors:
   reading: {kind: displacement, at: 2, noise: 1.224745, label: Position}   # R = 1.5
+targets:
+  position: {kind: displacement, at: 2, label: Position}
 record: {kind: simulated, dt: 1.0, duration: 50.0, start: static, hold: first}
 estimator: {kind: augmented, input_step_std: 0.0707107, hold: first, initial_input: 6.0, initial_input_std: 1.0}
 sweep:
@@ -18,16 +20,31 @@ sweep:
 keep: [histories, fits]
 report:
   - {kind: fit, name: fig-2.5, title: The readings and the estimate, select: {estimator.output: filtered}}
-  - {kind: history, name: fig-2.6, title: The variance before and after each reading, show: variance, overlay: [estimator.output]}
-  - {kind: history, name: fig-2.7, title: The estimate and its band, cases: all}
+  - {kind: history, name: fig-2.6, title: The variance before and after each reading, target: position, show: variance, overlay: [estimator.output]}
+  - {kind: history, name: fig-2.7, title: The estimate and its band, target: position, select: {estimator.output: filtered}}
   - kind: published
     source: Petersen (2014)
     truth: simulated with the estimator's own model, as in the thesis.
     illustrations: [Fig. 2.1, Fig. 2.2, Fig. 2.3, Fig. 2.4]
-    items:
-      - {labels: Fig. 2.5, shows: The estimate rises from 6 to the true value near 10, verdict: reproduced, views: fig-2.5}
-      - {labels: Fig. 2.6, shows: The variance falls to 0.0841, verdict: reproduced, views: fig-2.6}
-      - {labels: Fig. 2.7, shows: The prior and posterior densities at three steps, verdict: differs, views: fig-2.7,
-         note: Each density is drawn as its mean and 95 % band at every step. The noise is another draw.}
-    findings:
-      - {what: Steady posterior variance, printed: 0.0841, variable: steady_std, power: 2, digits: 4, select: {estimator.output: filtered}}
+    claims:
+      - labels: Fig. 2.5
+        says: The estimate rises from 6 to the true value near 10.
+        views: fig-2.5
+        tests:
+          - {what: First prediction, variable: estimate, target: position, entries: {sample: [1]}, select: {estimator.output: predicted}, near: 6, within: 0.001}
+          - {what: Mean estimate over the truth's in the last 20 steps, variable: estimate, target: position, statistic: mean, window: [30, 50],
+             over: {variable: reference}, near: 1, within: 0.06}
+      - labels: Fig. 2.6
+        says: The posterior variance falls to 0.0841.
+        headline: The scalar variance settles at 0.0841
+        views: fig-2.6
+        tests:
+          - {what: Steady variance, variable: steady_std, power: 2, target: position, select: &after {estimator.output: filtered}, near: 0.0841, within: 0.001, digits: 4}
+          - {what: Variance at the last step, variable: std, statistic: last, power: 2, target: position, select: *after, near: 0.0841, within: 0.01}
+      - labels: Fig. 2.7
+        says: The posterior density is always narrower than the prior.
+        views: fig-2.7
+        note: The study scalar-densities draws the densities themselves.
+        tests:
+          - {what: Standard deviation after over before each reading, variable: std, target: position, select: *after,
+             over: {select: {estimator.output: predicted}}, below: 1}

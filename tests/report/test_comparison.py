@@ -10,6 +10,7 @@ import xarray as xr
 from pydantic import ValidationError
 
 from vsense import InputError
+from vsense.report.claims.claim import Claim
 from vsense.report.comparison import MISSING, write_comparison
 from vsense.report.views.published import Finding, Item
 from vsense.studies.document import Document
@@ -50,13 +51,17 @@ def items(view):
     return [Item.model_validate(item) for item in view.get("items", [])]
 
 
+def claims(view):
+    return [Claim.model_validate(claim) for claim in view.get("claims", [])]
+
+
 @pytest.mark.parametrize("source", SOURCES)
 def test_every_table_and_figure_is_accounted_for_once(shipped, source):
     listed = Counter()
     for _, view, _ in shipped:
         if view["source"] == source:
             listed.update(view.get("illustrations", []))
-            listed.update(label for item in items(view) for label in item.labels)
+            listed.update(label for item in items(view) + claims(view) for label in item.labels)
     assert listed == Counter(SOURCES[source])
 
 
@@ -64,7 +69,7 @@ def test_each_comparison_says_what_its_truth_is_and_names_views_that_its_study_h
     for name, view, report in shipped:
         assert view["truth"], name
         stems = {other.get("name") or "-".join(filter(None, [other["kind"], other.get("score")])) for other in report}
-        assert {stem for item in items(view) for stem in item.views} <= stems, name
+        assert {stem for item in items(view) + claims(view) for stem in item.views} <= stems, name
 
 
 def test_the_page_in_the_docs_has_every_item_with_the_files_that_were_written(shipped):

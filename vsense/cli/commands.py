@@ -22,6 +22,7 @@ from vsense.pipeline.plan import plan_studies
 from vsense.pipeline.status import study_status
 from vsense.records.inspection import describe_file
 from vsense.report import manifest
+from vsense.report.claims.stored import stored_claims
 from vsense.report.terminal import aligned
 from vsense.report.text import number, one_line
 from vsense.studies.document import Document
@@ -54,6 +55,20 @@ def status(arguments: Namespace) -> int:
     for plan in plan_studies(read_studies(arguments.studies, overrides_of(arguments.set)), store):
         print(study_status(plan, store))
     return 0
+
+
+def claims(arguments: Namespace) -> int:
+    root = results_store(arguments.results).root
+    found = stored_claims(root)
+    if not found:
+        raise InputError(f"{root}: no report here has a claim; run a study whose `published` view has `claims`")
+    broken = [(study, claim) for study, claim in found if claim["broken"]]
+    for study, claim in broken:
+        print(one_line(f"{study}: {claim['says']} ({claim['outcome']})"))
+        for test in claim["evidence"] + claim["fault_evidence"]:
+            print(one_line(f"  {test['result']}: {test['what']}: {test['found']}; required {test['required']}"))
+    print(f"{len(found)} claims, {len(broken)} broken")
+    return 1 if broken else 0
 
 
 def show(arguments: Namespace) -> int:
@@ -151,6 +166,7 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "report": report,
     "check": check,
     "status": status,
+    "claims": claims,
     "show": show,
     "compare": compare,
     "clean": clean,

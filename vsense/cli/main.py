@@ -51,6 +51,7 @@ def parser() -> argparse.ArgumentParser:
     command("report", "write tables and figures from stored cubes; computes no case", "studies", "results")
     command("check", "validate a study, count its cases, and say whether the sensors can do the job", "studies", "set")
     command("status", "list cached, missing and failed cases, with reasons", *of_cases)
+    command("claims", "list the published claims that are broken, and exit with 1 if any is", "results")
 
     show = command("show", "draw one case in full, computing its history if that was not kept", "results", "set")
     _takes_studies(show.add_argument("study", metavar="STUDY", help="a YAML file or a study's name"))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -11,21 +10,20 @@ from pydantic import Field, field_validator, model_validator
 from vsense.case.variables import VARIABLES
 from vsense.errors import InputError, nearest, within
 from vsense.report.base import Output, View
+from vsense.report.claims.claim import Claim
+from vsense.report.claims.measure import at_corner
+from vsense.report.claims.testing import OF_THE_MODEL, doubts, statuses
 from vsense.report.flags import flagged
 from vsense.report.hints import Cube, CubeVariable
 from vsense.report.tabular import write_table
 from vsense.report.text import number
 from vsense.report.words import describe
 from vsense.settings import Name, Settings
-from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
-
-OF_THE_MODEL = ("natural_frequency", "feedthrough", "largest_zero", "pbh_condition", "pbh_condition_unscaled")
-"""Variables that hold whatever becomes of a case's estimate."""
 
 
 class Item(Settings):
-    """A table or a figure of the source, or several that show the same."""
+    """A table or a figure of the source with a typed verdict, which nothing checks. A claim is tested instead."""
 
     labels: Annotated[list[str], Field(min_length=1)]
     """As the source numbers them, such as `Fig. 2.10`."""
@@ -80,18 +78,16 @@ class Finding(Settings):
     def value(self, cube: Cube) -> str:
         """The table's cell, from the cases that this finding selects."""
         if self.variable == "status":
-            return _statuses(cube)
+            return statuses(cube)
         values = self._values(cube)
         text = "none" if values is None or values.isnull().all() else self._reduced(values, cube)
-        doubts = _doubts(cube) if self.variable not in OF_THE_MODEL else ""
-        return f"{text} ({doubts})" if doubts else text
+        warned = doubts(cube) if self.variable not in OF_THE_MODEL else ""
+        return f"{text} ({warned})" if warned else text
 
     def _values(self, cube: Cube) -> CubeVariable | None:
         if self.variable not in cube:
             return None
-        values = cube[self.variable]
-        if self.variable == "l_curve_step":
-            values = values.isel(trial=cube["l_curve_corner"].fillna(0).astype(int))
+        values = at_corner(cube, self.variable)
         if self.reduce in ("list", "scatter"):
             along_curves = [dim for dim in values.dims if dim not in [*cube.attrs["axes"], "target"]]
             values = values.isel(dict.fromkeys(along_curves, slice(self.first)))
@@ -120,22 +116,6 @@ class Finding(Settings):
         return ", ".join(map(shown, values.values.flat))
 
 
-def _statuses(cube: Cube) -> str:
-    causes = Counter(status.partition(":")[0] for status in cube["status"].values.flat)
-    if causes.total() == 1:
-        return str(next(iter(causes)))
-    return ", ".join(f"{count} {cause}" for cause, count in sorted(causes.items()))
-
-
-def _doubts(cube: Cube) -> str:
-    """How many cases gave no value or a doubtful one, so that no summary passes over them."""
-    statuses = [status for status in cube["status"].values.flat if status != EXCLUDED]
-    total = len(statuses)
-    failed = total - statuses.count("ok")
-    counts = {"unworkable": failed, "flagged": int((flagged(cube) & (cube["status"] == "ok")).sum())}
-    return ", ".join(kind if total == 1 else f"{count} of {total} {kind}" for kind, count in counts.items() if count)
-
-
 class Published(View):
     """A comparison with a source. Those of all studies are gathered in `published.md`."""
 
@@ -145,12 +125,22 @@ class Published(View):
     """What the truth is, and how much of its model the estimator shares."""
     assumed: str = ""
     """What the source leaves open, or what stands in for it."""
+    stand_in: bool = False
+    """Whether the structure or the records stand in for the source's, so that a claim holds on a stand-in at best."""
+    claims: list[Claim] = Field(default_factory=list)
+    """The source's findings, with the tests that decide their outcomes."""
     items: list[Item] = Field(default_factory=list)
-    """The source's tables and figures of results that this study answers for."""
+    """Tables and figures with typed verdicts. These are listed, and count as no outcome."""
     illustrations: list[str] = Field(default_factory=list)
     """The labels of the source's tables and figures that show no result, such as photographs and input data."""
-    findings: Annotated[list[Finding], Field(min_length=1)]
-    """The source's numbers and claims."""
+    findings: list[Finding] = Field(default_factory=list)
+    """Numbers to show beside the source's, without a test."""
+
+    @model_validator(mode="after")
+    def _compares_something(self) -> Self:
+        if not self.claims and not self.findings:
+            raise InputError("give `claims` or `findings`")
+        return self
 
     def _narrowed(self, finding: Finding) -> Published:
         targets = [finding.target] if isinstance(finding.target, str) else finding.target
@@ -158,6 +148,9 @@ class Published(View):
 
     def check(self, outline: Outline) -> None:
         super().check(outline)
+        for i, claim in enumerate(self.claims):
+            with within("claims", i):
+                claim.check(outline)
         names = ["status", *VARIABLES]
         for i, finding in enumerate(self.findings):
             with within("findings", i):
@@ -168,14 +161,40 @@ class Published(View):
                     )
 
     def write(self, cube: Cube, output: Output) -> None:
+        first = len(output.entries)
+        claims = [claim.judged(cube, self.stand_in) for claim in self.claims]
+        if claims:
+            self._write_claims(claims, output)
+        if self.findings:
+            self._write_findings(cube, output)
+        about = self.model_dump(include={"source", "truth", "assumed", "items", "illustrations"})
+        output.entries[first] |= about | {"claims": claims}
+        if self.items:
+            rows = [[", ".join(i.labels), i.shows, i.verdict, ", ".join(i.views), i.note] for i in self.items]
+            header = ["in the source", "shows", "typed verdict", "views", "remark"]
+            write_table(output, "items", f"Tables and figures of {self.source}", header, rows)
+        for claim in claims:
+            if claim["broken"]:
+                output.say(f"A claim is broken: {claim['says']} ({claim['outcome']}).")
+
+    def _write_claims(self, claims: list[dict[str, Any]], output: Output) -> None:
+        rows = [[", ".join(claim["labels"]), claim["says"], claim["outcome"], claim["remark"]] for claim in claims]
+        title = self.title or f"Claims of {self.source}"
+        write_table(output, "claims", title, ["in the source", "claim", "outcome", "remark"], rows)
+        rows = []
+        for claim in claims:
+            name = ", ".join(claim["labels"]) or claim["says"]
+            rows += [[name, *each.values()] for each in claim["evidence"]]
+            rows += [[f"{name}: the cause", *each.values()] for each in claim["fault_evidence"]]
+        if rows:
+            write_table(
+                output, "tests", "Tests of these claims", ["claim", "test", "required", "found", "result"], rows
+            )
+
+    def _write_findings(self, cube: Cube, output: Output) -> None:
         rows = []
         for finding in self.findings:
             value = finding.value(self._narrowed(finding).selected(cube))
             rows.append([finding.what, number(finding.printed, 6), value, finding.note])
         title = self.title or f"Numbers beside {self.source}"
         write_table(output, None, title, ["finding", "published", "vsense", "remark"], rows)
-        output.entries[-1] |= self.model_dump(include={"source", "truth", "assumed", "items", "illustrations"})
-        if self.items:
-            rows = [[", ".join(i.labels), i.shows, i.verdict, ", ".join(i.views), i.note] for i in self.items]
-            header = ["in the source", "shows", "verdict", "views", "remark"]
-            write_table(output, "items", f"Tables and figures of {self.source}", header, rows)
