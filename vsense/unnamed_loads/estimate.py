@@ -95,7 +95,7 @@ class UnnamedLoadSmoother:
         return Estimate(mean, std, smoothed.innovations, _reading_count(y), mismatch=mismatch, budget=budget)
 
     def _frequency_ratio(self, spectrum: Spectrum, y: Array) -> float:
-        """The first natural frequency over the given one: as it was tuned, or else as sought here if a target needs it."""
+        """The first natural frequency over the given one: as tuned, or else as sought here if a target needs it."""
         assert self.model.modal_loads
         tuned = float(spectrum.modes.omega[0] / self.model.modal_loads.omega[0])
         if np.isclose(tuned, 1) and needs_stiffness(spectrum)[: self.model.target_count].any():
