@@ -71,13 +71,13 @@ class Measured(RecordFiles):
     def check_data(self, setup: Setup) -> None:
         uses = self._uses(setup)
         tables = self.tables()
-        for use in uses:
-            channel = locate(use, tables)
-            if use.role == "operating" and channel.source != MAIN and not channel.conversion.unit:
-                with within("record", "sources", channel.source):
-                    require_wind_unit(use.name, self.conditions[use.name], tables[channel.source], channel.name)
+        channels = [locate(use, tables) for use in uses]
         if not self.long:
             _require_readable(_Known(self._as_read()), uses)
+        for use, source, name, conversion in channels:
+            if use.role == "operating" and source != MAIN and not conversion.unit:
+                with within("record", "sources", source):
+                    require_wind_unit(use.name, self.conditions[use.name], tables[source], name)
 
     def source(self, setup: Setup) -> Any:
         return [self._as_read(), self._uses(setup)]

@@ -84,10 +84,14 @@ def require_wind_unit(name: str, condition: Condition, table: SourceTable, chann
     stated = condition.scale is not None or condition.range or channel in table.options.units
     if stated or quantity_of(name, condition) is not WIND:
         return
-    values = table.values(channel)
-    is_marker = (values >= 99) & (values <= 100)
-    strong = values[(values > HURRICANE[0]) & (values < HURRICANE[1]) & ~is_marker]
-    if len(strong) > MOST_HURRICANES * len(values) and np.ptp(strong) > 0:
+    count = 0
+    found = []
+    for values in table.values(channel):
+        is_marker = (values >= 99) & (values <= 100)
+        found.append(values[(values > HURRICANE[0]) & (values < HURRICANE[1]) & ~is_marker])
+        count += len(values)
+    strong = np.concatenate([[], *found])
+    if len(strong) > MOST_HURRICANES * count and np.ptp(strong) > 0:
         raise InputError(
             f"{table.name} states no unit for '{channel}', which reaches {strong.max():g} and so is hardly a wind in "
             f"m/s; state it, as in `units: {{{channel}: km/h}}`"

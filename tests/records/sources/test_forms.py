@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from site_data import DAY, WINDS, history, samples, table, winds, write_log, write_logs
+from site_data import DAY, HOURS, WINDS, history, samples, table, winds, write_log, write_logs
 
 from vsense import InputError
+from vsense.records.sources import channel
 
 TEN_MINUTES = pd.Timedelta(minutes=10)
 CLOCKS_GO_BACK = pd.Timestamp("2025-10-25 23:00", tz="UTC")
@@ -198,3 +199,28 @@ def test_a_file_across_two_means_takes_each_for_its_time(tmp_path):
     write_log(tmp_path / "log/f.csv", DAY + pd.Timedelta(hours=2, minutes=9, seconds=30), 10.0)
     save(tmp_path, table())
     assert winds(tmp_path) == [pytest.approx(0.25 * 6 + 0.75 * 3.13)]
+
+
+def test_a_long_table_is_merged_only_around_each_record(site, monkeypatch):
+    """Its first 50,000 rows do not show that the month comes first."""
+    monkeypatch.setattr(channel, "MERGED_WHOLE", 1000)
+    monkeypatch.setattr(channel, "CHUNK", 100)
+    first_day = pd.Timestamp("2025-06-12", tz="UTC")
+    write_logs(site, first_day)
+    seconds = np.arange(90_000)
+    lines = [
+        f"06/{12 + k // 86400}/2025 {k // 3600 % 24:02}:{k // 60 % 60:02}:{k % 60:02},{k / 1e4}\n"
+        for k in seconds.tolist()
+    ]
+    (site / "scada.csv").write_text("time,wind [m/s]\n" + "".join(lines))
+    expected = [(3600 * hour + 120 + 59.5) / 1e4 for hour in HOURS]
+    assert winds(site, "{file: scada.csv, stamps: start, timezone: UTC}") == pytest.approx(expected)
+
+
+def test_a_list_in_where_joins_a_renamed_turbine_but_not_two(site):
+    source = "{file: scada.csv, stamps: start, where: {turbine: [A1, A2]}}"
+    save(site, table().assign(turbine=np.repeat(["A1", "A2"], 36)))
+    assert winds(site, source) == WINDS
+    save(site, two_turbines(later=1))
+    with pytest.raises(InputError, match="several series"):
+        winds(site, source)

@@ -1,36 +1,22 @@
 """One file of a source: the rows that `where` picks, and the channels that its columns or its tags give."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
-from typing import NamedTuple
 
 import numpy as np
 
 from vsense.errors import InputError, nearest
-from vsense.formats.records.base import Origin, Reader, open_reader
+from vsense.formats.records.base import Reader, Ticks, open_reader
 from vsense.formats.records.picking import AllRows, Picker, picker_of
 from vsense.formats.records.stamps import DAY
 from vsense.formats.units import split_unit
-from vsense.quality.findings import Finding
 from vsense.records.sources import columns
 from vsense.records.sources.options import Label, TableOptions
-from vsense.records.sources.timeline import PER_SECOND, spilled, ticks_of
+from vsense.records.sources.rows import Chunk, FileRows, Shelf, TimedRows, timed_rows
+from vsense.records.sources.timeline import PER_SECOND, in_ticks
 from vsense.statespace.arrays import Array
 
 MINUTE = 60 * PER_SECOND
-
-
-class FileRows(NamedTuple):
-    """One channel of one file. Times are in ticks."""
-
-    times: Array
-    values: Array
-    ends: Array | None
-    """Where each row's interval ends, if the file says so. `times` are then the starts."""
-    labels: dict[str, Array]
-    """The cells of the columns that may tell one turbine from another."""
-    origin: Origin
-    findings: list[Finding]
 
 
 class PlainFile:
@@ -38,19 +24,14 @@ class PlainFile:
 
     def __init__(self, reader: Reader) -> None:
         self.reader = reader
-        self._read: dict[str, FileRows] = {}
 
-    def rows(self, names: Sequence[str]) -> dict[str, FileRows]:
-        """Some of its channels. Each is parsed only once."""
-        self._read |= self._parse([name for name in names if name not in self._read])
-        return {name: self._read[name] for name in names}
-
-    def _parse(self, names: list[str]) -> dict[str, FileRows]:
-        found = {}
+    def rows(self, names: Sequence[str], shelf: Shelf) -> dict[str, FileRows]:
+        """Parse some of its channels onto a shelf."""
+        found = {name: FileRows(self.reader, shelf) for name in names}
         for group in self.reader.grouped(names):
-            times, values, _, origin = _whole(AllRows(self.reader), group, None)
-            for name, column in zip(group, values, strict=True):
-                found[name] = FileRows(times, column, None, {}, origin, [])
+            for block in timed_rows(AllRows(self.reader), group, None):
+                for name, values in zip(group, block.values.T, strict=True):
+                    found[name].add(Chunk(block.times, values, None, {}), block.clock)
         return found
 
 
@@ -73,8 +54,8 @@ class SourceFile(PlainFile):
         for name, labels in wanted.items():
             matches = _matches(self.cells[name], labels if isinstance(labels, list) else [labels])
             self._mask = matches if self._mask is None else self._mask & matches
-        # A column for which `where` lists the values is the user's own choice.
-        self._labels = [name for name in self._labels if name not in wanted]
+        # The labels that `where` lists are the user's own choice, but turbines must still not take turns.
+        self._labels = [name for name in self._labels if name not in wanted or columns.names_machines(name)]
         self._tags = tags
         self._tagged: dict[str, str] = {}
         """By the name of its channel, each tag."""
@@ -135,48 +116,47 @@ class SourceFile(PlainFile):
             found = set(self.cells[units][picked]) - {"", units}
             reader.units[value] = found.pop() if len(found) == 1 else ""
 
-    def _parse(self, names: list[str]) -> dict[str, FileRows]:
-        found: dict[str, FileRows] = {}
+    def rows(self, names: Sequence[str], shelf: Shelf) -> dict[str, FileRows]:
+        found = {name: FileRows(self.reader, shelf) for name in names}
         for group in self.reader.grouped(name for name in names if name not in self._tagged):
-            found |= dict(zip(group, self._parse_group(group, self._mask), strict=True))
+            self._parse({name: found[name] for name in group}, self._mask)
         for name in self._tagged.keys() & names:
             assert self._tags
             assert self._value
             mask = self.cells[self._tags] == self._tagged[name]
-            (found[name],) = self._parse_group([self._value], mask if self._mask is None else mask & self._mask)
+            self._parse({self._value: found[name]}, mask if self._mask is None else mask & self._mask)
         return found
 
-    def _parse_group(self, group: list[str], mask: Array | None) -> list[FileRows]:
-        times, values, rows, origin = _whole(self._picker, group, mask)
-        ends = None
-        if self._end_picker:
-            end_times, _, end_rows, _ = _whole(self._end_picker, group, mask)
-            # A live table may have grown in between.
-            _, own, others = np.intersect1d(rows, end_rows, return_indices=True)
-            times = times[own]
-            values = [column[own] for column in values]
-            rows = rows[own]
-            ends = _interval_ends(times, end_times[others])
-        labels = {name: self.cells[name].take(rows, mode="clip") for name in self._labels}
-        found = [
-            FileRows(times, column, ends, labels, origin, self._picker.reader.findings(name))
-            for name, column in zip(group, values, strict=True)
-        ]
-        return self._without_blanks(found, group, mask) if self._blank_is_no_change and ends is None else found
+    def _parse(self, kept: dict[str, FileRows], mask: Array | None) -> None:
+        """Add the rows in `mask` to what is `kept` of each of some columns that share a clock."""
+        for chunks, clock in self._chunks(list(kept), mask):
+            for rows, chunk in zip(kept.values(), chunks, strict=True):
+                rows.add(chunk, clock)
+        for name, rows in kept.items():
+            rows.findings = self.reader.findings(name)
 
-    def _without_blanks(self, found: list[FileRows], group: list[str], mask: Array | None) -> list[FileRows]:
-        """Less the rows that were written for other channels. A marker of a gap stays, since it ends a value."""
-        unmarked = copy(self._picker.reader)
-        unmarked.markers = []
-        written = (
-            _whole(picker_of(unmarked), group, mask)[1] if self.reader.markers else [each.values for each in found]
-        )
-        kept = []
-        for rows, cells in zip(found, written, strict=True):
-            filled = np.flatnonzero(~np.isnan(cells[: len(rows.times)]))
-            labels = {name: column[filled] for name, column in rows.labels.items()}
-            kept.append(rows._replace(times=rows.times[filled], values=rows.values[filled], labels=labels))
-        return kept
+    def _chunks(self, names: list[str], mask: Array | None) -> Iterator[tuple[list[Chunk], Ticks]]:
+        """Block by block, a chunk for each column, and the clock that their times count from."""
+        blocks = timed_rows(self._picker, names, mask)
+        if self._end_picker:
+            for block, other in zip(blocks, timed_rows(self._end_picker, names, mask), strict=False):
+                starts, ends = block.shared_with(other)
+                yield self._by_column(starts, _interval_lengths(starts, ends)), block.clock
+        elif self._blank_is_no_change:
+            # A marker of a gap ends a value, and so must be told from a blank.
+            unmarked = copy(self._picker.reader)
+            unmarked.markers = []
+            for block, other in zip(blocks, timed_rows(picker_of(unmarked), names, mask), strict=False):
+                marked, written = block.shared_with(other)
+                filled = ~np.isnan(written.values.T)
+                yield list(map(Chunk.part, self._by_column(marked, None), filled)), block.clock
+        else:
+            for block in blocks:
+                yield self._by_column(block, None), block.clock
+
+    def _by_column(self, block: TimedRows, lengths: Array | None) -> list[Chunk]:
+        labels = {name: self.cells[name].take(block.numbers, mode="clip") for name in self._labels}
+        return [Chunk(block.times, values, lengths, labels) for values in block.values.T]
 
 
 def _pickers(path: str, options: TableOptions) -> tuple[Picker, Picker | None]:
@@ -195,30 +175,12 @@ def _pickers(path: str, options: TableOptions) -> tuple[Picker, Picker | None]:
     return opened(options.time), None
 
 
-def _whole(picker: Picker, names: list[str], mask: Array | None) -> tuple[Array, list[Array], Array, Origin]:
-    """The times of the rows in `mask`, each channel's values in them, their numbers, and what the clock counts from."""
-    times = []
-    values = []
-    numbers = []
-    origin: Origin = "relative"
-    for block, rows in picker.timed_blocks(names, mask):
-        assert block.ticks is not None
-        unset = np.isnan(block.ticks.seconds)
-        if unset.any():
-            raise picker.reader.error("the clock has no value", block.line(int(np.argmax(unset))))
-        times.append(ticks_of(block.ticks))
-        values.append(block.values)
-        numbers.append(rows)
-        origin = block.ticks.origin
-    by_channel = [spilled(np.concatenate([each[:, i] for each in values])) for i in range(len(names))]
-    return spilled(np.concatenate(times)), by_channel, np.concatenate(numbers), origin
-
-
-def _interval_ends(starts: Array, ends: Array) -> Array:
+def _interval_lengths(starts: TimedRows, ends: TimedRows) -> Array:
     """An end may be written as its interval's last second, as in 10:09:59, or as a time of day past midnight."""
-    lengths = (ends - starts) % (DAY * PER_SECOND) if (ends < starts).any() else ends - starts
+    lengths = ends.times - starts.times + (in_ticks(ends.clock.zero) - in_ticks(starts.clock.zero))
+    lengths = np.where(lengths < 0, lengths % (DAY * PER_SECOND), lengths)
     short_by = -lengths % MINUTE
-    return starts + lengths + np.where(short_by <= PER_SECOND, short_by, 0)
+    return lengths + np.where(short_by <= PER_SECOND, short_by, 0)
 
 
 def _matches(cells: Array, labels: list[Label]) -> Array:

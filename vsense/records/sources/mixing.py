@@ -1,6 +1,6 @@
 """Notice that a channel's rows are those of several turbines, which must never be taken for one history."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -14,17 +14,18 @@ SHOWN = 6
 """How many labels a message lists."""
 
 
-def mixing_column(labels: Mapping[str, Array]) -> str | None:
+def mixing_column(labels: Mapping[str, Array], chosen: Collection[str]) -> str | None:
     """The first column that names several turbines, or whose labels take turns, as a status would not.
 
     Args:
         labels: The cells of some columns, by the columns' names, in the order of time.
+        chosen: The columns whose labels the study lists, as for a turbine that was renamed.
     """
     for name in sorted(labels, key=lambda name: not names_machines(name)):
         cells = labels[name]
         # Labels come again, whereas a measurement under such a name would not.
         has_several = names_machines(name) and 1 < len(set(cells) - {""}) <= len(cells) / 2
-        if has_several or takes_turns(cells):
+        if (has_several and name not in chosen) or takes_turns(cells):
             return name
     return None
 

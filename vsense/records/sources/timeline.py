@@ -1,11 +1,9 @@
 """One channel of a source in the order of time, with the interval that each row stands for."""
 
-import tempfile
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vsense.formats.records.base import Ticks
 from vsense.records.sources.excerpt import FILTER_REACH, HOLE, ON_EDGE, SMOOTH_BELOW, RowKind, is_long_mean
 from vsense.signals.runs import stretches
 from vsense.statespace.arrays import Array
@@ -18,27 +16,11 @@ STEADY_RUN = 4
 """So many spacings in a row that are alike are the table's step there, and no holes."""
 ALIKE = 0.2
 """The share by which two spacings may differ and still be alike."""
-LARGEST_IN_MEMORY = 2**24
-"""Bytes. A larger array is kept in a temporary file."""
 
 
 def in_ticks(seconds: float) -> int:
     whole = int(seconds // 1)
     return whole * PER_SECOND + round((seconds - whole) * PER_SECOND)
-
-
-def ticks_of(times: Ticks) -> Array:
-    return in_ticks(times.zero) + np.round(times.seconds * PER_SECOND).astype(np.int64)
-
-
-def spilled(array: Array) -> Array:
-    """The same array, on disk if it is large. A record then touches only the part that it overlaps."""
-    if array.nbytes <= LARGEST_IN_MEMORY or array.dtype == object:
-        return array
-    with tempfile.TemporaryFile() as file:
-        array.tofile(file)
-        file.flush()
-        return np.memmap(file, array.dtype, "r", shape=array.shape)
 
 
 class Timeline(NamedTuple):
