@@ -16,7 +16,7 @@ class Snapshot:
     earlier: Mapping[str, Any] = field(default_factory=dict)
     """The `facts` of an earlier snapshot, which the same code took."""
     facts: dict[str, Any] = field(default_factory=dict)
-    """What `lasting` has given."""
+    """What the next run is to know."""
     seen: dict[Hashable, Any] = field(default_factory=dict)
     """What `once` has given."""
 
@@ -49,13 +49,25 @@ def lasting(key: str, find: Callable[[], _T | None]) -> _T | None:
         key: Stands for all that the fact depends on.
         find: Gives it, as something that JSON can hold. A tuple may thus come back as a list.
     """
-    snapshot = _current.get()
-    if snapshot is None:
-        return find()
-    fact = snapshot.facts.get(key) or snapshot.earlier.get(key) or find()
+    fact = kept(key) or find()
     if fact is not None:
-        snapshot.facts[key] = fact
+        keep(key, fact)
     return fact
+
+
+def keep(key: str, fact: Any) -> None:
+    """Hand a fact on to the next run, if a snapshot is in use."""
+    snapshot = _current.get()
+    if snapshot:
+        snapshot.facts[key] = fact
+
+
+def kept(key: str) -> Any:
+    """A fact of this run or the last, which is thereby kept for the next. None if there is none."""
+    snapshot = _current.get() or Snapshot()
+    if key not in snapshot.facts and key in snapshot.earlier:
+        snapshot.facts[key] = snapshot.earlier[key]
+    return snapshot.facts.get(key)
 
 
 def elsewhere(work: Callable[..., Any], *arguments: Any) -> tuple[Any, ...]:

@@ -1,5 +1,6 @@
 """A campaign that grows between runs, and during one."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +35,10 @@ def run():
     return (status.computed, status.cached), vsense.open_cube("study").load()
 
 
+def plan():
+    return plan_study(Study.read(Path("study.yaml")), Store(Path("results").absolute()))
+
+
 def append(name, text):
     with open(name, "a") as file:
         file.write(text)
@@ -51,13 +56,34 @@ def test_a_new_day_is_all_that_is_read_and_computed(site, monkeypatch):
         patch.setattr(Text, "open", lambda self: opened.add(self.path.name) or original(self))
         patch.setattr(Study, "check_files", lambda *_: None)  # It probes any one file.
         dependence._extent.cache_clear()
-        plan = plan_study(Study.read(Path("study.yaml")), Store(Path("results").absolute()))
-    assert (plan.missing, opened) == ({3}, {"f3.csv", "scada_1.csv", "scada_2.csv"})
+        missing = plan().missing
+    assert (missing, opened) == ({3}, {"f3.csv", "scada_1.csv", "scada_2.csv"})
 
     Path("scada_1.csv").write_text(Path("scada_1.csv").read_text().replace(",12.0", ",13.0"))
     counts, cube = run()
     assert counts == (2, 2)
     assert cube["operating_mean"].values.ravel().tolist() == [6, 13, 18, 6]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "missing"),
+    [
+        ("scada_1.csv", ",3.01", ",3.5", set()),
+        ("scada_1.csv", ",18.0", ",17.0", {2}),
+        ("scada_1.csv", "m/s", "km/h", {0, 1, 2}),
+        ("log/f0.csv", "Z,1", "Z,2", {0}),
+        ("study.yaml", "1.0e4", "2.0e4", {0, 1, 2}),
+    ],
+)
+def test_cases_are_recalled_as_a_fresh_plan_finds_them(site, name, old, new, missing):
+    run_inline("study.yaml", cube=False)
+    write_log("log/a.csv", DAY, 20.0)  # It comes first, and so moves the others.
+    Path(name).write_text(Path(name).read_text().replace(old, new))
+    recalled = plan()
+    Path("results/study/.cases.json").unlink()
+    fresh = plan()
+    assert recalled.missing == {0} | {position + 1 for position in missing}
+    assert replace(recalled.expansion, facts={}) == replace(fresh.expansion, facts={})
 
 
 def test_what_is_still_being_written_is_left_for_the_next_run(site, monkeypatch):

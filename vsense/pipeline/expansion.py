@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
@@ -21,13 +21,15 @@ from vsense.cache.store import Store
 from vsense.case.run import case_stages
 from vsense.case.survey import Changes
 from vsense.errors import InputError
-from vsense.files import data_folder, digest, first_digest, matching_data, noting_patterns, write_text
+from vsense.files import data_folder, digest, first_digest, matching_data, write_text
+from vsense.pipeline.recall import Planned, Reads, origin_of, recall, remember
 from vsense.pipeline.surveys import settled_case, survey_study
 from vsense.pipeline.workers import Workers, core_count
 from vsense.snapshot import Snapshot, brought_back, elsewhere
 from vsense.studies.axis_units import unit_of
 from vsense.studies.case import Case
 from vsense.studies.study import Index, Study
+from vsense.studies.sweep import Axis
 
 NAME = ".cases.json"
 CASES_PER_PROCESS = 2000
@@ -78,7 +80,7 @@ class Expansion:
     surveys: list[str] = field(default_factory=list)
     """The keys of those surveys' stages."""
     facts: dict[str, Any] = field(default_factory=dict)
-    """What was found out about files and spares the next plan from reading them, such as the time that each covers."""
+    """What spares the next plan from reading a campaign's files again: the time that each covers, and its case."""
     code: str = ""
     """The hash of the code that found it."""
 
@@ -108,14 +110,15 @@ class Expansion:
     def changes_of(self, position: int) -> Changes:
         return self.changes[position] if self.changes else {}
 
-    def note_stages(self, stages: Iterable[Stage], position: int) -> tuple[str, ...]:
-        """Enter a case's stages, and return their keys with those of all that they need."""
-        keys = []
-        for stage in stages:
-            if stage.key not in self.stages:
-                self.stages[stage.key] = StageUse(stage.name, position, self.note_stages(stage.needs, position))
-            keys += [stage.key, *self.stages[stage.key].after]
-        return tuple(dict.fromkeys(keys))
+    def note_case(self, planned: Planned, reads: Reads, position: int) -> None:
+        """Enter all of the next case but its needs."""
+        self.keys.append(planned.key)
+        self.patterns |= reads.patterns
+        self.files |= {path: first_digest(path) for path in (reads.files | reads.source_files) - self.files.keys()}
+        for key, (name, after) in planned.stages.items():
+            self.stages.setdefault(key, StageUse(name, position, tuple(after)))
+        for name, unit in planned.units:
+            self.note_unit(name, unit)
 
     def note_unit(self, name: str, unit: str) -> None:
         """An axis that sets keys of different units has none."""
@@ -205,35 +208,60 @@ def expand_part(
     numbers: dict[Needs, int] = {}
     checked: set[Needs] = set()
     solved: set[str] = set()
+    recalls = plugin_folder is None and any(axis.holds_records for axis in study.axes)
     first = study.first
     for position, index in enumerate(islice(study.indices(), start, stop), start):
-        files: set[str] = set()
-        with noting_patterns() as matched:
-            case = settled_case(study, index, changes[position] if changes else {}, files)
-        part.patterns |= matched
-        # Before the key, so that a file which changes in between counts as changed in the next run.
-        part.files |= {path: first_digest(path) for path in files - part.files.keys()}
-        key = case_key(case)
-        needs = Needs(part.note_stages(case_stages(case), position), *case.effort())
-        part.keys.append(key)
-        part.kinds.append(numbers.setdefault(needs, len(numbers)))
-        estimated |= dict.fromkeys(case.estimated)
-        if sum(here != there for here, there in zip(index, first, strict=True)) <= 1:
-            _note_units(part, study, case)
-        if needs not in checked and not store.find_case(key, study.keep, plugin_folder):
-            checked.add(needs)
-            _check_data(study, index, case, solved)
+        own_changes = changes[position] if changes else {}
+        origin = origin_of(study, index, own_changes) if recalls else ""
+        reads = Reads()
+        planned = recall(origin, reads) if recalls else None
+        if planned is None or not store.find_case(planned.key, study.keep):
+            reads = Reads()
+            # The cases on the axes through the first show all units. One that is recalled may come to lie there.
+            shows_units = recalls or sum(here != there for here, there in zip(index, first, strict=True)) <= 1
+            with reads.noting():
+                case = settled_case(study, index, own_changes, reads.files)
+                for path in reads.files:  # Before the key, so that a change in between shows in the next run.
+                    first_digest(path)
+                planned = _planned(case, study.axes if shows_units else [])
+            if recalls:
+                remember(origin, planned, reads)
+            if _needs(planned) not in checked and not store.find_case(planned.key, study.keep, plugin_folder):
+                checked.add(_needs(planned))
+                _check_data(study, index, case, solved)
+        part.note_case(planned, reads, position)
+        part.kinds.append(numbers.setdefault(_needs(planned), len(numbers)))
+        estimated |= dict.fromkeys(planned.targets)
     part.needs = list(numbers)
     part.targets = list(estimated)
     return part
 
 
-def _note_units(part: Expansion, study: Study, case: Case) -> None:
-    for axis in study.axes:
-        for path in axis.paths:
-            part.note_unit(axis.name, unit_of(case, path))
-        for path in axis.columns:
-            part.note_unit(path, unit_of(case, path))
+def _planned(case: Case, axes: Sequence[Axis]) -> Planned:
+    """With the units that the case gives to these axes."""
+    key = case_key(case)
+    stages: dict[str, tuple[str, Sequence[str]]] = {}
+    needs = Needs(_note_stages(case_stages(case), stages), *case.effort())
+    units = []
+    for axis in axes:
+        units += [(axis.name, unit_of(case, path)) for path in axis.paths]
+        units += [(path, unit_of(case, path)) for path in axis.columns]
+    return Planned(key, needs, stages, list(case.estimated), units)
+
+
+def _needs(planned: Planned) -> Needs:
+    stages, *others = planned.needs
+    return Needs._make([tuple(stages), *others])
+
+
+def _note_stages(stages: Iterable[Stage], noted: dict[str, tuple[str, Sequence[str]]]) -> tuple[str, ...]:
+    """Enter some stages in `noted`, and return their keys with those of all that they need."""
+    keys = []
+    for stage in stages:
+        if stage.key not in noted:
+            noted[stage.key] = stage.name, _note_stages(stage.needs, noted)
+        keys += [stage.key, *noted[stage.key][1]]
+    return tuple(dict.fromkeys(keys))
 
 
 def _check_data(study: Study, index: Index, case: Case, solved: set[str]) -> None:

@@ -1,7 +1,9 @@
 """What a record's result depends on in its sources: the rows during its file, of the channels that are named."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +13,7 @@ from vsense.files import digest
 from vsense.formats.records.base import CellError, Clock, FileOptions, Reader, open_reader, relative_starts
 from vsense.formats.records.suffixes import companions
 from vsense.records.sources.source import Source
-from vsense.snapshot import lasting
+from vsense.snapshot import keep, kept, lasting
 
 
 class Extent(NamedTuple):
@@ -24,6 +26,35 @@ class Extent(NamedTuple):
     """The longest step of any channel."""
     is_plain: bool
     """False if only some channels have a date, so that the start depends on which are used."""
+
+
+class RowsUsed(NamedTuple):
+    """The rows that have entered a key, in a form that JSON can hold."""
+
+    request: str
+    """The key of a fact: the source's settings, and the labels of the channels."""
+    extent: Extent | None
+    digest: str
+
+    def are_unchanged(self) -> bool:
+        """Raises `ValueError` if the source is no longer valid."""
+        settings, labels = kept(self.request)
+        extent = None if self.extent is None else Extent(*self.extent)
+        return _digest_or_whole(Source.model_validate_json(settings), labels, extent) == self.digest
+
+
+_noted: ContextVar[list[RowsUsed] | None] = ContextVar("rows", default=None)
+
+
+@contextmanager
+def noting_rows() -> Iterator[list[RowsUsed]]:
+    """Collects the rows that enter keys within the block. It needs a snapshot."""
+    noted: list[RowsUsed] = []
+    token = _noted.set(noted)
+    try:
+        yield noted
+    finally:
+        _noted.reset(token)
 
 
 def file_extent(file: str, options: FileOptions) -> Extent | None:
@@ -72,6 +103,17 @@ def rows_digest(source: Source, labels: Collection[str], extent: Extent | None) 
         labels: All that may name one of its channels.
         extent: The time that the record can cover; None if it cannot be read, and so uses no row.
     """
+    found = _digest_or_whole(source, labels, extent)
+    noted = _noted.get()
+    if noted is not None:
+        request = source.model_dump_json(), sorted(labels)
+        key = hashlib.sha256(repr(request).encode()).hexdigest()[:32]
+        keep(key, request)
+        noted.append(RowsUsed(key, extent, found))
+    return found
+
+
+def _digest_or_whole(source: Source, labels: Collection[str], extent: Extent | None) -> str:
     if extent and not extent.is_plain:
         return source.digest()
     try:

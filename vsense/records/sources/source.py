@@ -3,6 +3,9 @@
 import glob
 import hashlib
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Annotated, NamedTuple
@@ -22,6 +25,8 @@ from vsense.snapshot import once
 NO_ROWS = "found no rows of numbers"
 LONGEST_HEADER = 2**16
 """Bytes. A smaller file without rows is one that has only just been begun."""
+
+_noted: ContextVar[set[str] | None] = ContextVar("source_files", default=None)
 
 
 class _Listing(NamedTuple):
@@ -51,7 +56,8 @@ class Source(TableOptions):
         if not names:
             raise InputError("this must name at least one file")
         paths = [str(locate(name, context.get("folder"))) for name in names]
-        context.get("files", set()).update(_listing(paths).read)
+        noted = _noted.get()
+        (context.get("files", set()) if noted is None else noted).update(_listing(paths).read)
         return paths[0] if isinstance(file, str) else paths
 
     @field_serializer("file")
@@ -88,6 +94,17 @@ class Source(TableOptions):
         options = self.model_dump_json(include=set(TableOptions.model_fields))
         name = listed([Path(path).name for path in self._paths]) if len(self._paths) > 1 else self._paths[0]
         return _table(name, _listing(self._paths).versions, options)
+
+
+@contextmanager
+def noting_source_files() -> Iterator[set[str]]:
+    """Collects the files of the sources that are validated within the block, in place of validation's own `files`."""
+    noted: set[str] = set()
+    token = _noted.set(noted)
+    try:
+        yield noted
+    finally:
+        _noted.reset(token)
 
 
 def _listing(paths: list[str]) -> _Listing:
