@@ -1,20 +1,25 @@
 """What a wind turbine's power, speed and pitch say of the loads that its rotor puts on the tower."""
 
-from functools import lru_cache
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from vsense.files import DataFile, digest
+from vsense.errors import InputError, within
+from vsense.files import DataFile
+from vsense.formats.operating_curve import OperatingCurve, read_operating_curve
 from vsense.formats.rotor_tables import RotorTables, read_rotor_tables
-from vsense.settings import NonNegative, Positive, Settings, Unit
+from vsense.settings import NonNegative, Positive, Settings, Unit, remembered
 from vsense.statespace.arrays import Array
+from vsense.turbine.blade_element import fitted_tables
 
 FINE_GRID = 200
 """The tables are resampled by cubic splines to this many entries a side, and read linearly from there."""
 SLOWEST_TIP_SPEED = 15.0
 """In m/s. A slower rotor is idling, and the tables say nothing of it."""
+BETZ_LIMIT = 16 / 27
+CURVE_FACTOR = 1.5
+"""A curve whose usual thrust or wind differs from the tables' by more than this factor is not that of this rotor."""
 
 
 class Operation(NamedTuple):
@@ -59,11 +64,32 @@ class _Aerodynamics(NamedTuple):
     outside: Array
 
 
+class _Correction(NamedTuple):
+    """What makes the tables give the steady operating curve: (states,) each."""
+
+    felt_wind: Array
+    """Rising: the wind in which the tables give each state's torque."""
+    thrust: Array
+    """The curve's over the tables'."""
+    wind_speed: Array
+    """Likewise."""
+
+    def applied(self, air: _Aerodynamics) -> _Aerodynamics:
+        thrust = np.interp(air.wind_speed, self.felt_wind, self.thrust)
+        wind = np.interp(air.wind_speed, self.felt_wind, self.wind_speed)
+        return air._replace(
+            wind_speed=air.wind_speed * wind, thrust=air.thrust * thrust, thrust_slope=air.thrust_slope * thrust
+        )
+
+
 class Rotor(Settings):
     """A rotor upwind of the tower. Its torque gives the wind that it feels, and that wind its steady loads."""
 
-    tables: DataFile
+    tables: DataFile | None = None
     """The power and thrust coefficients against pitch and tip-speed ratio, in ROSCO's format."""
+    curve: DataFile | None = None
+    """The steady operating curve: a CSV file with `wind_speed`, `rotor_speed`, `pitch`, `power`, and `thrust` or
+    `thrust_coefficient`, with their units. It corrects the `tables`, or stands in for them."""
     radius: Annotated[Positive, Unit("m")]
     """From the shaft to a blade's tip."""
     hub_height: Annotated[Positive, Unit("m")]
@@ -82,10 +108,32 @@ class Rotor(Settings):
     """Of the power law by which the wind grows with height. Shear tilts the rotor back and pushes it sideways."""
     thrust_factor: Positive = 1.0
     """Multiplies the tables' thrust, where a turbine with gauges has shown them to be off."""
+    thrust_offset: Annotated[float, Unit("N")] = 0.0
+    """Added to that thrust while the rotor runs."""
     idling_drag_area: Annotated[NonNegative, Unit("m2")] = 0.0
     """The drag coefficient times the area of the idling rotor and the nacelle. It needs a logged wind speed."""
     air_density: Annotated[Positive, Unit("kg/m3")] = 1.225
     """The air's density."""
+
+    @model_validator(mode="after")
+    def _has_aerodynamics(self) -> Self:
+        if not (self.tables or self.curve):
+            raise InputError("give the rotor's `tables`, its steady operating `curve`, or both")
+        return self
+
+    @property
+    def disc(self) -> float:
+        """Half the air's density times the rotor's area, in kg/m."""
+        return float(self.air_density / 2 * np.pi * self.radius**2)
+
+    def check_files(self) -> None:
+        """Raise `InputError` if the tables or the curve cannot be read, or do not suit each other and the radius."""
+        if self.tables:
+            with within("tables"):
+                read_rotor_tables(self.tables)
+        if self.curve:
+            with within("curve"):
+                _correction(self)
 
     def turning(self, speed: Array) -> Array:
         """Whether it runs at these speeds (rad/s), rather than idles."""
@@ -93,7 +141,7 @@ class Rotor(Settings):
 
     def running(self, power: Array, speed: Array, pitch: Array) -> Array:
         """Whether its loads come from the tables: it is `turning`, and its blades are not feathered."""
-        feathered = (pitch > read_rotor_tables(self.tables).pitch[-1]) & (power <= 0)
+        feathered = (pitch > _tables(self).pitch[-1]) & (power <= 0)
         return self.turning(speed) & ~feathered
 
     def loads(self, operation: Operation, dt: float) -> RotorLoads:
@@ -108,10 +156,12 @@ class Rotor(Settings):
         speed = np.where(turning, operation.speed, SLOWEST_TIP_SPEED / self.radius)
         shaft_torque = turning * np.maximum(operation.power, 0) / (self.efficiency * speed)
         torque = shaft_torque + self.inertia * np.gradient(operation.speed, dt)
-        air = self._aerodynamics(torque, speed, operation.pitch)
+        air = _aerodynamics(self, torque, speed, operation.pitch)
+        if self.curve:
+            air = _correction(self).applied(air)
 
         drag = self.air_density / 2 * self.idling_drag_area * operation.wind_speed**2
-        thrust = np.where(turning, air.thrust * self.thrust_factor, drag)
+        thrust = np.where(turning, air.thrust * self.thrust_factor + self.thrust_offset, drag)
         gradient = turning * self.shear_exponent * air.wind_speed / self.hub_height
         towards_y = -1 if self.clockwise else 1
         side_force = towards_y * gradient * air.torque_slope / 2
@@ -126,35 +176,36 @@ class Rotor(Settings):
             wind_speed=np.where(turning, air.wind_speed, operation.wind_speed),
         )
 
-    def _aerodynamics(self, torque: Array, speed: Array, pitch: Array) -> _Aerodynamics:
-        """Find the tip-speed ratio at which the tables give `torque`, and read the thrust there."""
-        tables = _refined(self.tables, digest(self.tables))
-        ratios = tables.tip_speed_ratio
-        # With the tip's speed as the reference, the coefficients are loads at a given rotor speed.
-        pressure = self.air_density / 2 * np.pi * self.radius**2 * (speed * self.radius) ** 2
-        torques = _at_pitch(tables, tables.power_coefficient, pitch) / ratios**3 * (pressure * self.radius)[:, None]
-        thrusts = _at_pitch(tables, tables.thrust_coefficient, pitch) / ratios**2 * pressure[:, None]
-        winds = np.outer(speed * self.radius, 1 / ratios)
 
-        # A stalled rotor gives the same torque in a stronger wind, so take the weakest wind that is enough.
-        enough = torques >= torque[:, None]
-        last_enough = len(ratios) - 1 - np.argmax(enough[:, ::-1], axis=1)
-        index = np.where(enough.any(axis=1), last_enough, np.argmax(torques, axis=1))
-        index = np.minimum(index, len(ratios) - 2)
-        rows = np.arange(len(torque))
+def _aerodynamics(rotor: Rotor, torque: Array, speed: Array, pitch: Array) -> _Aerodynamics:
+    """Find the tip-speed ratio at which the tables give `torque`, and read the thrust there."""
+    tables = _tables(rotor)
+    ratios = tables.tip_speed_ratio
+    # With the tip's speed as the reference, the coefficients are loads at a given rotor speed.
+    pressure = rotor.disc * (speed * rotor.radius) ** 2
+    torques = _at_pitch(tables, tables.power_coefficient, pitch) / ratios**3 * (pressure * rotor.radius)[:, None]
+    thrusts = _at_pitch(tables, tables.thrust_coefficient, pitch) / ratios**2 * pressure[:, None]
+    winds = np.outer(speed * rotor.radius, 1 / ratios)
 
-        def change(values: Array) -> Array:
-            return np.asarray(values[rows, index + 1] - values[rows, index])
+    # A stalled rotor gives the same torque in a stronger wind, so take the weakest wind that is enough.
+    enough = torques >= torque[:, None]
+    last_enough = len(ratios) - 1 - np.argmax(enough[:, ::-1], axis=1)
+    index = np.where(enough.any(axis=1), last_enough, np.argmax(torques, axis=1))
+    index = np.minimum(index, len(ratios) - 2)
+    rows = np.arange(len(torque))
 
-        share = np.clip((torque - torques[rows, index]) / np.minimum(change(torques), -1e-12 * pressure), 0, 1)
-        off_pitch = (pitch < tables.pitch[0]) | (pitch > tables.pitch[-1])
-        return _Aerodynamics(
-            wind_speed=winds[rows, index] + share * change(winds),
-            thrust=thrusts[rows, index] + share * change(thrusts),
-            thrust_slope=change(thrusts) / change(winds),
-            torque_slope=change(torques) / change(winds),
-            outside=off_pitch | enough[:, -1] | ~enough.any(axis=1),
-        )
+    def change(values: Array) -> Array:
+        return np.asarray(values[rows, index + 1] - values[rows, index])
+
+    share = np.clip((torque - torques[rows, index]) / np.minimum(change(torques), -1e-12 * pressure), 0, 1)
+    off_pitch = (pitch < tables.pitch[0]) | (pitch > tables.pitch[-1])
+    return _Aerodynamics(
+        wind_speed=winds[rows, index] + share * change(winds),
+        thrust=thrusts[rows, index] + share * change(thrusts),
+        thrust_slope=change(thrusts) / change(winds),
+        torque_slope=change(torques) / change(winds),
+        outside=off_pitch | enough[:, -1] | ~enough.any(axis=1),
+    )
 
 
 def _at_pitch(tables: RotorTables, coefficient: Array, pitch: Array) -> Array:
@@ -165,11 +216,41 @@ def _at_pitch(tables: RotorTables, coefficient: Array, pitch: Array) -> Array:
     return np.asarray((1 - share) * coefficient.T[index] + share * coefficient.T[index + 1])
 
 
-@lru_cache(maxsize=8)
-def _refined(path: str, content: str) -> RotorTables:
+def _curve(rotor: Rotor) -> OperatingCurve:
+    assert rotor.curve
+    curve = read_operating_curve(rotor.curve, rotor.disc)
+    best = np.median(np.sort(curve.power / (rotor.efficiency * rotor.disc * curve.wind_speed**3))[-3:])
+    if not BETZ_LIMIT / 3 < best < BETZ_LIMIT:
+        raise InputError(
+            f"{rotor.curve}: its power coefficient reaches {best:.2g}, where a rotor's reaches 0.4 to 0.5; check its "
+            "units and the rotor's radius"
+        )
+    return curve
+
+
+@remembered
+def _correction(rotor: Rotor) -> _Correction:
+    curve = _curve(rotor)
+    torque = curve.power / (rotor.efficiency * curve.rotor_speed)
+    air = _aerodynamics(rotor, torque, curve.rotor_speed, curve.pitch)
+    held = np.flatnonzero(~air.outside & (air.thrust > 0))
+    held = held[np.argsort(air.wind_speed[held])]
+    ratios = np.array([curve.thrust[held] / air.thrust[held], curve.wind_speed[held] / air.wind_speed[held]])
+    if len(held) < len(torque) / 2 or np.abs(np.median(np.log(ratios), axis=1)).max() > np.log(CURVE_FACTOR):
+        other = "the rotor's tables" if rotor.tables else "any rotor of this radius"
+        raise InputError(f"{rotor.curve}: its states do not fit {other}; check its units and the rotor's radius")
+    return _Correction(air.wind_speed[held], *ratios)
+
+
+@remembered
+def _tables(rotor: Rotor) -> RotorTables:
+    """On the fine grid: those that are given, or else those that the curve suggests."""
     from scipy.interpolate import RectBivariateSpline
 
-    coarse = read_rotor_tables(path)
+    if rotor.tables:
+        coarse = read_rotor_tables(rotor.tables)
+    else:
+        coarse = fitted_tables(_curve(rotor), rotor.radius, rotor.disc, rotor.efficiency)
     pitch = np.linspace(coarse.pitch[0], coarse.pitch[-1], FINE_GRID)
     ratios = np.geomspace(coarse.tip_speed_ratio[0], coarse.tip_speed_ratio[-1], FINE_GRID)
 
