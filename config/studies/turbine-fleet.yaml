@@ -1,8 +1,8 @@
 title: A turbine's mudline fatigue from two accelerometers and SCADA
 question: How much of the mudline moment can be had from what every turbine of a fleet carries?
 data_source: >
-  The records are simulated, with OpenFAST, from NREL's 5 MW turbine on the OC3 monopile; docs/turbine.md says how.
-structure:
+  The records are simulated, with OpenFAST, from NREL's 5 MW turbine on the OC3 monopile; docs/validation-turbines.md says how.
+structure: &tower
   kind: tower
   start: -20.0
   segments:
@@ -29,11 +29,21 @@ turbine:
     inertia: 4.38e7
     efficiency: 0.944
     weight_moment: -1.405e6
-    shear_exponent: 0.2     # this and the next two make the files' mean moments at the ring come out right
-    thrust_factor: 0.93
-    idling_drag_area: 65.0
   cutoff: 0.2
   harmonics: {thrust: 3, tilting: 3, side_force: 3}
+  learn_from:               # the turbine with gauges gives the loads' priors and the rotor's corrections
+    T07:
+      structure: *tower
+      record.file: $VSENSE_DATA/oc3-campaign/records/*.csv
+      record.sources: {scada: {file: $VSENSE_DATA/oc3-campaign/scada.csv, stamps: start}}
+      sensors.low: {kind: accelerometer, at: 11.94, headings: {acc_low_e: 90, acc_low_n: 0}, noise: 0.001, bias_std: 0.02}
+      sensors.mid: {kind: accelerometer, at: 46.86, headings: {acc_mid_e: 90, acc_mid_n: 0}, noise: 0.001, bias_std: 0.02}
+      sensors.ring:
+        kind: strain
+        at: 11.94
+        headings: {strain_015: 15, strain_075: 75, strain_135: 135, strain_195: 195, strain_255: 255, strain_315: 315}
+        noise: 0.3e-6
+      estimator.mismatch: null
 inputs:                     # x is downwind
   thrust: {kind: force, at: 87.6}
   tilting: {kind: moment, at: 87.6}
@@ -54,41 +64,8 @@ record:
 estimator:
   kind: latent_force
   tune_modes: false
-  tune_below: 1.0           # the top hardly moves in the second modes
+  tune_below: 3.0           # just above the second modes
   mismatch: 0.1             # one sensor to a direction cannot show the model's error
-  priors:                   # nor tell the loads apart, so these are what turbine-ring finds on the turbine with gauges
-    thrust:
-      smoothness: 1/2
-      std: {about: 1.5e4, factor: 2.5}
-      time_scale: {about: 0.5, factor: 2}
-      harmonic_std: {about: 2.2e4, factor: 2}
-      harmonic_time_scale: {about: 4, factor: 1.5}
-      mean_std: 1.5e4
-    tilting:
-      smoothness: 1/2
-      std: {about: 7.0e5, factor: 1.5}
-      time_scale: {about: 20, factor: 1.5}
-      harmonic_std: {about: 6.0e5, factor: 1.3}
-      harmonic_time_scale: {about: 8, factor: 1.3}
-      mean_std: 7.0e5
-    side_force:
-      smoothness: 1/2
-      std: {about: 1.2e4, factor: 2}
-      time_scale: {about: 12, factor: 2}
-      harmonic_std: {about: 1.5e4, factor: 2}
-      harmonic_time_scale: {about: 8, factor: 2}
-      mean_std: 5.0e3
-    rolling: {smoothness: 1/2, std: {about: 1.0e5, factor: 1.5}, time_scale: {about: 2, factor: 1.5}, mean_std: 1.0e5}
-    waves_along:
-      process: band_pass
-      std: {about: 1.1e4, factor: 1.4}
-      frequency: {about: 0.15, factor: 1.3}
-      bandwidth: {about: 0.4, factor: 1.3}
-    waves_across:
-      process: band_pass
-      std: {about: 6.0e3, factor: 2}
-      frequency: {about: 0.15, factor: 1.3}
-      bandwidth: {about: 0.4, factor: 1.3}
 fatigue:
   curve: {standard: dnv, detail: D, environment: cathodic_protection, thickness: 0.06}
   count_unseen: true

@@ -1,7 +1,7 @@
 title: A land turbine's tower moment from its nacelle's accelerometer and SCADA
 question: How does the method of turbine-fleet do on another tower, with the channels that an open digital twin uses?
 data_source: >
-  The records are simulated, with OpenFAST, from the inputs of E. Branlard's wtDigiTwin; docs/turbine.md says how.
+  The records are simulated, with OpenFAST, from the inputs of E. Branlard's wtDigiTwin; docs/validation-turbines.md says how.
 structure:
   kind: tower
   segments:
@@ -21,7 +21,7 @@ turbine:
     inertia: 4.38e7
     efficiency: 0.944
     weight_moment: -1.405e6
-    shear_exponent: 0.2     # this, the next and the priors are turbine-fleet's
+    shear_exponent: 0.2     # this, the next and the priors come from the ring in turbine-ring
     thrust_factor: 0.93
   cutoff: 0.2
   harmonics: {thrust: 3, tilting: 3}

@@ -104,6 +104,17 @@ SCORES = _group(
     proportional_error=("Error of proportional loads", "1", "The same under the true loads times `load_factor`."),
     band_mismatch=("Model error in the band", "1", "The share of each signal that the band adds for the model."),
     tuned_mode_shift=("Tuned shift of the modes", "1", "The largest share by which tuning moved a natural frequency."),
+    scada_fit=("Fit of the SCADA log", "1", "The share of a tower's slow motion that the logged thrust explains."),
+    scada_gain=("Gain of the gusts", "1", "The tower's slow motion over what the logged thrust predicts."),
+    file_clock_lag=("File's further lag", "s", "What the file's own gusts say is to be added to `clock_lag`."),
+    file_yaw_offset=("File's further yaw offset", "deg", "Likewise, for `yaw_offset`."),
+    clock_lag=("Clock's lag", "s", "How far the SCADA's clock is taken to be ahead: as stated, or as all files show."),
+    yaw_offset=("Yaw's offset", "deg", "By how much the logged yaw is taken to be too large, likewise."),
+    learnt_files=("Files learnt from", "1", "How many files of turbines with gauges gave the priors or corrections."),
+    thrust_factor=("Thrust factor", "1", "The rotor's, as used by a turbine that learns from those with gauges."),
+    thrust_offset=("Thrust offset", "N", "Likewise."),
+    shear_exponent=("Shear exponent", "1", "Likewise."),
+    idling_drag_area=("Idling drag area", "m2", "Likewise."),
     slowest_pole=("Slowest estimator pole", "1", "The largest modulus among the steady filter's poles."),
 )
 FREQUENCIES = _group(

@@ -110,6 +110,16 @@ TEMPLATES = {
     "tables. Check their units and the rotor's radius.",
     "wind_disagrees": "By the rotor's tables, power, rotor_speed and pitch mean a wind of {felt:.1f} m/s, but "
     "wind_speed is {logged:.1f} m/s. Check these four channels, since the thrust and the file's bin rest on them.",
+    "scada_misfit": "The thrust that power, rotor_speed and pitch give explains only {share:.0%} of the slow motion at "
+    "'{subject}'. The SCADA rows may be of another time or turbine: check the time zones, `stamps` and `where`.",
+    "clock_disagrees": "By the sensor '{subject}', this file's SCADA rows are stamped {lag:+.1f} s from their time. "
+    "Set the clocks right, or add that to the source's `lag`.",
+    "clock_lag": "The SCADA rows are stamped {lag:+.1f} s from their time, as the gusts in the campaign's files show. "
+    "This lag of the clock has been corrected.",
+    "yaw_offset": "The logged yaw has an offset of {offset:+.1f} degrees against the sensors, as the gusts in the "
+    "campaign's files show. It has been corrected; if it is the sensors that are turned, mend their headings.",
+    "nothing_learnt": "No sound file of a turbine with gauges was found, so the loads' priors are the usual ones for a "
+    "rotor of this size, and the fatigue may be far off. Give the farm such a turbine, or look at its warnings.",
     "thrust_disagrees": "The mean bending at '{subject}' differs by {share:.0%} from what power, rotor_speed and pitch "
     "say. Check those and the gauges' factor, and give gauges that were not zeroed a bias_std.",
 }

@@ -1,6 +1,6 @@
 """Combinations of a sweep that a study leaves out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -47,4 +47,5 @@ def _listed(wanted: Any) -> list[Any]:
 def _positions(wanted: Any, labels: list[Any]) -> list[int]:
     values = _listed(wanted)
     values = values + [as_label(value) for value in values]
-    return [i for i, label in enumerate(labels) if label in values]
+    chosen = {value for value in values if isinstance(value, Hashable)}
+    return [i for i, label in enumerate(labels) if label in chosen]

@@ -58,7 +58,7 @@ class Outline:
 
 def _notes(axis: dict[str, Any]) -> dict[str, Any]:
     """What an axis's coordinates in the cube do not tell."""
-    notes = {key: axis[key] for key in ("files", "sampled", "indices", "label") if axis.get(key)}
+    notes = {key: axis[key] for key in ("files", "farm", "sampled", "indices", "label") if axis.get(key)}
     if "keys" in axis:
         notes["keys"] = {path: {"unit": key["unit"]} for path, key in axis["keys"].items()}
     return notes

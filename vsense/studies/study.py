@@ -21,6 +21,7 @@ from vsense.statespace.arrays import Array
 from vsense.studies.case import Case
 from vsense.studies.document import Document, cause
 from vsense.studies.exclusion import check_rules, excluded_cases
+from vsense.studies.farm import farm_axes, farm_holes, farm_settings
 from vsense.studies.labels import without_labels
 from vsense.studies.overrides import overridden
 from vsense.studies.summaries import SUMMARY_NAMES
@@ -44,6 +45,9 @@ class Header(Settings):
     """Where to get the measured files. It is shown if they are missing."""
     sweep: dict[str, Any] = Field(default_factory=dict)
     """Axes by dotted path, or by a free name. The cases are their Cartesian product."""
+    farm: dict[str, dict[str, Any] | None] | None = None
+    """A wind farm's turbines by name, each with a pattern as its `record.file`, and the other dotted paths and values
+    in which it differs. They make the axes `turbine` and `record.file`. Those without gauges learn from the others."""
     exclude: list[Annotated[dict[str, Any], Field(min_length=1)]] | None = None
     """Combinations that are not computed. Each gives a value, or a list of values, for some of the axes."""
     uncertain: Annotated[AsList[list[str]] | AsMapping[dict[str, bool]], by_form("a list or a mapping")] | None = None
@@ -115,9 +119,24 @@ class Study:
                 raise InputError("this leaves no case", "exclude")
         except InputError as error:
             raise document.explain(error) from None
+        if header.farm is not None:
+            study = study._as_farm()
         if header.lifetime:
             study._check_lifetime(header.lifetime)
         return study
+
+    def _as_farm(self) -> Self:
+        """Without the files that a turbine lacks. Each turbine is checked now, before another one learns from it."""
+        turbines, files = self.axes[:2]
+        for name, changes in zip(turbines.labels, turbines.settings, strict=True):
+            try:
+                with_values(self.base, changes)
+            except InputError as error:
+                raise self.document.explain(error, "farm", name) from None
+        for turbine in range(len(turbines.labels)):
+            self.case((turbine, 0, *self.first[2:]))
+        rules = [*(self.header.exclude or ()), *farm_holes(turbines, files)]
+        return replace(self, header=self.header.model_copy(update={"exclude": rules or None}))
 
     def _check_lifetime(self, lifetime: Lifetime) -> None:
         first = self.case(self.first)
@@ -175,6 +194,8 @@ class Study:
 
     def settings(self, index: Index) -> Any:
         """A case's settings as plain values."""
+        if self.header.farm is not None:
+            return farm_settings(self.base, self.axes, index)
         swept: dict[str, Any] = {}
         for axis, i in zip(self.axes, index, strict=True):
             swept |= axis.settings[i]
@@ -200,6 +221,8 @@ class Study:
         if others in self._probed:
             return None
         count = len(self.axes[along].labels)
+        if self.header.farm is not None:
+            count = len(self.axes[0].settings[index[0]]["record.file"])
         errors = []
         for i in range(0, count, math.ceil(count / MOST_PROBED_FILES)):
             try:
@@ -219,6 +242,8 @@ class Study:
         for axis, i in zip(self.axes, index, strict=True):
             if any(f"'{path}' leads nowhere" in message or _sets(path, names) for path in axis.settings[i]):
                 inner = "" if dotted in (axis.name, "") else f"{dotted}: "
+                if axis.notes.get("farm"):
+                    return self.document.explain(InputError(inner + message), "farm", axis.labels[i], note=note)
                 which = "" if axis.paths else f" ({'row' if axis.columns else 'variant'} {axis.labels[i]})"
                 return self.document.explain(InputError(inner + message + which), "sweep", axis.name, note=note)
         if any(index):  # The first case passed, so this one's values are part of the cause.
@@ -244,10 +269,12 @@ def _axes(header: Header, document: Document, folder: Path) -> list[Axis]:
         except (InputError, ValidationError) as error:
             raise document.explain(error, "sweep", name, note=_data_note(document, error)) from None
     try:
+        if header.farm is not None:
+            axes = [*farm_axes(header.farm, axes, folder), *axes]
         require_distinct(axes)
         limits.require("cases", math.prod(len(axis.labels) for axis in axes), "sweep")
     except InputError as error:
-        raise document.explain(error) from None
+        raise document.explain(error, note=_data_note(document, error)) from None
     return axes
 
 

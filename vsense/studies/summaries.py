@@ -13,6 +13,7 @@ TEXTS = {
     "warning_codes": Variable(PER_CASE, "Warning codes", "", "The code of each warning, with spaces between."),
     "layout": Variable(PER_CASE, "Layout", "", "The sensors that a placement chose, as JSON."),
     "operating_state": Variable(PER_CASE, "Operating state", "", "What the turbine was doing in this record."),
+    "record_name": Variable(PER_CASE, "File", "", "In a farm, the name of the file that has this number."),
     "computed_by": Variable(PER_CASE, "Computed by", "", "The version of vsense and the hash of its code."),
     "left_out_because": Variable(PER_CASE, "Left out because", "", "Why a file is in no total; empty if it is."),
 }

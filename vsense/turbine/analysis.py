@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from pydantic import Field, PrivateAttr
 
-from vsense.cache.store import Store
 from vsense.case.blocks import Readings
 from vsense.case.result import Context
 from vsense.case.scenario import AnyScenario, Recast, Scenario
@@ -22,11 +21,14 @@ from vsense.structures.frames.tower import Tower
 from vsense.structures.plant import Damper
 from vsense.structures.point import Directed, Point
 from vsense.structures.quantities import SURFACE
+from vsense.turbine.agreement import check_log
 from vsense.turbine.allowances import Allowances
 from vsense.turbine.axes import NacelleAxes, turned
 from vsense.turbine.foundation.fitting import HOW_TO_ADD_SOIL, FittedFoundation, Foundation
 from vsense.turbine.foundation.survey import survey_foundation
-from vsense.turbine.nacelle import UNTURNED_YAW, Nacelle
+from vsense.turbine.learning import Learner, survey_teachers
+from vsense.turbine.log_offsets import survey_log
+from vsense.turbine.nacelle import UNTURNED_YAW
 from vsense.turbine.operation import (
     ROTOR_CONDITIONS,
     alignment_warnings,
@@ -49,7 +51,7 @@ SHORTEST = 55.0
 """In seconds. A shorter record, such as a file that was cut off, holds too few waves to tell them from the wind."""
 
 
-class Turbine(Nacelle):
+class Turbine(Learner):
     """Turn the tower's model with the nacelle, so that x is downwind and y to its left.
 
     Sensors, targets and loads with a `heading` stay fixed on the compass; the others turn with the nacelle. It reads
@@ -115,7 +117,10 @@ class Turbine(Nacelle):
         self.foundation.check_calibration(scenario)
 
     def surveys(self, scenario: Scenario) -> list[Survey]:
-        return [partial(survey_foundation, self.foundation)]
+        of_log: list[Survey] = []
+        if self.rotor and scenario.estimator.needs_model:
+            of_log = [survey_log] if self.learn_from is None else [survey_teachers, survey_log]
+        return [*of_log, partial(survey_foundation, self.foundation)]
 
     def before_estimate(self, scenario: AnyScenario, context: Context) -> AnyScenario:
         """The scenario on its fitted soil. Its turbine keeps the fit for `recast`."""
@@ -133,6 +138,8 @@ class Turbine(Nacelle):
             context.result.scores["state"] = operating_state(condition(samples, "power"))
         if not scenario.estimator.needs_model:  # It takes the channels as it learnt them.
             return None
+        if self.learn_from is not None:
+            return self.taught(scenario, context).recast(scenario, samples, context)
         duration = len(samples.time) * samples.dt
         if duration < SHORTEST:
             context.result.warn(Finding("record_too_short", values={"duration": duration}))
@@ -142,6 +149,7 @@ class Turbine(Nacelle):
             members = getattr(scenario, role).items()
             changes[role] = {name: turned(m, angle) if isinstance(m, Directed) else m for name, m in members}
         aligned = scenario.model_copy(update=changes)
+        aligned = aligned.model_copy(update={"estimator": self.with_lesson(aligned, samples, context)})
         first_loads = self.rotor_loads(samples)
         if first_loads:
             top = Point(kind="velocity", at=top_height(scenario))
@@ -153,7 +161,7 @@ class Turbine(Nacelle):
 
         def convert(block: Readings) -> Readings:
             loads = first_loads if block.samples is samples else self.rotor_loads(block.samples)
-            return _with_allowances(self._in_nacelle_axes(aligned, angle, block, loads, context.store), context)
+            return _with_allowances(self._in_nacelle_axes(aligned, angle, block, loads, context), context)
 
         return Recast(aligned, convert, net_of_logged_loads=self.rotor is not None)
 
@@ -170,10 +178,11 @@ class Turbine(Nacelle):
         return changed
 
     def _in_nacelle_axes(
-        self, aligned: Scenario, angle: float, block: Readings, loads: RotorLoads | None, store: Store | None
+        self, aligned: Scenario, angle: float, block: Readings, loads: RotorLoads | None, context: Context
     ) -> Readings:
         """The readings that the `aligned` scenario's sensors would give, less their response to the rotor's `loads`."""
         samples = block.samples
+        store = context.store
         turn = (self.yaw_history(samples) - UNTURNED_YAW - angle + 180) % 360 - 180
         stray = float(np.abs(turn).max())
         turn = np.unwrap(np.radians(turn)) if stray > STEADY_YAW else np.zeros_like(turn)
@@ -208,6 +217,9 @@ class Turbine(Nacelle):
             warnings += _unturned(aligned, stray)
         if loads:
             warnings += rotor_warnings(loads, samples)
+            codes = {finding.code for finding in warnings}
+            of_log = check_log(self, aligned, samples, loads, explained, context)
+            warnings += [finding for finding in of_log if finding.code not in codes]
         axes = NacelleAxes(aligned, samples, turn if turn.any() else None, response and response.estimated, store)
         return Readings(samples._replace(sensors=readings, shares=shares).with_findings(*warnings), block.own, axes)
 

@@ -20,6 +20,8 @@ ONE_STATE = 0.98
 """The share of a record that must be in one state for the record to be."""
 LONGEST_HOLE = 30.0
 """In seconds. Shorter holes in a condition are bridged without a word."""
+ROUNDING = 1e-10
+"""A straight line bends by less than this share of its values."""
 GUST_CUTOFF = 0.04
 """In Hz. Below this the thrust alone moves the tower, and waves hardly do."""
 FEWEST_GUSTS = 10
@@ -66,6 +68,15 @@ def are_long_means(samples: Samples) -> bool:
     """Whether the power and the rotor's speed are held for so long that they cannot show the gusts."""
     changes = max(np.count_nonzero(np.diff(condition(samples, name))) for name in ("power", "rotor_speed"))
     return bool(changes * LONGEST_HOLE < len(samples.time) * samples.dt)
+
+
+def log_step(samples: Samples) -> float:
+    """Roughly the time between the log's rows, in s, from how often the lines that join them bend."""
+    bends = 1
+    for name in ROTOR_CONDITIONS:
+        values = condition(samples, name)
+        bends = max(bends, int(np.sum(np.abs(np.diff(values, 2)) > ROUNDING * np.abs(values).max())))
+    return len(samples.time) * samples.dt / bends
 
 
 def hole_warnings(samples: Samples) -> list[Finding]:

@@ -56,6 +56,14 @@ def same_loads(aligned: Scenario, structure: Structure) -> Array:
     return np.asarray(np.isclose(top[:, :, None], inputs[:, None, :], rtol=1e-9, atol=1e-12).all(axis=0))
 
 
+def static_response(aligned: Scenario, store: Store | None) -> Array:
+    """What the sensors read under a steady unit of each column of `RotorLoads.on_top`: (sensors, 4)."""
+    assumed = plant(aligned.structure, store, aligned.model_error)
+    patterns = _top_patterns(aligned, assumed.structure)
+    states, entry, _ = assumed.equations(patterns, list(aligned.sensors.values()), [])
+    return np.asarray(entry.sensor - states.sensor @ np.linalg.solve(states.state, entry.state))
+
+
 def logged_response(aligned: Scenario, loads: RotorLoads, turn: Array, dt: float, store: Store | None) -> Response:
     """Simulate the model under the rotor's loads, from the equilibrium with their first values."""
     assumed = plant(aligned.structure, store, aligned.model_error).with_dampers(aligned.dampers)

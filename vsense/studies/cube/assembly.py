@@ -11,6 +11,7 @@ from vsense.cache.store import Store
 from vsense.case.variables import ALWAYS, FREQUENCIES, SCORES, VARIABLES
 from vsense.studies.cube.arrays import kept_arrays, with_time
 from vsense.studies.cube.campaign import campaign_variables, record_variables
+from vsense.studies.cube.farm import farm_variables
 from vsense.studies.cube.grid import Grid, Header, text_array
 from vsense.studies.cube.sections import with_sections
 from vsense.studies.cube.sensitivity import sensitivity_variables
@@ -23,7 +24,7 @@ def assemble(outline: Outline, files: Sequence[str], store: Store) -> xr.Dataset
     grid = Grid(outline, files, store)
     variables = _texts(grid) | _scores(grid) | kept_arrays(grid)
     cube = xr.Dataset(variables, _coordinates(grid, variables.values()))
-    for part in record_variables, campaign_variables, sensitivity_variables:
+    for part in farm_variables, record_variables, campaign_variables, sensitivity_variables:
         cube.update(part(grid, cube))
     cube = with_sections(cube, grid)
 
