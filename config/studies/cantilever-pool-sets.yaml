@@ -11,6 +11,7 @@ inputs:
       kind: sum
       terms: [{kind: sine, amplitude: 1.0e4, frequency: 20.0}, {kind: sine, amplitude: 1.0e3, frequency: 48.0}]
 placement:
+  criterion: steady_state   # the thesis's
   candidates:
     gauge: {kind: strain, noise: 1.0e-6}
   screening: signal

@@ -10,6 +10,7 @@ inputs:
       kind: sum
       terms: [{kind: sine, amplitude: 1.0e6, frequency: 20.0}, {kind: sine, amplitude: 1.0e5, frequency: 74.0}]
 placement:
+  criterion: steady_state   # the thesis's
   candidates:
     gauge: {kind: strain, noise: 1.0e-6}
   screening: signal         # as published

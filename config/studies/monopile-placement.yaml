@@ -1,5 +1,5 @@
 title: Mixed sensors on the monopile
-question: Which four sensors give the mudline moment best for their cost, with none under water?
+question: Which four sensors give the mudline moment best, with none under water, and what do they cost?
 structure:
   kind: clamped_beam
   length: 107.6

@@ -152,7 +152,7 @@ def test_a_grid_does_not_multiply_the_evidence_of_three_seeds():
         ([[0.1, 0.2], [np.nan, np.nan]], "No other choice gives a result"),
         (
             [[0.1, 0.3]],
-            "There is no choice to make. Over the uncertain axes, the normalised RMS error is typically 0.2",
+            "Over the uncertain axes, the normalised RMS error is typically 0.2",
         ),
     ],
 )

@@ -26,6 +26,8 @@ class Candidates(Directed):
     """The first and last of evenly spaced places on a beam or a member."""
     count: Count = 20
     """How many places the span has."""
+    fibre: Annotated[float | None, Unit("m")] = None
+    """As for a sensor: how far from a beam's neutral axis a strain or a stress is read."""
     noise: Annotated[Positive, UnitOf("sensor")]
     """The standard deviation of each one's noise."""
     cost: Positive = 1.0
@@ -45,9 +47,9 @@ class Candidates(Directed):
         return self.at or []
 
     def sensor(self, at: Any, direction: Any = None) -> Sensor:
-        return Sensor(
-            kind=self.kind, at=at, member=self.member, direction=direction or self.direction, noise=self.noise
-        )
+        """The one at a place. A `direction` along a surface takes the place of the stated one."""
+        way = {"direction": direction} if direction else {"direction": self.direction, "heading": self.heading}
+        return Sensor(kind=self.kind, at=at, member=self.member, fibre=self.fibre, noise=self.noise, **way)
 
     def sensors(self, structure: Structure) -> list[Sensor]:
         places = self.listed()
@@ -80,6 +82,11 @@ class Offer(NamedTuple):
     costs: Array
     positions: Array
     """In m, (candidates, 3); NaN on a structure without geometry."""
+
+    @property
+    def kinds(self) -> Array:
+        """A number for each one's type."""
+        return np.unique(self.types, return_inverse=True)[1]
 
 
 class Choices(Settings):

@@ -38,7 +38,7 @@ def describe_setup(case: Scenario, prepared: Scenario, result: Result) -> None:
     if costs:
         result.scores["layout_cost"] = result.scores.get("layout_cost", 0.0) + sum(costs)
     if isinstance(case.record, Synthetic) and prepared.estimator.needs_model:
-        is_exact = prepared.model_error.is_exact
+        is_exact = not any(prepared.model_error.sizes)
         is_same = (case.truth or case.structure).model_dump() == prepared.structure.model_dump()
         result.scores["shared_model"] = float(is_same and is_exact)
 

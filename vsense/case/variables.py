@@ -86,9 +86,10 @@ SCORES = _group(
     placement_error=(
         "Placement error",
         "1",
-        "What a placement predicts: the objective's mean `nrmse` under its model error. With the criterion "
+        "What a placement predicts: the RMS of the objective's `nrmse`, under its model error and unnamed loads. With "
         "`steady_state`, the root of the objective's summed relative variances.",
     ),
+    stated_loads_error=("Placement error under the stated loads", "1", "The same without unnamed loads."),
     even_error=("Error of even spacing", "1", "As `placement_error`, for as many evenly spaced sensors."),
     random_error=("Error of random sets", "1", "As `placement_error`: the median over random sets of as many."),
     random_beaten=("Random sets that are no better", "1", "Their share, by that error."),
@@ -198,11 +199,17 @@ CURVES = (
     | _group(("bin", "column"), spectrum=("Spectrum", "1", "The frequency in Hz, then the first singular values."))
     | _group(
         ("removal",),
-        path_count=("Sensors", "1", "Each number of sensors that a placement tried, with the fixed ones."),
+        path_count=("Sensors", "1", "How many are left after each removal of a placement."),
         path_cost=("Cost", "1", "Of those that are not fixed."),
         path_error=("Placement error", "1", "With those."),
-        path_even_error=("Error of even spacing", "1", "With as many."),
-        path_random_error=("Error of random sets", "1", "The median, with as many."),
+    )
+    | _group(
+        ("tried_set",),
+        tried_count=("Sensors", "1", "Each number of sensors that a robust placement tried, without the fixed ones."),
+        tried_cost=("Cost", "1", "Of the best set of so many."),
+        tried_error=("Placement error", "1", "With that set."),
+        tried_even_error=("Error of even spacing", "1", "With as many."),
+        tried_random_error=("Error of random sets", "1", "The median, with as many."),
     )
     | _group(("load_sample",), load_time=("Time", "s", "When `load_history` is sampled."))
     | _group(("applied_load", "load_sample"), load_history=("Applied load", "load", "Each load of a simulation."))

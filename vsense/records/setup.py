@@ -95,7 +95,7 @@ class Setup(Settings):
         for role in ROLE_KEYS:
             for name, load in getattr(self, role).items():
                 with within(role, name):
-                    _check_role(load, role)
+                    check_role(load, role)
         self._check_places("structure", self.structure)
         if self.truth:
             self._check_places("truth", self.truth)
@@ -168,7 +168,7 @@ class Setup(Settings):
         return matrix
 
 
-def _check_role(load: Load, role: str) -> None:
+def check_role(load: Load, role: str) -> None:
     """Raise `InputError` if the load's keys do not suit the group that it is in."""
     if load.self_driven and role != "loads":
         reason = f"a load of the kind {load.kind} has no one pattern to estimate"

@@ -9,9 +9,10 @@ from vsense.report.base import Output
 from vsense.report.downloads import Download
 from vsense.report.flags import MARK, MARK_MEANING
 from vsense.report.hints import Cube
+from vsense.report.layout import is_robust, layout_errors, layout_words
 from vsense.report.manifest import Verdict
 from vsense.report.ranking import Ranking, ranking_of
-from vsense.report.recommendation import Recommendation
+from vsense.report.recommendation import RECOMMENDED, Recommendation
 from vsense.report.scores import is_wide, score_words
 from vsense.report.sections import Entry, Section
 from vsense.report.shared_model import shared_model_note
@@ -20,7 +21,7 @@ from vsense.report.summary import is_campaign
 from vsense.report.tabular import Column, csv_text
 from vsense.report.text import number
 from vsense.report.units import Scale
-from vsense.report.words import axis_labels, axis_title
+from vsense.report.words import axis_labels, axis_title, study_of
 from vsense.statespace.arrays import Array
 
 SHOWN_CHOICES = 10
@@ -31,29 +32,52 @@ MOST_CARRIED_CHOICES = 10_000
 def verdict_of(cube: Cube) -> Verdict:
     """The lines for the terminal."""
     ranking = _ranking(cube)
-    shared = list(filter(None, [shared_model_note(cube)]))
-    if ranking is None:
-        return Verdict("", shared)
-    recommendation = Recommendation.for_terminal(ranking)
-    return Verdict(recommendation.headline(), recommendation.remarks() + shared)
+    return _verdict(cube, Recommendation.for_terminal(ranking) if ranking else None)
 
 
 def opening(cube: Cube, entries: list[Entry]) -> Section | None:
     """The section of the page."""
     ranking = _ranking(cube)
-    values: dict[str, object] = {"shared_model": shared_model_note(cube)}
-    if ranking is None:
-        return Section("decision.html", values) if values["shared_model"] else None
-    recommendation = Recommendation.for_page(ranking)
-    values |= {
-        "headline": recommendation.headline(),
-        "remarks": recommendation.remarks(),
-        "method": recommendation.method(),
-    }
-    if len(ranking.order) > 1:
-        values |= _table(ranking, recommendation.scale)
-        values["cost_figure"] = _cost_figure(ranking, recommendation.scale)
+    recommendation = Recommendation.for_page(ranking) if ranking else None
+    headline, remarks = _verdict(cube, recommendation)
+    if not (headline or remarks):
+        return None
+    values: dict[str, object] = {"headline": headline, "remarks": remarks}
+    values["heading"] = "Recommendation" if headline.startswith(RECOMMENDED) else "Under uncertainty"
+    values["method"] = recommendation.method() if recommendation else ""
+    if recommendation and len(recommendation.ranking.order) > 1:
+        values |= _table(recommendation.ranking, recommendation.scale)
+        values["cost_figure"] = _cost_figure(recommendation.ranking, recommendation.scale)
     return Section("decision.html", values)
+
+
+def _verdict(cube: Cube, recommendation: Recommendation | None) -> Verdict:
+    """A choice among the axes leads. Without one, a placement's layout does."""
+    sentences = [recommendation.headline(), *recommendation.remarks()] if recommendation else []
+    if recommendation and recommendation.ranking.choice_axes:
+        ranking = recommendation.ranking
+        layout = _layout(cube.isel(ranking.index(ranking.order[0])))
+        sentences.insert(1, layout and f"Its sensors: {layout}")
+    elif cube["status"].size == 1 or recommendation:
+        layout = _layout(cube)
+        is_baseline = study_of(cube).get("placement", {}).get("method") != "elimination"
+        sentences.insert(0, layout and f"{'The sensors:' if is_baseline else RECOMMENDED} {layout}")
+    headline, *remarks = [*filter(None, sentences)] or [""]
+    return Verdict(headline, [*remarks, *filter(None, [shared_model_note(cube)])])
+
+
+def _layout(draws: Cube) -> str:
+    """What a robust placement chose for these cases; empty if there is none, or none of them works."""
+    if not is_robust(draws):
+        return ""
+    works = (draws["status"] == "ok") & draws["stated_loads_error"].notnull()
+    if not works.any():
+        return ""
+    first = draws.isel(dict(zip(works.dims, np.argwhere(works.values)[0], strict=True)))
+    words = f"{layout_words(first)}. {layout_errors(first)}"
+    if (works & (draws["layout"] != first["layout"].item())).any():
+        words += " That is the first draw's layout, and others have their own; placement.loads gives one for all."
+    return words
 
 
 def _ranking(cube: Cube) -> Ranking | None:

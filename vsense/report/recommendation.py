@@ -15,6 +15,7 @@ from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
 from vsense.studies.uncertain import is_natures
 
+RECOMMENDED = "Recommended:"
 MOST_NAMED_TARGETS = 4
 LEAST_DRAWS_PER_KEY = 8
 """With fewer draws, a parabola through them says nothing of a sampled key."""
@@ -63,8 +64,8 @@ class Recommendation:
         best, *others = ranking.order[:2]
         errors = f"{in_sentence(score_words(ranking.score))} is {self._errors(best)}"
         if not others:
-            return f"There is no choice to make. Over the uncertain axes, the {errors}."
-        return f"Recommended: {self._name(best)}. Its {errors}. {self._runner_up(best, others[0])}"
+            return f"Over the uncertain axes, the {errors}."
+        return f"{RECOMMENDED} {self._name(best)}. Its {errors}. {self._runner_up(best, others[0])}"
 
     def remarks(self) -> list[str]:
         """What else bears on the decision."""

@@ -38,10 +38,10 @@ class ModelError(Settings):
     """The seed of the Wishart draws."""
 
     @property
-    def is_exact(self) -> bool:
-        """Whether every error is zero."""
-        sizes = [value for _, value in self if type(value) is float]
-        return not any([*sizes, *self.parameters.values(), *self.frequencies])
+    def sizes(self) -> list[float]:
+        """Every error that it holds."""
+        plain = [value for _, value in self if type(value) is float]
+        return [*plain, *self.parameters.values(), *self.frequencies]
 
     def then(self, further: "ModelError") -> "ModelError":
         """Both errors, one on top of the other."""

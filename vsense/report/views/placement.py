@@ -10,22 +10,27 @@ from vsense.report.base import Output
 from vsense.report.cases import CaseView, Chosen
 from vsense.report.flags import flagged
 from vsense.report.hints import Cube, CubeVariable
+from vsense.report.layout import is_robust
 from vsense.report.scored import held
-from vsense.report.scores import varying
-from vsense.report.style import FLAGGED_WORDS, explain, palette, panels, titles
+from vsense.report.scores import has_values, varying
+from vsense.report.style import FLAGGED_WORDS, MARKERS, REFERENCE, explain, palette, panels, titles
 from vsense.report.tabular import Column, write_columns
-from vsense.report.text import label, number
+from vsense.report.text import label, number, sentences
 from vsense.report.units import amount
 from vsense.report.words import axes_words, capital, value_words
 
 PANEL_SIZE = (4.8, 3.0)
+_TRIED = {"tried_error": "best set", "tried_even_error": "even spacing", "tried_random_error": "median random set"}
 _LINE_STYLES = ("-", "--", ":")
 _COLOURS = 7
 """After so many lines, the colours return with the next line style."""
 
 
 class Placement(CaseView):
-    """The error as sensors are removed, with one line per case, and a table of the chosen sensors."""
+    """The error against the number of sensors, and a table of the chosen ones.
+
+    A robust placement is shown beside even spacing and random sets, and an elimination as one line per case.
+    """
 
     needs = "curves"
     cases: Literal["first", "best", "all"] = "all"
@@ -38,9 +43,50 @@ class Placement(CaseView):
             return
         chosen = list(self.chosen(cube, working=False))
         _write_sensors(cube, chosen, output)
-        with_path = [each for each in chosen if "path_error" in cube and each.case["path_error"].notnull().any()]
+        # Cases that differ only in what nature chooses share one placement.
+        searched = [each for each in chosen if has_values(each.case, "tried_error")]
+        distinct = {each.case["tried_error"].values.tobytes(): each for each in reversed(searched)}
+        for each in reversed(distinct.values()):
+            self._write_counts(each if len(distinct) > 1 else each._replace(part=None, note=""), output)
+        with_path = [each for each in chosen if has_values(each.case, "path_error") and not is_robust(each.case)]
         if with_path:
             self._write_paths(cube, with_path, output)
+
+    def _write_counts(self, chosen: Chosen, output: Output) -> None:
+        tried = (
+            chosen.case[["tried_count", "tried_cost", *_TRIED]].compute().dropna("tried_set", subset=["tried_count"])
+        )
+        counts = tried["tried_count"].values.astype(int)
+        errors = tried["tried_error"].values
+        across = tried[f"tried_{self.against}"].values
+        own = {"count": len(json.loads(chosen.case["layout"].item())), "cost": float(chosen.case["layout_cost"])}
+        part = "-".join(filter(None, ["counts", chosen.part]))
+        title = self.title or "What each further sensor buys"
+        caption = "Predicted under the placement's model error and unnamed loads. Each count has its own best set."
+        with panels(output, part, title, chosen.note, 1, PANEL_SIZE, caption=caption) as (_, (ax,)):
+            for (name, words), colour, marker in zip(_TRIED.items(), palette(3), MARKERS, strict=False):
+                # The baselines are sets of as many sensors, which need not cost the same.
+                if name == "tried_error" or self.against == "count":
+                    explain(words, *ax.plot(across, tried[name].values, color=colour, marker=marker, ms=4))
+            point = own[self.against], float(chosen.case["placement_error"])
+            explain("chosen", *ax.plot(*point, "o", mfc="none", color=REFERENCE, ms=11))
+            if self.against == "count":
+                ax.set_xticks(counts)
+            ax.set_ylim(0, None)
+            subject = "Number of placed sensors" if self.against == "count" else "Cost of the placed sensors"
+            titles(ax, subject, "Predicted normalised error")
+            ax.grid(True)
+
+        gains = np.append(np.nan, 100 * (1 - errors[1:] / errors[:-1]))
+        columns = [
+            Column.of("count", "Sensors", counts.tolist()),
+            Column.of("cost", "Cost", tried["tried_cost"].values.tolist()),
+            *(Column.of(name, capital(words), tried[name].values.tolist()) for name, words in _TRIED.items()),
+        ]
+        columns.insert(
+            3, Column.of("gain", "Gain of the last sensor (%)", gains.tolist(), lambda gain: number(gain, 2))
+        )
+        write_columns(output, part, sentences("Predicted error by the number of sensors", chosen.note), columns)
 
     def _write_paths(self, cube: Cube, chosen: list[Chosen], output: Output) -> None:
         title = self.title or "Predicted error as sensors are removed"
