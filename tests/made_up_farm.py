@@ -17,9 +17,9 @@ NEW_YEAR = 1767225600
 """Of 2026."""
 
 
-def made_up_file(day, wind, size=1.0, hours=1.0, doubt=None, curve=CURVE, **scores):
+def made_up_file(day, wind, size=1.0, hours=1.0, doubt=None):
     """A case's header and arrays. Its stress is a sine that grows with the wind, and is largest in the east."""
-    fatigue = Fatigue(curve=curve)
+    fatigue = Fatigue(curve=CURVE)
     swings = np.tile([-1.0, 1.0], 10)
     kept = []
     for heading in HEADINGS.values():
@@ -28,10 +28,12 @@ def made_up_file(day, wind, size=1.0, hours=1.0, doubt=None, curve=CURVE, **scor
         kept += [cycles, KeptCycles()]
     totals = [cycles.count(FatigueCounter(fatigue, 1.0)).totals() for cycles in kept[::2]]
     record = {"start": NEW_YEAR + DAY * day, "lead": 0.0, "duration": 3600 * hours, "excerpt": 1}
-    record |= {"conditions": {"wind": [wind, 0.0, wind, wind, "m/s"]}, "fatigue": {"curve": curve}}
+    record |= {"conditions": {"wind": [wind, 0.0, wind, wind]}, "condition_units": {"wind": "m/s"}}
+    record["fatigue"] = {"curve": CURVE}
     record |= {"stress_factors": [1.0] * len(HEADINGS), "relative_std": [0.05] * len(HEADINGS)}
-    scores |= {"record": record, "sections": {name: ["weld", heading] for name, heading in HEADINGS.items()}}
+    scores = {"record": record, "sections": {name: ["weld", heading] for name, heading in HEADINGS.items()}}
     scores |= {"del": [each.equivalent_range for each in totals], "damage": [each.damage for each in totals]}
+    scores["del_high"] = scores["del"]
     header = {
         "status": "ok",
         "warnings": [doubt[1]] if doubt else [],
@@ -58,12 +60,12 @@ class Memory:
         return self.files[int(name)][1]
 
 
-def made_up_farm(turbines, lifetime=CLIMATE):
+def made_up_farm(turbines, lifetime=CLIMATE, curve=CURVE):
     """`turbines` has equally long lists of files by name."""
     count = len(next(iter(turbines.values())))
     axes = [{"name": "turbine", "labels": list(turbines), "unit": "", "random": False, "farm": True}]
     axes.append({"name": "record.file", "labels": list(range(count)), "unit": "", "random": False, "files": True})
-    study = {"fatigue": {"curve": CURVE, "frequency": 1.0}, "lifetime": lifetime, "record": {"kind": "measured"}}
+    study = {"fatigue": {"curve": curve, "frequency": 1.0}, "lifetime": lifetime, "record": {"kind": "measured"}}
     study["farm"] = {name: {} for name in turbines}
     files = [file for own in turbines.values() for file in own]
     outline = Outline("farm", axes, list(HEADINGS), [], study)

@@ -1,9 +1,12 @@
 """Files that overlap, lack dates or lie in no bin, against the `rainflow` package on their whole history."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 import rainflow
+import xarray as xr
 from inline import run_inline
 
 from vsense.analyses.lifetime import YEAR
@@ -34,11 +37,11 @@ def motion(seed, minutes=1, size=1.0, mean=0.0):
     return 1e-4 * (size * np.convolve(noise, np.hanning(20), "valid") + mean)
 
 
-def write(name, history, second=None, level=5.0):
+def write(name, history, second=None, level=5.0, **more):
     time = np.arange(len(history)) / RATE
     if second is not None:
         time = pd.Timestamp("2026-03-02") + pd.to_timedelta(np.round(1e3 * (second + time)), "ms")
-    pd.DataFrame({"time": time, "gauge [m]": history, "level": level}).to_csv(f"{name}.csv", index=False)
+    pd.DataFrame({"time": time, "gauge [m]": history, "level": level, **more}).to_csv(f"{name}.csv", index=False)
 
 
 def power(history, exponent):
@@ -164,3 +167,34 @@ def test_stresses_that_can_only_be_megapascals_give_no_life(run):
     cube = run(**{"fatigue.stress_factors.weld": 1e4})
     assert np.isnan(cube["fatigue_life"])
     assert "Pa and not MPa" in cube["no_life_because"].item()
+
+
+SCORED_LATER = [
+    {"fatigue.curve": {"standard": "eurocode3", "detail": 71}},
+    {"fatigue.exponent": 10.0, "fatigue.frequency": 2.0, "fatigue.stress_factors.weld": 3e10},
+    {"fatigue": {}},
+]
+
+
+@pytest.mark.parametrize("changes", SCORED_LATER)
+def test_other_settings_of_fatigue_compute_no_estimate_again(run, folder, changes):
+    write("a", motion(1, minutes=5), 0, weld=motion(3, minutes=5))
+    write("b", motion(2, size=2), 7200, weld=motion(4))
+    held_out = {"targets.weld.channel": "weld", "estimator": {"kind": "augmented", "input_step_std": 1.0}}
+    run(**held_out)
+    rescored = run(**held_out, **changes)
+    shutil.rmtree(folder.path / "results")
+    fresh = run(**held_out, **changes)
+    assert (rescored.computed, fresh.computed) == (0, 2)
+    assert np.isfinite(fresh[["del_low", "reference_del"]].to_array()).all()
+    xr.testing.assert_allclose(rescored, fresh, rtol=1e-5, atol=1e-12)
+
+
+def test_a_sweep_over_fatigue_stores_one_estimate_of_each_file(run, folder):
+    history = motion(1)
+    write("a", history)
+    cube = run(sweep={"record.file": {"glob": "*.csv"}, "fatigue.exponent": [3.0, 5.0]})
+    assert len(list(folder.path.glob("results/.cache/cases/*/*.npz"))) == 1
+    loads = [(power(history, exponent) / 60) ** (1 / exponent) for exponent in (3, 5)]
+    assert cube["del"].values.ravel() == pytest.approx(loads)
+    assert cube["campaign_del"].values == pytest.approx(loads)

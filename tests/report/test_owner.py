@@ -65,7 +65,9 @@ def test_one_file_that_shows_a_wrong_model_rules_out_the_life():
 
 def test_the_assumptions_are_those_of_this_turbine():
     tubular = CURVE | {"detail": "T", "thickness": 0.04}
-    words = dict(assumptions_of(campaign_of(year(count=3, curve=tubular), CLIMATE | {"design_factor": 3})))
+    cube = made_up_farm({"T1": year(count=3)}, CLIMATE | {"design_factor": 3}, tubular).isel(turbine=0)
+    cube.attrs["study"] = cube.attrs["study"].replace('"T"', '"F"')  # As if another turbine came first.
+    words = dict(assumptions_of(Totals(cube)))
     assert re.match("Curve T .* cathodic protection. In a wall of 40 mm, ranges count 1.26 times", words["S-N curve"])
     assert "a mean of 10 m/s" in words["Wind climate"]
     assert words["Age"].startswith("8 years")

@@ -99,11 +99,14 @@ class Joined:
         """All cycles, once `finish` has been called."""
         self.in_runs = np.zeros_like(self.whole.closed)
         """The counter's sums if each run is a history of its own."""
+        self.is_spoilt = False
+        """Whether some file could not be counted, so that all totals are NaN whatever follows."""
 
     def add(self, cycles: KeptCycles, piece: Piece) -> Array:
         """Count the next file. Returns the counter's sums of its piece alone."""
         counter = cycles.count(self._new_counter(), piece.skipped)
         sums = counter.sums()
+        self.is_spoilt |= not counter.trusted
         if piece.link == "continues":
             self._run.follow_with(counter)
             return sums

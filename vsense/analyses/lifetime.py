@@ -215,12 +215,17 @@ class Lifetime(Settings):
         return [Bin(low, high, state) for low, high in pairwise(edges) for state in states or [""]]
 
     def members(self, bins: list[Bin], files: Files) -> Array:
-        """Which files each bin holds, (bins, files). Without a `table`, the lowest bins are open below."""
+        """Which files each bin holds, and in one more row those that none does: (bins + 1, files).
+
+        Without a `table`, the lowest bins are open below. A bin that has no share of the life holds no file.
+        """
         lowest = min(each.low for each in bins)
         members = np.array([each.holds(files, open_below=not self.table and each.low == lowest) for each in bins])
         if self.weibull:
             members[:, self.weibull.share_above(files.condition) < NEVER] = False
-        return members
+        if members.any():
+            members[self._shares(bins, members @ files.duration) == 0] = False
+        return np.vstack([members, ~members.any(axis=0)])
 
     def extrapolate(self, bins: list[Bin], files: Files, long_cycle_rate: Array, slope: Array) -> Life | None:
         """The life of each target, or None if no file lies in a bin.
@@ -231,9 +236,10 @@ class Lifetime(Settings):
             long_cycle_rate: The damage per second of the cycles that span several files, (targets,).
             slope: The S-N curve's slope as the cycles weight it, (targets,).
         """
-        weighting = self._weighting(bins, files, files.damage)
-        if weighting is None:
+        members = self.members(bins, files)
+        if members[-1].all():
             return None
+        weighting = self._weighting(bins, members, files.duration, members @ files.damage)
         rate = weighting.parts.sum(axis=0) + long_cycle_rate
         samples = _independent_samples(weighting.members, files)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -257,42 +263,34 @@ class Lifetime(Settings):
 
     def equivalent_loads(
         self, bins: list[Bin], files: Files, powers: Array, long_cycle_rate: Array, frequency: float
-    ) -> Array | None:
-        """The damage-equivalent loads of the whole life, (targets, exponents), or None if no file lies in a bin.
+    ) -> Array:
+        """The damage-equivalent loads of the whole life, (targets, exponents); NaN if no file lies in a bin.
 
         Args:
             bins: As `bins_for` gives them.
             files: Those that count.
-            powers: Each file's sum of range^m for each of `del_exponents`, (files, targets, exponents).
+            powers: The sum of range^m in each row of `members`, for each exponent: (rows, targets, exponents).
             long_cycle_rate: That sum per second over the cycles that span several files, (targets, exponents).
             frequency: The rate of the equivalent cycles in Hz, unless `equivalent_cycles` sets it.
         """
-        weighting = self._weighting(bins, files, powers.reshape(len(powers), -1))
-        if weighting is None:
-            return None
+        members = self.members(bins, files)
+        if members[-1].all():
+            return np.full_like(long_cycle_rate, np.nan)
+        weighting = self._weighting(bins, members, files.duration, powers.reshape(len(powers), -1))
         rate = weighting.parts.sum(axis=0).reshape(long_cycle_rate.shape) + long_cycle_rate
         if self.equivalent_cycles and self.design_life:
             frequency = self.equivalent_cycles / (self.design_life * YEAR)
         return (rate / frequency) ** (1 / np.array(self.del_exponents))
 
-    def _weighting(self, bins: list[Bin], files: Files, amounts: Array) -> _Weighting | None:
-        """Weight what adds up over files, such as their damage, (files, targets). None if no file lies in a bin.
+    def _weighting(self, bins: list[Bin], members: Array, durations: Array, amounts: Array) -> _Weighting:
+        """Weight what adds up over files, such as damage, given its sum in each row of `members`: (rows, targets).
 
         Files in no bin stand for as much of the life as they have of the files' time. They count there at their own
         rate where that is above the bins' mean, so they can shorten a life but never lengthen it.
         """
-        members = self.members(bins, files)
-        if not members.any():
-            return None
-        shares = self._shares(bins, members @ files.duration)
-        members[shares == 0] = False
-        if not members.any():
-            return None
-        members = np.vstack([members, ~members.any(axis=0)])
-        seconds = members @ files.duration
-        shares = np.append(shares, seconds[-1] / seconds.sum())
-
-        own_rates = (members @ amounts) / nonzero(seconds)[:, None]
+        seconds = members @ durations
+        shares = np.append(self._shares(bins, seconds[:-1]), seconds[-1] / seconds.sum())
+        own_rates = amounts / nonzero(seconds)[:, None]
         donors = _donors(bins, seconds[:-1] > 0, own_rates)
         rates = np.take_along_axis(own_rates, donors, axis=0)
         parts = shares[:, None] * rates

@@ -24,7 +24,7 @@ def life_over_periods(
     if overall is None or len(members) == 1:
         return overall
 
-    in_bins = lifetime.members(bins, files)
+    in_bins = lifetime.members(bins, files)[:-1]
     lives = []
     for own in members:
         # Weather that a period has not met is better known from other periods than from a neighbouring bin.

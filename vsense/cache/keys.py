@@ -94,7 +94,8 @@ def content_key(settings: Any) -> str:
 def case_key(case: BaseModel) -> str:
     """The name of a case's result in the cache: `CONTENT_WRITTEN_CODE`.
 
-    `CONTENT` is its content key, by which it is found. `WRITTEN` leaves out vsense's code and vsense's defaults, so
+    `CONTENT` is its content key, by which it is found. That lacks the settings which the case says are `scored_later`.
+    `WRITTEN` has them, but leaves out vsense's code and vsense's defaults, so
     another version knows the case by it. A plug-in's defaults stay in, since one may name a file whose content changes.
     `CODE` is the hash of the code that computes it.
     """
@@ -102,7 +103,8 @@ def case_key(case: BaseModel) -> str:
     users = use.identity()
     context = _context(case)
     written = case.model_dump(mode="json", context=context, exclude_unset=True)
-    content = hash_of([_plain(case, context), users, computing_code()])
+    needed = case.model_dump(mode="json", context=context, exclude=getattr(case, "scored_later", None))
+    content = hash_of([needed, users, computing_code()])
     return f"{content}_{hash_of([written, users, use.added_fields(), CASE_LAYOUT])}_{computing_code()}"
 
 

@@ -74,6 +74,11 @@ class Store:
         return name.removesuffix(".npz").partition("+")[2]
 
     @staticmethod
+    def content(key: str) -> str:
+        """The part of a case's key by which it is found. Cases that share it are served by one file."""
+        return key[_CONTENT]
+
+    @staticmethod
     def code(name: str) -> str:
         """The hash of the code that computed a case, from its key or its file."""
         return _file_name(name)[_CODE]

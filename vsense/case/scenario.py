@@ -146,6 +146,13 @@ class Scenario(Setup):
         """The analyses among its fields, by key."""
         return {key: value for key, value in vars(self).items() if value and issubclass(type(value), Analysis)}
 
+    @property
+    def scored_later(self) -> dict[str, set[str]] | None:
+        """The settings that a stored result serves any value of, since a measured record's cycles are kept."""
+        if not isinstance(self.record, Measured):
+            return None
+        return {"fatigue": {"exponent", "frequency", "curve", "stress_factors"}}
+
     def first_scored(self, time: Array) -> int:
         """The index of the first sample that is scored."""
         return int(np.searchsorted(time, self.score_from * (1 - 1e-12)))

@@ -84,14 +84,18 @@ class Scorer(Accumulator):
         estimated = [cycles.estimate for cycles in self.cycles]
         self.result.arrays |= packed([kept for cycles in self.cycles for kept in cycles.kept])
         rows = self.scenario.scored_rows(first)
-        hardest = int(np.argmax(np.nan_to_num([counter.totals().damage for counter in estimated])))
+        # The S-N curve has no say in this, since a case is kept when that changes.
+        is_stress = np.array([quantity.unit == "Pa" for quantity in self.scenario.estimated.values()])
+        swings = np.nan_to_num([cycles.sizes.std[0] for cycles in self.cycles])
+        hardest = int(np.argmax(swings * is_stress[: len(swings)]))
         self.result.arrays["excerpt"] = _excerpt(first, rows, hardest)
         self.result.scores["record"] = {
             "excerpt": hardest,
             "start": first.samples.start,
             "lead": float(first.samples.time[rows][0] - first.samples.time[0]),
             "duration": max(counter.duration for counter in estimated),
-            "conditions": {name: list(statistics) for name, statistics in first.samples.statistics.items()},
+            "conditions": {name: list(statistics[:4]) for name, statistics in first.samples.statistics.items()},
+            "condition_units": {name: statistics.unit for name, statistics in first.samples.statistics.items()},
             "fatigue": self.scenario.fatigue.model_dump(exclude_defaults=True),
             "stress_factors": [counter.stress_factor for counter in estimated],
             "relative_std": [cycles.relative_std() for cycles in self.cycles],
@@ -104,7 +108,7 @@ class _Cycles:
     def __init__(self, scenario: Scenario, name: str) -> None:
         fatigue = scenario.fatigue
         section = getattr(scenario.targets.get(name), "group", None)
-        factor = fatigue.factor(section if section in fatigue.stress_factors else name, scenario.estimated[name].unit)
+        factor = fatigue.factor(name, scenario.estimated[name].unit, section)
         self.estimate = FatigueCounter(fatigue, factor)
         self.reference = FatigueCounter(fatigue, factor)
         self.kept = (KeptCycles(), KeptCycles()) if isinstance(scenario.record, Measured) else ()
@@ -124,25 +128,29 @@ class _Cycles:
 
     def scores(self, scale: float) -> dict[str, float]:
         """The error to expect is `scale` times that of the band."""
-        estimated = self.estimate.totals()
-        true = self.reference.totals()
         reach = np.exp(min(BAND * scale * self.relative_std(in_load=True), WIDEST))
-        scores = {
-            "predicted_nrmse": scale * self.relative_std(),
-            "del": estimated.equivalent_range,
-            "del_low": estimated.equivalent_range / reach,
-            "del_high": estimated.equivalent_range * reach,
-            "reference_del": true.equivalent_range,
-            "del_error": estimated.relative_error(true),
-        }
-        if self.estimate.fatigue.curve:
-            scores |= {"damage": estimated.damage, "reference_damage": true.damage}
-        return scores
+        return {"predicted_nrmse": scale * self.relative_std()} | fatigue_scores(self.estimate, self.reference, reach)
 
     def relative_std(self, in_load: bool = False) -> float:
         """The estimator's standard deviation over that of its estimate; or the share that is `in_load`."""
         size = self.sizes.std[0]
         return float(self.sizes.rms[2 if in_load else 1] / size) if size else np.nan
+
+
+def fatigue_scores(estimate: FatigueCounter, reference: FatigueCounter, reach: float) -> dict[str, float]:
+    """The scores of a signal's cycles. `reach` is the factor from its equivalent load to the ends of its interval."""
+    estimated = estimate.totals()
+    true = reference.totals()
+    scores = {
+        "del": estimated.equivalent_range,
+        "del_low": estimated.equivalent_range / reach,
+        "del_high": estimated.equivalent_range * reach,
+        "reference_del": true.equivalent_range,
+        "del_error": estimated.relative_error(true),
+    }
+    if estimate.fatigue.curve:
+        scores |= {"damage": estimated.damage, "reference_damage": true.damage}
+    return scores
 
 
 def score_without_samples(fatigue: Fatigue, steady: SteadyState, truth: Truth, result: Result) -> None:

@@ -91,7 +91,9 @@ class Curve(Settings):
 
     def thickness_factor(self) -> float:
         """How many times a stress range counts in this wall."""
-        curve = self.branches()
+        return self._thickness_factor(self.branches())
+
+    def _thickness_factor(self, curve: Branches) -> float:
         exponent = curve.thickness_exponent if self.thickness_exponent is None else self.thickness_exponent
         reference = self.reference_thickness or curve.reference_thickness
         return float(max(1.0, (self.thickness or 0.0) / reference) ** exponent)
@@ -99,7 +101,7 @@ class Curve(Settings):
     def damage_and_slope(self, ranges: Array) -> tuple[Array, Array]:
         """The damage of one cycle of each stress range, in Pa, and the curve's slope at that range."""
         curve = self.branches()
-        stress = ranges * (self.thickness_factor() / MEGAPASCAL)
+        stress = ranges * (self._thickness_factor(curve) / MEGAPASCAL)
         first = stress**curve.slope / 10**curve.log_a
         second = stress**curve.second_slope / 10**curve.second_log_a
         beyond_knee = first < 1 / curve.knee_cycles

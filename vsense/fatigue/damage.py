@@ -1,5 +1,6 @@
 """Damage-equivalent loads, and Miner's sum on an S-N curve."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Annotated, NamedTuple
 
@@ -47,10 +48,12 @@ class Fatigue(Settings):
     spectral: bool = False
     """On a `stationary` record, give `del` and `del_error` from the spectra of the estimate and the truth."""
 
-    def factor(self, name: str, unit: str) -> float:
-        """The stress per unit of a target; NaN if the target has no damage."""
+    def factor(self, name: str, unit: str, section: str | None = None) -> float:
+        """The stress per unit of a target, which may go round a `section`; NaN if the target has no damage."""
         if not self.curve:
             return np.nan
+        if section in self.stress_factors:
+            return self.stress_factors[section]
         return self.stress_factors.get(name, 1.0 if unit == "Pa" else np.nan)
 
     def check(self, units: Mapping[str, str]) -> None:
@@ -124,7 +127,7 @@ class FatigueCounter:
     def add_closed(self, ranges: Array, counts: Array) -> None:
         """Add so many cycles of each range, which were counted elsewhere."""
         self.closed += self._sums(ranges, counts)
-        if self.histogram:
+        if self.histogram and ranges.size:
             self.histogram.add(ranges, counts)
 
     def follow_with(self, later: "FatigueCounter") -> None:
@@ -165,10 +168,13 @@ class FatigueCounter:
         return ranges, np.full(len(ranges), 0.5)
 
     def _sums(self, ranges: Array, counts: Array) -> Array:
-        sums = np.full_like(self.closed, np.nan)
-        sums[POWER] = counts @ ranges**self.fatigue.exponent
-        sums[FURTHER_POWERS] = [counts @ ranges**exponent for exponent in self.exponents]
-        if self.fatigue.curve and not np.isnan(self.stress_factor):
+        sums = np.zeros(len(self.closed))
+        if ranges.size:
+            sums[POWER] = counts @ ranges**self.fatigue.exponent
+            sums[FURTHER_POWERS] = [counts @ ranges**exponent for exponent in self.exponents]
+        if not self.fatigue.curve or math.isnan(self.stress_factor):
+            sums[DAMAGE] = sums[SLOPED_DAMAGE] = np.nan
+        elif ranges.size:
             damage, slope = self.fatigue.curve.damage_and_slope(self.stress_factor * ranges)
             sums[DAMAGE] = counts @ damage
             sums[SLOPED_DAMAGE] = counts @ (damage * slope)

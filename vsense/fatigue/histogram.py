@@ -39,4 +39,6 @@ class RangeHistogram:
         return 10 ** ((self.top - np.arange(BINS)) / BINS_PER_DECADE)
 
     def _counts_below(self, top: int) -> Array:
+        if top == self.top:
+            return self.counts
         return np.concatenate([np.zeros(min(top - self.top, BINS)), self.counts])[:BINS]

@@ -59,16 +59,20 @@ class KeptCycles:
         self.small_ranges, self.small_counts = _grouped(ranges, counts)
 
     def count(self, counter: FatigueCounter, skipped: float = 0.0) -> FatigueCounter:
-        """Add the cycles to a counter, and return it.
+        """Put the cycles into an empty counter, and return it.
 
         Args:
             counter: It has the curve and the exponents.
             skipped: The seconds at the start to leave out. The small cycles are taken to be spread evenly in time.
         """
         share = max(1 - skipped / self.duration, 0.0) if self.duration else 0.0
-        counter.add(self.values[self.times >= skipped], share * self.duration)
-        counter.add_closed(self.small_ranges, share * self.small_counts)
-        counter.missing += share * self.missing
+        counter.duration = share * self.duration
+        counter.missing = share * self.missing
+        values = self.values[self.times >= skipped]
+        large, _, left = close_cycles(values)
+        counter.residual = values[left]
+        counts = np.concatenate([np.ones(len(large)), share * self.small_counts])
+        counter.add_closed(np.concatenate([large, self.small_ranges]), counts)
         if not counter.trusted:  # Other files must not make up for it.
             counter.closed[:] = np.nan
         return counter
@@ -109,7 +113,9 @@ def unpacked(arrays: Mapping[str, Array]) -> list[KeptCycles]:
     rows, points, groups = (arrays[name].astype(float) for name in PACKED)
     signals = []
     for duration, missing, middle, size, point_count, group_count in rows.tolist():
-        (times, values), points = np.hsplit(points, [int(point_count)])
-        (counts, ranges), groups = np.hsplit(groups, [int(group_count)])
+        times, values = points[:, : int(point_count)]
+        counts, ranges = groups[:, : int(group_count)]
+        points = points[:, len(times) :]
+        groups = groups[:, len(counts) :]
         signals.append(KeptCycles(duration, missing, times, middle + size * values, size * ranges, counts))
     return signals

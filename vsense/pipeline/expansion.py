@@ -44,6 +44,8 @@ class Needs(NamedTuple):
     stages: tuple[str, ...]
     seconds: float
     memory_mb: float
+    fatigue: str = "{}"
+    """Its settings of that name as JSON, by which the cube scores the cycles that it has kept."""
 
 
 class StageUse(NamedTuple):
@@ -89,7 +91,7 @@ class Expansion:
         """The one that the last run left in a study's folder of results."""
         try:
             found = cls(**json.loads((folder / NAME).read_text(encoding="utf-8")))
-            found.needs = [Needs(tuple(stages), seconds, memory) for stages, seconds, memory in found.needs]
+            found.needs = [Needs._make([tuple(stages), *others]) for stages, *others in found.needs]
             found.stages = {key: _stage_use(use) for key, use in found.stages.items()}
         except (OSError, ValueError, TypeError):
             return None
@@ -241,7 +243,7 @@ def _planned(case: Case, axes: Sequence[Axis]) -> Planned:
     """With the units that the case gives to these axes."""
     key = case_key(case)
     stages: dict[str, tuple[str, Sequence[str]]] = {}
-    needs = Needs(_note_stages(case_stages(case), stages), *case.effort())
+    needs = Needs(_note_stages(case_stages(case), stages), *case.effort(), case.fatigue.model_dump_json())
     units = []
     for axis in axes:
         units += [(axis.name, unit_of(case, path)) for path in axis.paths]

@@ -99,5 +99,7 @@ def _outline(study: Study, expansion: Expansion) -> Outline:
         first["baseline"] = study.base.get("baseline", first["baseline"])
     header = study.header.model_dump(exclude_none=True, exclude={"cases_per_job"})
     outline = Outline(study.name, axes, expansion.targets, study.keep, header | first)
+    if len({needs.fatigue for needs in expansion.needs}) > 1:
+        outline = replace(outline, fatigues=[expansion.needs[kind].fatigue for kind in expansion.kinds])
     # As text, since the order of sensors and targets shows in the cube.
     return replace(outline, fingerprint=hash_of([repr(outline), expansion.keys, all_code()]))

@@ -62,10 +62,10 @@ def extend_schedule(schedule: Schedule, plans: Sequence[StudyPlan], store: Store
 
 
 def _wanted_cases(plan: StudyPlan, store: Store, options: Options) -> list[int]:
-    """The cases that get a job. Of several with the same key, that is one."""
+    """The cases that get a job. Of several with the same content, that is one."""
     shows_all = options.displaying and not plan.missing and plan.has_cube(store, plan.files)
     positions = range(len(plan.files)) if options.force_cases or shows_all else sorted(plan.missing)
-    return list({plan.expansion.keys[position]: position for position in positions}.values())
+    return list({Store.content(plan.expansion.keys[position]): position for position in positions}.values())
 
 
 def _shared_stages(plans: Sequence[StudyPlan], wanted: list[list[int]], store: Store, options: Options) -> set[str]:

@@ -151,7 +151,7 @@ def _computed(study: Study, index: Index, store: Store) -> xr.Dataset:
     case = settled_case(study, index, plan.expansion.changes_of(position))
     settings = case.model_dump(mode="json", exclude_none=True, exclude={"baseline"}, context={"folder": study.folder})
     described = [axis.described(plan.expansion.units) for axis in held]
-    outline = replace(plan.outline, axes=described, study=plan.outline.study | settings)
+    outline = replace(plan.outline, axes=described, study=plan.outline.study | settings, fatigues=())
     store = replace(store)  # Afresh, so that it sees the new file.
     return loaded(assemble(outline, [plan.find(position, store) or plan.files[position]], store))
 

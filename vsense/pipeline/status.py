@@ -99,11 +99,12 @@ def study_status(plan: StudyPlan, store: Store, jobs: StudyJobs | None = None, b
     """The state of a study as it was planned, or after the `jobs` of the run that `began` at that time."""
     status = Status(plan.study.name)
     keys = plan.expansion.keys
-    tasks = {keys[position]: task for task in jobs.cases.values() for position in task.positions} if jobs else {}
+    case_tasks = jobs.cases.values() if jobs else ()
+    tasks = {Store.content(keys[position]): task for task in case_tasks for position in task.positions}
     files = list(plan.files)
     trusting = replace(store, trusting=True)
     for position, index in enumerate(plan.indices):
-        task = tasks.get(keys[position])
+        task = tasks.get(Store.content(keys[position]))
         found = None if position in plan.missing else files[position]
         if task:
             found = plan.find_computed(position, store, began)

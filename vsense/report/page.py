@@ -16,7 +16,7 @@ from vsense.report.explorer import explorer_of, has_explorer
 from vsense.report.html import render
 from vsense.report.loading import loaded
 from vsense.report.overview import count_cases, failed_cases, warned_cases
-from vsense.report.owner.section import owners_opening
+from vsense.report.owner.section import owners_opening, terminal_lines
 from vsense.report.sections import Entry, Opening
 from vsense.report.summary import summary_of
 from vsense.report.words import describe
@@ -71,8 +71,9 @@ def write_page(
         versions=json.loads(cube.attrs["versions"]),
     )
     write_text(folder / "report.html", page)
+    recommendation, remarks = decision.verdict_of(cube)
     for_index = {
-        "verdict": decision.verdict_of(cube),
+        "verdict": (recommendation, terminal_lines(entries) + remarks),
         "thumbnail": _thumbnail(entries),
         "from_files": settings.get("record", {}).get("kind") == "measured",
         "published": [entry for entry in entries if "source" in entry],

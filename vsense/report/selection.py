@@ -1,5 +1,6 @@
 """A study's list of tables and figures."""
 
+from math import prod
 from typing import Any
 
 from pydantic import ValidationError
@@ -12,10 +13,12 @@ from vsense.studies.outline import Outline
 CURVE_VIEWS = ("sketch", "modes", "peaks", "placement", "poles", "transfer", "l_curve")
 FURTHER_HISTORIES = {"fits": "fit", "states": "states"}
 """The view of each of these parts of `keep`."""
+MOST_CAMPAIGN_ROWS = 50_000
+"""Beyond these, a campaign's own table of files stands in for those with a row for each file and target."""
 
 
 def default_report(outline: Outline) -> list[dict[str, Any]]:
-    """The views that suit the sweep, then those of whatever is kept, and a table always."""
+    """The views that suit the sweep, then those of whatever is kept, and a table unless a campaign is too long."""
     views = _sweep_views(outline)
     if "histories" in outline.keep:
         varying = sum(len(axis["labels"]) > 1 for axis in outline.axes)
@@ -25,9 +28,15 @@ def default_report(outline: Outline) -> list[dict[str, Any]]:
     views += [{"kind": kind} for part, kind in FURTHER_HISTORIES.items() if part in outline.keep]
     if "curves" in outline.keep:
         views += [{"kind": kind} for kind in CURVE_VIEWS]
+    if views[:1] == [{"kind": "campaign"}] and _table_rows(outline) > MOST_CAMPAIGN_ROWS:
+        return views
     if outline.study.get("fatigue", {}).get("curve") or _is_measured(outline):
         views.append({"kind": "fatigue"})
     return [*views, {"kind": "table"}]
+
+
+def _table_rows(outline: Outline) -> int:
+    return len(outline.targets) * prod(len(axis["labels"]) for axis in outline.axes)
 
 
 def _is_measured(outline: Outline) -> bool:

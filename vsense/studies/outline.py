@@ -1,7 +1,8 @@
 """What a cube says about its study. Reading it needs neither xarray nor the study's files."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,8 @@ class Outline:
     """The study with every default filled in, as of its first case."""
     fingerprint: str = ""
     """Changes whenever the cube would."""
+    fatigues: Sequence[str] = field(default=(), repr=False)
+    """Each case's `fatigue` as JSON, unless all have that of `study`. A stored cube has no need of them."""
 
     @classmethod
     def of(cls, cube: Any) -> "Outline":

@@ -123,9 +123,6 @@ def _soil(campaign: Totals) -> str:
     if np.isnan(factor):
         return f"The foundation is as the study states it, and was not fitted. {frequencies}"
     words = f"Fitted to the measured frequencies: {number(factor, 2)} times as stiff as the study states"
-    scour = float(_latest(campaign, "scour_depth"))
-    if abs(scour) >= 0.05:
-        words += f", with its top {abs(scour):.1f} m {'lower' if scour > 0 else 'higher'}"
     return f"{words}. {frequencies} {change_words(campaign) or 'It is taken to stay so.'}"
 
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from vsense.report.base import Output
 from vsense.report.hints import Cube
 from vsense.report.overview import warned_cases
-from vsense.report.owner.answer import answer_of
+from vsense.report.owner.answer import Answer, answer_of
 from vsense.report.owner.assumptions import assumptions_of, change_words
-from vsense.report.owner.verdict import verdict_on
+from vsense.report.owner.verdict import UNBINNED, Verdict, verdict_on
 from vsense.report.scores import cause
 from vsense.report.sections import Entry, Part, Section
 from vsense.report.totals import Totals
@@ -41,8 +41,23 @@ def note_opening(campaign: Totals, output: Output, further: Sequence[str], compa
         "assumptions": assumptions_of(campaign),
         "left_out": [(count, _LEFT_OUT.get(reason, reason)) for reason, count in reasons.most_common()],
         "compares": compares,
+        "for_terminal": _for_terminal(campaign, answer, verdict),
     }
     output.entries.append({"title": "", "files": [], "opening": words})
+
+
+def _for_terminal(campaign: Totals, answer: Answer, verdict: Verdict) -> list[str]:
+    """The life, the verdict, and the damage that no bin holds."""
+    subject = f"{campaign.note}. " if campaign.note else ""
+    if not answer.numbers:
+        return [f"{subject}No life can be stated. {answer.sentences[0]}"]
+    unbinned = [check.finding for check in verdict.checks if check.subject == UNBINNED]
+    return [f"{subject}{answer.sentences[0]} {verdict.headline}", *unbinned]
+
+
+def terminal_lines(entries: list[Entry]) -> list[str]:
+    """What a run prints of the opening; nothing if no view has noted one."""
+    return next((entry["opening"]["for_terminal"] for entry in entries if "opening" in entry), [])
 
 
 def owners_opening(cube: Cube, entries: list[Entry]) -> Section | None:

@@ -21,6 +21,8 @@ MOST_SHARE = 0.1
 """Of the life, of the files or of the damage, that may rest on a weak footing."""
 NOTABLE_SHARE = 0.005
 """Bins without a file are named if they hold at least this share of the life."""
+UNBINNED = "Conditions"
+"""The subject of the check on files in no bin."""
 
 Grade = Literal["met", "reservation", "failed"]
 GRADES: tuple[Grade, ...] = ("failed", "reservation", "met")
@@ -161,7 +163,7 @@ def _unbinned(campaign: Totals) -> Check | None:
         "missing or out of range. They stay in the life by their share of the time, and can only shorten it."
     )
     is_small = max(share, count / campaign.counted.sum()) <= MOST_SHARE
-    return Check("Conditions", _grade(is_small, "reservation"), finding)
+    return Check(UNBINNED, _grade(is_small, "reservation"), finding)
 
 
 def _gaps(campaign: Totals) -> Check | None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from vsense.errors import InputError
+from vsense.files import write_text
 from vsense.report.base import Output, View
 from vsense.report.campaign_figures import write_figures
 from vsense.report.columns import axis_column, target_columns
@@ -14,9 +15,9 @@ from vsense.report.owner.figures import calendar, frequencies, polar_plot
 from vsense.report.owner.section import note_opening
 from vsense.report.owner.verdict import NOTABLE_SHARE
 from vsense.report.scores import combinations, has_values
-from vsense.report.tabular import Column, write_columns
-from vsense.report.text import number
-from vsense.report.totals import Totals, bin_words, lifetime_of
+from vsense.report.tabular import Column, csv_text, write_columns
+from vsense.report.text import number, sentences
+from vsense.report.totals import Totals, bin_words, binned_condition, lifetime_of
 from vsense.report.units import readable
 from vsense.report.words import describe, study_of
 from vsense.studies.exclusion import EXCLUDED
@@ -82,6 +83,8 @@ class Campaign(View):
         if campaign.counted.any() and campaign.leading:
             write_figures(campaign, output)
             _write_bins(campaign, output)
+        if has_curve and campaign.leading:
+            _write_files(campaign, output)
 
     def _write_totals(self, cube: Cube, others: list[str], is_farm: bool, output: Output) -> None:
         rows = []
@@ -225,6 +228,25 @@ def _write_left_out(cube: Cube, output: Output) -> None:
         columns.append(Column.of("record_name", "File", names[positions].tolist()))
     columns.append(Column.of("left_out_because", "Why it is left out", reasons[positions].tolist()))
     write_columns(output, "left-out", "Files that are left out", columns, lead=True)
+
+
+def _write_files(campaign: Totals, output: Output) -> None:
+    """Each file that counts, with its own damage where the life is shortest. It may be long, so it is CSV alone."""
+    cube = campaign.cube
+    files = np.flatnonzero(campaign.counted)
+    (axis,) = map(str, cube["left_out_because"].dims)
+    names = cube.get("record_name", cube[axis]).values[files]
+    starts = np.char.replace(np.datetime_as_string(campaign.starts[files], "s"), "NaT", "")
+    table = {"file": names, "record_start": starts, "record_duration": cube["record_duration"].values[files]}
+    if condition := binned_condition(cube):
+        table[f"mean {condition}"] = cube["operating_mean"].sel(operating_channel=condition).values[files]
+    if "operating_state" in cube:
+        table["operating_state"] = cube["operating_state"].values[files]
+    for target in campaign.leading[:MOST_STATEMENTS]:
+        table[f"{campaign.measure} of {cube['target'].values[target]}"] = campaign.by_file(target)
+    (path,) = output.add("tables", "files", ["csv"], sentences("The files that count", campaign.note))
+    if output.figures is None:
+        write_text(path, csv_text([Column(name, values.tolist(), "", None) for name, values in table.items()]))
 
 
 def _write_bins(campaign: Totals, output: Output) -> None:

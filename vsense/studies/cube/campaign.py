@@ -27,10 +27,12 @@ def record_variables(grid: Grid, cube: xr.Dataset) -> xr.Dataset:
         dates = np.where(np.isnan(starts), np.datetime64("NaT", "ms"), milliseconds)
         found["record_start"] = grid.variable("record_start", RECORDS["record_start"], dates)
 
-    units = {name: unit for record in records for name, (*_, unit) in record["conditions"].items()}
+    units = {name: unit for record in records for name, unit in record.get("condition_units", {}).items()}
     if units:
         unknown = [np.nan] * len(STATISTICS)
-        values = np.array([[record["conditions"].get(name, unknown)[:4] for name in units] for record in records])
+        values = np.empty((len(records), len(units), len(STATISTICS)))
+        for row, record in zip(values, records, strict=True):
+            row[:] = [record["conditions"].get(name, unknown) for name in units]
         for i, name in enumerate(STATISTICS):
             found[name] = grid.variable(name, RECORDS[name], values[..., i].reshape(*grid.shape, len(units)))
         found.coords["operating_channel"] = text_array(list(units))

@@ -2,7 +2,8 @@
 
 import json
 from collections import Counter
-from functools import partial
+from collections.abc import Iterable
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ WRONG_MODEL = "frequency_mismatch"
 """A file with this warning shows that the model is wrong, or has become so. The other files then give no life."""
 
 
-def record_of(header: Header) -> dict[str, Any]:
+def record_of(header: Header) -> Header:
     """What a case has noted of its measured file."""
     return header["scores"].get("record") or {"start": np.nan, "lead": 0.0, "duration": np.nan, "conditions": {}}
 
@@ -32,8 +33,8 @@ def record_of(header: Header) -> dict[str, Any]:
 class _Sums(NamedTuple):
     """A `FatigueCounter`'s sums, which lie along the last axis, for each of the cube's targets."""
 
-    by_file: Array
-    """(files, targets, sums), each file's piece as a history of its own."""
+    by_bin: Array
+    """(rows of `Lifetime.members`, targets, sums), with each file's piece as a history of its own."""
     in_runs: Array
     """(targets, sums), over the cycles that span no gap."""
     whole: Array
@@ -72,40 +73,43 @@ class Campaign:
         if not self.headers:
             return found | {"no_life_because": self._wrong_model() or self._why_no_file_counts()}
         fatigue = Fatigue.model_validate(record_of(self.headers[0])["fatigue"])
-        estimates, references, by_file = self._joined(fatigue)
+        files = self._files()
+        estimates, references, by_bin = self._join(fatigue, files, self.lifetime.members(bins, files))
         sums = _Sums(
-            by_file,
+            by_bin,
             self._by_target([each.in_runs for each in estimates]),
             self._by_target([each.whole.sums() for each in estimates]),
         )
         found |= self._in_the_files(estimates, references, sums)
-
-        files = self._files(by_file[..., DAMAGE])
-        long_cycle_rate = self._long_cycle_rate(sums)
-        powers = by_file[..., FURTHER_POWERS], long_cycle_rate[..., FURTHER_POWERS]
-        loads = self.lifetime.equivalent_loads(bins, files, *powers, fatigue.frequency)
-        if loads is not None:
-            found["lifetime_del"] = loads
+        powers = by_bin[..., FURTHER_POWERS], self._long_cycle_rate(sums)[..., FURTHER_POWERS]
+        found["lifetime_del"] = self.lifetime.equivalent_loads(bins, files, *powers, fatigue.frequency)
         if fatigue.curve:
             found["campaign_fatigue"] = json.dumps(record_of(self.headers[0])["fatigue"])
             found |= self._life(bins, files, sums, [each.whole for each in estimates])
         return found | self._excerpt()
 
-    def _joined(self, fatigue: Fatigue) -> tuple[list[Joined], list[Joined], Array]:
-        """Each signal's estimate and its reference over all files, and `_Sums.by_file`. It holds one file at a time."""
+    def _join(self, fatigue: Fatigue, files: Files, members: Array) -> tuple[list[Joined], list[Joined], Array]:
+        """Count the files' cycles, with one file in memory at a time, and fill in their damage.
+
+        Returns:
+            Each signal's estimate over all files, its reference, and `_Sums.by_bin`.
+        """
         factors = record_of(self.headers[0])["stress_factors"]
         exponents = self.lifetime.del_exponents
         estimates = [Joined(partial(FatigueCounter, fatigue, factor, True, exponents)) for factor in factors]
         references = [Joined(partial(FatigueCounter, fatigue)) for _ in factors]
-        by_file = np.empty((len(self.headers), len(self.grid.labels["target"]), len(estimates[0].in_runs)))
-        for row, piece in zip(by_file, self.selection.pieces, strict=True):
+        by_bin = np.zeros((len(members), len(self.grid.labels["target"]), len(estimates[0].in_runs)))
+        for i, piece in enumerate(self.selection.pieces):
             kept = unpacked(self.grid.load(self.cases[piece.file], PACKED))
-            row[:] = self._by_target([each.add(own, piece) for each, own in zip(estimates, kept[::2], strict=True)])
+            sums = self._by_target([each.add(own, piece) for each, own in zip(estimates, kept[::2], strict=True)])
+            files.damage[i] = sums[:, DAMAGE]
+            by_bin[members[:, i]] += sums
             for each, own in zip(references, kept[1::2], strict=True):
-                each.add(own, piece)
+                if not each.is_spoilt:  # Most signals have no reference.
+                    each.add(own, piece)
         for each in estimates + references:
             each.finish()
-        return estimates, references, by_file
+        return estimates, references, by_bin
 
     def _in_the_files(self, estimates: list[Joined], references: list[Joined], sums: _Sums) -> dict[str, Array]:
         estimated = [each.whole.totals() for each in estimates]
@@ -128,22 +132,25 @@ class Campaign:
 
     def _long_cycle_rate(self, sums: _Sums) -> Array:
         """The sums per second over the cycles that span several files, (targets, sums)."""
-        within_runs = np.maximum(sums.in_runs - sums.by_file.sum(axis=0), 0)
+        within_runs = np.maximum(sums.in_runs - sums.by_bin.sum(axis=0), 0)
         return within_runs / self.seconds.sum() + self._gap_rate(sums)
 
-    def _files(self, damage: Array) -> Files:
+    def _files(self) -> Files:
+        """Those that count, without their damage as yet."""
         records = [record_of(header) for header in self.headers]
         return Files(
             start=np.array([record["start"] for record in records]),
             duration=self.seconds,
             condition=np.array([record["conditions"].get(self.lifetime.condition, [np.nan])[0] for record in records]),
             state=text_array([header["scores"].get("state", "") for header in self.headers]),
-            damage=damage,
-            relative_std=np.array([self._by_target(record["relative_std"]) for record in records]),
-            common_std=np.array(
-                [self._by_target(header["scores"].get("foundation_uncertainty", [])) for header in self.headers]
-            ),
+            damage=np.full((len(records), len(self.grid.labels["target"])), np.nan),
+            relative_std=self._by_file(record["relative_std"] for record in records),
+            common_std=self._by_file(header["scores"].get("foundation_uncertainty", []) for header in self.headers),
         )
+
+    def _by_file(self, rows: Iterable[list[float]]) -> Array:
+        """Each counted file's values in the order of its signals, as (files, targets)."""
+        return np.fromiter(map(self._by_target, rows), (float, (len(self.grid.labels["target"]),)), len(self.headers))
 
     def _wrong_model(self) -> str:
         """The first warning that rules out a life; empty if no file has one."""
@@ -188,8 +195,10 @@ class Campaign:
     def _excerpt(self) -> dict[str, Any]:
         """That of the file with the most damage, or without an S-N curve the largest equivalent load."""
         columns = [record_of(header)["excerpt"] for header in self.headers]
-        measure = "damage" if "damage" in self.headers[0]["scores"] else "del"
-        fatigue = [header["scores"][measure][column] for header, column in zip(self.headers, columns, strict=True)]
+        if "damage" in self.headers[0]["scores"]:
+            fatigue = [np.nan_to_num(header["scores"]["damage"]).max() for header in self.headers]
+        else:
+            fatigue = [header["scores"]["del"][column] for header, column in zip(self.headers, columns, strict=True)]
         hardest = int(np.argmax(np.nan_to_num(fatigue)))
         case = self.cases[self.selection.order[hardest]]
         return {
@@ -200,11 +209,13 @@ class Campaign:
 
     def _by_target(self, values: Any) -> Array:
         """Rows in the order of a case's signals, as rows in the order of the cube's targets."""
-        targets = self.grid.labels["target"]
-        names = self.headers[0]["labels"]["target"][: len(values)]
-        placed = np.full((len(targets), *np.shape(values)[1:]), np.nan)
-        placed[[targets.index(name) for name in names]] = values
+        placed = np.full((len(self.grid.labels["target"]), *np.shape(values)[1:]), np.nan)
+        placed[self._rows[: len(values)]] = values
         return placed
+
+    @cached_property
+    def _rows(self) -> Array:
+        return np.array([self.grid.labels["target"].index(name) for name in self.headers[0]["labels"]["target"]])
 
 
 def _severity(header: Header) -> tuple[float, float]:

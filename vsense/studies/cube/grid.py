@@ -1,20 +1,25 @@
 """The stored cases of a study, laid out on the grid of its axes."""
 
 import json
-from collections.abc import Iterable, Sequence
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from vsense.cache.store import Store
-from vsense.case.variables import CONVENTIONS, Variable
+from vsense.case.variables import CONVENTIONS, VARIABLES, Variable
+from vsense.fatigue.damage import Fatigue
+from vsense.fatigue.kept import PACKED
 from vsense.statespace.arrays import Array
+from vsense.studies.cube.headers import Headers
+from vsense.studies.cube.rescoring import rescore
 from vsense.studies.exclusion import EXCLUDED, excluded_cases
 from vsense.studies.outline import Outline
 
-Header = dict[str, Any]
+Header = Mapping[str, Any]
 """All that a case stores but its arrays."""
 
 
@@ -30,9 +35,30 @@ class Grid:
         excluded = excluded_cases(outline.study.get("exclude", []), labels)
         remaining = iter(files)
         self.files = ["" if is_excluded else next(remaining) for is_excluded in excluded.ravel()]
-        nothing: Header = {"status": EXCLUDED, "labels": {}, "units": {}, "scores": {}, "shapes": {}, "versions": {}}
+        nothing: dict[str, Any] = {
+            "status": EXCLUDED,
+            "labels": {},
+            "units": {},
+            "scores": {},
+            "shapes": {},
+            "versions": {},
+        }
         nothing |= {"warnings": [], "findings": []}
-        self.headers: list[Header] = [store.header(file) if file else nothing for file in self.files]
+        fatigues = iter(outline.fatigues) if outline.fatigues else repeat(json.dumps(outline.study.get("fatigue", {})))
+        self._compact = Headers(len(self.files), outline.targets)
+        self.headers: list[Header] = [
+            self._compact.add(case, self._header(file, next(fatigues))) if file else nothing
+            for case, file in enumerate(self.files)
+        ]
+
+    def _header(self, file: str, fatigue: str) -> Header:
+        """With the scores that follow from the case's `fatigue`, as JSON, whichever it was computed with."""
+        header = self.store.header(file)
+        header["shapes"] = {name: shape for name, shape in header["shapes"].items() if name in VARIABLES}
+        record = header["scores"].get("record")
+        if record and _fatigue(json.dumps(record["fatigue"])) != _fatigue(fatigue):
+            rescore(header, self.store.load(file, PACKED), _fatigue(fatigue))
+        return header
 
     @cached_property
     def labels(self) -> dict[str, list[str]]:
@@ -61,6 +87,9 @@ class Grid:
         if not dims:
             return np.array([header["scores"].get(name, np.nan) for header in self.headers], float).reshape(self.shape)
         (dim,) = dims
+        table = self._compact.by_target(name)
+        if dim == "target" and table is not None and self.labels[dim] == self.outline.targets:
+            return table.reshape(*self.shape, -1)
         column = {label: i for i, label in enumerate(self.labels[dim])}
         values = np.full((len(self.headers), len(column)), np.nan)
         for row, header in zip(values, self.headers, strict=True):
@@ -78,6 +107,11 @@ class Grid:
             attrs["fatigue"] = json.dumps(self.outline.study.get("fatigue"))
         axes = [axis for axis in self.axes if axis != without]
         return xr.Variable([*axes, *variable.dims], values, attrs)
+
+
+@lru_cache(maxsize=256)
+def _fatigue(as_json: str) -> Fatigue:
+    return Fatigue.model_validate(json.loads(as_json))
 
 
 def text_array(values: Sequence[str]) -> Array:
