@@ -60,7 +60,8 @@ class Allowances:
         nominal = self._basis
         if getattr(nominal.estimator, "tune_modes", False) is not False:  # Its modes are not those of any soil.
             net = self._repeated(nominal, fitted, samples)
-        soil = np.nan_to_num(self._repeated(self.foundation.doubted(nominal, self.axes.store), fitted, samples) - net)
+        softened, deviations = self.foundation.softened(nominal, self.axes.store)
+        soil = np.nan_to_num(self._repeated(softened, fitted, samples) - net) / deviations
         spread_loads = SPREAD_LOAD_ERROR * self._spread_load_effect(estimate)
         steady = soil.mean(axis=0) ** 2 + np.mean(self._drag_effect(samples) ** 2, axis=0)
 

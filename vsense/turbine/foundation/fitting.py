@@ -13,7 +13,7 @@ from vsense.settings import Count, Positive, Settings, Unit
 from vsense.structures.modes import calibration
 from vsense.turbine.foundation.measuring import vibration_stage
 from vsense.turbine.foundation.periods import differ
-from vsense.turbine.foundation.soil import Foundations, with_soil_factor, with_yielding_clamp
+from vsense.turbine.foundation.soil import CLAMP_GIVE, Foundations, with_soil_factor, with_yielding_clamp
 from vsense.turbine.foundation.vibration import FileVibration, Vibration
 
 DISAGREEING = 3.0
@@ -116,12 +116,13 @@ class FittedFoundation(NamedTuple):
             estimator = estimator.model_copy(update={"tune_modes": False})
         return with_soil_factor(scenario, self.soil_factor).model_copy(update={"estimator": estimator})
 
-    def doubted(self, applied: Scenario, store: Store | None) -> Scenario:
-        """An `applied` scenario on a foundation that is softer by one standard deviation of what is known of it."""
+    def softened(self, applied: Scenario, store: Store | None) -> tuple[Scenario, float]:
+        """An `applied` scenario on a softer foundation, and by how many standard deviations that is softer."""
         frequency, error, *_ = self.verdict
         if not self.foundations.has_soil:
-            return with_yielding_clamp(applied, error, store)
-        return with_soil_factor(applied, self.foundations.factor_for(frequency * np.exp(-error)) / self.soil_factor)
+            return with_yielding_clamp(applied, store), CLAMP_GIVE / error
+        factor = self.foundations.factor_for(frequency * np.exp(-error))
+        return with_soil_factor(applied, factor / self.soil_factor), 1.0
 
     def report(self, settings: Foundation, context: Context) -> None:
         """Put the frequencies into the result."""
@@ -155,13 +156,12 @@ class FittedFoundation(NamedTuple):
             warn(Finding("frequency_unseen", (), {}, "uncertain"))
         if self.verdict.agrees:
             return
-        best = self.pooled.best()
-        assert best
+        soil = "fixed" if self.foundations.has_soil else "none"
         values = {
             "measured": measured,
             "model": self.verdict.frequency,
-            "by_shapes": (self.pooled.by_shapes or best).value,
-            "soil": "fitted" if self.verdict.is_fitted else "fixed" if self.foundations.has_soil else "none",
+            "by_shapes": self.pooled.by_shapes.value if self.pooled.by_shapes else measured,
+            "soil": "fitted" if self.verdict.is_fitted else soil,
         }
         warn(Finding("frequency_mismatch", (), values))
         if getattr(scenario.estimator, "tune_modes", None) and not self.verdict.is_fitted:

@@ -105,8 +105,8 @@ def with_soil_factor(scenario: AnyScenario, factor: float) -> AnyScenario:
     return scenario.model_copy(update={"model_error": error})
 
 
-def with_yielding_clamp(scenario: AnyScenario, give: float, store: Store | None) -> AnyScenario:
-    """The scenario with a spring against rotation in place of its clamp, which lowers the first frequency by `give`."""
+def with_yielding_clamp(scenario: AnyScenario, store: Store | None) -> AnyScenario:
+    """The scenario whose clamp gives way to rotation so much that the first frequency falls by `CLAMP_GIVE`."""
     tower = tower_of(scenario)
     modes = plant(tower, store, scenario.model_error).modes
     supports = []
@@ -115,7 +115,7 @@ def with_yielding_clamp(scenario: AnyScenario, give: float, store: Store | None)
             # By Rayleigh's quotient, the spring holds twice that share of the mode's strain energy.
             rows = np.array([tower.row(Point(kind="moment", at=support.at, direction=axis)) for axis in ("x", "y")])
             moment = np.linalg.norm(rows @ modes.shapes[:, 0])
-            stiffness = float((moment / modes.omega[0]) ** 2 / (2 * give))
+            stiffness = float((moment / modes.omega[0]) ** 2 / (2 * CLAMP_GIVE))
             support = support.model_copy(update={"kind": "pinned", "rotational_stiffness": stiffness})
         supports.append(support)
     # A calibration would undo the change, so its outcome is kept as a plain factor.
@@ -149,7 +149,7 @@ def _solved(scenario: Scenario, store: Store | None) -> Arrays:
         solved = [by_factor[factor] for factor in factors]
     else:
         factors = []
-        solved = [_side_modes(with_yielding_clamp(scenario, CLAMP_GIVE, store)), stated]
+        solved = [_side_modes(with_yielding_clamp(scenario, store)), stated]
         if solved[0]["frequencies"][0] > (1 - CLAMP_GIVE / 100) * stated["frequencies"][0]:  # It has no clamp either.
             solved[0] = stated | {"frequencies": (1 - CLAMP_GIVE) * stated["frequencies"]}
     stacked = {name: np.array([each[name] for each in solved]) for name in stated}
