@@ -15,6 +15,7 @@ docs: all
 	$(BIN)/python docs/reference.py
 	cp results/published.md docs/published.md
 	cp results/monopile-layout/figures/heatmap-tip.png docs/heatmap.png
+	$(BIN)/python docs/pictures/templates.py
 
 test: .venv/test.installed
 	$(BIN)/pytest -n auto --dist worksteal

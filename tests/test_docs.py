@@ -62,6 +62,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT], check=True)
     subprocess.run([sys.executable, "-m", "zipfile", "-e", *tmp_path.glob("*.whl"), tmp_path / "site"], check=True)
     script = "import vsense; assert '/site/' in vsense.__file__; vsense.init(); vsense.run('example')"
+    script += "; vsense.init(template='building'); vsense.init(template='bridge')"
     subprocess.run(
         [sys.executable, "-c", script],
         cwd=tmp_path,

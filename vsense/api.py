@@ -147,7 +147,7 @@ def init(folder: str | Path = ".", *, study: str | Path | None = None, template:
     Args:
         folder: It is made if it does not exist.
         study: A shipped study's name, or a file, to start from; by default a commented example.
-        template: In place of `study`: `turbine` writes a wind turbine's study, with simulated files for it.
+        template: In place of `study`: a whole job for a `turbine` (with simulated files), a `building` or a `bridge`.
     """
     from vsense.cli.scaffold import start_folder, start_from_template
 

@@ -21,3 +21,12 @@ def test_the_bridge_s_four_gauges_give_stress_and_fatigue_with_a_model_that_is_n
         assert abs(found["del_error"][target]) < 0.15
         assert found["damage"][target] == pytest.approx(found["reference_damage"][target], rel=0.5)
         assert found["damage"][target] > 0
+
+
+def test_the_building_has_one_layout_for_both_hazards_and_a_truth_of_its_own(tmp_path):
+    study = template("building", tmp_path)
+    earthquake, wind = (scores(study.case((2, hazard, 0))) for hazard in (0, 1))
+    assert earthquake["layout"] == wind["layout"]
+    assert study.case((2, 0, 0)).truth.springs != study.case((2, 0, 0)).structure.springs
+    assert max(earthquake["nrmse"].values()) < 0.15
+    assert max(wind["nrmse"].values()) < 0.3

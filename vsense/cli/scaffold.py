@@ -13,7 +13,7 @@ from vsense.studies.study import Study, find_study, shipped_studies
 CONFIG = Path("config", "config.yaml")
 STUDIES = Path("config", "studies")
 SCHEMA = Path("config", "study.schema.json")
-TEMPLATES = ("turbine", "bridge")
+TEMPLATES = ("turbine", "building", "bridge")
 EDITOR_LINE = "# yaml-language-server: $schema=../study.schema.json\n"
 
 
