@@ -38,7 +38,7 @@ def made_up_file(day, wind, size=1.0, hours=1.0, doubt=None):
         "status": "ok",
         "warnings": [doubt[1]] if doubt else [],
         "findings": [Finding(doubt[0]).stored()] if doubt else [],
-        "labels": {"target": list(HEADINGS), "tower_mode": ["1", "2"]},
+        "labels": {"target": list(HEADINGS)},
         "units": dict.fromkeys(HEADINGS, "Pa"),
         "scores": scores,
         "shapes": {},
@@ -65,6 +65,7 @@ def made_up_farm(turbines, lifetime=CLIMATE, curve=CURVE):
     count = len(next(iter(turbines.values())))
     axes = [{"name": "turbine", "labels": list(turbines), "unit": "", "random": False, "farm": True}]
     axes.append({"name": "record.file", "labels": list(range(count)), "unit": "", "random": False, "files": True})
+    axes[1]["names"] = [[f"{name}-{i}.csv" for i in range(count)] for name in turbines]
     study = {"fatigue": {"curve": curve, "frequency": 1.0}, "lifetime": lifetime, "record": {"kind": "measured"}}
     study["farm"] = {name: {} for name in turbines}
     files = [file for own in turbines.values() for file in own]

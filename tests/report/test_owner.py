@@ -60,6 +60,7 @@ def test_each_weak_point_is_named():
 def test_one_file_that_shows_a_wrong_model_rules_out_the_life():
     campaign = campaign_of([*year(), made_up_file(400, 10.0, doubt=MISMATCH)])
     assert campaign.cube["fatigue_life"].isnull().all()
+    assert campaign.cube["lifetime_del"].isnull().all()
     assert answer_of(campaign) == ([], [MISMATCH[1]])
 
 
@@ -92,6 +93,7 @@ def farm(tmp_path_factory):
     scatter = 1 + 0.005 * np.random.default_rng(0).standard_normal(pooled.shape)
     by_file = "turbine", "record.file"
     cube = cube.assign(foundation_period=(by_file, period), soil_factor=(by_file, 0.8 / period))
+    cube.coords["tower_mode"] = ["1", "2"]
     frequencies = {"measured": pooled * scatter, "pooled": pooled, "model": pooled, "stated": 0 * pooled + [0.25, 1.35]}
     for name, values in frequencies.items():
         cube[f"{name}_frequency"] = (*by_file, "tower_mode"), values

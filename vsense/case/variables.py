@@ -222,7 +222,7 @@ CURVES = (
 )
 CAMPAIGN = _group(
     ("target",),
-    campaign_del=("Damage-equivalent load", "{}", "Over all files in their order, with the residual carried on."),
+    campaign_del=("Damage-equivalent load", "{}", "Over all files, with the residual of dated ones carried on."),
     campaign_damage=("Damage", "1", "Likewise. These two lack the files' axis."),
 )
 CONVENTIONS = "ASTM E1049 rainflow ranges, no bins, no mean correction; the residual counts as half cycles"

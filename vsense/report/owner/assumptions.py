@@ -33,7 +33,7 @@ def assumptions_of(campaign: Totals) -> list[tuple[str, str]]:
         "Wind climate" if is_wind else "Long-term conditions": _climate(campaign, lifetime),
         "Age": _age(campaign, lifetime),
         "Soil": _soil(campaign),
-        "Turbine's log": _log(campaign),
+        "Loads": _log(campaign),
         "Interval": _interval(campaign, lifetime),
     }
     return [(subject, words) for subject, words in assumptions.items() if words]
@@ -123,7 +123,7 @@ def _soil(campaign: Totals) -> str:
     if np.isnan(factor):
         return f"The foundation is as the study states it, and was not fitted. {frequencies}"
     words = f"Fitted to the measured frequencies: {number(factor, 2)} times as stiff as the study states"
-    return f"{words}. {frequencies} {change_words(campaign) or 'It is taken to stay so.'}"
+    return f"{words}. {frequencies} {change_words(campaign) or 'The soil is taken to stay as it is.'}"
 
 
 def change_words(campaign: Totals) -> str:
@@ -141,11 +141,11 @@ def _log(campaign: Totals) -> str:
     for name, subject, unit in ("clock_lag", "clock", " s"), ("yaw_offset", "yaw", "°"):
         if name in codes:
             sentences.append(
-                f"Its {subject} was {abs(float(_latest(campaign, name))):.0f}{unit} off, and is corrected."
+                f"The logged {subject} was {abs(float(_latest(campaign, name))):.0f}{unit} off, and is corrected."
             )
     learnt = float(_latest(campaign, "learnt_files"))
     if learnt > 0:
-        sentences.append(f"It has no gauges, so its loads lean on {learnt:.0f} files of turbines that have.")
+        sentences.append(f"The turbine has no gauges, so its loads lean on {learnt:.0f} files of turbines that have.")
     return " ".join(sentences)
 
 

@@ -30,9 +30,10 @@ def date_axis(ax: Panel) -> None:
 
     locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
     ax.xaxis.set_major_locator(locator)
-    formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
-    starts = ["%Y", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"]
-    offsets = ["", "%Y", "%Y", "%d %b %Y", "%d %b %Y", "%d %b %Y"]
+    # For ticks that lie years, months, days, hours, minutes or seconds apart.
+    formats = ["%Y", "%b", "%d %b", "%H:%M\n%d %b", "%H:%M", "%H:%M:%S"]
+    starts = ["%Y", "%Y", "%d %b", "%H:%M\n%d %b", "%H:%M", "%H:%M:%S"]
+    offsets = ["", "%Y", "%Y", "%Y", "%d %b %Y", "%d %b %Y"]
     formatter = ConciseDateFormatter(locator, None, formats, offsets, starts)  # type: ignore[no-untyped-call]
     ax.xaxis.set_major_formatter(formatter)
 
@@ -184,10 +185,10 @@ def frequencies(campaign: Totals, output: Output) -> None:
     caption = "A lasting fall shows a softer foundation, such as after scour."
     entry: Entry = {"caption": caption, "for_owner": True}
     title = "Natural frequencies through time"
-    count = cube.sizes["tower_mode"]
-    with panels(output, "frequencies", title, campaign.note, count, (WIDTH, 1.3), 1, **entry) as (figure, axes):
-        for position, ax in enumerate(axes):
-            mode = cube.isel(tower_mode=position)
+    modes = [cube.sel(tower_mode=label) for label in cube["tower_mode"].values]
+    modes = [mode for mode in modes if has_values(mode, "measured_frequency")]
+    with panels(output, "frequencies", title, campaign.note, len(modes), (WIDTH, 1.3), 1, **entry) as (figure, axes):
+        for mode, ax in zip(modes, axes, strict=True):
             measured = mode["measured_frequency"].values[dated]
             is_many = len(dates) > MANY_FILES
             dots = ax.plot(dates, measured, "o", color=palette(1)[0], ms=1.5 if is_many else 4, rasterized=is_many)
@@ -203,5 +204,5 @@ def frequencies(campaign: Totals, output: Output) -> None:
             ax.margins(y=0.2)
             ax.grid(True)
             date_axis(ax)
-            titles(ax, "Date (UTC)" if position == count - 1 else "", f"Mode {position + 1} (Hz)")
+            titles(ax, "Date (UTC)" if ax is axes[-1] else "", f"Mode {mode['tower_mode'].item()} (Hz)")
         figure.share("x")

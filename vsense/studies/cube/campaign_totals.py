@@ -71,7 +71,7 @@ class Campaign:
         """The campaign's variables by name."""
         found: dict[str, Any] = {"hours_covered": self.seconds.sum() / HOUR}
         if not self.headers:
-            return found | {"no_life_because": self._wrong_model() or self._why_no_file_counts()}
+            return found | {"no_life_because": self._wrong_model or self._why_no_file_counts()}
         fatigue = Fatigue.model_validate(record_of(self.headers[0])["fatigue"])
         files = self._files()
         estimates, references, by_bin = self._join(fatigue, files, self.lifetime.members(bins, files))
@@ -82,7 +82,8 @@ class Campaign:
         )
         found |= self._in_the_files(estimates, references, sums)
         powers = by_bin[..., FURTHER_POWERS], self._long_cycle_rate(sums)[..., FURTHER_POWERS]
-        found["lifetime_del"] = self.lifetime.equivalent_loads(bins, files, *powers, fatigue.frequency)
+        if not self._wrong_model:
+            found["lifetime_del"] = self.lifetime.equivalent_loads(bins, files, *powers, fatigue.frequency)
         if fatigue.curve:
             found["campaign_fatigue"] = json.dumps(record_of(self.headers[0])["fatigue"])
             found |= self._life(bins, files, sums, [each.whole for each in estimates])
@@ -152,6 +153,7 @@ class Campaign:
         """Each counted file's values in the order of its signals, as (files, targets)."""
         return np.fromiter(map(self._by_target, rows), (float, (len(self.grid.labels["target"]),)), len(self.headers))
 
+    @cached_property
     def _wrong_model(self) -> str:
         """The first warning that rules out a life; empty if no file has one."""
         for case in self.cases:
@@ -168,7 +170,7 @@ class Campaign:
         return f"No file counts. The commonest reason is {max(reasons, key=reasons.__getitem__).rstrip('.')}."
 
     def _life(self, bins: list[Bin], files: Files, sums: _Sums, counters: list[FatigueCounter]) -> dict[str, Any]:
-        if reason := self._wrong_model() or _implausible_stress(counters):
+        if reason := self._wrong_model or _implausible_stress(counters):
             return {"no_life_because": reason}
         slope = self._by_target([counter.totals().slope for counter in counters])
         periods = np.nan_to_num([header["scores"].get("foundation_period", 1) for header in self.headers], nan=1)
