@@ -90,10 +90,10 @@ class Recommendation:
     def _name(self, choice: int, unlike: int | None = None) -> str:
         """By all of the user's axes, or by those on which it is `unlike` another choice."""
         index = self.ranking.index(choice)
-        if unlike is not None:
-            other = self.ranking.index(unlike)
-            index = {axis: position for axis, position in index.items() if position != other[axis]}
-        return self.case_words(self.ranking.cube, index)
+        other = {} if unlike is None else self.ranking.index(unlike)
+        differing = {axis: position for axis, position in index.items() if position != other.get(axis)}
+        words = self.case_words(self.ranking.cube, differing)
+        return words if differing == index else f"the same, but with {words}"
 
     def _errors(self, choice: int) -> str:
         ranking = self.ranking
