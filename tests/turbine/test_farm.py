@@ -1,6 +1,7 @@
 """A farm's study, and what its turbines without gauges learn from the one that has them."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -65,7 +66,11 @@ def site(tmp_path_factory):
 
 
 def test_a_farm_runs_and_its_turbine_without_gauges_learns(site, tmp_path):
-    cube = cube_inline(str(site / "farm.yaml"), results=tmp_path)
+    path = str(site / "farm.yaml")
+    yesterday = {"farm.B": Study.read(site / "farm.yaml").header.farm["B"] | {"record.file": "B_*_1200.csv"}}
+    assert run_inline(path, overrides=yesterday, results=tmp_path, cube=False).computed == 4
+    assert run_inline(path, results=tmp_path, cube=False).computed == 1
+    cube = cube_inline(path, results=tmp_path)
     assert cube["record_name"].sel(turbine="B").values.tolist() == ["B_20260105_1200.csv", "B_20260105_1600.csv", ""]
     assert cube["hours_covered"].values == pytest.approx([2 / 12, 3 / 12])
     assert np.isfinite(cube["campaign_damage"].sel(target="weld_090")).all()
@@ -75,12 +80,10 @@ def test_a_farm_runs_and_its_turbine_without_gauges_learns(site, tmp_path):
     assert follower["thrust_factor"].values == pytest.approx(1 / 1.12, abs=0.04)
     assert follower["idling_drag_area"].values == pytest.approx(65, abs=20)
     assert (follower["shear_exponent"] == 0).all()
+    assert (cube["learnt_files"].sel(turbine="A") == 0).all()
     at_mudline = follower.sel(target=["mudline_e", "mudline_n"])
     assert at_mudline["nrmse"].max() < 0.36
     assert np.abs(at_mudline["campaign_del_error"]).max() < 0.12
-
-    fewer = {"farm.B": Study.read(site / "farm.yaml").header.farm["B"] | {"record.file": "B_*_1200.csv"}}
-    assert run_inline(str(site / "farm.yaml"), overrides=fewer, results=tmp_path, cube=False).computed == 0
 
 
 def test_a_turbine_learns_from_the_other_as_that_one_is_and_under_the_same_sweep(site):
@@ -93,6 +96,10 @@ def test_a_turbine_learns_from_the_other_as_that_one_is_and_under_the_same_sweep
     assert (cases[0]["structure"]["water"]["level"], cases[0]["structure"]["damping_ratio"]) == (0.0, 0.02)
     assert cases[0]["sensors"]["ring"]
     assert not any("channel" in target for target in cases[0]["targets"].values())
+
+    turbines, *others = study.axes
+    alone = replace(study, axes=[replace(turbines, labels=["B"], settings=turbines.settings[:1]), *others])
+    assert alone.settings((0, 1, 1)) == study.settings((0, 1, 1))
 
 
 def test_without_any_gauges_the_priors_are_the_usual_ones_and_a_typed_one_stays(site):

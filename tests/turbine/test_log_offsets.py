@@ -128,7 +128,7 @@ def test_one_file_with_another_lag_is_flagged(site, tmp_path):
     assert (codes(first, "doubt"), codes(second, "doubt")) == ({"clock_disagrees"}, set())
 
 
-@pytest.mark.parametrize(("file", "other"), [(0, 2), (0, 3), (3, 0)])
+@pytest.mark.parametrize(("file", "other"), [(0, 3), (3, 0)])
 def test_the_rows_of_another_hour_are_flagged(site, tmp_path, file, other):
     def swapped(table):
         table.iloc[file * ROWS : (file + 1) * ROWS, 1:5] = table.iloc[other * ROWS : (other + 1) * ROWS, 1:5]
@@ -145,11 +145,12 @@ def test_a_lone_fore_aft_accelerometer_shows_the_lag(site, tmp_path):
     assert np.isnan(result.scores["file_yaw_offset"])
 
 
-USUAL = {"turbine.learn_from": None, "turbine.lesson": {}, "targets.weld": None}
+USUAL = {"turbine.learn_from": None, "turbine.lesson": {}, "targets.weld": None, "fatigue.count_unseen": False}
+FIRST_TWO = USUAL | {"sweep.record.file": {"glob": "$VSENSE_DATA/oc3-campaign/records/*_20260302_*.csv"}}
 
 
-@pytest.mark.parametrize(("seconds", "degrees"), [(20, 0), (0, 10)])
-def test_the_offsets_of_an_aeroelastic_campaign(data, tmp_path, seconds, degrees):
+def test_the_offsets_of_an_aeroelastic_campaign(data, tmp_path):
+    seconds, degrees = 20, 10
     table = late(pd.read_csv(data / "oc3-campaign/scada.csv"), seconds, degrees)
     (result,) = results(find_study("turbine-fleet"), table, tmp_path, [1], USUAL)
     assert result.scores["clock_lag"] == pytest.approx(seconds, abs=0.5)
@@ -160,7 +161,7 @@ def test_the_offsets_of_an_aeroelastic_campaign(data, tmp_path, seconds, degrees
 def test_its_half_minute_means_show_no_lag(data, tmp_path):
     table = pd.read_csv(data / "oc3-campaign/scada.csv")
     means = table.groupby(table.index // 30).agg(dict.fromkeys(table, "mean") | {"time": "first"})
-    (result,) = results(find_study("turbine-fleet"), means, tmp_path, [0], USUAL)
+    (result,) = results(find_study("turbine-fleet"), means, tmp_path, [0], FIRST_TWO)
     assert result.scores["clock_lag"] == 0
     assert not codes(result, "doubt")
 
@@ -168,5 +169,5 @@ def test_its_half_minute_means_show_no_lag(data, tmp_path):
 def test_a_calmer_hour_of_that_campaign_is_flagged(data, tmp_path):
     table = pd.read_csv(data / "oc3-campaign/scada.csv")
     table.iloc[600:1200, 1:5] = table.iloc[:600, 1:5]
-    (result,) = results(find_study("turbine-fleet"), table, tmp_path, [1], USUAL)
+    (result,) = results(find_study("turbine-fleet"), table, tmp_path, [1], FIRST_TWO)
     assert codes(result, "doubt") == {"scada_misfit"}

@@ -1,7 +1,8 @@
 """A wind farm: turbines that share a study, each with its own files and whatever else differs.
 
 It becomes a study's first two axes. The first sets each turbine's keys, with the list of its files as `record.file`.
-The second numbers the files, and so picks one from that list.
+The second numbers the files, and so picks one from that list. It also notes all turbines as they are written, so
+that a study which is narrowed to one turbine still learns from the others.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,6 +11,7 @@ from typing import Any
 
 from vsense.errors import InputError, within
 from vsense.paths import parts, with_values
+from vsense.studies.labels import without_labels
 from vsense.studies.sweep import Axis
 from vsense.turbine.learning import has_gauges, listed_files
 
@@ -39,10 +41,11 @@ def farm_axes(farm: Mapping[str, dict[str, Any] | None], sweep: Sequence[Axis], 
             settings.append(changes | {FILES: listed_files(changes[FILES], folder)})
     names = [[Path(file).name for file in each[FILES]] for each in settings]
     numbers = list(range(1, max(map(len, names)) + 1))
-    patterns = [changes[FILES] for changes in turbines.values()]
+    as_written = {name: without_labels(changes, {}) for name, changes in turbines.items()}
+    notes = {"label": "File number", "names": names, "turbines": as_written}
     return [
-        Axis(TURBINES, list(turbines), settings, notes={"farm": True, "label": "Turbine", "patterns": patterns}),
-        Axis(FILES, numbers, [{}] * len(numbers), [FILES], notes={"label": "File number", "names": names}),
+        Axis(TURBINES, list(turbines), settings, notes={"farm": True, "label": "Turbine"}),
+        Axis(FILES, numbers, [{}] * len(numbers), [FILES], notes=notes),
     ]
 
 
@@ -60,7 +63,7 @@ def farm_settings(base: dict[str, Any], axes: Sequence[Axis], index: Sequence[in
         axes: All of the study's.
         index: The case's position along each.
     """
-    turbines = axes[0]
+    turbines, files = axes[:2]
     swept: dict[str, Any] = {}
     for axis, i in zip(axes[2:], index[2:], strict=True):
         swept |= axis.settings[i]
@@ -71,9 +74,9 @@ def farm_settings(base: dict[str, Any], axes: Sequence[Axis], index: Sequence[in
         return settings
 
     teachers = {}
-    for name, changes, pattern in zip(turbines.labels, turbines.settings, turbines.notes["patterns"], strict=True):
+    for name, changes in files.notes["turbines"].items():
         # A large farm has too many turbines to build each one whole for every case.
         of_sensors = {path: value for path, value in (changes | swept).items() if parts(path)[0] == "sensors"}
         if has_gauges(with_values(base, of_sensors)):
-            teachers[name] = dict.fromkeys(settings) | with_values(base, changes | swept | {FILES: pattern})
+            teachers[name] = dict.fromkeys(settings) | with_values(base, changes | swept)
     return with_values(settings, {"turbine.learn_from": teachers})

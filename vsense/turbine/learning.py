@@ -79,7 +79,7 @@ class Learner(Nacelle):
             free = [key for key in free if key != "idling_drag_area"]
         lesson, corrections = learn([gauged_file(arrays) for arrays in surveyed if arrays], self.rotor, free)
         if _is_gauged(scenario):  # Its own sensors tell more of each file's loads than other files do.
-            lesson = Lesson(files=lesson.files)
+            lesson = Lesson()
         changes: Changes = {f"rotor.{key}": value for key, value in corrections.items()}
         return changes | {"learn_from": None, "lesson": lesson.model_dump()}
 
