@@ -135,7 +135,7 @@ def change_words(campaign: Totals) -> str:
 
 
 def _log(campaign: Totals) -> str:
-    """What was mended in the turbine's log, or borrowed from other turbines."""
+    """What was mended in the turbine's log, or learnt from files with gauges."""
     codes = set(" ".join(campaign.cube["warning_codes"].values).split()) if "warning_codes" in campaign.cube else ()
     sentences = []
     for name, subject, unit in ("clock_lag", "clock", " s"), ("yaw_offset", "yaw", "°"):
@@ -145,7 +145,10 @@ def _log(campaign: Totals) -> str:
             )
     learnt = float(_latest(campaign, "learnt_files"))
     if learnt > 0:
-        sentences.append(f"The turbine has no gauges, so its loads lean on {learnt:.0f} files of turbines that have.")
+        sentences.append(
+            f"The rotor's corrections were learnt from {learnt:.0f} files with strain gauges. "
+            "So were the expected loads of any turbine that has none."
+        )
     return " ".join(sentences)
 
 
