@@ -121,9 +121,9 @@ class Scenario(Setup):
     """Earlier samples are not scored."""
     judge_inputs: bool = False
     """The study is about its unknown inputs too, so their errors draw warnings. Without targets they always do."""
-    error_limit: Positive = 0.3
+    error_limit: Positive = 0.35
     """A `predicted_nrmse` above this draws a warning."""
-    del_limit: Positive = 0.3
+    del_limit: Positive = 0.25
     """So does a `del_high` that is above `del` by more than this share."""
     fatigue: Fatigue = Fatigue()
     """How cycles become `del` and `damage`."""

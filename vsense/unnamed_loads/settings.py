@@ -26,7 +26,7 @@ class UnnamedLoads(Settings):
     """A load in proportion to the mass."""
     ground: NonNegative = 0.01
     """An acceleration of the ground, which accelerometers also read directly."""
-    supports: NonNegative = 0.01
+    supports: NonNegative = 0.03
     """Supports that move differently, as a bridge's do in an earthquake."""
     hardly_seen: Positive = 0.3
     """A named input that the sensors hardly see, such as waves below a tower's gauges, beside one that they do."""
