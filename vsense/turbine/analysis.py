@@ -143,6 +143,8 @@ class Turbine(Learner):
         duration = len(samples.time) * samples.dt
         if duration < SHORTEST:
             context.result.warn(Finding("record_too_short", values={"duration": duration}))
+        else:
+            context.result.warn(*_foundation_of(scenario).unseen(self.foundation))
         angle = float(self.yaw_history(samples).mean()) - UNTURNED_YAW
         changes: dict[str, Any] = {"estimator": self._with_harmonics(scenario.estimator, samples)}
         for role in "sensors", "targets", "inputs", "disturbances":
@@ -227,10 +229,15 @@ class Turbine(Learner):
 def _with_allowances(readings: Readings, context: Context) -> Readings:
     axes = readings.axes
     assert isinstance(axes, NacelleAxes)
-    turbine = axes.aligned.analyses["turbine"]
+    return readings._replace(widen=Allowances(axes, _foundation_of(axes.aligned), context.result))
+
+
+def _foundation_of(scenario: Scenario) -> FittedFoundation:
+    """The fit that `before_estimate` has left with a scenario."""
+    turbine = scenario.analyses["turbine"]
     assert isinstance(turbine, Turbine)
     assert turbine._fitted
-    return readings._replace(widen=Allowances(axes, turbine._fitted, context.result))
+    return turbine._fitted
 
 
 def _unturned(aligned: Scenario, stray: float) -> list[Finding]:

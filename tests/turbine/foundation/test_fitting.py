@@ -29,6 +29,7 @@ WEATHERS = [
 PILE = {"length": 30.0, "diameter": 6.0, "thickness": 0.06, "density": 8500.0}
 TOWER = {"length": 77.6, "diameter": [6.0, 3.87], "thickness": [0.027, 0.019], "density": 8500.0}
 CLAMPED = {"structure.start": -20.0, "structure.supports": None, "structure.segments": [PILE, TOWER]}
+FAR_TOO_SOFT = {"structure.segments.0.soil_stiffness": 3e6}
 MATRIX = CLAMPED | {"structure.mudline_stiffness": {"lateral": 2.6e9, "coupling": -2.3e10, "rotational": 2.9e11}}
 
 
@@ -56,7 +57,7 @@ def assert_right(result):
     assert min(result.scores["coverage"][:2]) > 0.85
 
 
-@pytest.mark.parametrize("changes", [{}, {"structure.segments.0.soil_stiffness": 1e10}, MATRIX])
+@pytest.mark.parametrize("changes", [{}, {"structure.segments.0.soil_stiffness": 1e10}, FAR_TOO_SOFT, MATRIX])
 def test_any_soil_is_fitted_from_one_file(site, changes):
     result = run_case(study(site, changes).case((1,)))
     assert_right(result)
@@ -113,6 +114,11 @@ def test_a_soil_that_is_held_fixed_is_compared(site):
     found = scores(study(site, {"turbine.foundation.fit": False}).case((3,)))
     assert found["model_frequency"] == found["stated_frequency"]
     assert "remove turbine.foundation.fit" in found["doubts"][0]
+
+
+def test_a_soil_that_no_file_can_check_is_in_doubt(site):
+    doubts = scores(study(site, {"turbine.foundation.measured": {}}).case((0,)))["doubts"]
+    assert "neither checked nor fitted" in doubts[0]
 
 
 def test_a_wrong_top_mass_is_not_blamed_on_the_soil(site):

@@ -143,6 +143,13 @@ class FittedFoundation(NamedTuple):
             result.scores |= {"model_frequency": [first, self.foundations.second_for(first)]}
             result.scores["soil_factor"] = self.soil_factor
 
+    def unseen(self, settings: Foundation) -> list[Finding]:
+        """The warning that no file shows the first mode. A soil that was to be fitted is then a mere guess."""
+        if self.pooled.first:
+            return []
+        is_guess = settings.fit and self.foundations.has_soil
+        return [Finding("frequency_unseen", (), {}, "doubt" if is_guess else "uncertain")]
+
     def judge(self, settings: Foundation, scenario: Scenario, context: Context) -> None:
         """Warn of a change, and of a model or a file that disagrees. Tuned modes cannot mend that, and are refused."""
         warn = context.result.warn
@@ -152,8 +159,6 @@ class FittedFoundation(NamedTuple):
             warn(Finding("foundation_changed", (), values, "repaired"))
         if differ(self.own, self.pooled):
             warn(Finding("frequency_stray", (), {"own": self.own.frequencies[0], "pooled": measured}))
-        if self.pooled.first is None:
-            warn(Finding("frequency_unseen", (), {}, "uncertain"))
         if self.verdict.agrees:
             return
         soil = "fixed" if self.foundations.has_soil else "none"

@@ -20,6 +20,8 @@ from vsense.turbine.response import top_height
 
 FIRST_RANGE = np.array([0.6, 1.6])
 """The first frequency is sought between these multiples of the model's."""
+BEYOND_RIGID = 1.2
+"""It is also sought up to this multiple of the model's on rigid soil, since a guess of the soil may be far too soft."""
 SECOND_RANGE = np.array([0.7, 1.45])
 """The second is sought between these multiples of the one that the first leads to expect."""
 SECOND_MODE_HEIGHTS = (0.15, 0.8)
@@ -66,7 +68,8 @@ def measure(scenario: Scenario, samples: Samples, yaw: Array, foundations: Found
         acceleration = Spectrum(frequencies, np.abs(lines[name] * frequencies ** (2 - sensors[name].derivative)) ** 2)
         return strongest_peak(acceleration, between.tolist(), speeds[np.isfinite(speeds)])
 
-    first = _frequency(peak(next(iter(lines), None), FIRST_RANGE * foundations.stated[0]))
+    between = np.maximum(FIRST_RANGE * foundations.stated[0], [0.0, BEYOND_RIGID * foundations.frequencies[-1, 0]])
+    first = _frequency(peak(next(iter(lines), None), between))
     if first is None:
         return Vibration()
     expected = foundations.second_for(first.value)
