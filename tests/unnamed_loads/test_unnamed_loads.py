@@ -219,3 +219,43 @@ def test_a_pure_tone_is_followed_no_worse_with_quieter_sensors(frequency):
         return scores(mast(inputs={}, loads={"machine": tone}, **noises, **{"structure.damping_ratio": 0.2}))["nrmse"]
 
     assert error(1e-6)["base"] < error(1e-2)["base"] < 0.4
+
+
+def test_a_force_s_band_allows_for_a_stiffness_that_only_the_frequencies_show():
+    """With no input named, nothing else tunes the modes."""
+    moment = {"base": {"kind": "moment", "at": 0}}
+    right, wrong = (scores(mast(inputs={}, targets=moment, model_error={"stiffness": error})) for error in (0, 0.5))
+    assert wrong["nrmse"]["base"] > 0.4
+    assert wrong["predicted_nrmse"]["base"] > 1.8 * right["predicted_nrmse"]["base"]
+    assert wrong["del_low"]["base"] < 1.1 * wrong["reference_del"]["base"]
+    assert [each.code for each in run_case(mast(inputs={}, targets=moment)).findings] == []
+
+
+def test_the_covariance_can_still_be_asked_for():
+    model, samples = observe(mast(**{"record.duration": 20}))
+    estimate = vsense.LatentForce(mismatch=0).estimate(model, samples.sensors, keep_covariance=True)
+    np.testing.assert_allclose(estimate.covariance[:, 0, 0], estimate.std[:, 0] ** 2, rtol=1e-6)
+    assert np.isfinite(estimate.log_likelihood)
+
+
+def test_a_target_that_no_sensor_sees_is_flagged():
+    shapes = {"seen": [1.0, 0.0], "hidden": [0.0, 1.0]}
+    apart = {
+        "structure": {"kind": "modal", "frequencies": [1.0, 2.0], "shapes": shapes, "damping_ratio": 0.05},
+        "inputs": {},
+        "loads": {"push": {"kind": "force", "at": "seen", "signal": {"kind": "white", "std": 1.0}}},
+        "sensors": {"gauge": {"kind": "displacement", "at": "seen", "noise_ratio": 0.01}},
+        "targets": {"other": {"kind": "displacement", "at": "hidden"}},
+    }
+    (finding,) = [each for each in run_case(mast(**apart)).findings if each.code == "error_large"]
+    assert finding.severity == "doubt"
+
+
+def test_modal_expansion_s_band_holds_the_mean_that_it_cuts_off():
+    model, samples = observe(mast(**{"record.duration": 30}))
+    static = 5000 * model.shapes.static[:, 0]
+    readings = samples.sensors + np.where(model.shapes.derivative[:4] == 0, static[:4], 0)
+    estimate = vsense.ModalExpansion(modes=[1, 2]).estimate(model.changed(measured=True), readings)
+    error = estimate.mean[:, 0] - samples.reference[:, 0] - static[4]
+    assert np.abs(error.mean()) > samples.reference[:, 0].std() / 2
+    assert np.mean(np.abs(error) < 1.96 * estimate.std[:, 0]) > 0.85

@@ -113,7 +113,7 @@ class _Cycles:
         self.reference = FatigueCounter(fatigue, factor)
         self.kept = (KeptCycles(), KeptCycles()) if isinstance(scenario.record, Measured) else ()
         """The cycles of the estimate and of the reference, for a campaign."""
-        self.sizes = Moments(3)
+        self.sizes = Moments(4)
 
     def add(self, history: History, dt: float) -> None:
         mean, std, reference, counted, offset_variance, scale_variance = history
@@ -122,9 +122,7 @@ class _Cycles:
         self.reference.add(reference[:count], count * dt)
         for kept, signal in zip(self.kept, (counted, reference), strict=False):
             kept.add(signal[:count], dt)
-        scatter = np.maximum(std**2 - offset_variance - scale_variance, 0)
-        in_load = np.sqrt(SCATTER_IN_LOAD**2 * scatter + scale_variance)
-        self.sizes.add(np.array([mean, std, in_load]).T)
+        self.sizes.add(np.column_stack(np.broadcast_arrays(mean, std, offset_variance**0.5, scale_variance**0.5)))
 
     def scores(self, scale: float) -> dict[str, float]:
         """The error to expect is `scale` times that of the band."""
@@ -134,7 +132,10 @@ class _Cycles:
     def relative_std(self, in_load: bool = False) -> float:
         """The estimator's standard deviation over that of its estimate; or the share that is `in_load`."""
         size = self.sizes.std[0]
-        return float(self.sizes.rms[2 if in_load else 1] / size) if size else np.nan
+        variance, offset, scale = self.sizes.rms[1:] ** 2
+        if in_load:
+            variance = SCATTER_IN_LOAD**2 * max(variance - offset - scale, 0) + scale
+        return float(np.sqrt(variance) / size) if size else np.nan
 
 
 def fatigue_scores(estimate: FatigueCounter, reference: FatigueCounter, reach: float) -> dict[str, float]:

@@ -89,7 +89,7 @@ class LatentForce(Filter):
     unnamed_loads: OnOffOrSettings | None = None
     """Allow for loads all over the structure, and for the model's errors, in the estimate and its band. By default it
     does, unless the study says what its loads are like (`priors`, `input_std`, `time_scale`, `fundamental`), or states
-    `exact_model`, a `model_uncertainty` or another `output`."""
+    `exact_model`, `start: rest`, a `model_uncertainty` or another `output`."""
     exact_model: bool = False
     """Tune as if the model and the sensors' noise were exactly right, as they may be in a simulation."""
 
@@ -115,7 +115,7 @@ class LatentForce(Filter):
         if self.unnamed_loads is not None:
             return bool(self.unnamed_loads)
         stated = self.priors, self.input_std, self.time_scale, self.fundamental
-        return self.output == "smoothed" and not (any(stated) or self.exact_model)
+        return self.output == "smoothed" and self.start != "rest" and not (any(stated) or self.exact_model)
 
     def needs_record(self) -> str | None:
         return super().needs_record() or ("unnamed_loads" if self.unnamed_loads else None)
@@ -138,7 +138,10 @@ class LatentForce(Filter):
         return model.changed(measured=False) if self.exact_model else model.changed(measured=True, hold="first")
 
     def _passes(self, model: Model, y: Array, u: Array, start: Start, keep_covariance: bool) -> Estimate:
-        if not self._spreads_loads(model):
+        needs_recursion = keep_covariance or start.state is not None or start.covariance is not None
+        if needs_recursion and self.unnamed_loads:
+            raise InputError("an initial state and keep_covariance need unnamed_loads: false", "unnamed_loads")
+        if needs_recursion or not self._spreads_loads(model):
             return super()._passes(self._as_assumed(model), y, u, start, keep_covariance)
         # Tuning with the named loads alone finds the natural frequencies. The smoother then tunes all sizes anew.
         tuning = self.tune(self._as_assumed(model), y, u) if model.inputs.size else Tuning(self, model)
@@ -152,10 +155,10 @@ class LatentForce(Filter):
         def named_only() -> Array:
             """With smooth loads, or with loads that are constant over each step if the readings make that likelier."""
             tunings = [tuning]
-            if self.stepped_inputs is None:
-                held = repeating.model_copy(update={"stepped_inputs": True, "hold": self.hold or "zero"})
-                tunings.append(held.tune(self._as_assumed(tuned), y, u))
             try:
+                if self.stepped_inputs is None:
+                    held = repeating.model_copy(update={"stepped_inputs": True, "hold": self.hold or "zero"})
+                    tunings.append(held.tune(self._as_assumed(tuned), y, u))
                 estimates = [each.estimator._run(each.model, y, u, Start(), False) for each in tunings]
             except UnworkableError:
                 return np.full((len(y), 1), np.nan)

@@ -137,6 +137,9 @@ class ModalExpansion(Estimator):
                     if power is not None:
                         left_out = _left_out(model, weights, columns, noise, used)
                         variance[np.ix_(rows, columns)] += power[rows] @ left_out.T
+                if doubts_shapes:
+                    cut_off = _share_cut_off(spectrum[:, used & (powers == 0)], inside, kept)
+                    variance[:, columns] += cut_off * mean[:, columns].var(axis=0)
             low = high
         inputs = np.full((count, model.inputs.size), np.nan)
         estimate = Estimate(np.hstack([mean, inputs]), np.hstack([np.sqrt(variance), inputs]))
@@ -177,6 +180,17 @@ def _local_power(signals: Array) -> Array:
 
     square = (signals - signals.mean(axis=0)) ** 2
     return np.asarray(uniform_filter1d(square, ENVELOPE_SAMPLES, axis=0) + square.mean(axis=0)) / 2
+
+
+def _share_cut_off(spectrum: Array, inside: Array, kept: Array) -> float:
+    """The power of some sensors' lines that are `inside` a band but not `kept`, over that of the lines that are kept.
+
+    A gauge sees the slow motion that integration has to drop, and a target loses as large a share of it.
+    """
+    power = np.abs(spectrum) ** 2
+    power[0] /= 2  # The other lines stand for their negative frequencies too.
+    shares = power[inside & ~kept].sum(axis=0) / nonzero(power[kept].sum(axis=0))
+    return float(np.median(shares)) if shares.size else 0.0
 
 
 def _left_out(model: Model, weights: Array, columns: Array, noise: Array, used: Array) -> Array:

@@ -13,11 +13,13 @@ from vsense.quality.examined import Examined
 from vsense.quality.findings import Finding
 from vsense.records.measured import Measured
 from vsense.records.rings import section_of
-from vsense.statespace.arrays import Array, nonzero
+from vsense.statespace.arrays import Array
 from vsense.tuning.modes import frequency_ratios
 
 SAYS_NOTHING = 0.8
 """An estimate says nothing if its standard deviation is this share of its root mean square."""
+LARGEST_RATIO = 1e6
+"""What is reported of an error over a size of 0."""
 SURPRISED = 5.0
 """Innovations are far from their predicted size at this many times it."""
 SURPRISED_DESPITE_MISMATCH = 10.0
@@ -94,20 +96,21 @@ def large_predicted_error(
         return None
     wanted = slice(len(case.wanted))
     spread = spreads[wanted]
-    error = spread * np.array(scores["predicted_nrmse"][wanted])
+    # An estimate that never moves has no normalised error, but its band may well be wide.
+    error = np.where(spread > 0, spread * np.array(scores["predicted_nrmse"][wanted]), scores["predicted_std"][wanted])
     sizes = np.array([np.fmax(spread, STEADY_REFERENCE * means[wanted]), np.hypot(spread, means[wanted])])
     # Some heading always lies near the neutral axis, so a target with a heading is judged by its whole section.
     places = [section_of(case.setup.targets[name]) if name in case.setup.targets else name for name in case.wanted]
     sizes = np.column_stack([sizes[:, np.equal(places, place)].max(axis=1) for place in places])
-    relative, of_whole = error / nonzero(sizes)
     loads, highest = (np.array(scores.get(key, np.full(len(spread), np.nan))[wanted]) for key in ("del", "del_high"))
     with np.errstate(divide="ignore", invalid="ignore"):
+        relative, of_whole = np.minimum(error / sizes, LARGEST_RATIO)
         higher = (highest / loads) ** (spread / sizes[0]) - 1
-    chosen = (relative > case.error_limit) | (higher > case.del_limit)
-    names = case.wanted_among(chosen)
+    excess = np.fmax(relative / case.error_limit, higher / case.del_limit)
+    names = case.wanted_among(excess > 1)
     if not names:
         return None
-    worst = int(np.nanargmax(np.where(chosen, relative, np.nan)))
+    worst = int(np.nanargmax(excess))
     values = {
         "role": case.wanted_role,
         "error": float(relative[worst]),

@@ -18,6 +18,8 @@ from vsense.unnamed_loads.tuning import tune
 
 LONGEST_PART = 2**17
 """Samples. A longer record is estimated in parts, which bounds the memory."""
+MOST_PAIRS = 2**24
+"""A part is shorter if its samples times the square of the number of sensors would exceed this."""
 OVERLAP = 2**13
 """Neighbouring parts fade into each other over this many samples."""
 
@@ -47,7 +49,8 @@ class UnnamedLoadSmoother:
     def estimate(self) -> Estimate:
         """The targets and the unknown inputs."""
         count, m = self.readings.shape
-        parts = ceil((count - OVERLAP) / (LONGEST_PART - OVERLAP))
+        longest = min(LONGEST_PART, max(MOST_PAIRS // m**2, 4 * OVERLAP))
+        parts = ceil((count - OVERLAP) / (longest - OVERLAP))
         if parts <= 1:
             return self._part(slice(None))
         columns = self.model.target_count + self.model.inputs.size

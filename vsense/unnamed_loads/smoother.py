@@ -16,7 +16,8 @@ from vsense.unnamed_loads.tuning import LEAST_MISMATCH, Tuned
 
 PADDING = 0.25
 """The period is longer than the record by this share."""
-LINES_AT_ONCE = 4096
+PAIRS_AT_ONCE = 2**19
+"""Lines times the square of the number of outputs, which bounds the memory."""
 MOST_STEPS = 1000
 CONVERGED = 0.02
 PATIENCE = 8
@@ -65,7 +66,8 @@ def smooth(tuned: Tuned, y: Array, cutoff: float | None = None) -> Smoothed:
     dt = tuned.spectrum.model.dt
     size = next_fast_len(count + int(PADDING * count), real=True)
     frequencies = rfftfreq(size, dt)
-    chunks = np.split(frequencies, range(LINES_AT_ONCE, len(frequencies), LINES_AT_ONCE))
+    at_once = int(np.clip(PAIRS_AT_ONCE // len(tuned.spectrum.accelerates) ** 2, 16, 4096))
+    chunks = np.split(frequencies, range(at_once, len(frequencies), at_once))
     lines = Lines(*map(np.concatenate, zip(*(_lines(tuned, chunk, size * dt) for chunk in chunks), strict=True)))
     if cutoff:
         lines = _high_passed(lines, frequencies, cutoff)

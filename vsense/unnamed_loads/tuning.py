@@ -19,12 +19,20 @@ from vsense.unnamed_loads.spectrum import SensorParts, Spectrum, gram
 
 KNOTS = 2.5 ** np.arange(-2.0, 3.0)
 """As multiples of the first natural frequency."""
+KNOTS_ALIKE = 1.5
+"""A share's logarithm at two knots correlates by 1/e if they are so many knots apart."""
+COMMON_SHARE = 0.2
+"""Of the variance of that logarithm, the share that all knots have in common."""
+NEAR_FIRST_MODE = (1 / 3, 2.0)
+"""As multiples of the first natural frequency."""
 VAGUE = 3.0
 """The standard deviation of the logarithm of a variance of which only the order of magnitude is known."""
 HOPELESS = 20.0
 """Named inputs that miss their limits by this factor are not tried with steps too."""
 TONE_NEIGHBOURS = 9
 """A tone stands out from the median of this many bands."""
+FURTHER_NOISE = 1 / 3
+"""The first guess of a noise beyond the stated one, as a share of that."""
 LARGEST_BIAS = 0.5
 """Of those that the study does not declare, as a share of the sensor's standard deviation."""
 LEAST_MISMATCH = 1e-6
@@ -210,8 +218,8 @@ def _first_level(spectrum: Spectrum, frequencies: Array, loads: Array) -> Array:
 
     level = np.log(loads.shape[2] / nonzero(np.einsum("bcii,c->b", loads.real, spectrum.guesses)))
     first = spectrum.modes.omega[0] / (2 * np.pi)
-    near = np.abs(np.log(nonzero(frequencies) / first) + 0.2) < 0.9
-    highest = level[near & (frequencies > 0)].max(initial=np.median(level)) + VAGUE
+    low, high = NEAR_FIRST_MODE
+    highest = level[(frequencies > low * first) & (frequencies < high * first)].max(initial=np.median(level)) + VAGUE
     above_neighbours = np.maximum(level - median_filter(level, TONE_NEIGHBOURS, mode="nearest"), 0)
     return np.minimum(level, highest + above_neighbours)
 
@@ -226,11 +234,13 @@ def _groups(spectrum: Spectrum, frequencies: Array, level: Array) -> list[_Group
     knots = np.log(KNOTS * spectrum.modes.omega[0] / (2 * np.pi))
     hats = np.column_stack([np.interp(logarithms, knots, unit) for unit in np.eye(len(knots))])
     constant = np.ones((len(frequencies), 1))
-    nearness = np.exp(-np.abs(np.subtract.outer(np.arange(len(knots)), np.arange(len(knots)))) / 1.5)
+    nearness = np.exp(-np.abs(np.subtract.outer(np.arange(len(knots)), np.arange(len(knots)))) / KNOTS_ALIKE)
 
     def slowly_changing(parts: slice, guess: float, std: float) -> _Group:
         """Little of it is common to all knots, so where the sensors say nothing it returns to its guess."""
-        return _Group(parts, hats, np.log(guess), np.linalg.inv(std**2 * (1 + 4 * nearness) / 5))
+        return _Group(
+            parts, hats, np.log(guess), np.linalg.inv(std**2 * (COMMON_SHARE + (1 - COMMON_SHARE) * nearness))
+        )
 
     def steady(parts: slice, guess: float, std: float) -> _Group:
         return _Group(parts, constant, np.log(guess), np.array([[std**-2]]))
@@ -239,7 +249,7 @@ def _groups(spectrum: Spectrum, frequencies: Array, level: Array) -> list[_Group
         first = loads + m * SensorParts._fields.index(kind)
         return slice(first, first + m) if sensor is None else slice(first + sensor, first + sensor + 1)
 
-    further_noise = np.where(model.errors.noise_unknown, 1.0, 1 / 3) * model.sensor_noise / spectrum.std
+    further_noise = np.where(model.errors.noise_unknown, 1.0, FURTHER_NOISE) * model.sensor_noise / spectrum.std
     bands = len(frequencies)
     # Where the sensors are blind, as accelerometers are to slow gusts, each octave is expected to hold the same energy.
     pink = np.median(level + logarithms) - logarithms
