@@ -27,6 +27,7 @@ _HOMES = {
     "estimators.regression": ["Regression"],
     "estimators.extended": ["Extended"],
     "estimators.unscented": ["Unscented"],
+    "estimators.particle": ["Particle"],
     "statespace.nonlinear": ["NonlinearModel", "NonlinearProblem", "Transition", "Reading"],
     "records.inspection": ["read_channels"],
     "fatigue.rainflow": ["count_cycles"],

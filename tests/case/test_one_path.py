@@ -26,6 +26,7 @@ SETTINGS = {
     "kalman": {"input_std": 20.0},
     "extended": {"input_step_std": 5.0},
     "unscented": {"input_step_std": 5.0},
+    "particle": {"input_step_std": 5.0, "particles": 100},
     "modal_expansion": {"mismatch": 0.2, "bands": [{"up_to": 1.0, "static": ["force"]}, {"modes": [1, 2]}]},
     "regression": {"taps": 11},
 }
@@ -52,7 +53,8 @@ def make_case(folder, kind, block, spoil=lambda record: record, **changes):
         settings["model_noise"] = {"displacement": 1e-4, "velocity": 1e-4}
     if kind == "regression":
         settings["training"] = {"records": [{"file": str(PATHS / "train" / "a.csv"), "block": None}]}
-    return parsed(STUDY, folder, **settings | changes)
+    noise = "0.1" if kind == "particle" else "0.01"  # Precise sensors take it several resamplings a sample.
+    return parsed(STUDY.replace("0.01", noise), folder, **settings | changes)
 
 
 def codes(result):
@@ -74,7 +76,7 @@ def test_every_estimator_gets_every_check_and_every_keep(tmp_path, kind, block):
     assert sound.scores["sensor_disagreement"] < 1
 
     expected = {"histories"} | ({"fits", "curves", "states"} if has_model else set())
-    if kind in ("extended", "unscented"):
+    if kind in ("extended", "unscented", "particle"):
         expected.remove("states")
     assert {part for part, name in KEPT.items() if name in sound.arrays} == expected
     estimate, reference = sound.arrays["estimate"][0], table()["d2"][:SAMPLES]

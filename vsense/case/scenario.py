@@ -219,7 +219,7 @@ class Scenario(Setup):
         if self.estimator.nonlinear:
             self._check_nonlinear_estimator()
         elif self.parameters:
-            raise InputError("estimating parameters needs kind: extended or unscented", "estimator", "kind")
+            raise InputError("parameters need kind: particle, extended or unscented", "estimator", "kind")
         sensors = resolved_sensors(self.sensors) if self.record.sampled else self.sensors
         for i, correlation in enumerate(self.noise_correlation):
             if not sensors.keys() >= set(correlation.sensors):

@@ -42,6 +42,7 @@ class Estimator(Kind):
         "modal_expansion",
         "extended",
         "unscented",
+        "particle",
         "regression",
     )
     nonlinear: ClassVar[bool] = False

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from vsense.estimators.nonlinear import NonlinearFilter, Propagated
+from vsense.estimators.gaussian import GaussianFilter, Propagated
 from vsense.filtering.joint import Function
 from vsense.statespace.arrays import Array
 
 
-class Extended(NonlinearFilter):
+class Extended(GaussianFilter):
     """The augmented extended Kalman filter, with exact Jacobians (Cottone 2022, sections 1.5 to 1.7).
 
     It estimates any mix of unknown inputs and `parameters`, on linear and multibody structures alike.

@@ -1,17 +1,16 @@
-"""What the extended and unscented filters share: inputs and parameters join the state of a nonlinear model."""
+"""What the nonlinear filters share: inputs and parameters join the state of a nonlinear model."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import block_diag, qr, solve_triangular
 
 from vsense.errors import InputError, UnworkableError
 from vsense.estimators.base import Estimator, PerInput, check_per_input, per_input
-from vsense.filtering.joint import Function, Gaussian, Joint
+from vsense.filtering.joint import Gaussian, Joint
 from vsense.filtering.results import Estimate
 from vsense.filtering.samples import checked_samples
 from vsense.quality.findings import Finding
@@ -36,18 +35,19 @@ OVERCONFIDENT = 2.0
 """The filter's deviation may be this many times smaller than what the record allows."""
 CONSISTENT = 2.0
 """The largest mean square of the innovations at which a filter was never far off."""
-RUNAWAY = 100.0
-"""A parameter that has changed by this factor has diverged."""
 
 
-class Propagated(NamedTuple):
-    """What a function makes of a Gaussian: a mean, and a root of the covariance in two parts."""
+class Posterior(NamedTuple):
+    """What a filter knows after one sample."""
 
     mean: Array
-    linear: Array
-    """The part that goes with the columns of the Gaussian's own root."""
-    rest: Array
-    """The part that is independent of that root, and comes from the function's curvature."""
+    """Of the sensors, the targets, the unknown inputs and the parameters."""
+    std: Array
+    innovations: Array
+    """Whitened, of the sensors that have a reading."""
+    logarithms: Array
+    """Of each parameter's ratio to the model's own value."""
+    logarithms_std: Array
 
 
 class Pass(NamedTuple):
@@ -61,9 +61,9 @@ class Pass(NamedTuple):
 
 
 class NonlinearFilter(Estimator):
-    """A filter for states, unknown inputs and parameters. Subclasses say in `propagate` how it linearises.
+    """A filter for states, unknown inputs and parameters. Subclasses give the recursion, as `posteriors`.
 
-    Parameters are carried as logarithms, so they stay positive; covariances as roots, so they stay definite.
+    Parameters are carried as logarithms, so they stay positive.
     """
 
     nonlinear = True
@@ -80,12 +80,15 @@ class NonlinearFilter(Estimator):
     """The structure is unloaded, in equilibrium with its first loads, or in a motion that is not known."""
 
     @abstractmethod
-    def propagate(self, function: Function, mean: Array, root: Array) -> Propagated:
-        """The distribution of `function`'s values, for a Gaussian argument with this mean and covariance root."""
+    def posteriors(self, joint: Joint, first: Gaussian, y: Array, u: Array) -> Iterator[Posterior]:
+        """What is known after each sample in turn.
 
-    def reduced(self, root: Array) -> Array:
-        """A root of the same covariance with no more columns than rows."""
-        return np.asarray(qr(root.T, mode="r", check_finite=False)[0][: len(root)].T)
+        Args:
+            joint: The model.
+            first: The joint state before the first sample.
+            y: The readings (samples, sensors), with NaN in gaps.
+            u: The known inputs (samples, known).
+        """
 
     def check(self, inputs: Sequence[str], sensors: Sequence[str]) -> None:
         check_per_input(self, inputs, "input_step_std")
@@ -134,57 +137,27 @@ class NonlinearFilter(Estimator):
     def _pass(self, problem: NonlinearProblem, y: Array, u: Array, logarithms: Array) -> Pass:
         input_step_std = per_input("input_step_std", self.input_step_std or 1.0, problem.input_names)
         joint = Joint(problem, input_step_std, self.parameter_std, self.parameter_step_std)
-        noise_root = np.linalg.cholesky(problem.measurement_covariance)
         sensors = y.shape[1]
         means = []
         stds = []
         innovations = np.full_like(y, np.nan)
 
-        gaussian = joint.first(y, u[0], self.start, logarithms)
+        posteriors = self.posteriors(joint, joint.first(y, u[0], self.start, logarithms), y, u)
         for k, seen in enumerate(~np.isnan(y)):
             with at_time(k * problem.model.dt), np.errstate(all="ignore"):
-                if k:
-                    gaussian = self._predict(joint, gaussian, u[k - 1], u[k])
-                read = joint.read(u[k])
-                gaussian, innovations[k, seen] = _correct(gaussian, self.propagate(read, *gaussian), y[k], noise_root)
-                if np.abs(gaussian.mean[joint.states :][joint.is_parameter]).max(initial=0) > np.log(RUNAWAY):
-                    raise UnworkableError(f"diverged: a parameter has run off by a factor of {RUNAWAY:g}")
-                gaussian.mean[: joint.states] = problem.model.project(gaussian.mean[: joint.states])
-                values, jacobian = read(gaussian.mean, True)
-                means.append(values)
-                stds.append(np.linalg.norm(jacobian @ gaussian.root, axis=1))
+                posterior = next(posteriors)
+            means.append(posterior.mean)
+            stds.append(posterior.std)
+            innovations[k, seen] = posterior.innovations
 
-        logarithms, std = joint.parameters(gaussian)
+        std = posterior.logarithms_std
         weak = list(compress(problem.parameter_names, std > min(LEARNT * self.parameter_std, IDENTIFIED)))
         if weak:
             raise UnworkableError(f"unidentifiable: {_too_little(weak)}")
         fit, mean = np.hsplit(np.array(means), [sensors])
         fit_std, mean_std = np.hsplit(np.array(stds), [sensors])
         estimate = Estimate(mean, mean_std, innovations, int((~np.isnan(y)).sum()), sensor_fit=(fit, fit_std))
-        return Pass(estimate, logarithms, std)
-
-    def _predict(self, joint: Joint, gaussian: Gaussian, known_before: Array, known_after: Array) -> Gaussian:
-        """The time update. The free values' random steps join the argument, since they act within the step."""
-        mean = np.append(gaussian.mean, np.zeros(len(joint.step_std)))
-        root = block_diag(gaussian.root, np.diag(joint.step_std)[:, joint.step_std > 0])
-        moved = self.propagate(joint.step(known_before, known_after), mean, root)
-        return Gaussian(moved.mean, self.reduced(_finite(np.hstack([moved.linear, moved.rest, joint.process_root]))))
-
-
-def _correct(gaussian: Gaussian, expected: Propagated, readings: Array, noise_root: Array) -> tuple[Gaussian, Array]:
-    """The measurement update in square-root form: the posterior, and the whitened innovations of the sensors seen.
-
-    Triangulating [[noise, H root], [0, root]] gives [[innovations' root, 0], [whitened gain, new root]].
-    """
-    seen = np.flatnonzero(~np.isnan(readings))
-    count = len(seen)
-    noise = np.hstack([noise_root[seen], expected.rest[seen]])
-    uncorrelated = np.zeros((len(gaussian.root), noise.shape[1]))
-    stacked = np.block([[noise, expected.linear[seen]], [uncorrelated, gaussian.root]])
-    lower = qr(_finite(stacked).T, mode="r", check_finite=False)[0].T[:, : len(stacked)]
-    residual = readings[seen] - expected.mean[seen]
-    innovation = solve_triangular(lower[:count, :count], residual, lower=True, check_finite=False)
-    return Gaussian(_finite(gaussian.mean + lower[count:, :count] @ innovation), lower[count:, count:]), innovation
+        return Pass(estimate, posterior.logarithms, std)
 
 
 def _require_identifiable(problem: NonlinearProblem, y: Array, u: Array) -> Array | None:
@@ -241,9 +214,3 @@ def _doubts(problem: NonlinearProblem, first: Pass, second: Pass, bound: Array |
 
 def _too_little(names: Sequence[str]) -> str:
     return f"the record says too little on {' and '.join(names)}; excite the structure nearer a resonance, or longer"
-
-
-def _finite(values: Array) -> Array:
-    if not np.isfinite(values).all():
-        raise UnworkableError("diverged: the estimate is no longer finite")
-    return values

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from vsense.estimators.nonlinear import NonlinearFilter, Propagated
+from vsense.estimators.gaussian import GaussianFilter, Propagated
 from vsense.filtering.joint import Function
 from vsense.statespace.arrays import Array, nonzero
 
@@ -15,7 +15,7 @@ CERTAIN = 1e-10
 """A direction whose deviation is this share of the largest gets no sigma points."""
 
 
-class Unscented(NonlinearFilter):
+class Unscented(GaussianFilter):
     """The scaled unscented Kalman filter, with beta = 2 and kappa = 0. It steps the model twice per uncertain state.
 
     Example:

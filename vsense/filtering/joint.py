@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vsense.errors import UnworkableError
 from vsense.statespace.arrays import Array, factor, nonzero
 from vsense.statespace.nonlinear import NonlinearProblem
 
@@ -16,6 +17,8 @@ OBSERVED_STEPS = 256
 """Over this many steps a state must show in the sensors, to be given a size at an unknown start."""
 UNSEEN = 1e-6
 """A state that shows this much less than the most visible one is left at rest."""
+RUNAWAY = 100.0
+"""A parameter that has changed by this factor has diverged."""
 
 Function = Callable[[Array, bool], tuple[Array, Array]]
 """A value at a point, and if asked for, the Jacobian there."""
@@ -45,6 +48,7 @@ class Joint:
         self, problem: NonlinearProblem, input_step_std: Array, parameter_std: float, parameter_step_std: float
     ) -> None:
         self.model = problem.model
+        self.measurement_covariance = problem.measurement_covariance
         self.sensor_noise = np.sqrt(problem.measurement_covariance.diagonal())
         inputs = len(problem.input_names)
         parameters = len(self.model.parameters)
@@ -64,23 +68,33 @@ class Joint:
 
         unloaded, _ = self.values(np.zeros(sum(counts)), np.zeros(problem.known_count))
         self.states = len(self.model.start(unloaded)[0])
+        self.parameter_rows = self.states + np.flatnonzero(self.is_parameter)
         covariance = problem.process_covariance
         process_root = np.zeros((self.states, 0)) if covariance is None else factor(covariance)
         self.process_root = np.pad(process_root, ((0, sum(counts)), (0, 0)))
 
     def values(self, free: Array, known: Array) -> tuple[Array, Array]:
-        """The model's values, and the derivative of each free one by its entry in the joint state."""
-        slope = np.ones(len(free))
-        slope[self.is_parameter] = self.model.parameters * np.exp(free[self.is_parameter])
-        values = np.empty(len(free) + len(known))
-        values[self.free_columns] = np.where(self.is_parameter, slope, free)
-        values[self.known_columns] = known
+        """The model's values, and the derivative of each free one by its entry in the joint state.
+
+        Args:
+            free: The free part of one joint state, or of several in rows.
+            known: The known inputs.
+        """
+        slope = np.ones(free.shape)
+        slope[..., self.is_parameter] = self.model.parameters * np.exp(free[..., self.is_parameter])
+        values = np.empty((*free.shape[:-1], free.shape[-1] + len(known)))
+        values[..., self.free_columns] = np.where(self.is_parameter, slope, free)
+        values[..., self.known_columns] = known
         return values, slope
 
     def parameters(self, gaussian: Gaussian) -> tuple[Array, Array]:
         """The parameters' logarithms over the model's own values, and the standard deviations of those."""
-        rows = self.states + np.flatnonzero(self.is_parameter)
-        return gaussian.mean[rows], np.linalg.norm(gaussian.root[rows], axis=1)
+        return gaussian.mean[self.parameter_rows], np.linalg.norm(gaussian.root[self.parameter_rows], axis=1)
+
+    def require_bounded(self, mean: Array) -> None:
+        """Raise `UnworkableError` if a parameter in this joint state has diverged."""
+        if np.abs(mean[self.parameter_rows]).max(initial=0) > np.log(RUNAWAY):
+            raise UnworkableError(f"diverged: a parameter has run off by a factor of {RUNAWAY:g}")
 
     def first(self, measurements: Array, known: Array, start: str, logarithms: Array) -> Gaussian:
         """The joint state before the first sample.
@@ -169,3 +183,24 @@ class Joint:
             )
 
         return function
+
+    def step_all(self, points: Array, steps: Array, known_before: Array, known_after: Array) -> Array:
+        """The values of `step` for many joint states (count, size), with their random steps (count, free values)."""
+        old = points[:, self.states :]
+        new = self.persists * old + steps
+        before, _ = self.values(old, known_before)
+        after, _ = self.values(new, known_after)
+        return np.hstack([self.model.advance_all(points[:, : self.states], before, after), new])
+
+    def read_all(self, points: Array, known: Array) -> Array:
+        """The values of `read` for many joint states (count, size)."""
+        values, _ = self.values(points[:, self.states :], known)
+        outputs = self.model.read_all(points[:, : self.states], values)
+        return np.hstack([outputs, values[:, self.free_columns[self.persists]]])
+
+
+def finite(values: Array) -> Array:
+    """The values, or `UnworkableError` if one is infinite or NaN."""
+    if not np.isfinite(values).all():
+        raise UnworkableError("diverged: the estimate is no longer finite")
+    return values

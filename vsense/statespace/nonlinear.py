@@ -1,4 +1,4 @@
-"""The model that the extended and unscented filters work from."""
+"""The model that the extended, unscented and particle filters work from."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -55,6 +55,18 @@ class NonlinearModel(ABC):
         """The next state alone, which may be cheaper than `step`."""
         return self.step(state, before, after).state
 
+    def advance_all(self, states: Array, before: Array, after: Array) -> Array:
+        """`advance` for each row of the arguments, from the nearest state that meets the constraints.
+
+        A particle filter spends its time here and in `read_all`, so replace both loops by array operations if you can.
+        """
+        rows = zip(states, before, after, strict=True)
+        return np.array([self.advance(self.project(state), old, new) for state, old, new in rows])
+
+    def read_all(self, states: Array, values: Array) -> Array:
+        """The outputs of `read` for each row of the arguments: (rows, outputs)."""
+        return np.array([self.read(state, given).outputs for state, given in zip(states, values, strict=True)])
+
     def project(self, state: Array) -> Array:
         """The nearest state that meets the model's constraints."""
         return state
@@ -65,7 +77,7 @@ class NonlinearModel(ABC):
 
     def simulate(self, inputs: Array, first: Array) -> Array:
         """The states (samples, n) from `first`, under all inputs (samples, inputs)."""
-        values = np.hstack([inputs, np.tile(self.parameters, (len(inputs), 1))])
+        values = self._with_parameters(inputs)
         states = np.tile(first, (len(values), 1))
         for k in range(1, len(values)):
             with at_time(k * self.dt):
@@ -74,8 +86,10 @@ class NonlinearModel(ABC):
 
     def outputs(self, states: Array, inputs: Array) -> Array:
         """The sensors and then the targets (samples, outputs), for the states and inputs of `simulate`."""
-        pairs = zip(states, inputs, strict=True)
-        return np.array([self.read(state, np.append(given, self.parameters)).outputs for state, given in pairs])
+        return self.read_all(states, self._with_parameters(inputs))
+
+    def _with_parameters(self, inputs: Array) -> Array:
+        return np.hstack([inputs, np.tile(self.parameters, (len(inputs), 1))])
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,7 +62,7 @@ class ParametricModel(NonlinearModel):
         ramped: Sequence[bool],
     ) -> None:
         if not plant.modes.omega.all():
-            raise UnworkableError("free body: the extended and unscented filters need a supported structure")
+            raise UnworkableError("free body: a nonlinear filter needs a supported structure")
         self.dt = dt
         self.ramped = np.array(ramped, bool)
         whole = assembled(plant.structure, plant.error.reshaping())
@@ -231,6 +231,16 @@ class ParametricModel(NonlinearModel):
         read = outputs @ np.append(state, inputs)
         n = len(state)
         return Reading(read[0], outputs[0, :, :n], np.hstack([outputs[0, :, n:], read[1:].T / self.parameters]))
+
+    def advance_all(self, states: Array, before: Array, after: Array) -> Array:
+        if self.parameters.size:  # Each row then has its own matrices.
+            return super().advance_all(states, before, after)
+        return np.hstack([states, before, (after - before) * self.ramped]) @ self._exponential(self.parameters)[0].T
+
+    def read_all(self, states: Array, values: Array) -> Array:
+        if self.parameters.size:
+            return super().read_all(states, values)
+        return np.hstack([states, values]) @ self.linear(self.parameters).outputs[0].T
 
     def response(self, frequency: float) -> Array:
         """The transfer matrix at a frequency in Hz, then its derivative by each parameter's logarithm.

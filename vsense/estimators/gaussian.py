@@ -1,0 +1,71 @@
+"""What the extended and unscented filters share: they carry a mean and a root of the covariance."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag, qr, solve_triangular
+
+from vsense.estimators.nonlinear import NonlinearFilter, Posterior
+from vsense.filtering.joint import Function, Gaussian, Joint, finite
+from vsense.statespace.arrays import Array
+
+
+class Propagated(NamedTuple):
+    """What a function makes of a Gaussian: a mean, and a root of the covariance in two parts."""
+
+    mean: Array
+    linear: Array
+    """The part that goes with the columns of the Gaussian's own root."""
+    rest: Array
+    """The part that is independent of that root, and comes from the function's curvature."""
+
+
+class GaussianFilter(NonlinearFilter):
+    """Subclasses say in `propagate` how it linearises. Covariances are carried as roots, so they stay definite."""
+
+    @abstractmethod
+    def propagate(self, function: Function, mean: Array, root: Array) -> Propagated:
+        """The distribution of `function`'s values, for a Gaussian argument with this mean and covariance root."""
+
+    def reduced(self, root: Array) -> Array:
+        """A root of the same covariance with no more columns than rows."""
+        return np.asarray(qr(root.T, mode="r", check_finite=False)[0][: len(root)].T)
+
+    def posteriors(self, joint: Joint, first: Gaussian, y: Array, u: Array) -> Iterator[Posterior]:
+        noise_root = np.linalg.cholesky(joint.measurement_covariance)
+        gaussian = first
+        for k, readings in enumerate(y):
+            if k:
+                gaussian = self._predict(joint, gaussian, u[k - 1], u[k])
+            read = joint.read(u[k])
+            gaussian, innovations = _correct(gaussian, self.propagate(read, *gaussian), readings, noise_root)
+            joint.require_bounded(gaussian.mean)
+            gaussian.mean[: joint.states] = joint.model.project(gaussian.mean[: joint.states])
+            values, jacobian = read(gaussian.mean, True)
+            std = np.linalg.norm(jacobian @ gaussian.root, axis=1)
+            yield Posterior(values, std, innovations, *joint.parameters(gaussian))
+
+    def _predict(self, joint: Joint, gaussian: Gaussian, known_before: Array, known_after: Array) -> Gaussian:
+        """The time update. The free values' random steps join the argument, since they act within the step."""
+        mean = np.append(gaussian.mean, np.zeros(len(joint.step_std)))
+        root = block_diag(gaussian.root, np.diag(joint.step_std)[:, joint.step_std > 0])
+        moved = self.propagate(joint.step(known_before, known_after), mean, root)
+        return Gaussian(moved.mean, self.reduced(finite(np.hstack([moved.linear, moved.rest, joint.process_root]))))
+
+
+def _correct(gaussian: Gaussian, expected: Propagated, readings: Array, noise_root: Array) -> tuple[Gaussian, Array]:
+    """The measurement update in square-root form: the posterior, and the whitened innovations of the sensors seen.
+
+    Triangulating [[noise, H root], [0, root]] gives [[innovations' root, 0], [whitened gain, new root]].
+    """
+    seen = np.flatnonzero(~np.isnan(readings))
+    count = len(seen)
+    noise = np.hstack([noise_root[seen], expected.rest[seen]])
+    uncorrelated = np.zeros((len(gaussian.root), noise.shape[1]))
+    stacked = np.block([[noise, expected.linear[seen]], [uncorrelated, gaussian.root]])
+    lower = qr(finite(stacked).T, mode="r", check_finite=False)[0].T[:, : len(stacked)]
+    residual = readings[seen] - expected.mean[seen]
+    innovation = solve_triangular(lower[:count, :count], residual, lower=True, check_finite=False)
+    return Gaussian(finite(gaussian.mean + lower[count:, :count] @ innovation), lower[count:, count:]), innovation
