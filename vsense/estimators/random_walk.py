@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
 from vsense.estimators.recursive import Filter, Start, Tuning
 from vsense.filtering.stream import Stream
-from vsense.settings import Unit, UnitOf
+from vsense.settings import Positive, Unit, UnitOf
 from vsense.statespace.arrays import Array
 from vsense.statespace.model import Model
 from vsense.tuning import random_walk as tuning
@@ -20,6 +20,8 @@ class RandomWalkFilter(Filter):
     """The standard deviation of an input's change over one sample. Tuned if left out."""
     tuning: Method = "likelihood"
     """How `input_step_std` is chosen, from the sensors alone, if it is left out."""
+    coefficient_error: Positive = 0.1
+    """For `tuning: total_least_squares`: how wrong each of the model's coefficients may be, as a share of it."""
     input_amplitude: Annotated[PerInput | None, UnitOf("input")] = None
     """An input's rough size for the rule of thumb; by default read off the sensors."""
     input_frequency: Annotated[PerInput | None, Unit("Hz")] = None
@@ -54,7 +56,7 @@ class RandomWalkFilter(Filter):
             return first._with_step(step).model_copy(update={"start": start}).open(model, Start())
 
         trials = tuning.Trials(open_filter, model.sensor_noise, y, u)
-        step, curve = tuning.tune_step(self.tuning, trials, first.step_std(model))
+        step, curve = tuning.tune_step(self.tuning, trials, first.step_std(model), self.coefficient_error)
         return Tuning(first._with_step(step), model, {"input_step_std": step}, curve)
 
     def _with_step(self, step: Array) -> Self:

@@ -8,13 +8,15 @@ import numpy as np
 from vsense.errors import UnworkableError
 from vsense.filtering.results import LCurve
 from vsense.filtering.stream import Stream
+from vsense.signals.gaps import interpolate_gaps
 from vsense.signals.periodogram import FEWEST_SAMPLES, check_length
 from vsense.signals.spectra import power_density
 from vsense.statespace.arrays import Array, nonzero
 from vsense.statespace.model import Model
 from vsense.statespace.response import frequency_response
+from vsense.statespace.simulate import recur
 
-Method = Literal["likelihood", "l_curve", "rule_of_thumb"]
+Method = Literal["likelihood", "l_curve", "total_least_squares", "rule_of_thumb"]
 
 PIECE_SAMPLES = 50_000
 PIECES = 8
@@ -79,14 +81,59 @@ class Trials:
             total += weight * np.sum(np.linalg.solve(whitening, np.nan_to_num(whitened).T) ** 2)
         return total / self.reading_count
 
+    def total_misfit(self, step: Array, coefficient_error: float) -> float:
+        """As `misfit`, if each coefficient by which the filter predicts a reading may be off by this share too."""
+        m = len(self.sensor_noise)
+        steady = self.open_filter(step, True).steady_state()
+        n = steady.states
+        readings = np.s_[n : n + m]
+        # An innovation is the reading, less these coefficients times the filter's state and the known inputs.
+        innovation = np.linalg.solve(steady.step[-m:, readings], steady.step[-m:])
+        coefficients = -np.delete(innovation, readings, axis=1)
+        total = 0.0
+        for y, u, weight in self.pieces:
+            history = recur(steady.step[:n], np.zeros(n), np.hstack([interpolate_gaps(y), u]))[:-1]
+            regressors = np.delete(history, readings, axis=1)
+            changes = least_changes(y, coefficients, regressors, self.sensor_noise, coefficient_error)
+            total += weight * np.nansum(changes)
+        return total / self.reading_count
 
-def tune_step(method: Method, trials: Trials, first: Array) -> tuple[Array, LCurve | None]:
-    """Each input's step by this method, from the rule of thumb's `first` (inputs,); and the L-curve, if it is used."""
+
+def least_changes(y: Array, coefficients: Array, x: Array, noise: Array, coefficient_error: float) -> Array:
+    """The misfit of total least squares: the least change of the readings y and of C that makes y = C x hold.
+
+    Each change is squared in units of its own standard deviation, and C may change anew at every sample.
+
+    Args:
+        y: (samples, m).
+        coefficients: C, (m, n).
+        x: (samples, n).
+        noise: The standard deviation of each reading, (m,).
+        coefficient_error: That of each coefficient, as a share of it.
+
+    Returns:
+        The sum of those squares for each reading, (samples, m).
+    """
+    residuals = y - x @ coefficients.T
+    return residuals**2 / (noise**2 + coefficient_error**2 * x**2 @ coefficients.T**2)
+
+
+def tune_step(method: Method, trials: Trials, first: Array, coefficient_error: float) -> tuple[Array, LCurve | None]:
+    """Each input's step (inputs,), and the L-curve if the method uses one.
+
+    Args:
+        method: How to choose.
+        trials: The filter on its record.
+        first: The rule of thumb's steps.
+        coefficient_error: The model's relative error, for total least squares.
+    """
     match method:
         case "likelihood":
             return maximise_likelihood(trials.log_likelihood, first), None
         case "l_curve":
             return l_curve(trials.misfit, first)
+        case "total_least_squares":
+            return l_curve(lambda step: trials.total_misfit(step, coefficient_error), first)
         case "rule_of_thumb":
             return first, None
         case _:
