@@ -113,7 +113,7 @@ class Load(Channelled, Kind):
 
     package = "vsense.loads"
     kinds: ClassVar[tuple[str, ...]] = (
-        *("force", "moment", "distributed", "base_acceleration", "support_motion"),
+        *("force", "forces", "moment", "distributed", "base_acceleration", "support_motion"),
         *("waves", "wind", "moving", "traffic", "walkers"),
     )
     unit: ClassVar[str]

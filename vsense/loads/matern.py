@@ -1,5 +1,6 @@
 """Coloured noise."""
 
+from abc import abstractmethod
 from typing import Annotated
 
 import numpy as np
@@ -12,20 +13,13 @@ from vsense.statespace.process import Process, Smoothness, matern
 from vsense.statespace.simulate import recur
 
 
-class Matern(Signal):
-    """Stationary coloured noise with a Matern covariance."""
-
-    std: Annotated[Positive, UnitOf("load")]
-    """The standard deviation of the process."""
-    time_scale: Annotated[Positive, Unit("s")]
-    """The correlation time."""
-    smoothness: Smoothness = "3/2"
-    """The spectrum falls with frequency to the power 2, 4 or 6."""
+class Coloured(Signal):
+    """A stationary Gaussian process, sampled exactly."""
 
     @property
+    @abstractmethod
     def process(self) -> Process:
         """The signal in continuous state-space form."""
-        return matern(self.smoothness, self.std, self.time_scale)
 
     def spectrum(self, dt: float) -> Spectrum:
         process = self.process
@@ -38,3 +32,18 @@ class Matern(Signal):
         root = factor(noise)
         history = recur(np.hstack([transition, root]), first, random.standard_normal((count - 1, root.shape[1])))
         return history[:, : len(first)] @ output[0]
+
+
+class Matern(Coloured):
+    """Stationary coloured noise with a Matern covariance."""
+
+    std: Annotated[Positive, UnitOf("load")]
+    """The standard deviation of the process."""
+    time_scale: Annotated[Positive, Unit("s")]
+    """The correlation time."""
+    smoothness: Smoothness = "3/2"
+    """The spectrum falls with frequency to the power 2, 4 or 6."""
+
+    @property
+    def process(self) -> Process:
+        return matern(self.smoothness, self.std, self.time_scale)

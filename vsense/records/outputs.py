@@ -68,9 +68,12 @@ class Sensor(Target):
     """By channel, the compass headings of a ring's gauges, or of an accelerometer's axes. The estimator gets them
     as the two sensors `NAME_x` and `NAME_y`. What all of a ring's gauges share, such as thermal strain, is removed."""
     noise: Annotated[NonNegative | None, UnitOf("sensor")] = None
-    """The standard deviation of its white noise. A measured record may leave it to be estimated."""
+    """The standard deviation of its noise. A measured record may leave it to be estimated."""
     noise_ratio: NonNegative | None = None
     """The noise's standard deviation as a share of the signal's. With `noise`, the variances add."""
+    noise_band: Annotated[Interval | None, Unit("Hz")] = None
+    """Colours a simulated sensor's noise: its size stays, and 82 % of its variance lies between these two frequencies.
+    Estimators and placements still take it for white."""
     assumed_noise: Annotated[Positive | None, UnitOf("sensor")] = None
     """What the estimator takes the noise to be, if not the truth."""
     bias_std: Annotated[NonNegative, UnitOf("sensor")] = 0.0
@@ -88,6 +91,8 @@ class Sensor(Target):
     def _is_consistent(self) -> Self:
         if any(start >= end for start, end in self.gaps):
             raise InputError("a gap must end after it starts", "gaps")
+        if self.noise_band and self.noise_band[0] >= self.noise_band[1]:
+            raise InputError("give the lower frequency, and then a higher one", "noise_band")
         if self.around is not None:
             raise InputError("this applies to targets; give a ring's gauges as `headings`", "around")
         if self.headings == {}:

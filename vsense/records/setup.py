@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from vsense.errors import InputError, nearest, within
 from vsense.loads.base import Load
+from vsense.loads.forces import Forces as ForceRow
 from vsense.records.outputs import Sensor, Target, expand
 from vsense.settings import Member, Settings, any_kind
 from vsense.statespace.arrays import Array
@@ -88,6 +89,17 @@ class Setup(Settings):
     @classmethod
     def _rings_become_their_members(cls, outputs: dict[str, Any]) -> dict[str, Any]:
         return expand(outputs)
+
+    @field_validator("disturbances")
+    @classmethod
+    def _rows_become_their_forces(cls, disturbances: dict[str, Load]) -> dict[str, Load]:
+        found: dict[str, Load] = {}
+        for name, load in disturbances.items():
+            singles = load.singles(name) if isinstance(load, ForceRow) else {name: load}
+            for used in sorted(singles.keys() & found.keys()):
+                raise InputError(f"the name '{used}' is used twice", name)
+            found |= singles
+        return dict(sorted(found.items()))
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

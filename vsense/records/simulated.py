@@ -9,11 +9,12 @@ from pydantic import model_validator
 from vsense import limits
 from vsense.errors import InputError, UnworkableError
 from vsense.records.base import Samples, noise_levels, with_gaps
+from vsense.records.noise import unit_noise
 from vsense.records.setup import Setup, conjugates
 from vsense.records.synthetic import LoadKey, Synthetic, acting
 from vsense.settings import Positive, Seed, Unit
 from vsense.statespace.arrays import Array
-from vsense.statespace.discrete import step
+from vsense.statespace.discrete import Step, step
 from vsense.statespace.nonlinear import NonlinearModel
 from vsense.statespace.random import random_stream
 from vsense.statespace.simulate import simulate
@@ -94,14 +95,21 @@ class Simulated(Synthetic):
             equilibrium = -np.linalg.solve(states.state, entry.state @ preload)
         exact = step(states.state, entry.state, self.dt)
         ramped = [self.ramped(group) for (group, _), history in histories.items() for _ in history.T]
-        as_held = exact._replace(ramp=np.where(ramped, exact.ramp, 0.0))
-        return {"states": simulate(as_held, loads, equilibrium), "loads": loads}
+        ramp = np.where(ramped, exact.ramp, 0.0)
+
+        # Each source of process noise acts as one more load that is constant over a step.
+        jumps = self.process_entry(truth)
+        draws = random_stream(self.seed, "process_noise").standard_normal((self.count, jumps.shape[1]))
+        with_jumps = Step(exact.transition, np.hstack([exact.held, jumps]), np.hstack([ramp, np.zeros_like(jumps)]))
+        return {"states": simulate(with_jumps, np.hstack([loads, draws]), equilibrium), "loads": loads}
 
     def observe(self, setup: Setup, truth: Plant, acquired: Mapping[str, Array]) -> Samples:
         time = self.dt * np.arange(self.count)
         clean, targets = self._outputs(setup, truth, acquired["states"], acquired["loads"])
         levels = noise_levels(setup, clean.std(axis=0))
-        draws = [random_stream(self.seed, f"sensors.{name}").standard_normal(self.count) for name in setup.sensors]
+        draws = []
+        for name, sensor in setup.sensors.items():
+            draws.append(unit_noise(sensor).sample(self.count, self.dt, random_stream(self.seed, f"sensors.{name}")))
         noise = (np.linalg.cholesky(setup.correlation()) @ draws).T * levels.true
         readings = with_gaps(setup, time, clean + noise)
 

@@ -7,11 +7,15 @@ import numpy as np
 
 from vsense.diagnostics.record_free import Truth, signal_moments
 from vsense.errors import InputError, within
+from vsense.loads.base import Signal
+from vsense.loads.white import White
 from vsense.records.base import noise_levels
+from vsense.records.noise import unit_noise
 from vsense.records.setup import Setup
 from vsense.records.synthetic import Synthetic, acting
-from vsense.statespace.arrays import Array
+from vsense.statespace.arrays import Array, padded
 from vsense.statespace.discrete import absorb_ramp, step
+from vsense.statespace.model import Coupling
 from vsense.structures.plant import Plant
 
 
@@ -56,7 +60,26 @@ class Stationary(Synthetic):
             has_truth,
             self.dt,
         )
+        jumps = self.process_entry(truth)
+        entry = noiseless.states.split(padded(jumps, len(setup.sensors) + len(has_truth)))
+        noiseless = _with_sources(noiseless, entry, [White(std=1.0)] * entry.size)
         signal_std, _ = signal_moments(noiseless)
         levels = noise_levels(setup, signal_std)
         noise_factor = levels.true[:, None] * np.linalg.cholesky(setup.correlation())
-        return noiseless._replace(noise=noise_factor), levels.assumed
+
+        # Only sensors of one colour are correlated, so each column of the factor has the colour of its own sensor.
+        sensors = setup.sensors.values()
+        is_coloured = np.array([sensor.noise_band is not None for sensor in sensors], bool)
+        coloured = noise_factor[:, is_coloured]
+        entry = noiseless.states.split(np.pad(coloured, ((states.size, len(has_truth)), (0, 0))))
+        noisy = _with_sources(noiseless, entry, [unit_noise(sensor) for sensor in sensors if sensor.noise_band])
+        return noisy._replace(noise=np.where(is_coloured, 0.0, noise_factor)), levels.assumed
+
+
+def _with_sources(truth: Truth, entry: Coupling, signals: list[Signal]) -> Truth:
+    """The system with further loads that the estimator is not given: one signal for each column of `entry`."""
+    return truth._replace(
+        loads=truth.loads.hstack(entry),
+        known=np.pad(truth.known, ((0, 0), (0, entry.size))),
+        spectra=[*truth.spectra, *(signal.spectrum(truth.dt) for signal in signals)],
+    )

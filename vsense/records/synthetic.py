@@ -6,9 +6,12 @@ from vsense.errors import InputError, within
 from vsense.loads.base import Load, Signal
 from vsense.loads.white import White
 from vsense.records.base import Record
+from vsense.records.noise import check_colours
 from vsense.records.setup import Setup, forces
 from vsense.settings import Positive, Unit
+from vsense.statespace.arrays import Array, factor
 from vsense.statespace.discrete import Hold
+from vsense.structures.model_error import ModelNoise
 from vsense.structures.plant import Equations, Plant
 
 LoadKey = tuple[str, str]
@@ -28,6 +31,8 @@ class Synthetic(Record):
     """The sampling step."""
     hold: Hold = "zero"
     """The true loads between samples: constant (`zero`) or linear (`first`). Disturbances are always constant."""
+    process_noise: ModelNoise = ModelNoise()
+    """Random jumps of the true state at each step. The estimator knows of them only through `model_noise`."""
 
     def check(self, setup: Setup) -> None:
         for name, sensor in setup.sensors.items():
@@ -41,6 +46,14 @@ class Synthetic(Record):
         for key, (load, _) in acting(setup).items():
             with within(*key):
                 load.check_step(self.dt)
+        check_colours(setup, self.dt)
+        has_process_noise = self.process_noise.displacement or self.process_noise.velocity
+        if has_process_noise and not (setup.truth or setup.structure).linear:
+            raise InputError("this applies to linear structures only; give `disturbances`", "record", "process_noise")
+
+    def process_entry(self, truth: Plant) -> Array:
+        """How independent sources of unit variance make the `process_noise` of one step: (states, sources)."""
+        return factor(truth.process_covariance(self.process_noise))
 
     def equations(self, setup: Setup, truth: Plant) -> Equations:
         """The true model, from every acting load to the sensors and the targets."""

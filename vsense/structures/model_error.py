@@ -88,7 +88,7 @@ EXACT = ModelError()
 
 
 class ModelNoise(Settings):
-    """White noise that the estimator assumes on every degree of freedom at each step."""
+    """White noise on every degree of freedom at each step."""
 
     displacement: Annotated[NonNegative, Unit("m")] = 0.0
     """The standard deviation that is added to each displacement."""
