@@ -94,6 +94,9 @@ class Section(Settings):
     """The mass of equipment, grout or growth on each metre."""
     soil_stiffness: Annotated[NonNegative, Unit("N/m2")] = 0.0
     """The stiffness of lateral springs on each metre."""
+    axial_force: Annotated[float, Unit("N")] = 0.0
+    """A static tension, or below zero a compression, that stiffens or softens its bending. It adds to what `gravity`
+    causes. It does not spread to other members, and outputs leave it out."""
     youngs_modulus: Annotated[Positive | None, Unit("Pa")] = None
     """Young's modulus, if not the structure's."""
     density: Annotated[Positive | None, Unit("kg/m3")] = None

@@ -40,7 +40,9 @@ class ClampedBeam(Structure, Material):
     @model_validator(mode="after")
     def _uniform(self) -> Self:
         for key, value in self.section:
-            if isinstance(value, list) or (value and key in ("elastodyn", "soil_stiffness", "extra_mass")):
+            if isinstance(value, list) or (
+                value and key in ("elastodyn", "soil_stiffness", "extra_mass", "axial_force")
+            ):
                 raise InputError("this beam is uniform and bare; use kind: beam", "section", key)
         return self
 

@@ -51,6 +51,8 @@ class Parts(NamedTuple):
     own_mass: Array
     extra_mass: Array
     water_mass: Array
+    prestress: Array
+    """The geometric stiffness of the section's stated axial force."""
     geometric: Array
     """Per unit of tension."""
 
@@ -91,8 +93,8 @@ class Element:
         first /= np.linalg.norm(first)
         self.normals = first, np.cross(self.axis, first)
         """The directions in which its first and its second plane bend."""
-        self.tension = 0.0
-        """The axial force under the structure's weight, in N."""
+        self.tension = section.axial_force
+        """The static axial force, in N: the stated one, to which its skeleton adds that of the weight."""
 
     def properties(self, fractions: Array) -> Properties:
         """The properties of the cross-sections at fractions of its length."""
@@ -168,6 +170,7 @@ class Element:
             own_mass=own + lateral(section.mass),
             extra_mass=lateral(self.section.extra_mass) + integral(self.section.extra_mass, self._stretch),
             water_mass=lateral(self.water.mass(heights, section) if self.water else 0.0),
+            prestress=self.section.axial_force * (first + second),
             geometric=first + second,
         )
 

@@ -169,7 +169,7 @@ class Skeleton:
         own = tensions(own_mass)
         carried = tensions(carried_mass)
         for element, tension in zip(self.elements, own + carried, strict=True):
-            element.tension = tension
+            element.tension = element.section.axial_force + tension
         tilts = np.diag([0, 0, 0, 1, 1, 0])
         toppling = [(lump.node, -lump.mass * self.gravity * lump.offset[2] * tilts) for lump in self.lumps]
         return geometric(own), geometric(carried) + self._sum_of_nodes(toppling)
@@ -187,10 +187,11 @@ class Skeleton:
         springs = parts.soil + self._sum_of_nodes(self.ground_springs())
         carried = parts.extra_mass + self._sum_of_nodes([(lump.node, lump.matrix()) for lump in self.lumps])
         weightless = parts.water_mass + self._sum_of_nodes([(node, soil.mass) for node, soil in self.soils.items()])
-        own_weight, carried_weight = self._softening(parts.elastic + springs, parts.own_mass, carried)
+        weightless_stiffness = parts.elastic + springs + parts.prestress
+        own_weight, carried_weight = self._softening(weightless_stiffness, parts.own_mass, carried)
         return Assembly(
             mass=parts.own_mass + carried + weightless,
-            stiffness=parts.elastic + springs + own_weight + carried_weight,
+            stiffness=weightless_stiffness + own_weight + carried_weight,
             elastic=parts.elastic,
             springs=springs,
             own_mass=parts.own_mass,
