@@ -92,7 +92,7 @@ class Placement(PlacementKeys, Analysis):
         for name in self.objective or scenario.targets or scenario.unknown_inputs:
             if name in scenario.inputs and (self.loads or not scenario.inputs[name].signal):
                 raise InputError(f"the input '{name}' is not among the loads to design for; name targets", "objective")
-        if self.budget and self.method not in ("elimination", "even"):
+        if self.budget and self.method not in ("elimination", "global", "even"):
             raise InputError(f"the method {self.method} cannot keep to a budget", "budget")
         if Assumptions.of(scenario.estimator).inputs_wander:
             self._require_sensor_for_each_input(scenario)

@@ -41,13 +41,15 @@ class PlacementKeys(Settings):
     screening: Literal["information", "signal"] = "information"
     """The pool takes the candidates that add most to what it already tells (`information`), or as published,
     those of best signal-to-noise ratio (`signal`, for `steady_state`). That can miss every sensor that matters."""
-    method: Literal["elimination", "even", "effective_independence", "random"] = "elimination"
-    """The search for the least error, or a baseline; `even` spacing is for `robust`. A random set is drawn from all
-    candidates, or with `screening: signal`, from that pool."""
+    method: Literal["elimination", "global", "even", "effective_independence", "random"] = "elimination"
+    """The greedy or the `global` search for the least error, or a baseline; `even` spacing is for `robust`. A random
+    set is drawn from all candidates, or with `screening: signal`, from that pool."""
+    trials: Count = 5000
+    """How many sets the `global` search may try. If the pool has no more, it tries all; otherwise it anneals."""
     exchange: bool = True
     """After the search, swap sensors while that helps."""
     seed: Seed = 0
-    """The seed of a random set."""
+    """The seed of a random set, and of the annealing."""
     instant: Annotated[NonNegative | None, Unit("s")] = None
     """Linearise for the parameters at this time, as published; by default over the whole record. For `steady_state`."""
     input_step_std: Annotated[PerInput | None, UnitOf("input")] = None

@@ -12,6 +12,7 @@ from vsense.analyses.placement_keys import PlacementKeys
 from vsense.cache.stages import Arrays
 from vsense.errors import InputError
 from vsense.estimators.base import Estimator
+from vsense.placement.annealing import global_search
 from vsense.placement.bands import COARSE, FINE, Resolution
 from vsense.placement.baselines import even_sets, random_sets
 from vsense.placement.responses import Conditions, LoadCase
@@ -101,6 +102,10 @@ class RobustPlacement:
             trials = self._searched(baselines)
             curves = self._curves(trials)
             trial = self._trial(self._with_less_noise(trials[keys.count], baselines), baselines)
+        elif keys.method == "global":
+            trials = self._searched(baselines)
+            trial = trials[keys.count] = self._trial(self._best_of_all(trials[keys.count].chosen), baselines)
+            curves = self._curves(trials)
         else:
             trial = self._trial(self._baseline_set(baselines), baselines)
         chosen = [self.considered[i] for i in sorted(trial.chosen)]
@@ -170,6 +175,16 @@ class RobustPlacement:
             smaller = self.search.best(size, starts)
             trials[size] = self._trial(smaller, baselines)
         return trials
+
+    def _best_of_all(self, greedy: list[int]) -> list[int]:
+        """The best set within the budget that the global search finds."""
+        search = self.search
+
+        def error(chosen: tuple[int, ...]) -> float:
+            return search.error(chosen) if search.affords(chosen, len(chosen)) else np.inf
+
+        random = random_stream(self.keys.seed, "placement.annealing")
+        return global_search(error, np.flatnonzero(search.allowed).tolist(), greedy, self.keys.trials, random)
 
     def _with_less_noise(self, best: Trial, baselines: Baselines) -> list[int]:
         """Trade a little of the best set's error for much less noise, as long as it still beats the baselines.

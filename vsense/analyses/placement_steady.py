@@ -8,6 +8,7 @@ from vsense.analyses.placement_record import train
 from vsense.cache.stages import Arrays, refusal
 from vsense.errors import UnworkableError
 from vsense.estimators.base import per_input
+from vsense.placement.annealing import global_search
 from vsense.placement.objective import Objective, Problem
 from vsense.placement.observability import pbh_conditions
 from vsense.placement.problems import Training, at_instant, over_record
@@ -121,7 +122,22 @@ def _choose(
         "path_error": np.sqrt(path.errors),
     }
     chosen = exchange(objective, path.chosen, fixed, costs) if keys.exchange else path.chosen
+    if keys.method == "global":
+        chosen = _best_of_all(keys, objective, chosen, fixed, costs)
     return chosen, course
+
+
+def _best_of_all(keys: PlacementKeys, objective: Objective, greedy: list[int], fixed: int, costs: Array) -> list[int]:
+    """The best set that the global search finds among those that cost no more than the `greedy` one."""
+    budget = costs[greedy].sum() * (1 + 1e-12)
+
+    def error(free: tuple[int, ...]) -> float:
+        if costs[list(free)].sum() > budget:
+            return np.inf
+        return float(np.sqrt(objective([*range(fixed), *free]).value))
+
+    random = random_stream(keys.seed, "placement.annealing")
+    return [*range(fixed), *global_search(error, range(fixed, objective.size), greedy[fixed:], keys.trials, random)]
 
 
 def _observability(training: Training, sample: int, sensors: list[int]) -> Arrays:
