@@ -64,6 +64,7 @@ def cubes(tmp_path_factory):
         ("chain", "history", {"overlay": "record.dt", "highlight": 0.01, "target": "force"}, {"1 other case", "10 ms"}),
         ("chain", "spectrum", {"target": "force"}, {"Power density (N²/Hz)", "reference"}),
         ("chain", "fit", {"sensor": "gauge"}, {"readings", "noise-free signal"}),
+        ("chain", "density", {"target": "force", "times": [1, 9], "overlay": OUTPUTS}, {"At 1 s", "At 1.995 s"}),
         ("chain", "states", {"modes": [2]}, {"Mode 2 velocity (√kg m/s)", "truth"}),
         ("chain", "sketch", {}, {"Mass of 8 kg", "support"}),
         ("chain", "poles", {}, {"unit circle"}),
@@ -84,6 +85,16 @@ def test_a_view_says_what_it_shows_without_a_fault(cubes, key, kind, keys, shown
     figure = vsense.draw(cubes(key), kind, **keys)
     assert shown <= {*texts_of(figure)}
     assert faults_of(figure) == []
+
+
+def test_a_density_has_unit_area_and_the_estimates_mean_and_deviation(cubes):
+    (ax,) = vsense.draw(cubes("chain"), "density", target="middle", times=[1.0]).axes
+    case = cubes("chain").sel(target="middle").isel({"record.dt": 0, OUTPUTS: 0})
+    millimetres, density = ax.lines[0].get_data()
+    area, mean = (np.trapezoid(density * millimetres**power, millimetres) for power in (0, 1))
+    std = np.sqrt(np.trapezoid(density * (millimetres - mean) ** 2, millimetres))
+    expected = [1, 1e3 * case["estimate"].values[200], 1e3 * case["std"].values[200]]
+    assert [area, mean, std] == pytest.approx(expected, rel=0.01)
 
 
 def test_every_mode_is_drawn_equally_large(cubes):

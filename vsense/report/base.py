@@ -96,6 +96,7 @@ class View(Kind):
         "history",
         "spectrum",
         "fit",
+        "density",
         "states",
         "export",
         "poles",
