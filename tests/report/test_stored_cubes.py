@@ -72,6 +72,7 @@ VIEWS = {
     "history": ("grid", TIP | {"cases": "best", "against": {"model_error.mass": 0.0}}),
     "spectrum": ("grid", TIP | {"overlay": "record.seed"}),
     "fit": ("grid", {"sensor": "gauge"}),
+    "density": ("grid", {"times": [0.5]}),
     "states": ("grid", {}),
     "export": ("grid", {}),
     "poles": ("grid", {}),
