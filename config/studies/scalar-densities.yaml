@@ -16,13 +16,13 @@ targets:
 record: {kind: simulated, dt: 1.0, duration: 50.0, start: static, hold: first}
 estimator: {kind: augmented, input_step_std: 0.0707107, hold: first, initial_input: 6.0, initial_input_std: 1.0}
 sweep:
-  estimate:
+  density:
     variants:
       prior: {estimator.output: predicted}
       posterior: {estimator.output: filtered}
 keep: [histories]
 report:
-  - {kind: density, name: fig-2.7, title: The position before and after a reading, target: position, times: [0, 10, 49], overlay: estimate}
+  - {kind: density, name: fig-2.7, title: The position before and after a reading, target: position, times: [0, 10, 49], overlay: density}
   - kind: published
     source: Petersen (2014)
     truth: simulated with the estimator's own model, as in the thesis.
@@ -30,5 +30,5 @@ report:
       - says: Both densities narrow from step to step, and the prior stays wider by one step of the walk.
         views: fig-2.7
         tests:
-          - {what: Posterior deviation at three steps, variable: std, target: position, entries: {sample: [1, 11, 50]}, select: {estimate: posterior}, trend: falling}
-          - {what: Steady prior variance, variable: steady_std, power: 2, target: position, select: {estimate: prior}, near: 0.089139, within: 0.001, digits: 4}
+          - {what: Posterior deviation at three steps, variable: std, target: position, entries: {sample: [1, 11, 50]}, select: {density: posterior}, trend: falling}
+          - {what: Steady prior variance, variable: steady_std, power: 2, target: position, select: {density: prior}, near: 0.089139, within: 0.001, digits: 4}
