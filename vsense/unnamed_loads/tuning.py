@@ -238,9 +238,8 @@ def _groups(spectrum: Spectrum, frequencies: Array, level: Array) -> list[_Group
 
     def slowly_changing(parts: slice, guess: float, std: float) -> _Group:
         """Little of it is common to all knots, so where the sensors say nothing it returns to its guess."""
-        return _Group(
-            parts, hats, np.log(guess), np.linalg.inv(std**2 * (COMMON_SHARE + (1 - COMMON_SHARE) * nearness))
-        )
+        covariance = std**2 * (COMMON_SHARE + (1 - COMMON_SHARE) * nearness)
+        return _Group(parts, hats, np.log(guess), np.linalg.inv(covariance))
 
     def steady(parts: slice, guess: float, std: float) -> _Group:
         return _Group(parts, constant, np.log(guess), np.array([[std**-2]]))
