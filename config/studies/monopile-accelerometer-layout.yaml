@@ -48,7 +48,7 @@ exclude:                    # each of the 120 layouts once
   - {sensors.middle.at: 86, sensors.high.at: [31, 42, 53, 64, 75, 86]}
   - {sensors.middle.at: 97, sensors.high.at: [31, 42, 53, 64, 75, 86, 97]}
 report:
-  - {kind: heatmap, title: Error by the three heights, target: thrust, x: sensors.low.at, y: sensors.middle.at}
+  - {kind: heatmap, title: The thrust's error by the three heights, target: thrust, x: sensors.low.at, y: sensors.middle.at}
   - {kind: table, title: Errors of every layout, scores: [nrmse]}
   - kind: published
     source: Million (2018)
@@ -58,7 +58,7 @@ report:
     claims:
       - says: The best layouts for the thrust have an accelerometer at the top. The thesis's 42, 97 and 107.6 m are close to the best.
         views: heatmap
-        note: The drift removal sets a floor under the error, so the good layouts hardly differ. None sees what is slower than its cut-off.
+        note: The drift removal sets a floor under the error, so the good layouts hardly differ; for the tip, one without the top is as good. None sees what is slower than its cut-off.
         tests:
           - {what: Least thrust nrmse with one at the top over the least of all, target: thrust, select: {sensors.high.at: 107.6}, reduce: min,
              over: {select: {sensors.high.at: null}}, below: 1.001}
