@@ -6,7 +6,7 @@ The names in `__all__` are the public API. They are imported on first use, so th
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "api": ["run", "check", "status", "write_report", "open_cube", "init"],
