@@ -30,7 +30,8 @@ def run(arguments: Namespace) -> int:
     for status in outcome.statuses:
         if status.bad_input:
             raise status.bad_input
-    print(summary(outcome.statuses), file=sys.stderr if outcome.only_displayed else sys.stdout)
+    stream = sys.stderr if outcome.only_displayed else sys.stdout
+    print(summary(outcome.statuses, wrapped=stream.isatty()), file=stream)
     if outcome.exit_status and not arguments.snakemake and not any(status.failures for status in outcome.statuses):
         print(f"vsense: {_why_snakemake_stopped(outcome.log)}", file=sys.stderr)
     return outcome.exit_status if outcome.exit_status in (0, 2) else 1

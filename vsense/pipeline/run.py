@@ -23,6 +23,7 @@ from vsense.pipeline.tasks import (
     read_pickle,
     write_pickle,
 )
+from vsense.report.terminal import paragraph
 from vsense.studies.study import Study
 
 
@@ -86,18 +87,31 @@ class Run:
         return [study_status(self.plans[name], store, ran.get(name), start) for name in names]
 
 
-def summary(statuses: Sequence[Status]) -> str:
-    """What a run prints at its end."""
+def summary(statuses: Sequence[Status], wrapped: bool = False) -> str:
+    """What a run prints at its end.
+
+    Args:
+        statuses: The state of each study.
+        wrapped: Break sentences at the terminal's width. Otherwise each keeps to one line, as a script needs.
+    """
+
+    def fitted(line: str) -> str:
+        text = line.lstrip()
+        return paragraph(text, indent=line.removesuffix(text)) if wrapped else line
+
     lines = []
     for status in statuses:
+        if wrapped and lines:
+            lines.append("")
         counts = [f"{status.computed} computed", f"{status.cached} cached", f"{status.failed} failed"]
         if status.missing:
             counts.append(f"{status.missing} not run")
         counts.append(f"{status.flagged} flagged")
         if status.recommendation:
-            lines.append(status.recommendation)
-        lines += [f"{status.name}: {', '.join(counts)}", *status.reasons()]
-        lines += [f"  {remark}" for remark in status.remarks]
+            lines.append(fitted(status.recommendation))
+        lines.append(f"{status.name}: {', '.join(counts)}")
+        lines += map(fitted, status.reasons(brief=True))
+        lines += [fitted(f"  {remark}") for remark in status.remarks]
         if status.page:
             shown = status.page.relative_to(Path.cwd()) if status.page.is_relative_to(Path.cwd()) else status.page
             lines.append(f"  report: {shown}")

@@ -12,8 +12,9 @@ from vsense.pipeline.failures import Failure
 from vsense.pipeline.plan import StudyPlan
 from vsense.pipeline.schedule import case_log
 from vsense.pipeline.tasks import StudyJobs, Task
-from vsense.quality.tally import Tally, flagged_lines
+from vsense.quality.tally import Tally, expected_line, flagged_lines
 from vsense.report import manifest
+from vsense.report.text import one_line
 from vsense.studies.study import Index
 
 MOST_REASONS = 8
@@ -23,22 +24,31 @@ MOST_REASONS = 8
 class Status(Displayed):
     """The state of a study's cases. `computed`, `cached`, `missing` and `failed` add up to their number.
 
-    A case that the physics rules out is a result, not a failure. So is one that is `flagged` with warnings.
+    A case that cannot work, or that is `flagged` with warnings, counts as a result and not as a failure.
     """
 
     name: str
+    """The study's."""
     computed: int = 0
+    """How many cases this run computed."""
     cached: int = 0
+    """How many had a result already."""
     missing: int = 0
+    """How many are still to be computed."""
     failed: int = 0
+    """How many crashed, or met bad input."""
     ruled_out: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    """The cases' labels by reason, as in `failures` and `warnings`."""
+    """The labels of the cases that cannot work, by reason."""
     failures: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    """Those of the failed cases, by message."""
     logs: list[Path] = field(default_factory=list)
     """The logs that hold a traceback."""
     bad_input: InputError | None = None
+    """The first error in the study or its files that a job met."""
     flagged: int = 0
+    """How many cases have warnings."""
     warnings: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    """Their labels, by warning."""
     page: Path | None = None
     """The study's page, if it shows these very cases."""
     tally: Tally[str] = field(default_factory=Tally, repr=False, compare=False)
@@ -51,13 +61,18 @@ class Status(Displayed):
     """The sentences that open the `page`, if the study has choices or uncertain axes."""
     remarks: list[str] = field(default_factory=list)
     """What else the page says of how far its errors can be trusted."""
+    expected_warnings: str = ""
+    """Why the study is meant to have flagged cases, if it is."""
 
     def __str__(self) -> str:
         counts = f"{self.cached} cached, {self.missing} missing, {self.failed} failed, {self.flagged} flagged"
         return "\n".join([f"{self.name}: {counts}", *self.reasons()])
 
-    def reasons(self) -> list[str]:
-        """A line for each reason that cases failed or were ruled out, and for each kind of warning."""
+    def reasons(self, brief: bool = False) -> list[str]:
+        """A line for each reason that cases failed or were ruled out, and for each kind of warning.
+
+        If `brief`, the warnings of a study that expects some share one line.
+        """
         lines = []
         if self.trusted:
             lines.append(f"  {self.trusted} cached by another version of vsense; see the cube's computed_by")
@@ -65,7 +80,11 @@ class Status(Displayed):
             lines.append(f"  {self.trustable} computed by another version of vsense; --trust-cache would keep them")
         lines += reason_lines("failed", self.failures)
         lines += reason_lines("ruled out", self.ruled_out)
-        return lines + flagged_lines(self.tally) + [f"  traceback: {log}" for log in self.logs[:1]]
+        if brief and self.flagged and self.expected_warnings:
+            lines.append(expected_line(self.tally, one_line(self.expected_warnings.strip())))
+        else:
+            lines += flagged_lines(self.tally)
+        return lines + [f"  traceback: {log}" for log in self.logs[:1]]
 
     def note_failure(self, plan: StudyPlan, log: Path, label: str, index: Index) -> bool:
         """Enter the failure that a log holds, and say whether there is one."""
@@ -97,7 +116,7 @@ def reason_lines(outcome: str, labels_by_reason: dict[str, list[str]]) -> list[s
 
 def study_status(plan: StudyPlan, store: Store, jobs: StudyJobs | None = None, began: int = 0) -> Status:
     """The state of a study as it was planned, or after the `jobs` of the run that `began` at that time."""
-    status = Status(plan.study.name)
+    status = Status(plan.study.name, expected_warnings=plan.study.header.expected_warnings or "")
     keys = plan.expansion.keys
     case_tasks = jobs.cases.values() if jobs else ()
     tasks = {Store.content(keys[position]): task for task in case_tasks for position in task.positions}

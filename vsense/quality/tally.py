@@ -52,6 +52,12 @@ class Tally(Generic[Case]):
         return sorted(self._groups.values(), key=lambda group: -len(group.cases))
 
 
+def expected_line(tally: Tally[str], reason: str) -> str:
+    """For the terminal, one line on the warnings of a study that expects some. It names every code that occurred."""
+    codes = dict.fromkeys(group.shown_code or "other" for group in tally.groups)
+    return f"  Warnings are expected: {reason} [{', '.join(codes)}]"
+
+
 def flagged_lines(tally: Tally[str]) -> list[str]:
     """For the terminal, a line for each code: how many cases have it, and the first of them with its sentence."""
     lines = []

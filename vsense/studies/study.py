@@ -41,6 +41,8 @@ class Header(Settings):
     """The report's heading; by default the study's name."""
     question: str | None = None
     """What the study is meant to answer."""
+    expected_warnings: str | None = None
+    """Why some cases are meant to be flagged. A run then gives this reason and the codes, in place of each warning."""
     data_source: str | None = None
     """Where to get the measured files. It is shown if they are missing."""
     sweep: dict[str, Any] = Field(default_factory=dict)
