@@ -56,9 +56,18 @@ def run(
         trust_cache: Keep the cases that another version of vsense has computed, if their settings, files and
             plug-ins are the same. The cube's `computed_by` says which version computed each.
 
+    Returns:
+        An xarray Dataset, with a dimension for each axis of the sweep and one for the targets. Values are in SI units.
+
+    Raises:
+        InputError: If the study or one of its files is wrong.
+        JobError: If a job crashes.
+
     Example:
-        cube = vsense.run("example", overrides={"sweep.record.seed": range(3)})
-        cube["nrmse"].mean("record.seed")
+        >>> fewer = {"sweep.sensors.gauge.at": [20, 64], "report": []}
+        >>> cube = vsense.run("monopile-record-free", overrides=fewer, cores=1, quiet=True)
+        >>> cube["nrmse"].sel(target="mudline").shape  # Two gauge heights by five model errors.
+        (2, 5)
     """
     studies = [_read(study, overrides, name)]
     with Coordinator() as coordinator:
@@ -74,7 +83,19 @@ def run(
 
 
 def open_cube(study: str | Path, *, results: str | Path | None = None) -> "xr.Dataset":
-    """The stored cube of a study, given by its name or its file. Values are read when they are needed."""
+    """Open the stored cube of a study. Its values are read only when they are needed.
+
+    Args:
+        study: The name or the file of a study that has been run.
+        results: The folder for results; by default that of config/config.yaml, or `results`.
+
+    Returns:
+        The Dataset that `run` returned.
+
+    Example:
+        >>> vsense.open_cube("monopile-record-free")["unit"].sel(target="mudline").item()
+        'N m'
+    """
     from vsense.studies import cube
 
     return cube.open_cube(results_store(results).cube(study_name(study)))
@@ -84,6 +105,14 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
     """Write the tables, figures and page from the stored cube alone, and return the page.
 
     The study file, if it is at hand, gives the `report`, `title`, `question` and `uncertain`.
+
+    Args:
+        study: The name or the file of a study that has been run.
+        results: The folder for results; by default that of config/config.yaml, or `results`.
+
+    Example:
+        >>> vsense.write_report("monopile-record-free").name
+        'report.html'
     """
     from vsense.report.index import write_index
 
@@ -120,7 +149,13 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
 def check(study: AnyStudy, *, overrides: Overrides = None) -> Check:
     """Validate every case, and say whether the sensors can do the job. Print the result, or let a notebook show it.
 
-    The arguments are those of `run`.
+    Args:
+        study: A YAML file, a shipped study's name, or a mapping with the same keys.
+        overrides: Values by dotted path, which replace the study's.
+
+    Example:
+        >>> vsense.check("example").axes
+        {'model_error.mass': 5, 'model_error.stiffness': 5}
     """
     return check_study(_read(study, overrides), results_store(None))
 
@@ -135,7 +170,16 @@ def status(
 ) -> Status:
     """Count the cached, missing and failed cases, with reasons. Print the result, or let a notebook show it.
 
-    The arguments are those of `run`.
+    Args:
+        study: A YAML file, a shipped study's name, or a mapping with the same keys.
+        results: The folder for results; by default that of config/config.yaml, or `results`.
+        overrides: Values by dotted path, which replace the study's.
+        name: The folder within `results` of a study that is a mapping; by default `study`.
+        trust_cache: Count the cases that another version of vsense has computed as cached.
+
+    Example:
+        >>> print(vsense.status("example"))
+        example: 0 cached, 25 missing, 0 failed, 0 flagged
     """
     store = results_store(results, trust_cache)
     return study_status(plan_study(_read(study, overrides, name), store), store)
@@ -148,6 +192,10 @@ def init(folder: str | Path = ".", *, study: str | Path | None = None, template:
         folder: It is made if it does not exist.
         study: A shipped study's name, or a file, to start from; by default a commented example.
         template: In place of `study`: a whole job for a `turbine` (with simulated files), a `building` or a `bridge`.
+
+    Example:
+        >>> vsense.init("my-bridge", template="bridge").as_posix()
+        'my-bridge/config/studies/bridge.yaml'
     """
     from vsense.cli.scaffold import start_folder, start_from_template
 

@@ -6,7 +6,17 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. `key` is the path of the setting at fault, relative to whatever raised this."""
+    """A study, a file or an argument is wrong. The command line prints the message, and exits with status 2.
+
+    Args:
+        message: What is wrong.
+        key: The path of the setting at fault, relative to whatever raised this.
+
+    Example:
+        >>> Model.from_arrays(0.5, None, 1.0, dt=-1.0, measurement_covariance=1.0)
+        Traceback (most recent call last):
+        vsense.errors.InputError: dt must be positive, not -1.0
+    """
 
     def __init__(self, message: str, *key: str | int) -> None:
         super().__init__(message)
@@ -14,11 +24,20 @@ class InputError(ValueError):
 
 
 class UnworkableError(Exception):
-    """The physics rules a case out. The message is the case's status: a cause, then a remedy."""
+    """The settings are valid, but these sensors and this estimator cannot give an answer.
+
+    The message gives the cause, and then a remedy. In a study it becomes the case's `status`, and the run goes on.
+
+    Example:
+        >>> blind = Model.from_arrays(0.5, 1.0, 0.0, dt=0.1, measurement_covariance=1.0)  # The sensor reads nothing.
+        >>> JointInputState().estimate(blind, np.zeros(50))
+        Traceback (most recent call last):
+        vsense.errors.UnworkableError: ...
+    """
 
 
 class Repaired(str):
-    """A plug-in's warning about a fault that it has mended. It becomes a finding of the severity `repaired`."""
+    """A plug-in's warning about a fault that it has corrected. It becomes a finding of the severity `repaired`."""
 
 
 class HeldOut(str):

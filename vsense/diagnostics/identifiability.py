@@ -37,6 +37,7 @@ class Diagnosis(NamedTuple):
     detectable: bool
     """Every lasting motion shows in the sensors, a constant input included."""
     poles: Array
+    """(states,), complex."""
     zeros: Array
     """The transmission zeros from the unknown inputs to the sensors."""
 
@@ -67,7 +68,20 @@ class Diagnosis(NamedTuple):
 
 
 def diagnose(model: Model) -> Diagnosis:
-    """What the sensors of a continuous or discrete model can see, and what its loads can excite."""
+    """What the sensors of a model can see, and what its loads can excite.
+
+    Args:
+        model: A continuous or a discrete one.
+
+    Example:
+        An accelerometer on a mass sees the motion, but not a constant force.
+
+        >>> A = [[0, 1], [-100, -0.2]]
+        >>> mass = Model.from_arrays(A, [[0], [1]], A[1], 1, dt=0.01, measurement_covariance=1e-4, continuous=True)
+        >>> diagnosis = diagnose(mass)
+        >>> diagnosis.observable, diagnosis.detectable
+        (True, False)
+    """
     model = discretise(model).model
     poles, unseen = _unobservable(model)
     _, unexcited = _unobservable(_dual(model))

@@ -13,7 +13,9 @@ class Extended(GaussianFilter):
     It estimates any mix of unknown inputs and `parameters`, on linear and multibody structures alike.
 
     Example:
-        `Extended(input_step_std=10.0).estimate(problem, measurements)`, for a `NonlinearProblem`.
+        >>> estimate = Extended(input_step_std=0.1).estimate(problem, readings)
+        >>> estimate.mean[-1].round(2).tolist()  # The load.
+        [1.0]
     """
 
     def propagate(self, function: Function, mean: Array, root: Array) -> Propagated:

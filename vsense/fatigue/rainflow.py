@@ -18,8 +18,11 @@ class Cycles(NamedTuple):
     """The closed cycles of a history, and the turning points that are left."""
 
     ranges: Array
+    """(cycles,), from trough to peak, in the history's unit."""
     means: Array
+    """(cycles,), halfway between trough and peak."""
     residual: Array
+    """The turning points that closed no cycle."""
 
     def with_half_cycles(self) -> tuple[Array, Array]:
         """All ranges and their counts, with the residual as half cycles."""
@@ -38,7 +41,9 @@ def count_cycles(history: ArrayLike, residual: ArrayLike = ()) -> Cycles:
         The ranges and means of the closed cycles, in the history's unit, and the turning points that are left.
 
     Example:
-        ranges, counts = count_cycles([-2, 1, -3, 5, -1, 3, -4, 4, -2]).with_half_cycles()
+        >>> ranges, counts = count_cycles([-2, 1, -3, 5, -1, 3, -4, 4, -2]).with_half_cycles()
+        >>> ranges.tolist(), counts.tolist()
+        ([4.0, 3.0, 4.0, 8.0, 9.0, 8.0, 6.0], [1.0, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5])
     """
     samples = dense(history)
     earlier = dense(residual)

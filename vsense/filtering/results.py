@@ -114,9 +114,9 @@ class Estimate:
     l_curve: LCurve | None = None
     """The curve that `tuning: l_curve` chose from."""
     steady: SteadyState | None = None
-    """The converged form of the estimator, if it had that at hand."""
+    """The estimator as a fixed linear filter, if its gain converged."""
     warnings: tuple[str, ...] = ()
-    """The estimator's own reasons to doubt the estimate, as sentences."""
+    """The estimator's own warnings about the estimate, as sentences."""
     fitted: Fitted | None = None
     """The estimator and the model after tuning, if the estimator is a filter."""
     mismatch: float = 0.0

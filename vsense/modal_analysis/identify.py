@@ -34,6 +34,7 @@ class Peaks(NamedTuple):
     frequency: Array
     """(peaks,), in Hz."""
     damping_ratio: Array
+    """(peaks,), as a share of the critical damping."""
     shapes: Array
     """Real, per unit of a modal displacement: (channels, peaks)."""
     size: Array
@@ -57,8 +58,12 @@ class ModalAnalysis(Settings):
     """Output-only identification. A peak whose amplitudes are distributed like a sine's is a harmonic.
 
     Example:
-        peaks = ModalAnalysis(band=[0.1, 2.0]).identify(accelerations, dt=0.05)
-        peaks.frequency[~peaks.harmonic]
+        >>> from scipy import signal
+        >>> noise = np.random.default_rng(0).standard_normal(20_000)
+        >>> sway = signal.lfilter(*signal.iirpeak(1.0, 25, fs=20), noise)  # A mode at 1 Hz.
+        >>> peaks = ModalAnalysis(band=[0.5, 2.0]).identify(sway[:, None], dt=0.05)
+        >>> peaks.frequency[~peaks.harmonic].round(1).tolist()
+        [1.0]
     """
 
     method: Literal["decomposition", "subspace"] = "subspace"

@@ -52,14 +52,12 @@ class Verdict(NamedTuple):
 
 @dataclass
 class Check(Displayed):
-    """What `vsense.check` found. Print it for a summary.
-
-    Example:
-        `print(vsense.check("example"))`
-    """
+    """What `vsense.check` found. Print it for a summary."""
 
     name: str
+    """The study's."""
     cases: int
+    """How many the study has."""
     axes: dict[str, int]
     """The number of values on each axis."""
     first_case: list[str] = field(default_factory=list)

@@ -21,11 +21,11 @@ SECTION = "vsense"
 
 
 def snakefile() -> str:
-    """The path of vsense's workflow, for a Snakefile of your own.
+    """The path of vsense's workflow, for a Snakefile of your own: `include: vsense.snakefile()`.
 
     Example:
-        configfile: "config/config.yaml"
-        include: vsense.snakefile()
+        >>> vsense.snakefile().endswith("Snakefile")
+        True
     """
     return str(SHIPPED / "workflow" / "Snakefile")
 

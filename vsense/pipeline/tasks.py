@@ -17,7 +17,15 @@ SPARE_CACHE = ".cache/libraries"
 
 
 class JobError(RuntimeError):
-    """A job crashed, which is a bug or a fault of the machine."""
+    """A job crashed, because of a bug or a fault of the machine. The message names the logs.
+
+    Example:
+        >>> def run_or_report(study):
+        ...     try:
+        ...         return vsense.run(study)
+        ...     except vsense.JobError as error:
+        ...         print(error)  # The finished cases are kept, so a second run does only the rest.
+    """
 
 
 @dataclass(frozen=True)

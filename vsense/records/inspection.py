@@ -55,7 +55,7 @@ class Contents(NamedTuple):
 def read_channels(
     file: str | PathLike[str], channels: Iterable[str] | None = None, **options: Any
 ) -> dict[str, Channel]:
-    """Read a measurement file of any format that a study can use, in SI units.
+    r"""Read a measurement file of any format that a study can use, in SI units.
 
     Args:
         file: The file's path.
@@ -69,8 +69,11 @@ def read_channels(
         InputError: If the file, or a channel that is asked for, cannot be read without a guess.
 
     Example:
-        >>> strain = read_channels("logger.csv", missing=[-9999])["strain"]  # doctest: +SKIP
-        >>> count_cycles(strain.values)  # doctest: +SKIP
+        >>> with open("logger.csv", "w") as file:
+        ...     print("time [s],sway [mm]", "0.0,2.0", "0.1,-9999", "0.2,4.0", sep="\n", file=file)
+        >>> sway = read_channels("logger.csv", missing=[-9999])["sway"]
+        >>> sway.values.tolist(), sway.unit
+        ([0.002, nan, 0.004], 'm')
     """
     try:
         reader = _open(Path(file), FileOptions.model_validate(options))

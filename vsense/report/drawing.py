@@ -39,8 +39,8 @@ def draw(cube: Cube, kind: str, **keys: Any) -> Figure:
         or case, this is the first; `target` and `select` choose another. A view that has only tables gives its first.
 
     Example:
-        cube = vsense.run("example")
-        vsense.draw(cube, "heatmap", target="middle", score="rmse").savefig("errors.pdf")
+        >>> cube = vsense.open_cube("monopile-record-free")
+        >>> vsense.draw(cube, "heatmap", target="mudline", score="rmse").savefig("errors.png")
     """
     cube = _with_all_axes(cube)
     try:

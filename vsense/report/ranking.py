@@ -251,7 +251,9 @@ def rank(
         if they have one.
 
     Example:
-        vsense.rank(vsense.open_cube("estimators")).head()
+        >>> ranking = vsense.rank(vsense.open_cube("monopile-record-free"))
+        >>> ranking.index.tolist()  # The gauge's heights in m, best first.
+        [64, 20]
     """
     cube = _with_all_axes(cube)
     targets = [target] if isinstance(target, str) else list(target or ())

@@ -66,12 +66,21 @@ class Coupling:
 
 
 class Shapes(NamedTuple):
-    """What the sensors, then the targets, read of each mode and of each input's static deflection."""
+    """A model's mode shapes and static deflections, at the sensors and then the targets. Modal expansion needs them.
+
+    Example:
+        A displacement sensor, and a target at which the one mode is twice as large.
+
+        >>> shapes = Shapes(modes=np.array([[1.0], [2.0]]), static=np.zeros((2, 0)), derivative=np.zeros(2, int))
+        >>> model = Model.from_arrays(0.5, None, 1.0, dt=0.1, measurement_covariance=1e-6).changed(shapes=shapes)
+        >>> ModalExpansion().estimate(model, [0.1, 0.3]).mean.round(3).tolist()
+        [[0.2], [0.6]]
+    """
 
     modes: Array
-    """(sensors + targets, modes)"""
+    """(sensors + targets, modes): each row's reading per unit of each modal displacement."""
     static: Array
-    """(sensors + targets, inputs)"""
+    """(sensors + targets, inputs): each row's static reading per unit of each input."""
     derivative: Array
     """Per row: 0 for a displacement, strain or force, 1 for a velocity, 2 for an acceleration."""
 
@@ -106,22 +115,31 @@ class Model:
     """
 
     states: Coupling
+    """A (n, n), G (m, n) and E (q, n), as its `state`, `sensor` and `target`."""
     inputs: Coupling
+    """B, J and F likewise, with a column for each unknown input."""
     known: Coupling
+    """Bu, Ju and Fu."""
     disturbances: Coupling
+    """Bd, Jd and Fd."""
     process_covariance: Array
     """Q, the covariance of w per step, (n, n)."""
     measurement_covariance: Array
     """R, the covariance of the sensors' noise v, (m, m), in squared sensor units."""
     dt: float
+    """The time between samples, s."""
     continuous: bool
+    """Whether the first equation gives the state's rate, and not its next value."""
     sensor_names: tuple[str, ...] = ()
+    """What messages call the sensors."""
     input_names: tuple[str, ...] = ()
+    """What settings and messages call the unknown inputs."""
     shapes: Shapes | None = None
+    """The mode shapes and static deflections, if the model is of a structure."""
     step_disturbances: Coupling | None = None
     """Disturbances that enter the discrete step, even if the model is continuous."""
     alternatives: tuple[Model, ...] = ()
-    """Models as far off as this one is thought to be. Filters fold them into their noise."""
+    """Perturbed models, which stand for this one's uncertainty. Filters add their effect to the noise."""
     sensor_errors: SensorErrors | None = None
     """The sensors' biases and drifts, if they have any."""
     measured: bool = False

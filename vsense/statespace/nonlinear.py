@@ -13,35 +13,71 @@ from vsense.statespace.arrays import Array
 
 
 class Transition(NamedTuple):
-    """The next state, and its derivatives by the state and by the values at each end of the step."""
+    """What `NonlinearModel.step` returns: the next state and its Jacobians, for n states and v values.
+
+    Example:
+        The step x' = x / 2 + p, from x = 2 under p = 1.
+
+        >>> step = Transition(np.array([2.0]), np.array([[0.5]]), by_before=np.eye(1), by_after=np.zeros((1, 1)))
+    """
 
     state: Array
+    """(n,), in the model's own units."""
     by_state: Array
+    """(n, n): its derivative by the previous state."""
     by_before: Array
+    """(n, v): by the values at the step's start."""
     by_after: Array
+    """(n, v): by the values at the step's end."""
 
 
 class Reading(NamedTuple):
-    """The sensors and then the targets, and their derivatives."""
+    """What `NonlinearModel.read` returns: the outputs and their Jacobians, for n states and v values.
+
+    Example:
+        A sensor that reads the square of the state, at x = 3.
+
+        >>> reading = Reading(np.array([9.0]), by_state=np.array([[6.0]]), by_values=np.zeros((1, 1)))
+    """
 
     outputs: Array
+    """(outputs,): the sensors and then the targets, in SI units."""
     by_state: Array
+    """(outputs, n): their derivative by the state."""
     by_values: Array
+    """(outputs, v): by the inputs and parameters."""
 
 
 class NonlinearModel(ABC):
     """A sampled system. Its `values` are its inputs and then its parameters, in SI units.
 
     A method that cannot give an answer raises `UnworkableError`, with the cause.
+
+    Example:
+        A load acts on a softening spring through a lag. A sensor reads the deflection.
+
+        >>> class Spring(NonlinearModel):
+        ...     dt = 0.1
+        ...     def start(self, values):
+        ...         return np.sinh(values), np.diag(np.cosh(values))
+        ...     def step(self, state, before, after):
+        ...         rest, slope = self.start(before)
+        ...         return Transition((state + rest) / 2, np.eye(1) / 2, slope / 2, np.zeros((1, 1)))
+        ...     def read(self, state, values):
+        ...         return Reading(state, np.eye(1), np.zeros((1, 1)))
+        >>> readings = Spring().simulate(inputs=np.ones((40, 1)), first=np.zeros(1))
+        >>> readings[-1].round(3).tolist()
+        [1.175]
     """
 
     dt: float
+    """The time between samples, s."""
     parameters: Array = np.zeros(0)
     """What the parameters are thought to be. They are positive."""
 
     @abstractmethod
     def start(self, values: Array) -> tuple[Array, Array]:
-        """The static equilibrium under these values, and its derivative by them."""
+        """The static equilibrium (n,) under these values (v,), and its derivative by them (n, v)."""
 
     @abstractmethod
     def step(self, state: Array, before: Array, after: Array) -> Transition:
@@ -94,16 +130,26 @@ class NonlinearModel(ABC):
 
 @dataclass(frozen=True, eq=False)
 class NonlinearProblem:
-    """A model whose inputs are the unknown ones, then the known ones, then white disturbances."""
+    """A nonlinear model with its sensors' noise and the roles of its inputs, as `Extended` and `Unscented` need it.
+
+    The model's inputs are, in this order, the unknown ones, the known ones and white disturbances.
+
+    Example:
+        >>> problem = NonlinearProblem(Spring(), measurement_covariance=1e-4 * np.eye(1), input_names=("load",))
+    """
 
     model: NonlinearModel
+    """The equations."""
     measurement_covariance: Array
     """R, (sensors, sensors). Its size says how many of the model's outputs are sensors."""
     input_names: tuple[str, ...] = ()
     """The names of the unknown inputs."""
     known_count: int = 0
+    """How many inputs are measured."""
     disturbance_std: tuple[float, ...] = ()
+    """The standard deviation of each disturbance, in its own unit."""
     parameter_names: tuple[str, ...] = ()
+    """The names of the model's `parameters`, which are estimated too."""
     process_covariance: Array | None = None
     """The covariance of white noise on the state per step, (n, n)."""
 
