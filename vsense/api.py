@@ -93,7 +93,7 @@ def open_cube(study: str | Path, *, results: str | Path | None = None) -> "xr.Da
         The Dataset that `run` returned.
 
     Example:
-        >>> vsense.open_cube("monopile-record-free")["unit"].sel(target="mudline").item()
+        >>> vsense.open_cube("monopile-record-free")["unit"].sel(target="mudline").values.item()
         'N m'
     """
     from vsense.studies import cube

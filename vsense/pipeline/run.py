@@ -99,7 +99,7 @@ def summary(statuses: Sequence[Status], wrapped: bool = False) -> str:
         text = line.lstrip()
         return paragraph(text, indent=line.removesuffix(text)) if wrapped else line
 
-    lines = []
+    lines: list[str] = []
     for status in statuses:
         if wrapped and lines:
             lines.append("")
