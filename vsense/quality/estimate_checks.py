@@ -97,7 +97,7 @@ def large_predicted_error(
     wanted = slice(len(case.wanted))
     spread = spreads[wanted]
     # An estimate that never moves has no normalised error, but its band may well be wide.
-    error = np.where(spread > 0, spread * np.array(scores["predicted_nrmse"][wanted]), scores["predicted_std"][wanted])
+    error = np.where(spread == 0, scores["predicted_std"][wanted], spread * scores["predicted_nrmse"][wanted])
     sizes = np.array([np.fmax(spread, STEADY_REFERENCE * means[wanted]), np.hypot(spread, means[wanted])])
     # Some heading always lies near the neutral axis, so a target with a heading is judged by its whole section.
     places = [section_of(case.setup.targets[name]) if name in case.setup.targets else name for name in case.wanted]
