@@ -262,8 +262,8 @@ def campaign(name):
     """The recommended estimator's scores at the mudline, as (files, targets)."""
     study = Study.read(find_study(name))
     results = [run_case(study.case(index)) for index in study.indices() if not any(index[1:])]
-    # A top accelerometer alone leaves an error of about 0.3, and says so.
-    expected = {"error_large"} if name == "turbine-fleet" else set()
+    # A top accelerometer alone leaves an error of 0.15 to 0.3 and a wide fatigue interval, and says so.
+    expected = {"error_large"} if name in ("turbine-fleet", "turbine-land") else set()
     assert {finding.code for result in results for finding in result.findings} == expected
     assert not any(finding.severity == "doubt" for result in results for finding in result.findings)
     scored = np.isfinite(results[0].scores["nrmse"])

@@ -123,7 +123,7 @@ class Scenario(Setup):
     """The study is about its unknown inputs too, so their errors draw warnings. Without targets they always do."""
     error_limit: Positive = 0.35
     """A `predicted_nrmse` above this draws a warning."""
-    del_limit: Positive = 0.25
+    del_limit: Positive = 0.35
     """So does a `del_high` that is above `del` by more than this share."""
     fatigue: Fatigue = Fatigue()
     """How cycles become `del` and `damage`."""

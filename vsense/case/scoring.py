@@ -19,7 +19,7 @@ from vsense.filtering.results import SteadyState, estimated_length
 from vsense.records.measured import Measured
 from vsense.statespace.arrays import Array
 
-SCATTER_IN_LOAD = 0.5
+SCATTER_IN_LOAD = 0.7
 """An error of scale moves a damage-equivalent load by its whole size, and any other by this share of it."""
 WIDEST = 10.0
 """The logarithm of the largest factor in an interval. One so wide says only that nothing is known."""
