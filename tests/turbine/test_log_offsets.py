@@ -11,6 +11,7 @@ from vsense.case.run import run_case
 from vsense.cli.scaffold import STUDIES, write_new_files
 from vsense.pipeline.surveys import settled_case, survey_study
 from vsense.studies.study import Study, find_study
+from vsense.turbine.foundation.measuring import vibration_stage
 from vsense.turbine.gusts import Value, fit_gusts
 from vsense.turbine.log_offsets import LAG, YAW, pooled
 from vsense.turbine.template import files as turbine
@@ -114,6 +115,13 @@ def test_a_lag_and_an_offset_are_found_corrected_and_reported(site, tmp_path):
         assert after.scores["clock_lag"] == pytest.approx(-35, abs=0.6)
         assert after.scores["yaw_offset"] == pytest.approx(12, abs=2.0)
         assert np.hypot(*after.scores["rmse"][:2]) < 1.25 * np.hypot(*before.scores["rmse"][:2])
+
+
+def test_a_file_is_surveyed_anew_once_its_yaw_is_corrected(site):
+    study = Study.read(site / STUDIES / "turbine.yaml")
+    changes = {}, {"turbine.corrections.yaw_offset": 10.0}, {"turbine.yaw_offset": 10.0}
+    as_logged, found, stated = (vibration_stage(settled_case(study, (0,), each)).key for each in changes)
+    assert as_logged != found == stated
 
 
 def test_what_the_study_states_is_kept_and_checked(site, tmp_path):

@@ -140,7 +140,7 @@ def log_stage(case: Scenario) -> Stage:
     nacelle = nacelle_of(case)
     record = record_stage(case.record, case)
     settings = [case.record, list(case.sensors.items()), case.structure, case.model_error]
-    settings += [nacelle.rotor, nacelle.cutoff, nacelle.yaw, nacelle.yaw_offset]
+    settings += [nacelle.rotor, nacelle.cutoff, nacelle.yaw, nacelle.used_yaw_offset]
     return Stage(["log", record.settings, *settings], lambda store: _survey_file(case, nacelle, store), (record,))
 
 

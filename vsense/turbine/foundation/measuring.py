@@ -42,7 +42,7 @@ def vibration_stage(scenario: Scenario) -> Stage:
         vibration = measure(scenario, samples, nacelle.yaw_history(samples), Foundations.of(scenario, store))
         return {"start": np.array(samples.start), "vibration": as_bytes(vibration.model_dump_json())}
 
-    readings = [record.settings, scenario.record, scenario.sensors, nacelle.model_dump(include={"yaw", "yaw_offset"})]
+    readings = [record.settings, scenario.record, list(scenario.sensors.items()), nacelle.yaw, nacelle.used_yaw_offset]
     return Stage(["vibration", readings, scenario.structure, scenario.model_error], compute, (record,))
 
 

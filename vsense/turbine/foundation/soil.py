@@ -58,7 +58,7 @@ class Foundations(NamedTuple):
     @classmethod
     def of(cls, scenario: Scenario, store: Store | None) -> Self:
         """Those of a turbine's case, with any `calibrate` and `model_error` in them."""
-        settings = ["foundations", scenario.structure, scenario.model_error, scenario.sensors]
+        settings = ["foundations", scenario.structure, scenario.model_error, list(scenario.sensors.items())]
         return cls(**Stage(settings, partial(_solved, scenario)).get(store))
 
     @property
