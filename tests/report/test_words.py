@@ -98,7 +98,9 @@ def test_a_shipped_study_shows_no_raw_key_and_no_clipped_text(name):
     try:
         study = Study.read(path)
     except vsense.InputError:  # Its axis of files is absent, and its other words still count.
-        study = Study.read(path, {"sweep.record.file": None})
+        if "farm" in Document.read(path).data:
+            pytest.skip("a farm is made of its files, and the public data is absent; see docs/data.md")
+        study = Study.read(path, {"sweep.record.file": None, "lifetime": None})
     settings = study.base | {"labels": study.header.labels}
     axes = {axis.name: axis.labels[:20] for axis in study.axes}
     targets = dict.fromkeys([*settings.get("targets", {}), *settings.get("inputs", {})], "N m")

@@ -286,7 +286,7 @@ def test_turbine_ring(data):
 def test_turbine_fleet(data):
     found = campaign("turbine-fleet")
     assert found["nrmse"].mean() < 0.33
-    assert load_error_of_all(found) < 0.08
+    assert load_error_of_all(found) < 0.05
     assert found["coverage"].mean() > 0.88
 
 
