@@ -80,22 +80,27 @@ def learn(files: Sequence[GaugedFile], rotor: Rotor, free: Sequence[str]) -> Lea
         free: Those of the `CORRECTIONS` that are to be learnt. The others keep the rotor's values.
     """
     in_order = sorted(files, key=lambda file: np.nan_to_num(file.start))
+    earliest = [in_order[:count] for count in _counts(len(in_order))]
     spread = dict(zip(CORRECTIONS, spreads(rotor), strict=True))
 
-    def has_moved(kept: Learnt, later: Learnt) -> bool:
-        if kept.lesson.trends.keys() != later.lesson.trends.keys():
-            return True
-        changes = [(value - kept.corrections[key]) / spread[key] for key, value in later.corrections.items()]
-        for label, (about, exponent, factor) in later.lesson.trends.items():
-            old = Trend(*kept.lesson.trends[label])
-            changes += [np.log(about / old.about), (exponent - old.exponent) / 2, np.log(factor / old.factor)]
-        return bool(np.abs(changes).max(initial=0) > MOVED)
+    def corrections_have_moved(kept: dict[str, float], later: dict[str, float]) -> bool:
+        return any(abs(later[key] - kept[key]) > MOVED * spread[key] for key in later)
 
-    fits = (
-        Learnt(_lesson(in_order[:count]), _corrections(in_order[:count], rotor, free))
-        for count in _counts(len(in_order))
+    # Each is held by itself, since a turbine with gauges takes only the corrections.
+    return Learnt(
+        held(map(_lesson, earliest), _lesson_has_moved),
+        held((_corrections(each, rotor, free) for each in earliest), corrections_have_moved),
     )
-    return held(fits, has_moved)
+
+
+def _lesson_has_moved(kept: Lesson, later: Lesson) -> bool:
+    if kept.trends.keys() != later.trends.keys():
+        return True
+    changes = []
+    for label, (about, exponent, factor) in later.trends.items():
+        old = Trend(*kept.trends[label])
+        changes += [np.log(about / old.about), (exponent - old.exponent) / 2, np.log(factor / old.factor)]
+    return bool(np.abs(changes).max(initial=0) > MOVED)
 
 
 def _counts(total: int) -> Iterator[int]:
