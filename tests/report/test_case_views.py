@@ -119,13 +119,34 @@ def test_the_difference_from_another_case(cubes, select):
     np.testing.assert_allclose(ax.lines[0].get_ydata(), filtered - predicted)
 
 
+def test_an_error_panel_shows_what_the_dashed_reference_hides(cubes):
+    cube = cubes("chain")
+    history, error = vsense.draw(cube, "history", target="force", overlay=[OUTPUTS], error_panel=True).axes
+    reference, first, _ = history.lines
+    assert reference.is_dashed()
+    assert not first.is_dashed()
+    difference = first.get_ydata() - reference.get_ydata()
+    assert abs(np.corrcoef(error.lines[0].get_ydata(), difference)[0, 1]) == pytest.approx(1)
+
+
+def test_a_note_names_only_what_bears_on_the_figure(cubes):
+    def words(**keys):
+        return " ".join(texts_of(vsense.draw(cubes("chain"), "history", target="force", **keys))).lower()
+
+    assert "estimator's output" in words()
+    assert "estimator's output" not in words(show="reference")
+    own = words(note="Under a sine")
+    assert "under a sine" in own
+    assert "estimator's output" not in own
+
+
 def test_the_best_case_has_no_warnings(cubes):
     cube = cubes("chain")
     errors = cube["nrmse"].mean("target")
     doubted = cube.assign(warnings=cube["warnings"].where(errors == errors.max(), "doubt"))
     notes = [texts_of(vsense.draw(each, "history", cases="best", target="force"))[1] for each in (cube, doubted)]
     assert notes[0] != notes[1]
-    assert "Has warnings" not in notes[1]
+    assert "a warning" not in notes[1]
 
 
 @pytest.mark.parametrize(

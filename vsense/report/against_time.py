@@ -2,10 +2,11 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from vsense.errors import InputError
 from vsense.report.hints import Cube, Panel
 from vsense.report.overlay import Member, OverlayView
 from vsense.report.scores import is_wide
@@ -14,13 +15,12 @@ from vsense.report.text import sentences
 from vsense.report.traces import BAND, Signal, Trace
 from vsense.report.units import Scale, readable
 from vsense.statespace.arrays import Array
+from vsense.studies.outline import Outline
 
 COLUMNS = 1500
 """A longer history is drawn as its extremes within each of this many spans, which looks the same."""
 LEAST_DIVISOR = 0.1
 """A ratio is drawn only where the reference is at least this share of its peak."""
-NOISY = 0.1
-"""An estimate is noisy if its error changes from sample to sample by this share of the reference's spread."""
 MOST_DECADES = 10
 """A squared quantity is drawn down to this many decades below its peak."""
 
@@ -95,6 +95,10 @@ class AgainstTime(OverlayView):
     def shown(self) -> str:
         """The key in `QUANTITIES` of what is drawn."""
 
+    @property
+    def shows_estimate(self) -> bool:
+        return self.shown not in ("reference", "noise")
+
     def remark(self, case: Cube, signal: Signal) -> str:
         """Words above a panel that shows one case."""
         return ""
@@ -114,7 +118,8 @@ class AgainstTime(OverlayView):
         curves = [quantity.of(trace) for trace in traces]
         is_alone = not self.overlay
         beside = [trace.reference for trace in traces] if self.shown in _WITH_REFERENCE else []
-        scale = _scale(signal.unit, quantity.power, curves + beside)
+        has_reference = any(np.isfinite(curve).any() for curve in beside)
+        scale = _scale(signal.unit, quantity.power, beside if has_reference else curves)
         remark = self.remark(members[0].case, signal) if is_alone else ""
         if quantity.axis_words:
             titles(ax, y=scale.title(quantity.axis_words), above=sentences(signal.title, remark))
@@ -126,8 +131,6 @@ class AgainstTime(OverlayView):
             _plot(ax, "readings", traces[0].time, scale(traces[0].reading), color="0.72", lw=0.6, zorder=1)
         if self.shown in _WITH_REFERENCE:
             for trace, words, style in self.references(members, traces):
-                if style["color"] == REFERENCE and any(map(_hides_reference, traces)):
-                    style["zorder"] = 5
                 _plot(ax, words, trace.time, scale(trace.reference), **style)
         for member, trace, curve in zip(members, traces, curves, strict=True):
             style = member.style | {"color": REFERENCE} if is_alone and self.shown == "reference" else member.style
@@ -139,19 +142,30 @@ class AgainstTime(OverlayView):
             _logarithmic_if_wide(ax, scale(np.concatenate(curves)))
 
 
-def _hides_reference(trace: Trace) -> bool:
-    """Whether the estimate is so noisy that its line is a broad band, which the reference must be drawn over."""
-    steps = np.abs(np.diff(trace.error))
-    steps = steps[np.isfinite(steps)]
-    return bool(steps.size and np.median(steps) > NOISY * np.nanstd(trace.reference) > 0)
+class WithErrorPanel(AgainstTime):
+    """The base of the views whose `show` may be `error`."""
+
+    error_panel: bool = False
+    """Draw each estimate's error below it, where estimates that lie close together can be told apart."""
+
+    def check(self, outline: Outline) -> None:
+        super().check(outline)
+        if self.error_panel and self.shown != "estimate":
+            raise InputError("this goes with `show: estimate` only", "error_panel")
+
+    def rows(self) -> list[Self]:
+        return [self, self.model_copy(update={"show": "error"})] if self.error_panel else [self]
 
 
 def _scale(unit: str, power: int, curves: list[Array]) -> Scale:
-    """A unit that suits the peak of the typical case, so that one that diverges does not choose it."""
+    """A unit that suits the peak of the typical case, so that one that diverges does not choose it.
+
+    The peak is rounded, or a load of 1 kN would be in N wherever the samples just miss its top.
+    """
     if power == 0:
         return Scale(1.0, "")
     peaks = [np.abs(curve[np.isfinite(curve)]).max() for curve in curves if np.isfinite(curve).any()]
-    scale = readable(unit, np.median(peaks) ** (1 / power))
+    scale = readable(unit, float(f"{np.median(peaks) ** (1 / power):.0e}"))
     return scale.squared() if power == 2 else scale
 
 

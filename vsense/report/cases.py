@@ -20,6 +20,8 @@ from vsense.report.words import describe
 if TYPE_CHECKING:
     from vsense.report.sheet import Sheet
 
+DOUBTED = "The report has a warning about this estimate"
+
 
 class Chosen(NamedTuple):
     """A case that a view is to show."""
@@ -43,6 +45,13 @@ class CaseView(View):
 
     cases: Literal["first", "best", "all"] = "first"
     """Of the selected cases that work: the first, the one with the lowest mean error and no warning, or all."""
+    note: str | None = None
+    """The line below the title, in place of the case's value on every axis. With `cases: all`, those that vary stay."""
+
+    @property
+    def shows_estimate(self) -> bool:
+        """If not, neither the estimator's settings nor its warnings bear on the figure."""
+        return True
 
     def chosen(self, cube: Cube, working: bool = True, together: Sequence[str] = ()) -> Iterator[Chosen]:
         """The cases to show.
@@ -63,8 +72,15 @@ class CaseView(View):
             index = dict(zip(axes, map(int, position), strict=True))
             labels = [label(cube[axis].values.tolist()[i]) for axis, i in index.items() if cube.sizes[axis] > 1]
             part = "-".join(labels) if self.cases == "all" and labels else None
-            doubt = "Has warnings" if is_flagged[position] and working and not together else ""
-            yield Chosen(cube.isel(index), part, sentences(describe(cube, index), doubt))
+            is_doubtful = is_flagged[position] and self.shows_estimate and working and not together
+            named = {axis: i for axis, i in index.items() if self._bears_on_figure(cube, axis)}
+            note = sentences(self.note, describe(cube, named), DOUBTED if is_doubtful else "")
+            yield Chosen(cube.isel(index), part, note)
+
+    def _bears_on_figure(self, cube: Cube, axis: str) -> bool:
+        if self.cases == "all" and cube.sizes[axis] > 1:  # It tells the view's figures apart.
+            return True
+        return self.note is None and (self.shows_estimate or not axis.startswith("estimator."))
 
 
 class CurveView(CaseView):

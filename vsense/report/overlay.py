@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field
@@ -27,6 +27,8 @@ SAME_REFERENCE = 0.05
 """References that differ by less than this share of their own size are drawn once."""
 MOST_PANELS = 12
 """Further signals go into another figure."""
+_DASHED = {"color": REFERENCE, "lw": 1.0, "ls": (0, (4, 2.5)), "zorder": 5}
+"""The reference lies on top, and a good estimate shows through its gaps."""
 _CROWD = {"color": "0.62", "lw": 0.5, "zorder": 2}
 
 
@@ -106,6 +108,10 @@ class OverlayView(CaseView):
     def draw_panel(self, ax: Panel, signal: Signal, members: list[Member], traces: list[Trace]) -> None:
         """Draw and title one signal's panel, given its trace in each member."""
 
+    def rows(self) -> list[Self]:
+        """The views that each draw a panel of every signal, from the top."""
+        return [self]
+
     def traces(self, case: Cube, signals: list[Signal]) -> list[Trace]:
         """Each signal's trace in one case."""
         return self.source().traces(case, signals, self.window)
@@ -129,10 +135,13 @@ class OverlayView(CaseView):
         has_reference = any(np.isfinite(trace.reference).any() for traces in sheet.values() for trace in traces)
         subject, caption = self.wording(has_reference)
         title = self.title or f"{self.source().heading(list(sheet))}: {subject}"
-        with panels(output, part, title, note, len(sheet), self.panel_size, 1, caption=caption) as (figure, axes):
-            for ax, (signal, traces) in zip(axes, sheet.items(), strict=True):
+        rows = [(signal, view) for signal in sheet for view in self.rows()]
+        with panels(output, part, title, note, len(rows), self.panel_size, 1, caption=caption) as (figure, axes):
+            for ax, (signal, view) in zip(axes, rows, strict=True):
                 ax.set_xmargin(0)
-                self.draw_panel(ax, signal, members, traces)
+                view.draw_panel(ax, signal, members, sheet[signal])
+                if view is not self:  # The panel above names the signal.
+                    ax.set_title("")
                 ax.set_xlabel(self.across)
             figure.share("x")
             figure.label_outer()
@@ -152,13 +161,13 @@ class OverlayView(CaseView):
             return [Reference(trace, words, style) for trace, style in zip(traces, styles, strict=True)]
         if np.isnan(shared.reference).all():
             return []
-        return [Reference(shared, self.reference_words, {"color": REFERENCE, "lw": 1.1, "zorder": 3})]
+        return [Reference(shared, self.reference_words, _DASHED)]
 
     def overlays(self, cube: Cube) -> Iterator[Overlay]:
         """The cases of each figure. Its note names those that cannot work, and are therefore missing."""
         for group, part, note in self.chosen(cube, together=self.overlay):
             if not self.overlay:
-                yield Overlay([Member(group, "", {"color": ESTIMATE, "lw": 0.8, "zorder": 4})], part, note)
+                yield Overlay([Member(group, "", {"color": ESTIMATE, "lw": 1.0, "zorder": 4})], part, note)
                 continue
             indices = combinations(group, self.overlay)
             statuses = list(zip(indices, group["status"].transpose(*self.overlay).values.flat, strict=True))

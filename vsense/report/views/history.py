@@ -7,18 +7,18 @@ import numpy as np
 from pydantic import Field
 
 from vsense.errors import InputError
-from vsense.report.against_time import AgainstTime
+from vsense.report.against_time import WithErrorPanel
 from vsense.report.base import positions_of, require_axis
 from vsense.report.hints import Cube
 from vsense.report.overlay import Overlay
 from vsense.report.scores import score_words
-from vsense.report.text import number, sentences
+from vsense.report.text import listed, number, sentences
 from vsense.report.traces import TARGETS, Signal, Source, Trace, target_signals
-from vsense.report.words import describe, in_sentence
+from vsense.report.words import in_sentence, value_with_unit
 from vsense.studies.outline import Outline
 
 
-class History(AgainstTime):
+class History(WithErrorPanel):
     """Each target's estimate with its 95 % band, over the reference; or its error or variance, against time."""
 
     show: Literal["estimate", "reference", "error", "squared_error", "std", "variance", "ratio", "difference"] = (
@@ -54,7 +54,7 @@ class History(AgainstTime):
         if not self.against or not TARGETS.kept_in(cube):
             return chosen
         others = self.model_copy(update={"select": self.select | self.against, "against": {}}).selected(cube)
-        note = in_sentence(describe(others, dict.fromkeys(self.against, 0)))
+        note = listed([value_with_unit(others, axis, 0) for axis in self.against])
         others = others.isel(dict.fromkeys(self.against, 0), drop=True)
         chosen = chosen.assign(other_estimate=others["estimate"].assign_attrs(note=note))
         if "time" not in cube.dims:
@@ -88,12 +88,12 @@ class History(AgainstTime):
         return differences
 
     def overlays(self, cube: Cube) -> Iterator[Overlay]:
-        minus = f"Minus the case with {cube['other_estimate'].attrs['note']}" if self.against else ""
+        minus = f"The difference from the case “{cube['other_estimate'].attrs['note']}”" if self.against else ""
         for overlay in super().overlays(cube):
-            yield overlay._replace(note=sentences(overlay.note, minus))
+            yield overlay._replace(note=sentences(minus if self.note is None else "", overlay.note))
 
     def remark(self, case: Cube, signal: Signal) -> str:
-        if self.shown not in ("estimate", "error"):
+        if self.shown not in ("estimate", "error") or (self.error_panel and self.shown == "error"):
             return ""
         errors = {}
         for score in "nrmse", "predicted_nrmse", "final_error":

@@ -8,12 +8,13 @@ from vsense.report.style import colour_cells, name_ticks, titles
 from vsense.report.tabular import Column, write_columns
 from vsense.report.text import sentences
 from vsense.report.traces import name_and_unit
-from vsense.report.words import member_title
+from vsense.report.words import Study, member_title, study_of
 from vsense.settings import Count
 from vsense.statespace.arrays import Array, nonzero
 
 CELL_SIZE = (0.5, 0.32)
 """Inches."""
+ROLES = ("sensor", "target", "input")
 
 
 class ModeValues(CurveView):
@@ -40,6 +41,7 @@ class ModeValues(CurveView):
         rows = np.flatnonzero(np.isfinite(values).any(axis=1))
         if not rows.size:
             return
+        rows = np.array(sorted(rows, key=lambda row: _place(study_of(case), members[row])))
         values = values[rows][:, np.isfinite(values).any(axis=0)][:, : self.modes]
         words = [member_title(case, members[row], with_role=True) for row in rows]
         title = self.title or "The modes at the sensors, targets and inputs"
@@ -48,6 +50,16 @@ class ModeValues(CurveView):
         for mode, cells in enumerate(values.T.tolist(), 1):
             columns.append(Column.of(f"mode {mode}", f"Mode {mode}", cells))
         write_columns(output, chosen.part, sentences(title, "In SI units, for unit modal mass", chosen.note), columns)
+
+
+def _place(study: Study, member: str) -> tuple[int, str, float]:
+    """Sorts sensors before targets and inputs, and each member's points from the top down, as they stand."""
+    role, _, name = member.partition(" ")
+    settings = (study.get(f"{role}s") or {}).get(name) or {}
+    at = settings.get("at")
+    if not isinstance(at, int | float):  # A named place, such as the top.
+        return ROLES.index(role), "", 0.0
+    return ROLES.index(role), settings.get("member") or "", -at
 
 
 def _draw(chosen: Chosen, output: Output, title: str, names: list[str], values: Array) -> None:

@@ -29,10 +29,10 @@ class Poles(CurveView):
                 explain(words, *plane.plot(roots.real, roots.imag, marker, color=colour, mfc="none"))
                 margin.plot(np.abs(np.angle(roots)), np.abs(roots) - 1, marker, color=colour, mfc="none")
 
-            plane.set(xlim=plane.get_xlim(), ylim=plane.get_ylim())  # The roots decide how much of the circle shows.
             circle = np.exp(1j * np.linspace(0, 2 * np.pi, 2000))
             explain("unit circle", *plane.plot(circle.real, circle.imag, color="0.5", lw=0.8))
-            plane.locator_params(axis="x", nbins=3)
+            reach = 1.1 * np.abs([*plane.dataLim.intervalx, *plane.dataLim.intervaly]).max()
+            plane.set(xlim=(-reach, reach), ylim=(-reach, reach))  # The panel is square, so the circle is round.
             titles(plane, "Real part", "Imaginary part")
             margin.axhline(0, color="0.5", lw=0.8)
             margin.locator_params(axis="x", nbins=4)

@@ -76,6 +76,10 @@ class Spectrum(OverlayView):
     def of_sensors(self) -> bool:
         return self.sensor is not None or self.show == "noise"
 
+    @property
+    def shows_estimate(self) -> bool:
+        return self.show in ("estimate", "error")
+
     def source(self) -> Source:
         return SENSORS if self.of_sensors else TARGETS
 

@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from vsense.case.variables import KEPT_MODAL_STATES
-from vsense.report.against_time import AgainstTime
+from vsense.report.against_time import WithErrorPanel
 from vsense.report.hints import Cube
 from vsense.report.traces import MODAL_STATES, Signal, Source, modal_signals
 
 
-class States(AgainstTime):
+class States(WithErrorPanel):
     """The estimated displacement and velocity of modes with unit modal mass, over the truth's if it is simulated."""
 
     needs = "states"
