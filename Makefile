@@ -13,7 +13,7 @@ all: .venv/all.installed
 docs: all
 	$(BIN)/python docs/check_figures.py
 	$(BIN)/python docs/reference.py
-	cp results/published.md docs/published.md
+	$(BIN)/python docs/published.py
 	cp results/monopile-layout/figures/heatmap-tip.png docs/heatmap.png
 	$(BIN)/python docs/pictures/templates.py
 

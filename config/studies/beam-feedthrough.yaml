@@ -31,11 +31,17 @@ report:
     source: Petersen (2014)
     truth: none is needed, since these are properties of the model.
     assumed: the laboratory's beam, since the thesis does not describe the one of its Fig. 2.8.
-    items:
-      - {labels: Fig. 2.8, shows: "Feedthrough falls exponentially with distance, and faster on a finer mesh", verdict: reproduced, views: fig-2.8}
-    findings:
-      - {what: "Feedthrough (1/kg) at the force, with 8, 16 and 32 elements", printed: grows with the mesh, variable: feedthrough,
-         select: {sensors.accel.at: 2.0}, note: "It is an entry of the inverse mass matrix, which grows as the elements shrink."}
-      - {what: Feedthrough (1/kg) 1 m away, printed: falls with the mesh, variable: feedthrough, select: {sensors.accel.at: 1.0}}
-      - {what: "Table 3.4, frequencies before calibration (Hz)", printed: "45.1, 162.8, 292.4", variable: natural_frequency, digits: 4,
-         select: {structure.elements: 32, sensors.accel.at: 2.0}}
+    stand_in: true
+    claims:
+      - labels: Fig. 2.8
+        says: Feedthrough falls with the distance from the force, and faster on a finer mesh.
+        views: fig-2.8
+        tests:
+          - {what: "Feedthrough (1/kg) at 0, 0.5 and 1 m", variable: feedthrough, select: {sensors.accel.at: [2.0, 1.5, 1.0]}, trend: falling, along: sensors.accel.at}
+          - {what: "At 1 m over that at the force, with 8, 16 and 32 elements", variable: feedthrough, select: {sensors.accel.at: 1.0},
+             over: {select: {sensors.accel.at: 2.0}}, trend: falling}
+      - says: Before calibration, the beam has 45.1, 162.8 and 292.4 Hz.
+        stand_in: false
+        tests:
+          - {what: Frequencies (Hz), variable: natural_frequency, entries: {mode: [1, 2, 3]}, select: {structure.elements: 32, sensors.accel.at: 2.0},
+             near: [45.1, 162.8, 292.4], within: 0.001, digits: 4}

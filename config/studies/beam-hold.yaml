@@ -23,7 +23,7 @@ targets:
   strain: {kind: strain, at: 2.0}
 record: {kind: simulated, dt: 8.33333333333e-4, duration: 0.1, hold: first}
 model_noise: {displacement: 1.0e-7, velocity: 1.0e-7}
-estimator: {kind: augmented, input_step_std: 3160.0, hold: first}
+estimator: {kind: augmented, input_step_std: 3.16, hold: first}
 sweep:
   hold: {keys: [record.hold, estimator.hold], values: [zero, first]}
 keep: [histories]
@@ -32,11 +32,12 @@ report:
   - kind: published
     source: Petersen (2014)
     truth: simulated at 1200 Hz under each hold. The laboratory's records are not available.
-    items:
-      - {labels: Fig. 3.20, shows: A zero-order hold spoils the generated acceleration, verdict: differs, views: fig-3.20,
-         note: "The two holds differ as published, but the real readings that they were compared with are lacking."}
-    findings:
-      - {what: Range of the acceleration with a zero-order hold (m/s2), printed: severe errors, variable: reference, target: acceleration,
-         reduce: range, select: {hold: zero}}
-      - {what: Range of the acceleration with a first-order hold (m/s2), printed: traces the real one, variable: reference, target: acceleration,
-         reduce: range, select: {hold: first}}
+    stand_in: true
+    claims:
+      - labels: Fig. 3.20
+        says: A zero-order hold puts severe errors into the generated acceleration.
+        views: fig-3.20
+        note: The first-order hold stands in for the real readings.
+        tests:
+          - {what: "Largest difference between the holds in the impact, over the peak acceleration", variable: reference, target: acceleration, statistic: peak,
+             window: [0.05, 0.056], select: {hold: zero}, minus: {hold: first}, over: {select: {hold: first}, minus: {}}, above: 0.5}

@@ -1,5 +1,6 @@
 title: Random model errors on the beam
 question: How much does the force's estimate scatter over Wishart realisations of M and K?
+# Warnings are expected: the filter is told the thesis's noise, which is less than the sensors have.
 structure:                  # node n of the thesis lies at (n - 1) x 0.125 m
   kind: beam
   segments: [{length: 4.0, area: 1.86e-3, second_moment: 5.16e-6, shear_area: 4.2e-4, diameter: 0.12}]
@@ -12,18 +13,19 @@ structure:                  # node n of the thesis lies at (n - 1) x 0.125 m
   rayleigh: {ratio: 0.01, frequencies: [42.8, 154.5]}
 inputs:
   hammer: {kind: force, at: 1.5, signal: {kind: hammer, amplitude: 1000.0, duration: 6.0e-3, times: [0.05]}}
-sensors:
-  accel: {kind: acceleration, at: 2.0, noise: 0.05}
-  gauge1: {kind: strain, at: 2.5, noise: 1.0e-7}
-  gauge2: {kind: strain, at: 2.0, noise: 1.0e-7}
-  gauge3: {kind: strain, at: 1.5, noise: 1.0e-7}
+sensors:                    # 5 % noise, while the filter is told R = 1e-14. Beside Q, the accelerometer's R is
+                            # immaterial, so it is raised to 1e-6, at which the steady state can be solved for
+  accel: {kind: acceleration, at: 2.0, noise_ratio: 0.05, assumed_noise: 1.0e-3}
+  gauge1: {kind: strain, at: 2.5, noise_ratio: 0.05, assumed_noise: 1.0e-7}
+  gauge2: {kind: strain, at: 2.0, noise_ratio: 0.05, assumed_noise: 1.0e-7}
+  gauge3: {kind: strain, at: 1.5, noise_ratio: 0.05, assumed_noise: 1.0e-7}
 noise_correlation: [{sensors: [gauge1, gauge2, gauge3], coefficient: 0.85}]
 targets:
   midspan: {kind: displacement, at: 2.0}
 record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.4, hold: first}
 model_noise: {displacement: 3.16e-7, velocity: 3.16e-7}
 judge_inputs: true
-estimator: {kind: augmented, input_step_std: 3160.0, hold: first}
+estimator: {kind: augmented, input_step_std: 3.16, hold: first}   # S = 10 N2
 model_error: {mass_dispersion: 0.1, stiffness_dispersion: 0.1}
 sweep:
   inputs.hammer.at: [1.5, 0.125]    # nodes 13 and 2
@@ -32,36 +34,51 @@ sweep:
       undistorted: {model_error.mass_dispersion: 0.0, model_error.stiffness_dispersion: 0.0}
       distorted: {}
   model_error.seed: {seeds: 10}     # as published; write 1000 for a distribution
+  process_noise:
+    variants:
+      printed: {}           # Q = 1e-13 I
+      fitted: {model_noise: {displacement: 3.16e-8, velocity: 3.16e-8}}   # a hundredth of that, as in beam-impacts
 uncertain: {inputs.hammer.at: true}
 exclude: [{model: undistorted, model_error.seed: [1, 2, 3, 4, 5, 6, 7, 8, 9]}]
 keep: [histories, curves]
 report:
-  - {kind: lines, title: Error of each random model, x: model_error.seed, hue: model}
+  - {kind: lines, title: Error of each random model, x: model_error.seed, hue: model, select: {process_noise: fitted}}
   - {kind: history, name: fig-3.32, title: The force at node 13 from ten random models, target: hammer, window: [0.04, 0.1],
-     overlay: [model, model_error.seed], highlight: undistorted, select: {inputs.hammer.at: 1.5}}
+     overlay: [model, model_error.seed], highlight: undistorted, note: With the fitted process noise, select: {inputs.hammer.at: 1.5, process_noise: fitted}}
   - {kind: history, name: fig-3.33, title: The force at node 2 from ten random models, target: hammer, window: [0.04, 0.1],
-     overlay: [model, model_error.seed], highlight: undistorted, select: {inputs.hammer.at: 0.125}}
+     overlay: [model, model_error.seed], highlight: undistorted, note: With the fitted process noise, select: {inputs.hammer.at: 0.125, process_noise: fitted}}
   - {kind: history, name: fig-3.34, title: The displacement from ten random models, target: midspan, window: [0.04, 0.2],
-     overlay: [model, model_error.seed], highlight: undistorted, select: {inputs.hammer.at: 1.5}}
+     overlay: [model, model_error.seed], highlight: undistorted, note: With the fitted process noise, select: {inputs.hammer.at: 1.5, process_noise: fitted}}
   - {kind: table, title: Errors of every model, scores: [nrmse, peak_error], average: []}
   - kind: published
     source: Petersen (2014)
     truth: simulated with the undistorted model. The laboratory's records are not available.
-    assumed: the matrices are unbiased, so their inverses are not.
-    items:
-      - {labels: [Fig. 3.32, Fig. 3.33], shows: "Ten random models keep the impact's amplitude, and ring after it", verdict: differs,
-         views: [fig-3.32, fig-3.33],
-         note: "The ringing is as severe as published, but here it also spoils the peak. The thesis tuned S on real readings and gives it no unit, so its smoothing cannot be repeated."}
-      - {labels: Fig. 3.34, shows: The displacements are virtually unaffected, verdict: differs, views: fig-3.34,
-         note: "They suffer far less than the force, but the worst models spoil them too, through the force's ringing."}
-    findings:
-      - {what: Relative scatter of the first three frequencies, printed: "0.0190, 0.0204, 0.0193", variable: natural_frequency, reduce: scatter,
-         select: &near {inputs.hammer.at: 1.5, model: distorted}, note: Ten draws fix a scatter only to a quarter of itself.}
-      - {what: "Error of the force's peak at node 13, over the ten models", printed: consistent, variable: peak_error, target: hammer, reduce: range, select: *near}
-      - {what: Error of the force's peak at node 2, printed: consistent, variable: peak_error, target: hammer, reduce: range,
-         select: &far {inputs.hammer.at: 0.125, model: distorted}}
-      - {what: Force nrmse at node 13, printed: severe ringing, target: hammer, reduce: range, select: *near}
-      - {what: Force nrmse at node 2, printed: severe ringing, target: hammer, reduce: range, select: *far}
-      - {what: Force nrmse of the undistorted model at nodes 13 and 2, printed: less ringing, target: hammer, select: {model: undistorted}}
-      - {what: Displacement nrmse at node 13, printed: virtually unaffected, target: midspan, reduce: range, select: *near}
-      - {what: Displacement nrmse at node 2, printed: not shown, target: midspan, reduce: range, select: *far}
+    stand_in: true
+    assumed: the matrices are unbiased, so their inverses are not. Q = 1e-13 is printed, and Q = 1e-15 is fitted as in beam-impacts.
+    claims:
+      - labels: [Fig. 3.32, Fig. 3.33]
+        says: Ten random models keep the impact's amplitude, and ring after it.
+        headline: Random models keep the peak, and ring
+        views: [fig-3.32, fig-3.33]
+        note: With the fitted Q. At node 2 the worst model gives under half the peak.
+        tests:
+          - {what: "Mean peak within the impact over the undistorted model's, at nodes 13 and 2", near: 1, within: 0.15,
+             <<: &peak {variable: estimate, target: hammer, statistic: peak, window: [0.05, 0.062]},
+             select: &distorted {model: distorted, process_noise: fitted}, over: &undistorted {select: {model: undistorted}}}
+          - {what: Its relative scatter over the models, <<: *peak, seeds: scatter, select: *distorted, below: 0.3}
+          - {what: "Mean RMS error after the impact over the undistorted model's, at nodes 13 and 2", variable: error, target: hammer, statistic: rms,
+             window: [0.06, 0.4], select: *distorted, over: *undistorted, above: 1.5}
+      - labels: Fig. 3.34
+        says: The displacements are virtually unaffected by the model errors.
+        headline: Random models spare the displacements
+        views: fig-3.34
+        unexplained: Neither Q spares them, though they suffer far less than the force.
+        tests:
+          - {what: "Displacement nrmse at node 13 over the ten models, with the fitted Q", target: midspan, seeds: each,
+             select: {<<: *distorted, inputs.hammer.at: 1.5}, below: 0.1}
+      - says: The first three frequencies scatter by 0.0190, 0.0204 and 0.0193.
+        stand_in: false
+        note: Ten draws fix a scatter only to a quarter of itself, here and in the thesis, so the three are pooled.
+        tests:
+          - {what: Mean relative scatter, variable: natural_frequency, entries: {mode: [1, 2, 3]}, seeds: scatter, reduce: mean,
+             select: {<<: *distorted, inputs.hammer.at: 1.5}, near: 0.0196, within: 0.4}

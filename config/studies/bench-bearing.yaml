@@ -32,17 +32,17 @@ keep: [histories, fits]
 report:
   - {kind: heatmap, title: Error after 10 s, score: final_error, target: ball_diameter, select: {unknown: ball diameter}}
   - {kind: heatmap, title: Error after 10 s, score: final_error, target: inner_left_radius, select: {unknown: raceway radius}}
-  - {kind: history, name: fig-3.2, title: The ball diameter at five time steps, overlay: [record.dt],
+  - {kind: history, name: fig-3.2, note: With next to no noise, title: The ball diameter at five time steps, overlay: [record.dt],
      select: &ball {unknown: ball diameter, plant_covariance: 10 um2, noise: 1.0e-8}}
-  - {kind: fit, name: fig-3.3, title: The fit of the axial displacement, sensor: axial, overlay: [record.dt], select: *ball}
-  - {kind: history, name: fig-3.4, title: The raceway's radius at four plant covariances, overlay: [plant_covariance],
+  - {kind: fit, name: fig-3.3, note: With next to no noise, title: The fit of the axial displacement, sensor: axial, overlay: [record.dt], select: *ball}
+  - {kind: history, name: fig-3.4, note: With next to no noise, title: The raceway's radius at four plant covariances, overlay: [plant_covariance],
      select: &radius {unknown: raceway radius, record.dt: 0.11, noise: 1.0e-8}}
-  - {kind: fit, name: fig-3.5, title: The fit of the axial displacement, sensor: axial, overlay: [plant_covariance], select: *radius}
-  - {kind: history, name: fig-3.6, title: The ball diameter from noisy readings, overlay: [record.dt], select: &noisy_ball {<<: *ball, noise: 1.0e-7}}
-  - {kind: fit, name: fig-3.7, title: The fit of the noisy axial displacement, sensor: axial, overlay: [record.dt], select: *noisy_ball}
-  - {kind: history, name: fig-3.8, title: The raceway's radius from noisy readings, overlay: [plant_covariance],
+  - {kind: fit, name: fig-3.5, note: With next to no noise, title: The fit of the axial displacement, sensor: axial, overlay: [plant_covariance], select: *radius}
+  - {kind: history, name: fig-3.6, note: With a noise of 0.1 µm, title: The ball diameter from noisy readings, overlay: [record.dt], select: &noisy_ball {<<: *ball, noise: 1.0e-7}}
+  - {kind: fit, name: fig-3.7, note: With a noise of 0.1 µm, title: The fit of the noisy axial displacement, sensor: axial, overlay: [record.dt], select: *noisy_ball}
+  - {kind: history, name: fig-3.8, note: With a noise of 0.1 µm, title: The raceway's radius from noisy readings, overlay: [plant_covariance],
      select: &noisy_radius {<<: *radius, noise: 1.0e-7}}
-  - {kind: fit, name: fig-3.9, title: The fit of the noisy axial displacement, sensor: axial, overlay: [plant_covariance], select: *noisy_radius}
+  - {kind: fit, name: fig-3.9, note: With a noise of 0.1 µm, title: The fit of the noisy axial displacement, sensor: axial, overlay: [plant_covariance], select: *noisy_radius}
   - {kind: table, title: Final values of every case, scores: [final_value, final_error]}
   - kind: published
     source: Cottone (2022)
@@ -51,15 +51,23 @@ report:
       the stand-in of bench-loads, the first guesses, and the low noise level for the cases without noise.
       Table 3.2 gives no unit; it is read as square micrometres per step of the raceway's radius.
     illustrations: [Fig. 3.1, Table 3.1, Table 3.2]
-    items:
-      - {labels: [Fig. 3.2, Fig. 3.3, Fig. 3.6, Fig. 3.7], shows: "The ball diameter converges, faster with a shorter step, and the sensor is matched",
-         verdict: reproduced, views: [fig-3.2, fig-3.3, fig-3.6, fig-3.7], note: On the stand-in.}
-      - {labels: [Fig. 3.4, Fig. 3.5, Fig. 3.8, Fig. 3.9], shows: The raceway's radius converges whatever the plant covariance,
-         verdict: reproduced, views: [fig-3.4, fig-3.5, fig-3.8, fig-3.9], note: On the stand-in.}
-    findings:
-      - {what: "Final error of the ball diameter, from 0.1, over all cases", printed: converges, variable: final_error, target: ball_diameter,
-         reduce: range, select: {unknown: ball diameter}}
-      - {what: "Final error of the raceway's radius, from 0.1, over all cases", printed: converges, variable: final_error, target: inner_left_radius,
-         reduce: range, select: {unknown: raceway radius}}
-      - {what: The radius's final error at the four plant covariances, printed: hardly differs, variable: final_error, target: inner_left_radius,
-         select: *noisy_radius}
+    stand_in: true
+    claims:
+      - labels: [Fig. 3.2, Fig. 3.6]
+        says: The ball diameter converges, faster with a shorter step.
+        views: [fig-3.2, fig-3.6]
+        tests:
+          - {what: "Final relative error, from 0.1", variable: final_error, target: ball_diameter, select: {unknown: ball diameter}, below: 0.02}
+          - {what: RMS error over the record at the shortest step over that at the longest, variable: rmse, target: ball_diameter,
+             select: {unknown: ball diameter, plant_covariance: 10 um2, record.dt: 0.11}, over: {select: {record.dt: 0.3}}, below: 1}
+      - labels: [Fig. 3.4, Fig. 3.8]
+        says: The raceway's radius converges whatever the plant covariance.
+        views: [fig-3.4, fig-3.8]
+        tests:
+          - {what: "Final relative error, from 0.1", variable: final_error, target: inner_left_radius, select: {unknown: raceway radius}, below: 0.02}
+      - labels: [Fig. 3.3, Fig. 3.5, Fig. 3.7, Fig. 3.9]
+        says: The bearing's displacements are matched.
+        views: [fig-3.3, fig-3.5, fig-3.7, fig-3.9]
+        tests:
+          - {what: RMS error of each fit over its standard deviation, variable: fit_error, statistic: rms, window: [1, 10],
+             over: {variable: fit_signal, statistic: std}, below: 0.05}

@@ -37,10 +37,12 @@ report:
   - {kind: export, cases: all, title: Loads for the smaller bench}
   - {kind: history, title: The smaller bench's loads beside the full bench's, target: &forces [fx, fy, fz], overlay: [loads],
      select: &three {scale: 0.7, loads: ["three forces, noisy", three forces]}}
-  - {kind: fit, title: The full bench's axial displacement on the smaller one, sensor: axial, cases: all, select: *three}
+  - {kind: fit, title: The full bench's axial displacement on the smaller one, note: At a scale of 0.7, sensor: axial, cases: all, select: *three}
+  - {kind: fit, name: residual, title: What the smaller bench leaves of the axial displacement, note: At a scale of 0.7, show: residual, sensor: axial,
+     overlay: [loads], select: *three}
   - {kind: history, name: strain, title: The smaller hub's strain beside the full one's, target: hub, overlay: [loads], select: *three}
   - {kind: history, name: ratio, title: The smaller bench's loads over the full bench's, show: ratio, target: *forces,
-     select: {scale: 0.7, loads: three forces}}
+     select: &clean {scale: 0.7, loads: three forces}}
   - {kind: history, name: five-loads, title: The loads that match all five displacements, target: [fx, fy, fz, mx, my],
      select: &five {scale: 0.7, loads: five loads}}
   - {kind: table, title: Errors of the replayed displacements, scores: [replay_error, proportional_error], target: fx}
@@ -48,14 +50,33 @@ report:
     source: Cottone (2022)
     truth: the full-size stand-in. The estimator has the same model with every length scaled, and the replay runs on the estimator's model.
     assumed: which displacements are matched, and that the smaller bench is a scale model. The thesis describes neither.
-    items:
-      - {labels: Fig. 4.1, shows: The smaller bench's forces are lower than the full bench's, verdict: differs, views: history,
-         note: "The two bending forces are lower, but the axial one is not: the same approach presses a smaller ball nearly as hard. Matching the radial displacements too takes far larger loads, since the blade's lever must then be cancelled by moments."}
-      - {labels: [Fig. 4.2, Fig. 4.3], shows: "The bearing's displacement is matched, without and with noise", verdict: reproduced, views: fit}
-      - {labels: [Fig. 4.4, Fig. 4.5], shows: The smaller bench's hub has smaller strains, verdict: differs, views: strain,
-         note: "The gauge's largest strain is a fifth lower, but it is not lower throughout, since our hub shrinks with the bench. The thesis does not say how its hub is scaled."}
-      - {labels: Fig. 4.6, shows: The ratios of the loads are far from constant, verdict: reproduced, views: ratio,
-         note: "The axial force's varies most. The bending forces' vary by a tenth, near the square of the scale."}
+    stand_in: true
+    claims:
+      - labels: Fig. 4.1
+        says: The smaller bench's bending forces are lower than the full bench's.
+        views: history
+        note: "The thesis says so of all its forces. Our axial one is 4 % higher: the same approach presses a smaller ball nearly as hard."
+        tests:
+          - {what: "Peak along x and y over the full bench's, less one", variable: peak_error, target: [fx, fy], select: *three, below: -0.1}
+      - labels: [Fig. 4.2, Fig. 4.3]
+        says: The bearing's displacement is matched, and less smoothly with noise.
+        headline: Loads for a smaller bench
+        views: [fit, residual]
+        note: The noise is a thousandth of the motion, so it shows in the residual only.
+        tests:
+          - {what: "Error of the replayed displacements, with noise and without", variable: replay_error, select: *three, below: 0.01, trend: falling}
+      - labels: [Fig. 4.4, Fig. 4.5]
+        says: The smaller bench's hub has a smaller peak strain.
+        views: strain
+        note: It is not smaller throughout, since our hub shrinks with the bench. The thesis does not say how its hub is scaled.
+        tests:
+          - {what: "Peak strain over the full bench's, less one", variable: peak_error, target: hub, select: *three, below: -0.1}
+      - labels: Fig. 4.6
+        says: The loads cannot be scaled down in proportion to the bench.
+        views: ratio
+        note: The thesis also calls all three ratios highly nonlinear. Here only the axial one is; the bending ones stay near the square of the scale.
+        tests:
+          - {what: Error of the displacements under proportional loads, variable: proportional_error, select: {loads: three forces}, above: 0.1}
     findings:
       - {what: "Error of the replayed displacements at scales 0.6, 0.7, 0.8 and 0.9", printed: a good match, variable: replay_error, select: {loads: three forces}}
       - {what: Under loads in proportion to the scale, printed: not possible, variable: proportional_error, select: {loads: three forces}}

@@ -27,6 +27,12 @@ report:
     source: Cottone (2022)
     truth: simulated with elements of 0.20 m, where the estimator has 0.25 m. The bearing and the blade are shared.
     assumed: a check beyond the thesis, on the stand-in of bench-loads.
+    stand_in: true
+    claims:
+      - says: The loads stay right if the strains come from a finer mesh.
+        views: history
+        tests:
+          - {what: "Nrmse along x, y and z", select: {truth_mesh: finer}, below: 0.05}
     findings:
       - {what: "Nrmse of the loads along x, y and z with the finer truth", printed: not run, select: {truth_mesh: finer}}
       - {what: With the estimator's own mesh, printed: not run, select: {truth_mesh: the estimator's}}

@@ -16,22 +16,23 @@ sensors:
 record: {kind: simulated, dt: 0.01, duration: 5.0, start: static, max_step: 0.005}
 estimator: {kind: extended, input_step_std: 1.0e4}
 sweep:
-  time_step:                # each input's step is near dt x 2 pi frequency x amplitude
+  time_step:                # each input's step stays the same, as in the thesis
     variants:
-      0.001 s: {record.dt: 0.001, estimator.input_step_std: {fx: 70, fy: 90, fz: 300}}
-      0.01 s: {record.dt: 0.01, estimator.input_step_std: {fx: 700, fy: 900, fz: 3000}}
-      0.1 s: {record.dt: 0.1, estimator.input_step_std: {fx: 7000, fy: 9000, fz: 30000}}
-      0.3 s: {record.dt: 0.3, estimator.input_step_std: {fx: 21000, fy: 27000, fz: 90000}}
+      0.001 s: {record.dt: 0.001}
+      0.01 s: {record.dt: 0.01}
+      0.1 s: {record.dt: 0.1}
+      0.3 s: {record.dt: 0.3}
   noise: {keys: [sensors.*.noise], values: [0.0, 1.0e-8, 1.0e-7, 5.0e-7]}
+exclude: [{time_step: 0.001 s, noise: [1.0e-8, 5.0e-7]}]
 keep: [histories, curves, fits]
 report:
   - {kind: heatmap, title: Error by time step and noise}
-  - {kind: history, name: fig-2.2, title: The blade's loads without noise, select: &clean {time_step: 0.01 s, noise: 0.0}}
-  - {kind: fit, name: fig-2.3, title: The fit at one gauge without noise, sensor: gauge1, select: *clean}
-  - {kind: history, name: fig-2.4, title: The blade's loads at four time steps, overlay: [time_step], select: {noise: 0.0}}
-  - {kind: history, name: fig-2.5, title: The blade's loads at three noise levels, overlay: [noise],
+  - {kind: history, name: fig-2.2, title: The blade's loads without noise, note: At a step of 10 ms, select: &clean {time_step: 0.01 s, noise: 0.0}}
+  - {kind: fit, name: fig-2.3, title: The fit at one gauge without noise, note: At a step of 10 ms, sensor: gauge1, select: *clean}
+  - {kind: history, name: fig-2.4, title: The blade's loads at four time steps, note: Without noise, overlay: [time_step], error_panel: true, select: {noise: 0.0}}
+  - {kind: history, name: fig-2.5, title: The blade's loads at three noise levels, note: At a step of 10 ms, overlay: [noise], error_panel: true,
      select: &noisy {time_step: 0.01 s, noise: [5.0e-7, 1.0e-7, 1.0e-8]}}
-  - {kind: fit, name: fig-2.6, title: The fit at one gauge with noise, sensor: gauge1, cases: all, select: *noisy}
+  - {kind: fit, name: fig-2.6, title: The fit at one gauge with noise, note: At a step of 10 ms, sensor: gauge1, cases: all, select: *noisy}
   - {kind: sketch, title: The bench and its gauges}
   - {kind: table, title: Errors of every case}
   - kind: published
@@ -39,15 +40,25 @@ report:
     truth: simulated with the estimator's own multibody model, mesh and modes, in steps of at most 5 ms. The thesis too simulates with its filter's model. See bench-finer-truth for a truth on another mesh.
     assumed: a stand-in bench. The hub, the bearing's dimensions and the loads of the thesis are proprietary.
     illustrations: [Fig. 1.1, Fig. 1.4, Fig. 1.5, Fig. 1.6, Fig. 1.7, Fig. 1.8, Fig. 2.1, Table 2.1]
-    items:
-      - {labels: [Fig. 2.2, Fig. 2.3], shows: "Without noise, the loads and a gauge are matched almost perfectly", verdict: reproduced,
-         views: [fig-2.2, fig-2.3], note: On the stand-in.}
-      - {labels: Fig. 2.4, shows: The loads at time steps from 0.001 to 0.3 s, verdict: reproduced, views: fig-2.4,
-         note: "On the stand-in. Each load's assumed step grows with the time step, whereas the thesis keeps it fixed."}
-      - {labels: [Fig. 2.5, Fig. 2.6], shows: "Noise spoils the loads, most of all along z", verdict: reproduced, views: [fig-2.5, fig-2.6],
-         note: "On the stand-in, z is clearly the worst only at the high noise level."}
-    findings:
-      - {what: "Nrmse of the loads along x, y and z without noise, at 0.01 s", printed: almost perfect, select: *clean}
-      - {what: With a noise of 1e-7, printed: "worse, most along z", select: {time_step: 0.01 s, noise: 1.0e-7}}
-      - {what: With a noise of 5e-7, printed: "worse, most along z", select: {time_step: 0.01 s, noise: 5.0e-7}}
-      - {what: "Nrmse of any load, at any time step and noise", printed: not given, reduce: range}
+    stand_in: true
+    claims:
+      - labels: [Fig. 2.2, Fig. 2.3]
+        says: Without noise, the loads and the gauges are matched almost perfectly.
+        headline: Blade loads from hub strains
+        views: [fig-2.2, fig-2.3]
+        tests:
+          - {what: "Nrmse of the loads along x, y and z", select: *clean, below: 0.02}
+          - {what: Each gauge's RMS error over its standard deviation, variable: fit_error, statistic: rms, select: *clean,
+             over: {variable: fit_signal, statistic: std}, below: 0.01}
+      - labels: Fig. 2.4
+        says: The loads at time steps from 0.001 to 0.3 s, with a fixed plant covariance.
+        views: fig-2.4
+        note: The thesis draws no conclusion from this figure.
+      - labels: [Fig. 2.5, Fig. 2.6]
+        says: Noise spoils the loads, most of all along z.
+        views: [fig-2.5, fig-2.6]
+        note: In newtons. Relative to each load's size, which is our assumption, y is the worst.
+        tests:
+          - {what: Nrmse from high to low noise, select: *noisy, trend: falling, along: noise}
+          - {what: RMS error along z over the larger of the other two, variable: rmse, target: fz, select: *noisy,
+             over: {target: [fx, fy], reduce: max, across: target}, above: 1}

@@ -26,23 +26,41 @@ sweep:
         model_error.parameters: {inner_left_radius: 0.1, inner_right_radius: 0.1, outer_left_radius: 0.1, outer_right_radius: 0.1}
       E 10 % high: {model_error.youngs_modulus: 0.1}
       exact, unscented: {estimator.kind: unscented}
+  weight:                   # the thesis's loads are proprietary, so the small axial load is our assumption
+    variants:
+      without: {}
+      with, and a small axial load:
+        {structure.gravity: 9.81, inputs.fz.signal: {kind: sine, amplitude: 2.0e4, frequency: 0.15}, estimator.input_step_std.fz: 1000}
+exclude: [{weight: "with, and a small axial load", model: [grooves 10 % wide, "exact, unscented"]}]
 uncertain: {model: true}
 keep: [histories]
 report:
   - {kind: heatmap, title: Error by model}
-  - {kind: history, name: fig-2.7, title: The blade's loads with a wrong bearing, overlay: [model], select: {model: [exact, balls and grooves 10 % large]}}
-  - {kind: history, name: fig-2.8, title: The blade's loads with too stiff a hub, overlay: [model], select: {model: [exact, E 10 % high]}}
+  - {kind: history, name: fig-2.7, title: The blade's loads with a wrong bearing, note: Without the blade's weight, overlay: [model], error_panel: true,
+     select: {weight: without, model: [exact, balls and grooves 10 % large]}}
+  - {kind: history, name: fig-2.8, title: The blade's loads with too stiff a hub, note: With the blade's weight, overlay: [model],
+     select: {weight: &weighed "with, and a small axial load", model: [exact, E 10 % high]}}
   - {kind: table, title: Errors of every model, scores: [nrmse, deviation]}
   - kind: published
     source: Cottone (2022)
     truth: simulated with the estimator's own multibody model, mesh and modes, in steps of at most 5 ms, but for the stated errors. The thesis too simulates with its filter's model.
-    assumed: the stand-in of bench-loads.
-    items:
-      - {labels: Fig. 2.7, shows: Bearing parameters that are 10 % too large do not move the loads, verdict: reproduced, views: fig-2.7}
-      - {labels: Fig. 2.8, shows: "With E 10 % too high, the load is fair along y, too large along x and far off along z", verdict: differs, views: fig-2.8,
-         note: "All three loads come out 10 % too large, as statics demands of a hub of one material."}
-    findings:
-      - {what: "Nrmse of the loads along x, y and z with the exact model", printed: recovered, select: {model: exact}}
-      - {what: With balls and grooves 10 % too large, printed: unchanged, select: {model: balls and grooves 10 % large}}
-      - {what: With the hub's E 10 % too high, printed: "worst along z, best along y", select: {model: E 10 % high}}
-      - {what: "With the unscented filter and the exact model", printed: proposed, select: {model: "exact, unscented"}}
+    assumed: the stand-in of bench-loads. For Fig. 2.8, the blade has its weight, and the axial load is 20 kN about zero.
+    stand_in: true
+    claims:
+      - labels: Fig. 2.7
+        says: Bearing parameters that are 10 % too large do not move the loads.
+        views: fig-2.7
+        tests:
+          - {what: "Nrmse of the loads along x, y and z", select: {weight: without, model: balls and grooves 10 % large}, below: 0.05}
+      - labels: Fig. 2.8
+        says: With E 10 % too high, the load is fair along y, too large along x and far off along z.
+        headline: A stiff hub spoils the axial load
+        views: fig-2.8
+        note: The error along z is a tenth of the blade's weight. Without weight, all three loads are 10 % too large.
+        tests:
+          - {what: "Nrmse along y, x and z", target: [fy, fx, fz], select: &stiff {weight: *weighed, model: E 10 % high}, trend: rising}
+          - {what: Along z, target: fz, select: *stiff, above: 1}
+          - {what: Peak error along x, variable: peak_error, target: fx, select: *stiff, above: 0.05}
+      - says: The unscented filter, which the thesis proposes, does as well as the extended one on this bench.
+        tests:
+          - {what: Its nrmse over the extended filter's, select: {weight: without, model: "exact, unscented"}, over: {select: {model: exact}}, near: 1, within: 0.1}

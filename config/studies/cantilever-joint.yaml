@@ -66,3 +66,11 @@ report:
       - {what: All three over a whole record, printed: not good, variable: status, select: {unknown: input + E + density, training: record},
          note: Scaling all three together changes no strain.}
       - {what: The density under a quasi-static load, printed: needs a resonance, variable: status, select: {unknown: density, training: quasi-static}}
+    stand_in: true
+    claims:
+      - says: Near a resonance, a whole record identifies any two of the load, E and the density, but never all three.
+        views: heatmap-final_error
+        tests:
+          - {what: Final error of E, variable: final_error, target: youngs_modulus, select: {unknown: [input + E, E + density], training: record}, below: 0.01}
+          - {what: Of the density, variable: final_error, target: density, select: {unknown: [input + density, E + density], training: record}, below: 0.01}
+          - {what: Status of all three, variable: status, select: {unknown: input + E + density}, equals: unidentifiable}

@@ -42,12 +42,24 @@ report:
     truth: simulated with the estimator's own mesh, modes and hold, as in the thesis, but for the first guess of a parameter.
     assumed: the cantilever's size, its material, the gauges' noise, and a second tone near resonance in the load.
     illustrations: [Fig. 5.1]
-    items:
-      - {labels: [Fig. 6.1, Fig. 6.5, Fig. 6.7], shows: "The four gauges for E, the density and the load on the cantilever, and the error as gauges are removed",
-         verdict: differs, views: [sketch, placement],
-         note: "The error grows as gauges go, as published. The places cannot be compared, since the thesis does not give the geometry."}
-      - {labels: [Fig. 6.2, Fig. 6.6, Fig. 6.8], shows: "A gauge's fit, with the estimate of E, the density and the load on the cantilever",
-         verdict: reproduced, views: [fit, history]}
+    stand_in: true
+    claims:
+      - labels: [Fig. 6.1, Fig. 6.5, Fig. 6.7]
+        says: The predicted error grows as gauges are removed, for E, the density and the load on the cantilever.
+        views: [placement, sketch]
+        note: The places, and the two clusters of two gauges for E, cannot be compared without the thesis's geometry.
+        tests:
+          - {what: Error with 4 gauges over that with the pool, variable: placement_error, select: *thesis,
+             over: {variable: path_error, statistic: lowest}, above: 1}
+      - labels: [Fig. 6.2, Fig. 6.6, Fig. 6.8]
+        says: Four gauges give E, the density or the load on the cantilever, and are matched.
+        views: [history, fit]
+        tests:
+          - {what: "Final error of E, from 20 % off", variable: final_error, target: youngs_modulus, select: {<<: *thesis, unknown: E}, below: 0.005}
+          - {what: Of the density, variable: final_error, target: density, select: {<<: *thesis, unknown: density}, below: 0.005}
+          - {what: Load nrmse, target: force, select: {<<: *thesis, unknown: input}, below: 0.15}
+          - {what: RMS error of each fit over its standard deviation, variable: fit_error, statistic: rms, window: [0.1, 1], select: *thesis,
+             over: {variable: fit_signal, statistic: std}, below: 0.05}
     findings:
       - {what: "Final error of E, from 20 % off", printed: converges, variable: final_error, target: youngs_modulus, select: {<<: *thesis, unknown: E}}
       - {what: "Final error of the density, from 20 % off", printed: converges, variable: final_error, target: density,

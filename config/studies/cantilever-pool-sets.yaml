@@ -17,7 +17,7 @@ placement:
   screening: signal
   exchange: false
   pool: 100
-  spacing: 0.01
+  spacing: 0.05
   count: 4
 record: {kind: simulated, dt: 1.0e-3, duration: 0.3, hold: first}
 estimator: {kind: extended, hold: first, start: rest}
@@ -38,17 +38,25 @@ sweep:
       random 8: {placement.method: random, placement.seed: 8}
       random 9: {placement.method: random, placement.seed: 9}
       random 10: {placement.method: random, placement.seed: 10}
+  placement.spacing: [0.05, 0.01]   # the thesis removes clusters, but gives no distance
 keep: [histories]
 report:
-  - {kind: history, name: fig-6.3, title: E from the chosen gauges and from ten random sets, overlay: [set], highlight: chosen, window: [0, 0.05]}
-  - {kind: history, name: fig-6.4, title: The same estimates once they have converged, overlay: [set], highlight: chosen, window: [0.1, 0.3]}
+  - {kind: history, name: fig-6.3, title: E from the chosen gauges and from ten random sets, overlay: [set], highlight: chosen, window: [0, 0.05],
+     note: &spread The pool's gauges are 50 mm apart, select: &apart {placement.spacing: 0.05}}
+  - {kind: history, name: fig-6.4, title: The same estimates once they have converged, overlay: [set], highlight: chosen, window: [0.1, 0.3],
+     note: *spread, select: *apart}
   - kind: published
     source: Cottone (2022)
     truth: simulated with the estimator's own mesh, modes and hold, as in the thesis, but for the first guess of a parameter.
-    items:
-      - {labels: [Fig. 6.3, Fig. 6.4], shows: The chosen set gives E more consistently than ten random sets, verdict: differs, views: [fig-6.3, fig-6.4],
-         note: "The pool's gauges all lie near the root and read nearly the same, so the sets hardly differ."}
-    findings:
-      - {what: RMS error of E with the chosen set (Pa), printed: lowest, variable: rmse, select: {set: chosen}}
-      - {what: With ten random sets from the pool (Pa), printed: higher, variable: rmse, reduce: range,
-         select: {set: [random 1, random 2, random 3, random 4, random 5, random 6, random 7, random 8, random 9, random 10]}}
+    stand_in: true
+    assumed: the distance between the pool's gauges.
+    claims:
+      - labels: [Fig. 6.3, Fig. 6.4]
+        says: The chosen set gives E better than ten random sets from the pool.
+        headline: Chosen gauges beat random ones
+        views: [fig-6.4, fig-6.3]
+        note: With gauges 10 mm apart, the whole pool lies at the root, and the sets hardly differ. The real error is one draw of the noise.
+        tests:
+          - {what: RMS error over the best random set's, variable: rmse, select: {<<: *apart, set: chosen}, below: 1,
+             over: &best {select: {set: [random 1, random 2, random 3, random 4, random 5, random 6, random 7, random 8, random 9, random 10]}, reduce: min}}
+          - {what: Predicted error likewise, variable: predicted_std, select: {<<: *apart, set: chosen}, over: *best, below: 1}

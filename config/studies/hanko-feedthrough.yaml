@@ -26,7 +26,12 @@ report:
     source: Petersen (2014)
     truth: none is needed, since this is a property of the model.
     assumed: the stand-in of hanko-ice, with all its modes.
-    items:
-      - {labels: Fig. 3.45, shows: Feedthrough peaks at the ice and falls exponentially, verdict: reproduced, views: fig-3.45, note: On the stand-in.}
-    findings:
-      - {what: "Feedthrough (1/kg) at 10, 13, 14.5, 16 and 21 m", printed: largest at 14.5 m, variable: feedthrough}
+    stand_in: true
+    claims:
+      - labels: Fig. 3.45
+        says: Feedthrough peaks at the ice, and falls by decades to either side.
+        views: fig-3.45
+        tests:
+          - {what: "Feedthrough (1/kg) at 14.5, 13 and 10 m", variable: feedthrough, select: {sensors.accel.at: [14.5, 13.0, 10.0]}, trend: falling}
+          - {what: "At 16 and 21 m, over that at the ice", variable: feedthrough, select: {sensors.accel.at: [16.0, 21.0]},
+             over: {select: {sensors.accel.at: 14.5}}, trend: falling, below: 0.1}

@@ -1,7 +1,6 @@
 title: Ice on a channel marker
 question: Can three accelerometers and a tiltmeter give the ice force on a stand-in for the Hanko marker?
-# Warnings are expected: the filter lacks the truth's higher modes and is told the thesis's noise, so its band is too
-# narrow.
+# Warnings are expected: with the printed process noise, the force's error is as large as its fluctuation.
 structure:
   kind: beam
   elements: 58
@@ -13,8 +12,6 @@ structure:
     - {length: 2.7, diameter: 0.8, thickness: 0.01, extra_mass: 444.0}
   calibrate: {frequency: 4.2}
   damping_ratio: 0.02
-  modes: 8
-truth: {modes: 20}
 inputs:
   ice: {kind: force, at: 14.5, signal: {kind: ice, width: 0.8, thickness: 0.15, frequency: 4.2}}
 sensors:                    # the filter is told the thesis's R
@@ -26,55 +23,79 @@ targets:
   y_ice: {kind: displacement, at: 14.5, label: Displacement at the ice}
   y_top: {kind: displacement, at: 26.0, label: Displacement at the top}
   velocity: {kind: velocity, at: 14.5}
-record: {kind: simulated, dt: 2.5e-4, duration: 6.0, start: static, hold: zero}
+record: {kind: simulated, dt: 2.5e-4, duration: 6.0, start: static, hold: first}
+model_noise: {displacement: 1.0e-7, velocity: 1.0e-7}
 judge_inputs: true
-estimator: {kind: augmented, input_step_std: 1000.0, hold: zero, start: unknown}
+estimator: {kind: augmented, input_step_std: 1000.0, hold: first}
 score_from: 1.0
 sweep:
-  estimator.input_step_std: [100.0, 1000.0, 1.0e4, 1.0e5]
-  model_noise_std: {keys: [model_noise.displacement, model_noise.velocity], values: [0.0, 1.0e-7, 1.0e-5]}
+  estimator.input_step_std: [1000.0, 1.0e4]   # S = 1e6 and 1e8 N2
+  model_noise_std: {keys: [model_noise.displacement, model_noise.velocity], values: [1.0e-9, 1.0e-8, 1.0e-7]}   # the last is printed
   tiltmeter:
     variants:
       with: {}
       without: {sensors.tilt: null}
+exclude: [{tiltmeter: without, model_noise_std: [1.0e-9, 1.0e-8]}]
 keep: [histories, curves]
 report:
-  - {kind: heatmap, title: Error by step and process noise, target: ice}
-  - {kind: history, name: fig-3.46, title: The ice force with a step of 1 kN, target: ice, window: [5, 6],
-     select: {estimator.input_step_std: 1000.0, model_noise_std: 1.0e-7, tiltmeter: with}}
-  - {kind: history, name: fig-3.47, title: The ice force with a step of 10 kN, target: ice, window: [5, 6],
+  - {kind: heatmap, title: Error by step and process noise, target: ice, select: {tiltmeter: with}}
+  - {kind: history, name: fig-3.46, note: With the printed process noise, title: The ice force with a step of 1 kN, target: ice, window: [5, 6],
+     select: &smaller {estimator.input_step_std: 1000.0, model_noise_std: 1.0e-7, tiltmeter: with}}
+  - {kind: history, name: fig-3.47, note: With the printed process noise, title: The ice force with a step of 10 kN, target: ice, window: [5, 6],
      select: &larger {estimator.input_step_std: 1.0e4, model_noise_std: 1.0e-7, tiltmeter: with}}
-  - {kind: spectrum, name: fig-3.48, title: The ice force's spectrum, target: ice, window: [1, 6], band: [1, 200], select: *larger}
-  - {kind: history, name: fig-3.49, title: The response at the ice and at the top, target: [y_ice, y_top, velocity], window: [5, 6], select: *larger}
-  - {kind: spectrum, name: fig-3.50, title: The displacements' spectra, target: [y_ice, y_top], window: [1, 6], band: [1, 200], select: *larger}
-  - {kind: history, name: fig-C.1, title: The ice load after ISO 19906, target: ice, show: reference, window: [5, 6], select: *larger}
+  - {kind: spectrum, name: fig-3.48, note: With a step of 10 kN, title: The ice force's spectrum, target: ice, window: [1, 6], band: [1, 200], select: *larger}
+  - {kind: history, name: fig-3.49, note: With a step of 10 kN, title: The response at the ice and at the top, target: [y_ice, y_top, velocity], window: [5, 6], select: *larger}
+  - {kind: spectrum, name: fig-3.50, note: With a step of 10 kN, title: The displacements' spectra, target: [y_ice, y_top], window: [1, 6], band: [1, 200], select: *larger}
+  - {kind: history, name: fig-C.1, note: "", title: The ice load after ISO 19906, target: ice, show: reference, window: [5, 6], select: *larger}
   - {kind: sketch, title: The stand-in and its sensors}
   - {kind: modes, title: The stand-in's modes}
   - {kind: table, title: Errors of every case}
   - kind: published
     source: Petersen (2014)
-    truth: simulated with 20 modes of the estimator's mesh, of which the estimator has 8. The thesis used one model for both.
+    truth: simulated with the estimator's own full model and hold, as in the thesis, but without its process noise.
+    stand_in: true
     assumed: >
       a stand-in. The drawings are lost, so the sections, the damping and the sensors' heights are chosen, and the
       stiffness is scaled to the 4.2 Hz that the published load rate implies. They give the published 0.4 m/s at the ice.
     illustrations: [Fig. 3.42, Fig. 3.44]
-    items:
-      - {labels: [Fig. 3.43, Table 3.5], shows: The marker's modes and frequencies, verdict: impossible, views: modes,
-         note: The drawings and the table's values are lacking. The files show the stand-in's.}
-      - {labels: [Fig. 3.46, Fig. 3.47], shows: "S = 1e6 lags by half a period; S = 1e8 follows the drops and is noisier", verdict: differs,
-         views: [fig-3.46, fig-3.47],
-         note: "On the stand-in both follow the drops and ring after them, so the larger S has the larger error. Our filter lacks the truth's higher modes, and our truth has no process noise."}
-      - {labels: Fig. 3.48, shows: The force's spectrum agrees up to 40 Hz, verdict: reproduced, views: fig-3.48,
-         note: On the stand-in it stays close at higher frequencies too.}
-      - {labels: [Fig. 3.49, Fig. 3.50], shows: "The response and its spectrum, better at the top than at the ice", verdict: reproduced,
-         views: [fig-3.49, fig-3.50], note: On the stand-in.}
-      - {labels: Fig. C.1, shows: The sawtooth load of ISO 19906, verdict: reproduced, views: fig-C.1}
-    findings:
-      - {what: "Force nrmse with S = 1e4, 1e6, 1e8 and 1e10, and the printed Q", printed: 1e8 is better than 1e6, target: ice,
-         select: {model_noise_std: 1.0e-7, tiltmeter: with}, note: "The flags say that the band is too narrow, or that the error exceeds the signal."}
-      - {what: "Force nrmse with S = 1e8 and Q = 0, 1e-14 and 1e-10", printed: highly sensitive, target: ice,
-         select: {estimator.input_step_std: 1.0e4, tiltmeter: with}, note: "Only the filter assumes this noise; the truth has none."}
-      - {what: Displacement nrmse at the ice, printed: larger, target: y_ice, select: *larger}
-      - {what: Displacement nrmse at the top, printed: smaller, target: y_top, select: *larger}
-      - {what: Without the tiltmeter, printed: the static force is lost, variable: status, select: {tiltmeter: without}}
-      - {what: Peak ice load after ISO 19906 (N), printed: 626000, variable: reference, target: ice, reduce: max, digits: 4, select: *larger}
+    claims:
+      - labels: [Fig. 3.43, Table 3.5]
+        says: The marker's modes and frequencies.
+        views: modes
+        note: The drawings and the table's values are lost, so the stand-in's cannot be compared.
+      - labels: [Fig. 3.46, Fig. 3.47]
+        says: With S = 1e6 the force's minimum is almost half a period late. S = 1e8 lags less.
+        headline: The ice force lags with a small step
+        views: [fig-3.46, fig-3.47]
+        tests:
+          - {what: "Delay of the minimum with S = 1e6, in periods", <<: &delay {variable: estimate, target: ice, statistic: lowest_at, window: [5.0, 5.238]},
+             select: *smaller, above: 0.3, below: 0.5}
+          - {what: Of the true force's minimum, <<: *delay, variable: reference, select: *smaller, below: 0.02}
+          - {what: With S = 1e8, <<: *delay, select: *larger, below: 0.2}
+          - {what: Force nrmse with S = 1e8 over that with 1e6, target: ice, select: *larger, over: {select: *smaller}, below: 1}
+      - labels: Fig. 3.48
+        says: The force's spectrum agrees fairly up to 40 Hz, and no longer above.
+        views: fig-3.48
+        unexplained: On the stand-in it is only a tenth too large above 40 Hz.
+        tests:
+          - {what: RMS estimate over the truth's from 1 to 40 Hz, <<: &size {variable: estimate, target: ice, statistic: rms, window: [1, 6], select: *larger,
+             over: {variable: reference}}, band: [1, 40], near: 1, within: 0.25}
+          - {what: From 40 to 200 Hz, <<: *size, band: [40, 200], above: 1.25}
+      - labels: [Fig. 3.49, Fig. 3.50]
+        says: The response is followed, better at the top than at the ice.
+        views: [fig-3.49, fig-3.50]
+        tests:
+          - {what: Displacement nrmse at the ice and at the top, target: [y_ice, y_top], select: *larger, trend: falling, below: 0.2}
+      - labels: Fig. C.1
+        says: The sawtooth load of ISO 19906 peaks at 626 kN.
+        views: fig-C.1
+        stand_in: false
+        tests:
+          - {what: Peak load (N), variable: reference, target: ice, statistic: peak, select: *larger, near: 626000, within: 0.005}
+      - says: With less process noise, the estimate almost traces the force.
+        tests:
+          - {what: "Force nrmse with Q = 1e-18, 1e-16 and 1e-14", target: ice, select: {estimator.input_step_std: 1.0e4, tiltmeter: with}, trend: rising}
+          - {what: With Q = 1e-18, target: ice, select: {<<: *larger, model_noise_std: 1.0e-9}, below: 0.3}
+      - says: The tiltmeter is necessary for the static force.
+        tests:
+          - {what: Status without it, variable: status, select: {tiltmeter: without}, equals: undetectable}

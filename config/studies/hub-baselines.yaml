@@ -79,3 +79,9 @@ report:
          select: {unknown: density, set: *methods}}
       - {what: RMS error of the density with the random sets (kg/m3), printed: not run, variable: rmse, target: density, reduce: range,
          select: {unknown: density, set: *random}}
+    stand_in: true
+    claims:
+      - says: For the load, the chosen gauges beat the median of twenty random sets from all candidates.
+        views: input
+        tests:
+          - {what: Load nrmse over that median, target: force, select: {unknown: input, set: chosen}, over: {select: {set: *random}, reduce: median}, below: 1}

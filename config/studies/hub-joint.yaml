@@ -33,10 +33,14 @@ sweep:
     variants:
       record: {}
       instant: {placement.instant: 0.512}
-      quasi-static: {inputs.force.signal: {kind: sine, amplitude: 1.0e6, frequency: 0.02, phase: 1.5708}, record.start: static, estimator.start: static}
+      the thesis's tone:    # 20 Hz on its hub of 622 Hz
+        {inputs.force.signal: {kind: sine, amplitude: 1.0e6, frequency: 2.45}, placement.instant: 0.512}
+      its tone for the density:   # 600 Hz there
+        {inputs.force.signal: {kind: sine, amplitude: 1.0e6, frequency: 73.3}, placement.instant: 0.512}
+exclude: [{training: its tone for the density, unknown: [input, E, input + E, input + density, E + density, input + E + density]}]
 keep: [histories]
 report:
-  - {kind: heatmap, score: pbh_condition, title: The PBH test with rows and columns of unit length}
+  - {kind: heatmap, score: pbh_condition, name: scaled, title: The PBH test with rows and columns of unit length}
   - {kind: heatmap, name: unscaled, score: pbh_condition_unscaled, title: "The PBH test in SI units, as in the thesis"}
   - {kind: heatmap, score: final_error, title: Error at the end of the record}
   - {kind: history, title: The load and E estimated together, select: {unknown: input + E, training: record}}
@@ -44,28 +48,23 @@ report:
   - kind: published
     source: Cottone (2022)
     truth: simulated with the estimator's own mesh, modes and hold, as in the thesis, but for the first guess of a parameter.
-    assumed: the instant of the test. The hub is a stand-in.
-    items:
-      - {labels: [Fig. 6.9, Table 6.1, Table 6.2], shows: The PBH test passes each single unknown and fails the four joint cases, verdict: differs,
-         views: [unscaled, heatmap-pbh_condition],
-         note: "Under a load far below resonance all four joint cases fail, as published. Near resonance only the triple fails. In SI units the condition number then mostly measures the unit of E, and cannot tell the cases apart; with rows and columns scaled it can."}
-    findings:
-      - {what: "The thesis's PBH condition number for the load, E and the density alone, near resonance", printed: low, variable: pbh_condition_unscaled,
-         select: &single {unknown: [input, E, density], training: instant}}
-      - {what: "The thesis's for load + E, load + density, E + density, and all three", printed: decades higher, variable: pbh_condition_unscaled,
-         select: &joint {unknown: [input + E, input + density, E + density, input + E + density], training: instant}}
-      - {what: "The thesis's for the single unknowns under a quasi-static load", printed: low, variable: pbh_condition_unscaled,
-         select: {<<: *single, training: quasi-static}, note: The thesis excites the density near resonance instead.}
-      - {what: "The thesis's for the joint cases under a quasi-static load", printed: decades higher, variable: pbh_condition_unscaled,
-         select: &slow {<<: *joint, training: quasi-static}, note: "Its 20 Hz are quasi-static for a hub of 622 Hz."}
-      - {what: The joint cases' estimates under a quasi-static load, printed: not good, variable: status, select: *slow}
-      - {what: The scaled condition number for the single unknowns, printed: not run, variable: pbh_condition, select: *single}
-      - {what: The scaled one for the joint cases, printed: not run, variable: pbh_condition, select: *joint,
-         note: "In motion, inertia gives the strains a pattern of their own, so the pairs pass."}
-      - {what: "E's final error over a whole record, with the load or with the density", printed: not good, variable: final_error,
-         target: youngs_modulus, select: {unknown: [input + E, E + density], training: record}}
-      - {what: "The density's, with the load or with E", printed: not good, variable: final_error,
-         target: density, select: {unknown: [input + density, E + density], training: record}}
-      - {what: All three over a whole record, printed: not good, variable: status, select: {unknown: input + E + density, training: record},
-         note: Scaling all three together changes no strain.}
-      - {what: The density under a quasi-static load, printed: needs a resonance, variable: status, select: {unknown: density, training: quasi-static}}
+    assumed: the instant of the test. The hub is a stand-in, and the thesis's tones are scaled to its first frequency.
+    stand_in: true
+    claims:
+      - labels: [Table 6.1, Table 6.2]
+        says: The load, E and the density can each be estimated alone, but no two of them together.
+        headline: No two unknowns together
+        views: scaled
+        note: This is so under the thesis's tone, far below resonance. With a second tone near resonance, only the triple fails.
+        tests:
+          - {what: Status of the load and of E alone, variable: status, select: {unknown: [input, E], training: the thesis's tone}, equals: ok}
+          - {what: Of the density alone, variable: status, select: {unknown: density, training: its tone for the density}, equals: ok}
+          - {what: Of the four joint cases, variable: status, equals: unidentifiable,
+             select: &joint {unknown: [input + E, input + density, E + density, input + E + density], training: the thesis's tone}}
+      - labels: Fig. 6.9
+        says: The PBH condition number of each joint case is decades above those of the single unknowns.
+        views: unscaled
+        unexplained: In SI units, the number mostly measures the unit of E. The thesis does not give its scaling.
+        tests:
+          - {what: Each joint case's over the larger of the load's and E's, variable: pbh_condition_unscaled, select: *joint,
+             over: {select: {unknown: [input, E]}, reduce: max}, above: 100}

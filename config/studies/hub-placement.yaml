@@ -43,14 +43,34 @@ report:
     truth: simulated with the estimator's own mesh, modes and hold, as in the thesis, but for the first guess of a parameter.
     assumed: a stand-in hub, since the thesis's mesh is proprietary; one training load for all three unknowns, scaled to its first mode.
     illustrations: [Fig. 1.2]
-    items:
-      - {labels: Fig. 1.3, shows: "The hub's ten modes, from 622 Hz", verdict: impossible, views: modes,
-         note: The hub's mesh is proprietary. The files show the stand-in's.}
-      - {labels: [Fig. 6.10, Fig. 6.12, Fig. 6.14], shows: "The four gauges for E, the density and the load on the hub, and the error as gauges are removed",
-         verdict: differs, views: [sketch, placement],
-         note: "The error grows as gauges go, as published. The places cannot be compared, since the thesis does not give the mesh."}
-      - {labels: [Fig. 6.11, Fig. 6.13, Fig. 6.15], shows: "A gauge's fit, with the estimate of E, the density and the load on the hub",
-         verdict: reproduced, views: [fit, history], note: On the stand-in.}
+    stand_in: true
+    claims:
+      - labels: Fig. 1.3
+        says: The hub's ten modes, from 622 Hz.
+        views: modes
+        note: The hub's mesh is proprietary, so the stand-in's modes, from 76 Hz, cannot be compared.
+      - labels: [Fig. 6.10, Fig. 6.12, Fig. 6.14]
+        says: The predicted error grows as gauges are removed, for E, the density and the load on the hub.
+        views: [placement, sketch]
+        note: The places, and the two clusters of two gauges for E, cannot be compared without the thesis's geometry.
+        tests:
+          - {what: Error with 4 gauges over that with the pool, variable: placement_error, select: *thesis,
+             over: {variable: path_error, statistic: lowest}, above: 1}
+      - labels: [Fig. 6.11, Fig. 6.13, Fig. 6.15]
+        says: Four gauges give E, the density or the load on the hub, and are matched.
+        headline: Four gauges on the hub
+        views: [history, fit]
+        tests:
+          - {what: "Final error of E, from 20 % off", variable: final_error, target: youngs_modulus, select: {<<: *thesis, unknown: E}, below: 0.005}
+          - {what: Of the density, variable: final_error, target: density, select: {<<: *thesis, unknown: density}, below: 0.005}
+          - {what: Load nrmse, target: force, select: {<<: *thesis, unknown: input}, below: 0.15}
+          - {what: RMS error of each fit over its standard deviation, variable: fit_error, statistic: rms, window: [0.1, 1], select: *thesis,
+             over: {variable: fit_signal, statistic: std}, below: 0.05}
+      - says: From 100 gauges to 4, the metric for E grows only a few times; on the thesis's hub, fourfold.
+        views: placement
+        tests:
+          - {what: Variance with 4 gauges over that with 100, variable: path_error, power: 2, statistic: peak, select: {<<: *thesis, unknown: E},
+             over: {statistic: lowest}, above: 2, below: 8}
     findings:
       - {what: First frequency (Hz), printed: 622, variable: natural_frequency, first: 1, select: {<<: *thesis, unknown: input}}
       - {what: "Final error of E, from 20 % off", printed: converges, variable: final_error, target: youngs_modulus, select: {<<: *thesis, unknown: E}}

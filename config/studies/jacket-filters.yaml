@@ -40,18 +40,23 @@ sweep:
     variants:
       dual: {}
       Gillijns-De Moor: {estimator: {kind: joint_input_state, noise_feedback: false, hold: zero}}
+      dual, reread: {estimator.kind: "tatsis:RereadDual"}   # our reading of Q and R, in tatsis.py
+      Gillijns-De Moor, reread: {estimator: {kind: "tatsis:RereadGillijnsDeMoor", noise_feedback: false, hold: zero}}
       latent force: {estimator: {kind: latent_force, exact_model: true}}
-exclude: [{filter: latent force, process_noise: [Q = 1e-15, Q = 1e-7]}]   # it is not in the paper
+exclude:
+  - {filter: latent force, process_noise: [Q = 1e-15, Q = 1e-7]}   # it is not in the paper
+  - {filter: ["dual, reread", "Gillijns-De Moor, reread"], process_noise: for the waves}
 keep: [histories, curves]
 report:
   - {kind: heatmap, title: "Error by model, process noise and filter", target: [displacement, k_joint], x: filter, y: process_noise}
-  - {kind: history, name: fig-10, title: The lowest K-joint from the exact model, target: [displacement, k_joint], window: [100, 160],
-     overlay: [filter], select: {model: exact, process_noise: for the waves, filter: &both [dual, Gillijns-De Moor]}}
-  - {kind: history, name: fig-12, title: The lowest K-joint from a model 20 % off, target: [displacement, k_joint], window: [100, 160],
-     overlay: [filter], select: {model: 20 % off, process_noise: for the waves, filter: *both}}
-  - {kind: history, name: printed-noise, title: The lowest K-joint with the paper's process noise, target: displacement, window: [100, 160],
-     overlay: [filter], cases: all, select: {process_noise: [Q = 1e-15, Q = 1e-7], filter: *both}}
-  - {kind: l_curve, title: The dual filter's L-curve, cases: all, select: {process_noise: for the waves, filter: dual}}
+  - {kind: history, name: fig-10, title: The lowest K-joint from the exact model, note: With the printed process noise, <<: &joint {target: displacement,
+     window: [100, 160], overlay: [filter], error_panel: true}, select: &exact {model: exact, process_noise: Q = 1e-15, filter: &both [dual, Gillijns-De Moor]}}
+  - {kind: history, name: fig-12, title: The lowest K-joint from a model 20 % off, note: With our reading of the printed covariances, <<: *joint,
+     select: &wrong {model: 20 % off, process_noise: Q = 1e-7, filter: ["dual, reread", "Gillijns-De Moor, reread"]}}
+  - {kind: history, name: waves, title: The lowest K-joint with process noise for the waves, note: The paper has no such noise, <<: *joint,
+     target: [displacement, k_joint], cases: all, select: &waves {process_noise: for the waves, filter: *both}}
+  - {kind: l_curve, title: The dual filter's L-curve, note: With our reading of the printed covariances, cases: all,
+     select: {process_noise: [Q = 1e-15, Q = 1e-7], filter: "dual, reread"}}
   - {kind: sketch, title: The jacket and its sensors}
   - {kind: modes, title: The jacket's fore-aft modes}
   - {kind: table, title: Errors of every case, scores: [nrmse, del_error], target: [displacement, k_joint]}
@@ -60,16 +65,42 @@ report:
     truth: simulated with 12 modes and a static correction of the estimator's own mesh, under wind and waves. The estimator has 3 modes and one force at the top.
     assumed: >
       the UpWind jacket's geometry, the displacement sensor's height, 100 Hz, no mean thrust, and unit modal masses.
-      Beside the printed process noise, one on the modal velocities that stands for the waves.
+      Beside the printed process noise, one on the modal velocities that stands for the waves. The reread filters of
+      tatsis.py are our reading of Q and R; the others take the paper literally.
     illustrations: [Table 1, Table 2]
-    items:
-      - {labels: [Table 3, Fig. 5], shows: "The model, its three fore-aft modes and their frequencies", verdict: differs, views: [modes, sketch],
-         note: "Only the first frequency is tuned. The paper gives neither the geometry nor the rotor's inertia, which set the other two."}
-      - {labels: Fig. 8, shows: "L-curves with corners at 1e11 and, blurred, at 1e13", verdict: differs, views: l_curve,
-         note: "The corners lie far lower, and the model error does not raise them. They are variances per step, and the paper gives no sampling rate."}
-      - {labels: [Fig. 10, Fig. 12], shows: "Both filters follow the K-joint's displacement, the Gillijns-De Moor filter a little better",
-         verdict: differs, views: [fig-10, fig-12, printed-noise],
-         note: "With the printed process noise the dual filter ignores the displacement sensor and fails. With noise for the waves the paper's ranking holds, and the wrong model makes both worse."}
+    stand_in: true
+    claims:
+      - labels: [Table 3, Fig. 5]
+        says: The model's fore-aft modes have 0.290, 1.133 and 1.511 Hz.
+        views: [modes, sketch]
+        note: Ours have 0.290, 0.93 and 2.7 Hz. Only the first is tuned, and the paper gives neither the geometry nor the rotor's inertia, which set the others.
+      - labels: Fig. 8
+        says: The L-curve's corner is a hundred times higher with the wrong model and its Q than with the exact model and its Q.
+        views: l_curve
+        note: >
+          Under our reading of the covariances, and the rise comes with Q. The corners themselves, 2e6 and 1e8 N2, lie far below the
+          printed 1e11 and 1e13. They are variances per step, and the paper gives no sampling rate.
+        tests:
+          - {what: Ratio of the corners, variable: l_curve_step, power: 2, select: {filter: "dual, reread", model: 20 % off, process_noise: Q = 1e-7},
+             over: {select: {model: exact, process_noise: Q = 1e-15}}, above: 30, below: 300}
+      - labels: Fig. 10
+        says: With the exact model, both filters follow the K-joint, and the Gillijns-De Moor filter better.
+        headline: Both filters follow the K-joint
+        views: fig-10
+        unexplained: With Q = 1e-15 the dual filter ignores the displacement sensor, under either reading and in a separate calculation too.
+        tests:
+          - {what: Displacement nrmse of the dual and the Gillijns-De Moor filter, target: displacement, select: *exact, below: 0.4, trend: falling}
+      - labels: Fig. 12
+        says: With the model 20 % off, both follow the K-joint, and the Gillijns-De Moor filter a little better.
+        headline: Gillijns-De Moor wins on a wrong model
+        views: fig-12
+        note: Under our reading of the covariances. Read literally, the dual filter fails as in Fig. 10.
+        tests:
+          - {what: Displacement nrmse of the dual and the Gillijns-De Moor filter, target: displacement, select: *wrong, below: 0.4, trend: falling}
+      - says: With process noise for the waves, the paper's ranking holds for both models, and in the stress too.
+        views: waves
+        tests:
+          - {what: Nrmse of the two filters, target: [displacement, k_joint], select: *waves, below: 0.4, trend: falling, along: filter}
     findings:
       - {what: "Table 3, fore-aft frequencies (Hz)", printed: "0.290, 1.133, 1.511", variable: natural_frequency,
          select: {model: exact, process_noise: for the waves, filter: dual}}
@@ -77,12 +108,3 @@ report:
          target: displacement, select: {model: exact, process_noise: Q = 1e-15, filter: *both}}
       - {what: "Model 20 % off, Q = 1e-7", printed: "both good, the second better", target: displacement,
          select: {model: 20 % off, process_noise: Q = 1e-7, filter: *both}}
-      - {what: "Exact model, noise for the waves", printed: not run, target: displacement, select: {model: exact, process_noise: for the waves, filter: *both},
-         note: "Three modes and a force at the top miss the jacket's own bending under the waves."}
-      - {what: "Model 20 % off, the same noise", printed: not run, target: displacement, select: {model: 20 % off, process_noise: for the waves, filter: *both}}
-      - {what: "Stress nrmse of both filters: exact model, noise for the waves", printed: not run, target: k_joint,
-         select: {model: exact, process_noise: for the waves, filter: *both}}
-      - {what: "Stress nrmse with the model 20 % off, the same noise", printed: not run, target: k_joint,
-         select: {model: 20 % off, process_noise: for the waves, filter: *both}}
-      - {what: "The L-curve's corner (N2), exact and 20 % off", printed: "1e11, 1e13", variable: l_curve_step, power: 2,
-         select: {filter: dual, process_noise: for the waves}}

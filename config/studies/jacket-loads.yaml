@@ -36,13 +36,32 @@ report:
     source: Tatsis and Lourens (2016)
     truth: no estimate is compared here.
     assumed: a wave spectrum with the factor 2 pi that the paper omits, which gives Hs = 3.07 m. The waves load every member, not only the upper K-joints.
-    items:
-      - {labels: Fig. 1, shows: The von Karman spectrum of the wind, verdict: reproduced, views: weather}
-      - {labels: Fig. 3, shows: The Pierson-Moskowitz spectrum of the sea, verdict: differs, views: weather,
-         note: The printed formula is a density in rad/s written over Hz. Ours is 2 pi times as high.}
-      - {labels: [Fig. 2, Fig. 4], shows: 80 s of the thrust and of the wave force, verdict: differs, views: loads,
-         note: "They are other draws, and the paper gives neither the thrust coefficient nor Morison's coefficients."}
-      - {labels: [Fig. 6, Fig. 7], shows: The force and the tower's sensors reach all three modes, verdict: reproduced, views: mode_values}
-    findings:
-      - {what: The force at the top controls every mode (1 for yes), printed: "yes", variable: controllable}
-      - {what: The tower's sensors observe every mode (1 for yes), printed: "yes", variable: observable}
+    stand_in: true
+    claims:
+      - labels: Fig. 1
+        says: The wind has a von Karman spectrum with 10 % of turbulence.
+        views: weather
+        stand_in: false
+        tests:
+          - {what: "Density at 1/300 Hz, against the printed formula (m2/s)", variable: weather_density, entries: {weather_quantity: [2]}, statistic: peak,
+             near: 65.37, within: 0.001}
+      - labels: Fig. 3
+        says: The sea's spectrum over frequency is the printed formula, whose peak is 1.178 m2/Hz.
+        headline: The wave spectrum's formula
+        views: weather
+        tests:
+          - {what: Peak density (m2/Hz), <<: &peak {variable: weather_density, entries: {weather_quantity: [1]}, statistic: peak, within: 0.01}, near: 1.178}
+        fault:
+          why: The printed formula is Pierson and Moskowitz's density per rad/s, written over Hz. It gives Hs = 1.23 m for their 3.07 m.
+          tests:
+            - {what: 2 pi times the printed peak, <<: *peak, near: 7.402}
+      - labels: [Fig. 2, Fig. 4]
+        says: 80 s of the thrust and of the wave force.
+        views: loads
+        note: They are other draws, and the paper gives neither the thrust coefficient nor Morison's coefficients.
+      - labels: [Fig. 6, Fig. 7]
+        says: The force at the top drives all three modes, and the tower's sensors see them.
+        views: mode_values
+        tests:
+          - {what: Controllable (1 for yes), variable: controllable, above: 0.5}
+          - {what: Observable (1 for yes), variable: observable, above: 0.5}

@@ -28,23 +28,39 @@ sweep:
     variants:
       exact: {}
       with errors: {model_error: &error {youngs_modulus: 0.05, density: -0.01, damping: 0.1}, model_uncertainty: *error}
+  noise:
+    variants:
+      that of one mass: {}  # the text gives none for the monopile, so this is our reading
+      as in the appendix: {sensors.*.noise: 0.0, sensors.*.assumed_noise: 0.316228}   # none is added, and R = 0.1
 keep: [histories, fits]
 report:
-  - {kind: fit, name: fig-2.3, title: The displacement at 97 m, sensor: [gauge], select: {model: exact}}
-  - {kind: fit, name: fig-2.4, title: The acceleration at 64 m, sensor: [accel], select: {model: exact}}
-  - {kind: history, name: fig-2.8, title: Estimates with model errors, window: [10, 100], select: {model: with errors}}
-  - {kind: history, name: fig-13, title: Estimates with the exact model, window: [10, 100], select: {model: exact}}
-  - {kind: history, name: fig-14, title: What the model errors change, window: [10, 100], against: {model: exact}}
-  - {kind: table, title: Errors of both cases}
+  - {kind: fit, name: fig-2.3, title: The displacement at 97 m, note: Simulated in turbulent wind, sensor: [gauge],
+     select: &exact {model: exact, noise: as in the appendix}}
+  - {kind: fit, name: fig-2.4, title: The acceleration at 64 m, note: Simulated in turbulent wind, sensor: [accel], select: *exact}
+  - {kind: history, name: fig-2.8, title: Estimates with model errors, note: &clean "As in the appendix, the readings have no noise, but R = 0.1 makes the band wide",
+     window: [10, 100],
+     select: &wrong {model: with errors, noise: as in the appendix}}
+  - {kind: history, name: fig-13, title: Estimates with the exact model, note: *clean, window: [10, 100], select: *exact}
+  - {kind: history, name: fig-14, title: What the model errors change, note: The estimate with the errors minus that without, window: [10, 100],
+     against: {model: exact}, select: {noise: as in the appendix}}
+  - {kind: table, title: Errors of every case}
   - kind: published
     source: Million (2018)
     truth: simulated with the estimator's own three modes and hold, but for the stated errors. The thesis used records from Fedem, which are not available.
-    items:
-      - {labels: [Fig. 2.3, Fig. 2.4], shows: The records from Fedem in a steady wind, verdict: impossible, views: [fig-2.3, fig-2.4],
-         note: The records and the Fedem model are lacking. The files show our simulation in turbulent wind instead.}
-      - {labels: [Fig. 2.8, Fig. 13], shows: "The tip's displacement and the thrust, with and without model errors", verdict: differs, views: [fig-2.8, fig-13],
-         note: "The displacement is followed, but the thrust drowns in noise. The accelerometer at 64 m has an unstable zero; at the top the thrust's error is a tenth as large. The thesis's text gives no noise for these sensors."}
-      - {labels: Fig. 14, shows: Model errors hardly change the displacement's estimate, verdict: reproduced, views: fig-14}
-    findings:
-      - {what: "Tip nrmse, with the exact model and with errors", printed: good, target: tip}
-      - {what: "Thrust nrmse, with the exact model and with errors", printed: trustworthy, target: thrust}
+    stand_in: true
+    illustrations: [Fig. 2.3, Fig. 2.4]
+    claims:
+      - labels: [Fig. 2.8, Fig. 13]
+        says: The tip's displacement and the thrust are followed, with and without model errors.
+        headline: The monopile's tip and thrust
+        views: [fig-2.8, fig-13]
+        note: With the appendix's readings, which have no noise. With noise the thrust drowns, since the accelerometer at 64 m has an unstable zero.
+        tests:
+          - {what: Tip nrmse, target: tip, select: {noise: as in the appendix}, below: 0.15}
+          - {what: Thrust nrmse, target: thrust, select: {noise: as in the appendix}, below: 1}
+      - labels: Fig. 14
+        says: Model errors hardly change the displacement's estimate.
+        views: fig-14
+        tests:
+          - {what: RMS change over the largest displacement, variable: estimate, target: tip, statistic: rms, window: [10, 100], select: *wrong, minus: {model: exact},
+             over: {statistic: peak, minus: {}}, below: 0.01}

@@ -32,7 +32,7 @@ sweep:
 keep: [curves]
 report:
   - {kind: heatmap, limit: 1.0}   # worse than no estimate at all
-  - {kind: heatmap, name: fig-2.10, title: The filter's own error variance, score: predicted_std, power: 2, target: tip}
+  - {kind: heatmap, name: variance, title: The filter's own error variance, score: predicted_std, power: 2, target: tip}
   - {kind: sketch, title: The monopile with the thesis's best pair, select: &printed {sensors.gauge.at: 97, sensors.accel.at: 64}}
   - {kind: table, title: Errors of every pair}
   - kind: published
@@ -40,9 +40,14 @@ report:
     truth: simulated with the estimator's own three modes and hold, but for the stated errors. The thesis used records from Fedem, which are not available.
     assumed: one disturbance above, at and below the water; the sensors' noise; the rotor of the 5 MW reference turbine.
     illustrations: [Fig. 2.9]
-    items:
-      - {labels: Fig. 2.10, shows: The predicted error variance of the tip's displacement for 10 x 10 heights, verdict: differs, views: fig-2.10,
-         note: "The best pair is at the top, not at 97 and 64 m. The thesis's code takes an element-wise exponential for the matrix exponential, and normalises the modes with another tip mass."}
+    stand_in: true
+    claims:
+      - says: With the accelerometer at 97 or 107.6 m, the filter works for any height of the displacement sensor.
+        views: heatmap
+        note: Fig. 2.10 is tested in monopile-appendix-layout.
+        tests:
+          - {what: Status, variable: status, select: {sensors.accel.at: [97, 107.6]}, equals: ok}
+          - {what: Tip nrmse, target: tip, select: {sensors.accel.at: [97, 107.6]}, below: 0.5}
     findings:
       - {what: Lowest predicted variance (m2), printed: "displacement 97 m, accelerometer 64 m", variable: predicted_std, power: 2,
          target: tip, reduce: best}

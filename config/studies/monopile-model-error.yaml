@@ -43,11 +43,14 @@ report:
   - kind: published
     source: Million (2018)
     truth: simulated with the estimator's own three modes and hold, but for the stated errors. The thesis used records from Fedem, which are not available.
-    items:
-      - {labels: Table 2.1, shows: "The tip's relative deviation by errors in E and density, after two passes", verdict: differs, views: table-2.1,
-         note: "Ours are of the same order, but keep growing where the printed ones level off. Those come from other records, and from code with an element-wise exponential."}
-      - {labels: Table 2.2, shows: The thrust's relative deviation by the same errors, verdict: differs, views: table-2.2,
-         note: "Ours start lower and end higher, for the same causes. The thrust from these two sensors is mostly noise, as its band shows."}
+    stand_in: true
+    claims:
+      - says: An error of 20 % in damping hardly changes the deviations.
+        views: table-2.1
+        note: Here the model itself is wrong. In the thesis the errors enter the covariances alone; monopile-appendix-errors tests its Tables 2.1 and 2.2.
+        tests:
+          - {what: Deviation over that without it, variable: deviation, select: {model_error.damping: 0.2}, over: {select: {model_error.damping: 0.0}},
+             near: 1, within: 0.1}
     findings:
       - {what: "Table 2.1, column 1 %", printed: "1.82e-4, 4.81e-4, 6.11e-4, 6.79e-4, 7.14e-4, 7.22e-4", variable: relative_deviation, target: tip,
          select: &column {model_error.density: -0.01, model_error.damping: 0.0}}

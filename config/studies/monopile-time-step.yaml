@@ -31,6 +31,10 @@ report:
   - kind: published
     source: Million (2018)
     truth: simulated with the estimator's own three modes, step and hold, so a long step loses nothing between samples.
-    findings:
-      - {what: "Tip nrmse at steps of 0.4, 0.8, 2, 5, 10, 20 and 50 ms", printed: fails above 0.8 ms, target: tip,
-         note: The printed limit comes from the element-wise exponential; an exact discretisation has none.}
+    stand_in: true
+    claims:
+      - says: With an exact discretisation, the filter works at any step up to 50 ms.
+        views: lines
+        note: The thesis reports bad conditioning above 0.8 ms, of a state matrix that its code takes as an element-wise exponential.
+        tests:
+          - {what: "Tip nrmse at steps of 0.4, 0.8, 2, 5, 10, 20 and 50 ms", target: tip, below: 0.03}

@@ -26,16 +26,18 @@ sweep:
       accelerometer: {sensors.gauge: null}
       accelerometer, drifting: {sensors.gauge: null, estimator.drift_cutoff: 0.2, estimator.drift_removal: false}
       accelerometer, drift removed: {sensors.gauge: null, estimator.drift_cutoff: 0.2}
+      both, the thesis's code: {estimator: {kind: "million:AppendixCode"}, structure.modes: 1}   # with its wrong sign
+exclude: [{sensor_set: "both, the thesis's code", load: [pulse, "sine, model 10 % off"]}]
 uncertain: {load: true}
 keep: [histories]
 report:
   - {kind: heatmap, title: Error by load and sensors}
-  - {kind: history, name: fig-1.1, title: "A pulse, without noise", window: [0, 8], select: {load: pulse, sensor_set: "both, no noise"}}
-  - {kind: history, name: fig-1.2, title: "A sine, without noise", window: [0, 8], select: {load: sine, sensor_set: "both, no noise"}}
-  - {kind: history, name: fig-1.3, title: "A sine, with noise and a random force", window: [0, 8], select: &both {load: sine, sensor_set: both}}
-  - {kind: history, name: fig-1.4, title: The force from a model with 10 % too much mass and too little stiffness, target: force,
+  - {kind: history, name: fig-1.1, note: From a displacement sensor and an accelerometer, title: "A pulse, without noise", window: [0, 8], select: {load: pulse, sensor_set: "both, no noise"}}
+  - {kind: history, name: fig-1.2, note: From a displacement sensor and an accelerometer, title: "A sine, without noise", window: [0, 8], select: {load: sine, sensor_set: "both, no noise"}}
+  - {kind: history, name: fig-1.3, note: From a displacement sensor and an accelerometer, title: "A sine, with noise and a random force", window: [0, 8], select: &both {load: sine, sensor_set: both}}
+  - {kind: history, name: fig-1.4, note: From a displacement sensor and an accelerometer, title: The force from a model with 10 % too much mass and too little stiffness, target: force,
      window: [0, 8], select: &wrong {load: "sine, model 10 % off", sensor_set: both}}
-  - {kind: history, name: fig-1.5, title: The drift of an accelerometer alone, overlay: [sensor_set],
+  - {kind: history, name: fig-1.5, note: Under the sine, title: The drift of an accelerometer alone, overlay: [sensor_set],
      select: &alone {load: sine, sensor_set: ["accelerometer, drifting", "accelerometer, drift removed"]}}
   - {kind: table, title: Errors of every case}
   - kind: published
@@ -43,22 +45,36 @@ report:
     truth: simulated with the estimator's own model and hold, but for the stated errors.
     assumed: the pulse's timing, the signs of the model errors, and the cut-off of the drift removal.
     illustrations: [Fig. 12]
-    items:
-      - {labels: Fig. 1.1, shows: "A pulse, recovered without noise", verdict: reproduced, views: fig-1.1}
-      - {labels: Fig. 1.2, shows: "A sine, recovered without noise", verdict: reproduced, views: fig-1.2}
-      - {labels: Fig. 1.3, shows: A sine with noise and a random force, verdict: differs, views: fig-1.3,
-         note: "The histories agree with the text, but the displacement's error variance is a sixth of the printed one. The thesis's code adds a term that its eq. 1.54 subtracts."}
-      - {labels: Fig. 1.4, shows: The force is misshapen by errors of 10 %, verdict: reproduced, views: fig-1.4, note: With errors of opposite sign.}
-      - {labels: Fig. 1.5, shows: An accelerometer alone drifts, verdict: reproduced, views: fig-1.5,
-         note: vsense refuses this layout unless the study accepts the drift.}
-    findings:
-      - {what: Steady displacement error variance (m2), printed: 2.8e-8, variable: steady_std, power: 2, target: displacement, select: *both,
-         note: The sign in the thesis's code gives the printed value.}
-      - {what: Steady force error variance (N2), printed: 4.04, variable: steady_std, power: 2, target: force, select: *both,
-         note: That sign gives this printed value too.}
-      - {what: "Force nrmse without noise, for the pulse and the sine", printed: almost perfect, target: force,
-         select: {load: [pulse, sine], sensor_set: "both, no noise"}}
-      - {what: Force nrmse with the exact model and with errors of 10 %, printed: totally different, target: force,
-         select: {load: [sine, "sine, model 10 % off"], sensor_set: both}}
-      - {what: "Displacement nrmse from the accelerometer alone, before and after drift removal", printed: "drifts, but keeps its shape",
-         target: displacement, select: *alone}
+    claims:
+      - labels: [Fig. 1.1, Fig. 1.2]
+        says: Without noise, a pulse and a sine are recovered almost perfectly.
+        views: [fig-1.1, fig-1.2]
+        tests:
+          - {what: Nrmse of the displacement and the force, select: {load: [pulse, sine], sensor_set: "both, no noise"}, below: 0.001}
+      - labels: Fig. 1.3
+        says: With noise, the error variances are 2.8e-8 m2 for the displacement and 4.04 N2 for the force.
+        headline: One mass's error variances
+        views: fig-1.3
+        tests:
+          - {what: Variances, <<: &variances {variable: std, statistic: last, power: 2, target: [displacement, force], digits: 4}, select: *both,
+             near: [2.8e-8, 4.04], within: 0.01}
+        fault:
+          why: The thesis's code adds a term that its eq. 1.54 subtracts.
+          tests:
+            - {what: With that sign, <<: *variances, select: {load: sine, sensor_set: "both, the thesis's code"}, near: [2.8e-8, 4.04], within: 0.01}
+            - {what: "Ours, against a separate calculation", <<: *variances, select: *both, near: [4.412e-9, 4.0145], within: 0.01}
+      - labels: Fig. 1.4
+        says: With errors of 10 % in mass and stiffness, the force's shape is totally different.
+        views: fig-1.4
+        note: Here the force is too large by half, but still a clear sine. The thesis gives no signs for the errors, and its own come from another calculation; see Table 1.3.
+      - says: Errors of 10 % in mass and stiffness spoil the force far more than the displacement.
+        tests:
+          - {what: Force nrmse over the exact model's, target: force, select: *wrong, over: {select: *both}, above: 2}
+          - {what: Displacement nrmse, target: displacement, select: *wrong, below: 0.01}
+      - labels: Fig. 1.5
+        says: An accelerometer alone drifts, but keeps the motion's shape.
+        views: fig-1.5
+        note: vsense refuses this layout unless the study accepts the drift.
+        tests:
+          - {what: Displacement nrmse after drift removal, target: displacement, select: &removed {load: sine, sensor_set: "accelerometer, drift removed"}, below: 0.1}
+          - {what: Before it over after it, target: displacement, select: {load: sine, sensor_set: "accelerometer, drifting"}, over: {select: *removed}, above: 5}

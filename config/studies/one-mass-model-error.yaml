@@ -40,12 +40,15 @@ report:
     source: Million (2018)
     truth: simulated with the estimator's own model and hold, but for the swept errors.
     assumed: too much mass and too little stiffness. The thesis gives no signs, and errors of equal sign partly cancel.
-    items:
-      - {labels: [Table 1.1, Table 1.2], shows: "The displacement's deviation by errors in mass and stiffness, without and with 20 % in damping",
-         verdict: differs, views: million,
-         note: "The printed deviations are at least 25 times ours, and reach five times the displacement sensor's noise, which a correct filter does not. The thesis prints no code for these runs, so the fault is not located. Damping matters little in both."}
-      - {labels: Table 1.3, shows: The force's deviation by the same errors, verdict: differs, views: million,
-         note: "With errors of opposite sign, the 10 % row and the ends of the 1 % row come near. Moderate errors in stiffness weigh up to twice as much here, and large ones in mass half as much, for a cause that the thesis does not let us find."}
+    claims:
+      - says: Model errors move the force's estimate ever more, while damping hardly matters.
+        views: million
+        note: Tables 1.1 to 1.3 themselves are tested in one-mass-appendix.
+        tests:
+          - {what: Force deviation by the error in mass (N), variable: deviation, target: force, trend: rising, along: model_error.mass,
+             select: {model_error.mass: *more, model_error.stiffness: *less, model_error.damping: 0.0}}
+          - {what: With 20 % in damping over that without, variable: deviation, target: force, near: 1, within: 0.1, over: {select: {model_error.damping: 0.0}},
+             select: {model_error.mass: [0.1, 0.8], model_error.stiffness: [-0.1, -0.8], model_error.damping: 0.2}}
     findings:
       - {what: "Table 1.3, row 1 % (N)", printed: "0.42, 0.82, 1.46, 3.58, 12.7, 22.5", variable: deviation, target: force,
          select: {model_error.mass: 0.01, model_error.stiffness: *less, model_error.damping: 0.0}}

@@ -15,13 +15,15 @@ targets:
   position: {kind: displacement, at: 2, label: Position}
 record: {kind: simulated, dt: 1.0, duration: 50.0, start: static, hold: first}
 estimator: {kind: augmented, input_step_std: 0.0707107, hold: first, initial_input: 6.0, initial_input_std: 1.0}
+error_limit: 1.0            # the position wanders little beside the noise
+del_limit: 1.0
 sweep:
   estimator.output: [predicted, filtered]
 keep: [histories, fits]
 report:
-  - {kind: fit, name: fig-2.5, title: The readings and the estimate, select: {estimator.output: filtered}}
+  - {kind: fit, name: fig-2.5, note: After each reading, title: The readings and the estimate, select: {estimator.output: filtered}}
   - {kind: history, name: fig-2.6, title: The variance before and after each reading, target: position, show: variance, overlay: [estimator.output]}
-  - {kind: history, name: fig-2.7, title: The estimate and its band, target: position, select: {estimator.output: filtered}}
+  - {kind: history, name: fig-2.7, note: After each reading, title: The estimate and its band, target: position, select: {estimator.output: filtered}}
   - kind: published
     source: Petersen (2014)
     truth: simulated with the estimator's own model, as in the thesis.

@@ -28,20 +28,19 @@ sweep:
 report:
   - {kind: table, name: petersen, title: Before and after the update, scores: [mse], target: force, columns: estimator.output, select: {record.dt: 1.0e-4}}
   - {kind: heatmap, score: mse, target: force}
-  - {kind: lines, score: nrmse, title: Error by time step, target: [force, displacement2], x: record.dt, hue: noise_ratio}
+  - {kind: lines, name: lines, score: nrmse, title: Error by time step, target: [force, displacement2], x: record.dt, hue: noise_ratio}
   - {kind: table, title: Errors of every case}
   - kind: published
     source: Petersen (2014)
     truth: simulated with the estimator's own model and hold, as in the thesis, but without the thesis's process noise.
     assumed: the load is a triangle wave from 0 to 400 N. Values are means over 20 seeds; the thesis has one.
     illustrations: [Fig. 3.1]
-    items:
-      - {labels: Table 3.1, shows: The mean squared error before and after the update at three noise levels, verdict: reproduced, views: petersen,
-         note: Within 8 %; the thesis has one draw of the noise.}
-    findings:
-      - {what: "Table 3.1, prior, at 2, 5 and 10 % noise (N2)", printed: "1211, 1356, 1451", variable: mse, target: force, digits: 4,
-         select: {record.dt: 1.0e-4, estimator.output: predicted},
-         note: The cases are flagged because the thesis tells the filter far less noise than the sensors have.}
-      - {what: "Table 3.1, posterior (N2)", printed: "304, 364, 505", variable: mse, target: force, select: {record.dt: 1.0e-4, estimator.output: filtered}}
-      - {what: "Steady force variance, prior and posterior (N2)", printed: "2.9384, 1.9383", variable: steady_std, power: 2, target: force, digits: 5,
-         select: {record.dt: 1.0e-4, noise_ratio: 0.05}, note: Each printed trace is one step's variance too high.}
+    claims:
+      - labels: Table 3.1
+        says: The mean squared error before and after the update, at 2, 5 and 10 % noise.
+        headline: Squared errors of two masses
+        views: [lines, petersen]
+        note: The thesis has one draw of the noise. The cases are flagged because it tells the filter far less noise than the sensors have.
+        tests:
+          - {what: Prior (N2), variable: mse, target: force, digits: 4, select: {record.dt: 1.0e-4, estimator.output: predicted}, near: [1211, 1356, 1451], within: 0.08}
+          - {what: Posterior (N2), variable: mse, target: force, select: {record.dt: 1.0e-4, estimator.output: filtered}, near: [304, 364, 505], within: 0.08}

@@ -23,5 +23,10 @@ report:
     source: Petersen (2014)
     truth: simulated with the estimator's own model and hold, as in the thesis, but without the thesis's process noise.
     assumed: the filter is told the sensors' true noise, unlike the thesis's.
+    claims:
+      - says: The force's estimate is sufficient with S a hundred times too small or too large.
+        views: lines
+        tests:
+          - {what: "Force nrmse with S = 1, 100 and 10,000, for a true 100", select: {estimator.input_step_std: [1.0, 10.0, 100.0]}, below: 0.25}
     findings:
       - {what: "Force nrmse with S = 0.01, 1, 100 and 10,000, for a true 100", printed: sufficient with S = 1}

@@ -180,7 +180,12 @@ def test_a_poorly_known_input_is_no_doubt_if_the_targets_are_wanted_and_its_band
 
 
 def test_a_band_that_is_far_too_cautious_does_not_make_a_target_unseen():
-    result = run_case(shipped("beam-sensor-sets", (0, 2)).model_copy(update={"judge_inputs": False}))
+    sensors = {
+        "accel": {"kind": "acceleration", "at": 2.0, "noise": 0.05},
+        "gauge1": {"kind": "strain", "at": 2.5, "noise": 1e-7},
+    }
+    cautious = {"sensors": sensors, "noise_correlation": [], "estimator.input_step_std": 3160.0, "judge_inputs": False}
+    result = run_case(case("beam-sensor-sets", cautious))
     assert result.scores["nrmse"][0] < 0.02
     assert result.warnings == []
 

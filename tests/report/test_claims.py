@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 from pydantic import ValidationError
 
+import vsense
 from tests.inline import run_inline
 from vsense import InputError
 from vsense.cli.main import main
@@ -14,7 +15,7 @@ from vsense.report.claims.testing import ClaimTest
 from vsense.studies.document import Document
 from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
-from vsense.studies.study import shipped_studies
+from vsense.studies.study import Study, shipped_studies
 
 TIME = np.arange(1000) / 100
 SLOW = np.sin(2 * np.pi * TIME)
@@ -136,3 +137,9 @@ def test_an_estimator_that_is_broken_on_purpose_breaks_a_shipped_claim(tmp_path,
     assert "The posterior variance falls to 0.0841. (contradicted" in capsys.readouterr().out
     assert "BROKEN" in (tmp_path / "broken/published.html").read_text()
     assert main(["claims", "--results", str(tmp_path / "none")]) == 2
+
+
+def test_a_copy_of_a_study_has_the_plug_in_that_shows_its_sources_fault(tmp_path):
+    copy = vsense.init(tmp_path, study="one-mass-loads")
+    assert copy.with_name("million.py").is_file()
+    assert Study.read(copy).case((1, 5)).estimator.kind == "million:AppendixCode"

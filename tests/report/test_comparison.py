@@ -11,7 +11,9 @@ from pydantic import ValidationError
 
 from vsense import InputError
 from vsense.report.claims.claim import Claim
-from vsense.report.comparison import MISSING, write_comparison
+from vsense.report.claims.outcome import Outcome
+from vsense.report.comparison import BROKEN, MISSING, write_comparison
+from vsense.report.text import markdown
 from vsense.report.views.published import Finding, Item
 from vsense.studies.document import Document
 from vsense.studies.study import shipped_studies
@@ -72,14 +74,24 @@ def test_each_comparison_says_what_its_truth_is_and_names_views_that_its_study_h
         assert {stem for item in items(view) + claims(view) for stem in item.views} <= stems, name
 
 
-def test_the_page_in_the_docs_has_every_item_with_the_files_that_were_written(shipped):
+def test_no_shipped_verdict_is_typed_and_few_results_are_left_without_a_cause(shipped):
+    assert not [name for name, view, _ in shipped if items(view)]
+    unexplained = [claim for _, view, _ in shipped for claim in claims(view) if claim.unexplained]
+    assert sum(len(claim.labels) or 1 for claim in unexplained) <= 8
+
+
+def test_the_page_in_the_docs_has_every_table_and_figure_with_its_outcome_and_its_files(shipped):
     page = PAGE.read_text(encoding="utf-8")
     assert MISSING not in page
+    assert BROKEN not in page
     for name, view, _ in shipped:
-        for item in items(view):
-            row = re.escape(f"| {', '.join(item.labels)} |") + rf"[^|]*\| {item.verdict} \|"
-            files = "".join(rf"[^|]*{name}/\w+/{re.escape(stem)}" for stem in item.views)
-            assert re.search(row + files, page), f"{name}: {item.labels}; run `make docs`"
+        for claim in filter(lambda claim: claim.labels, claims(view)):
+            row = re.escape(f"| {', '.join(claim.labels)} | {markdown(claim.says)} |") + rf" ({'|'.join(Outcome)}) \|"
+            files = "".join(rf".*{name}/\w+/{re.escape(stem)}" for stem in claim.views)
+            assert re.search(row + files, page), f"{name}: {claim.labels}; run `make docs`"
+    thumbnails = re.findall(r'<img src="(.*?)"', page)
+    assert len(thumbnails) >= 20
+    assert all((PAGE.parent / name).is_file() for name in thumbnails)
 
 
 def test_a_result_that_is_not_reproduced_needs_its_cause_and_one_that_is_needs_its_view():

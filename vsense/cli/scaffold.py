@@ -1,6 +1,7 @@
 """The files of a new working folder."""
 
 import json
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,6 +15,8 @@ CONFIG = Path("config", "config.yaml")
 STUDIES = Path("config", "studies")
 SCHEMA = Path("config", "study.schema.json")
 TEMPLATES = ("turbine", "building", "bridge")
+PLUG_IN = r"""kind: *["']?(\w+):\w+"""
+"""Finds the module in `kind: module:Class`."""
 EDITOR_LINE = "# yaml-language-server: $schema=../study.schema.json\n"
 
 
@@ -23,7 +26,7 @@ def schema_text() -> str:
 
 
 def copy_of_study(source: Path) -> dict[Path, bytes]:
-    """A study as a new folder holds it, with the files beside it that it reads."""
+    """A study as a new folder holds it, with the files and the plug-ins beside it that it uses."""
     lines = [line for line in read_text(source).splitlines(keepends=True) if "yaml-language-server:" not in line]
     files = {STUDIES / f"{source.stem}.yaml": "".join([EDITOR_LINE, *lines]).encode()}
     read = set[str]()
@@ -34,6 +37,7 @@ def copy_of_study(source: Path) -> dict[Path, bytes]:
             if sum(map(bool, index)) <= 1:
                 study.case(index, read)
     home = source.resolve().parent
+    read.update(str(home / f"{module}.py") for module in re.findall(PLUG_IN, "".join(lines)))
     for path in (Path(name).resolve() for name in read):
         if path.is_file() and path.is_relative_to(home):
             files[STUDIES / path.relative_to(home)] = path.read_bytes()

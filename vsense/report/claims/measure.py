@@ -31,20 +31,16 @@ def _autocorrelation(values: Array) -> float:
     return float(centred[1:] @ centred[:-1] / (centred @ centred))
 
 
-def _dips(values: Array) -> float:
-    inner = values[1:-1]
-    return float(np.sum((inner < values[:-2]) & (inner < values[2:])))
-
-
 STATISTICS: dict[str, Callable[[Array], float]] = {
     "rms": lambda values: np.sqrt(np.mean(values**2)),
     "std": np.std,
     "mean": np.mean,
     "peak": lambda values: np.abs(values).max(),
     "last": lambda values: values[-1],
+    "lowest": np.min,
+    "lowest_at": lambda values: values.argmin() / len(values),
     "norm": lambda values: np.sqrt(np.sum(values**2)),
     "autocorrelation": _autocorrelation,
-    "dips": _dips,
 }
 
 
@@ -65,8 +61,11 @@ class Measure(Settings):
     """Restricts a variable's own dimensions, counting from 1, such as `{mode: [1, 2, 3]}`."""
     minus: dict[str, Any] = Field(default_factory=dict)
     """Subtracts the variable of the case that has these values on these axes."""
-    statistic: Literal["rms", "std", "mean", "peak", "last", "norm", "autocorrelation", "dips"] | None = None
-    """Reduces a history or a curve to a number. `autocorrelation` is at one sample, and `dips` counts minima."""
+    statistic: (
+        Literal["rms", "std", "mean", "peak", "last", "lowest", "lowest_at", "norm", "autocorrelation"] | None
+    ) = None
+    """Reduces a history or a curve to a number. `lowest_at` is a share of its length; `autocorrelation` is at one
+    sample."""
     window: Annotated[Interval | None, Unit("s")] = None
     """The span of a history that the statistic takes; by default all."""
     band: Annotated[Interval | None, Unit("Hz")] = None
@@ -169,7 +168,7 @@ class Measure(Settings):
         assert self.statistic
         start, end = self.window or (-np.inf, np.inf)
         inside = (time >= start) & (time <= end)  # A shorter record's padding has no time.
-        values = values[inside]
+        values = values[inside if "sample" in self._dims else ~np.isnan(values)]
         if not values.size or not np.isfinite(values).all():
             return np.nan
         if self.band:

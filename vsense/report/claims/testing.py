@@ -23,7 +23,17 @@ MOST_LISTED = 10
 """Of more values than this, only the range is shown."""
 OF_THE_MODEL = (
     *("natural_frequency", "feedthrough", "largest_zero", "pbh_condition", "pbh_condition_unscaled"),
-    *("poles", "transfer", "observable", "controllable", "reference", "fit_noise", "weather_density", "load_history"),
+    *(
+        "poles",
+        "mode_load",
+        "transfer",
+        "observable",
+        "controllable",
+        "reference",
+        "fit_noise",
+        "weather_density",
+        "load_history",
+    ),
 )
 """Variables that hold whatever becomes of a case's estimate."""
 
