@@ -41,7 +41,7 @@ report:
     claims:
       - says: Filtering lengthens the counted life by a third at 1 microstrain of noise, and more than tenfold at 5.
         headline: Filtering restores the counted fatigue life
-        views: lines
+        views: lines-damage
         note: >
           Life is inverse to damage. The structure gains nothing: noise at 1250 Hz adds false cycles, and the filter removes them.
           A low-pass filter on the gauge would remove many too.
