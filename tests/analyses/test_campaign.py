@@ -11,7 +11,9 @@ from inline import run_inline
 
 from vsense.analyses.lifetime import YEAR
 from vsense.cache.store import Store
+from vsense.fatigue.kept import unpacked
 from vsense.pipeline.plan import plan_study
+from vsense.studies.cube import campaign_totals
 from vsense.studies.cube.assembly import assemble
 from vsense.studies.study import Study
 
@@ -128,6 +130,31 @@ def test_the_names_of_the_files_change_nothing(run, folder):
         again = run()
         for name in TOTALS:
             np.testing.assert_array_equal(again[name], first[name], name)
+
+
+def test_an_old_day_is_not_counted_again(run, folder, monkeypatch):
+    history = motion(4, minutes=9)
+    parts = np.split(history, 9)
+    for minute in range(8):  # Midnight comes after the fourth.
+        write(minute, parts[minute], 60 * (minute - 4))
+    assert float(run()["campaign_damage"]) == pytest.approx(damage(history[:-MINUTE]), rel=1e-4)
+
+    write(8, parts[8], 240)
+    counted = []
+    monkeypatch.setattr(campaign_totals, "unpacked", lambda arrays: counted.append(1) or unpacked(arrays))
+    added = run()
+    assert len(counted) == 5
+    assert float(added["campaign_damage"]) == pytest.approx(damage(history), rel=1e-4)
+
+    kept = list(folder.path.glob("results/site/.stretches/*"))
+    assert len(kept) == 2
+    for path in kept:
+        path.write_bytes(path.read_bytes()[:-50])
+    afresh = run()
+    for name in TOTALS:
+        np.testing.assert_array_equal(added[name], afresh[name], name)
+    stiffer = run(**{"fatigue.stress_factors.weld": 2e10})
+    assert float(stiffer["campaign_damage"]) == pytest.approx(8 * damage(history), rel=1e-4)
 
 
 def test_a_condition_below_zero_lies_in_the_lowest_bin(run):

@@ -1,13 +1,11 @@
 """Fatigue over all the files of a campaign: which files count, in what order, and their total."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from vsense.fatigue.damage import MOST_MISSING, FatigueCounter
-from vsense.fatigue.kept import KeptCycles
-from vsense.statespace.arrays import Array
 
 CLOCK_ROUNDING = 1e-3
 """In s. Files that overlap by less do so only through the rounding of their dates."""
@@ -89,32 +87,25 @@ class Joined:
     is a history of its own. A run is a series of files without a gap between them.
 
     Args:
-        new_counter: Makes an empty counter for this signal.
+        like: A counter with the settings for this signal.
     """
 
-    def __init__(self, new_counter: Callable[[], FatigueCounter]) -> None:
-        self._new_counter = new_counter
-        self._run = new_counter()
-        self.whole = new_counter()
+    def __init__(self, like: FatigueCounter) -> None:
+        self._run = like.empty()
+        self.whole = like.empty()
         """All cycles, once `finish` has been called."""
         self.in_runs = np.zeros_like(self.whole.closed)
         """The counter's sums if each run is a history of its own."""
-        self.is_spoilt = False
-        """Whether some file could not be counted, so that all totals are NaN whatever follows."""
 
-    def add(self, cycles: KeptCycles, piece: Piece) -> Array:
-        """Count the next file. Returns the counter's sums of its piece alone."""
-        counter = cycles.count(self._new_counter(), piece.skipped)
-        sums = counter.sums()
-        self.is_spoilt |= not counter.trusted
-        if piece.link == "continues":
+    def add(self, counter: FatigueCounter, link: Link) -> None:
+        """Take over the cycles of the next file, or of several without a gap. `link` is that of the first."""
+        if link == "continues":
             self._run.follow_with(counter)
-            return sums
+            return
         self._end_run()
         self._run = counter
-        if piece.link == "undated":
+        if link == "undated":
             counter.end()
-        return sums
 
     def finish(self) -> None:
         """Count what is left as half cycles."""

@@ -112,6 +112,10 @@ class FatigueCounter:
         """The `sums` over the closed cycles alone."""
         self.histogram = RangeHistogram() if histogram else None
 
+    def empty(self) -> "FatigueCounter":
+        """A new counter with the same settings."""
+        return FatigueCounter(self.fatigue, self.stress_factor, self.histogram is not None, self.exponents)
+
     def add(self, history: Array, duration: float) -> None:
         """Count the next part of the history, which lasts `duration` seconds."""
         self.duration += duration
@@ -147,6 +151,11 @@ class FatigueCounter:
     def trusted(self) -> bool:
         """Whether enough of the history is there to count its cycles."""
         return self.missing <= MOST_MISSING * self.duration
+
+    @property
+    def is_spoilt(self) -> bool:
+        """Whether some part could not be counted, so that all sums are NaN whatever follows."""
+        return math.isnan(self.closed[POWER])
 
     def sums(self) -> Array:
         """Over all cycles so far, with the residual as half cycles. `POWER` and the constants after it index them."""

@@ -1,5 +1,7 @@
 """What a cube says of measured files: when each was taken, in what conditions, and the fatigue of them all."""
 
+from pathlib import Path
+
 import numpy as np
 import xarray as xr
 
@@ -8,6 +10,7 @@ from vsense.case.variables import EXCERPT_SAMPLES
 from vsense.fatigue.histogram import BINS
 from vsense.studies.cube.campaign_totals import Campaign, record_of
 from vsense.studies.cube.grid import Grid, text_array
+from vsense.studies.cube.stretches import forget_others
 from vsense.studies.summaries import CAMPAIGN, EXCERPT_TEXTS, LIFE, LIFE_TEXTS, RECORDS, SUMMARIES, TEXTS
 
 STATISTICS = ("operating_mean", "operating_std", "operating_min", "operating_max")
@@ -60,12 +63,15 @@ def campaign_variables(grid: Grid, cube: xr.Dataset) -> xr.Dataset:
     }
     texts = EXCERPT_TEXTS | LIFE_TEXTS if "damage" in cube else EXCERPT_TEXTS
     totals |= {name: np.full(cases.shape[:-1], "", object) for name in texts}
+    kept: set[Path] = set()
     for index in np.ndindex(cases.shape[:-1]):
         campaign = Campaign(grid, cases[index], lifetime, names)
         reasons[campaign.cases] = campaign.selection.reasons
         for name, values in campaign.totals(bins).items():
             if name in totals:
                 totals[name][index] = values
+        kept |= campaign.kept
+    forget_others(kept)
 
     for name, values in totals.items():
         found[name] = grid.variable(name, SUMMARIES[name], values, without=axis)

@@ -3,19 +3,23 @@
 import json
 from collections import Counter
 from collections.abc import Iterable
-from functools import cached_property, partial
+from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from vsense.analyses.campaign import CampaignFile, Joined, select_files
+from vsense.analyses.campaign import CampaignFile, Joined, Piece, select_files
 from vsense.analyses.lifetime import YEAR, Bin, Files, Lifetime
 from vsense.analyses.periods import life_over_periods
+from vsense.cache.code import all_code
+from vsense.cache.keys import hash_of
 from vsense.fatigue.damage import DAMAGE, FURTHER_POWERS, POWER, Fatigue, FatigueCounter
 from vsense.fatigue.histogram import RangeHistogram
 from vsense.fatigue.kept import PACKED, unpacked
 from vsense.statespace.arrays import Array, nonzero
 from vsense.studies.cube.grid import Grid, Header, text_array
+from vsense.studies.cube.stretches import FEWEST_KEPT, FOLDER, Stretch, stretch_bounds
 from vsense.studies.exclusion import EXCLUDED
 
 HOUR = 3600
@@ -66,6 +70,8 @@ class Campaign:
         self.selection = select_files([_file(header, counted) for header in headers])
         self.headers = [headers[i] for i in self.selection.order]
         self.seconds = np.array([piece.duration for piece in self.selection.pieces])
+        self.kept: set[Path] = set()
+        """The files of the stretches that `totals` has used."""
 
     def totals(self, bins: list[Bin]) -> dict[str, Any]:
         """The campaign's variables by name."""
@@ -96,21 +102,46 @@ class Campaign:
             Each signal's estimate over all files, its reference, and `_Sums.by_bin`.
         """
         factors = record_of(self.headers[0])["stress_factors"]
-        exponents = self.lifetime.del_exponents
-        estimates = [Joined(partial(FatigueCounter, fatigue, factor, True, exponents)) for factor in factors]
-        references = [Joined(partial(FatigueCounter, fatigue)) for _ in factors]
-        by_bin = np.zeros((len(members), len(self.grid.labels["target"]), len(estimates[0].in_runs)))
-        for i, piece in enumerate(self.selection.pieces):
-            kept = unpacked(self.grid.load(self.cases[piece.file], PACKED))
-            sums = self._by_target([each.add(own, piece) for each, own in zip(estimates, kept[::2], strict=True)])
-            files.damage[i] = sums[:, DAMAGE]
-            by_bin[members[:, i]] += sums
-            for each, own in zip(references, kept[1::2], strict=True):
-                if not each.is_spoilt:  # Most signals have no reference.
-                    each.add(own, piece)
+        estimating = [FatigueCounter(fatigue, factor, True, self.lifetime.del_exponents) for factor in factors]
+        referring = [FatigueCounter(fatigue) for _ in factors]
+        estimates = list(map(Joined, estimating))
+        references = list(map(Joined, referring))
+        width = len(estimating[0].closed)
+        by_bin = np.zeros((len(members), len(self.grid.labels["target"]), width))
+        pieces = self.selection.pieces
+        for bounds in stretch_bounds(pieces, files.start):
+            stretch = Stretch(
+                [each.empty() for each in estimating],
+                [each.empty() for each in referring],
+                np.empty((len(pieces[bounds]), len(factors), width)),
+            )
+            self._fill(stretch, pieces[bounds])
+            for i, sums in enumerate(map(self._by_target, stretch.by_file), bounds.start):
+                files.damage[i] = sums[:, DAMAGE]
+                by_bin[members[:, i]] += sums
+            for joined, counter in zip(estimates + references, stretch.estimates + stretch.references, strict=True):
+                joined.add(counter, pieces[bounds.start].link)
         for each in estimates + references:
             each.finish()
         return estimates, references, by_bin
+
+    def _fill(self, stretch: Stretch, pieces: list[Piece]) -> None:
+        """Count the pieces' cycles into an empty stretch, unless an earlier run has."""
+        cases = [self.cases[piece.file] for piece in pieces]
+        cycles = (unpacked(self.grid.load(case, PACKED)) for case in cases)
+        if len(pieces) < FEWEST_KEPT:
+            stretch.count_files(zip(cycles, pieces, strict=True))
+            return
+        # A forced run may store other cycles under the same name. Their loads then differ too.
+        files = [[self.grid.files[case], self.grid.headers[case]["scores"]["del"]] for case in cases]
+        settings = [[each.stress_factor, each.exponents] for each in stretch.estimates]
+        fatigue = stretch.estimates[0].fatigue.model_dump_json()
+        key = hash_of([files, [piece.skipped for piece in pieces], fatigue, settings, all_code()])
+        path = self.grid.store.study(self.grid.outline.name) / FOLDER / f"{key}.npz"
+        if not stretch.load(path):
+            stretch.count_files(zip(cycles, pieces, strict=True))
+            stretch.save(path)
+        self.kept.add(path)
 
     def _in_the_files(self, estimates: list[Joined], references: list[Joined], sums: _Sums) -> dict[str, Array]:
         estimated = [each.whole.totals() for each in estimates]
