@@ -1,5 +1,6 @@
 """A campaign that grows between runs, and during one."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -112,3 +113,15 @@ def test_what_is_still_being_written_is_left_for_the_next_run(site, monkeypatch)
     counts, cube = run()
     assert counts == (2, 1)
     assert set(cube["status"].values.tolist()) == {"ok"}
+
+
+@pytest.mark.parametrize("cut", [lambda text: text[:-3], lambda text: "".join(text.splitlines(True)[:200])])
+def test_an_open_file_that_stands_still_is_left_until_it_has_rested(site, cut):
+    for name in "log/f0.csv", "log/f1.csv":
+        os.utime(name, (1e9, 1e9))
+    Path("log/f2.csv").write_text(cut(Path("log/f2.csv").read_text()))
+    run_inline("study.yaml", cube=False)
+    assert plan().missing == {2}
+    os.utime("log/f2.csv", (1e9, 1e9))
+    run_inline("study.yaml", cube=False)
+    assert not plan().missing

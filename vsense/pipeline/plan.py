@@ -14,7 +14,7 @@ from vsense.errors import InputError
 from vsense.files import data_folder
 from vsense.pipeline.expansion import Expansion, expand
 from vsense.pipeline.reporting import Report
-from vsense.pipeline.unfinished import unfinished_name
+from vsense.pipeline.unfinished import seemingly_open, unfinished_name
 from vsense.studies.outline import Outline, stored_attributes
 from vsense.studies.study import Index, Study
 
@@ -38,6 +38,11 @@ class StudyPlan:
     @cached_property
     def indices(self) -> list[Index]:
         return list(self.study.indices())
+
+    @cached_property
+    def open_files(self) -> set[str]:
+        """The data files that seem still to be written."""
+        return seemingly_open(self.expansion.files)
 
     def find(self, position: int, store: Store) -> str | None:
         """The file of a case, as the store is now."""

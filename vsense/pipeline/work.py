@@ -39,7 +39,7 @@ from vsense.pipeline.tasks import (
     plan_file,
     read_pickle,
 )
-from vsense.pipeline.unfinished import unfinished_name, unfinished_result
+from vsense.pipeline.unfinished import open_result, unfinished_name, unfinished_result
 from vsense.plugins import reads
 from vsense.snapshot import Snapshot
 from vsense.studies.case import Case
@@ -175,6 +175,9 @@ class _Job:
             if case_key(case) != key:
                 return self._leave(case, name, store)
             _confirmed.add(plan.outline.fingerprint)
+        is_in_run = self.began > 0  # A case that is asked for by itself is shown as its file stands.
+        if is_in_run and result.status == "ok" and (stand_in := open_result(case, plan.open_files)):
+            return store.put(unfinished_name(name), stand_in.arrays, _header(stand_in))
         variant = Variant.of(case, since, [self.root / ".cache"]) if has_plugins else None
         store.put(name, result.arrays, _header(result), variant)
 
