@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
-from site_data import WINDS, samples, table, winds, write_logs
+from helpers import observe
+from site_data import WINDS, samples, table, winds, write_logs, write_study
 
 from vsense import InputError
+from vsense.studies.study import Study
 
 SOURCE = "{file: scada.csv, stamps: start}"
 
@@ -45,6 +47,17 @@ def test_an_outage_is_a_gap_and_is_reported(site, heading, condition, marker):
 def test_a_negative_power_is_no_outage(site):
     save(site, "power [kW]", -1.0)
     assert winds(site, SOURCE, "{channel: power, quantity: power}") == [-6000, -12000, -18000]
+
+
+def test_another_machine_keeps_its_speed_but_not_a_marker(site):
+    save(site, "rotor_speed [rpm]", 300.0, outage=-9999)
+    study = write_study(site, SOURCE, "rotor_speed")
+    study.write_text(study.read_text().replace("{wind: ", "{rotor: ").replace("condition: wind", "condition: rotor"))
+    study = Study.read(study)
+    found = [observe(study.case(index))[1] for index in study.indices()]
+    speeds = [each.statistics["rotor"].mean for each in found]
+    np.testing.assert_allclose(speeds, [np.nan, 120 * np.pi, 180 * np.pi])
+    assert {finding.severity for each in found for finding in each.findings} == {"repaired"}
 
 
 def test_a_wind_in_kilometres_an_hour_is_converted_or_refused(site):

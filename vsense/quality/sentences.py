@@ -30,6 +30,9 @@ FILE_CLAUSES = {
     "give it as a `scale`, and state the channel's record.units",
     "starts_ignored": "the header's row '{row}' gives different starts, which are ignored",
     "start_unread": "its start, '{start}', is not one date that vsense can read, so it has none; give record.start",
+    "zone_unclear": "its time zone, '{zone}', may or may not have summer time, so its dates stay in local time; "
+    "record.timezone moves them to UTC",
+    "calendar_unreal": "its dates in the calendar '{calendar}' are not real ones, so it has none; give record.start",
     "start_is_zero": "the stated start is taken for the zero of its clock, {first:g} s before the first sample; "
     "record.start dates that sample itself",
     "step_contradicted": "the file states a step of {stated:g} s, but its clock has {step:g} s, which is used; "
@@ -57,11 +60,15 @@ TEMPLATES = {
     "late_channel": "The channel '{subject}' starts only at {start:g} s, and has a gap until then.",
     "mixed_zones": "One file's dates name a zone and another's do not, so those are taken as UTC; "
     "set their `timezone`.",
+    "zone_shared": "Only one of two joined files names its zone in its header, and the other is taken to be in the "
+    "same. If it is in UTC, say, its rows are off by hours; set its `timezone`.",
+    "start_shared": "Only one of two joined files has a date, in its header, so they are joined by their clocks as "
+    "written. Give the other a `start` if its clock has another zero.",
     "condition_incomplete": "The condition '{subject}' has values for only {share:.0%} of the record. A source that "
     "logs it only when it changes needs `stamps: change`.",
     "condition_implausible": "The condition '{subject}' reads {value:g}, which is not plausible and is taken for an "
     "outage. If it is true, check its unit, or widen its `range`.",
-    "condition_unit": "The condition '{subject}' has many values that are not plausible, such as {value:g}. Its unit "
+    "condition_unit": "The condition '{subject}' has values that are not plausible, such as {value:g}. Its unit "
     "may be wrong; state that with `units`, or widen its `range`.",
     "empty_reference": "The reference of '{subject}' holds no numbers, so it is not scored.",
     "empty_sensor": "The sensor '{subject}' holds no numbers, so it is left out.",

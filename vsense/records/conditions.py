@@ -23,13 +23,15 @@ class Quantity(NamedTuple):
     """The range in that unit, outside which a value is no measurement."""
     names: str
     """A pattern for what studies and files call it, in small letters and without marks between the words."""
+    is_a_turbines: bool = False
+    """The range is a wind turbine's, which another machine may pass."""
 
 
 QUANTITIES = {
     # A cup's calibration may read a calm as a little below zero.
     "wind_speed": Quantity("m/s", -0.5, 60.0, r"(v|hub|nacelle|mean)?wind(speed|spd|velocity|geschwindigkeit)?|ws"),
-    "power": Quantity("W", -2e6, 5e7, r"(active)?power"),
-    "rotor_speed": Quantity("rad/s", -1.0, 50.0, r"rot(or)?(speed|rpm)"),
+    "power": Quantity("W", -2e6, 5e7, r"(active)?power", is_a_turbines=True),
+    "rotor_speed": Quantity("rad/s", -1.0, 50.0, r"rot(or)?(speed|rpm)", is_a_turbines=True),
     "pitch": Quantity(ANGLE, -np.pi, TURN, r"(blade)?pitch(angle)?"),
     # A nacelle may count its turns until its cables are untwisted.
     "direction": Quantity(ANGLE, -2.5 * TURN, 2.5 * TURN, r"yaw(angle)?|(wind|wave|nacelle)(dir(ection)?|position)"),

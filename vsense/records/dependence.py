@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from vsense.errors import InputError
 from vsense.files import digest
-from vsense.formats.records.base import CellError, Clock, FileOptions, Reader, open_reader, relative_starts
+from vsense.formats.records.base import CellError, Clock, FileOptions, Origin, Reader, open_reader, relative_starts
 from vsense.formats.records.suffixes import companions
 from vsense.records.sources.source import Source
 from vsense.snapshot import keep, kept, lasting
@@ -24,8 +24,8 @@ class Extent(NamedTuple):
     duration: float
     dt: float
     """The longest step of any channel."""
-    is_plain: bool
-    """False if only some channels have a date, so that the start depends on which are used."""
+    origin: Origin | None
+    """None if its channels differ in that, so that the start depends on which are used."""
 
 
 class RowsUsed(NamedTuple):
@@ -79,8 +79,9 @@ def _extent(file: str, content: str, options: str) -> Extent | None:
         return None
     starts = relative_starts(clocks)
     duration = max(start + clock.count * clock.dt for start, clock in zip(starts, clocks, strict=True))
-    is_plain = len({clock.origin == "relative" for clock in clocks}) == 1
-    return Extent(min(clock.start for clock in clocks), duration, max(clock.dt for clock in clocks), is_plain)
+    origins = {clock.origin for clock in clocks}
+    origin = origins.pop() if len(origins) == 1 else None
+    return Extent(min(clock.start for clock in clocks), duration, max(clock.dt for clock in clocks), origin)
 
 
 def _clock(reader: Reader, group: list[str]) -> Clock | None:
@@ -114,8 +115,6 @@ def rows_digest(source: Source, labels: Collection[str], extent: Extent | None) 
 
 
 def _digest_or_whole(source: Source, labels: Collection[str], extent: Extent | None) -> str:
-    if extent and not extent.is_plain:
-        return source.digest()
     try:
         return _rows_digest(source, labels, extent)
     except InputError:  # The case will report it, if it uses that channel.
@@ -134,8 +133,11 @@ def _rows_digest(source: Source, labels: Collection[str], extent: Extent | None)
             found.update(repr([label, name, unit]).encode())
             names.append(name)
     if extent is not None:
-        for excerpt in table.excerpts(names, extent.start + source.lag, extent.duration, extent.dt).values():
-            found.update(repr([len(excerpt.time), excerpt.kind, excerpt.origin, excerpt.findings]).encode())
+        for name, clock in table.clocks(names).items():
+            if clock.origin != extent.origin:  # Which rows it uses then rests on what the two headers state.
+                return source.digest()
+            excerpt = table.excerpt(name, extent.start + source.lag, extent.duration, extent.dt)
+            found.update(repr([len(excerpt.time), excerpt.kind, clock.dating, excerpt.findings]).encode())
             for array in excerpt.time, excerpt.steps, excerpt.values:
                 found.update(array.tobytes())
     return found.hexdigest()

@@ -23,6 +23,8 @@ MOST_MARKERS = 3
 _STATISTIC = r"(avg|average|mean|hub|\d+m?|ms|mps|kmh|kph|kt|kn|knots|mph)*"
 _OUTAGE = re.compile(r"-?(9{4,}(\.9+)?|32767|32768|65535)")
 """What stands for an outage in a channel of any quantity, if it is the only value during a record."""
+_MARKER = re.compile(r"-?(9{2,}(\.9+)?|3276\.?[78]|6553\.?5|[\d.]+e\+[1-9]\d)")
+"""What stands for one outside a quantity's range."""
 
 
 def quantity_of(name: str, condition: Condition) -> Quantity | None:
@@ -54,9 +56,22 @@ def plausible(name: str, condition: Condition, written: Array, conversion: Conve
     if not wrong.any():
         return values, []
     facts = {"value": float(written[wrong][0])}
+    if _may_be_true(name, condition, written[wrong]):
+        return values, [Finding("condition_unit", (name,), facts, "repaired")]
     if not condition.range and len(np.unique(written[wrong])) > MOST_MARKERS:
         return values, [Finding("condition_unit", (name,), facts)]
     return np.where(wrong, np.nan, values), [Finding("condition_implausible", (name,), facts, "repaired")]
+
+
+def _may_be_true(name: str, condition: Condition, outside: Array) -> bool:
+    """Whether values `outside` a range that only the name suggests are another machine's, or a signed wind's."""
+    quantity = quantity_of(name, condition)
+    if quantity is None or condition.quantity or condition.range:
+        return False
+    distinct = np.unique(outside)
+    if quantity is WIND:
+        return len(distinct) > MOST_MARKERS and distinct.max() < 0
+    return quantity.is_a_turbines and not any(_MARKER.fullmatch(f"{value:.7g}") for value in distinct[[0, -1]])
 
 
 def _out_of_range(name: str, condition: Condition, values: Array, unit: str) -> Array:

@@ -19,6 +19,7 @@ from vsense.records.alignment import Track, common_span
 from vsense.records.base import Statistics
 from vsense.records.channels import MAIN, Channel, Use, locate
 from vsense.records.conditions import ANGLE, RunningStatistics, unwrapped
+from vsense.records.joining import FileClock, start_on
 from vsense.records.plausibility import plausible
 from vsense.records.record_files import RecordFiles
 from vsense.records.sources.excerpt import Excerpt
@@ -129,20 +130,21 @@ class Reading:
     def _excerpts(self) -> tuple[dict[int, Excerpt], list[Finding]]:
         """The channels that are joined by time, in SI units: the sources', and conditions on a clock of their own."""
         span = self.span
+        own_clock = FileClock(self.tables[MAIN].name, span.origin, self.reader.dating[next(iter(span.cuts))])
         excerpts = {}
         findings = []
         for name, table in self.tables.items():
             joined = {i: each for i, each in enumerate(self.channels) if each.source == name and not self._is_cut(each)}
             with within(*(("record", "sources", name) if name else ("record", "file"))):
-                start = span.date + (self.record.sources[name].lag if name else 0.0)
-                found = table.excerpts([each.name for each in joined.values()], start, span.duration, span.dt)
+                lag = self.record.sources[name].lag if name else 0.0
+                clocks = table.clocks([each.name for each in joined.values()])
                 for i, channel in joined.items():
-                    excerpt = found[channel.name]
-                    findings += self._require_same_origin(table.name, excerpt)
+                    start, assumed = start_on(clocks[channel.name], own_clock, span.date)
+                    excerpt = table.excerpt(channel.name, start + lag, span.duration, span.dt)
                     values, faults = self._screened_rows(channel, excerpt)
                     values, implausible = self._in_si(channel, values)
                     excerpts[i] = excerpt.with_values(values)
-                    findings += faults + implausible
+                    findings += assumed + faults + implausible
         return excerpts, findings
 
     def _screened_rows(self, channel: Channel, excerpt: Excerpt) -> tuple[Array, list[Finding]]:
@@ -165,17 +167,6 @@ class Reading:
 
     def _is_cut(self, channel: Channel) -> bool:
         return channel.source == MAIN and channel.name in self.span.cuts
-
-    def _require_same_origin(self, source: str, excerpt: Excerpt) -> list[Finding]:
-        """Refuse clocks that cannot be compared, and warn if only one of them names its zone."""
-        origins = {self.span.origin: self.record.file, excerpt.origin: source}
-        if "unclear" in origins and source != self.record.file:
-            raise InputError(f"{origins['unclear']}: its dates may have the day or the month first; set `day_first`")
-        if "relative" in origins and len(origins) > 1:
-            raise InputError(f"{origins['relative']} has no date, so it cannot be joined by time; give it a `start`")
-        if len(origins) == 1:
-            return []
-        return [Finding("mixed_zones")]
 
     def _file_findings(self) -> list[Finding]:
         findings = []

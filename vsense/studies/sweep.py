@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -290,8 +289,6 @@ def _cell_value(cell: str, where: str) -> Any:
     """A cell is read as a study file's value would be."""
     if not cell:
         raise InputError(f"{where}: the cell is empty; write a value, or null for the key's default")
-    if re.fullmatch(r"[-+]?[\d.]*\d,\d[\d.,]*([eE][-+]?\d+)?", cell):
-        raise InputError(f"{where}: write {cell} with a decimal point and no separator of thousands")
     return Document.parse(cell, where).data
 
 

@@ -62,7 +62,7 @@ WRITERS = {
     "html": (pd.DataFrame.to_html, INDICES, HEADERS),
     "md": (pd.DataFrame.to_markdown, set(INDICES) - {"levels"}, HEADERS),
     "tex": (pd.DataFrame.to_latex, set(INDICES) - {"levels"}, HEADERS),
-    "txt": (pd.DataFrame.to_string, [*DATED, "zoned"], FLAT),
+    "txt": (pd.DataFrame.to_string, [*DATED, "zoned", "levels"], FLAT),
     "xml": (lambda frame, path: frame.to_xml(path, parser="etree"), INDICES, ["suffixes"]),
     "dta": (pd.DataFrame.to_stata, [*DATED, "seconds"], ["suffixes"]),
     "db": (to_sql, [*DATED, *NAMED], FLAT),
@@ -110,6 +110,25 @@ def test_an_unnamed_index_of_numbers_is_taken_for_seconds_with_a_warning(tmp_pat
     channels = read_channels(tmp_path / f"r.{suffix}")
     require_the_frame(channels, date=None)
     assert "taken as seconds" in channels["acc"].warnings[0]
+
+
+@pytest.mark.parametrize(("label", "first", "count"), [("run", "0.00", 40), ("max", "1.95", 39)])
+def test_a_label_before_the_first_row_does_not_hide_it(tmp_path, label, first, count):
+    rows = [f"    {time:.2f} {2 + time:.2f}\n" for time in TIME[1:]]
+    (tmp_path / "r.txt").write_text(f"    time  gap\n{label} {first} 2.00\n" + "".join(rows))
+    assert len(read_channels(tmp_path / "r.txt")["gap"].values) == count
+
+
+@pytest.mark.parametrize(
+    ("calendar", "since", "date"),
+    [("noleap", "2026-03-01 12:00", START), ("noleap", "2024-02-28 23:59:59", None), ("360_day", "2026-03-01", None)],
+)
+def test_another_calendar_gives_real_dates_or_a_warning(tmp_path, calendar, since, date):
+    time = ("time", TIME, {"units": f"seconds since {since}", "calendar": calendar})
+    xr.Dataset({"acc": ("time", np.cos(TIME))}, {"time": time}).to_netcdf(tmp_path / "r.nc")
+    channel = read_channels(tmp_path / "r.nc")["acc"]
+    assert channel.date == date
+    assert any(calendar in warning for warning in channel.warnings) == (date is None)
 
 
 def test_two_rows_of_names_with_merged_cells(tmp_path):

@@ -115,9 +115,10 @@ def test_a_stated_zone(folder, header, hour):
 
 
 @pytest.mark.parametrize("zone", ["CET", "(UTC+01:00) Amsterdam, Berlin", "Site time"])
-def test_a_zone_that_may_have_summer_time_is_refused(tmp_path, zone):
-    with pytest.raises(InputError, match=r"time zone.*record\.timezone"):
-        read(tmp_path, f"Time zone: {zone}\ntime,a", DATES)
+def test_a_zone_that_may_have_summer_time_is_not_guessed(tmp_path, zone):
+    local = read(tmp_path, f"Time zone: {zone}\ntime,a", DATES)["a"]
+    assert local.date == np.datetime64("2025-07-01T10:00")
+    assert "record.timezone" in local.warnings[0]
     fixed = read(tmp_path, f"Time zone: {zone}\ntime,a", DATES, timezone="UTC+01:00")["a"]
     assert fixed.date == np.datetime64("2025-07-01T09:00")
 

@@ -17,11 +17,12 @@ from vsense.files import digest
 from vsense.formats.damage import decoding
 from vsense.formats.records.cells import with_gaps
 from vsense.formats.records.clock import ClockError, ClockFollower, is_implausible
+from vsense.formats.records.dating import Dating
 from vsense.formats.records.options import LAYOUT_KEYS
 from vsense.formats.records.options import FileOptions as FileOptions
 from vsense.formats.records.stamps import parse_stamps
 from vsense.formats.records.suffixes import companions, reader_by_content, start_in_name
-from vsense.formats.records.zones import UNCLEAR_ZONE, to_utc, zone_meant
+from vsense.formats.records.zones import to_utc
 from vsense.formats.units import is_blank, is_unit, meant_unit, split_unit, suffix_unit
 from vsense.quality.findings import Finding, add_findings
 from vsense.statespace.arrays import Array
@@ -117,6 +118,8 @@ class Reader(ABC):
         """The clocks whose unit `units` may give."""
         self.stated_zone = ""
         """What the file says of the zone of its dates."""
+        self.dating: dict[str, Dating] = defaultdict(Dating)
+        """By channel, once its clock has been read."""
         self.markers = [marker for marker in options.missing if not isinstance(marker, str)]
         self._findings: dict[str, list[Finding]] = defaultdict(list)
 
@@ -139,13 +142,14 @@ class Reader(ABC):
         """What a refusal shows of the file, below its cause."""
         return ""
 
-    def zone(self) -> str | None:
-        """The zone of dates that name none: the study's, or else the file's own."""
+    def zone(self, names: Sequence[str]) -> str | None:
+        """The zone of these channels' dates, which name none: the study's, or else the file's own if that is clear."""
         if self.options.timezone or not self.stated_zone:
             return self.options.timezone
-        zone = zone_meant(self.stated_zone)
-        if zone is None:
-            raise self.error(UNCLEAR_ZONE.format(self.stated_zone[:60]))
+        for name in names:
+            self.dating[name].zone_text = self.stated_zone
+        if (zone := self.dating[names[0]].zone) is None:
+            self.warn(names, Finding("zone_unclear", values={"zone": self.stated_zone[:60]}, severity="repaired"))
         return zone
 
     def add_channel(self, label: str, unit: str = "") -> str:
@@ -226,7 +230,7 @@ class Reader(ABC):
             take(values)
             count += len(values)
         if ticks is None:
-            clock = Clock(count, *self._stated_clock(names[0]))
+            clock = Clock(count, *self._stated_clock(names))
             if is_implausible(clock.dt) and not self.options.dt:
                 self.warn(names, Finding("clock_implausible", values={"step": clock.dt}))
             return clock
@@ -245,7 +249,7 @@ class Reader(ABC):
         for block in self._cleaned_blocks(names):
             ticks = block.ticks
             if ticks is None:
-                dt, start, origin = self._stated_clock(names[0])
+                dt, start, origin = self._stated_clock(names)
                 ticks = Ticks(dt * np.arange(count, count + len(block.values)), start, origin)
             else:
                 first = float(ticks.seconds[0]) if first is None else first
@@ -318,12 +322,15 @@ class Reader(ABC):
         if len(self.grouped(name for name in self.units if self.waveform(name).dt == stated)) == 1:
             self.warn(names, Finding("step_contradicted", values={"stated": stated, "step": dt}))
 
-    def _stated_clock(self, name: str) -> tuple[float, float, Origin]:
-        dt, start, origin = self.waveform(name)
+    def _stated_clock(self, names: Sequence[str]) -> tuple[float, float, Origin]:
+        dt, start, origin = self.waveform(names[0])
         step = self._agreed_step(dt) if dt else self.options.dt
         if step is None:
             raise self.error("found no clock; name its column with record.time, or give the step with record.dt")
-        return step, *self._dated([name], start, origin)
+        date, origin = self._dated(names, start, origin)
+        for name in names if origin != "relative" and not self.options.start else ():
+            self.dating[name].zero = date
+        return step, date, origin
 
     def _agreed_step(self, dt: float) -> float:
         given = self.options.dt
@@ -335,8 +342,9 @@ class Reader(ABC):
 
     def _dated(self, names: Sequence[str], start: float, origin: Origin) -> tuple[float, Origin]:
         """The start and origin of a clock, once the start and zone that the study or the file states are applied."""
-        if origin == "relative" and not self.options.start:
-            first = start
+        first = start
+        needs_header = origin == "relative" and not self.options.start
+        if needs_header:
             start, origin = self.dated_clock(names[0], first)
             if origin != "relative" and first > 1 and abs(start - first - self.waveform(names[0]).start) < 1e-3:
                 self.warn(names, Finding("start_is_zero", values={"first": first}, severity="repaired"))
@@ -346,9 +354,11 @@ class Reader(ABC):
             lag = start - earliest if self.waveform(next(iter(self.units))).dt and origin == "relative" else 0.0
             start = float(stamps.whole[0] + stamps.fraction[0]) + lag
             origin = "utc" if stamps.zoned else "local"
-        zone = self.zone() if origin == "local" else None
+        zone = self.zone(names) if origin == "local" else None
         if zone:
-            return float(to_utc(np.array([start]), zone)[0]), "utc"
+            start, origin = float(to_utc(np.array([start]), zone)[0]), "utc"
+        for name in names if needs_header and origin != "relative" else ():
+            self.dating[name].zero = start - first
         return start, origin
 
 

@@ -12,7 +12,15 @@ from vsense.formats.records.base import FileOptions, Reader, Waveform
 from vsense.formats.records.hdf5 import require_filters
 from vsense.formats.records.plain_zarr import PlainZarr, names_dimensions
 from vsense.formats.records.preamble import UnclearStartError, bare_step, stated_start, stated_step, stated_zone
-from vsense.formats.records.ticks import UNNAMED, clock_owner, is_clock_name, may_be_time, require_no_spectrum
+from vsense.formats.records.stamps import DAY, parse_stamps
+from vsense.formats.records.ticks import (
+    UNNAMED,
+    clock_owner,
+    is_clock_name,
+    may_be_time,
+    require_no_spectrum,
+    seconds_per,
+)
 from vsense.formats.records.vectors import Packed, TimeVector, Vector, Vectors
 from vsense.formats.units import is_unit, split_unit
 from vsense.quality.findings import Finding
@@ -38,6 +46,8 @@ class Labelled(Vectors):
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__(path, options)
         self._groups = {PurePosixPath(name): data for name, data in self._open().items()}
+        self._calendars: dict[str, str] = {}
+        """By a clock's name, the calendar that keeps it from having dates."""
         with self.decoding("NetCDF or zarr"):
             self._clocks = {group: self._own_clocks(group) for group in self._groups}
             if options.time and not any(self._clocks.values()):
@@ -106,6 +116,9 @@ class Labelled(Vectors):
         if not (clock or waveform.dt or self.options.dt) and any(self._clocks.values()):
             self.unreadable[_label(group, name)] = f"'{_label(group, name)}' has no clock"
             return
+        if clock and clock.name in self._calendars and not self.options.start:
+            values = {"calendar": self._calendars[clock.name]}
+            findings = [Finding("calendar_unreal", values=values, severity="repaired")]
         others = [dim for dim in variable.dims if dim != along]
         for position in product(*(range(data.sizes[dim]) for dim in others)):
             place = dict(zip(others, position, strict=True))
@@ -135,7 +148,7 @@ class Labelled(Vectors):
         try:
             start = None if self.options.start else stated_start(lines, self.options.day_first)
         except UnclearStartError as error:
-            return Waveform(step), [Finding("start_unread", values={"start": str(error)})]
+            return Waveform(step), [Finding("start_unread", values={"start": str(error)}, severity="repaired")]
         return Waveform(step, start.seconds, start.origin) if start and start.timed else Waveform(step), []
 
     def _own_clocks(self, group: PurePosixPath) -> dict[Hashable, TimeVector]:
@@ -153,11 +166,29 @@ class Labelled(Vectors):
             found = named or (name in data.coords and may_be_time(unit) and hinted)
             found |= " since " in unit or variable.dtype.kind == "M"
             if chosen in (name, _label(group, name)) or (found and chosen is None):
-                if str(variable.attrs.get("calendar", "standard")).lower() not in _CALENDARS:
-                    unit = unit.partition(" since ")[0]
                 times = Packed(variable, variable.attrs) if "scale_factor" in variable.attrs else variable
+                calendar = str(variable.attrs.get("calendar", "standard")).lower()
+                if " since " in unit and not _has_real_dates(calendar, unit, times):
+                    unit = unit.partition(" since ")[0]
+                    self._calendars[_label(group, name)] = calendar
                 clocks.setdefault(variable.dims[0], TimeVector(_label(group, name), times, unit))
         return clocks
+
+
+def _has_real_dates(calendar: str, unit: str, times: Any) -> bool:
+    """Whether a clock's dates are those of the real calendar. One without leap days agrees with it up to the first."""
+    if calendar not in ("noleap", "365_day"):
+        return calendar in _CALENDARS
+    tick, _, since = unit.partition(" since ")
+    scale = seconds_per(tick)
+    stamps, _ = parse_stamps([since.strip()])
+    seconds = stamps.whole[0] + (scale or np.nan) * np.append(0.0, times[:])
+    if np.isnan(seconds).any():
+        return False
+    first, last = (np.datetime64(int(each // DAY), "D") for each in (seconds.min(), seconds.max()))
+    marches = np.arange(first.astype("M8[Y]"), last.astype("M8[Y]") + 1) + np.timedelta64(2, "M")
+    eves = marches.astype("M8[D]") - 1
+    return not any(first <= eve <= last and str(eve).endswith("29") for eve in eves)
 
 
 def _label(group: PurePosixPath, name: Hashable) -> str:

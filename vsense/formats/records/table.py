@@ -163,7 +163,7 @@ class TabularReader(Reader):
                 times = self._split_clock.joined(rows.times) if self._split_clock else rows.times
                 yield Block(rows.values, ticker.ticks(times, rows.lines), rows.lines)
             elif len(rows.lines):
-                self._stated_clock(names[0])  # To lack a step is the more basic fault.
+                self._stated_clock(names)  # To lack a step is the more basic fault.
                 self._require_no_empty_row(rows.lines, parser.skipped)
                 yield Block(rows.values, None, rows.lines)
 
@@ -215,7 +215,7 @@ class TabularReader(Reader):
         except UnclearStartError as error:
             common = None
             undated = [name for name, clock in self.clocks.items() if all(each.kind != "stamp" for each in clock)]
-            self.warn(undated, Finding("start_unread", values={"start": str(error)}))
+            self.warn(undated, Finding("start_unread", values={"start": str(error)}, severity="repaired"))
         for name, column in self.columns.items():
             clock = () if name in self._own_steps else self.clocks[name]
             beside = [other for each, other in self.columns.items() if clock and self.clocks[each] == clock]

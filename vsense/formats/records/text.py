@@ -13,7 +13,7 @@ import numpy as np
 
 from vsense.files import encoding_of
 from vsense.formats.records.base import FileOptions
-from vsense.formats.records.cells import is_value, uncommented
+from vsense.formats.records.cells import NUMBER, is_comment, is_value, to_number, uncommented
 from vsense.formats.records.excerpt import excerpt
 from vsense.formats.records.header import Row
 from vsense.formats.records.rows import RowParser, Rows
@@ -42,6 +42,8 @@ class Text(TabularReader):
     def __init__(self, path: Path, options: FileOptions) -> None:
         super().__init__(path, options)
         self._is_text = False
+        self._unlabelled: dict[str, str] = {}
+        """A first sample that has the labels of an outer index before it, and the same without them."""
         with self.decoding("readable"), path.open("rb") as raw:
             self.encoding = options.encoding or encoding_of(raw.read(2**18))
         with self.open() as file:
@@ -57,6 +59,7 @@ class Text(TabularReader):
         top = self.head_lines - HEAD_LINES
         self.separator = self.options.separator or _separator(kept[top:] or kept)
         self.spaced = self.separator == " "
+        self._unlabelled = _without_outer_labels(kept[top:]) if self.spaced else {}
         later = "".join(kept[top + SHORT_HEAD // 2 :])
         if self.separator == "," and not re.search(r"[^-+.,:\deTZ \n]", later):
             kept = kept[: top + SHORT_HEAD]
@@ -79,7 +82,7 @@ class Text(TabularReader):
             raise self.error(f"unknown encoding '{self.encoding}'") from None
 
     def cells(self, line: str) -> Row:
-        return _split(line.strip(_PADDING), self.separator)
+        return _split(self._unlabelled.get(line, line).strip(_PADDING), self.separator)
 
     def parsed(self, parser: RowParser) -> Iterator[Rows]:
         with self.open() as file:
@@ -214,6 +217,27 @@ def _unheaded(line: str, sample: str) -> int:
         return 0
     indent = len(line) - len(line.lstrip(" "))
     return sum(cell.end() < indent for cell in re.finditer(r"\S+", sample))
+
+
+def _without_outer_labels(lines: list[str]) -> dict[str, str]:
+    """pandas prints the outer levels of an index in the first row only, and leaves their place blank below it."""
+    for line, following, third in zip(lines[:FEW_LINES], lines[1:], lines[2:], strict=False):
+        margin = len(following) - len(following.lstrip(" "))
+        cells = line[margin:].split()
+        is_aligned = len(line) == len(following) and len(cells) == len(following.split())
+        has_label = line[:margin].strip() and line[margin - 1] == " " and not is_comment(line.split())
+        if is_aligned and has_label and all(map(is_value, cells)) and _start_a_clock(cells, following, third):
+            return {line: " " * margin + line[margin:]}
+    return {}
+
+
+def _start_a_clock(cells: Row, *lines: str) -> bool:
+    """Whether some cells begin as the samples in the lines below do, and so are no row of gains or offsets."""
+    firsts = [*cells[:1], *(cell for line in lines for cell in line.split()[:1])]
+    if len(firsts) <= len(lines) or not all(map(NUMBER.fullmatch, firsts)):
+        return bool(cells) and all(map(is_stamp, firsts))
+    steps = np.diff([to_number(cell, ".") or 0.0 for cell in firsts])
+    return bool(np.ptp(steps) < 0.1 * steps.min())
 
 
 def _split(line: str, separator: str) -> Row:

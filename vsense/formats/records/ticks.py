@@ -59,7 +59,7 @@ def clock_owner(name: str) -> str | None:
 
 def may_be_time(unit: str) -> bool:
     """Whether a column in this unit can be a clock, as one in degrees Celsius cannot."""
-    return is_blank(unit) or unit == "TS" or _seconds_per(unit.partition(" since ")[0]) is not None
+    return is_blank(unit) or unit == "TS" or seconds_per(unit.partition(" since ")[0]) is not None
 
 
 def is_even_time(values: Array, unit: str) -> bool:
@@ -172,7 +172,7 @@ class ClockColumn:
         step = _typical_step(cells)
         unit, _, since = self.unit.partition(" since ")
         written = self.reader.options.time_unit or unit or _unit_in_name(self.name)
-        scale = _seconds_per(written) if written else self._unwritten_scale(cells, step)
+        scale = seconds_per(written) if written else self._unwritten_scale(cells, step)
         if scale is None:
             raise self.reader.error(
                 f"the clock '{self.name}' is in '{unit}', which is no unit of time; set record.time_unit"
@@ -299,7 +299,7 @@ class ClockColumn:
             sign = -1 if hours.startswith("-") else 1
             ahead = sign * (abs(int(hours)) * HOUR + 60 * minutes)
             return Ticks(seconds, zero - ahead, "utc")
-        zone = self.reader.zone()
+        zone = self.reader.zone(self.channels)
         if zone is None:
             return Ticks(self._without_daylight_saving(seconds, zero), zero, "local")
         local = zero + np.floor(seconds)
@@ -340,7 +340,8 @@ def _short_year_leads(cells: Array) -> bool:
     return is_new_year or (before[:1] == after[:1] and before[2:] != after[2:])
 
 
-def _seconds_per(unit: str) -> float | None:
+def seconds_per(unit: str) -> float | None:
+    """None if it is no unit of time."""
     if unit.strip().lower() == "d":
         return DAY
     if not re.search(r"^(n|u|µ|μ|m|nano|micro|milli)?s|^(min|h|d|week)", unit.strip("([ ").lower()):

@@ -68,6 +68,12 @@ def to_utc(local: Array, zone: str, latest: float = -np.inf) -> Array:
     return utc
 
 
+def to_local(utc: float, zone: str) -> float:
+    """A time in UTC as the zone's clocks show it, both as seconds since 1970."""
+    offset = datetime.fromtimestamp(utc, _rules(zone)).utcoffset()
+    return utc + (offset.total_seconds() if offset else 0.0)
+
+
 def daylight_saving(before: float, after: float, step: float) -> float:
     """By how many seconds daylight saving moved the clock between two local times that are `step` apart; else 0."""
     change = after - before - step

@@ -7,6 +7,7 @@ import numpy as np
 
 from vsense.errors import InputError
 from vsense.formats.records.base import Origin, Reader
+from vsense.formats.records.dating import Dating
 from vsense.formats.units import is_blank, parse_unit
 from vsense.quality.findings import Finding, add_findings
 from vsense.records.sources.excerpt import LONG_MEAN, Excerpt
@@ -57,6 +58,7 @@ class SourceChannel:
         self.files = files
         self.options = options
         self.origin = _common_origin(files)
+        self.dating = _common_dating(files)
         self._factors = [_factor(name, rows.reader, lead) for rows in files]
         self._period = self._usual_period()
         self._last: tuple[Window, _Merged] | None = None
@@ -95,7 +97,7 @@ class SourceChannel:
         for index in np.unique(merged.files[rows]):
             _require_no_shift(self.files[index], low)
             add_findings(findings, self.files[index].findings)
-        excerpt = Excerpt(time, line.values[rows], steps, line.kind, self.origin, tuple(findings))
+        excerpt = Excerpt(time, line.values[rows], steps, line.kind, tuple(findings))
         return excerpt.with_values(excerpt.values)
 
     def _usual_period(self) -> int | None:
@@ -207,6 +209,16 @@ def _common_origin(files: list[FileRows]) -> Origin:
     raise InputError(f"{origins['utc']} names its time zone, but {origins['local']} does not; set `timezone`")
 
 
+def _common_dating(files: list[FileRows]) -> Dating:
+    """What the headers of all files state alike. A zone that one of them leaves unclear is unclear for all."""
+    datings = [rows.dating for rows in files]
+    zeros = {dating.zero for dating in datings}
+    texts = {dating.zone_text for dating in datings}
+    unclear = {dating.zone_text for dating in datings if dating.zone is None}
+    zero = zeros.pop() if len(zeros) == 1 else None
+    return Dating(zero, texts.pop() if len(texts) == 1 else max(unclear, default=""))
+
+
 def _labels(chunks: list[Chunk]) -> dict[str, Array]:
     """The cells of each column that may tell turbines apart. They are empty where a file lacks the column."""
     labels = {}
@@ -242,9 +254,8 @@ def _hint(labels: dict[str, Array], kept: Array, rivals: Array) -> str:
 
 
 def _require_no_shift(rows: FileRows, start: int) -> None:
-    """A reader takes a jump of daylight saving out of a clock. A record that starts later would then be an hour off."""
-    for finding in rows.findings:
-        if finding.code == "daylight_saving":
-            date = finding.values["date"]
-            if start >= np.datetime64(date, "s").astype(int) * PER_SECOND:
-                raise InputError(f"{rows.reader.name}: its clock changes for daylight saving at {date}; set `timezone`")
+    """A reader takes a jump of daylight saving out of a clock. Until the jump back, a record would be an hour off."""
+    dates = sorted(finding.values["date"] for finding in rows.findings if finding.code == "daylight_saving")
+    passed = [date for date in dates if start >= np.datetime64(date, "s").astype(int) * PER_SECOND]
+    if len(passed) % 2:
+        raise InputError(f"{rows.reader.name}: its clock changes for daylight saving at {passed[-1]}; set `timezone`")

@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from vsense import limits
-from vsense.formats.records.base import Origin
 from vsense.quality.findings import Finding
 from vsense.signals.resampling import resampled
 from vsense.statespace.arrays import Array
@@ -37,7 +36,6 @@ class Excerpt(NamedTuple):
     steps: Array
     """The length of each row's interval in s; for an instant, the table's step there."""
     kind: RowKind
-    origin: Origin
     findings: tuple[Finding, ...] = ()
     """What is doubtful about the files that the rows come from."""
 

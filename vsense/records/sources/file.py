@@ -27,7 +27,7 @@ class PlainFile:
 
     def rows(self, names: Sequence[str], shelf: Shelf) -> dict[str, FileRows]:
         """Parse some of its channels onto a shelf."""
-        found = {name: FileRows(self.reader, shelf) for name in names}
+        found = {name: FileRows(self.reader, shelf, dating=self.reader.dating[name]) for name in names}
         for group in self.reader.grouped(names):
             for block in timed_rows(AllRows(self.reader), group, None):
                 for name, values in zip(group, block.values.T, strict=True):
@@ -134,6 +134,7 @@ class SourceFile(PlainFile):
                 rows.add(chunk, clock)
         for name, rows in kept.items():
             rows.findings = self.reader.findings(name)
+            rows.dating = self.reader.dating[name]
 
     def _chunks(self, names: list[str], mask: Array | None) -> Iterator[tuple[list[Chunk], Ticks]]:
         """Block by block, a chunk for each column, and the clock that their times count from."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsense.formats.records.base import Origin, Reader, Ticks
+from vsense.formats.records.dating import Dating
 from vsense.formats.records.picking import Picker
 from vsense.quality.findings import Finding
 from vsense.records.sources.timeline import PER_SECOND, in_ticks
@@ -76,6 +77,7 @@ class FileRows:
     """What the shelved times count from. Only the last rows may settle it, by the order of day and month."""
     origin: Origin = "relative"
     findings: list[Finding] = field(default_factory=list)
+    dating: Dating = field(default_factory=Dating)
 
     def add(self, chunk: Chunk, clock: Ticks) -> None:
         """Put aside rows whose times count from the zero of this clock."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from vsense.formats.records.base import Reader
 from vsense.formats.units import is_blank
+from vsense.records.joining import FileClock
 from vsense.records.sources.channel import SourceChannel
 from vsense.records.sources.excerpt import Excerpt
 from vsense.records.sources.file import PlainFile
@@ -49,18 +50,23 @@ class SourceTable:
         self._parse([name])
         return self._parsed[name].values()
 
-    def excerpts(self, names: Sequence[str], start: float, duration: float, dt: float) -> dict[str, Excerpt]:
-        """The rows of each channel that bear on a record.
+    def clocks(self, names: Sequence[str]) -> dict[str, FileClock]:
+        """What the times of each channel count from."""
+        self._parse(names)
+        return {name: FileClock(self.name, self._parsed[name].origin, self._parsed[name].dating) for name in names}
+
+    def excerpt(self, name: str, start: float, duration: float, dt: float) -> Excerpt:
+        """The rows of a channel that bear on a record.
 
         Args:
-            names: The channels.
+            name: The channel.
             start: The record's first sample, in s on the table's clock.
             duration: How long it lasts, in s.
             dt: Its step, in s.
         """
-        self._parse(names)
+        self._parse([name])
         low = in_ticks(start)
-        return {name: self._parsed[name].excerpt(low, low + in_ticks(duration), dt) for name in names}
+        return self._parsed[name].excerpt(low, low + in_ticks(duration), dt)
 
     def _parse(self, names: Sequence[str]) -> None:
         """Each channel is parsed once, and those that are asked for together in one pass through each file."""
