@@ -22,7 +22,7 @@ def test_a_terminal_gets_the_same_words_within_its_width(monkeypatch):
     lines.remove("tower: 2 computed, 0 cached, 0 failed, 2 flagged")  # It stays whole, however narrow the terminal.
     assert max(map(len, lines)) <= 40
     assert summary([status], wrapped=True).split() == summary([status]).split()
-    assert f"Recommended: {LONG}" in summary([status]).splitlines()
+    assert f"  Recommended: {LONG}" in summary([status]).splitlines()
 
 
 def test_expected_warnings_take_one_line_that_names_every_code():

@@ -49,10 +49,11 @@ def test_the_building_with_five_axes_is_ranked_as_by_hand(folder):
 
     floors, noise, output = by_hand.index[0]
     assert floors != "chosen_1234"
-    first, counts, *rest = summary([status]).splitlines()
-    assert first.startswith(f"Recommended: floors={floors}, noise={noise}, estimator.output={output}. ")
+    counts, first, *rest = summary([status]).splitlines()
+    assert first.startswith(f"  Recommended: floors={floors}, noise={noise}, estimator.output={output}. ")
     assert f"typically {best.mean():.3g}, and {best.max():.3g} in a bad case" in first
     assert counts.startswith("five: 72 computed, 0 cached, 0 failed")
+    assert all(line.startswith("  ") for line in rest)
     assert any("matters most is model_error.stiffness" in line for line in rest)
     assert any("share a model in 12 of 72 cases" in line for line in rest)
     page = Path("results/five/report.html").read_text()
@@ -121,6 +122,49 @@ def test_a_choice_that_lacks_a_target_is_not_judged_on_the_others():
     assert list(vsense.rank(cube).index) == ["b", "a"]
 
 
+def without(cube, target, **where):
+    """The cube of a study whose cases at these values are not asked for the target."""
+    cube = cube.copy(deep=True)
+    for score in "nrmse", "rmse", "predicted_std":
+        cube[score].loc[{"target": target, **where}] = np.nan
+    return cube
+
+
+def test_a_choice_does_not_win_by_estimating_one_thing_more():
+    cube = without(cube_of([[0.1], [0.5]], targets={"tip": "m", "extra": "m"}), "extra", layout="a")
+    assert vsense.rank(cube)["typical"].to_dict() == {"a": 0.1, "b": 0.5}
+    assert "leave out the extra, which not every choice estimates" in " ".join(verdict_of(cube).remarks)
+    assert verdict_of(without(cube, "tip", layout="b")).recommendation == ""
+
+
+@pytest.mark.parametrize("variant", [{"inputs.wind": {}}, {"inputs": {"wind": {}}}])
+def test_an_input_that_a_variant_brings_is_no_target(variant):
+    study = {"sweep": {"hazard": {"variants": {"quake": {}, "storm": variant}}}, "uncertain": {"hazard": True}}
+    axes = {"layout": ["a", "b"], "hazard": ["quake", "storm"]}
+    cube = made_up_cube(axes, [[0.9, 0.1], [0.2, 0.2]], targets={"tip": "m", "wind": "N"}, study=study)
+    assert vsense.rank(without(cube, "wind", hazard="quake"))["typical"].to_dict() == {"b": 0.2, "a": 0.5}
+
+
+def test_an_error_above_the_signal_is_not_recommended_and_a_better_choice_with_a_gap_is_named():
+    recommendation, remarks = verdict_of(cube_of([[3.0, 3.0, 3.0], [0.1, 0.1, np.nan]]))
+    assert recommendation.startswith("No choice is recommended")
+    assert "layout=b does better, with a typical error of 0.1. It has no result in 1 of 3 draws." in remarks[-1]
+
+
+@pytest.mark.parametrize(
+    ("changes", "stated", "is_said"),
+    [
+        ({"estimator.kind": "dual", MASS: 0.1}, {}, True),
+        ({"inputs.force.signal.std": 2}, {}, True),
+        ({"inputs.force.signal.std": 2}, {"layout": False}, False),
+        ({"inputs.force.known": True}, {}, False),
+    ],
+)
+def test_a_choice_that_changes_what_nature_does_is_pointed_out(changes, stated, is_said):
+    study = {"sweep": {"layout": {"variants": {"a": {}, "b": changes}}}, "uncertain": stated}
+    assert any("easiest case" in line for line in verdict_of(cube_of([[0.1], [0.2]], study=study)).remarks) == is_said
+
+
 def test_where_all_choices_lack_a_draw_the_gaps_count_as_the_worst_errors():
     errors = np.array([[0.2, 0.2, np.nan, np.nan], [np.nan, 0.2, 0.9, np.nan], [0.1, np.nan, 0.7, np.nan]])
     cube = cube_of(errors, status=np.where(np.isnan(errors), "diverged", "ok"))
@@ -187,6 +231,7 @@ def test_cost_is_shown_against_error_and_users_text_stays_text(tmp_path):
     assert opening(cube, []).values["cost_figure"] is None
     cube["layout_cost"] = ("layout", [9.0, 5.0, 2.0])
     assert vsense.rank(cube)["cost"].tolist() == [9, 2, 5]
+    assert "cost 9. The best cheaper one (layout=cheap) costs 2, and has 0.2." in verdict_of(cube).remarks[0]
     write_page(cube, tmp_path, {}, [], "")
     page = (tmp_path / "report.html").read_text()
     assert '<img alt="Error against the cost of the sensors" src="data:image/png' in page

@@ -107,11 +107,10 @@ def summary(statuses: Sequence[Status], wrapped: bool = False) -> str:
         if status.missing:
             counts.append(f"{status.missing} not run")
         counts.append(f"{status.flagged} flagged")
-        if status.recommendation:
-            lines.append(fitted(status.recommendation))
+        # Scripts take each line that is not indented for a study's counts.
         lines.append(f"{status.name}: {', '.join(counts)}")
+        lines += [fitted(f"  {sentence}") for sentence in [status.recommendation, *status.remarks] if sentence]
         lines += map(fitted, status.reasons(brief=True))
-        lines += [fitted(f"  {remark}") for remark in status.remarks]
         if status.page:
             shown = status.page.relative_to(Path.cwd()) if status.page.is_relative_to(Path.cwd()) else status.page
             lines.append(f"  report: {shown}")

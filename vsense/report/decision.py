@@ -43,9 +43,10 @@ def opening(cube: Cube, entries: list[Entry]) -> Section | None:
     if not (headline or remarks):
         return None
     values: dict[str, object] = {"headline": headline, "remarks": remarks}
-    values["heading"] = "Recommendation" if headline.startswith(RECOMMENDED) else "Under uncertainty"
+    has_choices = recommendation and len(recommendation.ranking.order) > 1
+    values["heading"] = "Recommendation" if has_choices or headline.startswith(RECOMMENDED) else "Under uncertainty"
     values["method"] = recommendation.method() if recommendation else ""
-    if recommendation and len(recommendation.ranking.order) > 1:
+    if recommendation and has_choices:
         values |= _table(recommendation.ranking, recommendation.scale)
         values["cost_figure"] = _cost_figure(recommendation.ranking, recommendation.scale)
     return Section("decision.html", values)
@@ -60,7 +61,7 @@ def _verdict(cube: Cube, recommendation: Recommendation | None) -> Verdict:
         sentences.insert(1, layout and f"Its sensors: {layout}")
     elif cube["status"].size == 1 or recommendation:
         layout = _layout(cube)
-        is_baseline = study_of(cube).get("placement", {}).get("method") != "elimination"
+        is_baseline = study_of(cube).get("placement", {}).get("method") not in ("elimination", "global")
         sentences.insert(0, layout and f"{'The sensors:' if is_baseline else RECOMMENDED} {layout}")
     headline, *remarks = [*filter(None, sentences)] or [""]
     return Verdict(headline, [*remarks, *filter(None, [shared_model_note(cube)])])

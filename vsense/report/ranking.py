@@ -5,7 +5,7 @@ the same draws, so choices are compared in pairs.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
 
@@ -17,16 +17,17 @@ from vsense.case.variables import SCORES
 from vsense.errors import InputError, nearest
 from vsense.report.flags import flagged
 from vsense.report.scores import SAME_WITHIN, has_values, varying
-from vsense.report.words import study_of
 from vsense.statespace.arrays import Array
 from vsense.studies.exclusion import EXCLUDED
 from vsense.studies.outline import Outline
-from vsense.studies.uncertain import Stated, check_uncertain, is_drawn, uncertain_axes
+from vsense.studies.uncertain import Stated, check_uncertain, input_names, is_drawn, uncertain_axes
 
 TRUE_ERRORS = ("nrmse", "final_error")
 PREDICTED_ERRORS = ("predicted_nrmse", "predicted_std")
 RANKABLE = (*TRUE_ERRORS, *PREDICTED_ERRORS, "rmse", "mse", "del_error", "peak_error", "relative_deviation")
 """The scores that are better the nearer they are to zero."""
+_SIGNS_OF_A_TARGET = (*RANKABLE, "reference_del")
+"""A case that is asked for a target has one of these for it, even if its estimator can say nothing of it."""
 BAD_QUANTILE = 0.9
 """The bad case is the next draw above this quantile, which is the worst one of up to ten."""
 CONFIDENCE = 0.95
@@ -41,12 +42,14 @@ class Ranking:
         score: The error that is ranked.
         targets: Those over which its size is averaged.
         uncertain: The axes of the draws.
+        unshared: The targets that are left out, since some choice is not asked for them.
     """
 
     cube: xr.Dataset
     score: str
     targets: list[str]
     uncertain: list[str]
+    unshared: list[str] = field(default_factory=list)
 
     @cached_property
     def choice_axes(self) -> list[str]:
@@ -204,7 +207,13 @@ def ranking_of(
     """
     axes = [axis for axis in uncertain_axes(Outline.of(cube), uncertain) if cube.sizes[axis] > 1]
     scores = [score] if score else [*TRUE_ERRORS, *PREDICTED_ERRORS]
-    for group in [targets] if targets else _judged_groups(cube):
+    groups = [list(targets)] if targets else _judged_groups(cube)
+    unshared = []
+    for group in groups:
+        if not targets:
+            shared = _asked_of_every_choice(cube, group, axes)
+            unshared += [target for target in group if target not in shared]
+            group = shared
         for name in scores:
             scored = [target for target in group if name in cube and cube[name].sel(target=target).notnull().any()]
             if not scored:
@@ -212,7 +221,7 @@ def ranking_of(
             if SCORES[name].unit != "1":  # Unlike units have no mean.
                 units = cube["unit"].sel(target=scored).values
                 scored = [target for target, unit in zip(scored, units, strict=True) if unit == units[0]]
-            ranking = Ranking(cube, name, scored, axes)
+            ranking = Ranking(cube, name, scored, axes, unshared)
             return ranking if ranking.is_compared.any() else None
     return None
 
@@ -220,11 +229,20 @@ def ranking_of(
 def _judged_groups(cube: xr.Dataset) -> list[list[str]]:
     """What the study is about: its targets and parameters, or failing those its unknown inputs."""
     names = cube["target"].values.tolist()
-    study = study_of(cube)
-    if study.get("judge_inputs"):
+    outline = Outline.of(cube)
+    if outline.study.get("judge_inputs"):
         return [names]
-    inputs = [name for name in names if name in study.get("inputs", {})]
-    return [[name for name in names if name not in inputs], inputs]
+    inputs = input_names(outline)
+    return [[name for name in names if name not in inputs], [name for name in names if name in inputs]]
+
+
+def _asked_of_every_choice(cube: xr.Dataset, targets: list[str], uncertain: list[str]) -> list[str]:
+    """Those of the targets that each working choice has in some draw. One that adds a target must not win by that."""
+    signs = cube[[name for name in _SIGNS_OF_A_TARGET if name in cube]].notnull() & (cube["status"] == "ok")
+    is_asked = signs.to_dataarray("sign").any(["sign", *uncertain])
+    works = is_asked.any("target")
+    is_shared = (is_asked | ~works).all(works.dims)
+    return [target for target in targets if is_shared.sel(target=target)]
 
 
 def rank(
@@ -240,7 +258,7 @@ def rank(
         cube: A study's cube, or a part of it, such as `cube.sel(noise=0.02)`.
         score: The error whose size is ranked, such as `del_error`. By default it is `nrmse`, or without a reference
             the predicted one.
-        target: The names over which the error is averaged; by default the targets, without the inputs.
+        target: The names over which the error is averaged; by default the targets that all choices have.
         uncertain: The axes that nature chooses, in place of the study's key of that name.
 
     Returns:
@@ -279,11 +297,11 @@ def _with_all_axes(cube: xr.Dataset) -> xr.Dataset:
     """The scores in memory. An axis or the target that a selection has dropped comes back with a length of one."""
     if not isinstance(cube, xr.Dataset) or "axes" not in cube.attrs:
         raise InputError("give a study's cube, as vsense.run and vsense.open_cube return it")
-    wanted = [name for name in (*RANKABLE, "status", "warnings", "layout_cost") if name in cube]
+    wanted = [name for name in (*_SIGNS_OF_A_TARGET, "status", "warnings", "layout_cost") if name in cube]
     cube = cube[wanted].compute()
     cube = cube.expand_dims([axis for axis in cube.attrs["axes"] if axis not in cube.dims])
     if "target" not in cube.dims:
-        scores = {name: cube[name].expand_dims("target") for name in RANKABLE if name in cube}
+        scores = {name: cube[name].expand_dims("target") for name in _SIGNS_OF_A_TARGET if name in cube}
         unit = cube["unit"].item()
         cube = cube.drop_vars(["target", "unit"]).assign(scores).assign_coords(unit=("target", [unit]))
     return cube

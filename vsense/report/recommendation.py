@@ -8,14 +8,16 @@ import numpy as np
 from vsense.report.hints import Cube
 from vsense.report.ranking import CONFIDENCE, PREDICTED_ERRORS, Ranking
 from vsense.report.scores import SAME_WITHIN, score_scale, score_words
-from vsense.report.text import listed, one_line
+from vsense.report.text import listed, number, one_line
 from vsense.report.units import Scale
 from vsense.report.words import axis_words, describe, in_sentence, target_title
 from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
-from vsense.studies.uncertain import is_natures
+from vsense.studies.uncertain import changes_conditions, is_natures
 
 RECOMMENDED = "Recommended:"
+USELESS = {"nrmse": 1.0, "predicted_nrmse": 1.0}
+"""By score, the error of an estimate that is no better than the signal's mean."""
 MOST_NAMED_TARGETS = 4
 LEAST_DRAWS_PER_KEY = 8
 """With fewer draws, a parabola through them says nothing of a sampled key."""
@@ -65,18 +67,22 @@ class Recommendation:
         errors = f"{in_sentence(score_words(ranking.score))} is {self._errors(best)}"
         if not others:
             return f"Over the uncertain axes, the {errors}."
-        return f"{RECOMMENDED} {self._name(best)}. Its {errors}. {self._runner_up(best, others[0])}"
+        choice = f"{RECOMMENDED} {self._name(best)}."
+        if ranking.typical[best] >= USELESS.get(ranking.score, np.inf):
+            choice = f"No choice is recommended, since the error exceeds the signal. The first is {self._name(best)}."
+        return f"{choice} Its {errors}. {self._runner_up(best, others[0])}"
 
     def remarks(self) -> list[str]:
         """What else bears on the decision."""
-        return list(filter(None, [self._main_uncertainty(), *self._gaps(), self._warnings(), self._unlisted()]))
+        sentences = [self._main_uncertainty(), self._cost(), *self._gaps(), self._warnings()]
+        sentences += [self._unshared(), self._unlisted(), self._unequal_conditions()]
+        return list(filter(None, sentences))
 
     def method(self) -> str:
         """How the numbers came about."""
         ranking = self.ranking
-        names = [in_sentence(target_title(ranking.cube, name)) for name in ranking.targets]
-        subject = f"{len(names)} targets" if len(names) > MOST_NAMED_TARGETS else listed(names)
-        sentences = [f"The error is {'the mean over' if len(names) > 1 else 'that of'} the {subject}."]
+        relation = "the mean over" if len(ranking.targets) > 1 else "that of"
+        sentences = [f"The error is {relation} the {self._targets(ranking.targets)}."]
         if ranking.uncertain:
             axes = listed([self.axis_words(ranking.cube, axis) for axis in ranking.uncertain])
             sentences.append(
@@ -86,6 +92,11 @@ class Recommendation:
         if ranking.uncertain and len(ranking.order) > 1:
             sentences.append(f"Choices are told apart by a paired t-test at {CONFIDENCE:.0%}.".replace("%", " %"))
         return " ".join(sentences)
+
+    def _targets(self, names: list[str]) -> str:
+        if len(names) > MOST_NAMED_TARGETS:
+            return f"{len(names)} targets"
+        return one_line(listed([in_sentence(target_title(self.ranking.cube, name)) for name in names]))
 
     def _name(self, choice: int, unlike: int | None = None) -> str:
         """By all of the user's axes, or by those on which it is `unlike` another choice."""
@@ -154,6 +165,21 @@ class Recommendation:
             explained[key] = np.var(powers @ np.linalg.lstsq(powers, errors)[0])
         return str(max(explained, key=explained.__getitem__))
 
+    def _cost(self) -> str:
+        """What less money gives, since the choice with the most sensors nearly always comes first."""
+        ranking = self.ranking
+        if ranking.cost is None:
+            return ""
+        best = ranking.order[0]
+        is_cheaper = (ranking.cost < ranking.cost[best]) & (ranking.lacking == ranking.lacking[best])
+        if not is_cheaper.any():
+            return ""
+        other = ranking.order[is_cheaper[ranking.order]][0]
+        return (
+            f"The first choice's sensors cost {number(ranking.cost[best])}. The best cheaper one "
+            f"({self._name(other, best)}) costs {number(ranking.cost[other])}, and has {self._errors(other)}."
+        )
+
     def _gaps(self) -> list[str]:
         ranking = self.ranking
         lacking = ranking.lacking[ranking.order]
@@ -169,6 +195,14 @@ class Recommendation:
             sentences.append(
                 f"Choices that lack a result in some draw rank last: {np.count_nonzero(lacking)} of {len(lacking)}."
             )
+        best = ranking.order[0]
+        for other in np.flatnonzero(ranking.typical == np.nanmin(ranking.typical))[:1]:
+            if ranking.lacking[other] > ranking.lacking[best] and ranking.typical[other] < ranking.typical[best]:
+                sentences.append(
+                    f"Where it works, {self._name(other)} does better, with a typical error of "
+                    f"{self.scale.amount(np.nanmean(ranking.errors[other]))}. "
+                    f"It has no result in {ranking.lacking[other]} of {ranking.filled.shape[1]} draws."
+                )
         return sentences
 
     def _warnings(self) -> str:
@@ -178,11 +212,35 @@ class Recommendation:
         if ranking.score in PREDICTED_ERRORS and len(ranking.order) > 1:
             sentences.append("There is no reference, so this ranking favours an estimator that is too sure of itself.")
         if ranking.warned[best] and len(ranking.order) > 1:
-            sentences.append(f"The recommended choice has warnings in {ranking.warned[best]} of its cases.")
+            sentences.append(f"The first choice has warnings in {ranking.warned[best]} of its cases.")
             is_sound = (ranking.warned == 0) & (ranking.lacking == 0)
             for choice in ranking.order[is_sound[ranking.order]][:1]:
                 sentences.append(f"The best without any ({self._name(choice, best)}) has {self._errors(choice)}.")
         return " ".join(sentences)
+
+    def _unshared(self) -> str:
+        unshared = self.ranking.unshared
+        if not unshared:
+            return ""
+        return f"The errors leave out the {self._targets(unshared)}, which not every choice estimates."
+
+    def _unequal_conditions(self) -> str:
+        """An axis that counts as a choice by default, although its best value may be just the easiest case."""
+        cube = self.ranking.cube
+        outline = Outline.of(cube)
+        stated = outline.study.get("uncertain", {})
+        if isinstance(stated, list):
+            return ""
+        by_default = set(self.ranking.choice_axes) - set(stated)
+        axes = [
+            axis["name"] for axis in outline.axes if axis["name"] in by_default and changes_conditions(axis, outline)
+        ]
+        if not axes:
+            return ""
+        return (
+            f"The loads or the model's error change with {listed([self.axis_words(cube, axis) for axis in axes])}, "
+            "so the first choice may just be the easiest case. Name what you cannot choose under the key uncertain."
+        )
 
     def _unlisted(self) -> str:
         """A list under `uncertain` replaces the default, which is easily overlooked."""

@@ -54,6 +54,28 @@ def is_natures(axis: Mapping[str, Any], outline: Outline) -> bool:
     return bool(paths) and all(parts(path)[0] in NATURES_KEYS or _picks_a_draw(path) for path in paths)
 
 
+def changes_conditions(axis: Mapping[str, Any], outline: Outline) -> bool:
+    """Whether any key of an axis changes the loads or the model's error, so that some of its values have it easier."""
+    for names in map(parts, swept_keys(axis, outline)):
+        if names[0] in ("model_error", "truth", "loads"):
+            return True
+        if names[0] == "inputs" and {"signal", "at"} & set(names[2:3]):
+            return True
+    return False
+
+
+def input_names(outline: Outline) -> set[str]:
+    """The inputs of all cases. A cube's settings are its first case's, and a variant may bring others."""
+    found = set(outline.study.get("inputs", {}))
+    for axis in outline.axes:
+        for names in map(parts, swept_keys(axis, outline)):
+            if names[0] == "inputs":
+                found.update(names[1:2])
+        for variant in (_written(axis, outline).get("variants") or {}).values():
+            found.update((variant or {}).get("inputs") or ())
+    return found
+
+
 def is_drawn(axis: Mapping[str, Any], outline: Outline) -> bool:
     """Whether an axis's values are a random sample of many that there could be: seeds, draws or files."""
     if axis["random"] or axis.get("sampled") or axis.get("files") or _written(axis, outline).get("glob"):
