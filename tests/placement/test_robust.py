@@ -158,6 +158,14 @@ def test_a_screened_pool_keeps_its_spacing_and_a_budget_holds():
     assert all(abs(a - b) >= 15 for (kind, a), (other, b) in combinations(layout, 2) if kind == other)
 
 
+@pytest.mark.parametrize(("price", "budget", "cost"), [(1.1, None, 3.3), (100.0, None, 3.0), (100.0, 300.0, 300.0)])
+def test_a_quieter_sensor_is_bought_if_its_price_is_fair_or_a_budget_is_there_for_it(price, budget, cost):
+    floors = {"kind": "acceleration", "at": list(range(1, 9))}
+    candidates = {"plain": floors | {"noise": 0.005}, "quiet": floors | {"noise": 0.002, "cost": price}}
+    found, _ = placed(BUILDING, SHORT | {"placement": {"candidates": candidates, "count": 3, "budget": budget}})
+    assert found["layout_cost"] == pytest.approx(cost)
+
+
 def test_candidates_hand_on_their_heading_and_fibre():
     group = {"kind": "strain", "at": [30.0], "noise": 1e-6, "heading": 90.0, "fibre": 2.0}
     (candidates,) = case(

@@ -31,7 +31,7 @@ class PlacementKeys(Settings):
     """The loads to design for, in place of all those of the record. Each acts alone, and they count alike whatever
     their size. For `robust`."""
     budget: Positive | None = None
-    """The most that the chosen sensors may cost. Without it `robust` only reports their cost. For `robust`."""
+    """The most that the chosen sensors may cost. Without it, the error is traded against their cost. For `robust`."""
     forbidden: list[Zone] = Field(default_factory=list)
     """Where no sensor may go."""
     spacing: Annotated[NonNegative, Unit("m")] = 0.0

@@ -32,11 +32,10 @@ from vsense.unnamed_loads.settings import UnnamedLoads
 
 OTHER_COUNTS = 3
 """Sets of up to this many sensors fewer, and more, are tried too."""
-NOISE_WEIGHT = 0.2
-"""A set may have 1 % more of the robust error for 5 % less of the error from noise alone."""
-LOADS = ("smooth", "local", "rough", "uniform", "ground", "supports")
-SENSOR_FAULTS = ("sensor_error", "bias", "drift")
-"""These two are keys of `UnnamedLoads`."""
+TRADE_OFF = 0.2
+"""A set may have 1 % more of the robust error for 5 % less of the error from noise alone, or of its price."""
+FAULTLESS = UnnamedLoads.model_construct(sensor_error=0.0, bias=0.0, drift=0.0)
+"""Sensors that have no error but their noise."""
 RANDOM_SETS = 100
 FEWER_RANDOM_SETS = 20
 """At those other sizes."""
@@ -46,6 +45,7 @@ class Assumptions(Settings):
     """All that a placement takes from the estimator. Estimators that agree in this share their layout."""
 
     unnamed: UnnamedLoads
+    unnamed_act: bool
     inputs_wander: bool
     """The inputs are random walks, so the sensors must see their constant parts."""
 
@@ -53,9 +53,9 @@ class Assumptions(Settings):
     def of(cls, estimator: Estimator) -> "Assumptions":
         """One that does not allow for unnamed loads meets them all the same, unless the study denies them."""
         stated = getattr(estimator, "unnamed_loads", None)
-        unnamed = stated if isinstance(stated, UnnamedLoads) else UnnamedLoads()
         return cls(
-            unnamed=_without_loads(unnamed) if stated is False else unnamed,
+            unnamed=stated if isinstance(stated, UnnamedLoads) else UnnamedLoads(),
+            unnamed_act=stated is not False,
             inputs_wander="input_step_std" in type(estimator).model_fields,
         )
 
@@ -101,7 +101,7 @@ class RobustPlacement:
         if keys.method == "elimination":
             trials = self._searched(baselines)
             curves = self._curves(trials)
-            trial = self._trial(self._with_less_noise(trials[keys.count], baselines), baselines)
+            trial = self._trial(self._balanced(trials[keys.count], baselines), baselines)
         elif keys.method == "global":
             trials = self._searched(baselines)
             trial = trials[keys.count] = self._trial(self._best_of_all(trials[keys.count].chosen), baselines)
@@ -186,8 +186,8 @@ class RobustPlacement:
         random = random_stream(self.keys.seed, "placement.annealing")
         return global_search(error, np.flatnonzero(search.allowed).tolist(), greedy, self.keys.trials, random)
 
-    def _with_less_noise(self, best: Trial, baselines: Baselines) -> list[int]:
-        """Trade a little of the best set's error for much less noise, as long as it still beats the baselines.
+    def _balanced(self, best: Trial, baselines: Baselines) -> list[int]:
+        """Trade a little of the best set's error for much less noise or cost, as long as it still beats the baselines.
 
         The unnamed loads and the model's errors are guesses, and hide the noise. That is known, and it decides wherever
         they turn out to be small, or the estimator succeeds in tuning its model.
@@ -195,10 +195,9 @@ class RobustPlacement:
         limits = [np.inf, best.even_error]
         if baselines.random:
             limits.append(np.quantile(baselines.random_errors, 0.1, method="lower"))
-        faultless = _without_loads(self.assumptions.unnamed).model_copy(update=dict.fromkeys(SENSOR_FAULTS, 0.0))
-        exact = replace(self._conditions, model_errors=[], unnamed=faultless)
+        exact = replace(self._conditions, model_errors=[], unnamed=FAULTLESS, unnamed_act=False)
         to_noise = self._responses(self.considered, FINE, exact)
-        return self.search.balanced(best.chosen, to_noise, NOISE_WEIGHT, np.nanmin(limits))
+        return self.search.balanced(best.chosen, to_noise, TRADE_OFF, np.nanmin(limits))
 
     def _baseline_set(self, baselines: Baselines) -> list[int]:
         keys = self.keys
@@ -255,7 +254,7 @@ class RobustPlacement:
 
     def _stated_loads_error(self, chosen: list[int]) -> float:
         """Without unnamed loads, for sensors of the offer."""
-        conditions = replace(self._conditions, unnamed=_without_loads(self.assumptions.unnamed))
+        conditions = replace(self._conditions, unnamed_act=False)
         return self._responses(chosen, FINE, conditions).error(range(len(self.setup.sensors) + len(chosen)))
 
     def _responses(self, candidates: Sequence[int], resolution: Resolution, conditions: Conditions) -> Responses:
@@ -279,6 +278,7 @@ class RobustPlacement:
             targets=[target for name, target in setup.targets.items() if name in wanted],
             model_errors=list(_opposite_errors(self.keys.model_error)),
             unnamed=self.assumptions.unnamed,
+            unnamed_act=self.assumptions.unnamed_act,
             wandering=forces(self.exact.structure, wandering),
         )
 
@@ -295,11 +295,6 @@ def design_setups(keys: PlacementKeys, setup: Setup) -> list[Setup]:
     """The set-up under each of the load cases to design for."""
     alone = [{"inputs": {}, "loads": {name: load}, "disturbances": {}} for name, load in sorted(keys.loads.items())]
     return [setup.model_copy(update=loads) for loads in alone] or [setup]
-
-
-def _without_loads(unnamed: UnnamedLoads) -> UnnamedLoads:
-    """It keeps the sensors' errors."""
-    return unnamed.model_copy(update=dict.fromkeys(LOADS, 0.0))
 
 
 def _opposite_errors(stated: ModelError) -> Iterator[tuple[ModelError, ModelError]]:

@@ -53,6 +53,7 @@ class Conditions:
         targets: What is to be estimated.
         model_errors: Independent ones, each as two opposite errors.
         unnamed: What the estimator assumes of further loads, and of its sensors.
+        unnamed_act: Whether those loads act. The sensors have their errors either way.
         wandering: The inputs that the estimator takes for random walks. It needs to see their constant parts.
     """
 
@@ -62,6 +63,7 @@ class Conditions:
     targets: Sequence[Point]
     model_errors: Sequence[tuple[ModelError, ModelError]]
     unnamed: UnnamedLoads
+    unnamed_act: bool
     wandering: Forces
 
     def responses(self, sensors: Sequence[Point], noise: Callable[[Array], Array], resolution: Resolution) -> Responses:
@@ -92,9 +94,10 @@ class Conditions:
             for error in pair:
                 wrong = self.plant.equations(case.forces, sensors, self.targets, error)
                 sources.append((_response(wrong, bands) - exact) / np.sqrt(len(pair)))
-        energy = _power(by_mode @ bands.loads).sum(axis=1)
-        for response, share in zip(spectrum.loads(bands.frequencies), spectrum.guesses, strict=True):
-            sources.append(response * np.sqrt(share * energy)[:, None, None])
+        if self.unnamed_act:
+            energy = _power(by_mode @ bands.loads).sum(axis=1)
+            for response, share in zip(spectrum.loads(bands.frequencies), spectrum.guesses, strict=True):
+                sources.append(response * np.sqrt(share * energy)[:, None, None])
         at_sensors, at_targets = np.split(np.concatenate(sources, axis=2), [count], axis=1)
 
         inputs = bands.loads[:, list(case.wanted)]

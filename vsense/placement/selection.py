@@ -152,10 +152,16 @@ class Search:
         return sorted(min(found, key=self.error))
 
     def balanced(self, chosen: Sequence[int], other: Responses, weight: float, largest_error: float) -> list[int]:
-        """Swap sensors to lower the own error times that under `other` responses to the power of `weight`.
+        """Swap sensors to lower error * (other error * price) ^ weight, where the price is their costs' geometric mean.
 
-        The own error stays within `largest_error`.
+        Args:
+            chosen: The set to start from.
+            other: The responses that give the other error.
+            weight: The share of the error that is given up for each share of those.
+            largest_error: The error stays within this.
         """
+        # A budget says what may be spent, so there is nothing to gain by spending less.
+        prices = self.costs ** (1 / len(chosen)) if np.isinf(self.budget) else 1.0
 
         def with_each(responses: Responses, kept: list[int]) -> Array:
             sensors = self._with_fixed(kept)
@@ -164,7 +170,7 @@ class Search:
 
         def merits(kept: list[int]) -> Array:
             own = with_each(self.responses, kept)
-            return np.asarray((own <= largest_error) / nonzero(own * with_each(other, kept) ** weight))
+            return np.asarray((own <= largest_error) / nonzero(own * (with_each(other, kept) * prices) ** weight))
 
         return sorted(self._swapped(list(chosen), merits))
 
