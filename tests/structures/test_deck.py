@@ -74,6 +74,8 @@ def test_an_engineer_s_first_try_is_told_what_to_change_and_then_runs(tmp_path):
         return str(raised.value)
 
     assert "move it from `inputs` to `loads`" in problem(FIRST_TRY)
+    assert "give the structure `kind: deck`" in problem(FIRST_TRY)
+    assert "kind: deck" not in problem(FIRST_TRY.replace("kind: beam", "kind: deck"))
     second = FIRST_TRY.replace("inputs:", "loads:")
     assert "give the structure `kind: deck`" in problem(second)
     found = scores(read(second.replace("kind: beam", "kind: deck")))

@@ -86,7 +86,7 @@ class Placement(PlacementKeys, Analysis):
             raise InputError("each error is also taken with the other sign, so it must be below 1", "model_error")
         for name, load in self.loads.items():
             with within("loads", name):
-                check_role(load, "loads")
+                check_role(load, "loads", scenario.structure)
                 load.check(scenario.structure)
                 load.check_step(record.dt)
         for name in self.objective or scenario.targets or scenario.unknown_inputs:

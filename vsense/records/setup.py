@@ -107,7 +107,7 @@ class Setup(Settings):
         for role in ROLE_KEYS:
             for name, load in getattr(self, role).items():
                 with within(role, name):
-                    check_role(load, role)
+                    check_role(load, role, self.structure)
         self._check_places("structure", self.structure)
         if self.truth:
             self._check_places("truth", self.truth)
@@ -180,11 +180,16 @@ class Setup(Settings):
         return matrix
 
 
-def check_role(load: Load, role: str) -> None:
+def check_role(load: Load, role: str, structure: Structure) -> None:
     """Raise `InputError` if the load's keys do not suit the group that it is in."""
     if load.self_driven and role != "loads":
         reason = f"a load of the kind {load.kind} has no one pattern to estimate"
-        raise InputError(f"{reason}: move it from `{role}` to `loads`. The estimator `latent_force` needs no input")
+        message = f"{reason}: move it from `{role}` to `loads`, since the estimator `latent_force` needs no input"
+        try:
+            load.check(structure)
+        except InputError as error:  # It would be the next thing to be refused.
+            message += f". Also, {error}"
+        raise InputError(message)
     for key in sorted(set.union(*ROLE_KEYS.values()) - ROLE_KEYS[role]):
         value = getattr(load, key)
         if value is not None and value is not False:
