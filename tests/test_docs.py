@@ -18,11 +18,19 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+SHORTENED = {
+    "building.md": "--set record.duration=25 --set model_error.stiffness=0.05 --set 'addition=drift gauge'",
+    "bridge.md": "--set record.duration=30 --set record.seed=0 --set gauges=four",
+}
+"""These guides run only the cases that their views draw. tests/cli/test_templates.py checks the templates' answers."""
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if re.search("```(sh|python)", p.read_text())], ids=lambda p: p.name)
 def test_the_examples_run(page, tmp_path):
-    for language, code in BLOCK.findall(page.read_text()):
+    text = page.read_text()
+    if page.name in SHORTENED:
+        text = text.replace("vsense run\n", f"vsense run {SHORTENED[page.name]}\n")
+    for language, code in BLOCK.findall(text):
         if named := re.match(r"# (\w+\.\w+|Snakefile)\n", code):
             (tmp_path / named[1]).write_text(code)
         elif command := {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}.get(language):

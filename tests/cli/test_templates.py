@@ -1,14 +1,22 @@
-"""The answers of the building's and the bridge's templates. Their guides run them whole."""
+"""The answers of the building's and the bridge's templates. Their guides run their commands and views."""
 
 import pytest
 from helpers import scores
 
 import vsense
+from vsense.cache.store import Store
+from vsense.pipeline.plan import plan_study
 from vsense.studies.study import Study
 
 
 def template(name, folder):
     return Study.read(vsense.init(folder, template=name))
+
+
+@pytest.mark.parametrize("name", ["building", "bridge"])
+def test_every_case_and_view_of_a_template_is_valid(name, tmp_path):
+    study = template(name, tmp_path)
+    assert len(plan_study(study, Store(tmp_path)).missing) == study.count
 
 
 def test_the_bridge_s_four_gauges_give_stress_and_fatigue_with_a_model_that_is_not_the_truth(tmp_path):

@@ -76,6 +76,25 @@ def test_other_draws_are_not_paired(compared):
     assert starting(lines, f"nrmse tip {old:.3g} {new:.3g}")
 
 
+def test_a_data_file_that_changed_between_the_runs_is_named(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(INPUT, "sdof.yaml")
+    signal = {"kind": "file", "file": "force.csv", "channel": "force"}
+    changes = {"record.duration": 0.5, "report": [], "sweep": {}, "inputs.force.signal": signal}
+    for results, peak in ("before", 20), ("same", 20), ("after", 30):
+        Path("force.csv").write_text(f"time [s],force [N]\n0,0\n0.3,{peak}\n0.6,0\n")
+        cube_inline("sdof.yaml", changes, results)
+
+    def printed(other):
+        assert main(["compare", "before/sdof", other]) == 0
+        return " ".join(capsys.readouterr().out.split())
+
+    assert "files changed" not in printed("same/sdof")
+    assert f"The settings are the same. These files changed between the runs: {tmp_path}/force.csv." in printed(
+        "after/sdof"
+    )
+
+
 def test_another_folders_missing_cube_is_not_replaced_by_this_ones(compared, capsys):
     compared({}, {})
     assert main(["compare", "elsewhere/sdof", "sdof"]) == 2
