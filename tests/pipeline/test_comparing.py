@@ -45,7 +45,7 @@ def test_cases_are_paired_by_value_and_not_by_position(compared):
         {}, {"sweep": {"model_error.mass": [0.2, 0.1, 0.0]}, "sensors.gauge.noise": 0.004}, "--all"
     )
     assert "sensors.gauge.noise 0.001 0.004" in lines
-    assert not [line for line in lines if line.startswith("model_error.mass")]
+    assert not [line for line in lines if line.startswith("model_error.mass ")]
     old, new = (cube["nrmse"].sel({"target": "tip", "model_error.mass": [0.0, 0.1]}).values for cube in (first, second))
     changes = 100 * (new / old - 1)
     largest = np.argmax(np.abs(changes))

@@ -13,7 +13,7 @@ ENVELOPE_PERIODS = 8
 """The motion's size is taken over this many periods of the first mode, or a tenth of the record if that is less."""
 QUIET_SHARE = 0.2
 """The share of the error's variance that stays when the motion stops."""
-STIFFNESS_SHARE = 0.5
+STIFFNESS_SHARE = 0.7
 """Of a shift in the first frequency, the share that is put down to the stiffness, and not to mass or supports."""
 
 

@@ -189,7 +189,7 @@ def _comes_to_rest(other: Timeline, edges: Array, first: int, stop: int, stillne
     if rings_out or late <= flicker:
         return True
     as_still = late < QUIET * stillness * strongest
-    only_noise = _is_noise(other.between(edges[(first + stop) // 2], edges[stop - 1]))
+    only_noise = _is_noise_or_hum(other.between(edges[(first + stop) // 2], edges[stop - 1]))
     return bool(late < LIVELY * strongest and (as_still or only_noise))
 
 
@@ -243,11 +243,21 @@ def _activity(line: Timeline, edges: Array) -> Array:
 
 
 def _is_noise(values: Array) -> bool:
+    return all(abs(_correlation(values, lag)) < WHITE for lag in (1, 2))
+
+
+def _is_noise_or_hum(values: Array) -> bool:
+    """What a sensor on a structure at rest may read: nothing that is slow beside the sampling rate."""
+    return _correlation(values, 1) < WHITE
+
+
+def _correlation(values: Array, lag: int) -> float:
+    """Of samples that are `lag` steps apart; 1 if they do not vary."""
     values = present(values)
-    if not values.size:
-        return False
+    if not (values.size and np.ptp(values)):
+        return 1.0
     values = values - values.mean()
-    return all(abs(values[lag:] @ values[:-lag]) < WHITE * (values @ values) for lag in (1, 2))
+    return float(values[lag:] @ values[:-lag] / (values @ values))
 
 
 def _widened(values: Array, rows: slice, level: float) -> slice:
@@ -271,5 +281,5 @@ def _carry_on(others: Sequence[Timeline], during: Interval, compared: Interval) 
         usual = present(other.between(*compared))
         if min(len(inside), len(usual)) >= SHORTEST_FROZEN and np.ptp(usual):
             moves = inside.std() > LIVELY * usual.std() and np.diff(inside).std() > LIVELY * np.diff(usual).std()
-            votes.append(moves and not (_is_noise(inside) and not _is_noise(usual)))
+            votes.append(moves and not (_is_noise_or_hum(inside) and not _is_noise_or_hum(usual)))
     return 2 * sum(votes) > len(votes)
