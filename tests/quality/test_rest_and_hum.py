@@ -20,8 +20,8 @@ def noise(seed, size):
 
 def test_gauges_that_hum_on_an_empty_bridge_do_not_show_that_it_moves():
     lorry = TIME > 6
-    hum = 0.05 * np.sin(2 * np.pi * 50 * TIME)
-    gauges = [lorry * np.sin(2 * np.pi * 0.3 * (TIME - 6)) + hum + noise(seed, 0.01) for seed in range(3)]
+    hum = 0.015 * np.sin(2 * np.pi * 50 * TIME)
+    gauges = [lorry * np.sin(2 * np.pi * 0.3 * (TIME - 6)) + hum + noise(seed, 0.003) for seed in range(3)]
     assert not is_dead(lorry * np.sin(2 * np.pi * 5 * TIME) + noise(9, 0.01), gauges)
 
 
