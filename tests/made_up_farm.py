@@ -60,14 +60,14 @@ class Memory:
         return self.files[int(name)][1]
 
 
-def made_up_farm(turbines, lifetime=CLIMATE, curve=CURVE):
-    """`turbines` has equally long lists of files by name."""
+def made_up_farm(turbines, lifetime=CLIMATE, curve=CURVE, own=None):
+    """`turbines` has equally long lists of files by name, and `own` what the study's `farm` gives for some."""
     count = len(next(iter(turbines.values())))
     axes = [{"name": "turbine", "labels": list(turbines), "unit": "", "random": False, "farm": True}]
     axes.append({"name": "record.file", "labels": list(range(count)), "unit": "", "random": False, "files": True})
     axes[1]["names"] = [[f"{name}-{i}.csv" for i in range(count)] for name in turbines]
     study = {"fatigue": {"curve": curve, "frequency": 1.0}, "lifetime": lifetime, "record": {"kind": "measured"}}
-    study["farm"] = {name: {} for name in turbines}
-    files = [file for own in turbines.values() for file in own]
+    study["farm"] = {name: {} for name in turbines} | (own or {})
+    files = [file for each in turbines.values() for file in each]
     outline = Outline("farm", axes, list(HEADINGS), [], study)
     return assemble(outline, [str(i) for i in range(len(files))], Memory(files))

@@ -11,9 +11,11 @@ import pytest
 from made_up_farm import CLIMATE, CURVE, made_up_farm, made_up_file
 from selenium.webdriver.common.by import By
 
+from vsense.quality.findings import Finding
 from vsense.report.base import Output, View
 from vsense.report.owner.answer import answer_of
-from vsense.report.owner.assumptions import assumptions_of
+from vsense.report.owner.assumptions import assumptions_of, change_words
+from vsense.report.owner.farm import ranked
 from vsense.report.owner.figures import time_covered
 from vsense.report.owner.verdict import verdict_on
 from vsense.report.page import write_page
@@ -55,6 +57,39 @@ def test_each_weak_point_is_named():
     assert weak_points(storms_unseen) == {"Weather": "failed"}
     assert "without a file (above 16 m/s)" in verdict_on(storms_unseen).checks[0].finding
     assert weak_points(campaign_of(year(), CLIMATE | {"load_uncertainty": 0.1})) == {"Precision": "failed"}
+    assert "Single events" in weak_points(campaign_of([*year(), made_up_file(100, 14.0, size=3, hours=6)]))
+    guessed = year(doubt=("nothing_learnt", "Nothing was learnt."))
+    for header, _ in guessed:
+        header["findings"] = [Finding("nothing_learnt", severity="uncertain").stored()]
+    assert weak_points(campaign_of(guessed)) == {"Loads": "reservation"}
+
+
+def test_each_turbine_has_its_own_age_and_wind():
+    own = {"old": {"lifetime.age": 20}, "windy": {"lifetime": {"weibull.mean": 12}}}
+    cube = made_up_farm(dict.fromkeys(["usual", "old", "windy"], year(count=3)), own=own).sel(target=["weld_090"])
+    alone = campaign_of(year(count=3), CLIMATE | {"weibull": {"mean": 12}}).cube.sel(target="weld_090")
+    usual, old, windy = cube["fatigue_life"].values.ravel()
+    assert usual == old > windy == alone["fatigue_life"]
+    assert cube["remaining_life"].values.ravel() == pytest.approx([usual - 8, old - 20, windy - 8])
+    turbines = {each.name: each for each in ranked({name: Totals(cube.sel(turbine=name)) for name in own})}
+    assert turbines["old"].remaining == pytest.approx(old - 20)
+    assert dict(assumptions_of(turbines["old"].campaign))["Age"].startswith("20 years")
+
+
+@pytest.mark.parametrize(
+    ("winds", "doubt", "words"),
+    [
+        (WINDS, None, "that on the foundation as it is now"),
+        (WINDS[:1], None, "92 % is still taken from files before that"),
+        (WINDS, ("stuck", "A sensor is stuck."), "that on the old foundation"),
+    ],
+)
+def test_the_page_says_how_far_a_life_is_of_the_changed_foundation(winds, doubt, words):
+    later = [made_up_file(400 + i, wind, doubt=doubt) for i, wind in enumerate(winds)]
+    files = [*year(count=3), *later]
+    for i, (header, _) in enumerate(files):
+        header["scores"]["foundation_period"] = 1 if i < 3 else 2
+    assert words in change_words(campaign_of(files))
 
 
 def test_one_file_that_shows_a_wrong_model_rules_out_the_life():

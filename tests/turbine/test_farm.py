@@ -70,7 +70,11 @@ def test_a_farm_runs_and_its_turbine_without_gauges_learns(site, tmp_path):
     yesterday = {"farm.B": Study.read(site / "farm.yaml").header.farm["B"] | {"record.file": "B_*_1200.csv"}}
     assert run_inline(path, overrides=yesterday, results=tmp_path, cube=False).computed == 4
     assert run_inline(path, results=tmp_path, cube=False).computed == 1
-    cube = cube_inline(path, results=tmp_path)
+    younger = {"farm.B.lifetime.age": 3}
+    assert run_inline(path, overrides=younger, results=tmp_path, cube=False).computed == 0
+    cube = cube_inline(path, younger, results=tmp_path)
+    ages = cube["fatigue_life"] - cube["remaining_life"]
+    assert ages.sel(target="weld_090").values == pytest.approx([3, 8])
     assert cube["record_name"].sel(turbine="B").values.tolist() == ["B_20260105_1200.csv", "B_20260105_1600.csv", ""]
     assert cube["hours_covered"].values == pytest.approx([2 / 12, 3 / 12])
     assert np.isfinite(cube["campaign_damage"].sel(target="weld_090")).all()
@@ -117,6 +121,8 @@ def test_without_any_gauges_the_priors_are_the_usual_ones_and_a_typed_one_stays(
         ({"farm.B": {"record.file": "C_*.csv"}}, r"farm.B.record.file: no file matches .*C_\*.csv"),
         ({"farm.A": {"record.file": "A_*.csv", "structure.strat": 1}}, "farm.A: structure.strat: unknown key"),
         ({"farm.A": {"record.file": "A_*.csv", "sensors.rign.at": 1}}, "farm.A: .*did you mean 'ring'"),
+        ({"farm.A.lifetime.age": -1}, r"line \d+: farm.A.lifetime.age: "),
+        ({"farm.A.lifetime.bins": [0, 9]}, "farm.A.lifetime: all turbines share 'bins'"),
         ({"farm.A": None, "farm.B": None}, "farm: give at least one turbine"),
         ({"sweep.record.file": {"glob": "A_*.csv"}}, "a farm has its own axes"),
         ({"turbine.learn_from": {"C": {"record.file": "A_*.csv"}}}, "learn_from.C: this turbine has no gauges"),
@@ -159,7 +165,9 @@ def test_further_files_move_a_lesson_only_if_they_differ(site):
     learnt = learn(first, rotor, CORRECTIONS)
     assert learnt.corrections["thrust_factor"] == pytest.approx(0.9, abs=0.03)
     assert learn(files(60, 40, 3.0) + first, rotor, CORRECTIONS) == learnt
-    assert learn(files(60, 40, 9.0) + first, rotor, CORRECTIONS).lesson != learnt.lesson
+    rougher = learn(files(60, 40, 9.0) + first, rotor, CORRECTIONS)
+    assert rougher.lesson != learnt.lesson
+    assert rougher.corrections == learnt.corrections
     assert learn(first, rotor.model_copy(update={"radius": 80.0}), CORRECTIONS).corrections["thrust_factor"] == 1
 
 

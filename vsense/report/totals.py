@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from vsense.analyses.lifetime import Lifetime
+from vsense.report.flags import tally_of
 from vsense.report.hints import Cube
 from vsense.report.text import label
 from vsense.report.units import Scale, readable, typeset
 from vsense.report.words import capital, name_words, study_of, target_title
 from vsense.statespace.arrays import Array
 from vsense.studies.exclusion import EXCLUDED
+from vsense.studies.farm_lifetime import lifetime_for
 
 
 @dataclass
@@ -48,6 +50,16 @@ class Totals:
         periods = self.cube["foundation_period"].values
         known = ~np.isnan(periods) & ~np.isnat(self.starts)
         return [self.starts[known & (periods == period)].min() for period in np.unique(periods[known])[1:]]
+
+    @property
+    def since_change(self) -> Array:
+        """Which files show the foundation as it is now."""
+        return self.starts >= self.changes[-1] if self.changes else np.ones_like(self.counted)
+
+    def count_warned(self, code: str) -> int:
+        """How many of the files that count have a warning of this code."""
+        groups = [group for group in tally_of(self.cube).groups if group.code == code]
+        return sum(bool(self.counted[file]) for group in groups for file in group.cases)
 
     @cached_property
     def measure(self) -> str:
@@ -108,8 +120,9 @@ class Totals:
 
 
 def lifetime_of(cube: Cube) -> Lifetime:
-    """How the study extrapolates its damage."""
-    return Lifetime.model_validate(study_of(cube).get("lifetime") or {})
+    """How the study extrapolates its damage. The cube of one of a farm's turbines gives that turbine's own."""
+    is_one_turbine = "turbine" in cube.coords and cube["turbine"].size == 1
+    return lifetime_for(study_of(cube), str(cube["turbine"].item()) if is_one_turbine else None)
 
 
 def date_words(date: np.datetime64) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 
 from vsense.errors import InputError, within
 from vsense.paths import parts, with_values
+from vsense.studies.farm_lifetime import without_lifetime
 from vsense.studies.labels import without_labels
 from vsense.studies.sweep import Axis
 from vsense.turbine.learning import has_gauges, listed_files
@@ -27,7 +28,7 @@ def farm_axes(farm: Mapping[str, dict[str, Any] | None], sweep: Sequence[Axis], 
         sweep: The study's further axes.
         folder: Where its patterns start.
     """
-    turbines = {name: changes for name, changes in farm.items() if changes is not None}
+    turbines = {name: without_lifetime(changes) for name, changes in farm.items() if changes is not None}
     if not turbines:
         raise InputError("give at least one turbine, with its `record.file`", "farm")
     for axis in sweep:

@@ -22,6 +22,7 @@ from vsense.studies.case import Case
 from vsense.studies.document import Document, cause
 from vsense.studies.exclusion import check_rules, excluded_cases
 from vsense.studies.farm import farm_axes, farm_holes, farm_settings
+from vsense.studies.farm_lifetime import lifetime_for, own_lifetime
 from vsense.studies.labels import without_labels
 from vsense.studies.overrides import overridden
 from vsense.studies.summaries import SUMMARY_NAMES
@@ -122,9 +123,9 @@ class Study:
         except InputError as error:
             raise document.explain(error) from None
         if header.farm is not None:
-            study = study._as_farm()
-        if header.lifetime:
-            study._check_lifetime(header.lifetime)
+            study = study._as_farm()._with_turbines_lifetimes()
+        if study.header.lifetime:
+            study._check_lifetime(study.header.lifetime)
         return study
 
     def _as_farm(self) -> Self:
@@ -139,6 +140,18 @@ class Study:
             self.case((turbine, 0, *self.first[2:]))
         rules = [*(self.header.exclude or ()), *farm_holes(turbines, files)]
         return replace(self, header=self.header.model_copy(update={"exclude": rules or None}))
+
+    def _with_turbines_lifetimes(self) -> Self:
+        """Check what each turbine changes in `lifetime`. If one changes anything, the study has a `lifetime`."""
+        header = self.header
+        for name, changes in (header.farm or {}).items():
+            try:
+                if own_lifetime(changes or {}):
+                    header = header.model_copy(update={"lifetime": header.lifetime or Lifetime()})
+                    lifetime_for(header.model_dump(include={"farm", "lifetime"}, exclude_none=True), name)
+            except (InputError, ValidationError) as error:
+                raise self.document.explain(error, "farm", name, "lifetime") from None
+        return replace(self, header=header)
 
     def _check_lifetime(self, lifetime: Lifetime) -> None:
         first = self.case(self.first)

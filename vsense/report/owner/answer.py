@@ -34,7 +34,8 @@ def answer_of(campaign: Totals) -> Answer:
     numbers = [("Fatigue life, from new", _years(life), _interval(low, high))]
     if lifetime.age:
         left = np.maximum(np.array([life, low, high]) - lifetime.age, 0)
-        numbers.append((f"Remaining, after {_years(lifetime.age)}", _years(left[0]), _interval(*left[1:])))
+        remark = "even at the interval's upper end" if left[2] == 0 else _interval(*left[1:])
+        numbers.append((f"Remaining, after {_years(lifetime.age)}", _years(left[0]), remark))
     numbers.append(
         ("Where it is shortest", place, "Headings are compass degrees." if campaign.sections[target] else "")
     )

@@ -8,6 +8,7 @@ import numpy as np
 from vsense.analyses.lifetime import Lifetime
 from vsense.fatigue.curve import Curve
 from vsense.fatigue.damage import Fatigue
+from vsense.report.owner.verdict import NOTABLE_SHARE
 from vsense.report.scores import has_values
 from vsense.report.text import listed, number
 from vsense.report.totals import Totals, condition_unit, date_words, lifetime_of
@@ -113,8 +114,17 @@ def _latest(campaign: Totals, name: str) -> np.ndarray:
     return np.asarray(values[known][-1])
 
 
+def _first_frequency(campaign: Totals) -> float:
+    """The median of the files since the last change. The `pooled_frequency` is held, and may rest on a single one."""
+    if has_values(campaign.cube, "measured_frequency"):
+        own = campaign.cube["measured_frequency"].values[campaign.since_change, 0]
+        if not np.isnan(own).all():
+            return float(np.nanmedian(own))
+    return float(_latest(campaign, "pooled_frequency").flat[0])
+
+
 def _soil(campaign: Totals) -> str:
-    measured = _latest(campaign, "pooled_frequency").flat[0]
+    measured = _first_frequency(campaign)
     if np.isnan(measured):
         return "The supports are as the study states them. They were not checked against measured frequencies."
     stated = _latest(campaign, "stated_frequency").flat[0]
@@ -123,7 +133,8 @@ def _soil(campaign: Totals) -> str:
     if np.isnan(factor):
         return f"The foundation is as the study states it, and was not fitted. {frequencies}"
     words = f"Fitted to the measured frequencies: {number(factor, 2)} times as stiff as the study states"
-    return f"{words}. {frequencies} {change_words(campaign) or 'The soil is taken to stay as it is.'}"
+    changed = f" It had changed by {date_words(campaign.changes[-1])}." if campaign.changes else ""
+    return f"{words}. {frequencies}{changed} The soil is taken to stay as it is now."
 
 
 def change_words(campaign: Totals) -> str:
@@ -131,7 +142,26 @@ def change_words(campaign: Totals) -> str:
     if not campaign.changes:
         return ""
     dates = listed([date_words(date) for date in campaign.changes])
-    return f"The foundation had changed by {dates}. The remaining life is that on the foundation as it is now."
+    changed = f"The foundation had changed by {dates}."
+    if not campaign.has_life:
+        return changed
+    if not campaign.counted[campaign.since_change].any():
+        return f"{changed} No file since then counts, so the life is that on the old foundation, and may be too long."
+    borrowed = _share_from_before(campaign)
+    if borrowed < NOTABLE_SHARE:
+        return f"{changed} The remaining life is that on the foundation as it is now."
+    return (
+        f"{changed} Of the damage in the years to come, {100 * borrowed:.0f} % is still taken from files before that, "
+        "for conditions that have not been seen since. The remaining life may thus be too long."
+    )
+
+
+def _share_from_before(campaign: Totals) -> float:
+    """The share of a year's damage in the bins that have files, but none since the foundation last changed."""
+    cube = campaign.cube
+    borrowed = (cube["life_bin_files"].values > 0) & (cube["life_bin_samples"].values == 0)
+    damage = cube["life_bin_damage"].values[campaign.leading[0]]
+    return float(damage[borrowed].sum() / (damage.sum() or 1))
 
 
 def _log(campaign: Totals) -> str:

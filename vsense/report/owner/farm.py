@@ -78,8 +78,10 @@ def write_ranking(turbines: list[Turbine], note: str, output: Output) -> None:
     if drawn:
         _draw_ranking(drawn, title, note, output)
     intervals = [_interval(each) for each in turbines]
+    ages = [lifetime_of(each.campaign.cube).age for each in turbines]
     columns = [
         Column.of("turbine", "Turbine", [each.name for each in turbines]),
+        Column("age", ages, "Age", [number(age) for age in ages] if len(set(ages)) > 1 else None),
         Column.of("remaining_life", "Years left", [each.remaining for each in turbines], _years_left),
         Column("remaining_life_low", [each.low for each in turbines], "95 % interval", intervals),
         Column("remaining_life_high", [each.high for each in turbines], "", None),

@@ -5,9 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from vsense.analyses.lifetime import YEAR
-from vsense.report.flags import tally_of
 from vsense.report.text import listed, number
-from vsense.report.totals import Totals, bin_words, lifetime_of
+from vsense.report.totals import Totals, bin_words, date_words, lifetime_of
 from vsense.report.words import plain
 
 LEAST_HOURS = 100
@@ -21,6 +20,17 @@ MOST_SHARE = 0.1
 """Of the life, of the files or of the damage, that may rest on a weak footing."""
 NOTABLE_SHARE = 0.005
 """Bins without a file are named if they hold at least this share of the life."""
+MOST_IN_ONE_FILE = 0.5
+"""The share of the files' damage that a single one may do."""
+WEAKENING = {
+    "error_large": ("Sensors", "the estimate's expected error is above the study's limit"),
+    "nothing_learnt": (
+        "Loads",
+        "the loads' sizes are guessed, since no sound file with gauges was there to learn from",
+    ),
+    "frequency_unseen": ("Foundation", "the model is not checked, since no natural frequency shows"),
+}
+"""By their codes, the warnings with which a file still counts, but for less: a check's subject, and its words."""
 UNBINNED = "Conditions"
 """The subject of the check on files in no bin."""
 
@@ -54,8 +64,9 @@ def verdict_on(campaign: Totals) -> Verdict:
     """The verdict on the data behind the shortest life."""
     if not campaign.has_life:
         return Verdict("failed", "These data and this model do not suffice for a life.", [_files(campaign)])
-    tests = _time, _bins, _interval, _seasons, _files, _unbinned, _gaps, _estimate
+    tests = _time, _bins, _interval, _seasons, _files, _unbinned, _gaps, _one_file
     checks = [check for test in tests if (check := test(campaign))]
+    checks += [check for code in WEAKENING if (check := _warned(campaign, code))]
     checks.sort(key=lambda check: GRADES.index(check.grade))
     return Verdict(checks[0].grade, HEADLINES[checks[0].grade], checks)
 
@@ -76,7 +87,7 @@ def _time(campaign: Totals) -> Check | None:
     hours = float(campaign.cube["hours_covered"])
     finding = f"The files cover {number(hours)} h"
     if campaign.changes:
-        since = campaign.counted & (campaign.starts >= campaign.changes[-1])
+        since = campaign.counted & campaign.since_change
         hours = min(hours, campaign.cube["record_duration"].values[since].sum() / 3600)
         finding += f", and {number(hours)} h of that since the foundation changed"
     if has_climate:
@@ -179,10 +190,24 @@ def _gaps(campaign: Totals) -> Check | None:
     return Check("Gaps", _grade(in_a_year <= MOST_SHARE, "reservation"), finding)
 
 
-def _estimate(campaign: Totals) -> Check | None:
-    groups = [group for group in tally_of(campaign.cube).groups if group.shown_code == "error_large"]
-    count = sum(bool(campaign.counted[file]) for group in groups for file in group.cases)
+def _one_file(campaign: Totals) -> Check | None:
+    """The interval allows for the scatter between files, but cannot know how rare an outlier is."""
+    damage = np.nan_to_num(campaign.by_file(campaign.leading[0]))
+    if len(damage) < 2 or damage.max() <= MOST_IN_ONE_FILE * damage.sum():
+        return None
+    start = campaign.starts[campaign.counted][np.argmax(damage)]
+    which = "One file" if np.isnat(start) else f"One file of {date_words(start)}"
+    finding = (
+        f"{which} did {_percent(damage.max() / damage.sum())} of the files' damage. If it holds a rare event, such as "
+        "an emergency stop, the life takes that to be far more frequent than it is."
+    )
+    return Check("Single events", "reservation", finding)
+
+
+def _warned(campaign: Totals, code: str) -> Check | None:
+    count = campaign.count_warned(code)
     if not count:
         return None
-    finding = f"In {count} of the files that count, the estimate's expected error is above the study's limit."
-    return Check("Sensors", _grade(count <= MOST_SHARE * campaign.counted.sum(), "reservation"), finding)
+    subject, words = WEAKENING[code]
+    is_rare = count <= MOST_SHARE * campaign.counted.sum()
+    return Check(subject, _grade(is_rare, "reservation"), f"In {count} of the files that count, {words}.")

@@ -13,7 +13,7 @@ from vsense.report.owner.answer import life_sentence, other_settings_sentence
 from vsense.report.owner.farm import farm_axis, farm_sentences, ranked, write_ranking
 from vsense.report.owner.figures import calendar, frequencies, polar_plot
 from vsense.report.owner.section import note_opening
-from vsense.report.owner.verdict import NOTABLE_SHARE
+from vsense.report.owner.verdict import NOTABLE_SHARE, WEAKENING
 from vsense.report.scores import combinations, has_values
 from vsense.report.tabular import Column, csv_text, write_columns
 from vsense.report.text import number, sentences
@@ -175,15 +175,15 @@ def _range_words(values: np.ndarray) -> str:
 
 
 def _say_warnings(campaign: Totals, output: Output) -> None:
-    """A large predicted error bears on the totals. No other warning of a file that counts does."""
-    uncertain = set[int]()
+    """A large predicted error bears on the totals. The opening speaks of the other warnings that do."""
+    uncertain = campaign.count_warned("error_large")
     harmless = set[int]()
     for group in tally_of(campaign.cube).groups:
-        counted = [file for file in group.cases if campaign.counted[file]]
-        (uncertain if group.shown_code == "error_large" else harmless).update(counted)
+        if group.code not in (*WEAKENING, "foundation_changed"):
+            harmless.update(file for file in group.cases if campaign.counted[file])
     if uncertain:
         output.say(
-            f"Of the files that count, {len(uncertain)} had a predicted error above the study's limit. "
+            f"Of the files that count, {uncertain} had a predicted error above the study's limit. "
             "The totals include them, and are less certain for it; see the warnings."
         )
     if harmless:

@@ -11,6 +11,7 @@ from vsense.fatigue.histogram import BINS
 from vsense.studies.cube.campaign_totals import Campaign, record_of
 from vsense.studies.cube.grid import Grid, text_array
 from vsense.studies.cube.stretches import forget_others
+from vsense.studies.farm_lifetime import lifetime_for
 from vsense.studies.summaries import CAMPAIGN, EXCERPT_TEXTS, LIFE, LIFE_TEXTS, RECORDS, SUMMARIES, TEXTS
 
 STATISTICS = ("operating_mean", "operating_std", "operating_min", "operating_max")
@@ -49,7 +50,7 @@ def campaign_variables(grid: Grid, cube: xr.Dataset) -> xr.Dataset:
     axis = next((axis["name"] for axis in grid.outline.axes if axis.get("files")), None)
     if axis is None or "record" not in grid.present:
         return found
-    lifetime = Lifetime.model_validate(grid.outline.study.get("lifetime", {}))
+    lifetime = lifetime_for(grid.outline.study)
     bins = lifetime.bins_for(sorted({header["scores"].get("state", "") for header in grid.headers} - {""}))
     cases = np.moveaxis(np.arange(len(grid.headers)).reshape(grid.shape), grid.axes.index(axis), -1)
     names = cube.get("record_name", cube[axis]).broadcast_like(cube["status"]).transpose(*grid.axes).values.ravel()
@@ -65,7 +66,7 @@ def campaign_variables(grid: Grid, cube: xr.Dataset) -> xr.Dataset:
     totals |= {name: np.full(cases.shape[:-1], "", object) for name in texts}
     kept: set[Path] = set()
     for index in np.ndindex(cases.shape[:-1]):
-        campaign = Campaign(grid, cases[index], lifetime, names)
+        campaign = Campaign(grid, cases[index], _lifetime_at(grid, index), names)
         reasons[campaign.cases] = campaign.selection.reasons
         for name, values in campaign.totals(bins).items():
             if name in totals:
@@ -82,3 +83,9 @@ def campaign_variables(grid: Grid, cube: xr.Dataset) -> xr.Dataset:
         found.coords["life_bin_high"] = ("life_bin", [each.high for each in bins])
         found.coords["life_bin_state"] = ("life_bin", text_array([each.state for each in bins]))
     return found
+
+
+def _lifetime_at(grid: Grid, index: tuple[int, ...]) -> Lifetime:
+    """That of the campaign at these positions along all axes but the files'. A farm's turbines are the first."""
+    first = grid.outline.axes[0]
+    return lifetime_for(grid.outline.study, first["labels"][index[0]] if first.get("farm") else None)
