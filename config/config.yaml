@@ -1,3 +1,3 @@
-# What `make`, `vsense run` and `snakemake` do when no study is named: quick studies that need no data, and draw no warning.
-studies: [example, monopile-record-free]
+# What `make`, `vsense run` and `snakemake` do when no study is named: a quick study that needs no data, and draws no warning.
+studies: [tower-sensors]
 results: results
