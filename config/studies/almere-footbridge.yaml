@@ -1,8 +1,8 @@
 title: A footbridge in Almere under people walking
 question: How well does the strain between three gauges follow from them, when the load moves along the deck?
 data_source: >
-  The record is OWI-Lab's, by M. Weil (github.com/OWI-Lab/sep005_io_fbgs); docs/data.md says where to get it.
-# Warnings are expected: the fatigue loads come out a fifth too low, and the default says that they may.
+  The record is OWI-Lab's, by M. Weil (github.com/OWI-Lab/sep005_io_fbgs); the manual's page "Measured files" says where to get it.
+expected_warnings: the fatigue loads come out a fifth too low, and the default says that they may.
 # One span of a composite deck. Its length and first frequency are known, and its section is a guess.
 structure:
   kind: beam

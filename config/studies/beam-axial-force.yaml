@@ -1,6 +1,6 @@
 title: The beam under an axial force
 question: If the beam carries an axial force, does a geometric stiffness in the model suffice, and how well must the force be known?
-# Warnings are expected: a model with the wrong axial force has the wrong frequencies.
+expected_warnings: a model with the wrong axial force has the wrong frequencies.
 structure:
   kind: beam
   segments: &segments       # the span buckles at -390 kN

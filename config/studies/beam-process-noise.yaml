@@ -1,6 +1,6 @@
 title: Process noise in the beam
 question: What does process noise in the truth cost, and how much does it matter that the filter assumes the right size?
-# Warnings are expected: a filter that assumes too little process noise loses the force.
+expected_warnings: a filter that assumes too little process noise loses the force.
 structure:
   kind: beam
   segments: [{length: 4.0, area: 1.86e-3, second_moment: 5.16e-6, diameter: 0.12}]

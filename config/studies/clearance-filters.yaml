@@ -1,6 +1,6 @@
 title: A mass that rattles in a clearance
 question: Where does linearising fail, and what does a particle filter gain there over the extended and unscented filters?
-# Warnings are expected: inside the gap the gauge has no slope, so a filter that linearises there never uses it.
+expected_warnings: inside the gap the gauge has no slope, so a filter that linearises there never uses it.
 structure: {kind: "clearance:Clearance", mass: 10.0, spring: 400.0, damper: 12.0, stop: 2.0e4, gap: 0.005}
 disturbances:
   shaking: {kind: force, at: 1, std: 20.0}

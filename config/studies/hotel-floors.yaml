@@ -1,6 +1,6 @@
 title: A hotel's third floor, learnt from one earthquake
 question: With a temporary sensor on the third floor during one earthquake, how well do its motion and the drift above it follow from the ground and the roof in three others?
-data_source: The records are those of California's strong-motion programme, as prepared by Zhang, Liu and Sun (2020); docs/data.md has the details.
+data_source: The records are those of California's strong-motion programme, as prepared by Zhang, Liu and Sun (2020); the manual's page "Measured files" has the details.
 structure: {kind: identified}      # the building has no model; `at` only names places
 sensors:
   ground: {kind: acceleration, at: ground, channel: ground, noise_ratio: 0.02}

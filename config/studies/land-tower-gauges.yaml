@@ -1,6 +1,6 @@
 title: Leaving out each of nine gauges
 question: How well does each moment along a land turbine's tower follow from the other eight and the top's acceleration?
-data_source: The record is E. Branlard's, from github.com/ebranlard/wtDigiTwin; docs/data.md has the details.
+data_source: The record is E. Branlard's, from github.com/ebranlard/wtDigiTwin; the manual's page "Measured files" has the details.
 structure:
   kind: beam
   segments: [{length: 77.6, elastodyn: $VSENSE_DATA/nrel5mw-land-9gauges/NREL5MW_ED_Tower_Onshore.dat}]

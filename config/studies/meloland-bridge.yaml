@@ -2,7 +2,7 @@ title: The Meloland overpass in an earthquake
 question: How well does the sideways motion at each mid-span follow from that of the deck's ends and centre, when the three supports move differently?
 data_source: >
   The record is from station 01336 of the California Strong Motion Instrumentation Program, by way of the mdof project
-  (github.com/chrystalchern/mdof); docs/data.md says how to make this file from it.
+  (github.com/chrystalchern/mdof); the manual's page "Measured files" says how to make this file from it.
 # A concrete box girder of two spans, seen from above. The springs are the two abutments and the one column.
 # Every stiffness is a guess, so the model is scaled to the first sideways frequency.
 structure:

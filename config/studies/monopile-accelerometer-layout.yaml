@@ -1,6 +1,6 @@
 title: Where to put three accelerometers on a monopile
 question: With no displacement sensor, which three of the ten heights give the thrust and the tip's displacement best?
-# Warnings are expected: three low accelerometers hardly feel the thrust.
+expected_warnings: three low accelerometers hardly feel the thrust.
 structure:
   kind: clamped_beam
   length: 107.6

@@ -2,9 +2,8 @@ title: The mudline moment of the OC3 monopile
 question: How well does each estimator give the mudline moment from three channels above the water, tuned on those alone?
 data_source: >
   The record is NREL's, from the OpenFAST regression tests (github.com/OpenFAST/r-test, case
-  5MW_OC3Mnpl_DLL_WTurb_WavesIrr); docs/data.md has the details.
-# Warnings are expected: the expansion in two modes misses the static deflection, and its band does not hold the
-# reference.
+  5MW_OC3Mnpl_DLL_WTurb_WavesIrr); the manual's page "Measured files" has the details.
+expected_warnings: the expansion in two modes misses the static deflection, and its band does not hold the reference.
 structure:
   kind: beam
   start: -20.0

@@ -1,8 +1,8 @@
 title: Leg forces of the OC4 jacket
 question: How well do the forces in a leg follow from three channels above the water?
-data_source: The record is NREL's, from the FAST certification tests (github.com/old-NWTC/FAST); docs/data.md has the details.
-# Warnings are expected: the legs also carry a side-to-side moment that no sensor feels, so the band does not hold the
-# reference.
+data_source: The record is NREL's, from the FAST certification tests (github.com/old-NWTC/FAST); the manual's page "Measured files" has the details.
+expected_warnings: >
+  the legs also carry a side-to-side moment that no sensor feels, so the band does not hold the reference.
 structure:
   kind: subdyn
   file: $VSENSE_DATA/oc4-jacket/fast8/NRELOffshrBsline5MW_OC4Jacket_SubDyn.dat

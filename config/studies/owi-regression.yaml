@@ -1,6 +1,6 @@
 title: An offshore turbine, by regression on a temporary sensor
 question: Trained on the first half of a record, how well does a regression give Y at 41 m from the other levels in the second?
-data_source: The record is OWI-Lab's, from github.com/OWI-Lab/sdypy_io_tdms; docs/data.md has the details.
+data_source: The record is OWI-Lab's, from github.com/OWI-Lab/sdypy_io_tdms; the manual's page "Measured files" has the details.
 structure: {kind: identified}
 sensors:
   x19: {kind: acceleration, at: x19, channel: TP_ACC_LAT19_315deg_X}

@@ -1,6 +1,6 @@
 title: An offshore turbine, with modes learnt from a temporary sensor
 question: With modes identified from all levels in the first half of a record, how well does Y at 41 m follow from the other levels in the second?
-data_source: The record is OWI-Lab's, from github.com/OWI-Lab/sdypy_io_tdms; docs/data.md has the details.
+data_source: The record is OWI-Lab's, from github.com/OWI-Lab/sdypy_io_tdms; the manual's page "Measured files" has the details.
 structure: {kind: identified}
 sensors:                    # their noise was chosen within the first half
   x19: {kind: acceleration, at: x19, channel: TP_ACC_LAT19_315deg_X, noise_ratio: 0.02}

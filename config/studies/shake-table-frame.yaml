@@ -2,7 +2,7 @@ title: A three-storey frame on a shake table
 question: How well does the second floor's measured acceleration follow from the first and third floors'?
 data_source: >
   The record is Chrystal Chern's, from the mdof project (github.com/chrystalchern/mdof);
-  docs/data.md says how to make this file from it.
+  the manual's page "Measured files" says how to make this file from it.
 # The equal springs put modes 2 and 3 some 8 and 12 % too low, and this filter cannot mend that. Warnings are
 # expected at the smallest steps, where the innovations are far too large. shake-table-updated tunes the modes.
 structure: {kind: chain, masses: [0.160, 0.160, 0.142], springs: [407.9, 407.9, 407.9], damping_ratio: 0.01}

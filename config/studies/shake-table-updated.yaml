@@ -2,7 +2,7 @@ title: Updating the frame's model
 question: How much does the second floor gain from a model that is fitted to modes identified from the other two?
 data_source: >
   The record is Chrystal Chern's, from the mdof project (github.com/chrystalchern/mdof);
-  docs/data.md says how to make this file from it.
+  the manual's page "Measured files" says how to make this file from it.
 structure: {kind: chain, masses: [0.160, 0.160, 0.142], springs: [407.9, 407.9, 407.9], damping_ratio: 0.01}
 inputs:
   ground: {kind: base_acceleration}

@@ -1,7 +1,7 @@
 title: A wind farm's mudline fatigue, with gauges on one turbine
 question: How much life has each turbine left, if only one has gauges and the others a top accelerometer and SCADA?
 data_source: >
-  The records are simulated, with OpenFAST, from NREL's 5 MW turbine on three foundations; docs/validation-turbines.md says how.
+  The records are simulated, with OpenFAST, from NREL's 5 MW turbine on three foundations; the manual's page on validating turbines says how.
 structure:
   kind: tower
   start: -20.0

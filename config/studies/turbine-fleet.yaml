@@ -1,7 +1,7 @@
 title: A turbine's mudline fatigue from two accelerometers and SCADA
 question: How much of the mudline moment can be had from what every turbine of a fleet carries?
 data_source: >
-  The records are simulated, with OpenFAST, from NREL's 5 MW turbine on the OC3 monopile; docs/validation-turbines.md says how.
+  The records are simulated, with OpenFAST, from NREL's 5 MW turbine on the OC3 monopile; the manual's page on validating turbines says how.
 structure: &tower
   kind: tower
   start: -20.0

@@ -1,7 +1,7 @@
 title: A land turbine's tower moment from its nacelle's accelerometer and SCADA
 question: How does the method of turbine-fleet do on another tower, with the channels that an open digital twin uses?
 data_source: >
-  The records are simulated, with OpenFAST, from the inputs of E. Branlard's wtDigiTwin; docs/validation-turbines.md says how.
+  The records are simulated, with OpenFAST, from the inputs of E. Branlard's wtDigiTwin; the manual's page on validating turbines says how.
 structure:
   kind: tower
   segments:

@@ -1,7 +1,7 @@
 title: A turbine's mudline fatigue from accelerometers, a strain ring and SCADA
 question: How well does the moment at the mudline follow from sensors above the water, file by file and round the pile?
 data_source: >
-  The records are simulated, with OpenFAST, from NREL's 5 MW turbine on the OC3 monopile; docs/validation-turbines.md says how.
+  The records are simulated, with OpenFAST, from NREL's 5 MW turbine on the OC3 monopile; the manual's page on validating turbines says how.
 structure:
   kind: tower
   start: -20.0
