@@ -1,8 +1,9 @@
-"""Write the key reference and the list of the cube's variables from the code: python docs/reference.py"""
+"""Write the references to the keys, the API and the cube's variables from the code: python docs/reference.py"""
 
 import inspect
 import json
 import re
+import runpy
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
@@ -156,13 +157,16 @@ class Reference:
             return ["{dotted path: value}" if issubclass(annotation, Case) else self.link(annotation, page), *short]
         return [] if annotation is type(None) else [PLAIN_FORMS.get(annotation, "anything")]
 
-    def row(self, name: str, field: FieldInfo, page: str) -> str:
+    def row(self, name: str, field: FieldInfo, page: str, is_required: bool) -> str:
         mark = unit_mark(field)
         unit = "" if mark is None else f"the {mark.owner}'s" if isinstance(mark, UnitOf) else mark.symbol
         default = field.get_default(call_default_factory=True)
         if isinstance(default, BaseModel):
             default = default.model_dump(exclude_defaults=True)
-        shown = "required" if field.is_required() else "" if default in (None, [], {}) else f"`{flow(default)}`"
+        if field.is_required():
+            shown = "required" if is_required else ""
+        else:
+            shown = "" if default in (None, [], {}) else f"`{flow(default)}`"
         forms = ", ".join(self.forms(field.annotation, page, field.metadata))
         meaning = " ".join((field.description or "").split()).replace("|", r"\|")
         return f"| `{name}` | {forms} | {unit} | {shown} | {meaning} |"
@@ -201,7 +205,8 @@ class Reference:
                     paragraphs.append(f"It has the keys of {self.link(earlier, page)} too.")
         if kind:
             paragraphs.append(self.example(block, kind, page))
-        rows = [self.row(name, field, page) for name, field in fields.items()]
+        required = required_keys(block)
+        rows = [self.row(name, field, page, name in required) for name, field in fields.items()]
         if rows:
             paragraphs.append("\n".join(["| key | form | unit | default | meaning |", "|---|---|---|---|---|", *rows]))
         return "\n\n".join(filter(None, paragraphs)) if len(paragraphs) > 1 else ""
@@ -211,6 +216,14 @@ class Reference:
         sections = [self.section(block, page) for block in self.pages[page]]
         start = [f"# Keys: {page}", WRITTEN, f"The kinds are {', '.join(kinds)}." if kinds else ""]
         return "\n\n".join(filter(None, [*start, *sections])) + "\n"
+
+
+def required_keys(block: Block) -> set[str]:
+    """The keys that a study must write: not those that an analysis fills in from the rest of the case."""
+    required = {name for name, field in block.model_fields.items() if field.is_required()}
+    if issubclass(block, Analysis):
+        required -= block.written_out({}, {"record": {"kind": "measured"}}).keys()
+    return required
 
 
 def same(first: FieldInfo, second: FieldInfo) -> bool:
@@ -259,6 +272,7 @@ def pages() -> dict[Path, str]:
     results = ROOT / "results" / "README.md"
     introduction = results.read_text(encoding="utf-8").partition(MARK)[0]
     written = {KEYS / f"{page}.md": reference.page(page) for page in reference.pages}
+    written[ROOT / "docs" / "api.md"] = runpy.run_path(str(ROOT / "docs" / "api.py"))["page"]()
     return written | {results: f"{introduction}{MARK}\n\n{cube_variables()}\n"}
 
 

@@ -21,7 +21,9 @@ class Particle(NonlinearFilter):
     """A regularised particle filter. It linearises nothing, and its own error falls as the root of `particles`.
 
     Example:
-        `Particle(input_step_std=10.0).estimate(problem, measurements)`, for a `NonlinearProblem`.
+        >>> estimate = Particle(input_step_std=0.1).estimate(problem, readings)
+        >>> estimate.mean[-1].round(1).tolist()  # The load.
+        [1.0]
     """
 
     particles: Annotated[int, Field(ge=10, le=1_000_000)] = 1000

@@ -63,8 +63,11 @@ class Regression(Estimator):
     the sensors' mutual shapes are unlike the training's. It cannot know of a change that no sensor shows.
 
     Example:
-        learnt = Regression().fit([(sensors_then, targets_then)])
-        estimate = learnt.predict(sensors_now)
+        >>> sensors = np.random.default_rng(0).standard_normal((500, 2))
+        >>> target = sensors @ [2.0, -1.0]  # Measured for a while, by a temporary sensor.
+        >>> trained = Regression(taps=1).fit([(sensors, target)])
+        >>> trained.predict(np.ones((20, 2))).mean[0].round(2).tolist()
+        [1.0]
     """
 
     needs_model = False

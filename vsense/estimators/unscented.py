@@ -19,7 +19,9 @@ class Unscented(GaussianFilter):
     """The scaled unscented Kalman filter, with beta = 2 and kappa = 0. It steps the model twice per uncertain state.
 
     Example:
-        `Unscented(input_step_std=10.0).estimate(problem, measurements)`, for a `NonlinearProblem`.
+        >>> estimate = Unscented(input_step_std=0.1).estimate(problem, readings)
+        >>> estimate.mean[-1].round(1).tolist()  # The load.
+        [1.0]
     """
 
     spread: Annotated[float, Field(gt=0, le=1)] = 0.1
