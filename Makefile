@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: quick all docs test lint benchmarks
+.PHONY: quick all docs site test lint benchmarks
 
 quick: .venv/run.installed
 	$(BIN)/vsense run
@@ -14,8 +14,12 @@ docs: all
 	$(BIN)/python docs/check_figures.py
 	$(BIN)/python docs/reference.py
 	$(BIN)/python docs/published.py
-	cp results/monopile-layout/figures/heatmap-tip.png docs/heatmap.png
 	$(BIN)/python docs/pictures/templates.py
+	$(BIN)/python docs/gallery.py results
+
+site: .venv/site.installed
+	$(BIN)/mkdocs build --strict
+	@echo "The manual is in site/index.html"
 
 test: .venv/test.installed
 	$(BIN)/pytest -n auto --dist worksteal
