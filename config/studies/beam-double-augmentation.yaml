@@ -1,6 +1,6 @@
 title: The force at both ends of a step
 question: Does the filter gain from carrying the next sample's force as a state of its own?
-# Warnings are expected: the filter is told the thesis's noise, which is less than the sensors have.
+expected_warnings: the filter is told the thesis's noise, which is less than the sensors have.
 structure:                  # node n of the thesis lies at (n - 1) x 0.125 m
   kind: beam
   segments: [{length: 4.0, area: 1.86e-3, second_moment: 5.16e-6, shear_area: 4.2e-4, diameter: 0.12}]

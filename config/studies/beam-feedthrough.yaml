@@ -1,6 +1,6 @@
 title: Direct feedthrough on the beam
 question: How much of a force at midspan does an accelerometer feel at once, by its place and by the mesh?
-# Warnings are expected: on the finest mesh the hammer's error is as large as the hammer.
+expected_warnings: on the finest mesh the hammer's error is as large as the hammer.
 structure:                  # node n of the thesis lies at (n - 1) x 0.125 m
   kind: beam
   segments: [{length: 4.0, area: 1.86e-3, second_moment: 5.16e-6, shear_area: 4.2e-4, diameter: 0.12}]

@@ -1,6 +1,6 @@
 title: Fewer gauges on the beam
 question: What does the force's estimate lose if the accelerometer has three, two or one strain gauges beside it?
-# Warnings are expected: the filter is told the thesis's noise, which is less than the sensors have.
+expected_warnings: the filter is told the thesis's noise, which is less than the sensors have.
 structure:                  # node n of the thesis lies at (n - 1) x 0.125 m
   kind: beam
   segments: [{length: 4.0, area: 1.86e-3, second_moment: 5.16e-6, shear_area: 4.2e-4, diameter: 0.12}]

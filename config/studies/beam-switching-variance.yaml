@@ -1,6 +1,6 @@
 title: A larger step during the impact
 question: Does the force's estimate gain if its step grows only while the predicted force is above 100 N?
-# Warnings are expected: the filter is told the thesis's noise, which is less than the sensors have.
+expected_warnings: the filter is told the thesis's noise, which is less than the sensors have.
 structure:                  # node n of the thesis lies at (n - 1) x 0.125 m
   kind: beam
   segments: [{length: 4.0, area: 1.86e-3, second_moment: 5.16e-6, shear_area: 4.2e-4, diameter: 0.12}]

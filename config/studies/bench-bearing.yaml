@@ -1,7 +1,8 @@
 title: The bearing's geometry from its displacements
 question: Under known loads, do the ball diameter and an inner raceway radius converge from 10 % off?
-# Warnings are expected: at the longer steps the filter fits the sensors far worse than their noise; the parameter is
-# right, but its band is too narrow.
+expected_warnings: >
+  at the longer steps the filter fits the sensors far worse than their noise; the parameter is right, but its band is
+  too narrow.
 structure: {kind: bench}
 inputs:
   fx: {kind: force, at: blade, direction: x, known: true, signal: {kind: sine, mean: 4.0e4, amplitude: 6.0e4, frequency: 0.2}}

@@ -1,7 +1,6 @@
 title: Loads for a smaller bench
 question: Which loads give a smaller bench the full bench's bearing displacements, and what would proportional loads get wrong?
-# Warnings are expected: the smaller bench's loads are scored against the full bench's, which they are not meant to
-# equal.
+expected_warnings: the smaller bench's loads are scored against the full bench's, which they are not meant to equal.
 structure: {kind: bench}
 truth: {scale: 1.0}
 inputs:

@@ -1,6 +1,6 @@
 title: Blade loads from strains on the hub
 question: How well do six gauges give three blade loads, across time step and noise?
-# Warnings are expected: at long steps without noise the band is far too narrow.
+expected_warnings: at long steps without noise the band is far too narrow.
 structure: {kind: bench}
 inputs:
   fx: {kind: force, at: blade, direction: x, signal: {kind: sine, mean: 4.0e4, amplitude: 6.0e4, frequency: 0.2}}

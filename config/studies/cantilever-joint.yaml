@@ -1,6 +1,6 @@
 title: Joint estimation on the cantilever
 question: Which combinations of load, E and density fail the test at one instant, and which does a whole record identify?
-# Warnings are expected: a quasi-static load cannot give the density.
+expected_warnings: a quasi-static load cannot give the density.
 structure: {kind: solid_cantilever, size: [0.1, 0.06, 1.0], divisions: [4, 3, 40], modes: 10, damping_ratio: 0.01}
 inputs:
   force:

@@ -1,6 +1,6 @@
 title: Ice on a channel marker
 question: Can three accelerometers and a tiltmeter give the ice force on a stand-in for the Hanko marker?
-# Warnings are expected: with the printed process noise, the force's error is as large as its fluctuation.
+expected_warnings: with the printed process noise, the force's error is as large as its fluctuation.
 structure:
   kind: beam
   elements: 58

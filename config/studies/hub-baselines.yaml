@@ -1,6 +1,6 @@
 title: Chosen gauges against random ones, on the hub
 question: Do the four chosen gauges give a smaller real error than twenty random sets from all candidates?
-# Warnings are expected: a random set of gauges may leave the parameter far off.
+expected_warnings: a random set of gauges may leave the parameter far off.
 structure: {kind: hub, modes: 10, damping_ratio: 0.01}
 inputs:
   force:

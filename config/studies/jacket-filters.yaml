@@ -1,6 +1,6 @@
 title: A jacket from sensors on its tower
 question: How well do the dual and the Gillijns-De Moor filter give the motion and the stress at the lowest K-joint?
-# Warnings are expected: with too little process noise the dual filter loses the motion.
+expected_warnings: with too little process noise the dual filter loses the motion.
 structure:
   kind: jacket
   symmetric: true

@@ -1,6 +1,6 @@
 title: The jacket's first modal state
 question: How well do the two filters follow the first mode, and how much does the dual filter's tuning matter?
-# Warnings are expected: with the printed process noise the dual filter loses the motion.
+expected_warnings: with the printed process noise the dual filter loses the motion.
 structure:
   kind: jacket
   symmetric: true

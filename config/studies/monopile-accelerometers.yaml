@@ -1,6 +1,6 @@
 title: Three accelerometers on the monopile
 question: What remains of the tip's displacement when no sensor sees the static load?
-# Warnings are expected: accelerometers alone cannot see the static load.
+expected_warnings: accelerometers alone cannot see the static load.
 structure:
   kind: clamped_beam
   length: 107.6

@@ -1,6 +1,6 @@
 title: Model errors under the faults of Million's code
 question: Do the faults of the thesis's appendix explain why its deviations level off?
-# Warnings are expected: the faulty code's thrust is far off.
+expected_warnings: the faulty code's thrust is far off.
 structure:
   kind: clamped_beam
   length: 107.6

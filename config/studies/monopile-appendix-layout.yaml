@@ -1,6 +1,6 @@
 title: The best layout under the faults of Million's code
 question: Do the faults of the thesis's appendix explain its best pair of heights, and its bad ones?
-# Warnings are expected: with R = 0.1, each filter expects an error larger than the motion.
+expected_warnings: with R = 0.1, each filter expects an error larger than the motion.
 structure:
   kind: clamped_beam
   length: 107.6

@@ -1,6 +1,6 @@
 title: Where to put two sensors on a monopile
 question: Which heights of an accelerometer and a displacement sensor give the tip's displacement best?
-# Warnings are expected: with both sensors low on the tower, the tip's error exceeds its motion.
+expected_warnings: with both sensors low on the tower, the tip's error exceeds its motion.
 structure:
   kind: clamped_beam
   length: 107.6

@@ -1,6 +1,6 @@
 title: The monopile's modes, poles and zeros
 question: From which heights can one accelerometer be inverted for a force at the top?
-# Warnings are expected: an accelerometer alone loses the static load.
+expected_warnings: an accelerometer alone loses the static load.
 structure:
   kind: clamped_beam
   length: 107.6

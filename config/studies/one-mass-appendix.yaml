@@ -1,6 +1,6 @@
 title: Where Million's tables of model errors come from
 question: Does a wrong model give Tables 1.1 to 1.3, or do errors that are added to the signal?
-# Warnings are expected: with the largest errors, the force's error exceeds the force.
+expected_warnings: with the largest errors, the force's error exceeds the force.
 structure: {kind: chain, masses: [10.0], springs: [1000.0], dampers: [2.0]}
 inputs:
   force: {kind: force, at: 1, signal: {kind: sine, amplitude: 20.0, frequency: 1.11408, phase: 1.5708}}   # 20 cos 7t

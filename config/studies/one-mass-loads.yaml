@@ -1,6 +1,6 @@
 title: One mass under a pulse and a sine
 question: What does joint input-state estimation recover with both sensors, and with the accelerometer alone?
-# Warnings are expected: sensors without noise on a wrong model give far too narrow a band.
+expected_warnings: sensors without noise on a wrong model give far too narrow a band.
 structure: {kind: chain, masses: [10.0], springs: [1000.0], dampers: [2.0]}
 inputs:
   force: {kind: force, at: 1, signal: {kind: pulse, amplitude: 100.0, start: 1.0, duration: 0.5}}

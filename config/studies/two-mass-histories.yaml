@@ -1,7 +1,6 @@
 title: The two masses' estimates against time
 question: What does each measurement do to the augmented filter's estimates, errors and variance?
-# Warnings are expected: the filter is told far less noise than the sensors have, as in the thesis, so its band is too
-# narrow.
+expected_warnings: the filter is told far less noise than the sensors have, as in the thesis, so its band is too narrow.
 structure: {kind: chain, masses: [1.0, 1.5], springs: [3.0e5, 4.0e5], dampers: [2.0, 1.0]}
 inputs:
   force: {kind: force, at: 2, signal: {kind: triangle, amplitude: 400.0, period: 4.0e-3}}

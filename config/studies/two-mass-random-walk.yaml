@@ -1,6 +1,6 @@
 title: A random-walk force on two masses
 question: What does it cost to tell the augmented filter a smaller step than the force has?
-# Warnings are expected: a filter that is told a hundredth of the force's step has far too narrow a band.
+expected_warnings: a filter that is told a hundredth of the force's step has far too narrow a band.
 structure: {kind: chain, masses: [1.0, 1.5], springs: [3.0e5, 4.0e5], dampers: [2.0, 1.0]}
 inputs:
   force: {kind: force, at: 2, signal: {kind: random_walk, step_std: 10.0}}
