@@ -3,8 +3,8 @@ question: How well does the second floor's measured acceleration follow from the
 data_source: >
   The record is Chrystal Chern's, from the mdof project (github.com/chrystalchern/mdof);
   the manual's page "Measured files" says how to make this file from it.
-# The equal springs put modes 2 and 3 some 8 and 12 % too low, and this filter cannot mend that. Warnings are
-# expected at the smallest steps, where the innovations are far too large. shake-table-updated tunes the modes.
+# The equal springs put modes 2 and 3 some 8 and 12 % too low, which shake-table-updated corrects.
+expected_warnings: the model's modes are too low, so at the smallest steps the innovations are far too large.
 structure: {kind: chain, masses: [0.160, 0.160, 0.142], springs: [407.9, 407.9, 407.9], damping_ratio: 0.01}
 inputs:
   ground: {kind: base_acceleration, channel: acc_x_ground}
