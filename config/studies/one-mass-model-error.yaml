@@ -2,7 +2,7 @@ title: One mass under model errors
 question: >
   How far do errors in mass, stiffness and damping move the joint input-state estimates from those of the
   exact model, under the same noise? After Million (2018), Tables 1.1 to 1.3, which do not give the errors' signs.
-  The cases with the largest errors are flagged, as expected: there the force's error exceeds the force.
+expected_warnings: under the largest model errors, the force's error exceeds the force.
 structure: {kind: chain, masses: [10.0], springs: [1000.0], dampers: [2.0]}
 inputs:
   force: {kind: force, at: 1, signal: {kind: sine, amplitude: 20.0, frequency: 1.11408}}  # 7 rad/s

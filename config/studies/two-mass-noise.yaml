@@ -2,8 +2,7 @@ title: Two masses under a triangular load
 question: >
   How does the augmented filter's force error grow with sensor noise and with the time step, before and after
   each measurement? After Petersen (2014), Table 3.1, whose sum of squared errors is nearly all the force's.
-  Every case is flagged, as expected: like the thesis, the study tells the filter far less noise than the sensors
-  have, so its band is far too narrow.
+expected_warnings: as in the thesis, the filter is told far less noise than the sensors have, so its band is too narrow.
 structure: {kind: chain, masses: [1.0, 1.5], springs: [3.0e5, 4.0e5], dampers: [2.0, 1.0]}
 inputs:
   force: {kind: force, at: 2, signal: {kind: triangle, amplitude: 400.0, period: 4.0e-3}}
