@@ -103,7 +103,7 @@ TEMPLATES = {
     "extrapolation": "The sensor '{subject}' moves {growth:.1f} times as much as in the training, so the regression "
     "extrapolates; train it on stronger motion as well.",
     "training_faulty": "The training records have faults that were not repaired ({codes}), and the regression has "
-    "learnt them. Score each of those records to see its warnings, and mend it or choose another window.",
+    "learnt them. Score each of those records to see its warnings, and repair it or choose another window.",
     # A turbine.
     "frequency_stray": "In this file the tower's first frequency is {own:.4g} Hz, but {pooled:.4g} Hz in those before "
     "and after it, so the model does not suit it. Look for ice, or for a file of another turbine.",
@@ -124,7 +124,7 @@ TEMPLATES = {
     "clock_lag": "The SCADA rows are stamped {lag:+.1f} s from their time, as the gusts in the campaign's files show. "
     "This lag of the clock has been corrected.",
     "yaw_offset": "The logged yaw has an offset of {offset:+.1f} degrees against the sensors, as the gusts in the "
-    "campaign's files show. It has been corrected; if it is the sensors that are turned, mend their headings.",
+    "campaign's files show. It has been corrected; if it is the sensors that are turned, fix their headings.",
     "nothing_learnt": "No sound file of a turbine with gauges was found, so the loads' priors are the usual ones for a "
     "rotor of this size, and the fatigue may be far off. Give the farm such a turbine, or look at its warnings.",
     "thrust_disagrees": "The mean bending at '{subject}' differs by {share:.0%} from what power, rotor_speed and pitch "
@@ -400,7 +400,7 @@ def _frequency_mismatch(_: Sequence[str], values: Values) -> str:
         "none": "The model has no soil to fit. Give it some, even roughly, as `soil_stiffness` along the pile or as "
         "`mudline_stiffness`, and vsense fits it.",
         "fixed": "Let vsense fit the soil: remove turbine.foundation.fit: false.",
-        "fitted": "No stiffness of its soil mends that. Check its masses, its lengths, the level of the seabed, and "
+        "fitted": "No stiffness of its soil explains it. Check its masses, its lengths, the level of the seabed, and "
         "the sensors' heights and factors.",
     }
     model = values["model"]

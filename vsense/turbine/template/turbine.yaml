@@ -1,4 +1,4 @@
-# From a turbine's logger files and its SCADA table to the fatigue at the mudline. docs/turbine.md explains each part.
+# From logger files and SCADA to the fatigue at the mudline. The manual's guide "A wind turbine" explains each part.
 title: Fatigue at the mudline of a simulated turbine
 question: How much damage did these files do round the pile, and how long will it last?
 data_source: The files are simulated by `vsense init --template turbine`. Put your own in their place.
