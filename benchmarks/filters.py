@@ -1,4 +1,4 @@
-"""The filters against statsmodels, filterpy and dynamax, on one core, with equal results.
+"""The filters against statsmodels, filterpy and dynamax, on one core, by processor time, with equal results.
 
     python benchmarks/filters.py
 
@@ -13,17 +13,23 @@ os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false intra_op_paralleli
 import subprocess
 import sys
 import tempfile
+import time
 import tracemalloc
+from collections.abc import Callable
 from dataclasses import replace
 from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
-from _measure import Targets, fastest
+from _measure import Targets
 from filterpy.kalman import KalmanFilter
 from scipy.linalg import expm, solve_discrete_are
 from statsmodels.tsa.statespace import kalman_filter, kalman_smoother
 
 import vsense
+from vsense.case.prepare import new_context, prepare
+from vsense.estimators.recursive import Start
+from vsense.studies.study import Study, find_study
 
 SHORT_STEPS = 10_000
 """A peer whose gain never converges costs the same at every step, so it is timed on the record's start."""
@@ -37,6 +43,17 @@ NO_COVARIANCES = (
 """statsmodels then keeps what vsense does: the means, the innovations and the likelihood."""
 DYNAMAX_UNITS = 1e6
 """dynamax adds 1e-9 to each innovation's variance, so it gets the readings in units in which that is nothing."""
+
+
+def fastest(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
+    """The shortest processor time, and the last result."""
+    times, result = [], None
+    for _ in range(repeats):
+        del result
+        began = time.process_time()
+        result = work()
+        times.append(time.process_time() - began)
+    return min(times), result
 
 
 def problem(modes: int, steps: int) -> tuple[vsense.Model, np.ndarray]:
@@ -114,7 +131,7 @@ def require_equal(ours: np.ndarray, theirs: np.ndarray) -> None:
 def compare(targets: Targets, modes: int, steps: int, wanted: tuple[float, float, float]) -> None:
     """`wanted` are the ratios to statsmodels and to filterpy once converged, and with a varying gain.
 
-    statsmodels stores no covariances unless a line says so. The last target is for the mode in which it does.
+    statsmodels stores no covariances unless a line says so.
     """
     model, y = problem(modes, steps)
     n = model.states.size
@@ -171,8 +188,9 @@ def compare(targets: Targets, modes: int, steps: int, wanted: tuple[float, float
             return kalman.estimate(system, data, initial_covariance=cold).mean
 
         storing = filtered(data, cold, system, memory=kalman_filter.MEMORY_STORE_ALL, tolerance=0)
-        side_by_side(f"{name}, statsmodels storing its covariances", ours, storing, target, rounds=1)
-        side_by_side(f"{name}, statsmodels", ours, filtered(data[:SHORT_STEPS], cold, system, tolerance=0), rounds=1)
+        side_by_side(f"{name}, statsmodels storing its covariances", ours, storing, rounds=1)
+        lean = filtered(data[:SHORT_STEPS], cold, system, tolerance=0)
+        side_by_side(f"{name}, statsmodels", ours, lean, target, rounds=3)
     smoother = statsmodels(model, y, cold, tolerance=0)
     side_by_side(
         "smoothing from a cold start, statsmodels",
@@ -180,6 +198,38 @@ def compare(targets: Targets, modes: int, steps: int, wanted: tuple[float, float
         lambda: smoother.smooth(smoother_output=3).smoothed_state.T,
         rounds=1,
     )
+
+
+def numpy_loop(model: vsense.Model, y: np.ndarray) -> np.ndarray:
+    """The targets of a discrete model by the steady gain, from scipy's solver and a loop over the samples."""
+    A, G, targets = model.states.state, model.states.sensor, model.states.target
+    R = model.measurement_covariance
+    P = solve_discrete_are(A.T, G.T, model.process_covariance, R)
+    gain = np.linalg.solve(G @ P @ G.T + R, G @ P).T
+    x = np.zeros(len(A))
+    found = np.empty((len(y), len(targets)))
+    for k, sample in enumerate(y):
+        x = x + gain @ (sample - G @ x)
+        found[k] = targets @ x
+        x = A @ x
+    return found
+
+
+def hanko(targets: Targets) -> None:
+    """All 116 modes of the channel marker. The loop keeps one gain, so an unknown start does more than it."""
+    case = Study.read(find_study("hanko-ice")).case((0, 2, 0))
+    prepared = prepare(case, new_context(case))
+    y = next(prepared.blocks).samples.sensors
+    augmented = case.estimator.open(prepared.model, Start()).model
+    theirs, plain = fastest(lambda: numpy_loop(augmented, y), 2)
+    for start, target in ("steady", 3), ("unknown", None):
+        estimator = case.estimator.model_copy(update={"start": start})
+        ours, estimate = fastest(lambda estimator=estimator: estimator.estimate(prepared.model, y), 3)
+        if start == "steady":
+            require_equal(estimate.mean, plain)
+        targets.ratio(
+            f"Hanko, {start} start, a NumPy loop", theirs / ours, target, f"{ours:.2f} against {theirs:.2f} s"
+        )
 
 
 def scaling(targets: Targets) -> None:
@@ -217,7 +267,8 @@ def first_call() -> None:
 
 if __name__ == "__main__":
     with Targets() as results:
-        compare(results, 3, 125_000, (40, 300, 2))
-        compare(results, 20, 50_000, (30, 80, 1))
+        compare(results, 3, 125_000, (40, 300, 3))
+        compare(results, 20, 50_000, (30, 80, 3))
+        hanko(results)
         scaling(results)
         first_call()

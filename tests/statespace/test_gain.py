@@ -1,8 +1,12 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, expm
 
 import vsense
+from vsense.filtering import schedule
+from vsense.statespace import gain_kernel
 from vsense.statespace.gain import Recursion
 from vsense.statespace.square_root import SquareRootRecursion
 
@@ -65,3 +69,62 @@ def test_the_square_root_form_gives_the_same_gains(predicted):
     for name in "gain", "variance", "log_determinant", "cross", "covariance":
         np.testing.assert_allclose(getattr(rooted, name), getattr(plain, name), rtol=1e-8, atol=1e-10)
     np.testing.assert_allclose(np.abs(rooted.whitening), np.abs(plain.whitening), rtol=1e-8, atol=1e-10)
+
+
+def modal_model(modes, noise):
+    """Lightly damped modes and a random-walk force, with a displacement and two accelerations as sensors."""
+    draw = np.random.default_rng(modes).standard_normal
+    omega = 2 * np.pi * np.linspace(5, 3 * modes, modes)
+    rates = np.zeros((2 * modes + 1, 2 * modes + 1))
+    rates[:modes, modes:-1] = np.eye(modes)
+    rates[modes:-1] = np.column_stack([-np.diag(omega**2), -np.diag(0.2 * omega), draw(modes)])
+    G = np.vstack([draw(modes) @ np.eye(modes, len(rates)), draw((2, modes)) @ rates[modes:-1]])
+    Q = np.diag([1e-12] * modes + [1e-7] * modes + [1e-2])
+    R = noise * np.diag([1e-8, 1e-2, 1e-2])
+    return vsense.Model.from_arrays(
+        expm(rates * 0.004), None, G, dt=0.004, measurement_covariance=R, process_covariance=Q
+    )
+
+
+@pytest.mark.parametrize("modes", [3, 20, 36])
+@pytest.mark.parametrize(("noise", "prior"), [(1, 1e3), (1e-8, 1e3), (1, 1e9)])
+def test_precise_sensors_and_wide_priors_cost_no_more_digits_than_in_josephs_form(modes, noise, prior):
+    model = modal_model(modes, noise)
+    first = prior * model.process_covariance
+    seen = np.ones((60, 3), bool)
+    exact = SquareRootRecursion(model).run(first, seen)[0].variance
+    P = first
+    plain = []
+    for _ in seen:
+        _, P, variance = plain_step(model, P)
+        plain.append(variance)
+    found = Recursion(model).run(first, seen)[0].variance
+    assert np.abs(found / exact - 1).max() < max(10 * np.abs(plain / exact - 1).max(), 1e-11)
+
+
+@pytest.mark.parametrize("noise", [1, 1e-6])
+def test_following_the_excess_over_the_steady_covariance_changes_nothing(noise, monkeypatch):
+    model = modal_model(36, noise)
+    y = np.random.default_rng(0).standard_normal((4000, 3)) * model.sensor_noise
+    y[3000, 1] = np.nan
+    estimator = vsense.Kalman(start="unknown")
+    spy = Mock(wraps=schedule.run_excess)
+    monkeypatch.setattr(schedule, "run_excess", spy)
+    quick = estimator.estimate(model, y)
+    assert sum(call.args[-1] for call in spy.call_args_list) > 500
+    monkeypatch.setattr(schedule, "MANY_STATES", 1000)
+    plain = estimator.estimate(model, y)
+    assert (np.abs(quick.mean - plain.mean) < 1e-8 * plain.std).all()
+    np.testing.assert_allclose(quick.std, plain.std, rtol=1e-8)
+    assert quick.log_likelihood == pytest.approx(plain.log_likelihood, rel=1e-9)
+
+
+def test_the_kernel_gives_the_same_in_plain_numpy(monkeypatch):
+    """That is how it runs while numba is switched off."""
+    recursion = Recursion(modal_model(4, 1))
+    compiled, _ = recursion.once(np.eye(9) * 1e-6)
+    monkeypatch.setattr("vsense.statespace.gain.advance", gain_kernel.advance.__wrapped__)
+    for name in "tiled", "invert_root", "_times_transpose", "_transposed":
+        monkeypatch.setattr(gain_kernel, name, getattr(gain_kernel, name).py_func)
+    for plain, found in zip(recursion.once(np.eye(9) * 1e-6)[0], compiled, strict=True):
+        np.testing.assert_allclose(found, plain, rtol=1e-7, atol=1e-12 * np.abs(plain).max())

@@ -8,6 +8,7 @@ import numpy as np
 
 from vsense.filtering.fixed import BLOCK
 from vsense.statespace.arrays import Array, settled
+from vsense.statespace.excess import compressed, excess_root, run_excess
 from vsense.statespace.gain import Gains, Recursion
 
 CONVERGED = 1e-13
@@ -24,6 +25,10 @@ SEGMENT_VALUES = 2**17
 """About how many values the arrays of one segment hold: enough to hide Python, few enough for the CPU's cache."""
 FIXED_SEGMENT_VALUES = 2**20
 SHORTEST_FIXED_SEGMENT = 1536
+MANY_STATES = 64
+"""From this size on, it pays to follow a covariance by its excess over the steady one."""
+NEAR_STEADY = 1e3
+"""That is done once no variance is more than this many times its steady one, so that what is dropped stays rounding."""
 
 
 class Segment(NamedTuple):
@@ -51,11 +56,16 @@ class Schedule:
     window: int = FIRST_WINDOW
     """The age at which convergence is next tested."""
     converged: bool = False
+    limit: Array | None = None
+    """The covariance that the recursion converges to while every sensor is seen, if that is known."""
+    excess: Array | None = None
+    """A root of what `covariance` has above `limit`, while the gains are computed from that."""
 
     @classmethod
     def steady(cls, recursion: Recursion, covariance: Array, variances: Array) -> "Schedule":
         """A schedule whose covariance is the fixed point of the recursion while every sensor is seen."""
-        return cls(recursion, covariance, variances, np.ones(recursion.model.sensor_count, bool), converged=True)
+        seen = np.ones(recursion.model.sensor_count, bool)
+        return cls(recursion, covariance, variances, seen, converged=True, limit=covariance)
 
     @cached_property
     def fixed_gains(self) -> Gains:
@@ -85,6 +95,8 @@ class Schedule:
                 return Segment(steps, self.fixed_gains, True, self)
         width = len(self.covariance) + self.recursion.model.target_count
         longest = max(FIRST_WINDOW, SEGMENT_VALUES // (width * (width if full else measurements.shape[1])))
+        if not full and (segment := self._by_excess(measurements, longest)):
+            return segment
         seen = ~np.isnan(measurements[: min(longest, self.window - self.age)])
         gains, covariance = self._run(seen, cross=False, full=full)
         return Segment(len(seen), gains, False, self._after(seen, covariance))
@@ -104,6 +116,31 @@ class Schedule:
             blind[gaps] = np.linalg.eigvalsh(remaining)[:, 0] < BLIND
         return blind
 
+    def _by_excess(self, measurements: Array, longest: int) -> Segment | None:
+        """The next segment of a large Kalman filter that nears its limit; None for any other, and at a gap."""
+        recursion = self.recursion
+        limit = self.limit
+        is_kalman = recursion.noise_feedback and not (recursion.model.inputs.size or recursion.predicted)
+        if limit is None or len(limit) < MANY_STATES or not is_kalman:
+            return None
+        # Few steps would not repay the decompositions, of the root or of the whole covariance.
+        steps = min(8 * longest, max(self.window, MANY_STATES))
+        if len(measurements) < MANY_STATES or np.isnan(measurements[:steps]).any():
+            return None
+        steps = min(steps, len(measurements))
+        root = self.excess
+        if root is None and (self.covariance.diagonal() < NEAR_STEADY * limit.diagonal()).all():
+            root = excess_root(self.covariance, limit)
+        if root is None:
+            return None
+        gains, root = run_excess(recursion, recursion.once(limit, self.variances)[0], root, steps)
+        root = compressed(root, limit)
+        following = Schedule.steady(recursion, limit, self.variances)
+        if root.size:
+            covariance = limit + root @ root.T
+            following = Schedule(recursion, covariance, self.variances, window=2 * steps, limit=limit, excess=root)
+        return Segment(steps, gains, False, following)
+
     def _steps_with_same_sensors(self, measurements: Array) -> int:
         """How many of the first samples have just the sensors of `mask`, up to one segment's worth."""
         assert self.mask is not None
@@ -119,13 +156,13 @@ class Schedule:
 
     def _after(self, seen: Array, covariance: Array) -> "Schedule":
         """The schedule that follows these steps, which led to `covariance`."""
-        fresh = Schedule(self.recursion, covariance, self.variances, mask=seen[-1], reference=covariance)
+        fresh = Schedule(self.recursion, covariance, self.variances, seen[-1], covariance, limit=self.limit)
         if (seen != seen[-1]).any():  # Gaps are frequent, so take longer segments.
             return replace(fresh, window=min(2 * self.window, LONGEST_GAPPY_WINDOW))
         if self.reference is None or self.converged or (self.mask != seen[-1]).any():
             return fresh
         if self.age + len(seen) < self.window:
-            return replace(self, covariance=covariance, age=self.age + len(seen))
+            return replace(self, covariance=covariance, age=self.age + len(seen), excess=None)
         if settled(covariance, self.reference, CONVERGED * self.window):
             return replace(fresh, converged=True)
         return replace(fresh, window=2 * self.window)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from vsense.statespace.arrays import Array, dense
 from vsense.statespace.compiled import kernel
 from vsense.statespace.gain import Gains
 from vsense.statespace.model import Model
+from vsense.statespace.products import Sparse, sparse
 from vsense.statespace.square_root import SquareRootRecursion
 
 SWITCH_LOOKAHEAD = 4096
@@ -92,6 +94,10 @@ class KalmanStream(Stream):
         given = self.model.states.hstack(self.model.known)
         self._top = dense(np.vstack([given.state, given.target]))
         self._bottom = dense(given.sensor)
+
+    @cached_property
+    def _rows(self) -> Sparse:
+        return sparse(np.vstack([self._top, self._bottom]))
 
     def process(self, y: Array, u: Array) -> Estimate:
         """As `feed`, on checked arrays. A filter that loses its precision starts the block again in square roots."""
@@ -175,7 +181,7 @@ class KalmanStream(Stream):
         else:
             states = np.empty((steps + 1, len(self.state)))
             states[0] = self.state
-            _correct(self._top, self._bottom, gains.gain, gains.whitening, y, u, states, mean, innovations)
+            _correct(self._rows, gains.gain, gains.whitening, y, u, states, mean, innovations)
         if self.switch:
             changed = (self.switch.active(states[:-1]) != self.schedule.variances).any(axis=1)
             if changed.any():
@@ -220,34 +226,39 @@ def diverged(time: float) -> UnworkableError:
 
 
 @kernel
-def _correct(
-    top: Array, bottom: Array, gain: Array, whitening: Array, y: Array, u: Array, x: Array, z: Array, white: Array
-) -> None:
-    """At each step, with e = y - bottom [x; u] or zero in a gap: [next x; z] = top [x; u] + gain e, white = Z e."""
+def _correct(rows: Sparse, gain: Array, whitening: Array, y: Array, u: Array, x: Array, z: Array, white: Array) -> None:
+    """At each step, with e = y - bottom [x; u] or zero in a gap: [next x; z] = top [x; u] + gain e, white = Z e.
+
+    `rows` holds `top` and then `bottom`.
+    """
+    starts, columns, values = rows
+    steps, outputs, m = gain.shape
     n = x.shape[1]
-    m = y.shape[1]
-    given = np.empty(top.shape[1])
-    e = np.empty(m)
-    for k in range(len(gain)):
-        for j in range(len(given)):
-            given[j] = x[k, j] if j < n else u[k, j - n]
-        for i in range(m):
-            total = y[k, i]
-            for j in range(len(given)):
-                total -= bottom[i, j] * given[j]
-            e[i] = 0.0 if np.isnan(y[k, i]) else total
-        for i in range(len(top)):
+    given = np.empty(n + u.shape[1])
+    found = np.empty(outputs + m)
+    for j in range(n):
+        given[j] = x[0, j]
+    for k in range(steps):
+        for j in range(u.shape[1]):
+            given[n + j] = u[k, j]
+        entry = starts[0]
+        for i in range(len(found)):
             total = 0.0
-            for j in range(len(given)):
-                total += top[i, j] * given[j]
-            for j in range(m):
-                total += gain[k, i, j] * e[j]
-            if i < n:
-                x[k + 1, i] = total
-            else:
-                z[k, i - n] = total
+            while entry < starts[i + 1]:  # The compiler would vectorise a `for`, which costs more than it saves here.
+                total += values[entry] * given[columns[entry]]
+                entry += np.uint64(1)
+            found[i] = total
         for i in range(m):
-            total = 0.0
-            for j in range(m):
-                total += whitening[k, i, j] * e[j]
-            white[k, i] = total
+            white[k, i] = 0.0
+        for j in range(m):
+            if np.isnan(y[k, j]):
+                continue
+            e = y[k, j] - found[outputs + j]
+            for i in range(outputs):
+                found[i] += gain[k, i, j] * e
+            for i in range(m):
+                white[k, i] += whitening[k, i, j] * e
+        for i in range(n):
+            given[i] = x[k + 1, i] = found[i]
+        for i in range(outputs - n):
+            z[k, i] = found[n + i]

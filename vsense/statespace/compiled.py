@@ -12,11 +12,13 @@ from typing import Any, TypeVar, cast
 from numba import config, njit
 
 _F = TypeVar("_F", bound=Callable[..., Any])
-_OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy", "nogil": True}
+OPTIONS: Any = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy", "nogil": True}
+SHARED = ("lanes.py", "products.py")
+"""The files of this folder whose helpers any kernel may call. A change to one discards every cached kernel."""
 
 
 def kernel(function: _F) -> _F:
-    """Call a kernel from Python, with `dense` arrays only, and let it call helpers of its own file only.
+    """Call a kernel from Python, with `dense` arrays only, and let it call helpers of its own file or of `SHARED` only.
 
     numba renames its cache files into place, so processes that start at once are safe as long as they all
     compile the same signature. It does not notice a change to a helper in another file.
@@ -26,12 +28,18 @@ def kernel(function: _F) -> _F:
     try:
         return cast(_F, _CachedKernel(function))
     except RuntimeError:  # Neither the install nor the home folder is writable.
-        return cast(_F, njit(**_OPTIONS)(function))
+        return cast(_F, njit(**OPTIONS)(function))
 
 
 def helper(function: _F) -> _F:
     """A function for kernels to call."""
-    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_F, njit(**options)(function))
+
+
+def inlined(function: _F) -> _F:
+    """A helper that is copied into its callers. Around a real call, numba counts the references to every array."""
+    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
     return cast(_F, njit(**options)(function))
 
 
@@ -45,7 +53,7 @@ class _CachedKernel:
     def __init__(self, function: Any) -> None:
         update_wrapper(self, function)
         self._function = function
-        self._compiled: Any = njit(cache=True, **_OPTIONS)(function)
+        self._compiled: Any = njit(cache=True, **OPTIONS)(function)
         self._signature_count = 0
         module = os.path.splitext(os.path.basename(function.__code__.co_filename))[0]
         python = f"py{sys.version_info.major}{sys.version_info.minor}{getattr(sys, 'abiflags', '')}"
@@ -65,10 +73,10 @@ class _CachedKernel:
                 self._discard_damaged_files()
             result = self._compiled(*arguments)
         except OSError:  # The cache is another user's, or its disk is full. The kernel has not run yet.
-            self._compiled = njit(**_OPTIONS)(self._function)
+            self._compiled = njit(**OPTIONS)(self._function)
             result = self._compiled(*arguments)
-        if len(self._compiled.signatures) > self._signature_count:
-            self._signature_count = len(self._compiled.signatures)
+        if len(self._compiled.overloads) > self._signature_count:
+            self._signature_count = len(self._compiled.overloads)
             if self._compiled.stats.cache_path and self._compiled.stats.cache_misses:
                 with suppress(OSError), open(self._checksum_file, "wb") as file:
                     file.write(self._checksum())
@@ -89,7 +97,8 @@ class _CachedKernel:
 
     def _checksum(self) -> bytes:
         digest = sha256()
-        for path in self._files():
+        shared = [os.path.join(os.path.dirname(__file__), name) for name in SHARED]
+        for path in self._files() + shared:
             with open(path, "rb") as file:
                 digest.update(file.read())
         return digest.digest()

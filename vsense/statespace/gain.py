@@ -18,6 +18,7 @@ import numpy as np
 from vsense.statespace.arrays import Array, dense, factor
 from vsense.statespace.gain_kernel import advance
 from vsense.statespace.model import Coupling, Model
+from vsense.statespace.products import sparse
 
 
 class Gains(NamedTuple):
@@ -35,6 +36,18 @@ class Gains(NamedTuple):
     """The covariance of the targets' errors with the next state's, (q, n), if asked for."""
     covariance: Array
     """The covariance of the targets' errors, (q, q), if asked for."""
+
+    @classmethod
+    def empty(cls, steps: int, n: int, m: int, q: int, cross: bool = False, full: bool = False) -> "Gains":
+        """Arrays to be filled, with room for `cross` and for the `full` covariance if asked for."""
+        return cls(
+            gain=np.empty((steps, n + q, m)),
+            whitening=np.empty((steps, m, m)),
+            variance=np.empty((steps, q)),
+            log_determinant=np.empty(steps),
+            cross=np.empty((steps if cross else 0, q, n)),
+            covariance=np.empty((steps if full else 0, q, q)),
+        )
 
 
 class Recursion:
@@ -62,6 +75,8 @@ class Recursion:
         self.top = dense(np.concatenate([sources.state, sources.target]))
         self.bottom = dense(sources.sensor)
         self.noise = dense(model.process_covariance)
+        self._rows = sparse(np.concatenate([sources.target, sources.state])), sparse(sources.sensor)
+        self._inputs = dense(np.concatenate([model.inputs.target, model.inputs.state])), dense(model.inputs.sensor.T)
 
     def run(
         self,
@@ -88,17 +103,10 @@ class Recursion:
         weights = np.ones(self.top.shape[1])
         weights[self.first_optional :] = 0.0 if variances is None else variances
         covariance = np.array(covariance, float, order="C")
-        gains = Gains(
-            gain=np.empty((steps, n + q, m)),
-            whitening=np.empty((steps, m, m)),
-            variance=np.empty((steps, q)),
-            log_determinant=np.empty(steps),
-            cross=np.empty((steps if cross else 0, q, n)),
-            covariance=np.empty((steps if full else 0, q, q)),
-        )
+        gains = Gains.empty(steps, n, m, q, cross, full)
         blind = np.zeros(steps, bool) if blind is None else dense(blind, bool)
-        options = (self.model.inputs.size, self.predicted, self.noise_feedback)
-        advance(self.top, self.bottom, weights, self.noise, covariance, dense(seen, bool), blind, *options, *gains)
+        options = (self.predicted, self.noise_feedback)
+        advance(*self._rows, *self._inputs, weights, self.noise, covariance, dense(seen, bool), blind, *options, *gains)
         return gains, covariance
 
     def once(self, covariance: Array, variances: Array | None = None) -> tuple[Gains, Array]:
