@@ -86,12 +86,19 @@ def test_a_mean_a_bias_and_a_drift_give_the_posterior(output, gaps):
     assert_close(estimate.std, std, 1e-6)
 
 
-def test_the_fixed_gain_smoother_matches_the_general_one_on_a_long_record():
+@pytest.mark.parametrize(
+    "missing", [np.s_[:0], np.s_[2500, 1], np.s_[2500], np.s_[[0, 1, 70, 71, 5002], 0], np.s_[1000:1030]], ids=str
+)
+def test_the_fixed_gain_smoother_matches_the_general_one_on_a_long_record(missing, monkeypatch):
     model = structure(bias_std=np.array([0.01, 0.1]))
     estimator = vsense.LatentForce(priors={"0": {"std": 3.0, "time_scale": 5.0, "mean_std": 5.0}})
     y = np.random.default_rng(0).standard_normal((5003, 2)) * [0.001, 0.1] + [0.03, 0]
-    quick = estimator.estimate(model, y)
+    y[missing] = np.nan
     general = estimator.estimate(model, y, keep_covariance=True)
+    monkeypatch.delattr("vsense.estimators.recursive.smooth")
+    quick = estimator.estimate(model, y)
+    assert quick.innovation_count == general.innovation_count
+    assert np.array_equal(np.isnan(quick.innovations), np.isnan(y))
     assert_close(quick.mean, general.mean, 1e-7)
     np.testing.assert_allclose(quick.std, general.std, rtol=1e-5)
     assert quick.log_likelihood == pytest.approx(general.log_likelihood, abs=1e-5)

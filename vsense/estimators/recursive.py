@@ -163,8 +163,8 @@ class Filter(Estimator):
         """The exact log-likelihood of checked arrays under these settings; minus infinity if the filter cannot work."""
         try:
             stream = self.open(model, Start())
-            if isinstance(stream, ConstantsStream) and self.start != "rest" and _has_no_gaps(y):
-                return FixedGainSmoother(stream, stream.steady_covariance, y, u).log_likelihood
+            if self.start != "rest" and (smoother := _fixed_gain_smoother(stream, y, u)):
+                return smoother.log_likelihood
             return stream.process(y, u).log_likelihood
         except UnworkableError:
             return -np.inf
@@ -183,7 +183,7 @@ class Filter(Estimator):
             return Schedule(recursion, lyapunov(model.states.state, noise), variances)
         steady = steady_covariance(recursion, variances)
         if self.start != "steady":
-            return Schedule(recursion, UNKNOWN_START * steady, variances)
+            return Schedule(recursion, UNKNOWN_START * steady, variances, limit=steady)
         return Schedule.steady(recursion, steady, variances)
 
     def kalman(
@@ -283,8 +283,8 @@ class Filter(Estimator):
 
         if self.output != "smoothed" or not isinstance(stream, KalmanStream):
             estimate = stream.whole(y, u)
-        elif isinstance(stream, ConstantsStream) and steady and not keep_covariance and _has_no_gaps(y):
-            estimate = FixedGainSmoother(stream, stream.steady_covariance, y, u).estimate()
+        elif steady and not keep_covariance and (smoother := _fixed_gain_smoother(stream, y, u)):
+            estimate = smoother.estimate()
         else:
             estimate = smooth(stream, y, u)
         if self.drift_cutoff and self.drift_removal:
@@ -292,8 +292,12 @@ class Filter(Estimator):
         return estimate.changed(steady=steady)
 
 
-def _has_no_gaps(y: Array) -> bool:
-    return bool(y.size) and not np.isnan(y).any()
+def _fixed_gain_smoother(stream: Stream, y: Array, u: Array) -> FixedGainSmoother | None:
+    """The quick smoother for a filter with constants, whose gain never converges; None if it does not suit."""
+    if isinstance(stream, ConstantsStream) and FixedGainSmoother.suits(y):
+        with suppress(np.linalg.LinAlgError):
+            return FixedGainSmoother(stream, stream.steady_covariance, y, u)
+    return None
 
 
 def _is_stationary(model: Model) -> bool:
