@@ -5,11 +5,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag, qr, solve_triangular
+from scipy.linalg.blas import dtrsv
+from scipy.linalg.lapack import dgeqrt
 
 from vsense.estimators.nonlinear import NonlinearFilter, Posterior
 from vsense.filtering.joint import Function, Gaussian, Joint, finite
-from vsense.statespace.arrays import Array
+from vsense.statespace.arrays import Array, padded
+
+QR_BLOCK = 16
+"""The columns that a QR decomposition takes at once."""
 
 
 class Propagated(NamedTuple):
@@ -31,7 +35,7 @@ class GaussianFilter(NonlinearFilter):
 
     def reduced(self, root: Array) -> Array:
         """A root of the same covariance with no more columns than rows."""
-        return np.asarray(qr(root.T, mode="r", check_finite=False)[0][: len(root)].T)
+        return _triangular(root)
 
     def posteriors(self, joint: Joint, first: Gaussian, y: Array, u: Array) -> Iterator[Posterior]:
         noise_root = np.linalg.cholesky(joint.measurement_covariance)
@@ -50,7 +54,9 @@ class GaussianFilter(NonlinearFilter):
     def _predict(self, joint: Joint, gaussian: Gaussian, known_before: Array, known_after: Array) -> Gaussian:
         """The time update. The free values' random steps join the argument, since they act within the step."""
         mean = np.append(gaussian.mean, np.zeros(len(joint.step_std)))
-        root = block_diag(gaussian.root, np.diag(joint.step_std)[:, joint.step_std > 0])
+        rows, columns = gaussian.root.shape
+        root = padded(gaussian.root, *joint.step_root.shape)
+        root[rows:, columns:] = joint.step_root
         moved = self.propagate(joint.step(known_before, known_after), mean, root)
         return Gaussian(moved.mean, self.reduced(finite(np.hstack([moved.linear, moved.rest, joint.process_root]))))
 
@@ -63,9 +69,18 @@ def _correct(gaussian: Gaussian, expected: Propagated, readings: Array, noise_ro
     seen = np.flatnonzero(~np.isnan(readings))
     count = len(seen)
     noise = np.hstack([noise_root[seen], expected.rest[seen]])
-    uncorrelated = np.zeros((len(gaussian.root), noise.shape[1]))
-    stacked = np.block([[noise, expected.linear[seen]], [uncorrelated, gaussian.root]])
-    lower = qr(finite(stacked).T, mode="r", check_finite=False)[0].T[:, : len(stacked)]
+    stacked = padded(noise, *gaussian.root.shape)
+    stacked[:count, noise.shape[1] :] = expected.linear[seen]
+    stacked[count:, noise.shape[1] :] = gaussian.root
+    lower = _triangular(finite(stacked))
     residual = readings[seen] - expected.mean[seen]
-    innovation = solve_triangular(lower[:count, :count], residual, lower=True, check_finite=False)
+    innovation = dtrsv(lower[:count, :count], residual, lower=True) if count else residual
     return Gaussian(finite(gaussian.mean + lower[count:, :count] @ innovation), lower[count:, count:]), innovation
+
+
+def _triangular(root: Array) -> Array:
+    """A lower triangular root of the same covariance. At a filter's sizes `scipy.linalg.qr` takes twice as long."""
+    size = min(root.shape)
+    if not size:
+        return root[:, :0]
+    return np.tril(dgeqrt(min(QR_BLOCK, size), root.T)[0][:size].T)

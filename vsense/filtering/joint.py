@@ -13,6 +13,8 @@ UNKNOWN_INPUT = 1e3
 """How many steps' worth of an input is unknown at the start."""
 FIRST_ITERATIONS = 6
 """Of Gauss-Newton, for the inputs at the first sample."""
+FITTED = 1e-9
+"""They end sooner once no input changes by more than this share."""
 OBSERVED_STEPS = 256
 """Over this many steps a state must show in the sensors, to be given a size at an unknown start."""
 UNSEEN = 1e-6
@@ -60,6 +62,7 @@ class Joint:
         self.is_parameter = np.repeat([False, False, True], counts)
         self.persists = self.is_input | self.is_parameter
         self.step_std = np.concatenate([input_step_std, disturbance_std, [parameter_step_std] * parameters])
+        self.step_root = np.diag(self.step_std)[:, self.step_std > 0]
         self.first_std = np.concatenate([UNKNOWN_INPUT * input_step_std, disturbance_std, [parameter_std] * parameters])
 
         # Where the known inputs and the free values lie among the model's values.
@@ -69,6 +72,9 @@ class Joint:
         unloaded, _ = self.values(np.zeros(sum(counts)), np.zeros(problem.known_count))
         self.states = len(self.model.start(unloaded)[0])
         self.parameter_rows = self.states + np.flatnonzero(self.is_parameter)
+        unit = np.eye(sum(counts))
+        self._free_step = np.hstack([np.zeros((len(unit), self.states)), unit * self.persists, unit])
+        self._free_rows = np.hstack([np.zeros((len(unit), self.states)), unit])[self.persists]
         covariance = problem.process_covariance
         process_root = np.zeros((self.states, 0)) if covariance is None else factor(covariance)
         self.process_root = np.pad(process_root, ((0, sum(counts)), (0, 0)))
@@ -146,27 +152,29 @@ class Joint:
                 (reading.by_state @ by_values + reading.by_values)[np.ix_(seen, inputs)] * prior_std / noise[:, None]
             )
             misfit = np.append((readings[seen] - reading.outputs[seen]) / noise, -free[inputs] / prior_std)
-            free[inputs] += prior_std * np.linalg.lstsq(np.vstack([slope, np.eye(len(inputs))]), misfit)[0]
+            change = prior_std * np.linalg.lstsq(np.vstack([slope, np.eye(len(inputs))]), misfit)[0]
+            free[inputs] += change
+            if (np.abs(change) <= FITTED * np.abs(free[inputs])).all():
+                break
         return free
 
     def step(self, known_before: Array, known_after: Array) -> Function:
         """The next joint state, as a function of the joint state followed by the random steps of its free values."""
         count = len(self.step_std)
-        unit = np.eye(count)
 
         def function(point: Array, derive: bool) -> tuple[Array, Array]:
-            state, old, change = np.split(point, [self.states, self.states + count])
+            state = point[: self.states]
+            old, change = point[self.states :].reshape(2, count)
             new = self.persists * old + change
             before, old_slope = self.values(old, known_before)
             after, new_slope = self.values(new, known_after)
             if not derive:
-                return np.append(self.model.advance(state, before, after), new), unit
+                return np.append(self.model.advance(state, before, after), new), self._free_step
             moved = self.model.step(state, before, after)
             by_old = moved.by_before[:, self.free_columns] * old_slope
             by_new = moved.by_after[:, self.free_columns] * new_slope
-            of_state = np.hstack([moved.by_state, by_old + by_new * self.persists, by_new])
-            of_free = np.hstack([np.zeros((count, self.states)), unit * self.persists, unit])
-            return np.append(moved.state, new), np.vstack([of_state, of_free])
+            of_state = np.concatenate([moved.by_state, by_old + by_new * self.persists, by_new], axis=1)
+            return np.concatenate([moved.state, new]), np.concatenate([of_state, self._free_step])
 
         return function
 
@@ -176,11 +184,10 @@ class Joint:
         def function(point: Array, derive: bool) -> tuple[Array, Array]:
             values, slope = self.values(point[self.states :], known)
             reading = self.model.read(point[: self.states], values)
-            of_outputs = np.hstack([reading.by_state, reading.by_values[:, self.free_columns] * slope])
-            of_free = np.hstack([np.zeros((len(slope), self.states)), np.diag(slope)])[self.persists]
-            return np.append(reading.outputs, values[self.free_columns][self.persists]), np.vstack(
-                [of_outputs, of_free]
-            )
+            of_outputs = np.concatenate([reading.by_state, reading.by_values[:, self.free_columns] * slope], axis=1)
+            of_free = self._free_rows * slope[self.persists, None]
+            outputs = np.concatenate([reading.outputs, values[self.free_columns][self.persists]])
+            return outputs, np.concatenate([of_outputs, of_free])
 
         return function
 

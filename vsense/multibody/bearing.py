@@ -132,6 +132,7 @@ class BearingElement(ForceElement):
         self.centrifugal_force = bearing.centrifugal_force()
         self.energy = 0.0
         """The balls' elastic energy at the last pose, in J."""
+        self._tables: tuple[dict[str, float], tuple[str, ...], tuple[Array, Array]] | None = None
 
         angles = 2 * np.pi * np.arange(bearing.balls) / bearing.balls
         radius = bearing.pitch_diameter / 2
@@ -145,6 +146,19 @@ class BearingElement(ForceElement):
 
     def resist(self, pose: Array, parameters: Mapping[str, float], free: Sequence[str]) -> Resistance:
         sizes = {name: parameters.get(name, value) for name, value in self.sizes.items()}
+        if self._tables is None or self._tables[:2] != (sizes, tuple(free)):
+            self._tables = sizes, tuple(free), self._contacts(sizes, free)
+        contacts, variations = self._tables[2]
+
+        found = Resistance(np.zeros(MOTIONS), np.zeros((MOTIONS, MOTIONS)), np.zeros((MOTIONS, len(free))))
+        self.energy = ring_forces(contacts, variations, self.levers, dense(pose), self.centrifugal_force, *found)
+        about_axis = MOTIONS - 1
+        found.forces[about_axis] = self.drive * pose[about_axis]
+        found.tangent[about_axis, about_axis] = self.drive
+        return found
+
+    def _contacts(self, sizes: dict[str, float], free: Sequence[str]) -> tuple[Array, Array]:
+        """The table of contacts at these sizes, and its variations, as `ring_forces` takes them."""
         fault = self.bearing.fault(sizes)
         if fault:
             raise UnworkableError(f"impossible bearing: {fault.message}")
@@ -157,10 +171,4 @@ class BearingElement(ForceElement):
             if name in sizes:
                 stepped = sizes | {name: sizes[name] + COMPLEX_STEP * 1j}
                 variation[:] = contact_table(self.bearing, tuple(stepped.values())).imag / COMPLEX_STEP
-
-        found = Resistance(np.zeros(MOTIONS), np.zeros((MOTIONS, MOTIONS)), np.zeros((MOTIONS, len(free))))
-        self.energy = ring_forces(contacts, variations, self.levers, dense(pose), self.centrifugal_force, *found)
-        about_axis = MOTIONS - 1
-        found.forces[about_axis] = self.drive * pose[about_axis]
-        found.tangent[about_axis, about_axis] = self.drive
-        return found
+        return contacts, variations

@@ -95,11 +95,12 @@ class Equations:
             self.dampers[rows] = element.damping
 
         self.amplitudes = Quadratic([vector for body in bodies for vector in coordinates.amplitudes(body)])
-        self.moments = np.kron(block_diag(*(body.moments for body in bodies)), np.eye(3))
+        self.moments = block_diag(*(body.moments for body in bodies))
         self.free_fall = np.concatenate([body.free_fall(gravity) for body in bodies])
         self.damping = np.zeros((coordinates.size, coordinates.size))
         for body in bodies:
             self.damping[coordinates.shapes(body), coordinates.shapes(body)] = body.damping
+        self.flexible = [(body, coordinates.shapes(body)) for body in bodies if body.stiffness.size]
         self._require_consistent()
 
     def weights(self, probe: Probe) -> Array:
@@ -107,6 +108,10 @@ class Equations:
         weights = np.zeros(self.product_count)
         weights[self._probe_rows[probe.ends]] = probe.weights
         return weights
+
+    def weighted(self, amplitudes: Array) -> Array:
+        """The moments of mass times these amplitudes, whose first axis runs over the vectors' three components."""
+        return np.asarray(self.moments.dot(amplitudes.reshape(len(self.moments), -1)).reshape(amplitudes.shape))
 
     def constraints(self, q: Array) -> tuple[Array, Array]:
         """The residuals phi, and their gradient B."""
@@ -151,30 +156,34 @@ class Balance:
         self.jacobian = equations.amplitudes.jacobian(q)
         self.jacobian_rate = equations.amplitudes.along(v)
         self.v_rate = (v - previous[n:]) / h
-        acceleration = self.jacobian @ self.v_rate + self.jacobian_rate @ v - equations.free_fall
-        self.inertia = equations.moments @ acceleration
+        acceleration = self.jacobian.dot(self.v_rate) + self.jacobian_rate.dot(v) - equations.free_fall
+        self.inertia = equations.weighted(acceleration)
 
         # Each product has a force that does work on it: a reaction, an element's force or a load.
         self.products = Products(equations.vectors, q)
         gaps = self.products.values
         G = self.products.gradient
+        rates = G.dot(v)
         self.resistances = [
             element.resist(gaps[rows], self.parameters, equations.free)
             for element, rows in zip(equations.elements, equations.element_rows, strict=True)
         ]
-        self.forces = equations.dampers * (G @ v) - values[:p] @ equations.loads
+        self.forces = equations.dampers * rates - values[:p].dot(equations.loads)
         self.forces[:c] = unknowns[2 * n : 2 * n + c]
         for resistance, rows in zip(self.resistances, equations.element_rows, strict=True):
             self.forces[rows] += resistance.forces
 
-        imbalance = self.inertia @ self.jacobian + equations.damping @ v + self.forces @ G
-        for body in equations.bodies:
-            shapes = equations.coordinates.shapes(body)
-            imbalance[shapes] += self._stiffening(body) * (body.stiffness @ q[shapes])
+        imbalance = self.inertia.dot(self.jacobian) + equations.damping.dot(v) + self.forces.dot(G)
+        for body, shapes in equations.flexible:
+            imbalance[shapes] += self._stiffening(body) * body.stiffness.dot(q[shapes])
 
-        B = G[:c]
         self.residual = np.concatenate(
-            [q - previous[:n] - h * v + self.drift @ B, imbalance, B @ v, gaps[:c] - equations.constraint_values]
+            [
+                q - previous[:n] - h * v + self.drift.dot(G[:c]),
+                imbalance,
+                rates[:c],
+                gaps[:c] - equations.constraint_values,
+            ]
         )
 
     def _stiffening(self, body: Body) -> float:
@@ -187,7 +196,7 @@ class Balance:
         c = equations.constraint_count
         G = self.products.gradient
         G_rate = self.products.along(self.v)
-        momentum = self.jacobian.T @ equations.moments
+        momentum = equations.weighted(self.jacobian).T
         mass = momentum @ self.jacobian
         damped = G.T * equations.dampers
 
@@ -197,8 +206,7 @@ class Balance:
         for resistance, rows in zip(self.resistances, equations.element_rows, strict=True):
             stiffness += G[rows].T @ resistance.tangent @ G[rows]
             by_parameters += G[rows].T @ resistance.by_parameters
-        for body in equations.bodies:
-            shapes = equations.coordinates.shapes(body)
+        for body, shapes in equations.flexible:
             stiffness[shapes, shapes] += self._stiffening(body) * body.stiffness
             if body.modulus in equations.free:
                 column = equations.free.index(body.modulus)
@@ -212,11 +220,12 @@ class Balance:
         reactions = slice(2 * n, 2 * n + c)
         drifts = slice(2 * n + c, None)
         matrix = np.zeros((2 * (n + c), 2 * (n + c)))
-        matrix[q, q] = np.eye(n) + self.products.hessian(drift)
-        matrix[q, v] = -self.h * np.eye(n)
+        unit = np.eye(n)
+        matrix[q, q] = unit + self.products.hessian(drift)
+        matrix[q, v] = -self.h * unit
         matrix[q, drifts] = B.T
         matrix[v, q] = stiffness
-        matrix[v, v] = mass / self.h + 2 * momentum @ self.jacobian_rate + equations.damping + damped @ G
+        matrix[v, v] = mass / self.h + 2 * (momentum @ self.jacobian_rate) + equations.damping + damped @ G
         matrix[v, reactions] = B.T
         matrix[reactions, q] = G_rate[:c]
         matrix[reactions, v] = B

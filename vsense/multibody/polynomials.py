@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from vsense.statespace.arrays import Array
+from vsense.statespace.arrays import Array, dense
+from vsense.statespace.compiled import kernel
 
 
 class Terms(NamedTuple):
@@ -33,26 +33,29 @@ class Quadratic:
         self.constant = np.concatenate([vector.constant for vector in vectors])
         self.linear = np.concatenate([vector.linear for vector in vectors])
         square = np.concatenate([vector.square for vector in vectors])
-        k, n = self.linear.shape
-        self._by_direction = sparse.csr_array(square.reshape(k * n, n))
-        self._by_weights = sparse.csr_array(square.reshape(k, n * n).T)
+        n = self.linear.shape[1]
+        entry, first, second = np.nonzero(square)
+        factors = square[entry, first, second]
+        self._by_direction = entry * n + first, second.copy(), factors
+        self._by_weights = first * n + second, entry.copy(), factors
 
     def along(self, direction: Array) -> Array:
         """The change of the Jacobian along a direction of the coordinates, (k, n)."""
-        return np.asarray(self._by_direction @ direction).reshape(self.linear.shape)
+        return _with_terms(np.zeros(self.linear.shape), *self._by_direction, dense(direction))
 
     def jacobian(self, q: Array) -> Array:
         """The entries' derivatives by the coordinates, (k, n)."""
-        return self.linear + self.along(q)
+        return _with_terms(self.linear.copy(), *self._by_direction, dense(q))
 
     def at(self, q: Array) -> tuple[Array, Array]:
         """The entries (k,) and their Jacobian."""
         jacobian = self.jacobian(q)
-        return self.constant + (self.linear @ q + jacobian @ q) / 2, jacobian
+        return self.constant + (self.linear.dot(q) + jacobian.dot(q)) / 2, jacobian
 
     def hessian(self, weights: Array) -> Array:
         """The second derivatives of the entries' weighted sum, (n, n)."""
-        return np.asarray(self._by_weights @ weights).reshape(self.linear.shape[1], -1)
+        n = self.linear.shape[1]
+        return _with_terms(np.zeros((n, n)), *self._by_weights, dense(weights))
 
 
 class Products:
@@ -64,27 +67,50 @@ class Products:
     """
 
     def __init__(self, vectors: Quadratic, q: Array) -> None:
-        entries, jacobian = vectors.at(q)
         self.vectors = vectors
-        self.a, self.b = entries.reshape(2, -1, 3)
-        self.a_slope, self.b_slope = jacobian.reshape(2, -1, 3, len(q))
-        self.values = np.einsum("ij,ij->i", self.a, self.b)
-        self.gradient = _dot(self.b, self.a_slope) + _dot(self.a, self.b_slope)
+        self.entries, self.jacobian = vectors.at(q)
+        self.gradient = np.zeros((len(self.entries) // 6, len(q)))
+        self.values = np.zeros(len(self.gradient))
+        _add_product_rule(self.entries, self.jacobian, self.values, self.gradient)
 
     def hessian(self, weights: Array) -> Array:
         """The second derivatives of the products' weighted sum, (n, n)."""
-        n = self.gradient.shape[1]
-        cross = (weights[:, None, None] * self.a_slope).reshape(-1, n).T @ self.b_slope.reshape(-1, n)
-        on_vectors = np.concatenate([weights[:, None] * self.b, weights[:, None] * self.a])
+        half = len(self.entries) // 2
+        on_entries = weights.repeat(3)
+        cross = (self.jacobian[:half].T * on_entries).dot(self.jacobian[half:])
+        on_vectors = on_entries * self.entries.reshape(2, half)[::-1]
         return np.asarray(cross + cross.T + self.vectors.hessian(on_vectors.ravel()))
 
     def along(self, direction: Array) -> Array:
         """The change of the gradient along a direction of the coordinates, (products, n)."""
-        a_bend, b_bend = self.vectors.along(direction).reshape(2, *self.a_slope.shape)
-        cross = _dot(self.b_slope @ direction, self.a_slope) + _dot(self.a_slope @ direction, self.b_slope)
-        return cross + _dot(self.b, a_bend) + _dot(self.a, b_bend)
+        change = np.zeros(self.gradient.shape)
+        unused = np.zeros(len(change))
+        _add_product_rule(self.jacobian.dot(direction), self.jacobian, unused, change)
+        _add_product_rule(self.entries, self.vectors.along(direction), unused, change)
+        return change
 
 
-def _dot(vectors: Array, slopes: Array) -> Array:
-    """Each vector (products, 3) times its own matrix (products, 3, n)."""
-    return np.asarray((vectors[:, None] @ slopes)[:, 0])
+def _with_terms(matrix: Array, places: Array, sources: Array, factors: Array, vector: Array) -> Array:
+    """The matrix, after `factors * vector[sources]` has been added at these places of its flattened form."""
+    _add_terms(matrix.ravel(), places, sources, factors, vector)
+    return matrix
+
+
+@kernel
+def _add_terms(out: Array, places: Array, sources: Array, factors: Array, vector: Array) -> None:
+    for term in range(len(places)):
+        out[places[term]] += factors[term] * vector[sources[term]]
+
+
+@kernel
+def _add_product_rule(entries: Array, slopes: Array, values: Array, gradient: Array) -> None:
+    """Add each a . b to `values`, and a . b's slope + b . a's slope to `gradient`. Every a comes before every b."""
+    half = len(entries) // 2
+    for a in range(half):
+        b = half + a
+        product = a // 3
+        first = entries[a]
+        second = entries[b]
+        values[product] += first * second
+        for j in range(gradient.shape[1]):
+            gradient[product, j] += second * slopes[a, j] + first * slopes[b, j]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg.lapack import dgetrf, dgetrs
+from scipy.linalg.lapack import dgetrf, dgetrs, dposv
 
 from vsense.errors import UnworkableError
 from vsense.multibody.equations import Balance, Equations, Linearisation
@@ -27,6 +27,8 @@ CHORD_RATE = 0.03
 """An earlier step's matrix is renewed once a change is more than this share of the one before."""
 SETTLING_STEPS = np.logspace(-3, 4, 15)
 """In s. The last is so long that it leaves a static equilibrium."""
+SETTLED = 1e-7
+"""Once a step of a second or more moves q by less than this share of the system's length, the last one follows."""
 
 
 class Factorisation:
@@ -34,7 +36,7 @@ class Factorisation:
 
     def __init__(self, matrix: Array) -> None:
         self.scale = 1 / np.abs(matrix).max(axis=1)
-        self.factors, self.pivots, self.singular = dgetrf(matrix * self.scale[:, None])
+        self.factors, self.pivots, self.singular = dgetrf(matrix * self.scale[:, None], overwrite_a=True)
 
     def solve(self, right: Array) -> Array:
         return np.asarray(dgetrs(self.factors, self.pivots, (right.T * self.scale).T)[0])
@@ -173,8 +175,13 @@ class System(NonlinearModel):
         """Ever longer steps from rest, in which the inertia carries the system across any clearance."""
         n = self.coordinates.size
         state = np.append(self.coordinates.initial, np.zeros(n))
-        for h in SETTLING_STEPS:
+        steps = list(SETTLING_STEPS)
+        while steps:
+            h = steps.pop(0)
             solution = self._newton(self._coasting(state, h), state, values, h)
+            moved = np.abs(solution.state[:n] - state[:n]).max()
+            if h >= 1 and moved < SETTLED * self.equations.length:
+                del steps[:-1]
             state = np.append(solution.state[:n], np.zeros(n))
         _, by_values = solution.derivatives(SETTLING_STEPS[-1])
         by_values[n:] = 0.0
@@ -210,15 +217,15 @@ class System(NonlinearModel):
         outputs = np.where(self._is_rate, slope @ v, positions)
         by_q = np.where(self._is_rate[:, None], slope_rate, slope)
         by_v = np.where(self._is_rate[:, None], slope, 0.0)
-        return Reading(outputs, np.hstack([by_q, by_v]), np.zeros((len(outputs), len(values))))
+        return Reading(outputs, np.concatenate([by_q, by_v], axis=1), np.zeros((len(outputs), len(values))))
 
     def project(self, state: Array) -> Array:
-        q, v = np.split(state, 2)
+        q, v = state.reshape(2, -1)
         for _ in range(ITERATIONS):
             residual, B = self.equations.constraints(q)
             if np.abs(residual).max() < 1e-14 * self.equations.length:
-                return np.append(q, v - B.T @ np.linalg.solve(B @ B.T, B @ v))
-            q = q - B.T @ np.linalg.solve(B @ B.T, residual)
+                return np.concatenate([q, v - _shortest(B, B.dot(v))])
+            q = q - _shortest(B, residual)
         raise UnworkableError("diverged: the estimate is too far from the constraints to be brought back")
 
     def linearised(self, state: Array) -> tuple[Array, Array, Array]:
@@ -229,3 +236,11 @@ class System(NonlinearModel):
         matrix, mass, _ = Balance(self.equations, unknowns, state, self.parameters, h).linearisation()
         forces = matrix[n : 2 * n]
         return mass, forces[:, :n], forces[:, n : 2 * n] - mass / h
+
+
+def _shortest(B: Array, right: Array) -> Array:
+    """The shortest x with B x = right."""
+    _, multipliers, failed = dposv(B.dot(B.T), right)
+    if failed:
+        raise UnworkableError("diverged: the estimate has reached a pose in which the constraints are redundant")
+    return np.asarray(multipliers.dot(B))
