@@ -36,6 +36,7 @@ report:
     assumed: the hammer's pulse and the axial forces. Section 4.2 only asks the question.
     claims:
       - says: A geometric stiffness in the model suffices, even if its axial force is 10 % off.
+        own: true
         views: heatmap
         tests:
           - {what: Force nrmse under 200 kN over that of the unloaded beam, select: {true_axial_force: 2.0e5, assumed_axial_force: [1.8e5, 2.0e5]},

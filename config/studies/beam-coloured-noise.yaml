@@ -36,13 +36,15 @@ report:
     truth: simulated with the estimator's own 16 elements, under a random force.
     assumed: the force, and the shape of the noise's spectrum about the 130 to 200 Hz that the thesis names.
     claims:
-      - says: Noise at 130 to 200 Hz costs the force no more than white noise of the same size, and slow noise costs far more.
+      - says: Noise at 130 to 200 Hz costs the force no more than white noise of the same size, and slow noise of 1 microstrain costs far more.
+        own: true
         views: heatmap
         note: The thesis blames the level, correlation and colour of its noise together. At 130 to 200 Hz the accelerometer outweighs the gauges.
         tests:
           - {what: Force nrmse at 130 to 200 Hz over that with white noise, select: {colour: 130 to 200 Hz}, over: {select: {colour: white}}, below: 1.05}
           - {what: The same below 20 Hz, select: {colour: below 20 Hz, gauge_noise: 1.0e-6}, over: {select: {colour: white}}, above: 3}
       - says: A filter that takes slow noise for white predicts far too small an error.
+        own: true
         views: table
         tests:
           - {what: Real over predicted error, variable: rmse, select: {colour: below 20 Hz, gauge_noise: 1.0e-6}, over: {variable: predicted_std}, above: 3}

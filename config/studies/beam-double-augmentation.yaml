@@ -50,6 +50,8 @@ report:
     assumed: the two forces are independent random walks of equal step. Section 4.2 proposes this filter and leaves it open. Q is as in beam-impacts.
     claims:
       - says: Double augmentation does not rescue an accelerometer alone, since a static force still shows in no sensor.
+        own: true
+        note: The thesis's remark that it brings the largest zero down to 1e-7 or 1e-6 is not tested.
         tests:
           - {what: Status, variable: status, select: {filter: "double, accelerometer alone"}, equals: undetectable}
     findings:

@@ -76,7 +76,7 @@ report:
              over: {entries: {mode: [1]}}, below: 1.0e-6}
       - labels: [Fig. 3.22, Fig. 3.24, Fig. 3.26, Fig. 3.27, Fig. 3.28, Fig. 3.29]
         says: The impact is recognised at all six nodes, best at the accelerometer, and its peak is rather too low than too high.
-        headline: Hammer impacts at six nodes
+        headline: Impacts at six nodes, with a fitted Q
         views: force
         note: With the fitted Q. The printed one gives half the peak.
         tests:
@@ -108,9 +108,15 @@ report:
         tests:
           - {what: Steady force variance (N2), variable: steady_std, power: 2, target: hammer, select: *printed, above: 20, below: 80}
       - says: The fitted Q gives that trace, to a quarter.
+        own: true
+        note: This Q was fitted to that trace, so the agreement is no evidence for the thesis.
         tests:
           - {what: Steady force variance (N2), variable: steady_std, power: 2, target: hammer, select: *fitted, above: 18.75, below: 81.25}
-      - says: With the impact at nodes 17 to 11, the transmission zeros are negligible.
-        note: The thesis has 1e-9 to 1e-6 at all six nodes. At nodes 8 and 2, where next to no force reaches the accelerometer at once, vsense reports very large ones.
+      - says: The largest transmission zero is of the order of 1e-9 to 1e-6 at all six nodes.
+        unexplained: It is so at the four nodes nearest the accelerometer. At nodes 8 and 2, next to no force reaches that sensor at once.
         tests:
-          - {what: Largest zero, variable: largest_zero, select: {<<: *printed, inputs.hammer.at: [2.0, 1.75, 1.5, 1.25]}, below: 1.0e-3}
+          - {what: "Largest zero at nodes 17, 15, 13, 11, 8 and 2", variable: largest_zero, select: *printed, below: 1.0e-5}
+      - says: With the impact at nodes 17 to 11, the transmission zeros are negligible.
+        own: true
+        tests:
+          - {what: Largest zero, variable: largest_zero, select: {<<: *printed, inputs.hammer.at: [2.0, 1.75, 1.5, 1.25]}, below: 1.0e-5}

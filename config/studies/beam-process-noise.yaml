@@ -30,6 +30,7 @@ report:
     truth: the estimator's own 16 elements under a random force, with the process noise on every freedom.
     claims:
       - says: The filter does best if it assumes the true process noise. Too little is far worse than too much.
+        own: true
         views: heatmap
         tests:
           - {what: "Force nrmse with the right size, 1e-8, over the best", select: {true_noise: 1.0e-8, assumed_noise: 1.0e-8},
@@ -37,6 +38,7 @@ report:
           - {what: Assuming none over assuming ten times too much, select: {true_noise: 1.0e-8, assumed_noise: 0.0},
              over: {select: {assumed_noise: 1.0e-7}}, above: 5}
       - says: Once the filter assumes the thesis's Q, it hardly matters whether the truth has that noise.
+        own: true
         views: heatmap
         tests:
           - {what: Force nrmse with it over that without, select: {true_noise: 1.0e-7, assumed_noise: 1.0e-7}, over: {select: {true_noise: 0.0}}, near: 1, within: 0.1}

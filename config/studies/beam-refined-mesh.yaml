@@ -41,6 +41,7 @@ report:
     assumed: the hammer's pulse and the meshes. Section 2.5.1 only proposes such a study.
     claims:
       - says: Refining near the force raises the feedthrough above that of a mesh twice as large, but hardly improves the force.
+        own: true
         views: heatmap
         tests:
           - {what: Feedthrough of the refined mesh over that of 32 even elements, variable: feedthrough,
@@ -48,6 +49,7 @@ report:
           - {what: Force nrmse over that of 16 even elements, select: {mesh: 16 refined, process_noise: none}, over: {select: {mesh: 16 even}}, above: 0.7, below: 1.1}
           - {what: Force nrmse on even meshes, select: {mesh: [8 even, 16 even, 32 even], process_noise: none}, trend: falling}
       - says: With the same process noise on every node, the refined mesh is the worst.
+        own: true
         views: heatmap
         tests:
           - {what: Force nrmse of each even mesh over the refined one's, select: {mesh: [8 even, 16 even, 32 even], process_noise: Q = 1e-16},

@@ -50,6 +50,7 @@ report:
     assumed: S rises to the calibrated 10. Section 3.2.3 proposes this filter and does not run it. Q is as in beam-impacts.
     claims:
       - says: At nodes 17 and 13, a step that grows in the impact gives a higher peak than S = 1, and less fluctuation before the impact than S = 10.
+        own: true
         views: history
         note: At node 2 its peak is lower than with S = 1.
         tests:

@@ -52,11 +52,11 @@ report:
     stand_in: true
     claims:
       - labels: Fig. 4.1
-        says: The smaller bench's bending forces are lower than the full bench's.
+        says: The smaller bench's forces are lower than the full bench's.
         views: history
-        note: "The thesis says so of all its forces. Our axial one is 4 % higher: the same approach presses a smaller ball nearly as hard."
+        unexplained: The bending forces are halved, but the axial one peaks higher. The thesis does not say how its bench is scaled.
         tests:
-          - {what: "Peak along x and y over the full bench's, less one", variable: peak_error, target: [fx, fy], select: *three, below: -0.1}
+          - {what: "Peak along x, y and z over the full bench's, less one", variable: peak_error, target: *forces, select: *clean, below: 0}
       - labels: [Fig. 4.2, Fig. 4.3]
         says: The bearing's displacement is matched, and less smoothly with noise.
         headline: Loads for a smaller bench
@@ -65,15 +65,20 @@ report:
         tests:
           - {what: "Error of the replayed displacements, with noise and without", variable: replay_error, select: *three, below: 0.01, trend: falling}
       - labels: [Fig. 4.4, Fig. 4.5]
-        says: The smaller bench's hub has a smaller peak strain.
+        says: The smaller bench's hub has a strain of smaller magnitude.
         views: strain
-        note: It is not smaller throughout, since our hub shrinks with the bench. The thesis does not say how its hub is scaled.
+        note: We read this as the peak and the RMS. In tension, the smaller hub's strain is slightly the larger. The thesis does not say how its hub is scaled.
         tests:
           - {what: "Peak strain over the full bench's, less one", variable: peak_error, target: hub, select: *three, below: -0.1}
+          - {what: RMS strain over the full bench's, variable: estimate, statistic: rms, target: hub, select: *three, over: {variable: reference}, below: 0.9}
       - labels: Fig. 4.6
-        says: The loads cannot be scaled down in proportion to the bench.
+        says: The ratio of the two benches' loads is highly nonlinear.
         views: ratio
-        note: The thesis also calls all three ratios highly nonlinear. Here only the axial one is; the bending ones stay near the square of the scale.
+        unexplained: Only the axial ratio varies much. The bending ones stay near the square of the scale.
+        tests:
+          - {what: "Correlation of the two benches' loads along x, y and z, which is 1 for a constant ratio", variable: correlation, target: *forces,
+             select: *clean, below: 0.995, digits: 5}
+      - says: The loads cannot be scaled down in proportion to the bench.
         tests:
           - {what: Error of the displacements under proportional loads, variable: proportional_error, select: {loads: three forces}, above: 0.1}
     findings:

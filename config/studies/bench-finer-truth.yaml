@@ -30,6 +30,7 @@ report:
     stand_in: true
     claims:
       - says: The loads stay right if the strains come from a finer mesh.
+        own: true
         views: history
         tests:
           - {what: "Nrmse along x, y and z", select: {truth_mesh: finer}, below: 0.05}

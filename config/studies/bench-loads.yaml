@@ -54,11 +54,16 @@ report:
         says: The loads at time steps from 0.001 to 0.3 s, with a fixed plant covariance.
         views: fig-2.4
         note: The thesis draws no conclusion from this figure.
-      - labels: [Fig. 2.5, Fig. 2.6]
+      - labels: Fig. 2.5
         says: Noise spoils the loads, most of all along z.
-        views: [fig-2.5, fig-2.6]
-        note: In newtons. Relative to each load's size, which is our assumption, y is the worst.
+        views: fig-2.5
+        unexplained: The error along z is the largest in newtons, but the smallest for its load's size. Those sizes are our assumption.
+        tests:
+          - {what: Nrmse along z over the larger of the other two, target: fz, select: *noisy,
+             over: &others {target: [fx, fy], reduce: max, across: target}, above: 1}
+          - {what: The same for the RMS error, variable: rmse, target: fz, select: *noisy, over: *others, above: 1}
+      - labels: Fig. 2.6
+        says: The noisier the gauges, the worse the loads.
+        views: fig-2.6
         tests:
           - {what: Nrmse from high to low noise, select: *noisy, trend: falling, along: noise}
-          - {what: RMS error along z over the larger of the other two, variable: rmse, target: fz, select: *noisy,
-             over: {target: [fx, fy], reduce: max, across: target}, above: 1}

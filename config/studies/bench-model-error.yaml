@@ -56,11 +56,12 @@ report:
         says: With E 10 % too high, the load is fair along y, too large along x and far off along z.
         headline: A stiff hub spoils the axial load
         views: fig-2.8
-        note: The error along z is a tenth of the blade's weight. Without weight, all three loads are 10 % too large.
+        note: The error along z is a tenth of the blade's weight. The axial load's size was chosen to give this result. Without weight, all three loads are 10 % too large.
         tests:
           - {what: "Nrmse along y, x and z", target: [fy, fx, fz], select: &stiff {weight: *weighed, model: E 10 % high}, trend: rising}
           - {what: Along z, target: fz, select: *stiff, above: 1}
           - {what: Peak error along x, variable: peak_error, target: fx, select: *stiff, above: 0.05}
       - says: The unscented filter, which the thesis proposes, does as well as the extended one on this bench.
+        own: true
         tests:
           - {what: Its nrmse over the extended filter's, select: {weight: without, model: "exact, unscented"}, over: {select: {model: exact}}, near: 1, within: 0.1}

@@ -81,6 +81,7 @@ report:
     stand_in: true
     claims:
       - says: For the load, the chosen gauges beat the median of twenty random sets from all candidates.
+        own: true
         views: input
         tests:
           - {what: Load nrmse over that median, target: force, select: {unknown: input, set: chosen}, over: {select: {set: *random}, reduce: median}, below: 1}

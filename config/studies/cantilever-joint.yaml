@@ -69,6 +69,7 @@ report:
     stand_in: true
     claims:
       - says: Near a resonance, a whole record identifies any two of the load, E and the density, but never all three.
+        own: true
         views: heatmap-final_error
         tests:
           - {what: Final error of E, variable: final_error, target: youngs_modulus, select: {unknown: [input + E, E + density], training: record}, below: 0.01}

@@ -45,12 +45,11 @@ report:
     stand_in: true
     claims:
       - labels: [Fig. 6.1, Fig. 6.5, Fig. 6.7]
-        says: The predicted error grows as gauges are removed, for E, the density and the load on the cantilever.
+        says: The chosen gauges, and the predicted error as gauges are removed, for E, the density and the load on the cantilever.
         views: [placement, sketch]
-        note: The places, and the two clusters of two gauges for E, cannot be compared without the thesis's geometry.
-        tests:
-          - {what: Error with 4 gauges over that with the pool, variable: placement_error, select: *thesis,
-             over: {variable: path_error, statistic: lowest}, above: 1}
+        note: >
+          The places, and the two clusters of two gauges for E, cannot be compared without the thesis's geometry.
+          That the error grows is no test, since removing a gauge cannot lower it.
       - labels: [Fig. 6.2, Fig. 6.6, Fig. 6.8]
         says: Four gauges give E, the density or the load on the cantilever, and are matched.
         views: [history, fit]

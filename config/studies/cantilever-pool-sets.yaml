@@ -55,7 +55,7 @@ report:
         says: The chosen set gives E better than ten random sets from the pool.
         headline: Chosen gauges beat random ones
         views: [fig-6.4, fig-6.3]
-        note: With gauges 10 mm apart, the whole pool lies at the root, and the sets hardly differ. The real error is one draw of the noise.
+        note: The pool's spacing was chosen to give this result. With gauges 10 mm apart, the whole pool lies at the root, and the sets hardly differ. The real error is one draw of the noise.
         tests:
           - {what: RMS error over the best random set's, variable: rmse, select: {<<: *apart, set: chosen}, below: 1,
              over: &best {select: {set: [random 1, random 2, random 3, random 4, random 5, random 6, random 7, random 8, random 9, random 10]}, reduce: min}}

@@ -32,13 +32,16 @@ report:
     assumed: the whole problem, which stands for play in a bearing. Chapter 7 only proposes the comparison.
     claims:
       - says: Without a gap the structure is linear, and the particle filter agrees with the others.
+        own: true
         views: heatmap
         tests:
           - {what: Nrmse over the extended filter's, select: {structure.gap: 0.0, filter: [unscented, 1000 particles]}, over: {select: {filter: extended}},
              near: 1, within: 0.02}
       - says: With a gap, the particle filter has a third of the extended and unscented filters' error, and an honest band.
+        own: true
         headline: Particles succeed where linearising fails
         views: [history, heatmap]
+        note: The extended filter starts within the gap, where it has no slope to follow, and stays at zero. Sigma points that reach the stops are the fairer rival.
         tests:
           - {what: Nrmse of the others over its own, select: {structure.gap: 0.005, filter: [extended, unscented]},
              over: {select: {filter: 1000 particles}}, above: 2.5}

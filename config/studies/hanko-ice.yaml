@@ -67,6 +67,7 @@ report:
         says: With S = 1e6 the force's minimum is almost half a period late. S = 1e8 lags less.
         headline: The ice force lags with a small step
         views: [fig-3.46, fig-3.47]
+        note: Only the lag is tested. With S = 1e8 we trace the force's drop too, but so late that the error is nearly as large as the force's fluctuation.
         tests:
           - {what: "Delay of the minimum with S = 1e6, in periods", <<: &delay {variable: estimate, target: ice, statistic: lowest_at, window: [5.0, 5.238]},
              select: *smaller, above: 0.3, below: 0.5}

@@ -50,12 +50,11 @@ report:
         views: modes
         note: The hub's mesh is proprietary, so the stand-in's modes, from 76 Hz, cannot be compared.
       - labels: [Fig. 6.10, Fig. 6.12, Fig. 6.14]
-        says: The predicted error grows as gauges are removed, for E, the density and the load on the hub.
+        says: The chosen gauges, and the predicted error as gauges are removed, for E, the density and the load on the hub.
         views: [placement, sketch]
-        note: The places, and the two clusters of two gauges for E, cannot be compared without the thesis's geometry.
-        tests:
-          - {what: Error with 4 gauges over that with the pool, variable: placement_error, select: *thesis,
-             over: {variable: path_error, statistic: lowest}, above: 1}
+        note: >
+          The places, and the two clusters of two gauges for E, cannot be compared without the thesis's geometry.
+          That the error grows is no test, since removing a gauge cannot lower it.
       - labels: [Fig. 6.11, Fig. 6.13, Fig. 6.15]
         says: Four gauges give E, the density or the load on the hub, and are matched.
         headline: Four gauges on the hub
@@ -66,11 +65,12 @@ report:
           - {what: Load nrmse, target: force, select: {<<: *thesis, unknown: input}, below: 0.15}
           - {what: RMS error of each fit over its standard deviation, variable: fit_error, statistic: rms, window: [0.1, 1], select: *thesis,
              over: {variable: fit_signal, statistic: std}, below: 0.05}
-      - says: From 100 gauges to 4, the metric for E grows only a few times; on the thesis's hub, fourfold.
+      - says: From 100 gauges to 4, the metric for E quadruples.
         views: placement
+        unexplained: It grows less on our hub, which is a stand-in.
         tests:
           - {what: Variance with 4 gauges over that with 100, variable: path_error, power: 2, statistic: peak, select: {<<: *thesis, unknown: E},
-             over: {statistic: lowest}, above: 2, below: 8}
+             over: {statistic: lowest}, near: 4, within: 0.25}
     findings:
       - {what: First frequency (Hz), printed: 622, variable: natural_frequency, first: 1, select: {<<: *thesis, unknown: input}}
       - {what: "Final error of E, from 20 % off", printed: converges, variable: final_error, target: youngs_modulus, select: {<<: *thesis, unknown: E}}

@@ -34,11 +34,13 @@ report:
     assumed: a stand-in hub, and the loads' sizes. They act at the blade's flange, as in section 6.2.
     claims:
       - says: Four placed gauges give all three loads of the blade within 5 %, which a random set does not.
+        own: true
         views: [history, sketch]
         tests:
           - {what: Nrmse of each load, select: {search: global}, below: 0.05}
           - {what: That of a random set over it, select: {search: random}, over: {select: {search: global}}, above: 3}
       - says: The best of all sets in the pool is only a little better than the thesis's greedy one, and swaps find it too.
+        own: true
         views: table
         tests:
           - {what: Predicted error of the greedy set over the best, variable: placement_error, select: {search: greedy},

@@ -75,14 +75,15 @@ report:
         views: [modes, sketch]
         note: Ours have 0.290, 0.93 and 2.7 Hz. Only the first is tuned, and the paper gives neither the geometry nor the rotor's inertia, which set the others.
       - labels: Fig. 8
-        says: The L-curve's corner is a hundred times higher with the wrong model and its Q than with the exact model and its Q.
+        says: The L-curve's corner is at 1e11 with the exact model, and at 1e13 with the wrong one.
         views: l_curve
-        note: >
-          Under our reading of the covariances, and the rise comes with Q. The corners themselves, 2e6 and 1e8 N2, lie far below the
-          printed 1e11 and 1e13. They are variances per step, and the paper gives no sampling rate.
+        unexplained: >
+          Under our reading of the covariances, the corner rises about as much as in print, but thirtyfold with Q and only twofold with the model's error.
+          These are variances per step, and the paper gives no sampling rate.
         tests:
-          - {what: Ratio of the corners, variable: l_curve_step, power: 2, select: {filter: "dual, reread", model: 20 % off, process_noise: Q = 1e-7},
-             over: {select: {model: exact, process_noise: Q = 1e-15}}, above: 30, below: 300}
+          - {what: Corner with the exact model (N2), <<: &corner {variable: l_curve_step, power: 2},
+             select: {filter: "dual, reread", model: exact, process_noise: Q = 1e-15}, above: 1.0e10, below: 1.0e12}
+          - {what: With the wrong one (N2), <<: *corner, select: {filter: "dual, reread", model: 20 % off, process_noise: Q = 1e-7}, above: 1.0e12, below: 1.0e14}
       - labels: Fig. 10
         says: With the exact model, both filters follow the K-joint, and the Gillijns-De Moor filter better.
         headline: Both filters follow the K-joint
@@ -92,12 +93,13 @@ report:
           - {what: Displacement nrmse of the dual and the Gillijns-De Moor filter, target: displacement, select: *exact, below: 0.4, trend: falling}
       - labels: Fig. 12
         says: With the model 20 % off, both follow the K-joint, and the Gillijns-De Moor filter a little better.
-        headline: Gillijns-De Moor wins on a wrong model
+        headline: Gillijns-De Moor wins, in our reading
         views: fig-12
-        note: Under our reading of the covariances. Read literally, the dual filter fails as in Fig. 10.
+        note: Under our reading of the covariances, which was chosen because it gives this result. Read literally, the dual filter fails as in Fig. 10.
         tests:
           - {what: Displacement nrmse of the dual and the Gillijns-De Moor filter, target: displacement, select: *wrong, below: 0.4, trend: falling}
       - says: With process noise for the waves, the paper's ranking holds for both models, and in the stress too.
+        own: true
         views: waves
         tests:
           - {what: Nrmse of the two filters, target: [displacement, k_joint], select: *waves, below: 0.4, trend: falling, along: filter}

@@ -47,6 +47,7 @@ report:
     assumed: the jacket, a process noise for the waves, and the form of the total misfit. Section 5.2 only names the method.
     claims:
       - says: As the authors expect, total least squares does not cure a wrong model. It chooses a larger step, and the error stays.
+        own: true
         views: [heatmap, l_curve]
         tests:
           - {what: Its step over the L-curve's, variable: tuned_input_step_std, target: force, select: &total {model: 20 % off, tuning: total least squares},

@@ -40,6 +40,7 @@ report:
     assumed: the sizes of the thesis's text, applied once. Its code applies them twice.
     claims:
       - says: Three forces stand in for the 108, and with the accelerometer at the top neither set matters much.
+        own: true
         views: heatmap
         tests:
           - {what: Predicted error with three over that with 108, variable: predicted_std, select: {forces: three}, over: {select: {forces: all 108}}, near: 1, within: 0.1}

@@ -57,6 +57,7 @@ report:
     assumed: a thrust of two harmonics, 100 Hz, and the cut-off. Section 2.4 only proposes the search.
     claims:
       - says: The best layouts for the thrust have an accelerometer at the top. The thesis's 42, 97 and 107.6 m are close to the best.
+        own: true
         views: heatmap
         note: The drift removal sets a floor under the error, so the good layouts hardly differ; for the tip, one without the top is as good. None sees what is slower than its cut-off.
         tests:

@@ -40,6 +40,7 @@ report:
     assumed: a strain gauge at the mudline, its noise, and the S-N curve. Section 2.4 only asks the question.
     claims:
       - says: Filtering lengthens the counted life by a third at 1 microstrain of noise, and more than tenfold at 5.
+        own: true
         headline: Filtering restores the counted fatigue life
         views: lines-damage
         note: >

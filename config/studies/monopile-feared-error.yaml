@@ -37,6 +37,7 @@ report:
     assumed: the sensors' noise. As in the thesis's code, the filter's own matrices have no error.
     claims:
       - says: An error that enters the covariances only moves the tip's estimate by less than 0.1 % of its peak, and the thrust's far more.
+        own: true
         views: lines-relative_deviation
         note: The deviation keeps growing with the feared error, where Tables 2.1 and 2.2 level off.
         tests:

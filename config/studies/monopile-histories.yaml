@@ -54,7 +54,7 @@ report:
         says: The tip's displacement and the thrust are followed, with and without model errors.
         headline: The monopile's tip and thrust
         views: [fig-2.8, fig-13]
-        note: With the appendix's readings, which have no noise. With noise the thrust drowns, since the accelerometer at 64 m has an unstable zero.
+        note: The thrust's limit is weak, and asks only that the estimate beat a constant. With the appendix's readings, which have no noise. With noise the thrust drowns, since the accelerometer at 64 m has an unstable zero.
         tests:
           - {what: Tip nrmse, target: tip, select: {noise: as in the appendix}, below: 0.15}
           - {what: Thrust nrmse, target: thrust, select: {noise: as in the appendix}, below: 1}

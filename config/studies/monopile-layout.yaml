@@ -43,6 +43,7 @@ report:
     stand_in: true
     claims:
       - says: With the accelerometer at 97 or 107.6 m, the filter works for any height of the displacement sensor.
+        own: true
         views: heatmap
         note: Fig. 2.10 is tested in monopile-appendix-layout.
         tests:

@@ -33,8 +33,13 @@ report:
     truth: simulated with the estimator's own three modes, step and hold, so a long step loses nothing between samples.
     stand_in: true
     claims:
-      - says: With an exact discretisation, the filter works at any step up to 50 ms.
+      - says: Above a step of 0.8 ms, bad conditioning causes large numerical errors.
         views: lines
-        note: The thesis reports bad conditioning above 0.8 ms, of a state matrix that its code takes as an element-wise exponential.
+        unexplained: The element-wise exponential of the thesis's code is the likely cause, but no case here shows that it sets this limit.
+        tests:
+          - {what: Largest tip nrmse at steps of 2 to 50 ms, target: tip, select: {record.dt: [2.0e-3, 5.0e-3, 0.01, 0.02, 0.05]}, reduce: max, above: 0.1}
+      - says: With an exact discretisation, the filter works at any step up to 50 ms.
+        own: true
+        views: lines
         tests:
           - {what: "Tip nrmse at steps of 0.4, 0.8, 2, 5, 10, 20 and 50 ms", target: tip, below: 0.03}

@@ -38,11 +38,11 @@ report:
         tests:
           - {what: "Deviation (m), without and with an error in damping", variable: deviation, target: displacement, near: 0.005, within: 0.2,
              select: {errors: ["80 % and 80 %, wrong model", "80 % and 80 %, and 20 % in damping"]}}
-        fault:
-          why: The thesis's own explanation caps the deviation at the sensor's noise of 1 mm, a fifth of the printed limit. The faulty step is not located.
-          tests:
-            - {what: Deviation with all weight on the sensor (m), variable: deviation, target: displacement, select: {errors: all weight on the gauge},
-               near: 0.001, within: 0.05}
+        unexplained: The thesis's own explanation would give 1 mm, a fifth of the printed limit. No calculation that we tried gives its 5 mm.
+      - says: With all weight on the sensor, the displacement deviates by the sensor's noise of 1 mm.
+        own: true
+        tests:
+          - {what: Deviation (m), variable: deviation, target: displacement, select: {errors: all weight on the gauge}, near: 0.001, within: 0.05}
       - labels: Table 1.3
         says: The force deviates by 25.1, 32.7 and 58.7 N under errors in mass and stiffness of 50 and 20, 80 and 1, and 80 and 80 %.
         headline: The force under model errors
@@ -51,7 +51,7 @@ report:
           - {what: Deviation with a wrong model (N), variable: deviation, target: force, near: [25.08, 32.65, 58.67], within: 0.1,
              select: {errors: ["50 % and 20 %, wrong model", "80 % and 1 %, wrong model", "80 % and 80 %, wrong model"]}}
         fault:
-          why: The large cells fit first-order errors that are added to the signal, less the stiffness times Table 1.1, and not a wrong model. No set-up gave the small cells.
+          why: The large cells fit first-order errors that are added to the signal, less the stiffness times Table 1.1, and not a wrong model. We inferred that formula from the table, since the thesis prints no code for it. No set-up gave the small cells.
           tests:
             - {what: "Deviation with the errors in the signal, against the printed one plus 4.9, 5 and 5 N", variable: deviation, target: force,
                near: [29.98, 37.65, 63.67], within: 0.03,

@@ -66,7 +66,9 @@ report:
       - labels: Fig. 1.4
         says: With errors of 10 % in mass and stiffness, the force's shape is totally different.
         views: fig-1.4
-        note: Here the force is too large by half, but still a clear sine. The thesis gives no signs for the errors, and its own come from another calculation; see Table 1.3.
+        unexplained: Here the force is 30 % too small, but still a clear sine. The thesis gives no signs for the errors.
+        tests:
+          - {what: Correlation with the true force, variable: correlation, target: force, select: *wrong, below: 0.9}
       - says: Errors of 10 % in mass and stiffness spoil the force far more than the displacement.
         tests:
           - {what: Force nrmse over the exact model's, target: force, select: *wrong, over: {select: *both}, above: 2}

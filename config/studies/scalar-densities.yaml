@@ -28,6 +28,7 @@ report:
     truth: simulated with the estimator's own model, as in the thesis.
     claims:
       - says: Both densities narrow from step to step, and the prior stays wider by one step of the walk.
+        own: true
         views: fig-2.7
         tests:
           - {what: Posterior deviation at three steps, variable: std, target: position, entries: {sample: [1, 11, 50]}, select: {density: posterior}, trend: falling}

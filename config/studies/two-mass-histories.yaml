@@ -80,12 +80,13 @@ report:
           - {what: Last force variance (N2), <<: &trace {variable: std, statistic: last, power: 2, target: force, select: {load: *five}, digits: 5, within: 0.001},
              near: [2.9384, 1.9383]}
         fault:
-          why: Each printed trace has one step's variance, S = 1, too much.
+          why: Each printed trace has one step's variance, S = 1, too much. We infer this from the numbers alone.
           tests:
             - {what: The printed values less 1, <<: *trace, near: [1.9384, 0.9383]}
       - labels: Fig. 3.9
         says: The update is a square wave in the force, and white in a displacement.
         views: fig-3.9
+        note: White to the eye only. The limit of 0.3 admits our value, which would fail the 0.1 that is asked of the noise in Fig. 3.2.
         tests:
           - {what: Correlation between the force's successive updates, <<: &update {variable: estimate, statistic: autocorrelation, minus: {estimator.output: predicted}},
              target: force, select: *one, above: 0.5}
@@ -99,5 +100,6 @@ report:
       - labels: Fig. 3.12
         says: The random force's update is white.
         views: fig-3.12
+        note: White to the eye only. The limit of 0.3 admits our value, which would fail the 0.1 that is asked of the noise in Fig. 3.2.
         tests:
           - {what: Correlation between successive updates, <<: *update, target: force, select: *after, above: -0.3, below: 0.3}

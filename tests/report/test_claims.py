@@ -86,6 +86,8 @@ LACKS = [{"what": "", "variable": "lag", "above": 1.0}]
         ({"tests": PASSES}, "holds", False),
         ({"tests": PASSES, "stand_in": True}, "holds on a stand-in", False),
         ({"views": "history"}, "shown, not tested", False),
+        ({"tests": PASSES, "own": True}, "our own finding", False),
+        ({"tests": FAILS, "own": True}, "contradicted, cause unknown", True),
         ({"tests": PASSES + FAILS}, "contradicted, cause unknown", True),
         ({"tests": FAILS, "unexplained": "Tried."}, "contradicted, cause unknown", False),
         ({"tests": LACKS, "unexplained": "Tried."}, "contradicted, cause unknown", True),

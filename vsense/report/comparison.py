@@ -19,6 +19,7 @@ INTRODUCTION = (
     "`vsense run STUDY` regenerates a study's files, which are named here from the results folder, "
     "and `vsense claims` fails if an outcome is no longer the one that its study accounts for.",
     "Most sources state their findings in words, so most limits are our reading of those words. "
+    "They were set with our numbers in view, so a pass is weaker than a prediction that came true. "
     "Where truth and estimator share a model, a small error proves the algebra only. "
     "The nrmse is the RMS error over the true signal's standard deviation. "
     "A flagged case has warnings, such as too narrow a band; its study's page quotes them.",
@@ -109,7 +110,7 @@ def _total(comparisons: list[Comparison]) -> str:
 def _counts(by_source: dict[str, list[Comparison]]) -> Section:
     counts = [_outcomes(comparisons) for comparisons in by_source.values()]
     rows = [[outcome, meaning, *(str(each[outcome]) for each in counts)] for outcome, meaning in MEANINGS.items()]
-    counted = "Each table and figure of results counts once, and so does each claim from a source's text alone."
+    counted = "Each table and figure of results counts once, and so does each claim that has neither."
     return Section(2, "Outcomes", [counted], ["outcome", "meaning", *by_source], rows)
 
 
@@ -145,7 +146,7 @@ def _claims(root: Path, source: str, comparisons: list[Comparison]) -> Section:
         if claim["fault_evidence"]:
             evidence += " For the cause: " + " ".join(map(_sentence, claim["fault_evidence"]))
         files = ", ".join(name for view in claim["views"] for name in _files(root, study, view)) or study
-        labels = ", ".join(claim["labels"]) or "text"
+        labels = ", ".join(claim["labels"]) or ("not stated" if claim["outcome"] == Outcome.OWN else "text")
         rows.append([labels, claim["says"], _outcome_words(claim), evidence, claim["remark"], files])
     illustrations = sorted(
         (label for _, view in comparisons for label in view.get("illustrations", [])), key=_numbering

@@ -37,6 +37,8 @@ class Claim(Settings):
     """It holds if all of these pass. Without any, it is only shown."""
     stand_in: bool | None = None
     """Replaces the view's `stand_in`."""
+    own: bool = False
+    """Whether the study found this and the source does not state it, so that it counts apart."""
     fault: Fault | None = None
     """Why the tests fail, if the source is in error."""
     unexplained: str = ""
@@ -90,6 +92,8 @@ class Claim(Settings):
     def _outcome(self, evidence: list[Evidence], of_fault: list[Evidence], stand_in: bool) -> Outcome:
         if not evidence:
             return Outcome.SHOWN
+        if _all_pass(evidence) and self.own:
+            return Outcome.OWN
         if _all_pass(evidence):
             return Outcome.ON_STAND_IN if stand_in else Outcome.HOLDS
         if of_fault and _all_pass(of_fault) and any(each.result == "fails" for each in evidence):
@@ -101,7 +105,7 @@ class Claim(Settings):
             return [Outcome.SOURCE_IN_ERROR]
         if self.unexplained:
             return [Outcome.CONTRADICTED]
-        return [Outcome.HOLDS, Outcome.ON_STAND_IN, Outcome.SHOWN]
+        return [Outcome.HOLDS, Outcome.ON_STAND_IN, Outcome.SHOWN, Outcome.OWN]
 
 
 def _all_pass(evidence: list[Evidence]) -> bool:

@@ -190,7 +190,7 @@ class Measure(Settings):
 def at_corner(cases: Cube, variable: str) -> CubeVariable:
     """A variable of the cube. Of the steps that an L-curve tried, only the chosen one counts."""
     if variable == "l_curve_step":
-        return cases[variable].compute().isel(trial=cases["l_curve_corner"].fillna(0).astype(int))
+        return cases[variable].compute().isel(trial=cases["l_curve_corner"].compute().fillna(0).astype(int))
     return cases[variable]
 
 

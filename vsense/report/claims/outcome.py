@@ -11,6 +11,7 @@ class Outcome(StrEnum):
     SOURCE_IN_ERROR = "source in error"
     CONTRADICTED = "contradicted, cause unknown"
     SHOWN = "shown, not tested"
+    OWN = "our own finding"
 
 
 MEANINGS = {
@@ -19,4 +20,5 @@ MEANINGS = {
     Outcome.SOURCE_IN_ERROR: "A test fails, and further tests show the fault in the source that explains it.",
     Outcome.CONTRADICTED: "A test fails, and no cause has been shown.",
     Outcome.SHOWN: "There is only a figure to look at. This is no pass.",
+    Outcome.OWN: "The source does not state it. Its tests keep it true, and confirm nothing in the source.",
 }
