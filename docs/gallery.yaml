@@ -38,12 +38,12 @@ owi-regression:
 shake-table-frame:
   answer: With an error of about 0.17 by the augmented filter, since the model's higher modes are some 10 % off.
 shake-table-updated:
-  answer: Fitting the frequencies and the damping nearly halves the error. Fitting the springs too makes it worse.
+  answer: Fitting the frequencies and the damping lowers the error by about 40 %. Fitting the springs too makes it worse.
   figure: history
 hotel-floors:
   answer: By regression, the floor's motion has an error below 0.1, and the drift one of up to 0.2.
 meloland-bridge:
-  answer: With an error of about 0.05, if the estimator allows for loads that the study does not name.
+  answer: With an error below 0.05, if the estimator allows for loads that the study does not name. Modal expansion does nearly as well.
 almere-footbridge:
   answer: With an error of about a quarter. The fatigue loads come out a fifth too low, and vsense warns that they may.
 jacket-states:
