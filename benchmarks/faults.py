@@ -18,7 +18,7 @@ from _faults import FAULTS, Trial, sound_trial, spoiled
 from vsense.case.result import Result
 from vsense.case.run import run_case
 from vsense.quality.faulty_sensors import DISAGREEMENTS
-from vsense.quality.sentences import SCREENED
+from vsense.quality.sentences.screening import SCREENED
 
 FAULTS_PER_RECORD = 3
 HARMFUL = 2.0

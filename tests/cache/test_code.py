@@ -63,7 +63,7 @@ def this_version():
 
 def test_only_the_code_that_computes_results_discards_them(study, edit):
     run_inline(study)
-    for name in "report/page.py", "cli/main.py", "pipeline/run.py", "quality/sentences.py":
+    for name in "report/page.py", "cli/main.py", "pipeline/run.py", "quality/sentences/templates.py":
         drawn = Path("results/study/tables/table.csv").stat().st_mtime_ns
         edit(name)
         assert run_inline(study).cached == 2

@@ -22,7 +22,7 @@ NOISY = {"estimator": {"kind": "augmented", "input_step_std": 1.0}, "record.dura
 
 
 def test_each_code_is_raised_somewhere_and_is_in_the_manual():
-    source = "".join(path.read_text() for path in (ROOT / "vsense").rglob("*.py") if path.name != "sentences.py")
+    source = "".join(path.read_text() for path in (ROOT / "vsense").rglob("*.py") if path.parent.name != "sentences")
     assert set(re.findall(r'Finding\(\s*"(\w+)"', source)) <= set(CODES)
     assert len(set(CODES)) == len(CODES)
     manual = (ROOT / "docs" / "warnings.md").read_text()

@@ -14,7 +14,7 @@ from vsense.files import digest, stamp
 from vsense.plugins import reads
 
 PACKAGE = Path(__file__).parent.parent
-WITHOUT_RESULTS = ("report/", "cli/", "pipeline/", "api.py", "quality/sentences.py")
+WITHOUT_RESULTS = ("report/", "cli/", "pipeline/", "api.py", "quality/sentences/")
 """The parts of vsense that show results or schedule them. An edit there keeps the cached cases."""
 LIBRARIES = {
     *("vsense", "numpy", "scipy", "numba", "pandas", "xarray", "zarr", "dask", "matplotlib", "seaborn", "h5py"),
