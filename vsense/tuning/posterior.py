@@ -165,17 +165,18 @@ class LoadTuner:
         if not self.modes:
             return Search(values)
 
-        without = values
-        cost_without = cost
+        without_modes = values
+        cost_without_modes = cost
         cost_to_beat = cost - MODES_GAIN * (self.data.weight @ self.data.seen).sum()
         for centre in self.centres:
             of_modes = self.modes.hyperpriors(centre)
-            with_modes, cost = most_probable(likelihood, [*self.hyperpriors, *errors, *of_modes])
-            if cost > cost_without and centre == 1:
+            priors = [*self.hyperpriors, *errors, *of_modes]
+            with_modes, cost = most_probable(likelihood, priors)
+            if cost > cost_without_modes and centre == 1:
                 # The model's own modes fit better than that, so the broad peaks went astray. Go on from those instead.
-                starts = [*without, *(each.median for each in of_modes)]
-                priors = zip([*self.hyperpriors, *errors, *of_modes], starts, strict=True)
-                with_modes, cost = most_probable(likelihood, [each._replace(start=start) for each, start in priors])
+                starts = [*without_modes, *(each.median for each in of_modes)]
+                restarted = [each._replace(start=start) for each, start in zip(priors, starts, strict=True)]
+                with_modes, cost = most_probable(likelihood, restarted)
             _, noise, _, modes = self._split(with_modes)
             abandons_a_sensor = (noise > ABANDONED * self.signal_std).any()
             if cost >= cost_to_beat or abandons_a_sensor:
