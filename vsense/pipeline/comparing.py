@@ -10,6 +10,7 @@ import xarray as xr
 from vsense.cache.store import Store
 from vsense.pipeline.config import study_name
 from vsense.pipeline.expansion import Expansion
+from vsense.quality.sentences.phrases import listed
 from vsense.report.differences import (
     Moved,
     Setting,
@@ -24,7 +25,7 @@ from vsense.report.loading import loaded
 from vsense.report.overview import count_cases
 from vsense.report.scores import cause, has_values
 from vsense.report.terminal import aligned, paragraph
-from vsense.report.text import label, listed, number
+from vsense.report.text import label, number
 from vsense.report.units import readable
 from vsense.report.words import target_units
 from vsense.studies.cube import open_cube

@@ -17,6 +17,7 @@ from vsense.pipeline.plan import plan_study
 from vsense.pipeline.surveys import settled_case
 from vsense.pipeline.tasks import SPARE_CACHE
 from vsense.pipeline.work import compute_case
+from vsense.quality.sentences.phrases import listed
 from vsense.report.base import Output, positions_of
 from vsense.report.differences import moved_scores
 from vsense.report.explorer import FIRST_SCORES, shown_scale
@@ -26,7 +27,6 @@ from vsense.report.page import FIRST_CASE, write_case_page
 from vsense.report.scores import has_values
 from vsense.report.selection import checked_views
 from vsense.report.terminal import aligned, paragraph
-from vsense.report.text import listed
 from vsense.report.words import describe
 from vsense.studies.cube import open_cube
 from vsense.studies.cube.assembly import assemble

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from vsense.quality.sentences.phrases import listed
 from vsense.report.hints import Cube
 from vsense.report.scores import has_values
-from vsense.report.text import label, listed, number, one_line
+from vsense.report.text import label, number, one_line
 
 
 def is_robust(case: Cube) -> bool:

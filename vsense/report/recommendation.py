@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vsense.quality.sentences.phrases import listed
 from vsense.report.hints import Cube
 from vsense.report.ranking import CONFIDENCE, PREDICTED_ERRORS, Ranking
 from vsense.report.scores import SAME_WITHIN, score_scale, score_words
-from vsense.report.text import listed, number, one_line
+from vsense.report.text import number, one_line
 from vsense.report.units import Scale
 from vsense.report.words import axis_words, describe, in_sentence, target_title
 from vsense.statespace.arrays import Array

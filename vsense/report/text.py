@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from typing import Any
 
 _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
@@ -84,11 +83,6 @@ def label(value: Any) -> str:
     """A value along an axis: in full if someone typed it, and rounded if a range computed it."""
     is_computed = isinstance(value, float) and len(repr(value)) > 10
     return number(value, 4 if is_computed else 10)
-
-
-def listed(items: Sequence[str]) -> str:
-    """Such as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def sentences(*parts: str | None) -> str:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vsense.quality.sentences.phrases import listed
 from vsense.report.hints import Cube
-from vsense.report.text import listed
 from vsense.report.words import capital, in_sentence, sensor_title, target_title, target_units
 from vsense.statespace.arrays import Array
 

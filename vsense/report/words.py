@@ -11,8 +11,9 @@ from functools import lru_cache
 from typing import Any
 
 from vsense.paths import parts
+from vsense.quality.sentences.phrases import listed
 from vsense.report.hints import Cube
-from vsense.report.text import label, listed
+from vsense.report.text import label
 from vsense.report.units import Scale, amount, readable
 
 Study = Mapping[str, Any]

@@ -16,7 +16,7 @@ def quoted(names: Sequence[str]) -> list[str]:
 
 def listed(items: Sequence[str]) -> str:
     """Such as "a, b and c"."""
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def named(noun: str, names: Sequence[str]) -> str:

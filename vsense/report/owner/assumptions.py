@@ -8,9 +8,10 @@ import numpy as np
 from vsense.analyses.lifetime import Lifetime
 from vsense.fatigue.curve import Curve
 from vsense.fatigue.damage import Fatigue
+from vsense.quality.sentences.phrases import listed
 from vsense.report.owner.verdict import NOTABLE_SHARE
 from vsense.report.scores import has_values
-from vsense.report.text import listed, number
+from vsense.report.text import number
 from vsense.report.totals import Totals, condition_unit, date_words, lifetime_of
 from vsense.report.units import amount, typeset
 from vsense.report.words import name_words, plain, study_of

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vsense.quality.sentences.phrases import listed
 from vsense.report.base import Output
 from vsense.report.hints import Cube
 from vsense.report.owner.answer import why_no_life
@@ -12,7 +13,7 @@ from vsense.report.owner.verdict import GRADES, Grade, verdict_on
 from vsense.report.sections import Entry
 from vsense.report.style import FLAGGED, REFERENCE, explain, name_ticks, panels, titles
 from vsense.report.tabular import Column, write_columns
-from vsense.report.text import listed, number
+from vsense.report.text import number
 from vsense.report.totals import Totals, date_words, lifetime_of
 from vsense.report.words import study_of
 

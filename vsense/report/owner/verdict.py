@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from vsense.analyses.lifetime import YEAR
-from vsense.report.text import listed, number
+from vsense.quality.sentences.phrases import listed
+from vsense.report.text import number
 from vsense.report.totals import Totals, bin_words, date_words, lifetime_of
 from vsense.report.words import plain
 

@@ -7,12 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from vsense.errors import InputError
+from vsense.quality.sentences.phrases import listed
 from vsense.report.against_time import WithErrorPanel
 from vsense.report.base import positions_of, require_axis
 from vsense.report.hints import Cube
 from vsense.report.overlay import Overlay
 from vsense.report.scores import score_words
-from vsense.report.text import listed, number, sentences
+from vsense.report.text import number, sentences
 from vsense.report.traces import TARGETS, Signal, Source, Trace, target_signals
 from vsense.report.words import in_sentence, value_with_unit
 from vsense.studies.outline import Outline

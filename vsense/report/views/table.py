@@ -7,6 +7,7 @@ from pydantic import Field
 
 from vsense.case.variables import ALWAYS, SCORES
 from vsense.errors import InputError
+from vsense.quality.sentences.phrases import listed
 from vsense.report.base import Output, require_axis
 from vsense.report.columns import axis_column, marked, score_columns, status_columns, target_columns, warnings_column
 from vsense.report.flags import gathered_warnings
@@ -24,7 +25,7 @@ from vsense.report.scores import (
     varying,
 )
 from vsense.report.tabular import Column, write_columns
-from vsense.report.text import label, listed, number, sentences
+from vsense.report.text import label, number, sentences
 from vsense.report.words import axis_words, capital, describe, in_sentence, target_title
 from vsense.statespace.arrays import Array
 from vsense.studies.outline import Outline
