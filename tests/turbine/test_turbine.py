@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import scores
+from turbine_site import write_turbine_site
 
 from vsense.case.estimates import estimates
 from vsense.case.prepare import new_context, prepare
 from vsense.case.run import run_case
-from vsense.cli.scaffold import STUDIES, write_new_files
+from vsense.cli.scaffold import STUDIES
 from vsense.records.base import Samples
 from vsense.studies.study import Study, find_study
 from vsense.turbine.operation import operating_state, rotor_warnings
@@ -32,11 +33,7 @@ TOP_ONLY = {"sensors.low": None, "sensors.mid": None, "sensors.ring": None}
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("turbine")
-    texts = turbine.simulated_files(WEATHERS, {}, duration=300.0)
-    files = {f"data/turbine/{name}": text.encode() for name, text in texts.items()}
-    write_new_files(folder, files | {STUDIES / "turbine.yaml": turbine.STUDY.read_bytes()})
-    return folder
+    return write_turbine_site(tmp_path_factory.mktemp("turbine"), WEATHERS)
 
 
 def case(site, index, changes=None):

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 from helpers import scores
+from turbine_site import write_turbine_site
 
 from vsense.cache.physics import plant
 from vsense.cache.store import Store
 from vsense.case.run import run_case
-from vsense.cli.scaffold import STUDIES, write_new_files
+from vsense.cli.scaffold import STUDIES
 from vsense.errors import InputError
 from vsense.filtering.results import ErrorBudget, Estimate
 from vsense.pipeline.check import check_study
@@ -16,7 +17,6 @@ from vsense.pipeline.surveys import settled_case, survey_study
 from vsense.pipeline.tidy import leftovers
 from vsense.studies.study import Study
 from vsense.turbine.axes import Sections
-from vsense.turbine.template import files as turbine
 from vsense.turbine.template.simulation import Weather, true_tower
 
 SCOURED = 0.02
@@ -35,11 +35,7 @@ MATRIX = CLAMPED | {"structure.mudline_stiffness": {"lateral": 2.6e9, "coupling"
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("foundation")
-    texts = turbine.simulated_files(WEATHERS, {}, duration=300.0)
-    files = {f"data/turbine/{name}": text.encode() for name, text in texts.items()}
-    write_new_files(folder, files | {STUDIES / "turbine.yaml": turbine.STUDY.read_bytes()})
-    return folder
+    return write_turbine_site(tmp_path_factory.mktemp("foundation"), WEATHERS)
 
 
 def study(site, changes=None, count=4):
