@@ -27,7 +27,7 @@ LAYERS = [
     {"formats"},
     {"signals"},
     {"statespace"},
-    {"quality.findings", "quality.sentences", "quality.tally"},
+    {"quality.findings", "quality.sentences", "quality.settings", "quality.tally"},
     {"__init__", "errors", "files", "limits", "paths", "plugins", "settings", "snapshot"},
 ]
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}

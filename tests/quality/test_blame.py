@@ -23,9 +23,12 @@ def load(seed, count=1):
 
 
 def readings(forces, stiffness=1.0, ground=0.0):
-    """Of a building under forces on each floor, (samples, floors), and the ground's acceleration, (samples, 1)."""
+    """Of a building under forces on each floor, (samples, floors), and the ground's acceleration, (samples, 1).
+
+    `stiffness` is a factor on all storeys, or one for each.
+    """
     drifts = np.eye(FLOORS) - np.eye(FLOORS, k=-1)
-    K = stiffness * SPRING / MASS * drifts.T @ drifts
+    K = SPRING / MASS * (stiffness * drifts.T) @ drifts
     squares, shapes = np.linalg.eigh(K)
     acceleration = -np.hstack([K, shapes * 0.04 * np.sqrt(squares) @ shapes.T])
     A = np.vstack([np.eye(FLOORS, 2 * FLOORS, FLOORS), acceleration])
@@ -95,6 +98,19 @@ def test_a_fault_is_named_under_loads_that_nobody_named(tmp_path, inputs, sensor
     (finding,) = findings(tmp_path, table, inputs)
     assert (finding.code, finding.subjects) == ("sensor_faulty", (NAMES[sensor],))
     assert finding.values["suspects"][0]["fault"] == fault
+
+
+def test_the_gauge_in_a_soft_storey_is_not_blamed_unless_the_model_is_said_to_be_better(tmp_path):
+    table = readings(0 * on_floor(1), stiffness=np.array([0.66, 1, 1, 1, 1, 1]), ground=load(2))
+    inputs = {"ground": {"kind": "base_acceleration"}}
+    assert findings(tmp_path, table, inputs) == []
+    (finding,) = findings(tmp_path, table, inputs, checks={"agreement": {"frequency_error": 0.1}})
+    assert finding.subjects[0] == "d1"
+
+
+def test_no_stiffness_excuses_an_accelerometer(tmp_path):
+    (finding,) = findings(tmp_path, readings(on_floor(FLOORS)) * [1, 1, 1, 1.5, 1], TOP)
+    assert (finding.code, finding.subjects) == ("sensor_faulty", ("a4",))
 
 
 def test_a_channel_of_another_record_is_named(tmp_path):

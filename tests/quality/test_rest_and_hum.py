@@ -4,6 +4,7 @@ import numpy as np
 
 from vsense.quality.screening.stuck import find_dead
 from vsense.quality.screening.timeline import Timeline
+from vsense.quality.settings import ScreeningLimits
 
 DT = 1 / 128
 TIME = DT * np.arange(4096)
@@ -11,7 +12,7 @@ TIME = DT * np.arange(4096)
 
 def is_dead(values, others):
     lines = [Timeline(values=each, start=0.0, dt=DT) for each in others]
-    return find_dead(Timeline(values=values, start=0.0, dt=DT), lines, []).any()
+    return find_dead(Timeline(values=values, start=0.0, dt=DT), lines, [], ScreeningLimits()).any()
 
 
 def noise(seed, size):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from vsense.errors import InputError
+from vsense.quality.settings import RingLimits
 from vsense.records.base import Samples
 from vsense.records.outputs import Sensor, Target, expand
 from vsense.records.rings import resolved_samples, resolved_sensors
@@ -40,6 +41,13 @@ def test_a_sound_ring_gives_both_strains_and_ignores_the_thermal_one(headings):
     error, warnings = resolve(ring(headings), readings(headings))
     assert error < 4
     assert not warnings
+
+
+def test_the_tolerance_says_which_gauge_is_left_out():
+    none = np.zeros((len(TIME), 0))
+    samples = Samples(TIME, 0.1, readings() * [1.1, 1, 1, 1, 1, 1], none, none, np.full(6, NOISE))
+    assert [each.subjects for each in resolved_samples(ring(), samples).findings] == [("g015",)]
+    assert not resolved_samples(ring(), samples, RingLimits(tolerance=1.0, spike=100.0)).findings
 
 
 def test_six_gauges_have_the_noise_of_three_readings():

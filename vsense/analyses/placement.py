@@ -130,7 +130,8 @@ class Placement(PlacementKeys, Analysis):
         """It depends on neither the case's `truth` nor its `model_error`, so one layout is tried under all of those."""
         record = scenario.record
         assert isinstance(record, Simulated)
-        fields: dict[str, Any] = {key: getattr(scenario, key) for key in Setup.model_fields if key != "truth"}
+        keys = [key for key in Setup.model_fields if key not in ("truth", "checks")]
+        fields: dict[str, Any] = {key: getattr(scenario, key) for key in keys}
         assumptions = None
         if self.criterion_for(scenario) == "robust":
             assumptions = Assumptions.of(scenario.estimator)

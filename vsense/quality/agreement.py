@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import ifft, next_fast_len
 
-from vsense.quality.allowances import CURED, MOST_LEFT, RIVAL, Limits
 from vsense.quality.redundancy import Prediction, Redundancy
 from vsense.quality.relations import Relations
+from vsense.quality.settings import DEFAULT_LIMITS, AgreementLimits
 from vsense.signals.band_spectra import band_spectra
 from vsense.statespace.arrays import Array, nonzero
 
@@ -34,7 +34,7 @@ class Agreement(NamedTuple):
     disagreement: Array
     """(channels,): how far each channel is from what the others imply, in units of what the model's error, the noise
     and the unknown loads can explain. It is seldom above 1 in a sound record, and NaN for too many gaps."""
-    limits: Limits
+    limits: AgreementLimits
     suspects: tuple[Suspect, ...] = ()
     """Faults that would each explain the disagreement alone, the likeliest first."""
 
@@ -47,7 +47,13 @@ class Agreement(NamedTuple):
         return not self.suspects and not self.worst > self.limits.unexplained
 
 
-def compare_sensors(relations: Relations, measurements: Array, known_inputs: Array, dt: float) -> Agreement:
+def compare_sensors(
+    relations: Relations,
+    measurements: Array,
+    known_inputs: Array,
+    dt: float,
+    limits: AgreementLimits = DEFAULT_LIMITS.agreement,
+) -> Agreement:
     """Check each sensor and known input against the others. The estimator and its tuning play no part.
 
     Args:
@@ -55,31 +61,53 @@ def compare_sensors(relations: Relations, measurements: Array, known_inputs: Arr
         measurements: (samples, sensors), with NaN in gaps.
         known_inputs: (samples, known inputs).
         dt: The time between samples, in s.
+        limits: What is allowed, and when a channel is blamed.
     """
-    limits = relations.alarm_limits
     record = np.hstack([measurements, known_inputs])
     disagreement = np.full(record.shape[1], np.nan)
     spectra = band_spectra(record, dt, relations.derivative)
     if spectra is None:
         return Agreement(disagreement, limits)
-    redundancy = Redundancy.of(relations, spectra)
+    redundancy = Redundancy.of(relations, spectra, limits)
     prediction = redundancy.predict()
     disagreement[spectra.channels] = prediction.disagreement
-    if prediction.disagreement.max() <= limits.fault:
+    # Where any load may act, the allowances are seldom all used at once, so a fault is believed well within them.
+    fault = limits.given_fault if relations.loads_given else limits.fault
+    if prediction.disagreement.max() <= fault:
         return Agreement(disagreement, limits)
-    return Agreement(disagreement, limits, _suspects(redundancy, prediction, limits))
+
+    suspects = _suspects(redundancy, prediction, limits.given_omission if relations.loads_given else limits.omission)
+    for suspect in suspects:
+        if _may_be_the_stiffness(suspect, relations, limits):
+            column = spectra.channels.tolist().index(suspect.channel)
+            disagreement[spectra.channels] = redundancy.corrected(column, suspect.gain, 0.0).predict().disagreement
+            return Agreement(disagreement, limits)
+    return Agreement(disagreement, limits, suspects)
 
 
-def _suspects(redundancy: Redundancy, prediction: Prediction, limits: Limits) -> tuple[Suspect, ...]:
+def _may_be_the_stiffness(suspect: Suspect, relations: Relations, limits: AgreementLimits) -> bool:
+    """Whether a soft or a stiff place, such as a storey or a crack, would make a sound gauge read as this one does.
+
+    A gauge reads the force over the stiffness there, which may be as wrong as that of the whole structure.
+    """
+    softest = (1 - limits.frequency_error) ** 2
+    stiffest = (1 + limits.frequency_error) ** 2
+    is_plausible = 1 / stiffest <= suspect.gain <= 1 / softest
+    return bool(relations.follows_stiffness[suspect.channel] and is_plausible and not suspect.delay)
+
+
+def _suspects(redundancy: Redundancy, prediction: Prediction, omission_limit: float) -> tuple[Suspect, ...]:
+    limits = redundancy.limits
     worst = prediction.disagreement.max()
     tried = np.argsort(-prediction.disagreement)[:MOST_SUSPECTS].tolist()
-    cured = min(MOST_LEFT, CURED * prediction.overall)
+    cured = min(limits.most_left, limits.cured * prediction.overall)
     found = [_best_correction(redundancy, prediction, channel) for channel in tried]
     # Leaving a channel out always helps a little, so it explains only what no correction does.
-    if min(suspect.remaining for suspect in found) > cured and worst > limits.omission:
+    if min(suspect.remaining for suspect in found) > cured and worst > omission_limit:
         found = [_omission(redundancy, channel) for channel in tried]
     found.sort(key=lambda suspect: suspect.remaining)
-    return tuple(suspect for suspect in found if suspect.remaining <= min(cured, RIVAL * found[0].remaining + 0.1))
+    most_remaining = min(cured, limits.rival * found[0].remaining + 0.1)
+    return tuple(suspect for suspect in found if suspect.remaining <= most_remaining)
 
 
 def _best_correction(redundancy: Redundancy, prediction: Prediction, channel: int) -> Suspect:
@@ -90,7 +118,8 @@ def _best_correction(redundancy: Redundancy, prediction: Prediction, channel: in
         for gain, delay in _corrections(redundancy, prediction, channel)
     ]
     least = min((trial.remaining for trial in trials), default=np.inf)
-    return next((trial for trial in trials if trial.remaining <= RIVAL * least), Suspect(index, np.nan, 0.0, np.inf))
+    as_good = (trial for trial in trials if trial.remaining <= redundancy.limits.rival * least)
+    return next(as_good, Suspect(index, np.nan, 0.0, np.inf))
 
 
 def _corrections(redundancy: Redundancy, prediction: Prediction, channel: int) -> list[tuple[float, float]]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from vsense.estimators.base import Estimator
 from vsense.quality.relations import Relations
+from vsense.quality.settings import CheckLimits
 from vsense.records.base import Record
 from vsense.records.setup import Setup
 from vsense.statespace.model import Model
@@ -35,6 +36,10 @@ class Examined:
     error_limit: float = np.inf
     del_limit: float = np.inf
     judge_inputs: bool = False
+
+    @property
+    def limits(self) -> CheckLimits:
+        return self.setup.checks
 
     @property
     def basis(self) -> str:

@@ -6,11 +6,11 @@ import numpy as np
 
 from vsense.estimators.latent_force import LatentForce
 from vsense.quality.agreement import Agreement, Suspect, compare_sensors
-from vsense.quality.allowances import CURED, EXACT_FACTOR, RIVAL, UNSETTLED_PARAMETERS
 from vsense.quality.blindness import unseen_static_loads
 from vsense.quality.examined import Examined
 from vsense.quality.findings import Finding
 from vsense.quality.relations import Relations
+from vsense.quality.settings import AgreementLimits
 from vsense.records.base import Samples
 from vsense.records.measured import Measured
 from vsense.records.rings import with_reversed
@@ -32,14 +32,16 @@ class Judgement(NamedTuple):
 
 def judge(case: Examined, relations: Relations, samples: Samples) -> Judgement:
     """Compare the sensors. Name the faulty one, or else the suspects, or else those that disagree most."""
-    agreement = compare_sensors(relations, samples.sensors, samples.known, samples.dt)
-    if agreement.sound or (case.setup.parameters and agreement.worst < UNSETTLED_PARAMETERS):
+    limits = case.limits.agreement
+    agreement = compare_sensors(relations, samples.sensors, samples.known, samples.dt, limits)
+    # While parameters are estimated, the model is known to be off.
+    if agreement.sound or (case.setup.parameters and agreement.worst < 2 * limits.unexplained):
         return Judgement(samples, agreement.worst)
 
     action = "none"
     suspects = _reversed_channels(case, relations, samples, agreement.worst)
     if not suspects:
-        suspects = [_channel(case, samples, each.channel) | _fault(each) for each in agreement.suspects]
+        suspects = [_channel(case, samples, each.channel) | _fault(each, limits) for each in agreement.suspects]
         if len(suspects) == 1:
             action, samples = _mended(case, samples, agreement.suspects[0])
     if suspects:
@@ -68,7 +70,7 @@ def _mended(case: Examined, samples: Samples, suspect: Suspect) -> tuple[str, Sa
     if not may_change or len(sensors) < 3 or suspect.channel >= len(sensors) or sensors[suspect.channel].group:
         return "none", samples
     readings = samples.sensors.copy()
-    if _is_reversed(suspect) and not suspect.delay and not case.net_of_logged_loads:
+    if _is_reversed(suspect, case.limits.agreement) and not suspect.delay and not case.net_of_logged_loads:
         readings[:, suspect.channel] *= -1
         return "reversed", samples._replace(sensors=readings)
     if _can_be_spared(case, suspect.channel):
@@ -102,30 +104,31 @@ def _reversed_channels(
     case: Examined, relations: Relations, samples: Samples, disagreement: float
 ) -> list[dict[str, Any]]:
     """The channels whose other sign would end this `disagreement`. On the model's axes each is in two readings."""
+    limits = case.limits.agreement
     worst = {}
     for channel in samples.shares:
         readings = with_reversed(channel, list(case.setup.sensors), samples)
-        agreement = compare_sensors(relations, readings, samples.known, samples.dt)
-        if agreement.sound and agreement.worst <= CURED * disagreement:
+        agreement = compare_sensors(relations, readings, samples.known, samples.dt, limits)
+        if agreement.sound and agreement.worst <= limits.cured * disagreement:
             worst[channel] = agreement.worst
     fault = {"role": "channel", "fault": "reversed", "gain": -1.0, "delay": 0.0}
     return [
         {"name": channel, "group": samples.shares[channel].group, **fault}
         for channel in worst
-        if worst[channel] <= RIVAL * min(worst.values())
+        if worst[channel] <= limits.rival * min(worst.values())
     ]
 
 
-def _is_reversed(suspect: Suspect) -> bool:
-    return abs(suspect.gain + 1) <= EXACT_FACTOR
+def _is_reversed(suspect: Suspect, limits: AgreementLimits) -> bool:
+    return abs(suspect.gain + 1) <= limits.gain_tolerance
 
 
-def _fault(suspect: Suspect) -> dict[str, Any]:
+def _fault(suspect: Suspect, limits: AgreementLimits) -> dict[str, Any]:
     if np.isnan(suspect.gain):
         return {"fault": "unrelated", "gain": None, "delay": 0.0}
-    if _is_reversed(suspect):
+    if _is_reversed(suspect, limits):
         fault = "reversed"
-    elif abs(suspect.gain - 1) > EXACT_FACTOR or not suspect.delay:
+    elif abs(suspect.gain - 1) > limits.gain_tolerance or not suspect.delay:
         fault = "gain"
     else:
         fault = "delay"

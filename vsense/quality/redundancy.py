@@ -11,8 +11,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from vsense.quality.allowances import LEAST_NOISE, LOAD_MARGIN, SHAPE_ERROR
 from vsense.quality.relations import BandShapes, Relations
+from vsense.quality.settings import AgreementLimits
 from vsense.signals.band_spectra import Spectra
 from vsense.statespace.arrays import Array, nonzero
 
@@ -54,24 +54,25 @@ class Redundancy:
     motion: Array
     """(bands, channels): turns a band's power into its part of the variance of the channel as it was measured."""
     floor_share: Array
-    """(channels,): the share of `noise` that `LEAST_NOISE` would make by itself."""
+    """(channels,): the share of `noise` that `least_noise` would make by itself."""
+    limits: AgreementLimits
 
     @classmethod
-    def of(cls, relations: Relations, spectra: Spectra) -> Self:
+    def of(cls, relations: Relations, spectra: Spectra, limits: AgreementLimits) -> Self:
         """`spectra` are those of the sensors, followed by the known inputs."""
         derivative = spectra.derivative
         noise = relations.noise[spectra.channels]
-        floor = LEAST_NOISE * spectra.std
+        floor = limits.least_noise * spectra.std
         noise = np.maximum(noise, floor)
 
         spacing = spectra.frequencies[1] - spectra.frequencies[0]
         lowest = spectra.frequencies[spectra.edges[:-1]] - spacing
         highest = spectra.frequencies[spectra.edges[1:] - 1] + spacing
-        allowed = relations.shapes(lowest, highest).of_channels(spectra.channels)
+        allowed = relations.shapes(lowest, highest, limits).of_channels(spectra.channels)
 
         gain = spectra.band_means(spectra.frequencies[:, None] ** (-2.0 * derivative))
         motion = np.diff(spectra.edges)[:, None] / gain
-        return cls(spectra, allowed, gain * noise**2, motion, (floor / nonzero(noise)) ** 2)
+        return cls(spectra, allowed, gain * noise**2, motion, (floor / nonzero(noise)) ** 2, limits)
 
     def predict(self) -> Prediction:
         cross = self.spectra.cross()
@@ -86,13 +87,13 @@ class Redundancy:
 
         weights = np.zeros_like(cross)
         variance = np.zeros_like(size)
-        for channel, covariance in enumerate(_covariances(allowed)):
+        for channel, covariance in enumerate(_covariances(allowed, self.limits.load_margin)):
             others = np.flatnonzero(np.arange(count) != channel)
-            floor = noise[:, others] + SHAPE_ERROR**2
+            floor = noise[:, others] + self.limits.shape_error**2
             weights[:, channel, others], variance[:, channel] = _regression(covariance, channel, others, floor)
         power = _power(weights, cross)
         residual = _power(unit - weights, cross)
-        tolerance = nonzero(variance + noise + SHAPE_ERROR**2 * power)
+        tolerance = nonzero(variance + noise + self.limits.shape_error**2 * power)
 
         signal = np.maximum(measured - self.noise, 0.0) * self.motion
         share = (signal / nonzero(signal.sum(axis=0))).mean(axis=1, keepdims=True)
@@ -126,14 +127,16 @@ class Redundancy:
             self.noise[:, kept],
             self.motion[:, kept],
             self.floor_share[kept],
+            self.limits,
         )
 
 
-def _covariances(allowed: BandShapes) -> Iterator[Array]:
+def _covariances(allowed: BandShapes, load_margin: float) -> Iterator[Array]:
     """For each channel, the covariance of all, (bands, channels, channels), under the loads that the others allow.
 
     Args:
         allowed: For channels of unit size.
+        load_margin: A load may have this many times the variance that would explain the others by itself.
     """
     shapes, shares, loads, common_error = allowed
     count = shapes.shape[1]
@@ -144,7 +147,7 @@ def _covariances(allowed: BandShapes) -> Iterator[Array]:
         seen = load_power[:, np.arange(count) != channel].mean(axis=1)
         # A load that the others do not see at all is bounded by rounding alone, and leaves the channel open.
         seen = nonzero(seen + np.finfo(float).eps * load_power[:, channel])
-        variance = LOAD_MARGIN * shares / seen[:, loads]
+        variance = load_margin * shares / seen[:, loads]
         yield common * ((shapes * variance[:, None, :]) @ adjoint)
 
 

@@ -12,6 +12,7 @@ from vsense.errors import InputError, UnworkableError, within
 from vsense.formats.records.suffixes import unpacked_size
 from vsense.formats.units import split_unit
 from vsense.quality.findings import Finding
+from vsense.quality.settings import ScreeningLimits
 from vsense.records.base import Samples, Statistics, noise_levels, with_gaps
 from vsense.records.channels import MAIN, Use, locate, uses_of
 from vsense.records.plausibility import require_wind_unit
@@ -73,20 +74,20 @@ class Measured(RecordFiles):
         tables = self.tables()
         channels = [locate(use, tables) for use in uses]
         if not self.long:
-            _require_readable(_Known(self._as_read()), uses)
+            _require_readable(_Known(self._as_read()), uses, setup.checks.screening)
         for use, source, name, conversion in channels:
             if use.role == "operating" and source != MAIN and not conversion.unit:
                 with within("record", "sources", source):
                     require_wind_unit(use.name, self.conditions[use.name], tables[source], name)
 
     def source(self, setup: Setup) -> Any:
-        return [self._as_read(), self._uses(setup)]
+        return [self._as_read(), self._uses(setup), setup.checks.screening]
 
     def acquire(self, setup: Setup, truth: Plant | None) -> dict[str, Array]:
         if self.long:
             return {}
         with self._tolerating():
-            part, summary = _whole(_Known(self._as_read()), self._uses(setup))
+            part, summary = _whole(_Known(self._as_read()), self._uses(setup), setup.checks.screening)
         # A stage holds arrays only, so the rest goes as the bytes of a JSON text.
         notes = [summary, [finding.stored() for finding in part.findings]]
         return {"values": part.values, "notes": np.frombuffer(json.dumps(notes).encode(), np.uint8)}
@@ -104,7 +105,7 @@ class Measured(RecordFiles):
     def blocks(self, setup: Setup) -> Iterator[tuple[Samples, slice]]:
         """Blocks that overlap by an eighth at each end, where filters settle, each with the rows that are its own."""
         sizes = None
-        with self._tolerating(), Reading(self, self._uses(setup)) as reading:
+        with self._tolerating(), Reading(self, self._uses(setup), setup.checks.screening) as reading:
             for part in reading.parts():
                 if sizes is None:
                     summary = _summary(reading)
@@ -197,13 +198,13 @@ class _Known:
 
 
 @lru_cache(maxsize=1)
-def _whole(known: _Known, uses: tuple[Use, ...]) -> tuple[Part, _Summary]:
+def _whole(known: _Known, uses: tuple[Use, ...], limits: ScreeningLimits) -> tuple[Part, _Summary]:
     """The last is kept, since a case is often checked just before it runs."""
-    with Reading(known.record, uses) as reading:
+    with Reading(known.record, uses, limits) as reading:
         part = next(reading.parts())
         return part, _summary(reading)
 
 
 @lru_cache(maxsize=4096)
-def _require_readable(known: _Known, uses: tuple[Use, ...]) -> None:
-    _whole(known, uses)
+def _require_readable(known: _Known, uses: tuple[Use, ...], limits: ScreeningLimits) -> None:
+    _whole(known, uses, limits)

@@ -15,6 +15,7 @@ from vsense.errors import InputError, within
 from vsense.formats.records.base import Reader
 from vsense.quality.findings import Finding
 from vsense.quality.screening import Screened, Trace, screen
+from vsense.quality.settings import ScreeningLimits
 from vsense.records.alignment import Track, common_span
 from vsense.records.base import Statistics
 from vsense.records.channels import MAIN, Channel, Use, locate
@@ -54,8 +55,9 @@ class Reading:
     The steps are: alignment and window, screening, units, detrending, band, and resampling.
     """
 
-    def __init__(self, record: RecordFiles, uses: Sequence[Use]) -> None:
+    def __init__(self, record: RecordFiles, uses: Sequence[Use], limits: ScreeningLimits) -> None:
         self.record = record
+        self.limits = limits
         self.tables = record.tables()
         self.reader = self.tables[MAIN].files[0].reader
         self.channels = [locate(use, self.tables) for use in uses]
@@ -220,7 +222,7 @@ class Reading:
     def _screen(self, traces: list[Trace], own: tuple[float, float], search: bool = True) -> Screened:
         """All raw channels pass through here, in their files' units, before anything smears their faults."""
         if search and self.record.screen:
-            return screen(traces, own)
+            return screen(traces, own, self.limits)
         return Screened([trace.values for trace in traces], [])
 
     def _survey(self, index: int, raw: Array | None, low: int, own: slice) -> int:

@@ -13,6 +13,7 @@ import numpy as np
 from vsense.errors import InputError, UnworkableError
 from vsense.quality.findings import Finding
 from vsense.quality.screening.rings import screen_ring
+from vsense.quality.settings import DEFAULT_LIMITS, RingLimits
 from vsense.records.base import Samples, Share
 from vsense.records.outputs import Sensor
 from vsense.signals.gaps import gap_patterns
@@ -140,7 +141,9 @@ def resolved_sensors(sensors: Mapping[str, Sensor]) -> dict[str, Sensor]:
     return dict(sorted(found.items()))
 
 
-def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples:
+def resolved_samples(
+    sensors: Mapping[str, Sensor], samples: Samples, limits: RingLimits = DEFAULT_LIMITS.rings
+) -> Samples:
     """The `samples` of `sensors`, as those of `resolved_sensors`. Faulty gauges are left out and reported."""
     columns = dict(zip(sensors, samples.sensors.T, strict=True))
     noise = dict(zip(sensors, samples.noise, strict=True))
@@ -151,7 +154,7 @@ def resolved_samples(sensors: Mapping[str, Sensor], samples: Samples) -> Samples
         readings = np.column_stack([columns.pop(name) for name in names])
         level = float(np.median([noise.pop(name) for name in names]))
         bias = max(np.hypot(member.bias_std, member.drift_std) for member in ring.members.values())
-        screened = screen_ring(ring.name, names, ring.design, readings, level, bias)
+        screened = screen_ring(ring.name, names, ring.design, readings, level, bias, limits)
         findings += screened.findings
         components = ring.components(screened.readings)
         shares |= ring.shares(screened.readings)

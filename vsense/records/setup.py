@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from vsense.errors import InputError, nearest, within
 from vsense.loads.base import Load
 from vsense.loads.forces import Forces as ForceRow
+from vsense.quality.settings import DEFAULT_LIMITS, CheckLimits
 from vsense.records.outputs import Sensor, Target, expand
 from vsense.settings import Member, Settings, any_kind
 from vsense.statespace.arrays import Array
@@ -64,6 +65,8 @@ class Setup(Settings):
     """The virtual sensors."""
     parameters: list[str] = Field(default_factory=list)
     """The structure's parameters to estimate, such as `youngs_modulus`. `model_error` makes their first guess wrong."""
+    checks: CheckLimits = DEFAULT_LIMITS
+    """The limits at which the record and the estimate draw warnings."""
 
     @model_validator(mode="before")
     @classmethod

@@ -139,13 +139,13 @@ def log_stage(case: Scenario) -> Stage:
     """One file's date, its lag and turn with their errors, and the sources that hold its rotor's conditions."""
     nacelle = nacelle_of(case)
     record = record_stage(case.record, case)
-    settings = [case.record, list(case.sensors.items()), case.structure, case.model_error]
+    settings = [case.record, list(case.sensors.items()), case.checks.rings, case.structure, case.model_error]
     settings += [nacelle.rotor, nacelle.cutoff, nacelle.yaw, nacelle.used_yaw_offset]
     return Stage(["log", record.settings, *settings], lambda store: _survey_file(case, nacelle, store), (record,))
 
 
 def _survey_file(case: Scenario, nacelle: Nacelle, store: Store | None) -> Arrays:
-    samples = resolved_samples(case.sensors, observed(case.record, case, store))
+    samples = resolved_samples(case.sensors, observed(case.record, case, store), case.checks.rings)
     angle = float(nacelle.turn_history(samples).mean())
     sensors = {name: turned(sensor, angle) for name, sensor in resolved_sensors(case.sensors).items()}
     aligned = case.model_copy(update={"sensors": sensors, "targets": {}})

@@ -11,9 +11,10 @@ import numpy as np
 from vsense.quality.findings import Finding, Severity
 from vsense.quality.screening.blows import BlowDetector
 from vsense.quality.screening.markers import find_markers
-from vsense.quality.screening.spikes import LONGEST_SPIKE, find_jumps, find_spikes
+from vsense.quality.screening.spikes import find_jumps, find_spikes
 from vsense.quality.screening.stuck import find_clipped, find_dead, find_frozen
 from vsense.quality.screening.timeline import Timeline
+from vsense.quality.settings import DEFAULT_LIMITS, ScreeningLimits
 from vsense.signals.gaps import interpolate_gaps
 from vsense.signals.runs import stretches
 from vsense.statespace.arrays import Array
@@ -61,12 +62,17 @@ class Screened(NamedTuple):
     findings: list[Finding]
 
 
-def screen(traces: Sequence[Trace], own: tuple[float, float] = (-np.inf, np.inf)) -> Screened:
+def screen(
+    traces: Sequence[Trace],
+    own: tuple[float, float] = (-np.inf, np.inf),
+    limits: ScreeningLimits = DEFAULT_LIMITS.screening,
+) -> Screened:
     """Take markers, clipping, frozen and dead stretches and spikes out of the channels of one record.
 
     Args:
         traces: The channels, which may differ in rate and start. References never affect the others.
         own: Only faults between these times, in s, are reported. This is for blocks that overlap.
+        limits: What counts as a fault.
 
     Example:
         >>> gauge = np.sin(0.3 * np.arange(200))
@@ -76,13 +82,13 @@ def screen(traces: Sequence[Trace], own: tuple[float, float] = (-np.inf, np.inf)
         (True, 1)
     """
     screened = Screened([], [])
-    for trace, faults in zip(traces, find_faults(traces), strict=True):
+    for trace, faults in zip(traces, find_faults(traces, limits), strict=True):
         screened.values.append(_repaired(trace, faults))
         for fault in faults:
             time = trace.start + trace.dt * np.arange(len(trace.values))
             reported = fault.rows & (time >= own[0]) & (time < own[1])
             if reported.any():
-                screened.findings.append(_finding(trace, fault._replace(rows=reported)))
+                screened.findings.append(_finding(trace, fault._replace(rows=reported), limits))
     return screened
 
 
@@ -90,11 +96,11 @@ def likely_markers(values: Array) -> list[str]:
     """A sentence for each value in a channel, (samples,), that seems to stand for a missing one."""
     return [
         f"The value {marker:g} seems to mark missing samples; if so, list it under record.missing."
-        for marker in find_markers(values)
+        for marker in find_markers(values, DEFAULT_LIMITS.screening)
     ]
 
 
-def find_faults(traces: Sequence[Trace]) -> list[list[Fault]]:
+def find_faults(traces: Sequence[Trace], limits: ScreeningLimits) -> list[list[Fault]]:
     """The faults of each trace. Each search works on what the earlier ones have left."""
     lines = [Timeline(np.array(trace.values, float), trace.dt, trace.start) for trace in traces]
     faults: list[list[Fault]] = [[] for _ in traces]
@@ -105,7 +111,7 @@ def find_faults(traces: Sequence[Trace]) -> list[list[Fault]]:
             lines[index].values[rows] = np.nan
 
     for i, line in enumerate(lines):
-        for marker in find_markers(line.values):
+        for marker in find_markers(line.values, limits):
             take_out(i, "marker", line.values == marker, float(marker))
 
     searched = [i for i, trace in enumerate(traces) if trace.role != "operating" and len(trace.values) >= SHORTEST]
@@ -113,13 +119,13 @@ def find_faults(traces: Sequence[Trace]) -> list[list[Fault]]:
     for i in sensors:
         others = [lines[other] for other in sensors if other != i]
         alike = [lines[other] for other in sensors if other != i and traces[other].unit == traces[i].unit]
-        take_out(i, "clipped", find_clipped(lines[i].values))
-        take_out(i, "frozen", find_frozen(lines[i], others))
-        take_out(i, "dead", find_dead(lines[i], others, alike))
+        take_out(i, "clipped", find_clipped(lines[i].values, limits))
+        take_out(i, "frozen", find_frozen(lines[i], others, limits))
+        take_out(i, "dead", find_dead(lines[i], others, alike, limits))
 
-    candidates = {i: find_spikes(lines[i].values) for i in searched}
+    candidates = {i: find_spikes(lines[i].values, limits) for i in searched}
     if any(rows.any() for rows in candidates.values()):
-        detectors = [BlowDetector(lines[i], candidates[i]) for i in sensors]
+        detectors = [BlowDetector(lines[i], candidates[i], limits) for i in sensors]
         for i, rows in candidates.items():
             spikes = rows.copy()
             for first, stop in stretches(rows):
@@ -133,16 +139,16 @@ def find_faults(traces: Sequence[Trace]) -> list[list[Fault]]:
     for i in sensors:
         if accelerometers and not traces[i].shows_blows:
             others = [lines[other] for other in sensors if other != i]
-            take_out(i, "jump", _unfelt_jumps(lines[i], others))
+            take_out(i, "jump", _unfelt_jumps(lines[i], others, limits))
     return faults
 
 
-def _unfelt_jumps(line: Timeline, others: Sequence[Timeline]) -> Array:
+def _unfelt_jumps(line: Timeline, others: Sequence[Timeline], limits: ScreeningLimits) -> Array:
     """True where the channel's zero shifts. A load that changed so suddenly would set the structure ringing."""
     unfelt = np.zeros(len(line.values), bool)
-    jumps = find_jumps(line.values)
+    jumps = find_jumps(line.values, limits)
     if jumps.size:
-        detectors = [BlowDetector(other, np.zeros(len(other.values), bool)) for other in others]
+        detectors = [BlowDetector(other, np.zeros(len(other.values), bool), limits) for other in others]
         for row in jumps:
             time = line.time(row)
             unfelt[row] = not any(detector.is_struck(time, time, patient=True) for detector in detectors)
@@ -157,9 +163,9 @@ def _repaired(trace: Trace, faults: list[Fault]) -> Array:
     return np.where(rows, interpolate_gaps(values), values) if trace.role == "input" else values
 
 
-def _finding(trace: Trace, fault: Fault) -> Finding:
+def _finding(trace: Trace, fault: Fault, limits: ScreeningLimits) -> Finding:
     found = stretches(fault.rows)
-    treatment, severity = _treatment(trace, fault)
+    treatment, severity = _treatment(trace, fault, limits)
     values = {
         "role": trace.role,
         "treatment": treatment,
@@ -171,7 +177,7 @@ def _finding(trace: Trace, fault: Fault) -> Finding:
     return Finding(fault.kind, (trace.name,), values, severity)
 
 
-def _treatment(trace: Trace, fault: Fault) -> tuple[str, Severity]:
+def _treatment(trace: Trace, fault: Fault, limits: ScreeningLimits) -> tuple[str, Severity]:
     """What became of the faulty samples, and what that means for the result."""
     if trace.role == "reference":
         return "held_out", "reference"
@@ -179,6 +185,6 @@ def _treatment(trace: Trace, fault: Fault) -> tuple[str, Severity]:
         return "none", "doubt"
     if trace.role != "input":
         return "gap", "repaired"
-    if np.diff(stretches(fault.rows)).max() <= LONGEST_SPIKE:
+    if np.diff(stretches(fault.rows)).max() <= limits.longest_spike:
         return "bridged", "repaired"
     return "guessed", "doubt"

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from vsense.quality.screening.timeline import Timeline, resolution, typical
+from vsense.quality.settings import ScreeningLimits
 from vsense.signals.gaps import interpolate_gaps
 from vsense.statespace.arrays import Array
 
@@ -22,12 +23,8 @@ FITTED = 2000
 """At most this many samples, spread over the channel, fit the forecasts."""
 CALMEST = 0.4
 """Forecasts are expected to be as good as just before, but to err by at least this share of their usual error."""
-SURPRISE = 9.0
-"""A forecast has failed at this many times its median error: 6 standard deviations if that is Gaussian."""
 RECENT = 64
 """How many forecasts, and four more per sample of their horizon, tell how good they were just before."""
-RINGING = 2.5
-"""A record starts with a blow if its first `RECENT` steps are this many times the usual ones."""
 
 
 class BlowDetector:
@@ -38,9 +35,11 @@ class BlowDetector:
     Args:
         line: The sensor's channel.
         suspect: True for the samples that may be spikes. They are no evidence either way.
+        limits: They say when a forecast has failed.
     """
 
-    def __init__(self, line: Timeline, suspect: Array) -> None:
+    def __init__(self, line: Timeline, suspect: Array, limits: ScreeningLimits) -> None:
+        self.limits = limits
         values = np.where(suspect, np.nan, line.values - typical(line.values))
         self.line = line._replace(values=values)
         self._future = np.pad(values, (0, HORIZONS[-1]), constant_values=np.nan)
@@ -60,13 +59,13 @@ class BlowDetector:
         if origin >= len(self.line.values) or np.isnan(self.line.values[origin]) or not self._least_errors.all():
             return False
         errors = np.nan_to_num(self._errors(np.array([origin]))[0])
-        if (errors <= SURPRISE * self._least_errors).all():
+        if (errors <= self.limits.blow * self._least_errors).all():
             return False
         surprises = errors / np.maximum(self._recent_errors(origin), self._least_errors)
         earlier = np.append(0.0, np.maximum.accumulate(surprises)[:-1])
         grown = surprises < GROWTH * earlier
         prompt = PROMPT + self.line.row(end) - self.line.row(begin) >= HORIZONS
-        return bool(((surprises > SURPRISE) & (prompt | (patient & grown))).any())
+        return bool(((surprises > self.limits.blow) & (prompt | (patient & grown))).any())
 
     def _regressors(self, origins: Array) -> Array:
         """The latest samples and the means up to each origin: (origins, ORDER + means)."""
@@ -101,4 +100,4 @@ class BlowDetector:
     def _starts_ringing(self, row: int) -> bool:
         """At the start of a record nothing can be forecast, so the motion is compared with that of the rest."""
         steps = np.abs(np.diff(self.line.values))
-        return row >= 0 and typical(steps[row : row + RECENT]) > RINGING * typical(steps)
+        return row >= 0 and typical(steps[row : row + RECENT]) > self.limits.stands_out * typical(steps)

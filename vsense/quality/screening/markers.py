@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from vsense.quality.screening.timeline import present, typical
+from vsense.quality.settings import ScreeningLimits
 from vsense.statespace.arrays import Array
 
 FILL = 1e30
@@ -15,18 +16,15 @@ NINES = re.compile(r"[679]\.9{3,}0*e")
 """Rows of nines in any decade, since a marker may have been converted with its channel, and 6999 and 7999."""
 ROUND = re.compile(r"1\.0+e|([1-8])\.\1{3,}0*e")
 """A power of ten or a row of one digit, such as 8888. A load may truly have such a value."""
-FAR_APART = 100.0
-"""A round value is a marker only if it lies this many times the range of the other values beyond them."""
-APART = 10.0
-"""A marker lies this many typical steps beyond all the other values."""
 
 
-def find_markers(values: Array) -> list[float]:
+def find_markers(values: Array, limits: ScreeningLimits) -> list[float]:
     """The values that look like a marker and lie well outside the rest of the channel, (samples,)."""
     markers: list[float] = []
     rest = present(values)
     while rest.size:
-        found = [extreme for extreme in {float(rest.min()), float(rest.max())} if _is_marker(extreme, rest)]
+        extremes = {float(rest.min()), float(rest.max())}
+        found = [extreme for extreme in extremes if _is_marker(extreme, rest, limits)]
         if not found:
             break
         markers += found
@@ -34,7 +32,7 @@ def find_markers(values: Array) -> list[float]:
     return sorted(markers)
 
 
-def _is_marker(extreme: float, values: Array) -> bool:
+def _is_marker(extreme: float, values: Array, limits: ScreeningLimits) -> bool:
     size = abs(extreme)
     if size >= FILL:
         return True
@@ -43,11 +41,11 @@ def _is_marker(extreme: float, values: Array) -> bool:
         return False
     rest = values[values != extreme]
     if not is_code:
-        return bool(rest.size and np.abs(rest - extreme).min() > FAR_APART * np.ptp(rest) > 0)
+        return bool(rest.size and np.abs(rest - extreme).min() > limits.round_marker_distance * np.ptp(rest) > 0)
     if not rest.size:
         return extreme <= -999
     distance = np.abs(rest - extreme).min()
     # A true extreme, such as a pitch of 99 or a sine's 0.9999, is reached by steps like the others.
     steps = np.abs(np.diff(rest))
-    far = distance > APART * typical(steps) and distance > steps.max(initial=0.0) / APART
+    far = distance > max(limits.marker_distance * typical(steps), steps.max(initial=0.0) / limits.marker_distance)
     return bool(far and (size >= 999 or distance > np.ptp(rest) > 0))

@@ -10,19 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vsense.quality.findings import Finding
+from vsense.quality.settings import RingLimits
 from vsense.statespace.arrays import Array
 
-TOLERANCE = 0.01
-"""A misfit below this share of the bending's standard deviation is left alone."""
-ALARM = 0.05
-"""A misfit above this share is reported, even if no gauge can be blamed."""
-NOISE_MARGIN = 3.0
-"""Misfits and offsets within this many standard deviations of the stated noise and bias are expected."""
-IMPROVEMENT = 3.0
-"""Gauges are blamed if the others agree this many times better without them."""
 MOST_FAULTS = 2
-SPIKE = 8.0
-"""In robust standard deviations of a gauge's misfit."""
+"""Sets of up to this many gauges are tried."""
 MEDIAN_TO_STD = 1.4826
 FEWEST_SAMPLES = 20
 
@@ -34,7 +26,7 @@ class ScreenedRing(NamedTuple):
 
 
 def screen_ring(
-    ring: str, gauges: list[str], design: Array, readings: Array, noise: float, bias: float
+    ring: str, gauges: list[str], design: Array, readings: Array, noise: float, bias: float, limits: RingLimits
 ) -> ScreenedRing:
     """Leave out the gauges, and the single samples, that the rest of the ring contradicts.
 
@@ -45,16 +37,17 @@ def screen_ring(
         readings: (samples, gauges), with NaN in gaps.
         noise: The standard deviation of a sound gauge's noise.
         bias: The standard deviation of a sound gauge's constant error.
+        limits: What counts as a contradiction.
     """
     readings = readings.copy()
     findings: list[Finding] = []
     # A gauge that is mostly a gap would leave few samples in which all can be compared.
     compared = np.flatnonzero(np.isnan(readings).mean(axis=0) < 0.5)
-    comparison = _Comparison(design, readings, compared, noise, bias)
+    comparison = _Comparison(design, readings, compared, noise, bias, limits)
     if not comparison.possible:
         return ScreenedRing(readings, findings)
 
-    if comparison.misfit(compared) > comparison.allowed(TOLERANCE):
+    if comparison.misfit(compared) > comparison.allowed(limits.tolerance):
         suspects = comparison.suspects()
         if len(suspects) == 1:
             sound = np.setdiff1d(compared, suspects[0])
@@ -62,8 +55,8 @@ def screen_ring(
                 values = {"ring": ring, **comparison.symptom(gauge, sound)}
                 findings.append(Finding("ring_gauge_faulty", (gauges[gauge],), values, "repaired"))
                 readings[:, gauge] = np.nan
-            comparison = _Comparison(design, readings, sound, noise, bias)
-        elif comparison.misfit(compared) > comparison.allowed(ALARM):
+            comparison = _Comparison(design, readings, sound, noise, bias, limits)
+        elif comparison.misfit(compared) > comparison.allowed(limits.alarm):
             names = tuple(gauges[gauge] for gauge in (np.unique(suspects) if suspects else compared))
             findings.append(Finding("ring_disagrees", names, {"ring": ring}))
 
@@ -76,7 +69,10 @@ def screen_ring(
 class _Comparison:
     """The samples in which all the `compared` gauges have a value, and how well subsets of them fit a plane."""
 
-    def __init__(self, design: Array, readings: Array, compared: Array, noise: float, bias: float) -> None:
+    def __init__(
+        self, design: Array, readings: Array, compared: Array, noise: float, bias: float, limits: RingLimits
+    ) -> None:
+        self.limits = limits
         self.design = design
         self.compared = compared
         self.noise = noise
@@ -89,7 +85,7 @@ class _Comparison:
     def allowed(self, share: float) -> float:
         """The misfit that noise explains, or this share of a typical gauge's swing if that is more."""
         swing = np.median(self.readings[:, self.compared].std(axis=0))
-        return float(max(NOISE_MARGIN * self.noise, share * swing))
+        return float(max(self.limits.noise_margin * self.noise, share * swing))
 
     def _projector(self, used: Array) -> Array:
         """From the readings of the gauges `used` to what no plane explains of them."""
@@ -98,12 +94,12 @@ class _Comparison:
     def misfit(self, used: Array) -> float:
         """The root mean square error per spare gauge, less the constant errors that are expected."""
         residual = self.readings[:, used] @ self._projector(used)
-        offset = np.maximum(np.abs(residual.mean(axis=0)) - NOISE_MARGIN * self.bias, 0)
+        offset = np.maximum(np.abs(residual.mean(axis=0)) - self.limits.noise_margin * self.bias, 0)
         return float(np.sqrt(np.sum(residual.var(axis=0) + offset**2) / (len(used) - self.design.shape[1])))
 
     def suspects(self) -> list[tuple[int, ...]]:
         """The smallest sets of gauges without which the rest agree."""
-        wanted = self.misfit(self.compared) / IMPROVEMENT
+        wanted = self.misfit(self.compared) / self.limits.improvement
         for count in range(1, min(MOST_FAULTS, self.spare - 1) + 1):
             misfits = {
                 faulty: self.misfit(np.setdiff1d(self.compared, faulty))
@@ -111,9 +107,10 @@ class _Comparison:
             }
             best = min(misfits.values())
             # One gauge may stand out while another, less wrong, still spoils the fit.
-            further = count < min(MOST_FAULTS, self.spare - 1) and best > self.allowed(ALARM)
+            further = count < min(MOST_FAULTS, self.spare - 1) and best > self.allowed(self.limits.alarm)
             if best < wanted and not further:
-                return [faulty for faulty, misfit in misfits.items() if misfit <= min(wanted, IMPROVEMENT * best)]
+                as_good = min(wanted, self.limits.improvement * best)
+                return [faulty for faulty, misfit in misfits.items() if misfit <= as_good]
         return []
 
     def symptom(self, gauge: int, sound: Array) -> dict[str, str | float]:
@@ -128,7 +125,7 @@ class _Comparison:
         gain = float(covariance[0, 1] / covariance[1, 1])
         if gain < 0:
             return {"symptom": "reversed", "gain": gain}
-        return {"symptom": "gain" if abs(gain - 1) > ALARM else "stray", "gain": gain}
+        return {"symptom": "gain" if abs(gain - 1) > self.limits.alarm else "stray", "gain": gain}
 
     def spikes(self) -> dict[int, Array]:
         """By gauge, the rows in which it alone is far from the plane. That takes two spare gauges."""
@@ -139,6 +136,6 @@ class _Comparison:
         residual = np.abs(residual - np.median(residual, axis=0))
         scores = residual / np.sqrt(np.maximum(projector.diagonal(), np.finfo(float).eps))
         typical = max(MEDIAN_TO_STD * float(np.median(scores)), self.noise)
-        far = scores.max(axis=1) > max(SPIKE * typical, self.allowed(ALARM))
+        far = scores.max(axis=1) > max(self.limits.spike * typical, self.allowed(self.limits.alarm))
         blamed = self.compared[np.argmax(scores[far], axis=1)]
         return {int(gauge): self.rows[far][blamed == gauge] for gauge in np.unique(blamed)}

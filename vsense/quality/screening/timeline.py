@@ -4,12 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vsense.quality.settings import ScreeningLimits
 from vsense.statespace.arrays import Array
-
-FLICKER = 12.0
-"""Counts. An idle channel may flicker by this many of its smallest steps."""
-NEGLIGIBLE = 0.01
-"""A change by this share of a channel's span bears on no result, however quiet the channel is at the time."""
 
 
 class Timeline(NamedTuple):
@@ -50,7 +46,7 @@ def resolution(steps: Array) -> float:
     return float(changes.min()) if changes.size else 0.0
 
 
-def grain(values: Array) -> float:
+def grain(values: Array, limits: ScreeningLimits) -> float:
     """The largest change that is no evidence of a fault: a few counts, or a trifle beside the channel's motion.
 
     The second covers a recorder's single counts after a filter has blurred them.
@@ -59,4 +55,4 @@ def grain(values: Array) -> float:
     if not values.size:
         return 0.0
     low, high = np.quantile(values, [0.01, 0.99], method="nearest")
-    return float(max(FLICKER * resolution(np.abs(np.diff(values))), NEGLIGIBLE * (high - low)))
+    return float(max(limits.flicker * resolution(np.abs(np.diff(values))), limits.negligible * (high - low)))

@@ -43,6 +43,7 @@ def vibration_stage(scenario: Scenario) -> Stage:
         return {"start": np.array(samples.start), "vibration": as_bytes(vibration.model_dump_json())}
 
     readings = [record.settings, scenario.record, list(scenario.sensors.items()), nacelle.yaw, nacelle.used_yaw_offset]
+    readings.append(scenario.checks.rings)
     return Stage(["vibration", readings, scenario.structure, scenario.model_error], compute, (record,))
 
 

@@ -55,7 +55,8 @@ def fourier_lines(scenario: Scenario, samples: Samples, yaw: Array) -> dict[str,
     """
     resolved = resolved_sensors(scenario.sensors)
     readings = {}
-    for name, values in zip(resolved, resolved_samples(scenario.sensors, samples).sensors.T, strict=True):
+    columns = resolved_samples(scenario.sensors, samples, scenario.checks.rings).sensors.T
+    for name, values in zip(resolved, columns, strict=True):
         if np.isnan(values).mean() < MOST_MISSING and np.nanstd(values) > 0:
             readings[name] = interpolate_gaps(values) - np.nanmean(values)
     for group in {sensor.group for sensor in resolved.values() if sensor.group}:
