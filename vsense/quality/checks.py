@@ -11,6 +11,7 @@ from vsense.quality import estimate_checks, record_checks
 from vsense.quality.examined import Examined
 from vsense.quality.faulty_sensors import DISAGREEMENTS, judge
 from vsense.quality.findings import Finding, findings_behind
+from vsense.quality.record_checks import MOSTLY_GAPS
 from vsense.records.base import Samples
 from vsense.records.synthetic import Synthetic
 
@@ -37,6 +38,7 @@ class Checks:
         self.disagreement: float | None = None
         self._reference_means = np.zeros(len(case.setup.estimated))
         self._estimates = Moments(len(case.setup.estimated))
+        self._readings = Moments(len(case.setup.sensors))
         self._budget: ErrorBudget | None = None
 
     def repaired(self, samples: Samples) -> Samples:
@@ -74,14 +76,15 @@ class Checks:
         if not self._has(DISAGREEMENTS):  # A sensor's fault explains large innovations better.
             self._note(estimate_checks.large_innovations(self.case, estimate, rows))
         self._budget = self._budget or estimate.budget
+        self._readings.add(samples.sensors[rows])
         self._estimates.add(estimate.mean[rows])
         self._reference_means = np.fmax(self._reference_means, np.abs(samples.reference[rows].mean(axis=0)))
 
     def of_scores(self, scores: Mapping[str, Sequence[float]]) -> None:
         """Whether the predicted error is large, and whether the true one exceeds its reference or its band."""
         if not self._has(["static_load_unseen", "band_missing"]):  # Each of these explains it better.
-            sizes = self._estimates.std, np.abs(self._estimates.mean)
-            self._note(estimate_checks.large_predicted_error(self.case, scores, *sizes, self._budget))
+            lacking = self.case.sensors_among(self._readings.count < (1 - MOSTLY_GAPS) * self._readings.rows)
+            self._note(estimate_checks.large_predicted_error(self.case, scores, self._estimates, self._budget, lacking))
         self._note(*estimate_checks.large_errors(self.case, scores, self._reference_means, bool(self._budget)))
 
     def _has(self, codes: Iterable[str]) -> bool:

@@ -1,13 +1,15 @@
 """Checks of an estimate, by itself and against its reference. docs/warnings.md gives the rules."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import compress
 
 import numpy as np
 from scipy.special import ndtri
 
+from vsense.diagnostics.moments import Moments
 from vsense.fatigue.damage import gaps_spoil_count
 from vsense.filtering.results import ErrorBudget, Estimate, SteadyState, estimated_length
+from vsense.quality.advice import sensor_advice
 from vsense.quality.blindness import ignores_sensors
 from vsense.quality.examined import Examined
 from vsense.quality.findings import Finding
@@ -16,23 +18,10 @@ from vsense.records.rings import section_of
 from vsense.statespace.arrays import Array
 from vsense.tuning.modes import frequency_ratios
 
-SAYS_NOTHING = 0.8
-"""An estimate says nothing if its standard deviation is this share of its root mean square."""
 LARGEST_RATIO = 1e6
 """What is reported of an error over a size of 0."""
-SURPRISED = 5.0
-"""Innovations are far from their predicted size at this many times it."""
-SURPRISED_DESPITE_MISMATCH = 10.0
-"""The same limit if the band has already been widened by the model's own error."""
 USUAL_INNOVATION = 0.9
 """The quantile over time of their magnitude, which leaves out the instants of a blow."""
-STEADY_REFERENCE = 0.1
-"""An error below this share of a reference's mean is small, however little the reference varies."""
-MOSTLY_COVERED = 0.5
-LARGE_ERROR = 0.2
-"""A band has failed if it holds less than that share of the reference, and the nrmse is above this."""
-LARGE_SHIFT = 0.1
-"""A first natural frequency that tuning moves by more than this share shows that the stiffness may be far off."""
 FORCE_UNITS = ("N", "Pa")
 """How the units of forces, moments and stresses begin."""
 
@@ -53,7 +42,7 @@ def doubtful_stiffness(case: Examined, estimate: Estimate) -> Finding | None:
     if tuned.states is model.states or tuned.states.size != model.states.size:
         return None
     ratios = frequency_ratios(model, tuned)
-    if not ratios.size or abs(ratios[0] - 1) <= LARGE_SHIFT:
+    if not ratios.size or abs(ratios[0] - 1) <= case.limits.estimate.frequency_shift:
         return None
     measured = {sensor.unit.startswith(FORCE_UNITS) for sensor in case.setup.sensors.values()}
     converted = [member.unit.startswith(FORCE_UNITS) not in measured for member in case.setup.estimated.values()]
@@ -81,24 +70,33 @@ def gaps(case: Examined, estimate: Estimate, first_scored: int, reference: Array
 
 
 def large_predicted_error(
-    case: Examined, scores: Mapping[str, Sequence[float]], spreads: Array, means: Array, budget: ErrorBudget | None
+    case: Examined,
+    scores: Mapping[str, Sequence[float]],
+    estimates: Moments,
+    budget: ErrorBudget | None,
+    lacking: Collection[str],
 ) -> Finding | None:
     """Whether the error that the estimator itself expects is above the study's limits.
 
     Args:
         case: What is examined.
         scores: By name, each estimated column's.
-        spreads: The standard deviation of each column's estimate.
-        means: The magnitude of its mean.
+        estimates: Of each column's estimate. They have no rows if the record has no samples.
         budget: The causes of that error, if they are known.
+        lacking: The sensors that miss much of the record.
     """
     if "predicted_nrmse" not in scores or not case.wanted or (case.setup.parameters and not case.setup.targets):
         return None
+    limits = case.limits.estimate
     wanted = slice(len(case.wanted))
-    spread = spreads[wanted]
+    spread = estimates.std[wanted]
+    means = np.abs(estimates.mean[wanted])
+    if not case.record.sampled:  # The predicted error is then relative to the true signal's standard deviation.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            spread = np.divide(scores["predicted_std"][wanted], scores["predicted_nrmse"][wanted])
     # An estimate that never moves has no normalised error, but its band may well be wide.
     error = np.where(spread == 0, scores["predicted_std"][wanted], spread * scores["predicted_nrmse"][wanted])
-    sizes = np.array([np.fmax(spread, STEADY_REFERENCE * means[wanted]), np.hypot(spread, means[wanted])])
+    sizes = np.array([np.fmax(spread, limits.share_of_mean * means), np.hypot(spread, means)])
     # Some heading always lies near the neutral axis, so a target with a heading is judged by its whole section.
     places = [section_of(case.setup.targets[name]) if name in case.setup.targets else name for name in case.wanted]
     sizes = np.column_stack([sizes[:, np.equal(places, place)].max(axis=1) for place in places])
@@ -111,15 +109,17 @@ def large_predicted_error(
     if not names:
         return None
     worst = int(np.nanargmax(excess))
+    limit = "error_limit" if relative[worst] > case.error_limit else "del_limit"
     values = {
         "role": case.wanted_role,
+        "worst": case.wanted[worst],
         "error": float(relative[worst]),
         "higher": float(np.nan_to_num(higher[worst])),
-        "limit": "error_limit" if relative[worst] > case.error_limit else "del_limit",
-        "cause": budget._fields[int(np.argmax(np.array(budget)[:, worst]))] if budget else case.basis,
-        "nearest": _nearest_gauge(case, case.wanted[worst]),
+        "limit": limit,
+        "cause": _largest_cause(budget, worst, limit) if budget else case.basis,
+        **sensor_advice(case.setup, case.wanted[worst], lacking),
     }
-    return Finding("error_large", names, values, "doubt" if np.nanmax(of_whole) > SAYS_NOTHING else "uncertain")
+    return Finding("error_large", names, values, "doubt" if np.nanmax(of_whole) > limits.says_nothing else "uncertain")
 
 
 def large_innovations(case: Examined, estimate: Estimate, rows: slice) -> Finding | None:
@@ -131,7 +131,9 @@ def large_innovations(case: Examined, estimate: Estimate, rows: slice) -> Findin
         innovations = innovations[len(innovations) // 2 :]
     expected = ndtri((1 + USUAL_INNOVATION) / 2)
     sizes = np.array([_quantile(np.abs(column), USUAL_INNOVATION) for column in innovations.T]) / expected
-    limit = SURPRISED_DESPITE_MISMATCH if estimate.mismatch else SURPRISED
+    limit = case.limits.estimate.innovations
+    if estimate.mismatch:  # The band has already been widened by the model's own error.
+        limit *= 2
     names = case.sensors_among(sizes > limit)
     if not names:
         return None
@@ -151,13 +153,14 @@ def large_errors(
     if "nrmse" not in scores:
         return []
     setup = case.setup
+    limits = case.limits.estimate
     nrmse = np.array(scores["nrmse"])
     coverage = np.array(scores.get("coverage", np.full(len(nrmse), np.nan)))
     is_wanted = np.arange(len(nrmse)) < len(case.wanted)
     measured = isinstance(case.record, Measured)
-    matters = np.array(scores["rmse"]) > STEADY_REFERENCE * reference_means
+    matters = np.array(scores["rmse"]) > limits.share_of_mean * reference_means
     # An input that is only a means to the targets may be poorly known, as long as its band says so.
-    wrong = matters & (nrmse > 1) & (is_wanted | ~(coverage >= MOSTLY_COVERED))
+    wrong = matters & (nrmse > 1) & (is_wanted | ~(coverage >= limits.least_coverage))
 
     findings = []
     for role, members in ("target", setup.targets), ("input", setup.unknown_inputs):
@@ -167,25 +170,19 @@ def large_errors(
             values = {"role": role, "nrmse": float(nrmse[chosen].max()), "measured": measured, "basis": case.basis}
             findings.append(Finding("error_exceeds_signal", names, values, "reference"))
 
-    missed = is_wanted & matters & ~wrong & (nrmse > LARGE_ERROR) & (coverage < MOSTLY_COVERED)
+    missed = is_wanted & matters & ~wrong & (nrmse > limits.harmless_error) & (coverage < limits.least_coverage)
     if (measured or claims_model_error) and missed.any():
         values = {"role": case.wanted_role, "coverage": float(coverage[missed].min()), "basis": case.basis}
         findings.append(Finding("band_misses", case.wanted_among(missed), values, "reference"))
     return findings
 
 
-def _nearest_gauge(case: Examined, name: str) -> str | None:
-    """Of the sensors that are no accelerometers, the one nearest to a target, if the structure has a geometry."""
-    setup = case.setup
-    if name not in setup.targets or not setup.structure.has_matrices:
-        return None
-    target = setup.structure.position(setup.targets[name])
-    distances = {}
-    for each, sensor in setup.sensors.items():
-        position = setup.structure.position(sensor)
-        if sensor.derivative < 2 and position is not None and target is not None:
-            distances[each] = float(np.linalg.norm(position - target))
-    return min(distances, key=distances.__getitem__, default=None)
+def _largest_cause(budget: ErrorBudget, column: int, limit: str) -> str:
+    """The field of the budget that does most to exceed this limit. An error in the mean makes no cycles."""
+    variances = {cause: each[column] for cause, each in budget._asdict().items()}
+    if limit == "del_limit":
+        del variances["mean"]
+    return max(variances, key=variances.__getitem__)
 
 
 def _quantile(values: Array, share: float) -> float:

@@ -36,22 +36,33 @@ def _innovations_large(sensors: Sequence[str], values: Values) -> str:
     )
 
 
+_SENSOR_REMEDIES = {
+    "add": "add a strain or displacement sensor near it",
+    "add_near": "add one more {sensor} as near to {place} as you can",
+    "add_between": "add one more {sensor} between '{nearest}' and it, that is from {nearest_place} towards {place}, "
+    "as near to it as you can",
+    "add_beside": "add a sensor at {place} that reads its own quantity and direction, which '{nearest}' there does not",
+    "improve": "'{nearest}' is at that very place, so lower that sensor's noise and bias, or add a second one there",
+    "restore": "restore the {sensor} '{nearest}', which is nearest to it but is missing for much of the record",
+}
+_CAUSES = {
+    "loads": "Most is from loads that the sensors do not tell apart, and from their noise: {remedy}.",
+    "mean": "Most is in its mean, which makes no cycles: {remedy}. Or take the means out by record.detrend.",
+    "misfit": "Most is from the model's own error: check its supports, and the sensors' places and factors.",
+    "stiffness": "Most is from the model's stiffness, which the tuned frequencies put in doubt: calibrate it.",
+    "model": "The sensors say too little of it: {remedy}.",
+    "training": "Train on records that are more like this one, or on more sensors: {remedy}.",
+}
+
+
 def _error_large(names: Sequence[str], values: Values) -> str:
-    nearest = values["nearest"]
-    gauge = f"one more gauge between '{nearest}' and it" if nearest else "a strain or displacement sensor near it"
     fatigue = f", and its fatigue load may be {values['higher']:.0%} higher" if values["limit"] == "del_limit" else ""
-    advice = {
-        "loads": f"Most is from loads that the sensors do not tell apart: add {gauge}.",
-        "mean": f"Most is in its mean, which makes no cycles: add {gauge}, or take the means out by record.detrend.",
-        "misfit": "Most is from the model's own error: check its supports, and the sensors' places and factors.",
-        "stiffness": "Most is from the model's stiffness, which the tuned frequencies put in doubt: calibrate it.",
-        "model": f"Add {gauge}, or use sensors with less noise.",
-        "training": "Train on records that are more like this one, or add a sensor near it.",
-    }
+    worst = f" It is worst for '{values['worst']}'." if len(names) > 1 else ""
+    advice = _CAUSES[values["cause"]].format(remedy=_SENSOR_REMEDIES[values["remedy"]].format(**values))
     return (
         f"The expected error of {named(values['role'], names)} is {'up to ' if len(names) > 1 else ''}"
-        f"{values['error']:.2g} times its standard deviation{fatigue}, which is above the study's {values['limit']}. "
-        f"{advice[values['cause']]}"
+        f"{values['error']:.2g} times its standard deviation{fatigue}, which is above the study's {values['limit']}."
+        f"{worst} {advice}"
     )
 
 
