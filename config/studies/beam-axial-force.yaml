@@ -22,7 +22,7 @@ sensors:
   gauge3: {kind: strain, at: 1.5, noise: 1.0e-7}
 record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.2, hold: first}
 model_noise: {displacement: 1.0e-8, velocity: 1.0e-8}
-estimator: {kind: augmented, input_step_std: 30.0, hold: first}
+estimator: {kind: augmented, exact_model: true, input_step_std: 30.0, hold: first}
 sweep:
   true_axial_force: {keys: [truth.segments.1.axial_force], values: [-1.0e5, 0.0, 2.0e5]}
   assumed_axial_force: {keys: [structure.segments.1.axial_force], values: [-1.0e5, 0.0, 1.8e5, 2.0e5]}

@@ -17,7 +17,7 @@ sensors:
   gauge3: {kind: strain, at: 1.5, noise: 1.0e-7}
 noise_correlation: [{sensors: [gauge1, gauge2, gauge3], coefficient: 0.85}]
 record: {kind: simulated, dt: 4.16666666667e-4, duration: 5.0, hold: first}
-estimator: {kind: augmented, input_step_std: 7.0, hold: first}
+estimator: {kind: augmented, exact_model: true, input_step_std: 7.0, hold: first}
 sweep:
   gauge_noise: {keys: [sensors.gauge1.noise, sensors.gauge2.noise, sensors.gauge3.noise], values: [1.0e-7, 1.0e-6]}
   colour:

@@ -25,7 +25,7 @@ targets:
 record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.4, hold: first}
 model_noise: {displacement: 1.0e-7, velocity: 1.0e-7}
 judge_inputs: true
-estimator: {kind: augmented, input_step_std: 3.16, hold: first}   # S = 10 N2
+estimator: {kind: augmented, exact_model: true, input_step_std: 3.16, hold: first}   # S = 10 N2
 sweep:
   inputs.hammer.at: [2.0, 1.5, 0.125]   # nodes 17, 13 and 2
   filter:

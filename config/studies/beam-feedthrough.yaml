@@ -18,7 +18,7 @@ targets:
   midspan: {kind: displacement, at: 2.0}
 record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.4, hold: first}
 model_noise: {displacement: 1.0e-7, velocity: 1.0e-7}
-estimator: {kind: augmented, input_step_std: 3160.0, hold: first, drift_cutoff: 5.0}
+estimator: {kind: augmented, exact_model: true, input_step_std: 3160.0, hold: first, drift_cutoff: 5.0}
 sweep:
   structure.elements: [8, 16, 32]
   sensors.accel.at: [2.0, 1.875, 1.75, 1.5, 1.25, 1.0]

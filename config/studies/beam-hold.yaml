@@ -23,7 +23,7 @@ targets:
   strain: {kind: strain, at: 2.0}
 record: {kind: simulated, dt: 8.33333333333e-4, duration: 0.1, hold: first}
 model_noise: {displacement: 1.0e-7, velocity: 1.0e-7}
-estimator: {kind: augmented, input_step_std: 3.16, hold: first}
+estimator: {kind: augmented, exact_model: true, input_step_std: 3.16, hold: first}
 sweep:
   hold: {keys: [record.hold, estimator.hold], values: [zero, first]}
 keep: [histories]

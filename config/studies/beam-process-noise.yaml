@@ -17,7 +17,7 @@ sensors:
   gauge2: {kind: strain, at: 2.0, noise: 1.0e-7}
   gauge3: {kind: strain, at: 1.5, noise: 1.0e-7}
 record: {kind: stationary, dt: 4.16666666667e-4, hold: first}   # exact errors, with no draw of the noise
-estimator: {kind: augmented, input_step_std: 7.0, hold: first}
+estimator: {kind: augmented, exact_model: true, input_step_std: 7.0, hold: first}
 sweep:                      # 1e-7 is the thesis's Q of 1e-14
   true_noise: {keys: [record.process_noise.displacement, record.process_noise.velocity], values: &sizes [0.0, 1.0e-9, 1.0e-8, 1.0e-7]}
   assumed_noise: {keys: [model_noise.displacement, model_noise.velocity], values: *sizes}

@@ -19,7 +19,7 @@ sensors:
   gauge2: {kind: strain, at: 2.0, noise: 1.0e-7}
   gauge3: {kind: strain, at: 1.5, noise: 1.0e-7}
 record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.2, hold: first}
-estimator: {kind: augmented, input_step_std: 30.0, hold: first}
+estimator: {kind: augmented, exact_model: true, input_step_std: 30.0, hold: first}
 sweep:
   mesh:
     variants:

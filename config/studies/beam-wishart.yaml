@@ -25,7 +25,7 @@ targets:
 record: {kind: simulated, dt: 4.16666666667e-4, duration: 0.4, hold: first}
 model_noise: {displacement: 3.16e-7, velocity: 3.16e-7}
 judge_inputs: true
-estimator: {kind: augmented, input_step_std: 3.16, hold: first}   # S = 10 N2
+estimator: {kind: augmented, exact_model: true, input_step_std: 3.16, hold: first}   # S = 10 N2
 model_error: {mass_dispersion: 0.1, stiffness_dispersion: 0.1}
 sweep:
   inputs.hammer.at: [1.5, 0.125]    # nodes 13 and 2

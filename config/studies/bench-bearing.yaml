@@ -15,7 +15,7 @@ sensors:
   tilt_x: {kind: rotation, at: bearing, direction: x, noise: 1.0e-7}
   tilt_y: {kind: rotation, at: bearing, direction: y, noise: 1.0e-7}
 record: {kind: simulated, dt: 0.11, duration: 10.0, start: static, max_step: 0.01}
-estimator: {kind: extended, parameter_std: 0.1}
+estimator: {kind: extended, exact_model: true, parameter_std: 0.1}
 sweep:
   unknown:
     variants:

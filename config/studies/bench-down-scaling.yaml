@@ -15,7 +15,7 @@ targets:                    # each reference is the full bench's, and each estim
   hub: {kind: strain, at: [1.32, 0.0, 1.23], direction: [0.68, 0.0, -0.73]}
   radial: {kind: displacement, at: bearing, direction: x}
 record: {kind: simulated, dt: 0.02, duration: 5.0, start: static}
-estimator: {kind: extended, input_step_std: 1.0e4}
+estimator: {kind: extended, exact_model: true, input_step_std: 1.0e4}
 replay: {}
 score_from: 0.5
 sweep:

@@ -13,7 +13,7 @@ sensors:
   gauge5: {kind: strain, at: [-0.66, -1.14, 1.23], direction: [-0.34, -0.59, -0.73], noise: 1.0e-7}
   gauge6: {kind: strain, at: [0.66, -1.14, 1.23], direction: [0.34, -0.59, -0.73], noise: 1.0e-7}
 record: {kind: simulated, dt: 0.02, duration: 5.0, start: static, max_step: 0.01}
-estimator: {kind: extended, input_step_std: {fx: 1400, fy: 1800, fz: 6000}}
+estimator: {kind: extended, exact_model: true, input_step_std: {fx: 1400, fy: 1800, fz: 6000}}
 sweep:
   truth_mesh:
     variants:

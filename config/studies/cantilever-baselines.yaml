@@ -17,7 +17,7 @@ placement:
   spacing: 0.01
   count: 4
 record: {kind: simulated, dt: 1.0e-3, duration: 0.5, hold: first}
-estimator: {kind: extended, input_step_std: 1000.0, hold: first, start: rest}
+estimator: {kind: extended, exact_model: true, input_step_std: 1000.0, hold: first, start: rest}
 score_from: 0.2             # once a parameter has left its first guess
 sweep:
   set:

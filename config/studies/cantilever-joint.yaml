@@ -19,7 +19,7 @@ placement:
   spacing: 0.01
   count: 4
 record: {kind: simulated, dt: 1.0e-3, duration: 1.0, hold: first}
-estimator: {kind: extended, input_step_std: 1000.0, hold: first, start: rest}
+estimator: {kind: extended, exact_model: true, input_step_std: 1000.0, hold: first, start: rest}
 sweep:
   unknown:
     variants:

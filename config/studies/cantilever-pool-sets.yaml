@@ -20,7 +20,7 @@ placement:
   spacing: 0.05
   count: 4
 record: {kind: simulated, dt: 1.0e-3, duration: 0.3, hold: first}
-estimator: {kind: extended, hold: first, start: rest}
+estimator: {kind: extended, exact_model: true, hold: first, start: rest}
 parameters: [youngs_modulus]
 model_error: {youngs_modulus: -0.2}
 score_from: 0.1

@@ -9,7 +9,7 @@ sensors:
 targets:
   position: {kind: displacement, at: 1, label: Position of the mass}
 record: {kind: simulated, dt: 0.02, duration: 12.0}
-estimator: {kind: particle, start: rest}
+estimator: {kind: particle, exact_model: true, start: rest}
 sweep:
   structure.gap: [0.0, 0.005]
   filter:

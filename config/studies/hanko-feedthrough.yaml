@@ -17,7 +17,7 @@ sensors:
   accel: {kind: acceleration, at: 16.0, noise: 1.0}
   tilt: {kind: tilt, at: 16.0, noise: 1.0e-4}
 record: {kind: simulated, dt: 2.5e-4, duration: 0.05, start: static, hold: zero}
-estimator: {kind: modal_expansion}   # the quickest; only the model is scored
+estimator: {kind: modal_expansion, exact_model: true}   # the quickest; only the model is scored
 sweep:
   sensors.accel.at: [10.0, 13.0, 14.5, 16.0, 21.0]
 report:

@@ -26,7 +26,7 @@ targets:
 record: {kind: simulated, dt: 2.5e-4, duration: 6.0, start: static, hold: first}
 model_noise: {displacement: 1.0e-7, velocity: 1.0e-7}
 judge_inputs: true
-estimator: {kind: augmented, input_step_std: 1000.0, hold: first}
+estimator: {kind: augmented, exact_model: true, input_step_std: 1000.0, hold: first}
 score_from: 1.0
 sweep:
   estimator.input_step_std: [1000.0, 1.0e4]   # S = 1e6 and 1e8 N2

@@ -13,7 +13,7 @@ placement:
   spacing: 0.3
   count: 4
 record: {kind: simulated, dt: 0.01, duration: 20.0, start: static, hold: first}
-estimator: {kind: augmented, input_step_std: {fx: 700, fy: 900, fz: 3000}, hold: first, start: unknown}
+estimator: {kind: augmented, exact_model: true, input_step_std: {fx: 700, fy: 900, fz: 3000}, hold: first, start: unknown}
 score_from: 0.5
 sweep:
   search:

@@ -24,7 +24,7 @@ targets:
   k_joint: {kind: stress, member: leg_1_1, at: 0.0}
 record: {kind: simulated, dt: 0.01, duration: 300.0, hold: first}
 model_noise: {velocity: 0.1, modal: true}    # stands for the waves, which the model lacks
-estimator: {kind: dual, tuning: l_curve, start: steady}
+estimator: {kind: dual, exact_model: true, tuning: l_curve, start: steady}
 score_from: 20.0
 sweep:
   model:
@@ -39,9 +39,9 @@ sweep:
   filter:
     variants:
       dual: {}
-      Gillijns-De Moor: {estimator: {kind: joint_input_state, noise_feedback: false, hold: zero}}
+      Gillijns-De Moor: {estimator: {kind: joint_input_state, exact_model: true, noise_feedback: false, hold: zero}}
       dual, reread: {estimator.kind: "tatsis:RereadDual"}   # our reading of Q and R, in tatsis.py
-      Gillijns-De Moor, reread: {estimator: {kind: "tatsis:RereadGillijnsDeMoor", noise_feedback: false, hold: zero}}
+      Gillijns-De Moor, reread: {estimator: {kind: "tatsis:RereadGillijnsDeMoor", exact_model: true, noise_feedback: false, hold: zero}}
       latent force: {estimator: {kind: latent_force, exact_model: true}}
 exclude:
   - {filter: latent force, process_noise: [Q = 1e-15, Q = 1e-7]}   # it is not in the paper

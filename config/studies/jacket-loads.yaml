@@ -25,7 +25,7 @@ targets:
   displacement: {kind: displacement, member: leg_1_1, at: 0.0}
 record: {kind: simulated, dt: 0.01, duration: 300.0, hold: first}
 model_noise: {velocity: 0.1, modal: true}
-estimator: {kind: joint_input_state, noise_feedback: false, hold: zero}
+estimator: {kind: joint_input_state, exact_model: true, noise_feedback: false, hold: zero}
 applied_loads: {}
 keep: [curves]
 report:

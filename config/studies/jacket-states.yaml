@@ -22,7 +22,7 @@ sensors:
 targets:
   displacement: {kind: displacement, member: leg_1_1, at: 0.0}   # the paper's node 21
 record: {kind: simulated, dt: 0.01, duration: 160.0, hold: first}
-estimator: {kind: dual, input_step_std: 3.16e5, start: steady}
+estimator: {kind: dual, exact_model: true, input_step_std: 3.16e5, start: steady}
 score_from: 20.0
 sweep:
   model:
@@ -33,10 +33,10 @@ sweep:
     variants:
       dual, 1e11: {}
       dual, 1e13: {estimator.input_step_std: 3.16e6}
-      Gillijns-De Moor: {estimator: {kind: joint_input_state, noise_feedback: false, hold: zero}}
+      Gillijns-De Moor: {estimator: {kind: joint_input_state, exact_model: true, noise_feedback: false, hold: zero}}
       dual, 1e11, reread: {estimator.kind: "tatsis:RereadDual"}   # our reading of Q and R, in tatsis.py
       dual, 1e13, reread: {estimator.kind: "tatsis:RereadDual", estimator.input_step_std: 3.16e6}
-      Gillijns-De Moor, reread: {estimator: {kind: "tatsis:RereadGillijnsDeMoor", noise_feedback: false, hold: zero}}
+      Gillijns-De Moor, reread: {estimator: {kind: "tatsis:RereadGillijnsDeMoor", exact_model: true, noise_feedback: false, hold: zero}}
 keep: [states]
 report:
   - {kind: states, name: fig-9, title: The first mode from the exact model, note: With the printed covariances, <<: &first {modes: [1], window: [100, 160],

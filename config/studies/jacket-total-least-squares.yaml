@@ -23,7 +23,7 @@ targets:
   k_joint: {kind: stress, member: leg_1_1, at: 0.0}
 record: {kind: simulated, dt: 0.01, duration: 120.0, hold: first}
 model_noise: {velocity: 0.1, modal: true}    # stands for the waves, which the model lacks
-estimator: {kind: dual, tuning: l_curve, start: steady}
+estimator: {kind: dual, exact_model: true, tuning: l_curve, start: steady}
 score_from: 20.0
 sweep:
   model:

@@ -26,7 +26,7 @@ sensors:
 targets:
   tip: {kind: displacement, at: 107.6}
 record: {kind: simulated, dt: 0.01, duration: 60.0, start: static, hold: zero}
-estimator: {kind: joint_input_state, hold: zero, drift_cutoff: 0.05}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero, drift_cutoff: 0.05}
 score_from: 10.0
 sweep:
   sensors.low.at: [9, 20, 31, 42, 53, 64, 75, 86]

@@ -24,7 +24,7 @@ targets:
   tip: {kind: displacement, at: 107.6}
   nacelle: {kind: acceleration, at: 107.6}
 record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static, hold: zero}
-estimator: {kind: joint_input_state, hold: zero}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero}
 model_error: &error {youngs_modulus: 0.05, density: -0.01, damping: 0.1}
 model_uncertainty: *error
 score_from: 10.0
@@ -37,7 +37,7 @@ sweep:
       held by a displacement sensor: {sensors.gauge: {kind: displacement, at: 97.0, noise: 1.0e-3}, estimator.start: unknown}
       the thesis's code:    # with its faults, but with the random forces at their stated size
         model_error: {}
-        estimator: {kind: "million:AppendixCode", elementwise_exp: true, extra_tip_mass: 3.0e5}
+        estimator: {kind: "million:AppendixCode", exact_model: true, elementwise_exp: true, extra_tip_mass: 3.0e5}
 keep: [histories]
 report:
   - {kind: history, title: Estimates from three accelerometers after drift removal, select: {drift: removed}}

@@ -22,7 +22,7 @@ sensors:                    # the appendix adds no noise to its records, and tel
 targets:
   tip: {kind: displacement, at: 107.6}
 record: {kind: simulated, dt: 8.0e-4, duration: 20.0, start: static, hold: zero}
-estimator: {kind: joint_input_state, hold: zero}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero}
 model_uncertainty: {density: -0.01}   # as in the appendix, the errors enter the covariances alone
 baseline: {model_uncertainty: []}
 score_from: 10.0
@@ -32,7 +32,7 @@ sweep:
     variants:
       correct: {}
       the thesis's code:    # with its faults, but with the random forces at their stated size
-        estimator: {kind: "million:AppendixCode", elementwise_exp: true, extra_tip_mass: 3.0e5}
+        estimator: {kind: "million:AppendixCode", exact_model: true, elementwise_exp: true, extra_tip_mass: 3.0e5}
 report:
   - {kind: heatmap, name: tables-2.1-2.2, title: Deviation by the feared error in E, score: relative_deviation, x: model_uncertainty.youngs_modulus, y: filter}
   - kind: published

@@ -22,7 +22,7 @@ sensors:                    # the appendix adds no noise to its records, and tel
 targets:
   tip: {kind: displacement, at: 99.6}   # the appendix takes its 100th point for the tip
 record: {kind: simulated, dt: 8.0e-4, duration: 4.0, start: static, hold: zero}
-estimator: {kind: joint_input_state, hold: zero}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero}
 sweep:
   # The appendix takes a height for the number of one of its 108 points, so its 97 m are 96.5 m.
   sensors.gauge.at: [8.0, 19.1, 30.2, 41.2, 52.3, 63.4, 74.4, 85.5, 96.5, 107.6]
@@ -31,7 +31,7 @@ sweep:
     variants:
       correct: {}
       the thesis's code:    # the factors stand for each size applied twice, to 19, 88 and 1 forces
-        estimator: {kind: "million:AppendixCode", elementwise_exp: true, extra_tip_mass: 3.0e5, disturbance_factors: [4400.0, 940.0, 5000.0]}
+        estimator: {kind: "million:AppendixCode", exact_model: true, elementwise_exp: true, extra_tip_mass: 3.0e5, disturbance_factors: [4400.0, 940.0, 5000.0]}
 report:
   - {kind: heatmap, name: fig-2.10, title: The filter's own error variance, score: predicted_std, power: 2, target: tip,
      x: sensors.accel.at, y: sensors.gauge.at}

@@ -21,14 +21,14 @@ sensors:
 targets:
   mudline: {kind: stress, at: 0.0}
 record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static, hold: zero}
-estimator: {kind: joint_input_state, hold: zero, start: unknown}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero, start: unknown}
 fatigue: {curve: {standard: dnv, detail: D, environment: cathodic_protection}}
 score_from: 10.0
 sweep:
   sensors.gauge.noise: [1.0e-6, 5.0e-6, 2.0e-5]
   stress:
     variants:               # one shape, fitted to the one gauge, returns its readings times E
-      raw readings: {sensors.accel: null, estimator: {kind: modal_expansion, bands: [{modes: [1]}]}}
+      raw readings: {sensors.accel: null, estimator: {kind: modal_expansion, exact_model: true, bands: [{modes: [1]}]}}
       filtered: {}
 report:
   - {kind: lines, title: The damage that is counted in 90 s, score: damage, target: mudline, x: sensors.gauge.noise, hue: stress, log: true}

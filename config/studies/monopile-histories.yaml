@@ -1,5 +1,6 @@
 title: The monopile's records and estimates
 question: What do the thesis's two sensors read, and what do small model errors do to the estimates?
+expected_warnings: with R = 0.1, as in the appendix, the filter expects an error larger than the motion.
 structure:
   kind: clamped_beam
   length: 107.6
@@ -21,7 +22,7 @@ sensors:
 targets:
   tip: {kind: displacement, at: 107.6}
 record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static, hold: zero}
-estimator: {kind: joint_input_state, hold: zero, start: unknown}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero, start: unknown}
 score_from: 10.0
 sweep:
   model:

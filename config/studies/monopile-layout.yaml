@@ -22,7 +22,7 @@ sensors:
 targets:
   tip: {kind: displacement, at: 107.6}
 record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static, hold: zero}
-estimator: {kind: joint_input_state, hold: zero, start: unknown}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero, start: unknown}
 model_error: &error {youngs_modulus: 0.05, density: 0.01, damping: 0.1}
 model_uncertainty: *error   # the filter runs twice, and folds an error of this size into its noise
 score_from: 10.0

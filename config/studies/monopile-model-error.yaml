@@ -21,7 +21,7 @@ sensors:
 targets:
   tip: {kind: displacement, at: 107.6}
 record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static, hold: zero}
-estimator: {kind: joint_input_state, hold: zero, start: unknown}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero, start: unknown}
 model_uncertainty: {}       # the filter runs twice, and folds an error of the true size into its noise
 baseline: {model_error: {}, model_uncertainty: []}
 score_from: 10.0

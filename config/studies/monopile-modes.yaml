@@ -22,7 +22,7 @@ targets:
   tip: {kind: displacement, at: 107.6}
   displacement: {kind: displacement, at: 107.6, label: Displacement at the accelerometer}
 record: {kind: simulated, dt: 8.0e-4, duration: 20.0, start: static, hold: zero}
-estimator: {kind: joint_input_state, hold: zero, drift_cutoff: 0.1}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero, drift_cutoff: 0.1}
 sweep:
   structure.section.thickness: [0.03, 0.06]
   sensors.accel.at: {keys: [sensors.accel.at, targets.displacement.at], values: [9, 20, 31, 40, 42, 53, 64, 75, 86, 97, 107.6]}

@@ -21,7 +21,7 @@ sensors:
 targets:
   tip: {kind: displacement, at: 107.6}
 record: {kind: simulated, dt: 8.0e-4, duration: 100.0, start: static, hold: zero}
-estimator: {kind: joint_input_state, hold: zero, start: unknown}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero, start: unknown}
 score_from: 10.0
 sweep:
   record.dt: [4.0e-4, 8.0e-4, 2.0e-3, 5.0e-3, 0.01, 0.02, 0.05]

@@ -12,17 +12,17 @@ sensors:
 targets:
   displacement: {kind: displacement, at: 1}
 record: {kind: simulated, dt: 1.0e-3, duration: 10.0, hold: zero}
-estimator: {kind: joint_input_state, hold: zero}
-baseline: {model_error: {}, model_noise: {}, estimator: {kind: joint_input_state, hold: zero}}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero}
+baseline: {model_error: {}, model_noise: {}, estimator: {kind: joint_input_state, exact_model: true, hold: zero}}
 sweep:
   errors:                   # in the mass and in the stiffness
     variants:
       50 % and 20 %, wrong model: {model_error: {mass: 0.5, stiffness: -0.2}}
       80 % and 1 %, wrong model: {model_error: {mass: 0.8, stiffness: -0.01}}
       80 % and 80 %, wrong model: {model_error: {mass: 0.8, stiffness: -0.8}}
-      50 % and 20 %, in the signal: {estimator: {kind: "million:ErrorsInTheSignal", mass_error: 0.5, stiffness_error: 0.2}}
-      80 % and 1 %, in the signal: {estimator: {kind: "million:ErrorsInTheSignal", mass_error: 0.8, stiffness_error: 0.01}}
-      80 % and 80 %, in the signal: {estimator: {kind: "million:ErrorsInTheSignal", mass_error: 0.8, stiffness_error: 0.8}}
+      50 % and 20 %, in the signal: {estimator: {kind: "million:ErrorsInTheSignal", exact_model: true, mass_error: 0.5, stiffness_error: 0.2}}
+      80 % and 1 %, in the signal: {estimator: {kind: "million:ErrorsInTheSignal", exact_model: true, mass_error: 0.8, stiffness_error: 0.01}}
+      80 % and 80 %, in the signal: {estimator: {kind: "million:ErrorsInTheSignal", exact_model: true, mass_error: 0.8, stiffness_error: 0.8}}
       80 % and 80 %, and 20 % in damping: {model_error: {mass: 0.8, stiffness: -0.8, damping: 0.2}}
       all weight on the gauge: {model_noise: {displacement: 1.0}}
 report:

@@ -12,7 +12,7 @@ sensors:
 targets:
   displacement: {kind: displacement, at: 1}
 record: {kind: simulated, dt: 1.0e-3, duration: 20.0, hold: zero}
-estimator: {kind: joint_input_state, hold: zero}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero}
 sweep:
   load:
     variants:
@@ -26,7 +26,7 @@ sweep:
       accelerometer: {sensors.gauge: null}
       accelerometer, drifting: {sensors.gauge: null, estimator.drift_cutoff: 0.2, estimator.drift_removal: false}
       accelerometer, drift removed: {sensors.gauge: null, estimator.drift_cutoff: 0.2}
-      both, the thesis's code: {estimator: {kind: "million:AppendixCode"}, structure.modes: 1}   # with its wrong sign
+      both, the thesis's code: {estimator: {kind: "million:AppendixCode", exact_model: true}, structure.modes: 1}   # with its wrong sign
 exclude: [{sensor_set: "both, the thesis's code", load: [pulse, "sine, model 10 % off"]}]
 uncertain: {load: true}
 keep: [histories]

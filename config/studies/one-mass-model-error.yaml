@@ -14,7 +14,7 @@ sensors:
 targets:
   displacement: {kind: displacement, at: 1}
 record: {kind: simulated, dt: 1.0e-3, duration: 10.0, seed: 0, hold: zero}
-estimator: {kind: joint_input_state, hold: zero}
+estimator: {kind: joint_input_state, exact_model: true, hold: zero}
 baseline: {model_error: {}}
 sweep:
   model_error.mass: &errors [-0.8, -0.5, -0.2, -0.1, -0.05, -0.01, 0.0, 0.01, 0.05, 0.1, 0.2, 0.5, 0.8]

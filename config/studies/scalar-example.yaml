@@ -14,7 +14,7 @@ sensors:
 targets:
   position: {kind: displacement, at: 2, label: Position}
 record: {kind: simulated, dt: 1.0, duration: 50.0, start: static, hold: first}
-estimator: {kind: augmented, input_step_std: 0.0707107, hold: first, initial_input: 6.0, initial_input_std: 1.0}
+estimator: {kind: augmented, exact_model: true, input_step_std: 0.0707107, hold: first, initial_input: 6.0, initial_input_std: 1.0}
 error_limit: 1.0            # the position wanders little beside the noise
 del_limit: 1.0
 sweep:

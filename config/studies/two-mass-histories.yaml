@@ -16,7 +16,7 @@ targets:
   velocity2: {kind: velocity, at: 2}
 record: {kind: simulated, dt: 1.0e-4, duration: 0.1, hold: first}
 model_noise: {displacement: 1.0e-5, velocity: 1.0e-5}
-estimator: {kind: augmented, input_step_std: 1.0, hold: first, start: rest}
+estimator: {kind: augmented, exact_model: true, input_step_std: 1.0, hold: first, start: rest}
 sweep:
   load:
     variants:

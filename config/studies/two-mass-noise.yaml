@@ -18,7 +18,7 @@ targets:
   velocity2: {kind: velocity, at: 2}
 record: {kind: simulated, dt: 1.0e-4, duration: 0.1, hold: first}
 model_noise: {displacement: 1.0e-5, velocity: 1.0e-5}
-estimator: {kind: augmented, input_step_std: 1.0, hold: first}
+estimator: {kind: augmented, exact_model: true, input_step_std: 1.0, hold: first}
 sweep:
   noise_ratio: {keys: [sensors.*.noise_ratio], values: [0.02, 0.05, 0.1]}
   record.dt: [5.0e-5, 1.0e-4, 2.0e-4, 4.0e-4]

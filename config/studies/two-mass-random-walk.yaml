@@ -10,7 +10,7 @@ sensors:
   a1: {kind: acceleration, at: 1, noise_ratio: 0.05}
   a2: {kind: acceleration, at: 2, noise_ratio: 0.05}
 record: {kind: simulated, dt: 1.0e-4, duration: 0.1, hold: first}
-estimator: {kind: augmented, input_step_std: 1.0, hold: first}
+estimator: {kind: augmented, exact_model: true, input_step_std: 1.0, hold: first}
 sweep:
   estimator.input_step_std: [0.1, 1.0, 10.0, 100.0]
   record.seed: {seeds: 10}

@@ -1,7 +1,5 @@
 """Modal expansion across gaps, and with shapes that the sensors cannot see."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from helpers import observe, parsed
@@ -37,7 +35,7 @@ def test_a_static_shape_that_no_gauge_sees_is_refused(fibre):
 
 
 def test_a_short_gap_is_bridged_with_a_wider_band_and_a_long_one_stays():
-    study = parsed(STUDY)
+    study = parsed(STUDY, **{"estimator.exact_model": True})
     model, samples = observe(study)
     readings = samples.sensors.copy()
     whole = study.estimator.estimate(model, readings)
@@ -46,13 +44,15 @@ def test_a_short_gap_is_bridged_with_a_wider_band_and_a_long_one_stays():
     assert np.flatnonzero(np.isnan(gapped.mean[:, 0])).tolist() == list(range(1000, 1100))
     assert (np.abs(gapped.mean - whole.mean) < 4 * gapped.std)[500:508, 0].all()
     assert (gapped.std > whole.std)[500:508, 0].all()
+    with_model_error = parsed(STUDY).estimator.estimate(model, readings)
+    np.testing.assert_array_equal(np.isnan(with_model_error.std), np.isnan(gapped.mean))
 
 
-def test_on_a_measured_record_the_band_covers_the_shapes_that_are_left_out():
+def test_the_band_covers_the_shapes_that_are_left_out():
     def coverage(**settings):
         study = parsed(STUDY, **{"estimator": {"kind": "modal_expansion", "modes": [1], **settings}})
         model, samples = observe(study)
-        estimate = study.estimator.estimate(replace(model, measured=True), samples.sensors)
+        estimate = study.estimator.estimate(model, samples.sensors)
         return np.mean(np.abs(estimate.mean - samples.reference)[:, 0] < 1.96 * estimate.std[:, 0])
 
     assert coverage(mismatch=0.05) < 0.8

@@ -20,7 +20,7 @@ def unknown(*names, known=True):
 
 @pytest.mark.parametrize("kind", ["extended", "unscented"])
 def test_on_a_linear_model_they_equal_the_augmented_filter(kind):
-    keys = {"input_step_std": 2.0, "hold": "first"}
+    keys = {"input_step_std": 2.0, "hold": "first", "exact_model": True}
     found, expected = (
         scores(case("example", {"record.duration": 6.0, "estimator": {"kind": k, **keys}}), ["histories"])
         for k in (kind, "augmented")

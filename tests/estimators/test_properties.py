@@ -30,7 +30,7 @@ WHOLE = [
     vsense.Augmented(tuning="l_curve"),
     vsense.JointInputState(output="smoothed"),
     vsense.LatentForce(),
-    vsense.ModalExpansion(modes=[1]),
+    vsense.ModalExpansion(modes=[1], mismatch=0.05),
 ]
 MODEL, SAMPLES = observe(case("example", {"record.duration": 5.0}))
 GAPPY = SAMPLES.sensors.copy()
@@ -66,6 +66,7 @@ def test_units_change_nothing(estimator, powers):
 @settings(max_examples=6)
 @given(cuts=st.lists(st.integers(0, 1000), max_size=12))
 def test_blocks_give_what_the_whole_gives(estimator, cuts):
+    estimator = estimator.model_copy(update={"exact_model": True})  # A stream's band has no model error in it.
     running, whole = estimator.stream(MODEL), estimator.estimate(MODEL, GAPPY)
     parts = [*(running.feed(block) for block in np.split(GAPPY, sorted([1, 2, *cuts]))), running.finish()]
     for part in "mean", "std":
@@ -80,6 +81,7 @@ def test_what_needs_the_whole_record_refuses_to_stream():
 
 @pytest.mark.parametrize("estimator", [STREAMING[i] for i in (0, 1, 3, 5, 6)], ids=name)
 def test_a_gap_raises_the_uncertainty_and_leaves_the_past_alone(estimator):
+    estimator = estimator.model_copy(update={"exact_model": True})
     full, gappy = estimator.estimate(MODEL, SAMPLES.sensors), estimator.estimate(MODEL, GAPPY)
     assert_close(gappy.mean[:500], full.mean[:500], 1e-10)
     assert np.isfinite(gappy.mean).all()

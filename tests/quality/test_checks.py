@@ -179,7 +179,7 @@ def test_a_poorly_known_input_is_no_doubt_if_the_targets_are_wanted_and_its_band
     assert "error of the input 'thrust'" in run_case(case("monopile-model-error", for_the_input)).warnings[-1]
 
 
-def test_a_band_that_is_far_too_cautious_does_not_make_a_target_unseen():
+def test_a_band_that_is_far_too_cautious_is_a_large_predicted_error_and_no_unseen_target():
     sensors = {
         "accel": {"kind": "acceleration", "at": 2.0, "noise": 0.05},
         "gauge1": {"kind": "strain", "at": 2.5, "noise": 1e-7},
@@ -187,7 +187,7 @@ def test_a_band_that_is_far_too_cautious_does_not_make_a_target_unseen():
     cautious = {"sensors": sensors, "noise_correlation": [], "estimator.input_step_std": 3160.0, "judge_inputs": False}
     result = run_case(case("beam-sensor-sets", cautious))
     assert result.scores["nrmse"][0] < 0.02
-    assert result.warnings == []
+    assert [finding.code for finding in result.findings] == ["error_large"]
 
 
 @pytest.mark.parametrize("factor", [0.5, 1.5, 2.0])

@@ -45,7 +45,7 @@ def as_measured(changes):
     rough = {"inputs.force.signal": {"kind": "matern", "std": 30.0, "time_scale": 0.02}, "disturbances": {}}
     model, samples = observe(case("example", TUNED | accelerometers | rough | changes))
     read = model.shapes.modes * (model.shapes.derivative == 2)[:, None]
-    return model.changed(measured=True, modal_forces=Coupling(np.eye(6, 3, -3), read[:2], read[2:])), samples
+    return model.changed(modal_forces=Coupling(np.eye(6, 3, -3), read[:2], read[2:])), samples
 
 
 def test_the_likelihood_s_gradient_matches_differences():

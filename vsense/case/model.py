@@ -9,7 +9,6 @@ import numpy as np
 from vsense.cache.physics import plant
 from vsense.cache.store import Store
 from vsense.case.scenario import Scenario
-from vsense.records.measured import Measured
 from vsense.records.setup import conjugates, forces
 from vsense.statespace.arrays import Array
 from vsense.statespace.modal_loads import ModalLoads
@@ -61,13 +60,11 @@ def estimator_model(scenario: Scenario, dt: float, noise: Array, store: Store | 
         )
 
     model = build(None)
-    measured = isinstance(scenario.record, Measured)
     return replace(
         model,
         alternatives=tuple(map(build, scenario.model_uncertainty)),
         sensor_errors=_sensor_errors(scenario),
-        measured=measured,
-        hold="first" if measured else getattr(scenario.record, "hold", None),
+        hold=getattr(scenario.record, "hold", "first"),
         compliance=_compliance(model),
         modal_forces=assumed.modal_forces(sensors, targets),
         modal_loads=modal_loads(assumed, sensors, targets) if scenario.estimator.allows_unnamed_loads() else None,

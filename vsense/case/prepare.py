@@ -22,6 +22,7 @@ from vsense.quality.relations import ModelRelations
 from vsense.quality.repeats import require_unrepeated
 from vsense.records.base import Samples
 from vsense.records.rings import resolved_samples, resolved_sensors, rings_of
+from vsense.records.synthetic import Synthetic
 from vsense.statespace.model import Model
 from vsense.structures.modal_loads import modal_loads
 
@@ -130,10 +131,10 @@ def _examined(scenario: Scenario, first: Samples, recasts: list[Recast], context
     relations = next((recast.relations for recast in recasts if recast.relations), None)
     if scenario.estimator.needs_model:
         model = estimator_model(scenario, first.dt, first.noise, context.store)
-        relations = ModelRelations(model) if scenario.structure.linear else None
-    if model and model.measured:
+    if model and not isinstance(scenario.record, Synthetic):  # Simulated sensors have no faults to look for.
         assumed = plant(scenario.structure, context.store, scenario.model_error)
         context.result.warn(*gravity_leak(scenario.sensors, assumed, first))
+        relations = None
         if scenario.structure.linear:
             relations = ModelRelations(model, modal_loads(assumed, list(scenario.sensors.values()), []))
     is_net = any(recast.net_of_logged_loads for recast in recasts)

@@ -72,8 +72,10 @@ class Scorer(Accumulator):
             raise InputError(f"this is past the end of the record, at {self.end:g} s", "score_from")
         for column, comparison in enumerate(self.comparisons):
             self.result.add(column, comparison.scores())
-        # A band that has no model error in it is off by as much as the innovations are off their predicted size.
-        scale = 1.0 if self.first.estimate.mismatch else np.sqrt(self.result.scores.get("innovation_size", 1.0))
+        # A band without the model's error is too narrow by as much as the innovations are too large. Small ones do not
+        # show that it is too wide: a filter that is told too much noise makes too little of its sensors.
+        excess = np.fmax(1.0, self.result.scores.get("innovation_size", 1.0))
+        scale = 1.0 if self.first.estimate.mismatch else np.sqrt(excess)
         for column, cycles in enumerate(self.cycles):
             self.result.add(column, cycles.scores(scale))
         if isinstance(self.scenario.record, Measured) and self.cycles:

@@ -25,7 +25,7 @@ SCORES = _group(
         "Predicted normalised error",
         "1",
         "The `nrmse` to expect, from the sensors alone: `predicted_std` over the estimate's standard deviation. If the "
-        "band has no `band_mismatch` in it, times the root of `innovation_size`.",
+        "band has no `band_mismatch` in it, times the root of an `innovation_size` above 1.",
     ),
     steady_std=("Steady standard deviation", "{}", "The same in the steady state, from the Riccati equation."),
     coverage=("Share inside the 95 % band", "1", "Of the reference's samples; 0.95 if the band is honest."),

@@ -10,13 +10,16 @@ from pydantic import model_validator
 from vsense.errors import InputError
 from vsense.estimators.base import PerInput, check_per_input, input_names, per_input
 from vsense.estimators.random_walk import RandomWalkFilter
-from vsense.estimators.recursive import Start
+from vsense.estimators.recursive import Start, Tuning
 from vsense.filtering.results import SteadyState
 from vsense.filtering.stream import Stream, Switch
 from vsense.settings import UnitOf
 from vsense.statespace.arrays import Array
 from vsense.statespace.discrete import Hold, discretise
 from vsense.statespace.model import Coupling, Model
+
+HELD_GAIN = 0.1
+"""Inputs are taken as constant over each step if that raises the log-likelihood by this much per reading."""
 
 
 class Augmented(RandomWalkFilter):
@@ -31,8 +34,8 @@ class Augmented(RandomWalkFilter):
     """
 
     hold: Hold | None = None
-    """Inputs between samples: constant (`zero`) or linear (`first`). By default a filter that tunes its step follows
-    the record, which means `first` on a measured one, and any other takes `zero`."""
+    """Inputs between samples: constant (`zero`) or linear (`first`). By default a filter that tunes its step takes
+    `first` unless the readings clearly favour `zero`, or the simulation's under `exact_model`. Others take `zero`."""
     impact_threshold: Annotated[PerInput | None, UnitOf("input")] = None
     """While an input's prediction is larger than this, `impact_step_std` adds to its step."""
     impact_step_std: Annotated[PerInput | None, UnitOf("input")] = None
@@ -61,7 +64,18 @@ class Augmented(RandomWalkFilter):
 
     def first_guess(self, model: Model, y: Array) -> Self:
         first = super().first_guess(model, y)
-        return self if first is self else first.model_copy(update={"hold": self.hold or model.hold})
+        return self if first is self else first.model_copy(update={"hold": self.hold or self.tuning_hold(model)})
+
+    def tune(self, model: Model, y: Array, u: Array) -> Tuning:
+        tuning = super().tune(model, y, u)
+        if self.hold or not tuning.values or not self.doubts(model):
+            return tuning
+        smooth = tuning.estimator
+        held = smooth.model_copy(update={"hold": "zero"})
+        gain = held.log_likelihood(model, y, u) - smooth.log_likelihood(model, y, u)
+        if gain > HELD_GAIN * np.isfinite(y).sum():
+            return self.model_copy(update={"hold": "zero"}).tune(model, y, u)
+        return tuning
 
     def open(self, model: Model, start: Start) -> Stream:
         discrete, ramp, known_ramp = discretise(model.with_inputs_as_targets(), self.hold or "zero")

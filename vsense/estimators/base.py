@@ -50,6 +50,14 @@ class Estimator(Kind):
     needs_model: ClassVar[bool] = True
     """If not, it learns from the study's `training`, and `compute` is given no model."""
 
+    exact_model: bool = False
+    """Take the model and the sensors' noise to be exactly right, as they may be in a simulation. Otherwise tuning and
+    the band allow for the model's error, whether the record is simulated or measured."""
+
+    def doubts(self, model: Model) -> bool:
+        """Whether to allow for errors of this model. One from plain arrays is taken at its word."""
+        return not self.exact_model and (model.shapes is not None or model.measured)
+
     def estimate(self, model: Model, measurements: ArrayLike, known_inputs: ArrayLike | None = None) -> Estimate:
         """Estimate from `measurements` (samples, sensors), with NaN in gaps, and `known_inputs` (samples, known)."""
         return self.compute(model, *as_samples(model, measurements, known_inputs))

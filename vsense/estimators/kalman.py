@@ -1,7 +1,7 @@
 """The Kalman filter with known inputs."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 
@@ -37,6 +37,10 @@ class Kalman(Filter):
         check_per_input(self, inputs, "input_std")
         if inputs and self.input_std is None:
             raise InputError(_UNKNOWN)
+
+    def with_larger_inputs(self, model: Model, factor: float) -> Self:
+        std = per_input("input_std", self.input_std or 1.0, input_names(model))
+        return self.model_copy(update={"input_std": (factor * std).tolist()})
 
     def open(self, model: Model, start: Start) -> Stream:
         if model.inputs.size and self.input_std is None:

@@ -90,8 +90,6 @@ class LatentForce(Filter):
     """Allow for loads all over the structure, and for the model's errors, in the estimate and its band. By default it
     does, unless the study says what its loads are like (`priors`, `input_std`, `time_scale`, `fundamental`), or states
     `exact_model`, `start: rest`, a `model_uncertainty` or another `output`."""
-    exact_model: bool = False
-    """Tune as if the model and the sensors' noise were exactly right, as they may be in a simulation."""
 
     @model_validator(mode="after")
     def _harmonics_have_a_frequency(self) -> Self:
@@ -122,7 +120,7 @@ class LatentForce(Filter):
 
     def try_out(self, model: Model, measurements: Array, known_inputs: Array) -> None:
         if not self._spreads_loads(model):
-            super().try_out(self._as_assumed(model), measurements, known_inputs)
+            super().try_out(model, measurements, known_inputs)
 
     def _spreads_loads(self, model: Model) -> bool:
         """Whether unnamed loads are allowed for. A free body, or a model from plain arrays, has no modes for them."""
@@ -131,20 +129,14 @@ class LatentForce(Filter):
         by_default = not model.alternatives or not model.inputs.size
         return self.allows_unnamed_loads() and model.modal_loads is not None and bool(self.unnamed_loads or by_default)
 
-    def _as_assumed(self, model: Model) -> Model:
-        """A study's model as tuning takes it, which is the same whether the record is simulated or measured."""
-        if model.shapes is None or not (self._open_keys_of(model) or self.tune_noise or self.tune_modes):
-            return model
-        return model.changed(measured=False) if self.exact_model else model.changed(measured=True, hold="first")
-
     def _passes(self, model: Model, y: Array, u: Array, start: Start, keep_covariance: bool) -> Estimate:
         needs_recursion = keep_covariance or start.state is not None or start.covariance is not None
         if needs_recursion and self.unnamed_loads:
             raise InputError("an initial state and keep_covariance need unnamed_loads: false", "unnamed_loads")
         if needs_recursion or not self._spreads_loads(model):
-            return super()._passes(self._as_assumed(model), y, u, start, keep_covariance)
+            return super()._passes(model, y, u, start, keep_covariance)
         # Tuning with the named loads alone finds the natural frequencies. The smoother then tunes all sizes anew.
-        tuning = self.tune(self._as_assumed(model), y, u) if model.inputs.size else Tuning(self, model)
+        tuning = self.tune(model, y, u) if model.inputs.size else Tuning(self, model)
         tuned = model.changed(states=tuning.model.states)
         settings = self.unnamed_loads if isinstance(self.unnamed_loads, UnnamedLoads) else UnnamedLoads()
         if self.mismatch is not None:
@@ -158,7 +150,7 @@ class LatentForce(Filter):
             try:
                 if self.stepped_inputs is None:
                     held = repeating.model_copy(update={"stepped_inputs": True, "hold": self.hold or "zero"})
-                    tunings.append(held.tune(self._as_assumed(tuned), y, u))
+                    tunings.append(held.tune(tuned, y, u))
                 estimates = [each.estimator._run(each.model, y, u, Start(), False) for each in tunings]
             except UnworkableError:
                 return np.full((len(y), 1), np.nan)
@@ -241,19 +233,22 @@ class LatentForce(Filter):
         return Tuning(estimator, tuned, {_own_key(key): value for key, value in values.items()})
 
     def _following(self, model: Model) -> Self:
-        """A copy in which the choices that the study leaves open suit the record: the hold and the processes' form."""
+        """A copy in which the choices that the study leaves open are made: the hold and the processes' form."""
+        hold = self.hold or self.tuning_hold(model)
         stepped = self.stepped_inputs
         if stepped is None:
-            stepped = self.hold is None and model.hold == "zero"
+            stepped = self.hold is None and hold == "zero"
         names = input_names(model)
-        stated = zip(names, self.priors_of(names), strict=True)
-        priors = {name: latent.with_default_form(prior, model) for name, prior in stated}
-        return self.model_copy(update={"hold": self.hold or model.hold, "stepped_inputs": stepped, "priors": priors})
+        priors = dict(zip(names, self.priors_of(names), strict=True))
+        if self.doubts(model):
+            priors = {name: latent.with_rough_part(prior) for name, prior in priors.items()}
+        return self.model_copy(update={"hold": hold, "stepped_inputs": stepped, "priors": priors})
 
     def _problem(self, model: Model) -> latent.Problem:
         return latent.Problem(
             model,
             self.priors_of(input_names(model)),
+            exact_model=not self.doubts(model),
             hold=self.hold or "zero",
             stepped_inputs=bool(self.stepped_inputs),
             tune_noise=self.tune_noise,

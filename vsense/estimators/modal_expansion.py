@@ -46,7 +46,7 @@ class Band(Settings):
 class ModalExpansion(Estimator):
     """Weighted least squares on mode shapes and static shapes. It estimates no input and uses no dynamics.
 
-    Its standard deviation covers the sensors' noise and `mismatch`. On a measured record with no `mismatch` given,
+    Its standard deviation covers the sensors' noise and `mismatch`. Unless that or `exact_model` is stated,
     it also covers those shapes of the model that the fit leaves out.
 
     Example:
@@ -62,7 +62,7 @@ class ModalExpansion(Estimator):
     low_cut: Annotated[Positive | None, Unit("Hz")] = None
     """Velocities and accelerations are not integrated below this; by default 5 cycles per record."""
     mismatch: NonNegative | None = None
-    """The model's own error, as a share of each signal, which widens the band; by default 0.05 on a measured record."""
+    """The model's own error, as a share of each signal, which widens the band; by default 0.05."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -103,7 +103,7 @@ class ModalExpansion(Estimator):
         # Each pattern tells which sensors were measured, and then which are at least bridged.
         patterns = gap_patterns(np.hstack([measurements, bridged.values]))
         sizes = _usual_sizes(model)
-        doubts_shapes = model.measured and self.mismatch is None
+        doubts_shapes = self.doubts(model) and self.mismatch is None
 
         mean = np.zeros((count, model.target_count))
         variance = np.zeros_like(mean)
@@ -139,13 +139,11 @@ class ModalExpansion(Estimator):
                         variance[np.ix_(rows, columns)] += power[rows] @ left_out.T
                 if doubts_shapes:
                     cut_off = _share_cut_off(spectrum[:, used & (powers == 0)], inside, kept)
-                    variance[:, columns] += cut_off * mean[:, columns].var(axis=0)
+                    variance[:, columns] += cut_off * np.ma.masked_invalid(mean[:, columns]).var(axis=0).filled(0)
             low = high
         inputs = np.full((count, model.inputs.size), np.nan)
         estimate = Estimate(np.hstack([mean, inputs]), np.hstack([np.sqrt(variance), inputs]))
-        if self.mismatch is None:
-            return with_model_error(estimate, DEFAULT_MISMATCH if model.measured else 0.0)
-        return with_model_error(estimate, self.mismatch)
+        return with_model_error(estimate, DEFAULT_MISMATCH if doubts_shapes else self.mismatch or 0.0)
 
     def _bands(self, model: Model) -> list[Band]:
         if self.bands:

@@ -59,5 +59,8 @@ class RandomWalkFilter(Filter):
         step, curve = tuning.tune_step(self.tuning, trials, first.step_std(model), self.coefficient_error)
         return Tuning(first._with_step(step), model, {"input_step_std": step}, curve)
 
+    def with_larger_inputs(self, model: Model, factor: float) -> Self:
+        return self._with_step(factor * self.step_std(model))
+
     def _with_step(self, step: Array) -> Self:
         return self.model_copy(update={"input_step_std": step.tolist()})

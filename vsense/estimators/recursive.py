@@ -14,7 +14,7 @@ from vsense.estimators.base import Estimator
 from vsense.filtering import offsets
 from vsense.filtering.drift import remove_drift
 from vsense.filtering.fixed_gain_smoother import FixedGainSmoother
-from vsense.filtering.mismatch import disagreement, with_model_error
+from vsense.filtering.mismatch import bears_out, disagreement, with_model_error
 from vsense.filtering.offsets import Constants, ConstantsStream
 from vsense.filtering.results import Estimate, Fitted, LCurve, SteadyState
 from vsense.filtering.samples import as_samples
@@ -26,6 +26,7 @@ from vsense.quality.findings import Finding
 from vsense.settings import NonNegative, Positive, Unit
 from vsense.statespace.arrays import Array, padded, spectral_radius
 from vsense.statespace.detectability import MARGIN, require_detectable
+from vsense.statespace.discrete import Hold
 from vsense.statespace.gain import Recursion
 from vsense.statespace.lyapunov import lyapunov
 from vsense.statespace.model import Model, require_covariance
@@ -35,6 +36,8 @@ from vsense.tuning.noise_floor import with_noise_from_spectra
 Beginning = Literal["steady", "rest", "unknown", "stationary"]
 UNKNOWN_START = 1e6
 """How many times the steady covariance stands for knowing nothing of the first state."""
+FREER_INPUTS = 30.0
+"""A filter that expects inputs this many times as large is surprised by the model's errors only, and not by a load."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,7 @@ class Filter(Estimator):
     """With `false`, `drift_cutoff` only accepts such sensors, and the estimates keep their drift."""
     mismatch: NonNegative | None = None
     """The model's own error, as a share of each signal, which widens the band. By default it is learnt from the
-    sensors' disagreement on a measured record, and is zero on a simulated one."""
+    sensors' disagreement. It is zero under `exact_model`, or if the sensors bear the model out."""
 
     @abstractmethod
     def open(self, model: Model, start: Start) -> Stream:
@@ -99,6 +102,14 @@ class Filter(Estimator):
     def first_guess(self, model: Model, y: Array) -> Self:
         """A copy with the settings from which `tune` starts its search."""
         return self
+
+    def tuning_hold(self, model: Model) -> Hold | None:
+        """What a filter that tunes itself takes the loads to do between samples. Those on a structure are smooth."""
+        return "first" if model.shapes is not None and not self.exact_model else model.hold
+
+    def with_larger_inputs(self, model: Model, factor: float) -> Self | None:
+        """A copy that expects inputs `factor` times as large, if what it assumes of them is only a rough device."""
+        return None
 
     def open_keys(self) -> list[str]:
         """The settings that `tune` has yet to choose."""
@@ -258,7 +269,9 @@ class Filter(Estimator):
         """The estimate with the model's own error in its band, unless a `model_uncertainty` has put it there."""
         if self.mismatch is not None:
             return with_model_error(estimate, self.mismatch)
-        if not model.measured or model.alternatives or self.drift_cutoff:
+        if not self.doubts(model) or model.alternatives or self.drift_cutoff:
+            return estimate
+        if self._is_borne_out(estimate, model, y, u):
             return estimate
         steady = estimate.steady
         if steady is None and not self.needs_record():
@@ -268,6 +281,18 @@ class Filter(Estimator):
         # An unknown input may have a part that no sensor sees, so only without one may the sensors narrow the band.
         scale = 1.0 if model.inputs.size else min(1.0, found.ratio)
         return with_model_error(estimate.changed(steady=steady), found.mismatch, scale)
+
+    def _is_borne_out(self, estimate: Estimate, model: Model, y: Array, u: Array) -> bool:
+        """Whether the model explains the readings to within their noise, under this filter's inputs or freer ones."""
+        if model.sensor_count <= model.inputs.size:  # The inputs can then take up any error without a trace.
+            return False
+        if bears_out(estimate):
+            return True
+        freer = self.with_larger_inputs(model, FREER_INPUTS) if model.inputs.size else None
+        try:
+            return freer is not None and bears_out(freer.open(model, Start()).process(y, u))
+        except UnworkableError:
+            return False
 
     def _run(self, model: Model, y: Array, u: Array, start: Start, keep_covariance: bool) -> Estimate:
         stream = self.open(model, start)

@@ -1,17 +1,20 @@
 """The model's own error: how large the sensors show it to be, and the band that allows for it.
 
 Each sensor is estimated from all the others, as a target would be. Whatever of that error the filter did not predict
-is the model's, and a target is taken to suffer the same share of it as the typical sensor.
+is the model's, and a target is taken to suffer the same share of it as the typical sensor. A model
+that the filter's innovations bear out has no such error, so a simulation with a right model keeps the filter's band.
 """
 
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtri
 
 from vsense.filtering.residuals import leave_one_out
 from vsense.filtering.results import Estimate, SteadyState
 from vsense.signals.periodogram import working_sets
+from vsense.signals.spectra import windowed_spectrum
 from vsense.statespace.arrays import Array, nonzero
 
 DEFAULT_MISMATCH = 0.05
@@ -29,6 +32,10 @@ EDGE_SHARE = 0.05
 """This share at each end is not counted: there the estimates lack one side, and a filtered record is distorted."""
 TARGET_SHARE = 0.9
 """A target has one sensor more than a sensor that is left out, so its error is smaller. Set on the public records."""
+FALSE_ALARMS = 1e-4
+"""How often, in one octave, chance may take a right model's innovations for too large."""
+LINES_PER_VALUE = 35 / 18
+"""Under a Hann window, this many neighbouring lines of a spectrum are worth one independent line."""
 
 
 class Disagreement(NamedTuple):
@@ -40,6 +47,24 @@ class Disagreement(NamedTuple):
     """The largest ratio of a checked sensor's error to its predicted error."""
 
 
+def bears_out(estimate: Estimate) -> bool:
+    """Whether in no octave the innovations have more power than the filter expects, beyond what chance gives.
+
+    A filter that has no innovations, or too few, is not borne out.
+    """
+    if estimate.innovations is None or estimate.innovation_count < FEWEST_SAMPLES:
+        return False
+    innovations = np.nan_to_num(estimate.innovations)
+    per_sample = estimate.innovation_count / len(innovations)
+    start, stop = _liveliest(innovations, 0, len(innovations))
+    power = np.sum(np.abs(windowed_spectrum(innovations[start:stop])) ** 2, axis=1)
+    edges = np.append(0, 2 ** np.arange(2, int(np.log2(len(power)))))
+    lines = np.diff(edges, append=len(power))
+    found = np.add.reduceat(power, edges) / (lines * per_sample)
+    freedom = 2 * lines * per_sample / LINES_PER_VALUE
+    return bool((found <= chdtri(freedom, FALSE_ALARMS) / freedom).all())
+
+
 def disagreement(steady: SteadyState | None, y: Array, u: Array) -> Disagreement:
     """Leave each sensor out in turn, over the longest part of the record in which all of them work."""
     runs = [run for seen, runs in working_sets(np.isnan(y)) if seen.all() for run in runs]
@@ -47,14 +72,14 @@ def disagreement(steady: SteadyState | None, y: Array, u: Array) -> Disagreement
     if steady is None or y.shape[1] < 2 or stop - start < FEWEST_SAMPLES:
         return Disagreement(DEFAULT_MISMATCH)
     start, stop = _liveliest(y, start, stop)
-    residuals = leave_one_out(steady, y[start:stop], u[start:stop])
+    residuals = leave_one_out(steady, y[start:stop], u[start:stop], without_drift=True)
     edge = round(EDGE_SHARE * (stop - start))
     size = np.nanstd(y[start + edge : stop - edge], axis=0)
     checked = residuals.std < CHECKED * size
     if not checked.any():
         return Disagreement(DEFAULT_MISMATCH)
     found = np.nanvar(residuals.values[edge:-edge, checked], axis=0)
-    predicted = residuals.std[checked] ** 2
+    predicted = (residuals.std**2 - residuals.drift_std**2)[checked]
     excess = np.maximum(found - predicted, 0)
     share = TARGET_SHARE * np.sqrt(np.median(excess / size[checked] ** 2))
     return Disagreement(max(LEAST_MISMATCH, float(share)), float(np.sqrt(np.max(found / nonzero(predicted)))))

@@ -7,6 +7,7 @@ import numpy as np
 from vsense.filtering.fixed import FixedFilter
 from vsense.filtering.results import SteadyState
 from vsense.signals.gaps import interpolate_gaps
+from vsense.signals.spectra import windowed_spectrum
 from vsense.statespace.arrays import Array
 from vsense.statespace.response import transfer
 from vsense.statespace.simulate import recur
@@ -21,6 +22,8 @@ class Residuals(NamedTuple):
     """(samples, m), in the sensors' units, with NaN in gaps."""
     std: Array
     """(m,): their standard deviation if the model is right."""
+    drift_std: Array
+    """(m,): the part of `std` that has been taken out of the values as drift."""
 
 
 def whitening_filter(steady: SteadyState, sensors: int, cycles: Array) -> Array:
@@ -61,7 +64,7 @@ def steady_innovations(steady: SteadyState, y: Array, u: Array) -> Array:
     return innovations
 
 
-def leave_one_out(steady: SteadyState, y: Array, u: Array) -> Residuals:
+def leave_one_out(steady: SteadyState, y: Array, u: Array, without_drift: bool = False) -> Residuals:
     """Each sensor's readings, less their best estimate from the whole record of all the other sensors.
 
     With S the sensors' spectral matrix, that residual is (S^-1 y)[j] / S^-1[j, j] at each frequency. Means are left
@@ -71,6 +74,9 @@ def leave_one_out(steady: SteadyState, y: Array, u: Array) -> Residuals:
         steady: A converged Kalman filter or smoother.
         y: The readings (samples, m), with NaN in gaps. These are interpolated, so a long one spoils its rows.
         u: The known inputs (samples, known).
+        without_drift: Take out the slowest lines, as long as the other sensors are expected to miss a sensor by more
+            than it reads. Accelerometers tell a gauge only by integration, and what that makes of the record's ends
+            says nothing of the model.
     """
     from scipy.fft import irfft, next_fast_len, rfft
 
@@ -87,5 +93,10 @@ def leave_one_out(steady: SteadyState, y: Array, u: Array) -> Residuals:
     precision = (np.abs(whitening_filter(steady, m, grid)) ** 2).sum(axis=1)
     precision = np.column_stack([np.interp(cycles, grid, column) for column in precision.T])
     variance = 1 / np.where(precision > 0, precision, np.nan)
-    values = irfft(rfft(weighted, size, axis=0) * variance, size, axis=0)[:count]
-    return Residuals(np.where(np.isnan(y), np.nan, values), np.sqrt(variance.mean(axis=0)))
+    drift = np.zeros_like(variance)
+    if without_drift:
+        readings = interpolate_gaps(y)
+        power = np.abs(windowed_spectrum(readings - readings.mean(axis=0), size=size)) ** 2
+        drift = variance * np.logical_and.accumulate(variance > power)
+    values = irfft(rfft(weighted, size, axis=0) * (variance - drift), size, axis=0)[:count]
+    return Residuals(np.where(np.isnan(y), np.nan, values), np.sqrt(variance.mean(axis=0)), np.sqrt(drift.mean(axis=0)))

@@ -18,9 +18,9 @@ IGNORED = 1e-4
 
 
 def names_no_load(model: Model) -> bool:
-    """Whether a real structure's study says nothing of its loads, so that they may be any, on any mode."""
+    """Whether a structure's study says nothing of its loads, so that they may be any, on any mode."""
     named = model.inputs.size + model.known.size + model.disturbances.size
-    return model.measured and model.modal_forces is not None and not named
+    return model.modal_forces is not None and not named
 
 
 def unseen_static_loads(model: Model, working: Array) -> Array:

@@ -25,7 +25,7 @@ def unseen_static_load(case: Examined, samples: Samples, detectable: bool) -> Fi
         return None
     working = np.isnan(samples.sensors).mean(axis=0) < MOSTLY_GAPS
     sees_every_input = not model.inputs.size or (working.all() and detectable)
-    if sees_every_input and not names_no_load(model):
+    if sees_every_input and (case.estimator.exact_model or not names_no_load(model)):
         return None
     unseen = unseen_static_loads(model, working)[: len(case.wanted)]
     if not unseen.any():

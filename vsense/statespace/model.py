@@ -143,9 +143,10 @@ class Model:
     sensor_errors: SensorErrors | None = None
     """The sensors' biases and drifts, if they have any."""
     measured: bool = False
-    """The samples come from a real structure, so the model itself is in error, and bands allow for that."""
+    """Have estimators allow for the errors of a model without `shapes`, as they do for a structure's."""
     hold: Hold | None = None
-    """What the true loads do between samples, if that is known. An estimator that tunes itself follows it."""
+    """What the true loads do between samples, if that is known. An estimator that tunes itself under `exact_model`
+    follows it."""
     compliance: Array | None = None
     """Twice the strain energy of a unit of each unknown input, (p,). By this, tuning compares unlike loads."""
     modal_forces: Coupling | None = None

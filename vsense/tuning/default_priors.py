@@ -22,7 +22,7 @@ VAGUE = 10.0
 FIRM = 1.3
 """The factors of a prior that only gives the order of magnitude, and of one that the data can hardly move."""
 FIRM_RANGE = 1.3
-"""On a measured record a firm prior is cut off at this factor to either side, since there the likelihood misleads."""
+"""A firm prior is cut off at this factor to either side, since the likelihood misleads unless the model is exact."""
 LARGEST_LOAD = 1e4
 """No size is tuned to more than this times the plausible one."""
 HARDLY_SEEN = 0.05
@@ -37,7 +37,13 @@ HARMONIC_PERIODS = 20
 
 
 def load_hyperpriors(
-    model: Model, priors: Sequence[Prior], data: Periodogram, frequencies: Array, responses: Array, duration: float
+    model: Model,
+    priors: Sequence[Prior],
+    data: Periodogram,
+    frequencies: Array,
+    responses: Array,
+    duration: float,
+    exact_model: bool,
 ) -> list[LogNormal]:
     """The prior on each input's `spectral_keys`, in order: what the study states, and defaults for the rest.
 
@@ -46,6 +52,7 @@ def load_hyperpriors(
         frequencies: Those at which each band's spectrum is evaluated, (b, nodes), Hz.
         responses: The sensors' response to each input there, times the root of the node's weight: (b, m, p, nodes).
         duration: The record's length, s.
+        exact_model: The likelihood can be trusted to move even a firm prior.
     """
     power = data.power.diagonal(0, 1, 2).real
     middles = data.frequencies[:, 1]
@@ -79,8 +86,8 @@ def load_hyperpriors(
             "harmonic_time_scale": LogNormal(HARMONIC_PERIODS / (prior.fundamental or 1.0), VAGUE),
         }
         if hidden and prior.process == "matern":
-            defaults["std"] = _firm(UNSEEN_SHARE * size, model.measured)
-            defaults["time_scale"] = _firm(UNSEEN_PERIODS / peak, model.measured)
+            defaults["std"] = _firm(UNSEEN_SHARE * size, cut_off=not exact_model)
+            defaults["time_scale"] = _firm(UNSEEN_PERIODS / peak, cut_off=not exact_model)
             defaults["rough_std"] = LogNormal(0.0)
         hyperpriors += [stated_or(getattr(prior, key), defaults[key]) for key in prior.load().spectral_keys]
     return hyperpriors

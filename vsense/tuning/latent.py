@@ -1,4 +1,4 @@
-"""Tune a latent force model: what its estimator calls, and the choices that depend on the kind of record."""
+"""Tune a latent force model: what its estimator calls, and the choices that depend on whether the model is exact."""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
@@ -22,11 +22,12 @@ LONGEST_REFINED = 50_000
 
 
 class Problem(NamedTuple):
-    """What is to be tuned. From `hold` on, the fields are the keys of `LatentForce`."""
+    """What is to be tuned. From `exact_model` on, the fields are the keys of `LatentForce`."""
 
     model: Model
     priors: Sequence[Prior]
     """What is stated of each unknown input."""
+    exact_model: bool
     hold: Hold
     stepped_inputs: bool
     tune_noise: bool | None
@@ -35,9 +36,9 @@ class Problem(NamedTuple):
     mismatch: float | None
 
 
-def with_default_form(prior: Prior, model: Model) -> Prior:
-    """On a measured record, a Matern process of open size and smoothness is 5/2 and has a rough part."""
-    if not model.measured or prior.process != "matern" or prior.smoothness or "std" not in prior.open_keys():
+def with_rough_part(prior: Prior) -> Prior:
+    """A Matern process of open size and smoothness becomes 5/2, with a rough part that takes up a model's errors."""
+    if prior.process != "matern" or prior.smoothness or "std" not in prior.open_keys():
         return prior
     rough = Uncertain() if prior.rough_std is None else prior.rough_std
     return prior.model_copy(update={"smoothness": "5/2", "rough_std": rough})
@@ -61,13 +62,13 @@ def tune(
     """
     model = problem.model
     tuner = _tuner(problem, y - known_response(model, problem.hold, u)[:, : model.sensor_count])
-    raise_noise = model.measured if problem.tune_noise is None else problem.tune_noise
+    raise_noise = not problem.exact_model if problem.tune_noise is None else problem.tune_noise
     loads, tuned = tuner.tune(problem.mismatch, raise_noise)
     model = replace(model, measurement_covariance=tuned.measurement_covariance, sensor_errors=tuned.errors)
     if tuner.modes:  # The tuner's model is then the continuous one.
         model = replace(model, states=tuned.states)
-    # On a measured record the exact likelihood is that of a wrong model, and would undo the priors.
-    if not model.measured and len(y) <= LONGEST_REFINED:
+    # The exact likelihood of a wrong model would undo the priors.
+    if problem.exact_model and len(y) <= LONGEST_REFINED:
         loads = refined(loads, tuner.hyperpriors, lambda trial: log_likelihood(model, trial))
     return TunedLoads(loads, model)
 
@@ -96,13 +97,14 @@ def known_response(model: Model, hold: Hold, u: Array) -> Array:
 
 def _tuner(problem: Problem, y: Array) -> LoadTuner:
     sampled = discretise(problem.model).model if problem.stepped_inputs else problem.model
-    return LoadTuner(sampled, problem.priors, y, problem.tune_below or np.inf, _tunes_modes(problem))
+    highest = problem.tune_below or np.inf
+    return LoadTuner(sampled, problem.priors, y, highest, _tunes_modes(problem), problem.exact_model)
 
 
 def _tunes_modes(problem: Problem) -> bool:
     model = problem.model
     others = model.known.size or model.disturbances.size or model.process_covariance.any() or model.alternatives
-    possible = model.measured and model.modal_forces is not None and not (others or problem.stepped_inputs)
+    possible = model.modal_forces is not None and not (problem.exact_model or others or problem.stepped_inputs)
     if problem.tune_modes and not possible:
         raise InputError("this needs a model that is not exact, and no loads besides the unknown inputs", "tune_modes")
     if problem.tune_modes is None:  # With no sensor to spare, any modes would fit.

@@ -27,18 +27,18 @@ from vsense.tuning.priors import Prior, stated_or
 from vsense.tuning.whittle import Likelihood, Sources, most_probable
 
 MISMATCH = LogNormal(0.03, 2.0, 1e-3, 0.1)
-"""The model's error on a measured record, as a share of each sensor's spectrum."""
+"""The model's error, as a share of each sensor's spectrum."""
 LEAKAGE = LogNormal(1e-3, VAGUE, 1e-5, 0.5)
-"""The same on a simulated record, where it stands for the periodogram's own errors."""
+"""The same for an exact model, where it stands for the periodogram's own errors."""
 QUIETEST = 1e-2
 """A noise level that is not known is tuned to no less than this share of its first guess."""
 FURTHER_NOISE = 1 / 3
 """The prior's median for what tuning adds to a stated noise, as a share of it."""
 BIAS_SHARE = 0.1
-"""On a measured record, the prior's median for a bias that is not declared, as a share of the sensor's noise."""
+"""Unless the model is exact, the prior's median for a bias that is not declared, as a share of the sensor's noise."""
 MOST_EVIDENCE = 4.0
-"""On a measured record a band counts as this many values at most. A model's error is the same all through a band, so
-more values add no evidence, and the many at high frequencies would otherwise decide what the slow loads are."""
+"""Unless the model is exact, a band counts as this many values at most. A model's error is the same all through a band,
+so more values add no evidence, and the many at high frequencies would otherwise decide what the slow loads are."""
 MODES_GAIN = 0.4
 """Tuned modes are kept if they raise the log-likelihood by this much per independent value."""
 GOOD_FIT = 0.7
@@ -83,6 +83,7 @@ class LoadTuner:
         y: The readings (samples, m), less the response to any known inputs, with NaN in gaps.
         highest: The highest frequency to tune on, Hz.
         tune_modes: Also tune the natural frequencies and damping ratios below that frequency.
+        exact_model: Make no allowance for the model's errors, nor for biases that are not declared.
         centres: The modes are sought about each of these multiples of the model's frequencies.
     """
 
@@ -93,12 +94,14 @@ class LoadTuner:
         y: Array,
         highest: float = np.inf,
         tune_modes: bool = False,
+        exact_model: bool = False,
         centres: Sequence[float] = (1.0,),
     ) -> None:
         self.model = model
         self.priors = priors
+        self.exact_model = exact_model
         self.centres = centres
-        self._with_centres = partial(LoadTuner, model, priors, y, highest, tune_modes)
+        self._with_centres = partial(LoadTuner, model, priors, y, highest, tune_modes, exact_model)
         self.loads = [prior.load(model.dt) for prior in priors]
         self.keys = [key for load in self.loads for key in load.spectral_keys]
         self.duration = len(y) * model.dt
@@ -113,8 +116,10 @@ class LoadTuner:
         self.means = tapered_means(y)
         self.signal_std = np.sqrt(2 * self.data.weight @ self.data.power.diagonal(0, 1, 2).real / self.duration)
         self.frequencies, self.responses = _responses(model, self.data.frequencies)
-        self.hyperpriors = load_hyperpriors(model, priors, self.data, self.frequencies, self.responses, self.duration)
-        if model.measured:
+        self.hyperpriors = load_hyperpriors(
+            model, priors, self.data, self.frequencies, self.responses, self.duration, exact_model
+        )
+        if not exact_model:
             self.data = self.data._replace(weight=np.minimum(self.data.weight, MOST_EVIDENCE))
 
     def first_guess(self) -> list[LoadProcess]:
@@ -136,7 +141,7 @@ class LoadTuner:
         # What is tuned is a further noise, which adds to the least that each sensor has.
         medians = np.where(unknown, guess, FURTHER_NOISE * guess * raise_noise)
         noises = [LogNormal(median, VAGUE) if median else LogNormal(0.0) for median in medians]
-        error = MISMATCH if model.measured and mismatch is None else LEAKAGE
+        error = LEAKAGE if self.exact_model or mismatch is not None else MISMATCH
         if mismatch:
             error = LogNormal(mismatch)
 
@@ -227,13 +232,13 @@ class LoadTuner:
         return Sources(np.concatenate([responses, own], axis=2), density, slopes, changes)
 
     def _with_means(self, tuned: TunedLoads) -> TunedLoads:
-        """Choose each `mean_std`, and on a measured record the sensors' static errors, from the sensors' means.
+        """Choose each `mean_std`, and unless the model is exact the sensors' static errors, from the sensors' means.
 
         These are one real value per sensor: a band of half a count, in which a constant of size s has the density
         s^2 times the record's duration.
         """
         loads, model = tuned
-        if not (model.measured or any(prior.tunes_mean for prior in self.priors)):
+        if self.exact_model and not any(prior.tunes_mean for prior in self.priors):
             return tuned
         m = model.sensor_count
         nodes = np.array([[1.0, 0.1, 1.0]]) / self.duration
@@ -252,7 +257,7 @@ class LoadTuner:
             for prior, load in zip(self.priors, loads, strict=True)
         ]
         hyperpriors += [
-            LogNormal(BIAS_SHARE * noise, VAGUE) if model.measured else LogNormal(0.0) for noise in model.sensor_noise
+            LogNormal(0.0) if self.exact_model else LogNormal(BIAS_SHARE * noise, VAGUE) for noise in model.sensor_noise
         ]
 
         def sources(sizes: Array) -> Sources:

@@ -75,8 +75,8 @@ class Prior(Settings):
     """The band-pass process's width, as a share of `frequency`."""
     rough_std: Annotated[TunableOrZero | None, UnitOf("input")] = None
     """The size of a further part that is correlated over one sample only. It takes up what the sensors show at high
-    frequencies, which then does not distort the main process. By default it is tuned on a measured record for a
-    Matern process whose smoothness and size are open, and is zero otherwise."""
+    frequencies, which then does not distort the main process. By default it is tuned for a Matern process whose
+    smoothness and size are open, and is zero for any other or under `exact_model`."""
     mean: Annotated[float | None, UnitOf("input")] = None
     """The input's mean, as far as it is known; zero by default."""
     mean_std: Annotated[TunableOrZero | None, UnitOf("input")] = None
