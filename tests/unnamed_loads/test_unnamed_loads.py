@@ -247,7 +247,9 @@ def test_a_target_that_no_sensor_sees_is_flagged():
         "sensors": {"gauge": {"kind": "displacement", "at": "seen", "noise_ratio": 0.01}},
         "targets": {"other": {"kind": "displacement", "at": "hidden"}},
     }
-    (finding,) = [each for each in run_case(mast(**apart)).findings if each.code == "error_large"]
+    assert "static_load_unseen" in [each.code for each in run_case(mast(**apart)).findings]
+    motion_only = mast(**apart, **{"estimator.drift_cutoff": 0.1})
+    (finding,) = [each for each in run_case(motion_only).findings if each.code == "error_large"]
     assert finding.severity == "doubt"
 
 
@@ -255,7 +257,7 @@ def test_modal_expansion_s_band_holds_the_mean_that_it_cuts_off():
     model, samples = observe(mast(**{"record.duration": 30}))
     static = 5000 * model.shapes.static[:, 0]
     readings = samples.sensors + np.where(model.shapes.derivative[:4] == 0, static[:4], 0)
-    estimate = vsense.ModalExpansion(modes=[1, 2]).estimate(model.changed(measured=True), readings)
+    estimate = vsense.ModalExpansion(modes=[1, 2]).estimate(model, readings)
     error = estimate.mean[:, 0] - samples.reference[:, 0] - static[4]
     assert np.abs(error.mean()) > samples.reference[:, 0].std() / 2
     assert np.mean(np.abs(error) < 1.96 * estimate.std[:, 0]) > 0.85

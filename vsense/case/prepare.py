@@ -120,7 +120,7 @@ def _resolve_rings(scenario: Scenario, samples: Samples, context: Context) -> Re
         return None
 
     def convert(block: Readings) -> Readings:
-        return block._replace(samples=resolved_samples(scenario.sensors, block.samples))
+        return block._replace(samples=resolved_samples(scenario.sensors, block.samples, scenario.checks.rings))
 
     return Recast(scenario.model_copy(update={"sensors": resolved_sensors(scenario.sensors)}), convert)
 
