@@ -89,6 +89,19 @@ def test_the_band_follows_the_motion_and_exists_for_accelerometers_alone():
     assert found["std"][0, 1300] > 2 * found["std"][0, 200] > 0
 
 
+def test_accelerometers_alone_own_up_to_the_slow_gusts_that_they_miss():
+    gusts = {
+        "kind": "distributed",
+        "span": [0, 40],
+        "signal": {"kind": "matern", "std": 300, "time_scale": 3.0, "smoothness": "1/2"},
+    }
+    changes = {"loads": {"gusts": gusts}, "sensors.g1": None, "sensors.g2": None, "estimator.drift_cutoff": 0.02}
+    found = scores(mast(**changes, **{"structure.damping_ratio": 0.03}))
+    assert found["nrmse"]["base"] > 0.3
+    assert found["predicted_nrmse"]["base"] > found["nrmse"]["base"] / 2
+    assert found["coverage"]["base"] > 0.8
+
+
 def test_the_band_widens_in_a_gap_as_the_error_does():
     found = scores(mast(**{"sensors.g1.gaps": [[40, 70]], "sensors.g2.gaps": [[40, 70]]}), ["histories"])
     gap, std = slice(1000, 1750), found["std"][0]
@@ -136,7 +149,10 @@ def test_variance_components_find_the_sizes_of_a_known_spectrum():
         power[None], np.array([1e6]), 0.01 * np.eye(2)[None], shapes[None], np.eye(2)[None], np.full(2, np.inf),
         np.zeros(2), 1e-6 * np.eye(2), np.zeros((0, 2)),
     )  # fmt: skip
-    assert problem.most_probable(np.zeros(2)).sizes[0] == pytest.approx([3.0, 0.2], rel=1e-3)
+    fit = problem.most_probable(np.zeros(2))
+    assert fit.sizes[0] == pytest.approx([3.0, 0.2], rel=1e-3)
+    # The logarithm of a mean of n exponential values has the variance 1 / n, and the noise adds a little.
+    assert problem.log_variances(fit)[0] == pytest.approx([1e-6, 1e-6], rel=0.05)
 
 
 @settings(max_examples=3)

@@ -35,7 +35,7 @@ class History(NamedTuple):
     """The history whose cycles are counted: `mean`, or a likelier one about it."""
     offset_variance: float
     """The part of the variance `std`^2 that is a constant error, and so makes no cycles."""
-    scale_variance: float
+    stiffness_variance: float
     """The part that is an error of scale, as a wrong stiffness gives."""
 
 
@@ -88,7 +88,7 @@ class Scorer(Accumulator):
         rows = self.scenario.scored_rows(first)
         # The S-N curve has no say in this, since a case is kept when that changes.
         is_stress = np.array([quantity.unit == "Pa" for quantity in self.scenario.estimated.values()])
-        swings = np.nan_to_num([cycles.sizes.std[0] for cycles in self.cycles])
+        swings = np.nan_to_num([cycles.spread.std[0] for cycles in self.cycles])
         hardest = int(np.argmax(swings * is_stress[: len(swings)]))
         self.result.arrays["excerpt"] = _excerpt(first, rows, hardest)
         self.result.scores["record"] = {
@@ -115,16 +115,21 @@ class _Cycles:
         self.reference = FatigueCounter(fatigue, factor)
         self.kept = (KeptCycles(), KeptCycles()) if isinstance(scenario.record, Measured) else ()
         """The cycles of the estimate and of the reference, for a campaign."""
-        self.sizes = Moments(4)
+        self.spread = Moments(1)
+        """Of the estimate itself."""
+        self._deviations = {part: Moments(1) for part in ("whole", "offset", "stiffness")}
 
     def add(self, history: History, dt: float) -> None:
-        mean, std, reference, counted, offset_variance, scale_variance = history
+        mean, std, reference, counted, offset_variance, stiffness_variance = history
         count = estimated_length(mean)
         self.estimate.add(counted[:count], count * dt)
         self.reference.add(reference[:count], count * dt)
         for kept, signal in zip(self.kept, (counted, reference), strict=False):
             kept.add(signal[:count], dt)
-        self.sizes.add(np.column_stack(np.broadcast_arrays(mean, std, offset_variance**0.5, scale_variance**0.5)))
+        self.spread.add(mean[:, None])
+        self._deviations["whole"].add(std[:, None])
+        self._deviations["offset"].add(np.full((len(mean), 1), offset_variance**0.5))
+        self._deviations["stiffness"].add(np.full((len(mean), 1), stiffness_variance**0.5))
 
     def scores(self, scale: float) -> dict[str, float]:
         """The error to expect is `scale` times that of the band."""
@@ -133,10 +138,12 @@ class _Cycles:
 
     def relative_std(self, in_load: bool = False) -> float:
         """The estimator's standard deviation over that of its estimate; or the share that is `in_load`."""
-        size = self.sizes.std[0]
-        variance, offset, scale = self.sizes.rms[1:] ** 2
+        size = self.spread.std[0]
+        part = {name: moments.rms[0] ** 2 for name, moments in self._deviations.items()}
+        variance = part["whole"]
         if in_load:
-            variance = SCATTER_IN_LOAD**2 * max(variance - offset - scale, 0) + scale
+            scatter = max(variance - part["offset"] - part["stiffness"], 0)
+            variance = SCATTER_IN_LOAD**2 * scatter + part["stiffness"]
         return float(np.sqrt(variance) / size) if size else np.nan
 
 
@@ -180,10 +187,10 @@ def _histories(block: Block, rows: slice) -> list[History]:
     counted = estimate.mean if estimate.unseen is None else estimate.mean + estimate.unseen
     parts = estimate.mean, estimate.std, block.samples.reference, counted
     by_quantity = [np.ascontiguousarray(part[rows].T) for part in parts]
-    offsets = scales = np.zeros(estimate.mean.shape[1])
+    offsets = stiffnesses = np.zeros(estimate.mean.shape[1])
     if estimate.budget:
-        offsets, scales = estimate.budget.mean, estimate.budget.stiffness
-    return [History(*quantity) for quantity in zip(*by_quantity, offsets, scales, strict=True)]
+        offsets, stiffnesses = estimate.budget.mean, estimate.budget.stiffness
+    return [History(*quantity) for quantity in zip(*by_quantity, offsets, stiffnesses, strict=True)]
 
 
 def _innovation_scores(block: Block, rows: slice) -> dict[str, float]:

@@ -78,6 +78,11 @@ class VarianceComponents:
             damping /= 3
         return best
 
+    def log_variances(self, fit: Fit) -> Array:
+        """How uncertain the logarithm of each size is about this peak, by Laplace's approximation: (bands, parts)."""
+        covariance = np.linalg.inv(self._derivatives(fit)[1])
+        return np.asarray(np.einsum("bck,bck->bc", self.design @ covariance, self.design))
+
     def _at(self, parameters: Array) -> Fit:
         sizes = 1 / (np.exp(-self.design @ parameters) + 1 / self.cap)
         spectrum = self.fixed + np.einsum("bc,bcij->bij", sizes, self.shapes)

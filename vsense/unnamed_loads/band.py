@@ -11,10 +11,6 @@ from vsense.unnamed_loads.spectrum import Spectrum
 
 ENVELOPE_PERIODS = 8
 """The motion's size is taken over this many periods of the first mode, or a tenth of the record if that is less."""
-QUIET_SHARE = 0.2
-"""The share of the error's variance that stays when the motion stops."""
-STIFFNESS_SHARE = 0.7
-"""Of a shift in the first frequency, the share that is put down to the stiffness, and not to mass or supports."""
 
 
 class Band(NamedTuple):
@@ -38,22 +34,27 @@ def band(spectrum: Spectrum, smoothed: Smoothed, mean: Array, stiffness_ratio: f
     variance = mean.var(axis=0)
 
     # What the loads and the sensors' errors leave open, and the mismatch that the sensors show.
-    real_share = np.append(settings.steady_real_share, np.full(len(lines.error) - 1, settings.real_share))
-    density = lines.error - (1 - real_share[:, None] ** 2) * lines.field_error
-    offset = smoothed.weights[0] * density[0]
-    loads = smoothed.weights[1:] @ density[1:]
+    offset = smoothed.weights[0] * lines.error[0]
+    loads = smoothed.weights[1:] @ lines.error[1:]
     # The model is as wrong on the target as on a sensor, and on the sensors that lead to it.
     misfit = 2 * smoothed.weights[1:] @ (lines.explained * lines.mismatch[:, None])[1:]
 
     # What no sensor can show: the model's error at the target itself, and a bias that all gauges share.
     misfit += (settings.misfit_share * _like_misfit(spectrum, smoothed.misfit) + settings.shape_error**2) * variance
-    offset += settings.shape_error**2 * static**2 + settings.bias**2 * variance
-    shift = STIFFNESS_SHARE * (stiffness_ratio - 1)
+    misfit += _from_accelerations(spectrum) * settings.conversion_error**2 * variance
+    offset += _shared_bias(static, settings.shared_bias**2 * variance)
+    shift = settings.stiffness_share * (stiffness_ratio - 1)
     stiffness = needs_stiffness(spectrum) * (settings.stiffness_error**2 + shift**2)
 
     total = (loads + misfit) * _envelope(spectrum, mean - static) + offset + stiffness * mean**2 + smoothed.in_gaps
     loads += smoothed.in_gaps.mean(axis=0)
     return Band(np.sqrt(total), ErrorBudget(loads, offset + stiffness * static**2, misfit, stiffness * variance))
+
+
+def _shared_bias(static: Array, largest: Array) -> Array:
+    """A bias of all gauges looks like a steady load. It may be half of a small mean, and up to a `largest` variance."""
+    half = (static / 2) ** 2
+    return np.asarray(half * largest / nonzero(half + largest))
 
 
 def _like_misfit(spectrum: Spectrum, misfit: Array) -> Array:
@@ -62,6 +63,12 @@ def _like_misfit(spectrum: Spectrum, misfit: Array) -> Array:
     like = columns[:, None] == sensors
     like[~like.any(axis=1)] = True
     return np.asarray(like @ misfit / like.sum(axis=1))
+
+
+def _from_accelerations(spectrum: Spectrum) -> Array:
+    """Whether each column is no acceleration, although every sensor reads one."""
+    sensors, columns = np.split(spectrum.accelerates, [spectrum.model.sensor_count])
+    return np.asarray(sensors.all() & ~columns)
 
 
 def needs_stiffness(spectrum: Spectrum) -> Array:
@@ -79,4 +86,5 @@ def _envelope(spectrum: Spectrum, motion: Array) -> Array:
     window = max(1, int(min(ENVELOPE_PERIODS * period, len(motion) / 10)))
     local = np.maximum(uniform_filter1d(motion**2, window, axis=0), 0)
     relative = np.where(local.any(axis=0), local / nonzero(local.mean(axis=0)), 1.0)
-    return np.asarray(QUIET_SHARE + (1 - QUIET_SHARE) * relative)
+    quiet = spectrum.settings.quiet_share
+    return np.asarray(quiet + (1 - quiet) * relative)

@@ -36,7 +36,8 @@ def frequency_ratio(spectrum: Spectrum, y: Array, highest: float = np.inf) -> fl
     def cost(steps: int) -> float:
         model = modes.model_at(np.append(STEP**steps * hertz, damping_ratios))
         prior = (steps * np.log(STEP) / np.log(FREQUENCY_FACTOR)) ** 2 / 2
-        return float(Bands(replace(spectrum, model=model), data, y).fit_all().cost + prior)
+        bands = Bands(replace(spectrum, model=model), data, y)
+        return float(bands.fit(bands.problem()).cost + prior)
 
     best = 0
     direction = 1 if cost(1) < cost(0) else -1

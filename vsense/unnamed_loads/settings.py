@@ -57,14 +57,27 @@ class UnnamedLoads(Settings):
     add less than this to each value's log-probability. Up to twice as much, the two estimates are blended."""
     least_misfit: Share = 0.05
     """Leaving this share of the sensors' signals unexplained counts against the named inputs as `least_gain` does."""
-    real_share: Positive = 0.6
+    real_share: Positive = 0.63
     """In the band, the share of the error from the random loads that counts. They stand in for the model's errors
     too, and so overstate it."""
-    steady_real_share: Positive = 0.3
-    """The same for the error that all loads cause in the mean."""
+    steady_real_share: Positive = 0.45
+    """The same for the error that the unnamed loads cause in the mean."""
+    steady_named_share: Positive = 0.15
+    """The same for the named inputs. One that the sensors hardly see, such as waves, seldom has a mean."""
+    unseen_factor: Annotated[float, Field(ge=1)] = 7.4
+    """In the band, a load that the sensors cannot size has up to this many times its most probable variance."""
+    shared_bias: NonNegative = 0.05
+    """In the band, a bias that all gauges share, as a share of the target's standard deviation."""
+    quiet_share: Share = 0.6
+    """In the band, the share of the error's variance that stays when the motion stops."""
     shape_error: NonNegative = 0.04
     """In the band, the share by which the model may be wrong on a target although all sensors agree with it."""
+    conversion_error: NonNegative = 0.06
+    """In the band, the same for a strain, force or displacement from accelerometers alone, whose filters and whose
+    supports' give no other sensor shows."""
     stiffness_error: NonNegative = 0.05
     """In the band, the error of the stiffness, which turns motions into forces. A shifted frequency adds to it."""
-    misfit_share: NonNegative = 0.2
+    stiffness_share: NonNegative = 0.65
+    """Of a shift in the first frequency, the share that is put down to the stiffness, and not to mass or supports."""
+    misfit_share: NonNegative = 0.15
     """In the band, how much of the variance by which like sensors fail to predict each other a target suffers too."""

@@ -37,9 +37,7 @@ class Lines(NamedTuple):
     explained: Array
     """The density of the estimate, (lines, c)."""
     error: Array
-    """The density of its error, (lines, c)."""
-    field_error: Array
-    """The part of that which the random fields cause; at 0 Hz, which all loads do."""
+    """The density of the error that loads and the sensors' errors are expected to cause, (lines, c)."""
     mismatch: Array
     """The typical sensor's, as a share of its variance, (lines,)."""
 
@@ -109,16 +107,15 @@ def _lines(tuned: Tuned, frequencies: Array, duration: float) -> Lines:
     spectrum = tuned.spectrum
     m = spectrum.model.sensor_count
     sizes = tuned.at(frequencies, duration)
-    signal = gram(spectrum.disturbances(frequencies))
-    of_fields = np.zeros_like(signal, complex)
-    for response, size, is_field in zip(spectrum.loads(frequencies), sizes.loads.T, spectrum.is_field, strict=True):
-        part = size[:, None, None] * gram(response) * spectrum.coherence
-        signal = signal + part
-        of_fields += part * (is_field | (frequencies == 0))[:, None, None]
+    stated = gram(spectrum.disturbances(frequencies))
+    by_load = np.array([gram(response) for response in spectrum.loads(frequencies)]) * spectrum.coherence
+    signal = stated + np.einsum("fl,lfij->fij", sizes.loads, by_load)
+    expected = stated + np.einsum("fl,lfij->fij", sizes.expected_loads * spectrum.real_shares(frequencies), by_load)
 
     shapes = spectrum.sensor_parts(frequencies, sizes.power)
     own = sum(size * shape for size, shape in zip(sizes.errors, shapes, strict=True)) + LEAST_MISMATCH * sizes.power
-    of_sensors = signal[:, :m, :m] + spectrum.stated_noise(frequencies) + own[:, :, None] * np.eye(m)
+    noise = spectrum.stated_noise(frequencies) + own[:, :, None] * np.eye(m)
+    of_sensors = signal[:, :m, :m] + noise
     scale = np.sqrt(of_sensors.diagonal(0, 1, 2).real)
     pairs = scale[:, :, None] * scale[:, None, :]
     # Rounding must not let a sensor seem to be known exactly from the others.
@@ -127,11 +124,11 @@ def _lines(tuned: Tuned, frequencies: Array, duration: float) -> Lines:
     inverse = (inverse + inverse.conj().swapaxes(1, 2)) / 2
     gain = signal[:, m:, :m] @ inverse
     explained = _diagonal(gain, signal[:, m:, :m])
-    error = np.maximum(signal[:, m:, m:].diagonal(0, 1, 2).real - explained, 0)
+    # The error is z - gain y. The gain suits the most probable loads, and is judged under the expected ones.
     left = np.concatenate([-gain, np.broadcast_to(np.eye(gain.shape[1]), (len(gain), gain.shape[1], gain.shape[1]))], 2)
-    field_error = np.clip(_diagonal(left @ of_fields, left), 0, error)
+    error = np.maximum(_diagonal(left @ expected, left), 0) + _diagonal(gain @ noise, gain)
     mismatch = np.exp(np.log(sizes.errors.mismatch).mean(axis=1))
-    return Lines(of_sensors, inverse, gain, explained, error, field_error, mismatch)
+    return Lines(of_sensors, inverse, gain, explained, error, mismatch)
 
 
 def _diagonal(first: Array, second: Array) -> Array:
@@ -148,7 +145,6 @@ def _high_passed(lines: Lines, frequencies: Array, cutoff: float) -> Lines:
         gain=lines.gain * passed[:, :, None],
         explained=lines.explained * passed**2,
         error=(lines.error + lines.explained * (1 - passed) ** 2) * moving,
-        field_error=lines.field_error * moving,
     )
 
 

@@ -97,6 +97,13 @@ class Spectrum:
                 part *= steady
         return parts
 
+    def real_shares(self, frequencies: Array) -> Array:
+        """The share of each load's variance that counts in the band: (frequencies, loads)."""
+        shares = np.tile(np.where(self.is_field, self.settings.real_share, 1.0), (len(frequencies), 1))
+        shares[frequencies == 0] = self.settings.steady_real_share
+        shares[frequencies == 0, : self.model.inputs.size] = self.settings.steady_named_share
+        return shares**2
+
     def _moving(self, frequencies: Array) -> Array:
         return np.where(frequencies == 0, NEARLY_STATIC / self.duration, frequencies)
 
@@ -124,11 +131,13 @@ class Spectrum:
             parts[name] = by_mode * np.sqrt(variance / np.sum(variance / omega**2))
         size = np.linalg.norm(participation / omega) or 1.0
         parts["uniform"] = (by_mode @ participation)[:, :, None] / size
-        parts["ground"] = ground[:, None] / size - parts["uniform"]
+        # Below the first mode it is the ground's displacement that stays finite, and not its acceleration. Otherwise
+        # accelerometers that read no slow motion of the ground would seem to rule out slow gusts too.
+        s = 1j * (2 * np.pi * frequencies / omega[0])[:, None, None]
+        high_pass = s**2 / (s**2 + np.sqrt(2) * s + 1)
+        parts["ground"] = (ground[:, None] / size - parts["uniform"]) * high_pass
         if "supports" in self._unnamed:
-            # Below the first mode it is the supports' displacement that stays finite, and not their acceleration.
-            s = 1j * (2 * np.pi * frequencies / omega[0])[:, None, None]
-            each = self.modes.support_response(damping, frequencies) * s**2 / (s**2 + np.sqrt(2) * s + 1)
+            each = self.modes.support_response(damping, frequencies) * high_pass
             parts["supports"] = (each - each.mean(axis=2, keepdims=True)) / size
         return [np.pad(parts[name], ((0, 0), (0, self.model.inputs.size), (0, 0))) for name in self._unnamed]
 

@@ -43,7 +43,9 @@ class Sizes(NamedTuple):
     """The tuned variances at some frequencies."""
 
     loads: Array
-    """(frequencies, loads)"""
+    """The most probable ones, (frequencies, loads)."""
+    expected_loads: Array
+    """Their posterior means, which are the larger the less the sensors say about them."""
     errors: SensorParts
     """(frequencies, sensors) each."""
     power: Array
@@ -74,7 +76,12 @@ class Tuned:
         longer = duration / self.spectrum.duration  # A constant's density grows with the duration.
         errors = SensorParts(*map(interpolated, self.sizes.errors))
         errors = errors._replace(bias=longer * errors.bias)
-        return Sizes(interpolated(self.sizes.loads, longer), errors, interpolated(self.sizes.power, longer))
+        return Sizes(
+            loads=interpolated(self.sizes.loads, longer),
+            expected_loads=interpolated(self.sizes.expected_loads, longer),
+            errors=errors,
+            power=interpolated(self.sizes.power, longer),
+        )
 
 
 class _Group(NamedTuple):
@@ -97,8 +104,16 @@ def tune(spectrum: Spectrum, y: Array, highest: float = np.inf) -> Tuned:
         )
     moving = periodogram(y, spectrum.model.dt, continuous_poles(spectrum.model), highest, tonal=True)
     bands = Bands(spectrum, moving, y)
-    fit = bands.fit_all()
-    return Tuned(spectrum, bands.frequencies, bands.sizes(fit), _share_of_named(bands, fit))
+    problem = bands.problem()
+    fit = bands.fit(problem)
+    loads, errors = bands.split(fit.sizes)
+    # A size is log-normal about the peak, so its mean is the larger the less is known of it. Even the best known load
+    # is uncertain where the sensors are blind. The tail is cut, or such a band could hold any load.
+    log_variance = bands.split(problem.log_variances(fit))[0].min(axis=1, keepdims=True)
+    log_variance[0] = 0  # The means are one value each, whose uncertainty is in their shares of the band.
+    excess = np.exp(np.minimum(log_variance / 2, np.log(spectrum.settings.unseen_factor)))
+    sizes = Sizes(loads, excess * loads, errors, bands.power)
+    return Tuned(spectrum, bands.frequencies, sizes, _share_of_named(bands, fit))
 
 
 class Bands:
@@ -126,16 +141,13 @@ class Bands:
         at_nodes = np.array([gram(each[:, :m]) for each in responses]).reshape(len(responses), bands, -1, m, m)
         return np.asarray(np.einsum("n,cbnij->bcij", NODE_WEIGHTS, at_nodes) * self.pairs[:, None])
 
-    def fit_all(self) -> Fit:
-        """The `fit` of all loads, named or not."""
-        m = self.spectrum.model.sensor_count
-        return self.fit(self.loads * self.spectrum.coherence[:m, :m])
-
-    def fit(self, loads: Array) -> Fit:
-        """The most probable sizes of these `means`, and of the sensors' errors."""
+    def problem(self, loads: Array | None = None) -> VarianceComponents:
+        """The sizes to find: of the sensors' errors, and of these `means` or else of all loads."""
         spectrum = self.spectrum
         settings = spectrum.settings
         bands, m = self.scale.shape
+        if loads is None:
+            loads = self.loads * spectrum.coherence[:m, :m]
         own = np.hstack([part * self.scale**2 for part in spectrum.sensor_parts(self.frequencies, self.power)])
         alone = np.eye(m)[:, :, None] * np.eye(m)
         errors = own[:, :, None, None] * np.tile(alone, (len(SensorParts._fields), 1, 1))
@@ -150,7 +162,7 @@ class Bands:
         for group in groups:
             design[:, group.parts, first : first + len(group.precision)] = group.basis[:, None]
             first += len(group.precision)
-        problem = VarianceComponents(
+        return VarianceComponents(
             power=self.data.power * self.pairs,
             weight=self.weight,
             fixed=fixed + np.where(self.data.seen, LEAST_MISMATCH, 1.0)[:, :, None] * np.eye(m),
@@ -161,11 +173,15 @@ class Bands:
             precision=block_diag(*(group.precision for group in groups)),
             steps=np.pad(_level_steps(spectrum, self.frequencies), ((0, 0), (0, len(mean) - bands))),
         )
-        return problem.most_probable(np.append(self.level, mean[bands:]))
 
-    def sizes(self, fit: Fit) -> Sizes:
-        by_load, by_error = np.hsplit(fit.sizes, [len(self.spectrum.guesses)])
-        return Sizes(by_load, SensorParts(*np.hsplit(by_error, len(SensorParts._fields))), self.power)
+    def fit(self, problem: VarianceComponents) -> Fit:
+        """The most probable sizes, sought from the first `level` and the priors' means."""
+        return problem.most_probable(np.append(self.level, problem.mean[len(self.level) :]))
+
+    def split(self, by_part: Array) -> tuple[Array, SensorParts]:
+        """Values (bands, parts) as those of the loads, and those of the sensors' errors."""
+        by_load, by_error = np.hsplit(by_part, [len(self.spectrum.guesses)])
+        return by_load, SensorParts(*np.hsplit(by_error, len(SensorParts._fields)))
 
 
 def _share_of_named(bands: Bands, with_all: Fit) -> float:
@@ -179,9 +195,10 @@ def _share_of_named(bands: Bands, with_all: Fit) -> float:
     excess = np.inf
     for stepped in False, True:
         named = bands.means(spectrum.named_loads(bands.nodes, stepped))
-        fit = bands.fit(np.pad(named, ((0, 0), (0, unnamed), (0, 0), (0, 0))))
+        fit = bands.fit(bands.problem(np.pad(named, ((0, 0), (0, unnamed), (0, 0), (0, 0)))))
         gain = (fit.cost - with_all.cost) / (bands.weight @ bands.data.seen).sum()
-        unexplained = (variances * bands.sizes(fit).errors.mismatch[1:]).sum(axis=0) / nonzero(variances.sum(axis=0))
+        _, errors = bands.split(fit.sizes)
+        unexplained = (variances * errors.mismatch[1:]).sum(axis=0) / nonzero(variances.sum(axis=0))
         excess = min(excess, gain / settings.least_gain + np.sqrt(unexplained.mean()) / settings.least_misfit)
         if not 1 < excess < HOPELESS:
             break
