@@ -3,6 +3,7 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Each command that a test starts would compile vsense again.
 
+import gc
 import shutil
 import textwrap
 from pathlib import Path
@@ -10,11 +11,26 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from vsense import plugins
 from vsense.cli.main import main
 from vsense.files import data_folder
+from vsense.pipeline import collect_garbage_seldom
 
 settings.register_profile("quick", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("quick")
+collect_garbage_seldom()
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Modules and tests live to the end, so no search for garbage need look through them.
+
+
+@pytest.fixture(autouse=True)
+def _forget_plugins():
+    """Once a plug-in is loaded, vsense watches every case for the files it opens, which would slow all later tests."""
+    yield
+    if plugins.reads.in_use():
+        plugins._forget_modules()
 
 
 @pytest.fixture

@@ -188,6 +188,8 @@ def _profile(frame: FrameType, event: str, _: object) -> None:
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    if not _watched:  # An audit hook cannot be removed.
+        return
     if event == "import" and arguments[0].startswith("h5py") and threading.get_ident() in _watchers:
         _follow_h5py()
     if (event not in _OPENING and event not in _LISTING) or getattr(_hook, "busy", False):
