@@ -9,12 +9,14 @@ import textwrap
 from pathlib import Path
 
 import pytest
+from forked import run_in_fork
 from hypothesis import settings
 
 from vsense import plugins
 from vsense.cli.main import main
 from vsense.files import data_folder
 from vsense.pipeline import collect_garbage_seldom
+from vsense.pipeline.coordinator import Coordinator
 
 settings.register_profile("quick", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("quick")
@@ -38,6 +40,18 @@ def data():
     if not data_folder().is_dir():
         pytest.skip("the public data is absent; see docs/data.md, and set VSENSE_DATA")
     return data_folder()
+
+
+@pytest.fixture
+def one_core(monkeypatch):
+    """Runs start one worker, whatever the machine has. Each further one takes seconds to load."""
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+
+
+@pytest.fixture
+def forked_runs(monkeypatch, one_core):
+    """`vsense run` and `vsense.run` go through Snakemake in a fork. For tests that are not about their processes."""
+    monkeypatch.setattr(Coordinator, "run", run_in_fork)
 
 
 class Folder:

@@ -1,22 +1,36 @@
 """Run Snakemake in a fork of a process that has all libraries loaded, since loading them takes longer than a test."""
 
+import gc
 import multiprocessing
 import os
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
+from types import SimpleNamespace
 from unittest import mock
 
-PATIENCE = 120
+PATIENCE = 300
+FOR_FIGURES = "seaborn", "matplotlib.backends.backend_pdf", "vsense.report.sheet"
 
 if os.environ.get("IS_FORK_SERVER"):
+    import numpy as np
+
     from vsense.pipeline import collect_garbage_seldom
     from vsense.pipeline.workers import FOR_REPORTS
+    from vsense.statespace.simulate import recur
 
     collect_garbage_seldom()
     import_module("snakemake.cli").get_argument_parser()
-    for module in *FOR_REPORTS, "vsense.pipeline.run", "vsense.report.style":
+    for module in *FOR_REPORTS, "vsense.pipeline.run", *FOR_FIGURES, "scipy.signal":
         import_module(module)
+    recur(np.ones((1, 2)), np.ones(1), np.ones((1, 1)))  # numba sets itself up at the first call of any kernel.
+    gc.freeze()
+
+
+def _call(function, *arguments):
+    module, _, name = function.partition(":")
+    return getattr(import_module(module), name)(*arguments)
 
 
 def _snakemake(folder, words, log, environment):
@@ -24,23 +38,21 @@ def _snakemake(folder, words, log, environment):
 
     from vsense.pipeline.workers import Workers
 
-    def call_here(workers, function, *arguments, reporting=False):
-        module, _, name = function.partition(":")
-        return getattr(import_module(module), name)(*arguments)
-
-    Workers.call = call_here
-    Workers.warm = lambda *_: None
     os.chdir(folder)
+    os.environ.clear()
     os.environ.update(environment)
     with open(log, "ab") as file:
         os.dup2(file.fileno(), 1)
         os.dup2(file.fileno(), 2)
     sys.argv = ["snakemake", *words]
-    main(words)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as worker:
+        worker.submit(os.getpid).result()  # It must fork before Snakemake starts any thread.
+        Workers.call = lambda _, *call, reporting=False: worker.submit(_call, *call).result()
+        Workers.warm = lambda *_: None
+        main(words)
 
 
-def snakemake(*words, status=0):
-    """What `snakemake --cores 1` prints in the working folder. Its jobs run in its own process."""
+def _status_and_output(words):
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload([__name__])
     with tempfile.NamedTemporaryFile("r") as log:
@@ -51,5 +63,21 @@ def snakemake(*words, status=0):
         process.join(PATIENCE)
         process.kill()
         printed = log.read()
-    assert process.exitcode == status, printed
+    return process.exitcode, printed
+
+
+def snakemake(*words, status=0):
+    """What `snakemake --cores 1` prints in the working folder. Its one worker is a fork too."""
+    code, printed = _status_and_output(words)
+    assert code == status, printed
     return printed
+
+
+def run_in_fork(coordinator, arguments, cache, log, cluster):
+    """Takes the place of `Coordinator.run`, and gives a process that has ended."""
+    code, printed = _status_and_output(arguments)
+    if log:
+        log.write_text(printed)
+    else:
+        print(printed)
+    return SimpleNamespace(wait=lambda: code, poll=lambda: code)

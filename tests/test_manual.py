@@ -29,6 +29,7 @@ def test_a_public_name_has_an_example_and_explains_its_arguments(name):
             assert f"| `{argument}` | " in text
 
 
+@pytest.mark.usefixtures("forked_runs")
 def test_the_examples_of_the_reference_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     session = "\n".join(re.findall(r"```pycon\n(.*?)```", API["page"](), re.DOTALL))
@@ -38,6 +39,7 @@ def test_the_examples_of_the_reference_run(tmp_path, monkeypatch):
     assert not outcome.failed
 
 
+@pytest.mark.usefixtures("forked_runs")
 def test_the_first_study_prints_what_its_page_shows(folder):
     page = (ROOT / "docs/first-study.md").read_text()
     printed = [folder.vsense(*command.split()) for command in re.findall(r"^\$ vsense (.*)", page, re.MULTILINE)]

@@ -155,6 +155,7 @@ def test_another_versions_cases_are_consolidated_and_stay_until_they_are_replace
     assert not Store(folder.path / "results").archived
 
 
+@pytest.mark.usefixtures("forked_runs")
 def test_every_way_to_run_can_trust_the_cache(folder, study, monkeypatch):
     with monkeypatch.context() as older:
         older.setattr(code, "source_hash", lambda *_: "0" * 12)

@@ -79,6 +79,7 @@ def test_two_slopes_follow_eurocode_3():
     assert 1 / damage == pytest.approx([2e6, 5e6, 1e8], rel=1e-3)
 
 
+@pytest.mark.usefixtures("forked_runs")
 def test_a_campaign_adds_up_and_a_new_file_computes_only_itself(folder):
     folder.write(
         "site.yaml", STUDY + "sweep: {record.file: {glob: day-*.csv}}\nkeep: [histories]\nreport: [{kind: fatigue}]"

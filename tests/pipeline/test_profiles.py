@@ -13,6 +13,7 @@ from vsense.pipeline.profiles import Site
 QUICK = "--set", "report=[]", "--set", "sweep={}", "--set", "record.duration=1"
 
 
+@pytest.mark.usefixtures("forked_runs")
 def test_a_profile_in_snakemakes_config_folder_runs_locally(folder, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", "config")
     folder.write("config/snakemake/laptop/config.yaml", "keep-going: true\n")

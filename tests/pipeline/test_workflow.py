@@ -94,6 +94,7 @@ def toy_study(folder, sweep):
     return folder.write("toy.yaml", base + "estimator: {kind: 'toy:Toy'}\nreport: []\nsweep:\n" + sweep)
 
 
+@pytest.mark.usefixtures("forked_runs")
 def test_every_value_lands_in_its_own_cell_and_a_plugin_is_part_of_the_key(folder):
     toy_study(
         folder,
@@ -158,6 +159,7 @@ def test_cases_with_warnings_are_counted_and_listed(folder):
     ]
 
 
+@pytest.mark.usefixtures("one_core")
 def test_the_command_forces_shows_graphs_and_leaves_no_process(folder):
     toy_study(folder, "  estimator.ones: [1, 2]\n")
     run_inline("toy.yaml")
@@ -194,6 +196,7 @@ def test_a_script_needs_no_main_guard(folder):
     assert (run.stdout, run.stderr) == ("begun\n[1.0, 2.0]\n", "")
 
 
+@pytest.mark.usefixtures("forked_runs")
 def test_studies_are_finished_one_after_another(folder):
     text = toy_study(folder, "  estimator.ones: [1, 2, 3]\n").read_text()
     names = "c", "a", "b"
@@ -205,6 +208,7 @@ def test_studies_are_finished_one_after_another(folder):
     assert np.searchsorted(cases, pages).tolist() == [3, 6, 9]
 
 
+@pytest.mark.usefixtures("one_core")
 def test_a_home_that_cannot_be_written(folder, monkeypatch):
     """Not even root can make a folder below a file."""
     monkeypatch.setenv("HOME", str(folder.write("file", "") / "home"))

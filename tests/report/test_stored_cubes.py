@@ -198,6 +198,7 @@ assert "matplotlib" not in sys.modules
 """
 
 
+@pytest.mark.usefixtures("one_core")
 def test_nothing_but_drawing_needs_seaborn(tmp_path):
     """A seaborn that cannot be imported stands in for the real one, in the workers too."""
     (tmp_path / "blocked").mkdir()

@@ -93,6 +93,7 @@ CAMPAIGN = """
 """
 
 
+@pytest.mark.usefixtures("forked_runs")
 def test_a_campaign_without_a_reference_states_its_predicted_errors(folder):
     time = np.arange(1000) / 50
     for day in 1, 2:

@@ -138,6 +138,7 @@ def test_a_plug_in_gives_the_ishigami_indices_and_doubling_computes_the_new_half
     assert len(vsense.draw(cube, "sensitivity", target="tip", score="predicted_std").axes) == 1
 
 
+@pytest.mark.usefixtures("forked_runs")
 def test_rows_and_exclusions_reach_the_cube_from_python(folder, capsys):
     folder.copy("toy.py")
     folder.write("cases.csv", "\ufeffname;estimator.tens;estimator.ones\r\nlow;1;2\r\n\r\nhigh; 3 ;4\r\n")
