@@ -9,9 +9,11 @@ climbs the sum of those and Whittle's likelihood.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from vsense.statespace.arrays import Array
 
@@ -83,8 +85,14 @@ class VarianceComponents:
         covariance = np.linalg.inv(self._derivatives(fit)[1])
         return np.asarray(np.einsum("bck,bck->bc", self.design @ covariance, self.design))
 
+    @cached_property
+    def _design(self) -> sparse.csr_array:
+        """`design` as (b c, k). Each size depends on few parameters, so nearly all entries are zero."""
+        return sparse.csr_array(self.design.reshape(-1, len(self.mean)))
+
     def _at(self, parameters: Array) -> Fit:
-        sizes = 1 / (np.exp(-self.design @ parameters) + 1 / self.cap)
+        logarithms = (self._design @ parameters).reshape(self.design.shape[:2])
+        sizes = 1 / (np.exp(-logarithms) + 1 / self.cap)
         spectrum = self.fixed + np.einsum("bc,bcij->bij", sizes, self.shapes)
         inverse = np.linalg.inv(spectrum)
         by_band = np.linalg.slogdet(spectrum)[1] + np.einsum("bij,bji->b", inverse, self.power).real
@@ -101,9 +109,9 @@ class VarianceComponents:
         by_part = np.einsum("bcij,bji->bc", changes, np.eye(m) - fit.inverse @ self.power).real
         transposed = changes.swapaxes(2, 3).reshape(bands, parts, -1)
         by_pair = (changes.reshape(bands, parts, -1) @ transposed.swapaxes(1, 2)).real
-        design = self.design.reshape(bands * parts, -1)
-        gradient = (by_part * self.weight[:, None]).ravel() @ design
-        information = design.T @ (by_pair * self.weight[:, None, None] @ self.design).reshape(design.shape)
+        gradient = self._design.T @ (by_part * self.weight[:, None]).ravel()
+        weighted = by_pair * self.weight[:, None, None] @ self.design
+        information = self._design.T @ weighted.reshape(bands * parts, -1)
         excess = fit.parameters - self.mean
         stiffness = (TAILS + 1) / (TAILS + (self.steps @ excess) ** 2)
         of_steps = self.steps.T @ (stiffness[:, None] * self.steps)
