@@ -19,5 +19,5 @@ class Extended(GaussianFilter):
     """
 
     def propagate(self, function: Function, mean: Array, root: Array) -> Propagated:
-        value, jacobian = function(mean, True)
+        value, jacobian = function.linearised(mean)
         return Propagated(value, linear=jacobian @ root, rest=np.zeros((len(value), 0)))

@@ -47,7 +47,7 @@ class GaussianFilter(NonlinearFilter):
             gaussian, innovations = _correct(gaussian, self.propagate(read, *gaussian), readings, noise_root)
             joint.require_bounded(gaussian.mean)
             gaussian.mean[: joint.states] = joint.model.project(gaussian.mean[: joint.states])
-            values, jacobian = read(gaussian.mean, True)
+            values, jacobian = read.linearised(gaussian.mean)
             std = np.linalg.norm(jacobian @ gaussian.root, axis=1)
             yield Posterior(values, std, innovations, *joint.parameters(gaussian))
 

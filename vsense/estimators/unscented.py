@@ -36,15 +36,11 @@ class Unscented(GaussianFilter):
     def propagate(self, function: Function, mean: Array, root: Array) -> Propagated:
         """The usual weighted sums, rearranged into odd and even differences so that no weight is negative."""
         reach = self.spread * np.sqrt(max(root.shape[1], 1))
-        centre, _ = function(mean, False)
-
-        def changes(distance: float) -> Array:
-            """From the centre to the sigma points on one side: (values, columns of the root)."""
-            values = [function(mean + distance * column, False)[0] for column in root.T]
-            return np.asarray((np.reshape(values, (-1, len(centre))) - centre).T)
-
-        ahead = changes(reach)
-        behind = changes(-reach)
+        offsets = reach * root.T
+        values = function.at_all(np.vstack([mean, mean + offsets, mean - offsets]))
+        centre = values[0]
+        # From the centre to the sigma points on each side: (values, columns of the root).
+        ahead, behind = np.hsplit((values[1:] - centre).T, 2)
         odd = (ahead - behind) / (2 * reach)
         even = (ahead + behind) / (2 * reach)
         shift = (ahead + behind).sum(axis=1) / (2 * reach**2)

@@ -22,8 +22,14 @@ UNSEEN = 1e-6
 RUNAWAY = 100.0
 """A parameter that has changed by this factor has diverged."""
 
-Function = Callable[[Array, bool], tuple[Array, Array]]
-"""A value at a point, and if asked for, the Jacobian there."""
+
+class Function(NamedTuple):
+    """A function of a point, in the two forms that filters need."""
+
+    linearised: Callable[[Array], tuple[Array, Array]]
+    """Its value at one point, and its Jacobian there."""
+    at_all: Callable[[Array], Array]
+    """Its values at the points in the rows of an array."""
 
 
 class Gaussian(NamedTuple):
@@ -162,26 +168,34 @@ class Joint:
         """The next joint state, as a function of the joint state followed by the random steps of its free values."""
         count = len(self.step_std)
 
-        def function(point: Array, derive: bool) -> tuple[Array, Array]:
+        def at_all(points: Array) -> Array:
+            """Unlike `step_all`, this does not first move the states onto the model's constraints."""
+            states = points[:, : self.states]
+            old = points[:, self.states : self.states + count]
+            new = self.persists * old + points[:, self.states + count :]
+            before, _ = self.values(old, known_before)
+            after, _ = self.values(new, known_after)
+            moved = [self.model.advance(*row) for row in zip(states, before, after, strict=True)]
+            return np.hstack([moved, new])
+
+        def linearised(point: Array) -> tuple[Array, Array]:
             state = point[: self.states]
             old, change = point[self.states :].reshape(2, count)
             new = self.persists * old + change
             before, old_slope = self.values(old, known_before)
             after, new_slope = self.values(new, known_after)
-            if not derive:
-                return np.append(self.model.advance(state, before, after), new), self._free_step
             moved = self.model.step(state, before, after)
             by_old = moved.by_before[:, self.free_columns] * old_slope
             by_new = moved.by_after[:, self.free_columns] * new_slope
             of_state = np.concatenate([moved.by_state, by_old + by_new * self.persists, by_new], axis=1)
             return np.concatenate([moved.state, new]), np.concatenate([of_state, self._free_step])
 
-        return function
+        return Function(linearised, at_all)
 
     def read(self, known: Array) -> Function:
         """The sensors, the targets, the unknown inputs and the parameters, as a function of the joint state."""
 
-        def function(point: Array, derive: bool) -> tuple[Array, Array]:
+        def linearised(point: Array) -> tuple[Array, Array]:
             values, slope = self.values(point[self.states :], known)
             reading = self.model.read(point[: self.states], values)
             of_outputs = np.concatenate([reading.by_state, reading.by_values[:, self.free_columns] * slope], axis=1)
@@ -189,7 +203,7 @@ class Joint:
             outputs = np.concatenate([reading.outputs, values[self.free_columns][self.persists]])
             return outputs, np.concatenate([of_outputs, of_free])
 
-        return function
+        return Function(linearised, lambda points: self.read_all(points, known))
 
     def step_all(self, points: Array, steps: Array, known_before: Array, known_after: Array) -> Array:
         """The values of `step` for many joint states (count, size), with their random steps (count, free values)."""

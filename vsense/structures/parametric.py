@@ -232,6 +232,11 @@ class ParametricModel(NonlinearModel):
         n = len(state)
         return Reading(read[0], outputs[0, :, :n], np.hstack([outputs[0, :, n:], read[1:].T / self.parameters]))
 
+    def advance(self, state: Array, before: Array, after: Array) -> Array:
+        earlier, _ = self._split(before)
+        inputs, parameters = self._split(after)
+        return self._exponential(parameters)[0] @ np.concatenate([state, earlier, (inputs - earlier) * self.ramped])
+
     def advance_all(self, states: Array, before: Array, after: Array) -> Array:
         if self.parameters.size:  # Each row then has its own matrices.
             return super().advance_all(states, before, after)
