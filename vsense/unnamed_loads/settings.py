@@ -24,8 +24,10 @@ class UnnamedLoads(Settings):
     """Local strains that no smooth load explains, as where the stiffness varies."""
     uniform: NonNegative = 0.14
     """A load in proportion to the mass."""
-    ground: NonNegative = 0.01
+    ground: NonNegative = 0.003
     """An acceleration of the ground, which accelerometers also read directly."""
+    slowest_ground: Positive = 0.15
+    """That acceleration fades out below this share of the first natural frequency."""
     supports: NonNegative = 0.03
     """Supports that move differently, as a bridge's do in an earthquake."""
     hardly_seen: Positive = 0.3

@@ -131,13 +131,13 @@ class Spectrum:
             parts[name] = by_mode * np.sqrt(variance / np.sum(variance / omega**2))
         size = np.linalg.norm(participation / omega) or 1.0
         parts["uniform"] = (by_mode @ participation)[:, :, None] / size
-        # Below the first mode it is the ground's displacement that stays finite, and not its acceleration. Otherwise
-        # accelerometers that read no slow motion of the ground would seem to rule out slow gusts too.
-        s = 1j * (2 * np.pi * frequencies / omega[0])[:, None, None]
-        high_pass = s**2 / (s**2 + np.sqrt(2) * s + 1)
-        parts["ground"] = (ground[:, None] / size - parts["uniform"]) * high_pass
+        relative = 2 * np.pi * frequencies / omega[0]
+        # Without an end, accelerometers that read no slow motion of the ground would seem to rule out slow gusts too.
+        slowest = self.settings.slowest_ground
+        parts["ground"] = (ground[:, None] / size - parts["uniform"]) * _high_pass(relative / slowest)
         if "supports" in self._unnamed:
-            each = self.modes.support_response(damping, frequencies) * high_pass
+            # Below the first mode it is the supports' displacement that stays finite, and not their acceleration.
+            each = self.modes.support_response(damping, frequencies) * _high_pass(relative)
             parts["supports"] = (each - each.mean(axis=2, keepdims=True)) / size
         return [np.pad(parts[name], ((0, 0), (0, self.model.inputs.size), (0, 0))) for name in self._unnamed]
 
@@ -190,3 +190,9 @@ class Spectrum:
 def gram(factors: Array) -> Array:
     """F F^H for each frequency: (frequencies, rows, rows)."""
     return np.asarray(factors @ factors.conj().swapaxes(1, 2))
+
+
+def _high_pass(relative: Array) -> Array:
+    """Butterworth's of second order, at frequencies over its corner's: (frequencies, 1, 1)."""
+    s = 1j * relative[:, None, None]
+    return np.asarray(s**2 / (s**2 + np.sqrt(2) * s + 1))
