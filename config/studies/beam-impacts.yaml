@@ -113,10 +113,10 @@ report:
         tests:
           - {what: Steady force variance (N2), variable: steady_std, power: 2, target: hammer, select: *fitted, above: 18.75, below: 81.25}
       - says: The largest transmission zero is of the order of 1e-9 to 1e-6 at all six nodes.
-        unexplained: It is so at the four nodes nearest the accelerometer. At nodes 8 and 2, next to no force reaches that sensor at once.
+        unexplained: It is so at five nodes. At node 2 it is 1.4e-5, which is as harmless.
         tests:
           - {what: "Largest zero at nodes 17, 15, 13, 11, 8 and 2", variable: largest_zero, select: *printed, below: 1.0e-5}
-      - says: With the impact at nodes 17 to 11, the transmission zeros are negligible.
+      - says: With the impact at nodes 17 to 8, the transmission zeros are negligible.
         own: true
         tests:
-          - {what: Largest zero, variable: largest_zero, select: {<<: *printed, inputs.hammer.at: [2.0, 1.75, 1.5, 1.25]}, below: 1.0e-5}
+          - {what: Largest zero, variable: largest_zero, select: {<<: *printed, inputs.hammer.at: [2.0, 1.75, 1.5, 1.25, 0.875]}, below: 1.0e-5}

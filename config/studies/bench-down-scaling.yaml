@@ -1,7 +1,7 @@
 title: Loads for a smaller bench
 question: Which loads give a smaller bench the full bench's bearing displacements, and what would proportional loads get wrong?
 expected_warnings: the smaller bench's loads are scored against the full bench's, which they are not meant to equal.
-structure: {kind: bench}
+structure: {kind: bench, gravity: 9.81}   # the thesis's bench has weight, as its Fig. 2.8 shows
 truth: {scale: 1.0}
 inputs:
   fx: {kind: force, at: blade, direction: x, signal: {kind: sine, mean: 4.0e4, amplitude: 6.0e4, frequency: 0.2}}
@@ -54,7 +54,7 @@ report:
       - labels: Fig. 4.1
         says: The smaller bench's forces are lower than the full bench's.
         views: history
-        unexplained: The bending forces are halved, but the axial one peaks higher. The thesis does not say how its bench is scaled.
+        note: The bending forces are halved. The axial one is only a little lower, and without the blade's weight it would be higher.
         tests:
           - {what: "Peak along x, y and z over the full bench's, less one", variable: peak_error, target: *forces, select: *clean, below: 0}
       - labels: [Fig. 4.2, Fig. 4.3]

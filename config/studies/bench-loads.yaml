@@ -5,7 +5,7 @@ structure: {kind: bench}
 inputs:
   fx: {kind: force, at: blade, direction: x, signal: {kind: sine, mean: 4.0e4, amplitude: 6.0e4, frequency: 0.2}}
   fy: {kind: force, at: blade, direction: y, signal: {kind: sine, amplitude: 5.0e4, frequency: 0.3, phase: 1.5708}}
-  fz: {kind: force, at: blade, direction: z, signal: {kind: sine, mean: 4.0e5, amplitude: 3.0e5, frequency: 0.15}}
+  fz: {kind: force, at: blade, direction: z, signal: {kind: sine, mean: 4.0e5, amplitude: 6.0e4, frequency: 0.15}}
 sensors:
   gauge1: {kind: strain, at: [1.32, 0.0, 1.23], direction: [0.68, 0.0, -0.73], noise: 1.0e-7}
   gauge2: {kind: strain, at: [0.66, 1.14, 1.23], direction: [0.34, 0.59, -0.73], noise: 1.0e-7}
@@ -57,7 +57,7 @@ report:
       - labels: Fig. 2.5
         says: Noise spoils the loads, most of all along z.
         views: fig-2.5
-        unexplained: The error along z is the largest in newtons, but the smallest for its load's size. Those sizes are our assumption.
+        note: The three loads vary by like amounts, which is our assumption. If the one along z varied five times as much, its error would be the largest only in newtons.
         tests:
           - {what: Nrmse along z over the larger of the other two, target: fz, select: *noisy,
              over: &others {target: [fx, fy], reduce: max, across: target}, above: 1}

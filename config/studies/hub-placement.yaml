@@ -67,7 +67,7 @@ report:
              over: {variable: fit_signal, statistic: std}, below: 0.05}
       - says: From 100 gauges to 4, the metric for E quadruples.
         views: placement
-        unexplained: It grows less on our hub, which is a stand-in.
+        unexplained: It grows less on our hub, which is a stand-in, with or without a least spacing of the gauges.
         tests:
           - {what: Variance with 4 gauges over that with 100, variable: path_error, power: 2, statistic: peak, select: {<<: *thesis, unknown: E},
              over: {statistic: lowest}, near: 4, within: 0.25}

@@ -88,7 +88,7 @@ report:
         says: With the exact model, both filters follow the K-joint, and the Gillijns-De Moor filter better.
         headline: Both filters follow the K-joint
         views: fig-10
-        unexplained: With Q = 1e-15 the dual filter ignores the displacement sensor, under either reading and in a separate calculation too.
+        unexplained: With Q = 1e-15 the dual filter ignores the displacement sensor, under either reading and in a separate calculation too. Neither a mean thrust nor a rate from 10 to 2,000 Hz changes that.
         tests:
           - {what: Displacement nrmse of the dual and the Gillijns-De Moor filter, target: displacement, select: *exact, below: 0.4, trend: falling}
       - labels: Fig. 12

@@ -35,7 +35,7 @@ report:
     claims:
       - says: Above a step of 0.8 ms, bad conditioning causes large numerical errors.
         views: lines
-        unexplained: The element-wise exponential of the thesis's code is the likely cause, but no case here shows that it sets this limit.
+        unexplained: The thesis's code, with its element-wise exponential, was tried too. It is as wrong at 0.4 ms as at 20 ms.
         tests:
           - {what: Largest tip nrmse at steps of 2 to 50 ms, target: tip, select: {record.dt: [2.0e-3, 5.0e-3, 0.01, 0.02, 0.05]}, reduce: max, above: 0.1}
       - says: With an exact discretisation, the filter works at any step up to 50 ms.

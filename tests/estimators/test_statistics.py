@@ -7,10 +7,12 @@ from helpers import assert_close, case, observe, scores, two_masses
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 import vsense
+from vsense.case.run import run_case
 from vsense.diagnostics.scores import Comparison, innovation_scores
 from vsense.filtering.two_pass import with_model_noise
 from vsense.statespace.discrete import discretise
 from vsense.statespace.response import frequency_response
+from vsense.studies.study import Study, find_study
 
 MATERN = {"kind": "matern", "std": 30.0, "time_scale": 0.4}
 LONG = {"record.duration": 400.0, "score_from": 20.0}
@@ -176,6 +178,12 @@ def test_bands_with_a_static_shape_beat_one_mode():
         for e in ({"modes": [1], "low_cut": 0.01}, {"bands": bands})
     )
     assert banded["nrmse"]["middle"] < 0.03 < 0.2 < plain["nrmse"]["middle"]
+
+
+def test_four_sensors_far_from_a_force_share_no_far_zero():
+    # Every response fades out at a large z, which a test of the rank alone takes for a zero.
+    far = Study.read(find_study("beam-impacts")).case((5, 1, 1, 0))
+    assert run_case(far).scores["largest_zero"] < 1e-3
 
 
 def test_zeros_poles_and_transfer_functions_agree_with_python_control():

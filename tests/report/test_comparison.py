@@ -47,7 +47,7 @@ WITHOUT_A_CAUSE = {
         "beam-impacts: steady_std",
         "beam-impacts: largest_zero",
     },
-    "Cottone (2022)": {"Fig. 2.5", "Fig. 4.1", "Fig. 4.6", "Fig. 6.9", "hub-placement: path_error"},
+    "Cottone (2022)": {"Fig. 4.6", "Fig. 6.9", "hub-placement: path_error"},
 }
 """The contradicted results. One that is in the text alone is named by its study and its variable."""
 

@@ -68,6 +68,14 @@ def test_each_number_of_a_heatmap_stands_in_its_own_cell():
     assert not ax.yaxis_inverted()
 
 
+def test_lines_of_a_damage_show_the_reference_s():
+    cube = made_up_cube({"a": [1, 2]}, [0.1, 0.2])
+    cube = cube.assign(damage=cube["nrmse"], reference_damage=3 * cube["nrmse"])
+    (ax,) = vsense.draw(cube, "lines", score="damage").axes
+    (dashed,) = [line for line in ax.lines if line.get_linestyle() == "--"]
+    assert dashed.get_ydata() == pytest.approx([0.3, 0.6])
+
+
 def test_a_distribution_counts_cases_without_a_score_and_zeros():
     errors = [[100.0, np.nan, 0.0, 1.0], [np.nan] * 4]
     (ax,) = vsense.draw(sampled_cube(errors, gain=[1, 2]), "distribution").axes

@@ -21,6 +21,8 @@ from vsense.statespace.model import Coupling, Model
 
 ZERO = 1e-8
 """How nearly singular the system matrix must be at a computed zero, which carries rounding errors itself."""
+SAME_ZERO = 1e-4
+"""By what share of its modulus, or of 0.01, rounding may move a zero, even a repeated one."""
 INFINITE = 1e9
 """A generalised eigenvalue beyond this modulus is an infinite one, which rounding has made finite."""
 
@@ -98,19 +100,30 @@ def diagnose(model: Model) -> Diagnosis:
 
 def zeros(model: Model) -> Array:
     """The transmission zeros of a discrete model from its unknown inputs to its sensors."""
+    if not 0 < model.inputs.size <= model.sensor_count:
+        return np.zeros(0, complex)
+    random = np.random.default_rng(0)
+    found = _zeros_of_mixed_sensors(model, random)
+    if model.inputs.size == model.sensor_count:
+        return found
+    # Mixing adds zeros of its own, which another mixing lacks. The rank test alone would pass the far ones, since
+    # every response fades out there.
+    distances = np.abs(found[:, None] - _zeros_of_mixed_sensors(model, random))
+    shared = distances.min(axis=1, initial=np.inf) < SAME_ZERO * np.maximum(np.abs(found), 0.01)
+    return hidden(model, found[shared], ZERO / 100)
+
+
+def _zeros_of_mixed_sensors(model: Model, random: np.random.Generator) -> Array:
+    """The finite zeros with the sensors mixed at random into one for each input. They include the model's own."""
     states = model.states.size
     inputs = model.inputs.size
-    if not 0 < inputs <= model.sensor_count:
-        return np.zeros(0, complex)
-    # Mixing the sensors down to one per input keeps every zero and adds others, which the full test rejects.
     matrix = system_matrix(model)
-    mixing = np.random.default_rng(0).standard_normal((inputs, model.sensor_count))
+    mixing = random.standard_normal((inputs, model.sensor_count))
     square = np.concatenate([matrix[:states], mixing @ matrix[states:]])
     shift = np.diag(np.repeat([1.0, 0.0], [states, inputs]))
     numerators, denominators = eigvals(square, shift, homogeneous_eigvals=True)
     finite = np.abs(numerators) < INFINITE * np.abs(denominators)
-    found = np.sort_complex(numerators[finite] / denominators[finite].real)
-    return found if inputs == model.sensor_count else hidden(model, found, ZERO / 100)
+    return np.sort_complex(numerators[finite] / denominators[finite].real)
 
 
 def _dual(model: Model) -> Model:

@@ -37,7 +37,7 @@ class Scored(NamedTuple):
     """What has turned the cube's SI values into the unit that `title` names."""
     cases: Cube
     """`each` case's score in that unit, and over the averaged axes: its `mean`, the first `status` that is not ok,
-    and whether any case is `flagged`."""
+    and whether any case is `flagged`. A damage or a load has the `reference`'s mean too."""
 
 
 class Roles(NamedTuple):
@@ -122,6 +122,8 @@ class ScoreFigure(ScoreView):
             unit = "" if target is None else str(one["unit"].values)
             scale = score_scale(score, unit, values.values, self.power)
             cases = status.to_dataset(name="status").assign(flagged=doubtful, each=scale(values))
+            if f"reference_{score}" in one:
+                cases["reference"] = mean(scale(one[f"reference_{score}"] ** self.power), averaged)
             yield Scored(
                 target=target,
                 score=score,

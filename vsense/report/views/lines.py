@@ -9,7 +9,17 @@ from vsense.report.base import Output
 from vsense.report.hints import Cube, Panel
 from vsense.report.scored import Scored, ScoreFigure
 from vsense.report.scores import Span, cause, combinations, is_wide, span
-from vsense.report.style import FLAGGED, FLAGGED_WORDS, MARKERS, explain, name_ticks, palette, panels, titles
+from vsense.report.style import (
+    FLAGGED,
+    FLAGGED_WORDS,
+    MARKERS,
+    REFERENCE,
+    explain,
+    name_ticks,
+    palette,
+    panels,
+    titles,
+)
 from vsense.report.text import number, plot_text
 from vsense.report.words import axis_labels, axis_scale, axis_title, axis_words, describe, in_sentence, is_numeric
 from vsense.signals.runs import stretches
@@ -134,6 +144,9 @@ def _draw_series(ax: Panel, series: Cube, layout: Layout, ends: Span, i: int, co
     # seaborn would join the means on either side of one that is missing, so each stretch is drawn by itself.
     for first, stop in stretches(np.isfinite(means)):
         _draw_means(ax, along[first:stop], each[first:stop], layout, style)
+
+    if "reference" in series and layout.joined and series["reference"].notnull().any():
+        explain("reference", *ax.plot(along, series["reference"].values, c=REFERENCE, ls="--", lw=1))
 
     def mark(words: str, where: Array, scores: Array, **look: Any) -> None:
         if where.any():
