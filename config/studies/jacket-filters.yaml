@@ -1,6 +1,6 @@
 title: A jacket from sensors on its tower
 question: How well do the dual and the Gillijns-De Moor filter give the motion and the stress at the lowest K-joint?
-expected_warnings: with too little process noise the dual filter loses the motion.
+expected_warnings: with too little process noise the dual filter loses the motion. Under our reading of Q = 1e-7, the Gillijns-De Moor filter expects a large error.
 structure:
   kind: jacket
   symmetric: true
@@ -55,7 +55,7 @@ report:
      select: &wrong {model: 20 % off, process_noise: Q = 1e-7, filter: ["dual, reread", "Gillijns-De Moor, reread"]}}
   - {kind: history, name: waves, title: The lowest K-joint with process noise for the waves, note: The paper has no such noise, <<: *joint,
      target: [displacement, k_joint], cases: all, select: &waves {process_noise: for the waves, filter: *both}}
-  - {kind: l_curve, title: The dual filter's L-curve, note: With our reading of the printed covariances, cases: all,
+  - {kind: l_curve, title: The dual filter's L-curve, note: Our reading, cases: all,
      select: {process_noise: [Q = 1e-15, Q = 1e-7], filter: "dual, reread"}}
   - {kind: sketch, title: The jacket and its sensors}
   - {kind: modes, title: The jacket's fore-aft modes}

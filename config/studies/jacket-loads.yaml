@@ -30,7 +30,7 @@ applied_loads: {}
 keep: [curves]
 report:
   - {kind: loads, name: weather, show: weather}
-  - {kind: loads, title: The rotor's thrust about its mean and the total wave force, window: [100, 180]}
+  - {kind: loads, title: The total wave force and the rotor's thrust about its mean, window: [100, 180]}
   - {kind: mode_values, title: The three modes at the force and the sensors}
   - kind: published
     source: Tatsis and Lourens (2016)

@@ -1,6 +1,6 @@
 title: The jacket's first modal state
 question: How well do the two filters follow the first mode, and how much does the dual filter's tuning matter?
-expected_warnings: with the printed process noise the dual filter loses the motion.
+expected_warnings: with the printed process noise the dual filter loses the motion. Under our reading of Q = 1e-7, the Gillijns-De Moor filter expects a large error.
 structure:
   kind: jacket
   symmetric: true
@@ -54,20 +54,21 @@ report:
       - labels: Fig. 9
         says: With the exact model, both filters follow the first mode.
         views: fig-9
-        unexplained: With Q = 1e-15 the dual filter ignores the displacement sensor, as in Fig. 10.
+        unexplained: With Q = 1e-15 the dual filter ignores the displacement sensor, as in Fig. 10. In a separate calculation no force variance from 1e4 to 1e13 mends that, while Q = 1e-3 does.
         tests:
           - {what: RMS error of the modal displacement and velocity over their standard deviations, select: *exact, below: 0.4,
              <<: &error {variable: modal_error, entries: {modal_state: [1, 4]}, statistic: rms, window: [20, 160], over: {variable: modal_reference, statistic: std}}}
       - labels: Fig. 11
-        says: With the model 20 % off, both follow the first mode.
+        says: With the model 20 % off, both follow the first mode, and the Gillijns-De Moor filter a little better.
         views: fig-11
-        unexplained: Under our reading of the covariances the dual filter follows the displacement, but not the velocity. Read literally, it loses both.
+        note: Under our reading of the covariances, as in Fig. 12. Read literally, the dual filter loses the displacement.
         tests:
-          - {what: RMS error of the modal displacement and velocity over their standard deviations, <<: *error, select: *wrong, below: 0.4}
+          - {what: RMS error of the modal displacement and velocity over their standard deviations, <<: *error, select: *wrong, below: 0.4,
+             trend: falling, along: filter}
       - labels: Fig. 13
         says: The dual filter's estimate is clearly better with a variance of 1e13 than of 1e11.
         views: fig-13
-        unexplained: At 100 Hz both variances are so large that the force follows the accelerometer freely, and the estimates coincide.
+        unexplained: At 100 Hz both variances are so large that the force follows the accelerometer freely, and the estimates coincide. In a separate calculation, variances a million times smaller give the printed order, but nothing in the paper supports that factor.
         tests:
-          - {what: Displacement nrmse at 1e11 over that at 1e13, target: displacement, select: {<<: *tunings, filter: "dual, 1e11, reread"},
-             over: {select: {filter: "dual, 1e13, reread"}}, above: 1.1}
+          - {what: RMS error of the modal displacement at 1e11 over that at 1e13, variable: modal_error, entries: {modal_state: [1]}, statistic: rms,
+             window: [20, 160], select: {<<: *tunings, filter: "dual, 1e11, reread"}, over: {select: {filter: "dual, 1e13, reread"}}, above: 1.1}

@@ -2,6 +2,9 @@
 
 The paper says that its modes have unit mass. Here Q is in m2 instead, on modes that are scaled so that the first
 has unit size at the input. R is the noise level times the signal's variance, as eq. 15 prints it.
+
+Each hands the work to the plain filter. vsense runs the fitted filter again on the fitted model, as for the modal
+states, and that model must not be reread a second time.
 """
 
 from vsense import Estimate
@@ -25,11 +28,13 @@ class RereadDual(Dual):
     """The dual filter, for a modal model with one input."""
 
     def estimate(self, model: Model, measurements: Array, known_inputs: Array | None = None) -> Estimate:
-        return super().estimate(_reread(model), measurements, known_inputs)
+        plain = Dual(**self.model_dump(exclude={"kind"}, exclude_unset=True))
+        return plain.estimate(_reread(model), measurements, known_inputs)
 
 
 class RereadGillijnsDeMoor(JointInputState):
     """The Gillijns-De Moor filter, likewise."""
 
     def estimate(self, model: Model, measurements: Array, known_inputs: Array | None = None) -> Estimate:
-        return super().estimate(_reread(model), measurements, known_inputs)
+        plain = JointInputState(**self.model_dump(exclude={"kind"}, exclude_unset=True))
+        return plain.estimate(_reread(model), measurements, known_inputs)

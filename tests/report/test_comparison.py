@@ -39,7 +39,7 @@ SOURCES = {
 """Every table and figure of each source, from its captions."""
 WITHOUT_A_CAUSE = {
     "Million (2018)": {"Fig. 1.4", "Table 1.1", "Table 1.2", "monopile-time-step: nrmse"},
-    "Tatsis and Lourens (2016)": {"Fig. 8", "Fig. 9", "Fig. 10", "Fig. 11", "Fig. 13"},
+    "Tatsis and Lourens (2016)": {"Fig. 8", "Fig. 9", "Fig. 10", "Fig. 13"},
     "Petersen (2014)": {
         "Fig. 3.33",
         "Fig. 3.34",
