@@ -40,8 +40,11 @@ nav:
   - Explanation:
       - Choosing an estimator: docs/estimators.md
       - Methods: docs/methods.md
+      - Methods for turbines: docs/methods-turbines.md
+      - Methods for a life: docs/methods-lifetime.md
       - Validation: docs/validation.md
       - Validation on turbines: docs/validation-turbines.md
+      - Validation of placement: docs/validation-placement.md
       - Published results: docs/published.md
       - Performance: docs/performance.md
       - Architecture: docs/architecture.md
@@ -59,6 +62,8 @@ nav:
           - Estimators: config/keys/estimators.md
           - Analyses: config/keys/analyses.md
           - Views: config/keys/views.md
+      - Formats of measured files: docs/record-formats.md
+      - Formats of models: docs/model-formats.md
       - Results and the cube: results/README.md
       - Tables and figures: docs/views.md
       - Warnings: docs/warnings.md

@@ -1,4 +1,4 @@
-"""From the damage in a campaign's files to the life of the structure. docs/lifetime.md gives the method."""
+"""From the damage in a campaign's files to the life of the structure. docs/methods-lifetime.md has the method."""
 
 from itertools import combinations, pairwise
 from math import gamma

@@ -1,4 +1,4 @@
-"""The S-N curves of DNV-RP-C203 and of Eurocode 3, for normal stress ranges. docs/lifetime.md gives their sources."""
+"""The S-N curves of DNV-RP-C203 and of Eurocode 3, for normal stress ranges. Sources: docs/methods-lifetime.md."""
 
 from math import log10
 from typing import Literal, NamedTuple

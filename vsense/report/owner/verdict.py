@@ -1,4 +1,4 @@
-"""Whether a campaign's data suffice for its life. docs/lifetime.md lists the checks."""
+"""Whether a campaign's data suffice for its life. docs/methods-lifetime.md lists the checks."""
 
 from typing import Literal, NamedTuple
 
