@@ -74,6 +74,7 @@ def watched(folder: Path | str, *words: str, expect: str = "") -> tuple[float, d
     """The wall time of `python -m WORDS`, and what its processes took.
 
     `worker` is the peak memory in GB of the largest worker, and `coordinator` that of the command with its Snakemake.
+    `largest` is that of any one process.
     `threads` is the most that Snakemake's process had, and `cpu_share` its share of all processor time.
     """
     began = time.perf_counter()
@@ -103,6 +104,7 @@ def watched(folder: Path | str, *words: str, expect: str = "") -> tuple[float, d
     return seconds, {
         "worker": max((size for process, size in peaks.items() if process not in coordinators), default=0),
         "coordinator": sum(peaks.get(process, 0) for process in coordinators),
+        "largest": max(peaks.values()),
         "threads": threads[snakemake],
         "cpu_share": cpu[snakemake] / sum(cpu.values()),
     }

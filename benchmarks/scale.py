@@ -2,7 +2,7 @@
 
     python benchmarks/scale.py [CASES ...]
 
-The default of 10,000 cases takes about two minutes.
+The default of 100,000 cases takes about a quarter of an hour, and 1,000,000 take ten times as long.
 """
 
 import sys
@@ -11,6 +11,7 @@ from pathlib import Path
 
 from _measure import ROOT, Targets, release, small_study, timed, watched
 
+LARGE = 100_000
 LOOP = """
 import os, sys, time
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -52,6 +53,14 @@ def against_the_release(targets: Targets) -> None:
         timed(folder, "vsense", "run", "small.yaml", "--set", "sweep={}")  # Fills the caches of Python.
 
 
+def hold_to_the_limits(folder: Path, used: dict[str, float], targets: Targets) -> None:
+    """Of a finished run, which `used` this much."""
+    targets.at_most("  the largest process (GB)", used["largest"], 1)
+    targets.at_most("  files", sum(path.is_file() for path in (folder / "results").rglob("*")), 5000)
+    rerun = timed(folder, "vsense", "run", "small.yaml", "--cores", "2", expect="0 computed")
+    targets.at_most("  an unchanged rerun (s)", rerun, 60)
+
+
 def against_the_loop(cases: int, targets: Targets) -> float:
     """Returns the time per case."""
     with tempfile.TemporaryDirectory() as folder:
@@ -59,16 +68,17 @@ def against_the_loop(cases: int, targets: Targets) -> float:
         run = "vsense", "run", "small.yaml", "--cores", "2"
         seconds, used = watched(folder, *run, expect=f"{cases} computed")
         detail = f"{seconds:.0f} s against {bare:.0f} s"
-        print(f"{cases:,} cases over the bare loop: {seconds / bare:.2f} ({detail})")
-        detail = f"largest job {used['worker']:.2f}"
-        targets.at_most("  the coordinator with its Snakemake (GB)", used["coordinator"], 2, detail)
-        targets.at_most("  an unchanged rerun (s)", timed(folder, *run, expect="0 computed"), 30)
+        if cases >= LARGE:
+            targets.at_most(f"{cases:,} cases over the bare loop", seconds / bare, 1.2, detail)
+        else:  # Starting and drawing still count.
+            print(f"{cases:,} cases over the bare loop: {seconds / bare:.2f} ({detail})")
+        hold_to_the_limits(Path(folder), used, targets)
     return seconds / cases
 
 
 if __name__ == "__main__":
     with Targets() as targets:
         against_the_release(targets)
-        each = [against_the_loop(int(cases), targets) for cases in sys.argv[1:] or [10_000]]
+        each = [against_the_loop(int(cases), targets) for cases in sys.argv[1:] or [LARGE]]
         if len(each) > 1:
             targets.at_most("time per case, the most cases over the fewest", each[-1] / each[0], 1.2)

@@ -109,7 +109,7 @@ def test_a_forced_case_replaces_its_consolidated_one(folder, monkeypatch):
     assert "9 case files joined" in folder.vsense("consolidate", study, *QUICK)
     store = Store(folder.path / "results")
     assert len(list(store.archives.iterdir())) == 1
-    assert [store.header(name)["versions"] for name in store.archived] == [FORCED] * 9
+    assert [store.header(member.name)["versions"] for member in store.archived] == [FORCED] * 9
 
 
 def test_cleaning_keeps_what_the_first_releases_cached_for_a_study(folder):

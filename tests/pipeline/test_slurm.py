@@ -1,5 +1,6 @@
 """On a real Slurm: scripts/with-slurm .venv/bin/pytest tests/pipeline/test_slurm.py"""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -47,6 +48,23 @@ def test_after_a_cancelled_job_only_the_missing_cases_are_computed(folder, monke
     assert run.returncode == 1
     assert 4 <= done < 24
     assert f"{24 - done} computed, {done} cached" in folder.vsense(*command[3:])
+
+
+def test_cancelling_a_packed_run_loses_only_the_running_jobs(folder, monkeypatch):
+    monkeypatch.setenv("PAUSE", "0.05")
+    folder.copy("slow.py")
+    study = folder.copy("slow.yaml")
+    packed = {"sweep": {"record.seed": {"seeds": 200}}, "cases_per_job": 50}
+    settings = [word for key, value in packed.items() for word in ("--set", f"{key}={json.dumps(value)}")]
+    command = [sys.executable, "-m", "vsense", "run", study, "--profile", "slurm", *settings]
+    with subprocess.Popen([*command, "--", "--retries", "0"]) as run:
+        while not (finished := len(list(folder.path.glob("results/.cache/archives/[!.]*")))):
+            assert run.poll() is None
+            time.sleep(0.05)
+        subprocess.run(["scancel", "--me"], check=True)
+    done = vsense.status(study, overrides=packed).cached
+    assert done in range(50 * finished, 200, 50)
+    assert f"{200 - done} computed, {done} cached" in folder.vsense("run", study, *settings)
 
 
 def test_a_refused_job_gives_sbatchs_own_message(folder):

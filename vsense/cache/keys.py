@@ -138,3 +138,11 @@ def _plain(value: Any, context: dict[str, Any]) -> Any:
     if isinstance(value, dict):
         return {key: _plain(item, context) for key, item in value.items()}
     return value
+
+
+def hash_of_each(texts: Iterable[str]) -> str:
+    """A hash of many texts without line breaks, for which no copy of them all is made."""
+    whole = hashlib.sha256()
+    for text in texts:
+        whole.update(f"{text}\n".encode())
+    return whole.hexdigest()

@@ -5,17 +5,17 @@ import io
 import json
 import os
 import re
-import zipfile
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Any
+from typing import Any, ClassVar
 
 import numpy as np
 
+from vsense.cache.archives import Archives, ArchiveWriter, Member, writing
 from vsense.cache.variants import Variant
 from vsense.files import replacing, stamp, write_text
 from vsense.statespace.arrays import Array
@@ -39,6 +39,9 @@ class Store:
     has listed, so make a new one to see what others have written since.
     """
 
+    CONTENT_LETTERS: ClassVar[int] = _CONTENT.stop
+    """How much of a key is its `content`."""
+
     root: Path
     cases_since: int = 0
     """ns since 1970. Cases that were stored earlier count as missing, which is how a run is forced."""
@@ -46,6 +49,8 @@ class Store:
     """The same limit for stages."""
     trusting: bool = False
     """A case that only another version of vsense has computed counts as found. A stage never does."""
+    writer: ArchiveWriter | None = field(default=None, compare=False, repr=False)
+    """Where cases are put, if not into files of their own."""
     _listings: dict[str, dict[str, list[str]]] = field(default_factory=dict, init=False, compare=False, repr=False)
     _verdicts: dict[tuple[str, str | None], bool] = field(default_factory=dict, init=False, compare=False, repr=False)
 
@@ -57,7 +62,7 @@ class Store:
 
     @staticmethod
     def case(key: str, keep: Iterable[str]) -> str:
-        return f".cache/cases/{key[:2]}/{key}{''.join(f'-{part}' for part in sorted(keep))}.npz"
+        return _case_name("-".join([key, *sorted(keep)]) + ".npz")
 
     @staticmethod
     def stage(key: str) -> str:
@@ -67,6 +72,10 @@ class Store:
     def log(name: str) -> str:
         """The log of a case's file. It exists only while the last try at that case has failed."""
         return name.removesuffix(".npz") + ".log"
+
+    def case_logs(self) -> set[str]:
+        """The `log` of each case whose last try has failed."""
+        return {name.replace(os.sep, "/") for name in glob.glob(".cache/cases/*/*.log", root_dir=self.root)}
 
     @staticmethod
     def tag(name: str) -> str:
@@ -92,14 +101,18 @@ class Store:
         return self.root / ".cache" / "archives"
 
     @cached_property
-    def archived(self) -> dict[str, zipfile.ZipFile]:
-        """The archive of each file. A damaged archive holds nothing, so its cases are computed again."""
-        found = dict[str, zipfile.ZipFile]()
-        for path in sorted(self.archives.glob("[!.]*.zip")):
-            with suppress(zipfile.BadZipFile, OSError):
-                archive = zipfile.ZipFile(path)
-                found |= dict.fromkeys(archive.namelist(), archive)
-        return found
+    def archived(self) -> Archives:
+        return Archives(self.archives)
+
+    @contextmanager
+    def archiving(self) -> Iterator["Store"]:
+        """A store whose cases go into one new archive. They can be found once the block has ended."""
+        with writing(self.archives) as writer:
+            yield replace(self, writer=writer)
+        # A file in its own place would be taken for the newer one.
+        for name, *_ in writer.rows if self.cases_since else ():
+            with suppress(FileNotFoundError):
+                os.remove(self.root / _case_name(name))
 
     def find_case(self, key: str, keep: Iterable[str], plugin_folder: str | None = None) -> str | None:
         """A whole file of the case that holds at least what is to be kept.
@@ -109,27 +122,29 @@ class Store:
         wanted = set(keep)
 
         def fits(name: str) -> bool:
-            return wanted <= set(_NAME.split(name)[1:]) and self._holds(name, plugin_folder)
+            return (not wanted or wanted <= set(_NAME.split(name)[1:])) and self._holds(name, plugin_folder)
 
-        loose = filter(fits, self.loose(f".cache/cases/{key[:2]}", key))
-        found = next((name for name in loose if self.whole(name, self.cases_since)), None)
-        if found or self.cases_since:
-            return found
-        found = next(filter(fits, self._archived_by_key.get(key[_CONTENT], [])), None)
-        if found or not self.trusting:
-            return found
+        for name in self.loose(f".cache/cases/{key[:2]}", key):
+            if fits(name) and self.whole(name, self.cases_since):
+                return name
+        for member in self.archived.starting_with(key[_CONTENT]):
+            if member.written >= self.cases_since and fits(member.name):
+                return _case_name(member.name)
+        if self.cases_since or not self.trusting:
+            return None
         return next(filter(fits, self.by_other_versions(key)), None)
 
     def by_other_versions(self, key: str) -> list[str]:
         """The whole files of a case that other code than its key's has computed, the newest first."""
         names = [name for name in self._cases_as_written.get(key[_WRITTEN], []) if self.code(name) != key[_CODE]]
-        whole = [name for name in names if name in self.archived or self.whole(name)]
+        whole = [name for name in names if self.has(name)]
         return sorted(whole, key=self._written, reverse=True)
 
     @cached_property
     def _cases_as_written(self) -> dict[str, list[str]]:
         loose = glob.glob(".cache/cases/*/*.npz", root_dir=self.root)
-        return _grouped([*(name.replace(os.sep, "/") for name in loose), *self.archived], _WRITTEN)
+        archived = (_case_name(member.name) for member in self.archived)
+        return _grouped([*(name.replace(os.sep, "/") for name in loose), *archived], _WRITTEN)
 
     def find_stage(self, key: str, plugin_folder: str | None = None) -> str | None:
         """A whole file of the stage."""
@@ -149,11 +164,7 @@ class Store:
     def files_of(self, key: str) -> list[str]:
         """Every file of a case or a stage, whatever it keeps and whether it holds."""
         loose = self.loose(f".cache/cases/{key[:2]}", key) + self.loose(".cache/stages", key)
-        return loose + self._archived_by_key.get(key[_CONTENT], [])
-
-    @cached_property
-    def _archived_by_key(self) -> dict[str, list[str]]:
-        return _grouped(self.archived, _CONTENT)
+        return loose + [_case_name(member.name) for member in self.archived.starting_with(key[_CONTENT])]
 
     def _holds(self, name: str, folder: str | None) -> bool:
         """Whether a file is no variant, or one that holds for a study in this folder."""
@@ -171,9 +182,20 @@ class Store:
 
     def _written(self, name: str) -> int:
         version = stamp(f"{self.root}/{name}")
-        if version is None and name in self.archived:
-            version = stamp(str(self.archived[name].filename))
-        return version[0] if version else 0
+        if version:
+            return version[0]
+        member = self._member(name)
+        return member.written if member else 0
+
+    def _member(self, name: str) -> Member | None:
+        return next(iter(self.archived.starting_with(_file_name(name))), None)
+
+    def has(self, name: str, since: int = 0) -> bool:
+        """Whether a file is `whole` or in an archive, and was written `since` that time."""
+        if self.whole(name, since):
+            return True
+        member = self._member(name)
+        return member is not None and member.written >= since
 
     def whole(self, name: str, since: int = 0) -> bool:
         """Whether a file lies in its own place, ends as a zip file does, and was written `since` that time."""
@@ -184,15 +206,23 @@ class Store:
         except OSError:
             return False
 
-    def open(self, name: str) -> IO[bytes]:
+    def _only_archived(self, name: str) -> Member | None:
         """A file in its own place is newer than one in an archive, since only a forced run leaves both."""
-        if name in self.archived and not self.whole(name):
-            return self.archived[name].open(name)
-        return open(f"{self.root}/{name}", "rb")
+        return None if self.whole(name) else self._member(name)
+
+    def read(self, name: str) -> bytes:
+        member = self._only_archived(name)
+        return member.read() if member else (self.root / name).read_bytes()
+
+    def is_plain(self, name: str) -> bool:
+        """Whether a case worked and has no warning."""
+        member = self._only_archived(name)
+        return member.is_plain if member else _is_plain(self.header(name))
 
     def header(self, name: str) -> Any:
         """It is the first member and is not compressed, so reading it in place spares parsing the zip file."""
-        with self.open(name) as file:
+        member = self._only_archived(name)
+        with member.open() if member else open(f"{self.root}/{name}", "rb") as file:
             start = file.read(256)
             found = _HEADER.search(start)
             assert found, name
@@ -203,7 +233,8 @@ class Store:
 
     def load(self, name: str, names: Iterable[str] | None = None) -> dict[str, Array]:
         """The named arrays of a file, or all of them."""
-        with self.open(name) as file, np.load(file) as archive:
+        member = self._only_archived(name)
+        with io.BytesIO(member.read()) if member else (self.root / name).open("rb") as file, np.load(file) as archive:
             return {key: archive[key] for key in (archive.files if names is None else names) if key != "header"}
 
     def put(self, name: str, arrays: Mapping[str, Array], header: Any = None, variant: Variant | None = None) -> None:
@@ -211,7 +242,18 @@ class Store:
         if variant:
             write_text(self.root / self.variant_file(variant.tag()), variant.text())
             name = f"{name.removesuffix('.npz')}+{variant.tag()}.npz"
-        save(self.root / name, arrays, header)
+        if self.writer and name.startswith(".cache/cases/"):
+            self.writer.add(_file_name(name), _as_file(arrays, header), _is_plain(header))
+        else:
+            save(self.root / name, arrays, header)
+
+
+def _is_plain(header: Mapping[str, Any]) -> bool:
+    return header["status"] == "ok" and not header["warnings"]
+
+
+def _case_name(file_name: str) -> str:
+    return f".cache/cases/{file_name[:2]}/{file_name}"
 
 
 def _file_name(name: str) -> str:
@@ -238,11 +280,14 @@ def as_text(stored: Array) -> str:
 
 def save(path: Path, arrays: Mapping[str, Array], header: Any = None) -> None:
     """Write an .npz file whose first member is the header, as JSON."""
-    members = {"header": as_bytes(json.dumps(header)), **arrays}
     with replacing(path) as temporary:
         if arrays:
-            np.savez(temporary, allow_pickle=False, **members)
+            np.savez(temporary, allow_pickle=False, header=as_bytes(json.dumps(header)), **arrays)
         else:  # Most cases are a header alone, for which one write is quicker than numpy's many.
-            buffer = io.BytesIO()
-            np.savez(buffer, allow_pickle=False, **members)
-            temporary.write_bytes(buffer.getbuffer())
+            temporary.write_bytes(_as_file(arrays, header))
+
+
+def _as_file(arrays: Mapping[str, Array], header: Any) -> bytes:
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, header=as_bytes(json.dumps(header)), **arrays)
+    return buffer.getvalue()

@@ -134,7 +134,8 @@ def _stage_use(stored: Any) -> StageUse:
     return StageUse(name, position, tuple(after))
 
 
-def _identity(study: Study) -> str:
+def identity_of(study: Study) -> str:
+    """The `identity` of its expansion."""
     axes = [(axis.name, axis.labels, axis.paths, axis.settings) for axis in study.axes]
     text = json.dumps([study.base, axes, study.header.exclude, study.keep])
     if re.search(r'kind": "[^"]+:', text):
@@ -146,7 +147,7 @@ def _identity(study: Study) -> str:
 def expand(study: Study, store: Store, storing: bool = False) -> Expansion:
     """Survey the campaigns, validate every case and find its key. With `storing`, the store keeps the surveys."""
     plugins.refresh()
-    identity = _identity(study)
+    identity = identity_of(study)
     last = Expansion.stored(store.study(study.name))
     if identity and last and last.identity == identity and last.has_same_inputs():
         return last

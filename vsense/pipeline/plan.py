@@ -2,13 +2,14 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from vsense.cache.checksums import damaged_file
 from vsense.cache.code import all_code, computing_code
-from vsense.cache.keys import hash_of
+from vsense.cache.keys import hash_of, hash_of_each
 from vsense.cache.store import Store
 from vsense.errors import InputError
 from vsense.files import data_folder
@@ -16,7 +17,33 @@ from vsense.pipeline.expansion import Expansion, expand
 from vsense.pipeline.reporting import Report
 from vsense.pipeline.unfinished import seemingly_open, unfinished_name
 from vsense.studies.outline import Outline, stored_attributes
-from vsense.studies.study import Index, Study
+from vsense.studies.study import Study
+
+
+class CaseFiles(Sequence[str]):
+    """Per case, its file in the cache, or where that will be. Only the names that do not follow from the key are held.
+
+    Args:
+        keys: The cases'.
+        keep: What the study stores beside the scores.
+    """
+
+    def __init__(self, keys: Sequence[str], keep: Sequence[str]) -> None:
+        self._keys = keys
+        self._keep = keep
+        self.unusual: dict[int, str] = {}
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __getitem__(self, position: Any) -> Any:
+        return self.unusual.get(position) or Store.case(self._keys[position], self._keep)
+
+    def note(self, position: int, name: str) -> None:
+        """Enter the file that was found for a case."""
+        self.unusual.pop(position, None)
+        if name != self[position]:
+            self.unusual[position] = name
 
 
 @dataclass
@@ -26,18 +53,13 @@ class StudyPlan:
     study: Study
     outline: Outline
     expansion: Expansion
-    files: list[str]
-    """Per case, its file in the cache, or where that will be."""
+    files: CaseFiles
     missing: set[int]
     report: Report
     trusting: bool
     """Whether cases that another version computed count as cached."""
     working_folder: str = field(default_factory=os.getcwd)
     data_folder: str = field(default_factory=lambda: str(data_folder()))
-
-    @cached_property
-    def indices(self) -> list[Index]:
-        return list(self.study.indices())
 
     @cached_property
     def open_files(self) -> set[str]:
@@ -60,17 +82,16 @@ class StudyPlan:
         names = [unfinished_name(store.case(key, self.study.keep))]
         if self.expansion.plugin_folder:
             names = store.files_of(key)
-        return next((name for name in names if store.whole(name, began)), None)
+        return next((name for name in names if store.has(name, began)), None)
 
-    def cube_fingerprint(self, files: Iterable[str]) -> str:
+    def cube_fingerprint(self, files: CaseFiles) -> str:
         """Of the cube that these files of the cases give. The keys say all, but for variants and other versions."""
         own = ("", computing_code())
-        origins = [(Store.tag(name), Store.code(name)) for name in files]
-        if all(origin == own for origin in origins):
-            return self.outline.fingerprint
-        return f"{self.outline.fingerprint}+{hash_of(origins)}"
+        origins = {position: (Store.tag(name), Store.code(name)) for position, name in files.unusual.items()}
+        foreign = sorted((position, origin) for position, origin in origins.items() if origin != own)
+        return f"{self.outline.fingerprint}+{hash_of(foreign)}" if foreign else self.outline.fingerprint
 
-    def has_cube(self, store: Store, files: Iterable[str]) -> bool:
+    def has_cube(self, store: Store, files: CaseFiles) -> bool:
         """Whether the stored cube is whole, and the one that these files give."""
         cube = store.cube(self.study.name)
         return stored_attributes(cube).get("fingerprint") == self.cube_fingerprint(files) and not damaged_file(cube)
@@ -79,9 +100,14 @@ class StudyPlan:
 def plan_study(study: Study, store: Store, storing: bool = False) -> StudyPlan:
     """Raises `InputError` if any case or view is not valid. With `storing`, the store keeps the files' surveys."""
     expansion = expand(study, store, storing)
-    found = [store.find_case(key, study.keep, expansion.plugin_folder) for key in expansion.keys]
-    files = [name or store.case(key, study.keep) for name, key in zip(found, expansion.keys, strict=True)]
-    missing = {position for position, name in enumerate(found) if name is None}
+    files = CaseFiles(expansion.keys, study.keep)
+    missing = set()
+    for position, key in enumerate(expansion.keys):
+        found = store.find_case(key, study.keep, expansion.plugin_folder)
+        if found:
+            files.note(position, found)
+        else:
+            missing.add(position)
     outline = _outline(study, expansion)
     try:
         report = Report.of(outline.study, study.header.report, outline, str(study.folder), study.narrowed)
@@ -107,4 +133,4 @@ def _outline(study: Study, expansion: Expansion) -> Outline:
     if len({needs.fatigue for needs in expansion.needs}) > 1:
         outline = replace(outline, fatigues=[expansion.needs[kind].fatigue for kind in expansion.kinds])
     # As text, since the order of sensors and targets shows in the cube.
-    return replace(outline, fingerprint=hash_of([repr(outline), expansion.keys, all_code()]))
+    return replace(outline, fingerprint=hash_of([repr(outline), hash_of_each(expansion.keys), all_code()]))

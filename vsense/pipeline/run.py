@@ -1,6 +1,5 @@
 """One pass over some studies: plan them, hold the results folder while their jobs run, and say what came of it."""
 
-import os
 import shutil
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, suppress
@@ -58,9 +57,10 @@ class Run:
             plan = self.plans[name]
             plan.expansion.save(self.store.study(name))
             write_pickle(root / plan_file(self.schedule.studies[name].cube.scratch), plan)
-            for position in plan.missing:
-                with suppress(FileNotFoundError):
-                    os.remove(f"{root}/{case_log(plan, position)}")
+            logs = self.store.case_logs()
+            for position in plan.missing if logs else ():
+                if case_log(plan, position) in logs:
+                    (root / case_log(plan, position)).unlink(missing_ok=True)
         if new:
             self._written.update(new)
             write_pickle(root / SCHEDULE, self.schedule)

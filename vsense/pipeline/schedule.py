@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from vsense.cache.store import Store
 from vsense.pipeline.plan import StudyPlan
 from vsense.pipeline.reporting import Listing
@@ -35,7 +37,7 @@ HEAVY_MEMORY_MB = 4000
 """Where jobs are dear, only the stages of cases that take more than one of these get a job of their own."""
 CUBE_SECONDS_PER_CASE = 2e-3
 CUBE_MEMORY_MB = 1500
-CUBE_MEMORY_MB_PER_CASE = 0.01
+CUBE_MEMORY_MB_PER_CASE = 0.0005
 LONGEST_NAME = 100
 ONLY_TABLES = ("table", "export", "published")
 
@@ -65,7 +67,9 @@ def _wanted_cases(plan: StudyPlan, store: Store, options: Options) -> list[int]:
     """The cases that get a job. Of several with the same content, that is one."""
     shows_all = options.displaying and not plan.missing and plan.has_cube(store, plan.files)
     positions = range(len(plan.files)) if options.force_cases or shows_all else sorted(plan.missing)
-    return list({Store.content(plan.expansion.keys[position]): position for position in positions}.values())
+    contents = np.array([plan.expansion.keys[position] for position in positions], f"S{Store.CONTENT_LETTERS}")
+    _, firsts = np.unique(contents, return_index=True)
+    return [positions[first] for first in np.sort(firsts)]
 
 
 def _shared_stages(plans: Sequence[StudyPlan], wanted: list[list[int]], store: Store, options: Options) -> set[str]:
@@ -158,7 +162,7 @@ def _job_name(plan: StudyPlan, pack: tuple[int, ...]) -> str:
     """The numbers of the cases, and for a single one its values, in characters that need no quoting."""
     if len(pack) > 1:
         return f"{pack[0] + 1}-to-{pack[-1] + 1}"
-    index = plan.indices[pack[0]]
+    index = plan.study.index_at(pack[0])
     values = [_plain(f"{axis.name} {axis.labels[i]}") for axis, i in zip(plan.study.axes, index, strict=True)]
     return "--".join([str(pack[0] + 1), *values])[:LONGEST_NAME]
 

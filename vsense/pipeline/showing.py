@@ -141,7 +141,7 @@ def _computed(study: Study, index: Index, store: Store) -> xr.Dataset:
     axes = [whole if whole.holds_records else one for whole, one in zip(study.axes, held, strict=True)]
     within = tuple(position if axis.holds_records else 0 for axis, position in zip(axes, index, strict=True))
     plan = plan_study(replace(study, header=header, axes=axes), store, storing=True)
-    position = plan.indices.index(within)
+    position = list(plan.study.indices()).index(within)
     if position in plan.missing:
         try:
             compute_case(plan, position, store)

@@ -9,7 +9,7 @@ from vsense.cache.store import Store
 from vsense.errors import InputError
 from vsense.pipeline.display import Displayed
 from vsense.pipeline.failures import Failure
-from vsense.pipeline.plan import StudyPlan
+from vsense.pipeline.plan import CaseFiles, StudyPlan
 from vsense.pipeline.schedule import case_log
 from vsense.pipeline.tasks import StudyJobs, Task
 from vsense.quality.tally import Tally, expected_line, flagged_lines
@@ -120,28 +120,31 @@ def study_status(plan: StudyPlan, store: Store, jobs: StudyJobs | None = None, b
     keys = plan.expansion.keys
     case_tasks = jobs.cases.values() if jobs else ()
     tasks = {Store.content(keys[position]): task for task in case_tasks for position in task.positions}
-    files = list(plan.files)
+    files = CaseFiles(keys, plan.study.keep)
+    of_jobs = {log for task in case_tasks for log in _logs_up_to(task) if (store.root / log).exists()}
+    written_logs = store.case_logs() | of_jobs
     trusting = replace(store, trusting=True)
-    for position, index in enumerate(plan.indices):
+    for position, index in enumerate(plan.study.indices()):
         task = tasks.get(Store.content(keys[position]))
-        found = None if position in plan.missing else files[position]
+        found = None if position in plan.missing else plan.files[position]
         if task:
             found = plan.find_computed(position, store, began)
         if found is None:
-            logs = [case_log(plan, position), *_logs_up_to(task)]
+            logs = filter(written_logs.__contains__, [case_log(plan, position), *_logs_up_to(task)])
             if any(status.note_failure(plan, store.root / log, plan.study.label(index), index) for log in logs):
                 status.failed += 1
             else:
                 status.missing += 1
                 status.trustable += jobs is None and plan.find(position, trusting) is not None
             continue
-        files[position] = found
+        files.note(position, found)
         if task:
             status.computed += 1
         else:
             status.cached += 1
             status.trusted += Store.code(found) != Store.code(keys[position])
-        _note_outcome(status, store.header(found), plan, index)
+        if not store.is_plain(found):
+            _note_outcome(status, store.header(found), plan, index)
     if jobs:
         _note_report_failures(status, plan, store, jobs)
     folder = store.study(status.name)

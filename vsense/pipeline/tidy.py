@@ -1,15 +1,13 @@
 """Keep a results folder small: remove what no study refers to, and join many case files into one."""
 
 import os
-import shutil
-import uuid
-import zipfile
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 
+from vsense.cache.archives import SUFFIX, Member, writing
 from vsense.cache.store import Store
-from vsense.files import replacing
 from vsense.pipeline.expansion import Expansion, expand
 from vsense.studies.study import Study
 
@@ -66,11 +64,13 @@ def leftovers(store: Store, studies: Sequence[Study]) -> Leftovers:
 
     folders = [store.root / ".cache" / part for part in ("cases", "stages", "variants")]
     paths = [path for folder in folders for path in folder.rglob("*") if path.is_file()]
-    paths += store.archives.glob(".*.tmp.zip")
+    # Half-written archives, and the zip files of an earlier version, whose cases this one cannot use.
+    paths += [path for path in store.archives.glob("*") if path.name.startswith(".") or path.suffix != SUFFIX]
     sizes = {path.relative_to(store.root).as_posix(): path.stat().st_size for path in paths}
+    wanted_files = set(map(os.path.basename, wanted))
     return Leftovers(
         {name: size for name, size in sizes.items() if name not in wanted},
-        {name: archive.getinfo(name).file_size for name, archive in store.archived.items() if name not in wanted},
+        {member.name: member.size for member in store.archived if member.name not in wanted_files},
     )
 
 
@@ -85,8 +85,10 @@ def consolidate(study: Study, store: Store) -> int:
     """Move the study's case files into a new archive, and return how many. Another version's may be among them."""
     store = replace(store, trusting=True)
     loose = sorted(filter(store.whole, _case_files(expand(study, store), store)))
-    _drop_from_archives(store.archived.keys() & loose, store)  # A forced run has computed these again.
-    _archive(loose, store)
+    _drop_from_archives(set(map(os.path.basename, loose)), store)  # A forced run has computed these again.
+    with writing(store.archives) as archive:
+        for name in loose:
+            archive.add(os.path.basename(name), store.read(name), store.is_plain(name))
     for name in loose:
         os.remove(store.root / name)
     _prune(store)
@@ -94,22 +96,19 @@ def consolidate(study: Study, store: Store) -> int:
 
 
 def _drop_from_archives(names: Collection[str], store: Store) -> None:
-    for archive in {store.archived[name] for name in names}:
-        _archive([name for name in archive.namelist() if name not in names], store)
-        archive.close()
-        os.remove(str(archive.filename))
+    """Write each archive that has one of these members again without them, and without those that a newer one has."""
+    for path, group in groupby(store.archived, key=lambda member: member.archive):
+        members = list(group)
+        if any(member.name in names for member in members):
+            with writing(store.archives) as archive:
+                for member in members:
+                    if member.name not in names and _is_newest(member, store):
+                        archive.add(member.name, member.read(), member.is_plain)
+            path.unlink()
 
 
-def _archive(names: Sequence[str], store: Store) -> None:
-    if not names:
-        return
-    with replacing(store.archives / f"{uuid.uuid4().hex}.zip") as temporary, temporary.open("wb") as file:
-        with zipfile.ZipFile(file, "w") as archive:
-            for name in names:
-                with store.open(name) as source, archive.open(name, "w", force_zip64=True) as member:
-                    shutil.copyfileobj(source, member)
-        file.flush()
-        os.fsync(file.fileno())  # The originals are about to go.
+def _is_newest(member: Member, store: Store) -> bool:
+    return store.archived.starting_with(member.name)[0] == member
 
 
 def _prune(store: Store) -> None:

@@ -4,6 +4,7 @@ import json
 import os
 import platform
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
 from importlib import import_module
@@ -15,7 +16,7 @@ from pydantic import ValidationError
 
 from vsense import __version__
 from vsense.cache.code import all_code, computing_code
-from vsense.cache.keys import case_key, hash_of
+from vsense.cache.keys import case_key, hash_of, hash_of_each
 from vsense.cache.stages import Stage
 from vsense.cache.store import Store
 from vsense.cache.variants import Variant
@@ -25,7 +26,7 @@ from vsense.errors import InputError
 from vsense.files import stamp, use_writable_caches
 from vsense.paths import with_values
 from vsense.pipeline.failures import Failure
-from vsense.pipeline.plan import StudyPlan
+from vsense.pipeline.plan import CaseFiles, StudyPlan
 from vsense.pipeline.reporting import forget_views
 from vsense.pipeline.schedule import case_log
 from vsense.pipeline.tasks import (
@@ -49,6 +50,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 CHANGED = "a data file or the code changed during the run; run it again"
+LEAST_ARCHIVED = 50
+"""A job of so many cases stores them in one file. A smaller one keeps each case, even if it is killed."""
 ONLY_ON_THE_PAGE = ("title", "question", "data_source", "report", "sweep")
 """Keys of a study that no view of vsense shows."""
 
@@ -137,17 +140,18 @@ class _Job:
     def cases(self, positions: Sequence[int], store: Store) -> Failure | None:
         """A failure does not stop the rest, and another try skips what is done."""
         first_failure = None
-        for position in positions:
-            failure = _attempt(partial(self._case, position, store))
-            if failure:
-                failure.write(self.root / case_log(self.plan, position))
-                first_failure = first_failure or failure
+        with store.archiving() if len(positions) >= LEAST_ARCHIVED else nullcontext(store) as store:
+            for position in positions:
+                failure = _attempt(partial(self._case, position, store))
+                if failure:
+                    failure.write(self.root / case_log(self.plan, position))
+                    first_failure = first_failure or failure
         return first_failure
 
     def _validated(self, position: int, files: set[str]) -> Case:
         study = self.plan.study
         context = {"folder": str(study.folder), "files": files}
-        settings = with_values(study.settings(self.plan.indices[position]), self.plan.expansion.changes_of(position))
+        settings = with_values(study.settings(study.index_at(position)), self.plan.expansion.changes_of(position))
         try:
             return Case.model_validate(settings, context=context)
         except ValidationError as error:
@@ -159,7 +163,7 @@ class _Job:
         key = plan.expansion.keys[position]
         name = store.case(key, plan.study.keep)
         has_plugins = plan.expansion.plugin_folder is not None
-        is_done = plan.find(position, store) if has_plugins else store.whole(name, store.cases_since)
+        is_done = plan.find(position, store) if has_plugins or store.writer else store.whole(name, store.cases_since)
         if is_done:
             return
         files: set[str] = set()
@@ -201,9 +205,12 @@ class _Job:
 
         plan = self.plan
         store = Store(self.root, trusting=plan.trusting)
-        files = [plan.find_computed(position, store, self.began) or "" for position in range(len(plan.files))]
-        if not all(files):
-            raise InputError(CHANGED)
+        files = CaseFiles(plan.expansion.keys, plan.study.keep)
+        for position in range(len(files)):
+            found = plan.find_computed(position, store, self.began)
+            if not found:
+                raise InputError(CHANGED)
+            files.note(position, found)
         if redraw:  # The cases may have been computed again, under the same keys.
             forget_views(self.folder)
         write_cube(replace(plan.outline, fingerprint=plan.cube_fingerprint(files)), files, store)
@@ -224,7 +231,7 @@ class _Job:
         if narrowed and all(axis.name in values.dims for axis in narrowed.values() for values in selected.values()):
             keys = [
                 key
-                for key, index in zip(keys, plan.indices, strict=True)
+                for key, index in zip(keys, plan.study.indices(), strict=True)
                 if all(axis.labels[index[number]] in kept[axis.name] for number, axis in narrowed.items())
             ]
         attributes = dict(selected.attrs)
@@ -234,7 +241,7 @@ class _Job:
             name: (values.values.tolist(), values.attrs) for name, values in selected.coords.items() if name != "time"
         }
         layout = {name: values.shape for name, values in selected.variables.items()}
-        return hash_of(json.dumps([keys, attributes, coordinates, layout, all_code()], default=str))
+        return hash_of(json.dumps([hash_of_each(keys), attributes, coordinates, layout, all_code()], default=str))
 
 
 @lru_cache(maxsize=2)

@@ -11,14 +11,20 @@ from vsense.case.variables import KEPT
 
 _LARGE = {name for variables in KEPT.values() for name in variables}
 """Histories and curves, which may not fit into memory for all cases at once."""
+MOST_VALUES = 50_000
+"""Any other variable counts as large if it has more values than this."""
 
 
 def loaded(cube: xr.Dataset) -> xr.Dataset:
-    """A copy with its scores, texts and totals in memory. Of histories and curves, only what is used is read.
+    """A copy with its scores, texts and totals in memory. Of what is large, only the part in use is read.
 
     No variable of the copy is a dask array, so a view can use any of xarray's methods, such as `item`.
     """
-    large = [name for name in cube.variables if name in _LARGE and name not in cube.indexes]
+    large = [
+        name
+        for name, variable in cube.variables.items()
+        if (name in _LARGE or variable.size > MOST_VALUES) and name not in cube.indexes
+    ]
     copy = cube.drop_vars(large).compute()
     for name in large:
         variable = cube.variables[name]

@@ -29,8 +29,8 @@ MOST_PANELS = 12
 """Further signals go into another figure."""
 _DASHED = {"color": REFERENCE, "lw": 1.0, "ls": (0, (4, 2.5)), "zorder": 5}
 """The reference lies on top, and a good estimate shows through its gaps."""
-_WIDTHS = (0.8, 1.8)
-"""Of the last and the first of the named lines."""
+_WIDTHS = (1.8, 0.8)
+"""Of the first and the last of the named lines."""
 _CROWD = {"color": "0.62", "lw": 0.5, "zorder": 2}
 
 
@@ -203,7 +203,7 @@ class OverlayView(CaseView):
         # A seed that tells none of the named cases apart says nothing.
         idle = [axis for axis in group.attrs["random_axes"] if len({index.get(axis) for index in named}) == 1]
         # Each line is thinner than the one below it, so that none hides another.
-        widths = np.linspace(*_WIDTHS, len(named))[::-1]
+        widths = np.linspace(*_WIDTHS, len(named))
         for index, colour, width in zip(named, palette(len(named)), widths, strict=True):
             telling = {axis: position for axis, position in index.items() if axis not in idle} or index
             words = self._words(group, telling) + (f" ({FLAGGED_WORDS})" if doubtful.isel(index) else "")

@@ -13,12 +13,14 @@ from vsense.studies.outline import Outline
 CURVE_VIEWS = ("sketch", "modes", "peaks", "placement", "poles", "transfer", "l_curve")
 FURTHER_HISTORIES = {"fits": "fit", "states": "states"}
 """The view of each of these parts of `keep`."""
+MOST_ROWS = 200_000
+"""A longer table would take a gigabyte to write. The cube serves instead."""
 MOST_CAMPAIGN_ROWS = 50_000
 """Beyond these, a campaign's own table of files stands in for those with a row for each file and target."""
 
 
 def default_report(outline: Outline) -> list[dict[str, Any]]:
-    """The views that suit the sweep, then those of whatever is kept, and a table unless a campaign is too long."""
+    """The views that suit the sweep, then those of whatever is kept, and a table unless it would be too long."""
     views = _sweep_views(outline)
     if "histories" in outline.keep:
         varying = sum(len(axis["labels"]) > 1 for axis in outline.axes)
@@ -29,6 +31,8 @@ def default_report(outline: Outline) -> list[dict[str, Any]]:
     if "curves" in outline.keep:
         views += [{"kind": kind} for kind in CURVE_VIEWS]
     if views[:1] == [{"kind": "campaign"}] and _table_rows(outline) > MOST_CAMPAIGN_ROWS:
+        return views
+    if _table_rows(outline) > MOST_ROWS:
         return views
     if outline.study.get("fatigue", {}).get("curve") or _is_measured(outline):
         views.append({"kind": "fatigue"})

@@ -203,6 +203,19 @@ class Study:
         grid = product(*(range(len(axis.labels)) for axis in self.axes))
         return compress(grid, self._computed) if self.header.exclude else grid
 
+    def index_at(self, position: int) -> Index:
+        """The index of the case that has this place among the `indices`."""
+        rest = int(self._places[position]) if self.header.exclude else position
+        index = []
+        for axis in reversed(self.axes):
+            rest, along = divmod(rest, len(axis.labels))
+            index.append(along)
+        return tuple(reversed(index))
+
+    @cached_property
+    def _places(self) -> Array:
+        return self._computed.nonzero()[0]
+
     def label(self, index: Index) -> str:
         """A case's values on the axes, for messages."""
         return ", ".join(f"{axis.name}={axis.labels[i]}" for axis, i in zip(self.axes, index, strict=True))

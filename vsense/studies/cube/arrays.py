@@ -15,24 +15,14 @@ CHUNK_VALUES = 2**20
 
 def kept_arrays(grid: Grid) -> dict[str, xr.Variable]:
     """What the study keeps beside the scores. Cases with shorter arrays are padded with NaN."""
-    sizes = _dimension_sizes(grid)
-    stored = {name for header in grid.headers for name in header["shapes"]}
+    sizes = grid.contents.sizes | {dim: len(names) for dim, names in grid.labels.items()}
     arrays = {}
     for name, variable in VARIABLES.items():
-        if name in stored and any(name in KEPT[part] for part in grid.outline.keep):
+        if name in grid.contents.arrays and any(name in KEPT[part] for part in grid.outline.keep):
             shape = tuple(sizes[dim] for dim in variable.dims)
             if all(shape):
                 arrays[name] = grid.variable(name, variable, _gathered(grid, name, shape))
     return arrays
-
-
-def _dimension_sizes(grid: Grid) -> dict[str, int]:
-    sizes = dict[str, int]()
-    for header in grid.headers:
-        for name in header["shapes"].keys() & VARIABLES.keys():
-            for dim, size in zip(VARIABLES[name].dims, header["shapes"][name], strict=True):
-                sizes[dim] = max(size, sizes.get(dim, 0))
-    return sizes | {dim: len(names) for dim, names in grid.labels.items()}
 
 
 def _read(cases: Array, grid: Grid, name: str, shape: tuple[int, ...]) -> Array:
@@ -52,16 +42,6 @@ def _read(cases: Array, grid: Grid, name: str, shape: tuple[int, ...]) -> Array:
     return values.reshape(cases.shape + shape)
 
 
-def _case_chunks(grid: Grid, values_per_case: int) -> tuple[int, ...]:
-    """As many whole cases as fit `CHUNK_VALUES`."""
-    room = max(1, CHUNK_VALUES // values_per_case)
-    chunks = list[int]()
-    for length in reversed(grid.shape):
-        chunks.insert(0, min(length, room))
-        room = max(1, room // length)
-    return tuple(chunks)
-
-
 def _gathered(grid: Grid, name: str, shape: tuple[int, ...]) -> Any:
     """The array of all cases: in memory if it is one chunk, else as a dask array."""
     cases = np.arange(len(grid.headers)).reshape(grid.shape)
@@ -69,7 +49,7 @@ def _gathered(grid: Grid, name: str, shape: tuple[int, ...]) -> Any:
         return _read(cases, grid, name, shape)
     import dask.array as da
 
-    chunked = da.from_array(cases, _case_chunks(grid, int(np.prod(shape))))
+    chunked = da.from_array(cases, grid.chunks(CHUNK_VALUES // int(np.prod(shape))))
     return chunked.map_blocks(
         lambda block: _read(block, grid, name, shape),
         chunks=(*chunked.chunks, *shape),
@@ -90,7 +70,7 @@ def with_time(cube: xr.Dataset, grid: Grid) -> xr.Dataset:
         return cube.rename(sample="time").assign_coords(time=("time", start + dt * samples, attrs))
     import dask.array as da
 
-    chunks = _case_chunks(grid, cube.sizes["target"] * len(samples))
+    chunks = grid.chunks(CHUNK_VALUES // (cube.sizes["target"] * len(samples)))
     start, dt, count = (da.from_array(part.reshape(grid.shape), chunks)[..., None] for part in clocks.T)
     time = da.where(samples < count, start + dt * samples, np.nan)
     return cube.assign(time=([*grid.axes, "sample"], time, attrs))

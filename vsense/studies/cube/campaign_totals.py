@@ -133,7 +133,7 @@ class Campaign:
             stretch.count_files(zip(cycles, pieces, strict=True))
             return
         # A forced run may store other cycles under the same name. Their loads then differ too.
-        files = [[self.grid.files[case], self.grid.headers[case]["scores"]["del"]] for case in cases]
+        files = [[self.grid.file(case), self.grid.headers[case]["scores"]["del"]] for case in cases]
         settings = [[each.stress_factor, each.exponents] for each in stretch.estimates]
         fatigue = stretch.estimates[0].fatigue.model_dump_json()
         key = hash_of([files, [piece.skipped for piece in pieces], fatigue, settings, all_code()])

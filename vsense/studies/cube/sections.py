@@ -11,9 +11,7 @@ JUDGED_BY = {"worst_heading": "del", "campaign_worst_heading": "campaign_del"}
 
 def with_sections(cube: xr.Dataset, grid: Grid) -> xr.Dataset:
     """Add each target's section and heading as coordinates, and each section's worst heading."""
-    places: dict[str, tuple[str, float]] = {}
-    for header in grid.headers:
-        places |= header["scores"].get("sections", {})
+    places = grid.contents.sections
     if not places:
         return cube
     sections, headings = zip(*(places.get(target, ("", np.nan)) for target in grid.labels["target"]), strict=True)
@@ -23,7 +21,7 @@ def with_sections(cube: xr.Dataset, grid: Grid) -> xr.Dataset:
         if load in cube:
             damage = cube.get(load.replace("del", "damage"), cube[load])
             has_damage = damage.notnull().any([dim for dim in damage.dims if dim != "target"])
-            worst = _worst_headings(cube[load].where(~has_damage, damage))
+            worst = _worst_headings(cube[load].where(~has_damage, damage).compute())
             variable = SECTIONS[name]
             attrs = {"long_name": variable.title, "units": variable.unit, "description": variable.meaning}
             cube[name] = (worst.dims, worst.values, attrs)
