@@ -59,6 +59,17 @@ def test_the_likelihood_s_gradient_matches_differences():
     assert np.linalg.eigvalsh(information).min() > -1e-6
 
 
+def test_the_default_priors_reach_the_tuning():
+    model, samples = as_measured({"record.duration": 10.0})
+
+    def rough_std(**default_priors):
+        estimator = vsense.LatentForce(default_priors=default_priors).first_guess(model, samples.sensors)
+        (prior,) = estimator.priors.values()
+        return prior.rough_std
+
+    assert rough_std(rough_share=0.2) == pytest.approx(6 * rough_std())
+
+
 def test_wrong_natural_frequencies_are_found_and_right_ones_are_left():
     def hertz(model):
         return np.sqrt(-model.states.state[3:, :3].diagonal()) / (2 * np.pi)

@@ -24,6 +24,7 @@ from vsense.statespace.model import Model
 from vsense.tuning import latent
 from vsense.tuning.load_process import LoadProcess
 from vsense.tuning.priors import Prior
+from vsense.tuning.settings import DEFAULT_PRIORS, DefaultPriors
 from vsense.unnamed_loads.estimate import UnnamedLoadSmoother
 from vsense.unnamed_loads.settings import UnnamedLoads
 
@@ -86,6 +87,8 @@ class LatentForce(Filter):
     default it does, but for `exact_model`, known inputs, disturbances or a `model_uncertainty`."""
     tune_below: Annotated[Positive | None, Unit("Hz")] = None
     """Tune on the frequencies below this only, such as those where the model can be trusted."""
+    default_priors: DefaultPriors = DEFAULT_PRIORS
+    """What tuning assumes where `priors` state nothing. Few studies need to change it."""
     unnamed_loads: OnOffOrSettings | None = None
     """Allow for loads all over the structure, and for the model's errors, in the estimate and its band. By default it
     does, unless the study says what its loads are like (`priors`, `input_std`, `time_scale`, `fundamental`), or states
@@ -255,6 +258,7 @@ class LatentForce(Filter):
             tune_modes=self.tune_modes,
             tune_below=self.tune_below,
             mismatch=self.mismatch,
+            default_priors=self.default_priors,
         )
 
     def _fixed_at(self, model: Model, loads: Sequence[LoadProcess]) -> Self:

@@ -17,23 +17,12 @@ from vsense.statespace.model import Model
 from vsense.statespace.response import continuous_poles
 from vsense.tuning.log_normal import LogNormal
 from vsense.tuning.priors import Prior, stated_or
+from vsense.tuning.settings import DefaultPriors
 
-VAGUE = 10.0
-FIRM = 1.3
-"""The factors of a prior that only gives the order of magnitude, and of one that the data can hardly move."""
-FIRM_RANGE = 1.3
-"""A firm prior is cut off at this factor to either side, since the likelihood misleads unless the model is exact."""
 LARGEST_LOAD = 1e4
 """No size is tuned to more than this times the plausible one."""
 HARDLY_SEEN = 0.05
 """An input is hardly seen if, at equal strain energy, it moves the sensors by less than this share of another."""
-UNSEEN_SHARE = 1 / 3
-ROUGH_SHARE = 1 / 30
-HARMONIC_SHARE = 1 / 3
-"""The medians of a hardly seen input, of a rough part and of a first harmonic, as shares of the plausible size."""
-UNSEEN_PERIODS = 0.2
-HARMONIC_PERIODS = 20
-"""The time scales of a hardly seen input and of harmonics, in periods of the strongest motion and of the first one."""
 
 
 def load_hyperpriors(
@@ -44,6 +33,7 @@ def load_hyperpriors(
     responses: Array,
     duration: float,
     exact_model: bool,
+    settings: DefaultPriors,
 ) -> list[LogNormal]:
     """The prior on each input's `spectral_keys`, in order: what the study states, and defaults for the rest.
 
@@ -53,6 +43,7 @@ def load_hyperpriors(
         responses: The sensors' response to each input there, times the root of the node's weight: (b, m, p, nodes).
         duration: The record's length, s.
         exact_model: The likelihood can be trusted to move even a firm prior.
+        settings: The numbers behind the defaults.
     """
     power = data.power.diagonal(0, 1, 2).real
     middles = data.frequencies[:, 1]
@@ -61,7 +52,7 @@ def load_hyperpriors(
     # The sensors' typical frequency: the geometric mean, weighted by power.
     peak = float(np.exp(np.average(np.log(middles), weights=shares if shares.any() else by_band)))
     shapes = {
-        "time_scale": LogNormal(0.25 / peak, VAGUE, model.dt / 20, duration),
+        "time_scale": LogNormal(0.25 / peak, settings.vague_factor, model.dt / 20, duration),
         "frequency": LogNormal(peak / 2, 3.0, 1 / duration, 0.5 / model.dt),
         "bandwidth": LogNormal(0.7, 2.0, 0.05, 5.0),
     }
@@ -78,23 +69,26 @@ def load_hyperpriors(
 
     hyperpriors = []
     for prior, size, hidden in zip(priors, sizes, unseen, strict=True):
-        vague = LogNormal(size, VAGUE, high=LARGEST_LOAD * size)
+        vague = LogNormal(size, settings.vague_factor, high=LARGEST_LOAD * size)
+        harmonic_time_scale = settings.harmonic_periods / (prior.fundamental or 1.0)
         defaults = shapes | {
             "std": vague,
-            "rough_std": vague._replace(median=ROUGH_SHARE * size),
-            "harmonic_std": vague._replace(median=HARMONIC_SHARE * size),
-            "harmonic_time_scale": LogNormal(HARMONIC_PERIODS / (prior.fundamental or 1.0), VAGUE),
+            "rough_std": vague._replace(median=settings.rough_share * size),
+            "harmonic_std": vague._replace(median=settings.harmonic_share * size),
+            "harmonic_time_scale": LogNormal(harmonic_time_scale, settings.vague_factor),
         }
         if hidden and prior.process == "matern":
-            defaults["std"] = _firm(UNSEEN_SHARE * size, cut_off=not exact_model)
-            defaults["time_scale"] = _firm(UNSEEN_PERIODS / peak, cut_off=not exact_model)
+            firm = settings.firm_factor
+            defaults["std"] = _firm(settings.unseen_share * size, firm, cut_off=not exact_model)
+            defaults["time_scale"] = _firm(settings.unseen_periods / peak, firm, cut_off=not exact_model)
             defaults["rough_std"] = LogNormal(0.0)
         hyperpriors += [stated_or(getattr(prior, key), defaults[key]) for key in prior.load().spectral_keys]
     return hyperpriors
 
 
-def _firm(median: float, cut_off: bool) -> LogNormal:
-    return LogNormal(median, FIRM, median / FIRM_RANGE, median * FIRM_RANGE) if cut_off else LogNormal(median, FIRM)
+def _firm(median: float, factor: float, cut_off: bool) -> LogNormal:
+    """A prior that the data can hardly move. It is cut off where the likelihood misleads, as a wrong model's does."""
+    return LogNormal(median, factor, median / factor, median * factor) if cut_off else LogNormal(median, factor)
 
 
 def _straining(model: Model, frequencies: Array) -> Array:

@@ -16,6 +16,7 @@ from vsense.tuning.load_process import LoadProcess
 from vsense.tuning.posterior import LoadTuner, TunedLoads
 from vsense.tuning.priors import Prior, Uncertain
 from vsense.tuning.refinement import refined
+from vsense.tuning.settings import DefaultPriors
 
 LONGEST_REFINED = 50_000
 """In a record of more samples than this the ends hardly count, so the exact likelihood is not consulted."""
@@ -34,6 +35,7 @@ class Problem(NamedTuple):
     tune_modes: bool | None
     tune_below: float | None
     mismatch: float | None
+    default_priors: DefaultPriors
 
 
 def with_rough_part(prior: Prior) -> Prior:
@@ -98,7 +100,9 @@ def known_response(model: Model, hold: Hold, u: Array) -> Array:
 def _tuner(problem: Problem, y: Array) -> LoadTuner:
     sampled = discretise(problem.model).model if problem.stepped_inputs else problem.model
     highest = problem.tune_below or np.inf
-    return LoadTuner(sampled, problem.priors, y, highest, _tunes_modes(problem), problem.exact_model)
+    return LoadTuner(
+        sampled, problem.priors, y, highest, _tunes_modes(problem), problem.exact_model, problem.default_priors
+    )
 
 
 def _tunes_modes(problem: Problem) -> bool:

@@ -18,35 +18,23 @@ from vsense.statespace.arrays import Array, deviations, factor, padded
 from vsense.statespace.discrete import discretise
 from vsense.statespace.model import Model
 from vsense.statespace.response import continuous_poles, load_response
-from vsense.tuning.default_priors import VAGUE, load_hyperpriors
+from vsense.tuning.default_priors import load_hyperpriors
 from vsense.tuning.load_process import LoadProcess, with_values
 from vsense.tuning.log_normal import LogNormal
 from vsense.tuning.modes import ModalResponse, TunedModes
 from vsense.tuning.noise_floor import with_known_noise
 from vsense.tuning.priors import Prior, stated_or
+from vsense.tuning.settings import DEFAULT_PRIORS, DefaultPriors
 from vsense.tuning.whittle import Likelihood, Sources, most_probable
 
-MISMATCH = LogNormal(0.03, 2.0, 1e-3, 0.1)
-"""The model's error, as a share of each sensor's spectrum."""
-LEAKAGE = LogNormal(1e-3, VAGUE, 1e-5, 0.5)
-"""The same for an exact model, where it stands for the periodogram's own errors."""
+LEAKAGE = LogNormal(1e-3, 10.0, 1e-5, 0.5)
+"""The periodogram's own errors, as a share of each sensor's spectrum. An exact model has no others."""
 QUIETEST = 1e-2
 """A noise level that is not known is tuned to no less than this share of its first guess."""
-FURTHER_NOISE = 1 / 3
-"""The prior's median for what tuning adds to a stated noise, as a share of it."""
-BIAS_SHARE = 0.1
-"""Unless the model is exact, the prior's median for a bias that is not declared, as a share of the sensor's noise."""
-MOST_EVIDENCE = 4.0
-"""Unless the model is exact, a band counts as this many values at most. A model's error is the same all through a band,
-so more values add no evidence, and the many at high frequencies would otherwise decide what the slow loads are."""
-MODES_GAIN = 0.4
-"""Tuned modes are kept if they raise the log-likelihood by this much per independent value."""
 GOOD_FIT = 0.7
 """A model fits well if no sensor needs further noise of more than this share of its own. It needs no rough start."""
 HIGHEST_MODE = 0.4
 """No mode above this share of the sampling rate is tuned."""
-ABANDONED = 0.5
-"""A fit that takes more than this share of a sensor's signal for noise has given up on that sensor."""
 ROUGH_START = 100.0
 """The second search begins with the rough parts at this many times their priors' medians."""
 NEARLY_STATIC = 1e-4
@@ -84,6 +72,7 @@ class LoadTuner:
         highest: The highest frequency to tune on, Hz.
         tune_modes: Also tune the natural frequencies and damping ratios below that frequency.
         exact_model: Make no allowance for the model's errors, nor for biases that are not declared.
+        settings: What is assumed where `priors` state nothing.
         centres: The modes are sought about each of these multiples of the model's frequencies.
     """
 
@@ -95,13 +84,15 @@ class LoadTuner:
         highest: float = np.inf,
         tune_modes: bool = False,
         exact_model: bool = False,
+        settings: DefaultPriors = DEFAULT_PRIORS,
         centres: Sequence[float] = (1.0,),
     ) -> None:
         self.model = model
         self.priors = priors
         self.exact_model = exact_model
+        self.settings = settings
         self.centres = centres
-        self._with_centres = partial(LoadTuner, model, priors, y, highest, tune_modes, exact_model)
+        self._with_centres = partial(LoadTuner, model, priors, y, highest, tune_modes, exact_model, settings)
         self.loads = [prior.load(model.dt) for prior in priors]
         self.keys = [key for load in self.loads for key in load.spectral_keys]
         self.duration = len(y) * model.dt
@@ -117,10 +108,10 @@ class LoadTuner:
         self.signal_std = np.sqrt(2 * self.data.weight @ self.data.power.diagonal(0, 1, 2).real / self.duration)
         self.frequencies, self.responses = _responses(model, self.data.frequencies)
         self.hyperpriors = load_hyperpriors(
-            model, priors, self.data, self.frequencies, self.responses, self.duration, exact_model
+            model, priors, self.data, self.frequencies, self.responses, self.duration, exact_model, settings
         )
         if not exact_model:
-            self.data = self.data._replace(weight=np.minimum(self.data.weight, MOST_EVIDENCE))
+            self.data = self.data._replace(weight=np.minimum(self.data.weight, self.settings.evidence))
 
     def first_guess(self) -> list[LoadProcess]:
         """The loads at their priors' medians."""
@@ -139,9 +130,12 @@ class LoadTuner:
         least = np.where(unknown, QUIETEST, 1.0)
         model = replace(model, measurement_covariance=model.measurement_covariance * np.outer(least, least))
         # What is tuned is a further noise, which adds to the least that each sensor has.
-        medians = np.where(unknown, guess, FURTHER_NOISE * guess * raise_noise)
-        noises = [LogNormal(median, VAGUE) if median else LogNormal(0.0) for median in medians]
-        error = LEAKAGE if self.exact_model or mismatch is not None else MISMATCH
+        medians = np.where(unknown, guess, self.settings.further_noise * guess * raise_noise)
+        noises = [LogNormal(median, self.settings.vague_factor) if median else LogNormal(0.0) for median in medians]
+        usual = self.settings.sensor_error
+        error = LogNormal(usual, 2.0, LEAKAGE.median, max(usual, self.settings.largest_sensor_error))
+        if self.exact_model or mismatch is not None:
+            error = LEAKAGE
         if mismatch:
             error = LogNormal(mismatch)
 
@@ -159,7 +153,7 @@ class LoadTuner:
         """Search without the modes, and then with them. `errors` are the noise and mismatch priors."""
         values, cost = most_probable(likelihood, [*self.hyperpriors, *errors])
         _, noise, (mismatch,), _ = self._split(values)
-        fits_well = mismatch <= MISMATCH.median and (noise <= GOOD_FIT * self.model.sensor_noise).all()
+        fits_well = mismatch <= self.settings.sensor_error and (noise <= GOOD_FIT * self.model.sensor_noise).all()
         if not fits_well and "rough_std" in self.keys and self.model.sensor_count > len(self.loads):
             # What the model cannot explain may go to a sensor's noise or to a rough load, so search from that side too.
             rough = [
@@ -172,7 +166,7 @@ class LoadTuner:
 
         without_modes = values
         cost_without_modes = cost
-        cost_to_beat = cost - MODES_GAIN * (self.data.weight @ self.data.seen).sum()
+        cost_to_beat = cost - self.settings.modes_gain * (self.data.weight @ self.data.seen).sum()
         for centre in self.centres:
             of_modes = self.modes.hyperpriors(centre)
             priors = [*self.hyperpriors, *errors, *of_modes]
@@ -183,7 +177,7 @@ class LoadTuner:
                 restarted = [each._replace(start=start) for each, start in zip(priors, starts, strict=True)]
                 with_modes, cost = most_probable(likelihood, restarted)
             _, noise, _, modes = self._split(with_modes)
-            abandons_a_sensor = (noise > ABANDONED * self.signal_std).any()
+            abandons_a_sensor = (noise > self.settings.abandoned * self.signal_std).any()
             if cost >= cost_to_beat or abandons_a_sensor:
                 continue
             if len(self.centres) == 1 and self.modes.further_centres(modes):
@@ -252,12 +246,14 @@ class LoadTuner:
         static = load_response(model, model.inputs, np.array([NEARLY_STATIC / self.duration]))[0, :m].real
         excess = self.means - static @ [load.mean for load in loads]
         data = Periodogram(nodes, np.outer(excess, excess)[None] * duration, np.array([0.5]), self.seen[None])
+        vague = self.settings.vague_factor
+        bias = self.settings.bias
         hyperpriors = [
-            stated_or(prior.mean_std, LogNormal(load.std, VAGUE)) if prior.tunes_mean else LogNormal(load.mean_std)
+            stated_or(prior.mean_std, LogNormal(load.std, vague)) if prior.tunes_mean else LogNormal(load.mean_std)
             for prior, load in zip(self.priors, loads, strict=True)
         ]
         hyperpriors += [
-            LogNormal(0.0) if self.exact_model else LogNormal(BIAS_SHARE * noise, VAGUE) for noise in model.sensor_noise
+            LogNormal(0.0) if self.exact_model else LogNormal(bias * noise, vague) for noise in model.sensor_noise
         ]
 
         def sources(sizes: Array) -> Sources:
