@@ -34,6 +34,7 @@ signals:
   white: {kind: white, std: 10.0}
   file: {kind: file, file: ground.csv, channel: acceleration}
 estimators:
+  latent_force: {kind: latent_force}
   particle: {kind: particle, input_step_std: 5.0, particles: 2000}
   unscented: {kind: unscented, input_step_std: 5.0, parameter_std: 0.2}
 views:

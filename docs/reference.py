@@ -175,6 +175,8 @@ class Reference:
         """The one in docs/examples.yaml, or else the shortest with some keys in a shipped study."""
         own = self.own_examples.get(page, {}).get(kind)
         found = [own] if own else [mapping for mapping in self.shipped if mapping["kind"] == kind]
+        # Examples get copied, and `exact_model` would leave a real structure's model error out of the band.
+        found = [{key: value for key, value in mapping.items() if key != "exact_model"} for mapping in found]
         valid = [mapping for mapping in found if is_example_of(block, mapping)]
         if not valid:
             raise SystemExit(f"docs/examples.yaml needs a valid example of {kind} under {page}")

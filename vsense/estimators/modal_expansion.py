@@ -62,7 +62,8 @@ class ModalExpansion(Estimator):
     low_cut: Annotated[Positive | None, Unit("Hz")] = None
     """Velocities and accelerations are not integrated below this; by default 5 cycles per record."""
     mismatch: NonNegative | None = None
-    """The model's own error, as a share of each signal, which widens the band; by default 0.05."""
+    """The model's own error, as a share of each signal, which widens the band; by default 0.05, or 0 under
+    `exact_model`."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

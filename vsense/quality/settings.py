@@ -105,7 +105,7 @@ class AgreementLimits(Settings):
     omission: Positive = 2.0
     """Above this, a channel is named if the others agree without it."""
     unexplained: Positive = 2.5
-    """Above this, it is reported in any case. While parameters are estimated, nothing is below twice this."""
+    """Above this, it is reported in any case. A study that estimates parameters reports nothing below twice this."""
     cured: Share = 0.5
     """A fault explains a disagreement if undoing it leaves no more than this share."""
     most_left: Positive = 1.3

@@ -67,9 +67,11 @@ class UnnamedLoads(Settings):
     steady_named_share: Positive = 0.15
     """The same for the named inputs. One that the sensors hardly see, such as waves, seldom has a mean."""
     unseen_factor: Annotated[float, Field(ge=1)] = 7.4
-    """In the band, a load that the sensors cannot size has up to this many times its most probable variance."""
+    """In the band, at frequencies where the sensors can size no load, each has up to this many times its most
+    probable variance."""
     shared_bias: NonNegative = 0.05
-    """In the band, a bias that all gauges share, as a share of the target's standard deviation."""
+    """In the band, the largest bias that all gauges share, as a share of the target's standard deviation. It is
+    never more than half of the estimate's mean."""
     quiet_share: Share = 0.6
     """In the band, the share of the error's variance that stays when the motion stops."""
     shape_error: NonNegative = 0.04
@@ -80,6 +82,7 @@ class UnnamedLoads(Settings):
     stiffness_error: NonNegative = 0.05
     """In the band, the error of the stiffness, which turns motions into forces. A shifted frequency adds to it."""
     stiffness_share: NonNegative = 0.65
-    """Of a shift in the first frequency, the share that is put down to the stiffness, and not to mass or supports."""
+    """Of a shift in the first frequency's square, the share that is put down to the stiffness, and not to mass or
+    supports."""
     misfit_share: NonNegative = 0.15
     """In the band, how much of the variance by which like sensors fail to predict each other a target suffers too."""
