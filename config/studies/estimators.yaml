@@ -1,6 +1,6 @@
 title: Every linear estimator, across noise and model error
 question: Which estimator gives a tower's base moment best, and which forgives a wrong stiffness?
-expected_warnings: under much noise or a wrong stiffness, some estimators' errors exceed the signal.
+expected_warnings: under much noise or a wrong stiffness, some estimators' errors exceed the signal or their band.
 structure:
   kind: beam
   segments: [{length: 80.0, diameter: [6.0, 3.9], thickness: [0.035, 0.025]}]

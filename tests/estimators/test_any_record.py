@@ -6,6 +6,7 @@ import pytest
 from helpers import assert_close, case, observe, parsed, scores
 
 import vsense
+from vsense.case.run import run_case
 
 STUDY = """
 structure: {kind: chain, masses: [10.0, 10.0, 8.0], springs: [9000.0, 8000.0, 7000.0], damping_ratio: 0.02}
@@ -88,3 +89,11 @@ def test_small_innovations_do_not_shrink_the_predicted_error():
     assert found["innovation_size"] < 0.1
     own = found["predicted_std"]["middle"] / found["estimate"][0].std()
     assert found["predicted_nrmse"]["middle"] == pytest.approx(own, rel=0.01)
+
+
+@pytest.mark.parametrize("exact_model", [False, True])
+def test_a_band_that_misses_is_reported_on_a_simulation_unless_its_model_is_called_exact(exact_model):
+    estimator = {"kind": "modal_expansion", "exact_model": exact_model}
+    result = run_case(case("estimators", {"estimator": estimator, "sensors.*.noise_ratio": 0.01}))
+    assert result.scores["coverage"][0] < 0.5
+    assert ("band_misses" in [finding.code for finding in result.findings]) != exact_model

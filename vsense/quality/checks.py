@@ -85,7 +85,7 @@ class Checks:
         if not self._has(["static_load_unseen", "band_missing"]):  # Each of these explains it better.
             lacking = self.case.sensors_among(self._readings.count < (1 - MOSTLY_GAPS) * self._readings.rows)
             self._note(estimate_checks.large_predicted_error(self.case, scores, self._estimates, self._budget, lacking))
-        self._note(*estimate_checks.large_errors(self.case, scores, self._reference_means, bool(self._budget)))
+        self._note(*estimate_checks.large_errors(self.case, scores, self._reference_means))
 
     def _has(self, codes: Iterable[str]) -> bool:
         return not {finding.code for finding in self.findings}.isdisjoint(codes)

@@ -140,15 +140,12 @@ def large_innovations(case: Examined, estimate: Estimate, rows: slice) -> Findin
     return Finding("innovations_large", names, {"ratio": float(np.nanmax(sizes)), "settings": case.settings})
 
 
-def large_errors(
-    case: Examined, scores: Mapping[str, Sequence[float]], reference_means: Array, claims_model_error: bool
-) -> list[Finding]:
+def large_errors(case: Examined, scores: Mapping[str, Sequence[float]], reference_means: Array) -> list[Finding]:
     """Whether an error exceeds the size of its reference, or its band.
 
     Args:
         scores: By name, each estimated column's.
         reference_means: The magnitude of each column's mean reference.
-        claims_model_error: The band is meant to hold the model's error, even on a simulated record.
     """
     if "nrmse" not in scores:
         return []
@@ -171,7 +168,9 @@ def large_errors(
             findings.append(Finding("error_exceeds_signal", names, values, "reference"))
 
     missed = is_wanted & matters & ~wrong & (nrmse > limits.harmless_error) & (coverage < limits.least_coverage)
-    if (measured or claims_model_error) and missed.any():
+    # A simulation under `exact_model` asks for the textbook band, which is not meant to hold a model's error.
+    is_textbook = case.estimator.exact_model and not measured
+    if missed.any() and not is_textbook:
         values = {"role": case.wanted_role, "coverage": float(coverage[missed].min()), "basis": case.basis}
         findings.append(Finding("band_misses", case.wanted_among(missed), values, "reference"))
     return findings
