@@ -7,7 +7,7 @@ the sensors has to be explained by a large load.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -195,35 +195,35 @@ class LoadTuner:
         """The sources are each input at each of a band's nodes, and then each sensor's own error."""
         bands, m, p, nodes = self.responses.shape
         _, noise, (mismatch,), modes = self._split(values)
-        density = np.empty((bands, p * nodes + m))
-        slopes = np.zeros((*density.shape, len(values) - len(modes)))
-        column = 0
-        for i, load in enumerate(with_values(self.loads, values)):
-            rows = slice(i * nodes, (i + 1) * nodes)
-            density[:, rows], by_key = load.density(self.frequencies, self.duration)
-            for slope in by_key:
-                slopes[:, rows, column] = slope
-                column += 1
-
-        loads = slice(p * nodes)
-        errors = slice(p * nodes, None)
-        responses = self.responses
+        spectra = [load.density(self.frequencies, self.duration) for load in with_values(self.loads, values)]
+        of_loads = np.hstack([np.empty((bands, 0)), *(density for density, _ in spectra)])
+        responses, gains = self._untuned_responses
         changes = None
         if self.modes and modes.size:
             modal = self.modes.response(modes, self.frequencies.ravel())
-            responses = _by_band(modal.sensors)
-            changes = partial(_modal_changes, modal, density[:, loads].reshape(bands, p, nodes), mismatch)
-        responses = responses.reshape(bands, m, -1)
-
-        to_error = mismatch**2 * (responses.real**2 + responses.imag**2)
-        coloured = (to_error @ density[:, loads, None])[:, :, 0]
+            responses, gains = _of_sources(_by_band(modal.sensors))
+            changes = partial(_modal_changes, modal, of_loads.reshape(bands, p, nodes), mismatch)
+        coloured = mismatch**2 * (gains @ of_loads[:, :, None])[:, :, 0]
         white = noise**2 * self.model.dt
-        density[:, errors] = coloured + white
-        slopes[:, errors] = to_error @ slopes[:, loads]
-        slopes[:, errors, column:-1] = np.diag(2 * white)
-        slopes[:, errors, -1] = 2 * coloured
-        own = np.broadcast_to(np.eye(m), (bands, m, m))
-        return Sources(np.concatenate([responses, own], axis=2), density, slopes, changes)
+
+        def slopes() -> Array:
+            found = np.zeros((bands, p * nodes + m, len(values) - len(modes)))
+            column = 0
+            for i, (_, by_key) in enumerate(spectra):
+                for slope in by_key:
+                    found[:, i * nodes : (i + 1) * nodes, column] = slope
+                    column += 1
+            errors = slice(p * nodes, None)
+            found[:, errors] = mismatch**2 * gains @ found[:, : p * nodes]
+            found[:, errors, column:-1] = np.diag(2 * white)
+            found[:, errors, -1] = 2 * coloured
+            return found
+
+        return Sources(responses, np.hstack([of_loads, coloured + white]), slopes, changes)
+
+    @cached_property
+    def _untuned_responses(self) -> tuple[Array, Array]:
+        return _of_sources(self.responses)
 
     def _with_means(self, tuned: TunedLoads) -> TunedLoads:
         """Choose each `mean_std`, and unless the model is exact the sensors' static errors, from the sensors' means.
@@ -258,7 +258,7 @@ class LoadTuner:
 
         def sources(sizes: Array) -> Sources:
             density = sizes**2 * duration
-            return Sources(np.hstack([static, np.eye(m)])[None], density[None], np.diag(2 * density)[None])
+            return Sources(np.hstack([static, np.eye(m)])[None], density[None], lambda: np.diag(2 * density)[None])
 
         sizes, _ = most_probable(Likelihood(data, fixed, sources), hyperpriors)
         errors = model.errors._replace(bias_std=np.hypot(model.errors.bias_std, sizes[len(loads) :]))
@@ -275,6 +275,14 @@ def _responses(model: Model, nodes: Array) -> tuple[Array, Array]:
 def _by_band(response: Array) -> Array:
     """A response (5 b, m, p) as (b, m, p, 5), with the roots of the nodes' weights in it."""
     return np.moveaxis(response.reshape(-1, len(ALIAS_WEIGHTS), *response.shape[1:]), 1, 3) * np.sqrt(ALIAS_WEIGHTS)
+
+
+def _of_sources(responses: Array) -> tuple[Array, Array]:
+    """From responses (b, m, p, 5): `Sources.responses` (b, m, 5 p + m), and the loads' squared gains (b, m, 5 p)."""
+    bands, m = responses.shape[:2]
+    to_loads = responses.reshape(bands, m, -1)
+    to_errors = np.broadcast_to(np.eye(m), (bands, m, m))
+    return np.concatenate([to_loads, to_errors], axis=2), to_loads.real**2 + to_loads.imag**2
 
 
 def _modal_changes(modal: ModalResponse, density: Array, mismatch: float) -> Array:

@@ -35,8 +35,8 @@ class Sources(NamedTuple):
     """The sensors' response to each source, (b, m, c)."""
     densities: Array
     """(b, c)"""
-    slopes: Array
-    """The densities' derivatives by the logarithms of the first k parameters, (b, c, k)."""
+    slopes: Callable[[], Array]
+    """Gives the densities' derivatives by the logarithms of the first k parameters, (b, c, k)."""
     changes: Callable[[], Array] | None = None
     """Gives S's derivatives by the logarithms of the last j parameters, which change the responses: (b, j, m, m)."""
 
@@ -54,41 +54,43 @@ class Likelihood:
         # Each sensor is divided by its own size, so that units cannot affect the search.
         size = np.sqrt(nonzero((data.power + fixed).diagonal(0, 1, 2).real.mean(axis=0)))
         self.weights = data.seen / size
-        pairs = self.weights[:, :, None] * self.weights[:, None, :]
-        self.fixed = fixed * pairs + np.eye(len(size)) * ~data.seen[:, None, :]
-        self.power = data.power * pairs
+        self.pairs = self.weights[:, :, None] * self.weights[:, None, :]
+        self.fixed = fixed * self.pairs + np.eye(len(size)) * ~data.seen[:, None, :]
+        self.power = data.power * self.pairs
         self.count = data.weight
         self.sources = sources
 
     def at(self, parameters: Array) -> tuple[float, Callable[[], tuple[Array, Array]]]:
         """The cost, and a function that gives its gradient and the Fisher information by the logarithms."""
         sources = self.sources(parameters)
-        responses = sources.responses * self.weights[:, :, None]
-        root = np.linalg.cholesky(self.fixed + (responses * sources.densities[:, None, :]) @ _adjoint(responses))
+        responses = sources.responses
+        spectrum = (responses * sources.densities[:, None, :]) @ _adjoint(responses)
+        root = np.linalg.cholesky(self.fixed + spectrum * self.pairs)
         whitening = np.linalg.inv(root)
         misfit = whitening @ self.power @ _adjoint(whitening)
         per_band = 2 * np.log(root.diagonal(0, 1, 2).real) + misfit.diagonal(0, 1, 2).real
 
         def derivatives() -> tuple[Array, Array]:
-            white = whitening @ responses
-            overlap = _adjoint(white) @ white
-            by_density = overlap.diagonal(0, 1, 2).real - (white.conj() * (misfit @ white)).real.sum(axis=1)
-            weighted = (sources.slopes * self.count[:, None, None]).reshape(by_density.size, -1)
-            coupled = (overlap.real**2 + overlap.imag**2) @ sources.slopes
+            both = whitening * self.weights[:, None, :]
+            white = both @ responses
+            unexplained = np.eye(white.shape[1]) - misfit
+            by_density = np.einsum("bmc,bmc->bc", white.conj(), unexplained @ white).real
+            slopes = sources.slopes()
+            weighted = (slopes * self.count[:, None, None]).reshape(by_density.size, -1)
             gradient = by_density.ravel() @ weighted
-            information = weighted.T @ coupled.reshape(weighted.shape)
+            information = weighted.T @ (_squared_overlaps(white) @ slopes).reshape(weighted.shape)
+            information = (information + information.T) / 2
             if sources.changes is None:
                 return gradient, information
 
             # Each term is the inner product of two Hermitian matrices, which are flattened for it.
             bands, m, _ = white.shape
-            both = whitening * self.weights[:, None, :]
             changes = (both[:, None] @ sources.changes() @ _adjoint(both)[:, None]).reshape(bands, -1, m * m)
             outer = (white.conj()[:, :, None] * white[:, None]).reshape(bands, m * m, -1)
             cross = (changes @ outer).real.swapaxes(0, 1).reshape(-1, len(weighted)) @ weighted
             counted = (changes.conj() * self.count[:, None, None]).swapaxes(0, 1).reshape(len(cross), -1)
             own = (counted @ changes.swapaxes(1, 2).reshape(-1, len(cross))).real
-            further = (counted @ (np.eye(m) - misfit).ravel()).real
+            further = (counted @ unexplained.ravel()).real
             return np.append(gradient, further), np.block([[information, cross.T], [cross, own]])
 
         return float(self.count @ per_band.sum(axis=1)), derivatives
@@ -122,10 +124,13 @@ def most_probable(likelihood: Likelihood, hyperpriors: Sequence[LogNormal]) -> t
         information = information[np.ix_(free, free)] + np.diag(precision)
         moving = ~(((point <= lowest) & (gradient > 0)) | ((point >= highest) & (gradient < 0)))
         gained = 0.0
+        refused = point
         for radius in LONGEST_STEP / 4.0 ** np.arange(5):
             step = np.zeros(len(free))
             step[moving] = _bounded_step(gradient[moving], information[np.ix_(moving, moving)], radius)
             trial = np.clip(point + step, lowest, highest)
+            if np.array_equal(trial, refused):  # The step was within this radius already.
+                continue
             trial_cost, trial_derivatives = posterior(trial)
             if trial_cost < cost:
                 gained = cost - trial_cost
@@ -133,6 +138,7 @@ def most_probable(likelihood: Likelihood, hyperpriors: Sequence[LogNormal]) -> t
                 cost = trial_cost
                 derivatives = trial_derivatives
                 break
+            refused = trial
         if gained < CONVERGED:
             break
     return parameters(point), cost
@@ -153,5 +159,17 @@ def _bounded_step(gradient: Array, information: Array, radius: float) -> Array:
     return np.clip(step, -1.1 * radius, 1.1 * radius)
 
 
+def _squared_overlaps(vectors: Array) -> Array:
+    """For complex `vectors` W (b, m, c), a real matrix (b, c, c) whose symmetric part is |W^H W|^2.
+
+    The real part of W^H W is symmetric and its imaginary part antisymmetric, so the square of their sum serves. That
+    takes half the products and a fifth of the memory.
+    """
+    left = np.concatenate([vectors.real, vectors.imag], axis=1)
+    right = np.concatenate([vectors.real + vectors.imag, vectors.imag - vectors.real], axis=1)
+    sums = left.swapaxes(1, 2) @ right
+    return np.asarray(np.square(sums, out=sums))
+
+
 def _adjoint(matrices: Array) -> Array:
-    return np.ascontiguousarray(matrices.conj().swapaxes(1, 2))
+    return matrices.conj().swapaxes(1, 2)
