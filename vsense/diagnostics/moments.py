@@ -1,5 +1,7 @@
 """Means and deviations of columns that arrive in blocks."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from vsense.statespace.arrays import Array
@@ -17,11 +19,16 @@ class Moments:
 
     def add(self, block: Array) -> None:
         """Merge in a block, (rows, columns). Deviations are summed, not squares, which a large mean would drown."""
-        count = (~np.isnan(block)).sum(axis=0)
-        mean = np.nansum(block, axis=0) / np.maximum(count, 1)
+        count = np.full(block.shape[1], len(block))
+        total: Callable[..., Array] = np.sum
+        gaps = np.isnan(block)
+        if gaps.any():  # Only then is it worth the copies that nansum makes.
+            count -= gaps.sum(axis=0)
+            total = np.nansum
+        mean = total(block, axis=0) / np.maximum(count, 1)
         shift = mean - self.mean
         share = count / np.maximum(self.count + count, 1)
-        self._squares += np.nansum((block - mean) ** 2, axis=0) + shift**2 * self.count * share
+        self._squares += total((block - mean) ** 2, axis=0) + shift**2 * self.count * share
         self.mean += shift * share
         self.peak = np.fmax(self.peak, np.fmax.reduce(np.abs(block), axis=0, initial=0))
         self.rows += len(block)

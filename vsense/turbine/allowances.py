@@ -1,5 +1,7 @@
 """What a turbine's band allows for beyond the estimator's own error: its soil, and loads that its priors leave out."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,7 +17,9 @@ from vsense.loads.distributed import Distributed
 from vsense.loads.force import Force
 from vsense.records.base import Samples
 from vsense.records.setup import forces
+from vsense.settings import remembered
 from vsense.statespace.arrays import Array, nonzero
+from vsense.structures.frames.tower import Tower
 from vsense.turbine.axes import NacelleAxes, Sections
 from vsense.turbine.foundation.fitting import FittedFoundation
 from vsense.turbine.foundation.sensors import height_of
@@ -61,20 +65,24 @@ class Allowances:
         if getattr(nominal.estimator, "tune_modes", False) is not False:  # Its modes are not those of any soil.
             net = self._repeated(nominal, fitted, samples)
         softened, deviations = self.foundation.softened(nominal, self.axes.store)
-        soil = np.nan_to_num(self._repeated(softened, fitted, samples) - net) / deviations
+        soil = (self._repeated(softened, fitted, samples) - net) / deviations
+        soil[np.isnan(soil)] = 0.0
         spread_loads = SPREAD_LOAD_ERROR * self._spread_load_effect(estimate)
-        steady = soil.mean(axis=0) ** 2 + np.mean(self._drag_effect(samples) ** 2, axis=0)
 
-        known = np.where(np.isnan(estimate.mean), _means(estimate.mean), estimate.mean)
-        shares = np.hypot(_load_change(known, soil), _load_change(known, spread_loads))
-        self.result.scores.setdefault("foundation_uncertainty", shares.tolist())
+        by_column = zip(estimate.mean.T, soil.T, spread_loads.T, strict=True)
+        shares = [_load_uncertainty(history, errors) for history, *errors in by_column]
+        self.result.scores.setdefault("foundation_uncertainty", shares)
 
+        drag = self._drag_effect(samples)
+        steady = soil.mean(axis=0) ** 2 + np.einsum("ij,ij->j", drag, drag) / len(drag)
+        of_soil = np.array([_variance(column) for column in soil.T])
+        of_loads = np.array([_variance(column) for column in spread_loads.T])
         budget = estimate.budget and estimate.budget._replace(
-            loads=estimate.budget.loads + spread_loads.var(axis=0),
+            loads=estimate.budget.loads + of_loads,
             mean=estimate.budget.mean + steady,
-            stiffness=estimate.budget.stiffness + soil.var(axis=0),
+            stiffness=estimate.budget.stiffness + of_soil,
         )
-        added = soil.var(axis=0) + spread_loads.var(axis=0) + steady
+        added = of_soil + of_loads + steady
         return replace(estimate, std=np.sqrt(estimate.std**2 + added), budget=budget)
 
     @cached_property
@@ -125,25 +133,38 @@ class Allowances:
         tower = tower_of(aligned)
         foot = max(tower.water.level, tower.start) if tower.water else tower.start
         top = top_height(aligned)
-        area = 0.0
-        for element in tower.layout().skeleton.elements:
-            first, last = element.part_between(foot, top)
-            area += (last - first) * element.length * np.nan_to_num(element.properties(np.array([0.5])).diameter[0])
+        area = _exposed_area(tower, foot, top)
         wind = np.nan_to_num(samples.conditions.get("wind_speed", np.zeros(len(samples.time))))
         height = min(foot + DRAG_HEIGHT * (top - foot), *map(height_of, aligned.sensors.values()))
         return self._static_effect([Force(at=height)], UNSEEN_DRAG * area * wind[:, None] ** 2)
 
 
-def _means(histories: Array) -> Array:
-    """Of each column, without its gaps."""
-    return np.asarray(np.nansum(histories, axis=0) / nonzero(np.isfinite(histories).sum(axis=0)))
+@remembered
+def _exposed_area(tower: Tower, foot: float, top: float) -> float:
+    """In m2, between two heights."""
+    area = 0.0
+    for element in tower.layout().skeleton.elements:
+        first, last = element.part_between(foot, top)
+        area += (last - first) * element.length * np.nan_to_num(element.properties(np.array([0.5])).diameter[0])
+    return area
 
 
-def _load_change(histories: Array, errors: Array) -> Array:
-    """The share by which each history's damage-equivalent load changes if its error is added, (columns,)."""
+def _load_uncertainty(history: Array, errors: Sequence[Array]) -> float:
+    """The share by which independent errors change the damage-equivalent load of a history, all of shape (samples,)."""
+    gaps = np.isnan(history)
+    if gaps.any():
+        history = np.where(gaps, np.nansum(history) / max(np.count_nonzero(~gaps), 1), history)
+    nominal = _log_load(history)
+    return math.hypot(*(_log_load(history + error) - nominal for error in errors))
 
-    def growth(values: Array, added: Array) -> Array:
-        return np.asarray(np.log(nonzero((values + added).std(axis=0)) / nonzero(values.std(axis=0))))
 
-    of_rates = growth(np.diff(histories, axis=0), np.diff(errors, axis=0))
-    return np.asarray(np.abs((1 - CYCLE_WEIGHT) * growth(histories, errors) + CYCLE_WEIGHT * of_rates))
+def _log_load(history: Array) -> float:
+    """The logarithm of its damage-equivalent load, but for a constant."""
+    of_size, of_rate = np.log(nonzero(np.array([_variance(history), _variance(np.diff(history))]))) / 2
+    return float((1 - CYCLE_WEIGHT) * of_size + CYCLE_WEIGHT * of_rate)
+
+
+def _variance(history: Array) -> float:
+    """As `np.var`, which takes twice as long."""
+    swing = history - history.mean()
+    return float(swing @ swing / len(swing))

@@ -31,7 +31,9 @@ class Response(NamedTuple):
 def rotated(vectors: Array, angle: Array | float) -> Array:
     """The components of `vectors` (samples, 2) in axes that are turned clockwise by `angle`, in rad."""
     x, y = vectors.T
-    return np.column_stack([x * np.cos(angle) - y * np.sin(angle), x * np.sin(angle) + y * np.cos(angle)])
+    cosine = np.cos(angle)
+    sine = np.sin(angle)
+    return np.column_stack([x * cosine - y * sine, x * sine + y * cosine])
 
 
 def top_height(scenario: Scenario) -> float:

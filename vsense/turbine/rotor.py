@@ -183,37 +183,44 @@ def _aerodynamics(rotor: Rotor, torque: Array, speed: Array, pitch: Array) -> _A
     ratios = tables.tip_speed_ratio
     # With the tip's speed as the reference, the coefficients are loads at a given rotor speed.
     pressure = rotor.disc * (speed * rotor.radius) ** 2
-    torques = _at_pitch(tables, tables.power_coefficient, pitch) / ratios**3 * (pressure * rotor.radius)[:, None]
-    thrusts = _at_pitch(tables, tables.thrust_coefficient, pitch) / ratios**2 * pressure[:, None]
-    winds = np.outer(speed * rotor.radius, 1 / ratios)
+    column, share_of_next = _pitch_position(tables, pitch)
+    by_pitch = tables.power_coefficient.T / ratios**3
+    torques = by_pitch[column] + share_of_next[:, None] * np.diff(by_pitch, axis=0)[column]
+    torques *= (pressure * rotor.radius)[:, None]
 
     # A stalled rotor gives the same torque in a stronger wind, so take the weakest wind that is enough.
     enough = torques >= torque[:, None]
     last_enough = len(ratios) - 1 - np.argmax(enough[:, ::-1], axis=1)
     index = np.where(enough.any(axis=1), last_enough, np.argmax(torques, axis=1))
     index = np.minimum(index, len(ratios) - 2)
-    rows = np.arange(len(torque))
+
+    # From here on, each quantity is taken at the two ratios about the torque: (2, samples).
+    about = np.array([index, index + 1])
+    torques = torques[np.arange(len(torque)), about]
+    at_column = tables.thrust_coefficient[about, column]
+    at_next = tables.thrust_coefficient[about, column + 1]
+    thrusts = (at_column + share_of_next * (at_next - at_column)) / ratios[about] ** 2 * pressure
+    winds = speed * rotor.radius / ratios[about]
 
     def change(values: Array) -> Array:
-        return np.asarray(values[rows, index + 1] - values[rows, index])
+        return np.asarray(values[1] - values[0])
 
-    share = np.clip((torque - torques[rows, index]) / np.minimum(change(torques), -1e-12 * pressure), 0, 1)
+    share = np.clip((torque - torques[0]) / np.minimum(change(torques), -1e-12 * pressure), 0, 1)
     off_pitch = (pitch < tables.pitch[0]) | (pitch > tables.pitch[-1])
     return _Aerodynamics(
-        wind_speed=winds[rows, index] + share * change(winds),
-        thrust=thrusts[rows, index] + share * change(thrusts),
+        wind_speed=winds[0] + share * change(winds),
+        thrust=thrusts[0] + share * change(thrusts),
         thrust_slope=change(thrusts) / change(winds),
         torque_slope=change(torques) / change(winds),
         outside=off_pitch | enough[:, -1] | ~enough.any(axis=1),
     )
 
 
-def _at_pitch(tables: RotorTables, coefficient: Array, pitch: Array) -> Array:
-    """A coefficient at each pitch, for every tip-speed ratio: (samples, ratios)."""
+def _pitch_position(tables: RotorTables, pitch: Array) -> tuple[Array, Array]:
+    """For each pitch, the tables' column below it, and how far it is from there to the next, from 0 to 1."""
     position = np.interp(pitch, tables.pitch, np.arange(len(tables.pitch)))
-    index = np.minimum(position.astype(int), len(tables.pitch) - 2)
-    share = (position - index)[:, None]
-    return np.asarray((1 - share) * coefficient.T[index] + share * coefficient.T[index + 1])
+    column = np.minimum(position.astype(int), len(tables.pitch) - 2)
+    return column, position - column
 
 
 def _curve(rotor: Rotor) -> OperatingCurve:
