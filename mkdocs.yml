@@ -45,6 +45,7 @@ nav:
       - Validation: docs/validation.md
       - Validation on turbines: docs/validation-turbines.md
       - Validation of placement: docs/validation-placement.md
+      - Validation of warnings: docs/validation-warnings.md
       - Published results: docs/published.md
       - Performance: docs/performance.md
       - Architecture: docs/architecture.md

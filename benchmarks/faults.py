@@ -1,4 +1,4 @@
-"""How often a faulty sensor is named, and how often a sound record draws a warning. docs/warnings.md has the rates.
+"""How often a faulty sensor is named, and a sound record draws a warning. docs/validation-warnings.md has the rates.
 
     python benchmarks/faults.py [RECORDS [FIRST_SEED]]
 
