@@ -148,8 +148,13 @@ class Text(TabularReader):
         """The lines with NaN in the empty cells after the first."""
         twice = self.separator * 2
         filled = f"{self.separator}nan{self.separator}"
-        closed = [line.rstrip("\n") + self.separator for line in lines]
-        return [line.replace(twice, filled).replace(twice, filled)[:-1] for line in closed]
+        open_ends = self.separator, self.separator + "\n"
+        changed = lines.copy()
+        for i, line in enumerate(lines):
+            if twice in line or line.endswith(open_ends):
+                closed = line.rstrip("\n") + self.separator
+                changed[i] = closed.replace(twice, filled).replace(twice, filled)[:-1]
+        return changed
 
     def _loaded(self, parser: RowParser, lines: list[str]) -> Array | None:
         fields = [("values", float, (len(parser.channels),))]
