@@ -34,12 +34,13 @@ class Repeating(Store):
     """Its file `NUMBER NAME` is the real one of that name, that many steps into the year."""
 
     def header(self, name: str) -> Any:
-        header = super().header(name)
-        header["scores"]["record"]["start"] = 1767225600 + STEP * int(name.split()[0])
+        number, real_name = name.split()
+        header = super().header(real_name)
+        header["scores"]["record"]["start"] = 1767225600 + STEP * int(number)
         return header
 
-    def open(self, name: str) -> Any:
-        return super().open(name.split()[1])
+    def load(self, name: str, names: Any = None) -> Any:
+        return super().load(name.split()[1], names)
 
 
 def job(kind: str, count: int) -> None:
