@@ -55,6 +55,36 @@ def test_the_implicit_step_is_linearised_exactly():
         ).all()
 
 
+def test_a_step_and_its_derivatives_do_not_depend_on_the_steps_before_it():
+    setup = case("bench-loads", COARSE)
+    used = nonlinear_model(setup, 0.01, None)
+    rng = np.random.default_rng(0)
+    state, _ = used.start(LOADS)
+    for spread in 0.0, 0.001, 0.01, 0.03, 0.1, 0.3, 1.0, 0.0:
+        loads = LOADS * (1 + spread * rng.standard_normal(3))
+        found = used.step(state, loads, loads)
+        fresh = nonlinear_model(setup, 0.01, None).step(state, loads, loads)
+        np.testing.assert_allclose(found.state, fresh.state, rtol=0, atol=1e-10)
+        # Newton's tolerance leaves its last matrix up to 2e-9 m off, against the contacts' 2e-5 m.
+        for ours, expected in (found.by_state, fresh.by_state), (found.by_after, fresh.by_after):
+            np.testing.assert_allclose(ours, expected, rtol=0, atol=1e-4 * np.abs(expected).max())
+        state = found.state
+
+
+def test_a_wide_root_gives_the_estimate_of_a_triangular_one(monkeypatch):
+    setup = case("bench-loads", COARSE | {"record.duration": 3.0})
+    linear, samples = observe(setup)
+    problem = nonlinear_problem(setup, linear, None)
+    readings = samples.sensors.copy()
+    readings[20:23] = np.nan
+    readings[40:50, :2] = np.nan
+    wide = Extended(input_step_std=1e4).estimate(problem, readings)
+    monkeypatch.setattr(Extended, "spare_columns", 0)
+    triangular = Extended(input_step_std=1e4).estimate(problem, readings)
+    np.testing.assert_allclose(wide.mean, triangular.mean, rtol=0, atol=1e-8 * LOADS.max())
+    np.testing.assert_allclose(wide.std, triangular.std, rtol=1e-6)
+
+
 def test_the_constraints_hold_after_each_update():
     setup = case("bench-loads", COARSE | {"record.duration": 1.0})
     linear, samples = observe(setup)

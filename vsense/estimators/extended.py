@@ -18,6 +18,8 @@ class Extended(GaussianFilter):
         [1.0]
     """
 
+    spare_columns = 24  # Any root serves a Jacobian, and carrying more columns costs less than triangulating.
+
     def propagate(self, function: Function, mean: Array, root: Array) -> Propagated:
         value, jacobian = function.linearised(mean)
         return Propagated(value, linear=jacobian @ root, rest=np.zeros((len(value), 0)))

@@ -2,11 +2,11 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dtrsv
-from scipy.linalg.lapack import dgeqrt
+from scipy.linalg.lapack import dgemqrt, dgeqrt
 
 from vsense.estimators.nonlinear import NonlinearFilter, Posterior
 from vsense.filtering.joint import Function, Gaussian, Joint, finite
@@ -29,12 +29,21 @@ class Propagated(NamedTuple):
 class GaussianFilter(NonlinearFilter):
     """Subclasses say in `propagate` how it linearises. Covariances are carried as roots, so they stay definite."""
 
+    spare_columns: ClassVar[int] = 0
+    """By how many columns a root may grow wider than square before it is made triangular. With none, it always is."""
+
     @abstractmethod
     def propagate(self, function: Function, mean: Array, root: Array) -> Propagated:
         """The distribution of `function`'s values, for a Gaussian argument with this mean and covariance root."""
 
     def reduced(self, root: Array) -> Array:
-        """A root of the same covariance with no more columns than rows."""
+        """A root of the same covariance with no more columns than rows, but for the `spare_columns`."""
+        return self._narrowed(root)
+
+    def _narrowed(self, root: Array) -> Array:
+        rows, columns = root.shape
+        if self.spare_columns and columns <= rows + self.spare_columns:
+            return root
         return _triangular(root)
 
     def posteriors(self, joint: Joint, first: Gaussian, y: Array, u: Array) -> Iterator[Posterior]:
@@ -45,6 +54,7 @@ class GaussianFilter(NonlinearFilter):
                 gaussian = self._predict(joint, gaussian, u[k - 1], u[k])
             read = joint.read(u[k])
             gaussian, innovations = _correct(gaussian, self.propagate(read, *gaussian), readings, noise_root)
+            gaussian = Gaussian(gaussian.mean, self._narrowed(gaussian.root))
             joint.require_bounded(gaussian.mean)
             gaussian.mean[: joint.states] = joint.model.project(gaussian.mean[: joint.states])
             values, jacobian = read.linearised(gaussian.mean)
@@ -64,18 +74,22 @@ class GaussianFilter(NonlinearFilter):
 def _correct(gaussian: Gaussian, expected: Propagated, readings: Array, noise_root: Array) -> tuple[Gaussian, Array]:
     """The measurement update in square-root form: the posterior, and the whitened innovations of the sensors seen.
 
-    Triangulating [[noise, H root], [0, root]] gives [[innovations' root, 0], [whitened gain, new root]].
+    The reflections that triangulate the first row of [[noise, H root], [0, root]] make of it
+    [[innovations' root, 0], [whitened gain, new root]].
     """
     seen = np.flatnonzero(~np.isnan(readings))
     count = len(seen)
+    if not count:
+        return Gaussian(finite(gaussian.mean), gaussian.root), np.zeros(0)
     noise = np.hstack([noise_root[seen], expected.rest[seen]])
     stacked = padded(noise, *gaussian.root.shape)
     stacked[:count, noise.shape[1] :] = expected.linear[seen]
     stacked[count:, noise.shape[1] :] = gaussian.root
-    lower = _triangular(finite(stacked))
+    reflections, blocks, _ = dgeqrt(min(QR_BLOCK, count), finite(stacked)[:count].T)
+    reflected, _ = dgemqrt(reflections, blocks, stacked[count:].T, trans="T")
     residual = readings[seen] - expected.mean[seen]
-    innovation = dtrsv(lower[:count, :count], residual, lower=True) if count else residual
-    return Gaussian(finite(gaussian.mean + lower[count:, :count] @ innovation), lower[count:, count:]), innovation
+    innovation = dtrsv(reflections[:count].T, residual, lower=True)
+    return Gaussian(finite(gaussian.mean + innovation @ reflected[:count]), reflected[count:].T), innovation
 
 
 def _triangular(root: Array) -> Array:

@@ -7,7 +7,7 @@ groove's centre of curvature, less their radii's difference. The ball's energy i
 import numpy as np
 
 from vsense.statespace.arrays import Array
-from vsense.statespace.compiled import helper, kernel
+from vsense.statespace.compiled import inlined, kernel
 
 STIFFNESS, PLAY, RADIAL, AXIAL = range(4)
 """The columns of `contacts`: Hertz's K, the difference of radii, and the groove's centre."""
@@ -20,7 +20,7 @@ RING_SHIFTS = 2
 """At a ball, the inner ring shifts radially and axially."""
 
 
-@helper
+@inlined
 def _touch(contacts: Array, shift: Array, r: float, z: float, centrifugal: float, state: Array) -> float:
     """Write each contact's `state` for a ball at (r, z). Returns the ball's energy."""
     energy = -centrifugal * r
@@ -42,7 +42,7 @@ def _touch(contacts: Array, shift: Array, r: float, z: float, centrifugal: float
     return energy
 
 
-@helper
+@inlined
 def _sums(state: Array, count: int) -> tuple[float, float, float, float, float]:
     """The energy's gradient (r, z) and Hessian (rr, rz, zz) over the first `count` contacts."""
     force_r = force_z = rr = rz = zz = 0.0
@@ -59,14 +59,14 @@ def _sums(state: Array, count: int) -> tuple[float, float, float, float, float]:
     return force_r, force_z, rr, rz, zz
 
 
-@helper
+@inlined
 def _yielding(rr: float, rz: float, zz: float, force_r: float, force_z: float) -> tuple[float, float]:
     """The move of a ball with this Hessian that cancels this gradient."""
     determinant = rr * zz - rz * rz
     return (rz * force_z - zz * force_r) / determinant, (rz * force_r - rr * force_z) / determinant
 
 
-@helper
+@inlined
 def _settle(contacts: Array, shift: Array, centrifugal: float, state: Array) -> float:
     """Find a ball's equilibrium by Newton's method, halving steps until the energy falls. Returns that energy."""
     r = shift[0] / 2
@@ -97,7 +97,7 @@ def _settle(contacts: Array, shift: Array, centrifugal: float, state: Array) -> 
     return energy
 
 
-@helper
+@inlined
 def _varied(contacts: Array, state: Array, variation: Array, count: int) -> tuple[float, float]:
     """How the gradient of the first `count` contacts changes with a variation of the table, if the ball stays."""
     force_r = force_z = 0.0

@@ -26,8 +26,14 @@ ORTHONORMAL = (0.0, 0.0, 0.0, 1.0, 1.0, 1.0)
 
 
 class Linearisation(NamedTuple):
-    matrix: Array
-    """The residual's derivative by the unknowns, which is Newton's matrix."""
+    """Newton's matrix in three blocks, for n coordinates and c constraints. "The others" are [q, lambda, mu]."""
+
+    kinematics: Array
+    """The first equation's derivative by the others, (n, n + 2 c). By the velocities it is -h."""
+    by_velocities: Array
+    """The last three equations' derivative by the velocities, (n + 2 c, n)."""
+    by_others: Array
+    """Their derivative by the others, (n + 2 c, n + 2 c)."""
     mass: Array
     """Mass matrix M, (coordinates, coordinates)."""
     by_values: Array
@@ -215,19 +221,22 @@ class Balance:
         drift = np.zeros(len(G))
         drift[:c] = self.drift
         B = G[:c]
-        q = slice(n)
-        v = slice(n, 2 * n)
-        reactions = slice(2 * n, 2 * n + c)
-        drifts = slice(2 * n + c, None)
-        matrix = np.zeros((2 * (n + c), 2 * (n + c)))
-        unit = np.eye(n)
-        matrix[q, q] = unit + self.products.hessian(drift)
-        matrix[q, v] = -self.h * unit
-        matrix[q, drifts] = B.T
-        matrix[v, q] = stiffness
-        matrix[v, v] = mass / self.h + 2 * (momentum @ self.jacobian_rate) + equations.damping + damped @ G
-        matrix[v, reactions] = B.T
-        matrix[reactions, q] = G_rate[:c]
-        matrix[reactions, v] = B
-        matrix[drifts, q] = B
-        return Linearisation(matrix, mass, np.hstack([-G.T @ equations.loads.T, by_parameters]))
+        reactions = slice(n, n + c)
+        drifts = slice(n + c, None)
+
+        kinematics = np.zeros((n, n + 2 * c))
+        kinematics[:, :n] = np.eye(n) + self.products.hessian(drift)
+        kinematics[:, drifts] = B.T
+
+        by_velocities = np.zeros((n + 2 * c, n))
+        by_velocities[:n] = mass / self.h + 2 * (momentum @ self.jacobian_rate) + equations.damping + damped @ G
+        by_velocities[reactions] = B
+
+        by_others = np.zeros((n + 2 * c, n + 2 * c))
+        by_others[:n, :n] = stiffness
+        by_others[:n, reactions] = B.T
+        by_others[reactions, :n] = G_rate[:c]
+        by_others[drifts, :n] = B
+
+        by_values = np.concatenate([-equations.loads.dot(G).T, by_parameters], axis=1)
+        return Linearisation(kinematics, by_velocities, by_others, mass, by_values)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg.lapack import dgetrf, dgetrs, dposv
+from scipy.linalg.lapack import dposv
 
 from vsense.errors import UnworkableError
-from vsense.multibody.equations import Balance, Equations, Linearisation
+from vsense.multibody.equations import Balance, Equations
+from vsense.multibody.newton import Factorisation, Solution
 from vsense.multibody.parts import Body, ForceElement, Gauge, Joint, Probe
 from vsense.multibody.polynomials import Products
 from vsense.statespace.arrays import Array
@@ -23,6 +24,8 @@ TOLERANCE = 1e-10
 """Newton's method stops at a change in q of this share of the system's length. It leaves about its square."""
 CHORD_TOLERANCE = 1e-15
 """The chord method stops when the error that it leaves in q is this share of the system's length."""
+HANDOVER_TOLERANCE = 1e-13
+"""It stops at this share if Newton's method follows. That mends the state, but takes its derivatives here."""
 CHORD_RATE = 0.03
 """An earlier step's matrix is renewed once a change is more than this share of the one before."""
 SETTLING_STEPS = np.logspace(-3, 4, 15)
@@ -31,39 +34,9 @@ SETTLED = 1e-7
 """Once a step of a second or more moves q by less than this share of the system's length, the last one follows."""
 
 
-class Factorisation:
-    """The LU factors of Newton's matrix, with each row scaled to a largest entry of one."""
-
-    def __init__(self, matrix: Array) -> None:
-        self.scale = 1 / np.abs(matrix).max(axis=1)
-        self.factors, self.pivots, self.singular = dgetrf(matrix * self.scale[:, None], overwrite_a=True)
-
-    def solve(self, right: Array) -> Array:
-        return np.asarray(dgetrs(self.factors, self.pivots, (right.T * self.scale).T)[0])
-
-
 class Guess(NamedTuple):
     unknowns: Array
     converged: bool
-
-
-class Solution(NamedTuple):
-    """The state after a step, with Newton's last matrix."""
-
-    state: Array
-    linearisation: Linearisation
-    factorisation: Factorisation
-
-    def derivatives(self, h: float) -> tuple[Array, Array]:
-        """The state's derivatives by the state before the step, and by the values."""
-        matrix, mass, by_values = self.linearisation
-        n = len(mass)
-        right = np.zeros((len(matrix), 2 * n + by_values.shape[1]))
-        right[:n, :n] = np.eye(n)
-        right[n : 2 * n, n : 2 * n] = mass / h
-        right[n : 2 * n, 2 * n :] = -by_values
-        both = self.factorisation.solve(right)[: 2 * n]
-        return both[:, : 2 * n], both[:, 2 * n :]
 
 
 class System(NonlinearModel):
@@ -114,7 +87,7 @@ class System(NonlinearModel):
                 self._on_products[i] = self.equations.weights(output)
             else:
                 self._on_coordinates[i, self.coordinates.shapes(output.body)] = output.weights
-        self._recent: Factorisation | None = None
+        self._recent: Solution | None = None
 
     def constraints(self, state: Array) -> tuple[Array, Array]:
         """The constraints' residuals, and their gradient B."""
@@ -127,16 +100,24 @@ class System(NonlinearModel):
         return Guess(np.concatenate([state[:n] + h * state[n:], state[n:], multipliers]), False)
 
     @np.errstate(all="ignore")  # A change that is not finite ends the iteration.
-    def _chord(self, state: Array, values: Array) -> Guess:
-        """Iterate with an earlier step's matrix for as long as that converges fast."""
+    def _chord(self, state: Array, values: Array, tolerance: float, extrapolate: bool = False) -> Guess:
+        """Iterate with an earlier step's matrix for as long as that converges fast.
+
+        Args:
+            state: At the step's start.
+            values: At its end.
+            tolerance: The error to leave in q, as a share of the system's length.
+            extrapolate: Start from that earlier step's solution, which saves an iteration if it is recent.
+        """
         guess = self._coasting(state, self.dt)
         if self._recent is None:
             return guess
-        tolerance = CHORD_TOLERANCE * self.equations.length
-        unknowns = guess.unknowns
+        tolerance *= self.equations.length
+        factorisation = self._recent.factorisation
+        unknowns = self._recent.extrapolated(state, values) if extrapolate else guess.unknowns
         last_size = None
         for _ in range(ITERATIONS):
-            change = self._recent.solve(Balance(self.equations, unknowns, state, values, self.dt).residual)
+            change = factorisation.solve(Balance(self.equations, unknowns, state, values, self.dt).residual)
             size = np.abs(change[: self.coordinates.size]).max()
             if not np.isfinite(size):
                 break
@@ -145,30 +126,30 @@ class System(NonlinearModel):
                 if size <= tolerance:
                     return Guess(unknowns, True)
                 rate = size / max(last_size, tolerance)
-                if rate > CHORD_RATE:
-                    break
-                guess = Guess(unknowns, size * rate <= tolerance)
-                if guess.converged:
+                if rate < 1:
+                    guess = Guess(unknowns, rate <= CHORD_RATE and size * rate <= tolerance)
+                if rate > CHORD_RATE or guess.converged:
                     break
             last_size = size
         return guess
 
     @np.errstate(all="ignore")
-    def _newton(self, guess: Guess, state: Array, values: Array, h: float) -> Solution:
+    def _newton(self, guess: Guess, state: Array, values: Array, h: float, rough: bool = False) -> Solution:
+        """A step of h seconds from this state. A `rough` one is only good as a start for another."""
         n = self.coordinates.size
         unknowns = guess.unknowns
         for iteration in range(ITERATIONS):
             balance = Balance(self.equations, unknowns, state, values, h)
-            linearisation = balance.linearisation()
-            factorisation = Factorisation(linearisation.matrix)
+            factorisation = Factorisation(balance.linearisation(), h)
             change = factorisation.solve(balance.residual)
             if factorisation.singular or not np.isfinite(change).all():
                 break
             unknowns = unknowns - change
             # A first guess lacks the joints' reactions, so its matrix cannot serve for the derivatives.
             has_reactions = iteration > 0 or guess.converged
-            if has_reactions and np.abs(change[:n]).max() < TOLERANCE * self.equations.length:
-                return Solution(unknowns[: 2 * n], linearisation, factorisation)
+            size = np.abs(change[:n]).max() / self.equations.length
+            if (has_reactions and size < TOLERANCE) or (rough and size < SETTLED):
+                return Solution(unknowns, state.copy(), values.copy(), factorisation)
         raise UnworkableError("Newton failure: the implicit step did not converge; shorten it or lower the loads")
 
     def start(self, values: Array) -> tuple[Array, Array]:
@@ -178,28 +159,27 @@ class System(NonlinearModel):
         steps = list(SETTLING_STEPS)
         while steps:
             h = steps.pop(0)
-            solution = self._newton(self._coasting(state, h), state, values, h)
+            solution = self._newton(self._coasting(state, h), state, values, h, rough=h < 1)
             moved = np.abs(solution.state[:n] - state[:n]).max()
             if h >= 1 and moved < SETTLED * self.equations.length:
                 del steps[:-1]
             state = np.append(solution.state[:n], np.zeros(n))
-        _, by_values = solution.derivatives(SETTLING_STEPS[-1])
+        _, by_values = solution.factorisation.derivatives()
         by_values[n:] = 0.0
         return state, by_values
 
     def advance(self, state: Array, before: Array, after: Array) -> Array:
-        guess = self._chord(state, after)
+        guess = self._chord(state, after, CHORD_TOLERANCE)
         if guess.converged:
             return guess.unknowns[: len(state)]
-        solution = self._newton(guess, state, after, self.dt)
-        self._recent = solution.factorisation
-        return solution.state
+        self._recent = self._newton(guess, state, after, self.dt)
+        return self._recent.state.copy()
 
     def step(self, state: Array, before: Array, after: Array) -> Transition:
-        solution = self._newton(self._chord(state, after), state, after, self.dt)
-        self._recent = solution.factorisation
-        by_state, by_after = solution.derivatives(self.dt)
-        return Transition(solution.state, by_state, np.zeros_like(by_after), by_after)
+        guess = self._chord(state, after, HANDOVER_TOLERANCE, extrapolate=True)
+        self._recent = self._newton(guess, state, after, self.dt)
+        by_state, by_after = self._recent.factorisation.derivatives()
+        return Transition(self._recent.state.copy(), by_state, np.zeros_like(by_after), by_after)
 
     def read(self, state: Array, values: Array) -> Reading:
         n = self.coordinates.size
@@ -233,9 +213,8 @@ class System(NonlinearModel):
         n = self.coordinates.size
         h = 1.0
         unknowns = self._coasting(state, h).unknowns
-        matrix, mass, _ = Balance(self.equations, unknowns, state, self.parameters, h).linearisation()
-        forces = matrix[n : 2 * n]
-        return mass, forces[:, :n], forces[:, n : 2 * n] - mass / h
+        found = Balance(self.equations, unknowns, state, self.parameters, h).linearisation()
+        return found.mass, found.by_others[:n, :n], found.by_velocities[:n] - found.mass / h
 
 
 def _shortest(B: Array, right: Array) -> Array:
