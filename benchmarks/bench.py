@@ -17,8 +17,16 @@ from _measure import FORKING_RELEASE, ROOT, Targets, release, timed
 from vsense.case.prepare import new_context, prepare
 from vsense.studies.study import Study, find_study
 
-SETTINGS = {"time_step": "0.01 s", "noise": 1e-7}
+SETTINGS = {
+    "time_step": "0.01 s",
+    "noise": 1e-7,
+    # Each version reads its own study, and the two differ in these.
+    "inputs.fz.signal.amplitude": 3e5,
+    "estimator.input_step_std": {"fx": 700, "fy": 900, "fz": 3000},
+}
 ROUNDS = 3
+REPEATS = 3
+"""Of the filter within a process. The fastest counts."""
 FILTER = f"""
 import pickle, time
 from pathlib import Path
@@ -35,9 +43,12 @@ except ImportError:  # The release.
     problem = nonlinear_problem(case, observe(case, None, empty_result(case))[1], None)
 readings = pickle.loads(Path("readings.pickle").read_bytes())
 case.estimator.estimate(problem, readings[:10])
-began = time.process_time()
-estimate = case.estimator.estimate(problem, readings)
-Path("found.pickle").write_bytes(pickle.dumps((time.process_time() - began, estimate.mean, estimate.std)))
+seconds = []
+for _ in range({REPEATS}):
+    began = time.process_time()
+    estimate = case.estimator.estimate(problem, readings)
+    seconds.append(time.process_time() - began)
+Path("found.pickle").write_bytes(pickle.dumps((min(seconds), estimate.mean, estimate.std)))
 """
 
 if __name__ == "__main__":
