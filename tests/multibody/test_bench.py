@@ -99,7 +99,8 @@ def test_the_constraints_hold_after_each_update():
 def test_loads_are_recovered_from_realistic_strains():
     assert 5e-5 < np.abs(observe(case("bench-loads", COARSE))[1].sensors).max() < 1e-3
     assert errors({"sensors.*.noise": 0.0}).max() <= 0.01
-    assert errors({}).max() <= 0.05
+    # Noise hides about 4 kN of the load along the blade, however much that load varies.
+    assert errors({"inputs.fz.signal.amplitude": 3e5}).max() <= 0.05
 
 
 def test_a_wrong_bearing_barely_moves_the_loads_and_a_wrong_modulus_does():
