@@ -157,7 +157,7 @@ class Schedule:
     def _after(self, seen: Array, covariance: Array) -> "Schedule":
         """The schedule that follows these steps, which led to `covariance`."""
         fresh = Schedule(self.recursion, covariance, self.variances, seen[-1], covariance, limit=self.limit)
-        if (seen != seen[-1]).any():  # Gaps are frequent, so take longer segments.
+        if (seen[1:] != seen[:-1]).any():  # Gaps are frequent, so take longer segments.
             return replace(fresh, window=min(2 * self.window, LONGEST_GAPPY_WINDOW))
         if self.reference is None or self.converged or (self.mask != seen[-1]).any():
             return fresh

@@ -119,7 +119,8 @@ class KalmanStream(Stream):
         count = len(y)
         q = self.model.target_count
         mean = np.empty((count, q))
-        deviations: list[tuple[slice, Array]] = []
+        std = np.empty((count, q))
+        fixed_std: list[tuple[slice, Array]] = []
         innovations = np.empty(y.shape)
         covariance = np.empty((count, q, q)) if self.keep_covariance else None
         if count and not self.samples:
@@ -133,7 +134,10 @@ class KalmanStream(Stream):
             segment, states, steps = self._segment(y[start:], u[start:], mean[start:], innovations[start:])
             gains = segment.gains
             rows = slice(start, start + steps)
-            deviations.append((rows, np.sqrt(gains.variance)))
+            if segment.fixed:
+                fixed_std.append((rows, np.sqrt(gains.variance)))
+            else:
+                np.sqrt(gains.variance, out=std[rows])
             if covariance is not None:
                 covariance[rows] = gains.covariance
 
@@ -155,7 +159,7 @@ class KalmanStream(Stream):
         self.samples += count
         # The likelihood of an input without a prior is not defined.
         likelihood = np.nan if self.model.inputs.size else log_likelihood(energy, log_determinant, values)
-        return Estimate(mean, _joined(deviations, mean.shape), innovations, values, likelihood, covariance)
+        return Estimate(mean, _completed(std, fixed_std), innovations, values, likelihood, covariance)
 
     def steady_state(self) -> SteadyState:
         gains = self.schedule.first_gains
@@ -205,13 +209,16 @@ class KalmanStream(Stream):
         return np.hstack([given[:, :n], weights, given[:, n:]])
 
 
-def _joined(deviations: list[tuple[slice, Array]], shape: tuple[int, ...]) -> Array:
-    """The deviations at every sample, from those of each segment: one row per sample, or a single one for all."""
-    if deviations and all(len(part) == 1 and (part == deviations[0][1]).all() for _, part in deviations):
-        return np.broadcast_to(deviations[0][1][0], shape)
-    std = np.empty(shape)
-    for rows, part in deviations:
-        fill_rows(std[rows], part)
+def _completed(std: Array, fixed: list[tuple[slice, Array]]) -> Array:
+    """The deviations at every sample, once the single row of each segment with a fixed gain is filled in.
+
+    A row that holds for all samples is broadcast, and `std` stays untouched.
+    """
+    samples = sum(rows.stop - rows.start for rows, _ in fixed)
+    if fixed and samples == len(std) and all((row == fixed[0][1]).all() for _, row in fixed):
+        return np.broadcast_to(fixed[0][1][0], std.shape)
+    for rows, row in fixed:
+        fill_rows(std[rows], row)
     return std
 
 

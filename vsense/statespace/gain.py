@@ -75,8 +75,8 @@ class Recursion:
         self.top = dense(np.concatenate([sources.state, sources.target]))
         self.bottom = dense(sources.sensor)
         self.noise = dense(model.process_covariance)
-        self._rows = sparse(np.concatenate([sources.target, sources.state])), sparse(sources.sensor)
-        self._inputs = dense(np.concatenate([model.inputs.target, model.inputs.state])), dense(model.inputs.sensor.T)
+        self._rows = sparse(self.top), sparse(self.bottom)
+        self._inputs = dense(np.concatenate([model.inputs.state, model.inputs.target])), dense(model.inputs.sensor.T)
 
     def run(
         self,

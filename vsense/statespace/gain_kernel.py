@@ -15,8 +15,7 @@ import numpy as np
 
 from vsense.statespace.arrays import Array
 from vsense.statespace.compiled import helper, kernel
-from vsense.statespace.lanes import TILE
-from vsense.statespace.products import Sparse, add, invert_root, multiply, row_product, tiled, transpose
+from vsense.statespace.products import Sparse, add, corrected_variances, invert_root, multiply, occupied, row_product, tiled, transpose
 
 ROUNDING = 1e-13
 """A sum that is smaller than this share of its terms is zero."""
@@ -45,6 +44,14 @@ def _transposed(matrix: Array, out: Array) -> Array:
     return out
 
 
+@helper
+def _write_negated(matrix: Array, out: Array, step: int) -> None:
+    """out[step] = -matrix, as far as `out` reaches."""
+    for j in range(out.shape[2]):
+        for i in range(out.shape[1]):
+            out[step, i, j] = -matrix[i, j]
+
+
 @kernel
 def advance(
     top: Sparse,
@@ -67,21 +74,22 @@ def advance(
 ) -> None:
     """Write the `Gains` of each step, and leave the last prediction covariance in P.
 
-    The letters are those of `statespace.gain`. Here `top` has the targets' rows first, and `sensor` is `bottom`, or
-    B. Z whitens the innovation, W is -R^-1 (I - J M), K is -L, and a trailing t marks a transpose. The last p of
-    the w sources are the inputs.
+    The letters are those of `statespace.gain`. Here `sensor` is `bottom`, or B, and H is the targets' part of `top`.
+    Z whitens the innovation, W is -R^-1 (I - J M), K is -L, and a trailing t marks a transpose. The last p of the
+    w sources are the inputs.
     """
     n, w, q = len(P), len(weights), variance.shape[1]
     p, m = Jt.shape
     starts, columns, values = top
-    target = starts[: q + 1], columns, values
-    state = starts[q:], columns, values
-    nothing = np.zeros(q + n + 1, np.uint64), columns, values
+    state = starts[: n + 1], columns, values
+    target = starts[n:], columns, values
+    nothing = np.zeros(m + 1, np.uint64), columns, values
     none: Any = np.int64(0)  # As a literal, it would have `multiply` compiled twice.
-    C, Q, unit, B, BC, CBt = tiled(w, w), tiled(n, w), tiled(w, w), tiled(m, w), tiled(m, w), tiled(w, m)
-    BCBt, W, S, K, TC = tiled(m, m), tiled(m, m), tiled(q + n, m), tiled(q + n, m), tiled(q + n + TILE, w)
-    CTt, BCTt, T_target, target_cross, following = tiled(w, n), tiled(m, n), tiled(q, w), tiled(q, n), tiled(n, n)
-    K_state, TC_state = K[q:], TC[q:]
+    C, Q, unit, H, B, BC = tiled(w, w), tiled(n, n), tiled(w, w), tiled(q, w), tiled(m, w), tiled(m, w)
+    W, WBC, CBtW, K = tiled(m, m), tiled(m, w), tiled(w, m), tiled(q + n, m)
+    TC, CTt, BCTt = tiled(n, w), tiled(w, n), tiled(m, n)
+    T_target, TC_target, target_cross, target_variance = tiled(q, w), tiled(q, w), tiled(q, n), np.empty(q)
+    K_target = K[n:]
     R, Z, Zt, explained = np.empty((m, m)), np.empty((m, m)), np.empty((m, m)), np.empty((m, m))
     ZJ, U, ZtU, Mt = np.empty((m, p)), np.empty((m, p)), np.empty((m, p)), np.empty((m, p))
     ZJt, information, root = np.empty((p, m)), np.empty((p, p)), np.empty((p, p))
@@ -92,17 +100,17 @@ def advance(
         for j in range(n):
             C[i, j] = P[i, j]
             Q[i, j] = noise[i, j]
+    noisy = occupied(Q)
     multiply(sensor, unit, W, W, none, B)
+    multiply(target, unit, W, W, none, H)
 
     for k in range(len(seen)):
         for i in range(w - p, w):
             C[i, i] = weights[i] if blind[k] else 0.0
         multiply(sensor, C, W, W, none, BC)
-        transpose(BC, CBt)
-        multiply(sensor, CBt, W, W, none, BCBt)
         for i in range(m):
             for j in range(i + 1):
-                R[i, j] = BCBt[i, j] if seen[k, i] and seen[k, j] else 1.0 * (i == j)
+                R[i, j] = row_product(B, i, BC, j) if seen[k, i] and seen[k, j] else 1.0 * (i == j)
         log_determinant[k] = invert_root(R, Z)
         for i in range(m):
             if not seen[k, i]:
@@ -128,44 +136,48 @@ def advance(
                         total -= Z[row, i] * Z[row, j]
                     W[i, j] = W[j, i] = total
 
+        multiply(nothing, BC, W, BC, m, WBC)
+        transpose(WBC, CBtW)
         if not (noise_feedback or blind[k]):
             for i in range(n, w):
                 for j in range(m):
-                    CBt[i, j] = 0.0
-        multiply(top, CBt, W, W, none, S)
-        multiply(nothing, W, S, W, m, K)
+                    CBtW[i, j] = 0.0
+        multiply(top, CBtW, W, W, none, K)
         if diffuse:
             for i in range(q + n):
                 for j in range(m):
                     for column in range(p):
                         K[i, j] -= E[i, column] * Mt[j, column]
-        for j in range(m):
+        if predicted:
             for i in range(q):
-                if predicted:
-                    K[i, j] = 0.0
-                gain[k, n + i, j] = -K[i, j]
-            for i in range(n):
-                gain[k, i, j] = -K_state[i, j]
+                for j in range(m):
+                    K_target[i, j] = 0.0
+        _write_negated(K, gain, k)
 
-        multiply(top, C, K, BC, m, TC)
-        multiply(target, unit, K, B, m, T_target)
+        corrected_variances(target, H, K_target, B, C, BC, m, target_variance)
         for i in range(q):
-            total = row_product(TC, i, T_target, i)
+            total = target_variance[i]
             if total < 0:  # A target that is known exactly has a variance of zero, give or take its terms' rounding.
                 terms = 0.0
                 for j in range(w):
-                    terms += C[j, j] * T_target[i, j] ** 2
+                    entry = H[i, j]
+                    for column in range(m):
+                        entry += K_target[i, column] * B[column, j]
+                    terms += C[j, j] * entry**2
                 total = 0.0 if total > -ROUNDING * terms else np.nan
             variance[k, i] = total
         if len(covariance):
-            _times_transpose(TC[:q], T_target[:q], covariance[k])
+            multiply(target, C, K_target, BC, m, TC_target)
+            multiply(target, unit, K_target, B, m, T_target)
+            _times_transpose(TC_target[:q], T_target[:q], covariance[k])
 
-        transpose(TC_state, CTt)
+        multiply(state, C, K, BC, m, TC)
+        transpose(TC, CTt)
         multiply(sensor, CTt, W, W, none, BCTt)
-        multiply(state, CTt, K_state, BCTt, m, following)
-        add(following, Q, n, C)
+        multiply(state, CTt, K, BCTt, m, C)
+        add(Q, noisy, C)
         if len(cross):
-            multiply(target, CTt, K, BCTt, m, target_cross)
+            multiply(target, CTt, K_target, BCTt, m, target_cross)
             for i in range(q):
                 for j in range(n):
                     cross[k, i, j] = target_cross[i, j]

@@ -6,6 +6,7 @@ processor. Matrices must be contiguous by rows, and nothing here checks an index
 """
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, cast
 
 from llvmlite import ir
@@ -124,10 +125,10 @@ def add_product(typing: Any, total: Any, left: Any, right: Any) -> Any:
 
 @_instruction
 def summed(typing: Any, lanes: Any) -> Any:
-    """The sum of `TILE` lanes."""
+    """The sum of all lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        (vector,) = _apart(builder, arguments[0])
+        vector = reduce(builder.fadd, _apart(builder, arguments[0]))
         while half := vector.type.count // 2:
             low = _shuffled(builder, vector, vector, list(range(half)))
             high = _shuffled(builder, vector, vector, list(range(half, 2 * half)))

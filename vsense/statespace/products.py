@@ -44,13 +44,14 @@ def tiled(rows: int, columns: int) -> Array:
 
 
 def multiply(A: Sparse, X: Array, B: Array, Y: Array, inner: int, out: Array) -> None:
-    """out = A X + B Y in the rows that A has, over the first `inner` columns of B."""
+    """out = A X + B Y in the rows that A has, over the first `inner` columns of B. `out` may be wider than X."""
     starts, columns, values = A
+    width = X.shape[1]
     for i in range(len(starts) - 1):
         entries = slice(starts[i], starts[i + 1])
-        out[i] = values[entries] @ X[columns[entries], : out.shape[1]]
+        out[i, :width] = values[entries] @ X[columns[entries]]
         if inner:
-            out[i] += B[i, :inner] @ Y[:inner, : out.shape[1]]
+            out[i, :width] += B[i, :inner] @ Y[:inner, :width]
 
 
 @inlined
@@ -71,15 +72,65 @@ def _strip(zero: Any, first: int, A: Sparse, X: Array, B: Array, Y: Array, inner
 def _multiply(*_: Any) -> Any:
     def compiled(A: Sparse, X: Array, B: Array, Y: Array, inner: int, out: Array) -> None:
         first: Any = np.int64(0)  # As a literal, it would have every strip compiled twice.
-        while first < out.shape[1]:
-            if first + WIDE <= out.shape[1]:
+        while first < X.shape[1]:
+            if first + WIDE <= X.shape[1]:
                 _strip(lanes.zeros(WIDE), first, A, X, B, Y, inner, out)
                 first += WIDE
-            elif first + MEDIUM <= out.shape[1]:
+            elif first + MEDIUM <= X.shape[1]:
                 _strip(lanes.zeros(MEDIUM), first, A, X, B, Y, inner, out)
                 first += MEDIUM
             else:
                 _strip(lanes.zeros(TILE), first, A, X, B, Y, inner, out)
+                first += TILE
+
+    return compiled
+
+
+def corrected_variances(A: Sparse, H: Array, K: Array, B: Array, C: Array, BC: Array, inner: int, out: Array) -> None:
+    """out = the diagonal of (A C + K BC) (H + K B)', over the first `inner` columns of K. H is A with its zeros.
+
+    Neither factor is stored, which keeps C in the processor's nearest cache.
+    """
+    rows = len(out)
+    left = H[:rows] @ C + K[:rows, :inner] @ BC[:inner]
+    right = H[:rows] + K[:rows, :inner] @ B[:inner]
+    out[:] = (left * right).sum(axis=1)
+
+
+@inlined
+def _variance_strip(
+    zero: Any, first: int, A: Sparse, H: Array, K: Array, B: Array, C: Array, BC: Array, inner: int, out: Array
+) -> None:
+    """Add to `corrected_variances` the terms of as many columns from the `first` as `zero` has lanes."""
+    starts, columns, values = A
+    for i in range(len(out)):
+        left = zero
+        right = lanes.load(zero, H, i, first)
+        for entry in range(starts[i], starts[i + 1]):
+            row = lanes.load(zero, C, columns[entry], first)
+            left = lanes.add_product(left, lanes.repeated(zero, values[entry]), row)
+        for j in range(inner):
+            weight = lanes.repeated(zero, K[i, j])
+            left = lanes.add_product(left, weight, lanes.load(zero, BC, j, first))
+            right = lanes.add_product(right, weight, lanes.load(zero, B, j, first))
+        out[i] += lanes.summed(lanes.add_product(zero, left, right))
+
+
+@overload(corrected_variances, jit_options=OPTIONS, strict=False)
+def _corrected_variances(*_: Any) -> Any:
+    def compiled(A: Sparse, H: Array, K: Array, B: Array, C: Array, BC: Array, inner: int, out: Array) -> None:
+        for i in range(len(out)):
+            out[i] = 0.0
+        first: Any = np.int64(0)
+        while first < C.shape[1]:
+            if first + WIDE <= C.shape[1]:
+                _variance_strip(lanes.zeros(WIDE), first, A, H, K, B, C, BC, inner, out)
+                first += WIDE
+            elif first + MEDIUM <= C.shape[1]:
+                _variance_strip(lanes.zeros(MEDIUM), first, A, H, K, B, C, BC, inner, out)
+                first += MEDIUM
+            else:
+                _variance_strip(lanes.zeros(TILE), first, A, H, K, B, C, BC, inner, out)
                 first += TILE
 
     return compiled
@@ -117,21 +168,37 @@ def _row_product(*_: Any) -> Any:
     return compiled
 
 
-def add(left: Array, right: Array, rows: int, out: Array) -> None:
-    """out = left + right in the first `rows` rows, and in the columns that `left` has."""
-    width = left.shape[1]
-    out[:rows, :width] = left[:rows] + right[:rows, :width]
+@helper
+def occupied(matrix: Array) -> Array:
+    """The row and the first column of each stretch of `TILE` entries that is not all zeros, (stretches, 2)."""
+    places = np.empty((matrix.size // TILE, 2), np.int64)
+    count = 0
+    for row in range(len(matrix)):
+        for first in range(0, matrix.shape[1], TILE):
+            for column in range(first, first + TILE):
+                if matrix[row, column] != 0:
+                    places[count, 0] = row
+                    places[count, 1] = first
+                    count += 1
+                    break
+    return places[:count]
+
+
+def add(matrix: Array, places: Array, out: Array) -> None:
+    """Add a matrix to the corner of `out`, given the places that it has `occupied`."""
+    for row, first in places:
+        out[row, first : first + TILE] += matrix[row, first : first + TILE]
 
 
 @overload(add, jit_options=OPTIONS, strict=False)
 def _add(*_: Any) -> Any:
-    def compiled(left: Array, right: Array, rows: int, out: Array) -> None:
+    def compiled(matrix: Array, places: Array, out: Array) -> None:
         ones = lanes.repeated(lanes.zeros(TILE), 1.0)
-        for row in range(rows):
-            for tile in range(left.shape[1] // TILE):
-                first = tile * TILE
-                total = lanes.add_product(lanes.load(ones, left, row, first), ones, lanes.load(ones, right, row, first))
-                lanes.store(total, out, row, first)
+        for place in range(len(places)):
+            row = places[place, 0]
+            first = places[place, 1]
+            total = lanes.add_product(lanes.load(ones, out, row, first), ones, lanes.load(ones, matrix, row, first))
+            lanes.store(total, out, row, first)
 
     return compiled
 
