@@ -124,7 +124,7 @@ def test_the_kernel_gives_the_same_in_plain_numpy(monkeypatch):
     recursion = Recursion(modal_model(4, 1))
     compiled, _ = recursion.once(np.eye(9) * 1e-6)
     monkeypatch.setattr("vsense.statespace.gain.advance", gain_kernel.advance.__wrapped__)
-    for name in "tiled", "invert_root", "_times_transpose", "_transposed":
+    for name in "tiled", "occupied", "invert_root", "_times_transpose", "_transposed", "_write_negated":
         monkeypatch.setattr(gain_kernel, name, getattr(gain_kernel, name).py_func)
     for plain, found in zip(recursion.once(np.eye(9) * 1e-6)[0], compiled, strict=True):
         np.testing.assert_allclose(found, plain, rtol=1e-7, atol=1e-12 * np.abs(plain).max())

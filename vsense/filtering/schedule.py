@@ -21,7 +21,7 @@ BLIND = 1e-4
 FIRST_WINDOW = 16
 """The steps between the first two tests for convergence. Each further wait is twice as long."""
 LONGEST_GAPPY_WINDOW = 1024
-SEGMENT_VALUES = 2**17
+SEGMENT_VALUES = 2**18
 """About how many values the arrays of one segment hold: enough to hide Python, few enough for the CPU's cache."""
 FIXED_SEGMENT_VALUES = 2**20
 SHORTEST_FIXED_SEGMENT = 1536

@@ -6,7 +6,6 @@ processor. Matrices must be contiguous by rows, and nothing here checks an index
 """
 
 from collections.abc import Callable
-from functools import reduce
 from typing import Any, cast
 
 from llvmlite import ir
@@ -53,6 +52,11 @@ def _together(builder: Any, vectors: list[Any]) -> Any:
 def _shuffled(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
     """The entries of two joined vectors, in this order."""
     return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, len(order)), order))
+
+
+def _added_product(builder: Any, total: Any, left: Any, right: Any) -> Any:
+    """`total + left * right` for single vectors, in one instruction where the processor has it."""
+    return builder.fadd(total, builder.fmul(left, right, flags=["contract"]), flags=["contract"])
 
 
 def _pointers(context: Any, builder: Any, kind: Any, place: Any, count: int) -> list[Any]:
@@ -116,26 +120,28 @@ def add_product(typing: Any, total: Any, left: Any, right: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         sums = []
         for before, first, second in zip(*[_apart(builder, lanes) for lanes in arguments], strict=True):
-            product = builder.fmul(first, second, flags=["contract"])
-            sums.append(builder.fadd(before, product, flags=["contract"]))
+            sums.append(_added_product(builder, before, first, second))
         return _together(builder, sums)
 
     return total(total, total, total), generate
 
 
 @_instruction
-def summed(typing: Any, lanes: Any) -> Any:
-    """The sum of all lanes."""
+def dot(typing: Any, left: Any, right: Any) -> Any:
+    """The sum of `left * right` over all lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = reduce(builder.fadd, _apart(builder, arguments[0]))
+        (first, second), *others = zip(*[_apart(builder, lanes) for lanes in arguments], strict=True)
+        vector = builder.fmul(first, second)
+        for first, second in others:
+            vector = _added_product(builder, vector, first, second)
         while half := vector.type.count // 2:
             low = _shuffled(builder, vector, vector, list(range(half)))
             high = _shuffled(builder, vector, vector, list(range(half, 2 * half)))
             vector = builder.fadd(low, high)
         return builder.extract_element(vector, _INDEX(0))
 
-    return types.float64(lanes), generate
+    return types.float64(left, left), generate
 
 
 @_instruction

@@ -58,11 +58,13 @@ def multiply(A: Sparse, X: Array, B: Array, Y: Array, inner: int, out: Array) ->
 def _strip(zero: Any, first: int, A: Sparse, X: Array, B: Array, Y: Array, inner: int, out: Array) -> None:
     """`multiply` for as many columns from the `first` as `zero` has lanes."""
     starts, columns, values = A
+    entry = starts[0]
     for i in range(len(starts) - 1):
         total = zero
-        for entry in range(starts[i], starts[i + 1]):
+        while entry < starts[i + 1]:  # With a few entries in a row, a `for` takes longer to start.
             row = lanes.load(zero, X, columns[entry], first)
             total = lanes.add_product(total, lanes.repeated(zero, values[entry]), row)
+            entry += np.uint64(1)
         for j in range(inner):
             total = lanes.add_product(total, lanes.repeated(zero, B[i, j]), lanes.load(zero, Y, j, first))
         lanes.store(total, out, i, first)
@@ -103,17 +105,19 @@ def _variance_strip(
 ) -> None:
     """Add to `corrected_variances` the terms of as many columns from the `first` as `zero` has lanes."""
     starts, columns, values = A
+    entry = starts[0]
     for i in range(len(out)):
         left = zero
         right = lanes.load(zero, H, i, first)
-        for entry in range(starts[i], starts[i + 1]):
+        while entry < starts[i + 1]:
             row = lanes.load(zero, C, columns[entry], first)
             left = lanes.add_product(left, lanes.repeated(zero, values[entry]), row)
+            entry += np.uint64(1)
         for j in range(inner):
             weight = lanes.repeated(zero, K[i, j])
             left = lanes.add_product(left, weight, lanes.load(zero, BC, j, first))
             right = lanes.add_product(right, weight, lanes.load(zero, B, j, first))
-        out[i] += lanes.summed(lanes.add_product(zero, left, right))
+        out[i] += lanes.dot(left, right)
 
 
 @overload(corrected_variances, jit_options=OPTIONS, strict=False)
@@ -163,7 +167,7 @@ def _row_product(*_: Any) -> Any:
         for tile in range(left.shape[1] // TILE):
             first = tile * TILE
             total = lanes.add_product(total, lanes.load(total, left, i, first), lanes.load(total, right, j, first))
-        return lanes.summed(total)
+        return lanes.dot(total, lanes.repeated(total, 1.0))
 
     return compiled
 
