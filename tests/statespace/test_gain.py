@@ -71,6 +71,31 @@ def test_the_square_root_form_gives_the_same_gains(predicted):
     np.testing.assert_allclose(np.abs(rooted.whitening), np.abs(plain.whitening), rtol=1e-8, atol=1e-10)
 
 
+@pytest.mark.parametrize(("states", "sensors"), [(7, 1), (8, 9), (41, 3), (70, 5)])
+def test_scattered_zeros_and_gaps_give_the_gains_of_the_square_root_form(states, sensors):
+    random = np.random.default_rng(states)
+
+    def scattered(rows, share):
+        return random.standard_normal((rows, states)) * (random.random((rows, states)) < share)
+
+    noise = scattered(states, 1.5 / states)
+    model = vsense.Model.from_arrays(
+        0.5 * scattered(states, 2 / states),
+        None,
+        scattered(sensors, 0.6),
+        dt=1,
+        measurement_covariance=np.eye(sensors) + 0.5,
+        process_covariance=noise @ noise.T,
+    )
+    seen = random.random((6, sensors)) < 0.7
+    (found, last), (rooted, rooted_last) = (
+        form(model).run(np.eye(states), seen, cross=True, full=True) for form in (Recursion, SquareRootRecursion)
+    )
+    np.testing.assert_allclose(last, rooted_last, atol=1e-9)
+    for name in "gain", "variance", "log_determinant", "cross", "covariance":
+        np.testing.assert_allclose(getattr(found, name), getattr(rooted, name), atol=1e-9)
+
+
 def modal_model(modes, noise):
     """Lightly damped modes and a random-walk force, with a displacement and two accelerations as sensors."""
     draw = np.random.default_rng(modes).standard_normal

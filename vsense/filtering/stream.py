@@ -189,8 +189,8 @@ class KalmanStream(Stream):
         if self.switch:
             changed = (self.switch.active(states[:-1]) != self.schedule.variances).any(axis=1)
             if changed.any():
-                steps = int(np.argmax(changed))
-                segment = self.schedule.advance(y[:steps], full=self.keep_covariance)
+                segment = self.schedule.advance(y[: np.argmax(changed)], full=self.keep_covariance)
+                steps = segment.steps
         return segment, states[: steps + 1], steps
 
     def _fixed_filter(self, gains: Gains) -> FixedFilter:

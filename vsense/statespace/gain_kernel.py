@@ -4,6 +4,7 @@ Joseph's form T C T', with T = top - L bottom, costs n^3 if T is multiplied out.
 top X - L (bottom X), twice, with a transpose between. A modal model has a few entries in each row of `top`, so that
 costs n^2 for each sensor. The second product still damps the rounding of the first, which the short form
 top C top' - L R L' does not. It also damps what is asymmetric in C, so that is removed only after the last step.
+The targets need only the diagonal of their T C T', which is summed row by row.
 
 The loop allocates nothing. `plain_step` in tests/statespace/test_gain.py does the same in a few lines of NumPy, and is
 tested against it.
@@ -15,7 +16,17 @@ import numpy as np
 
 from vsense.statespace.arrays import Array
 from vsense.statespace.compiled import helper, kernel
-from vsense.statespace.products import Sparse, add, corrected_variances, invert_root, multiply, occupied, row_product, tiled, transpose
+from vsense.statespace.products import (
+    Sparse,
+    add,
+    corrected_variances,
+    invert_root,
+    multiply,
+    occupied,
+    row_product,
+    tiled,
+    transpose,
+)
 
 ROUNDING = 1e-13
 """A sum that is smaller than this share of its terms is zero."""
