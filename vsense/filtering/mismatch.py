@@ -54,7 +54,9 @@ def bears_out(estimate: Estimate) -> bool:
     """
     if estimate.innovations is None or estimate.innovation_count < FEWEST_SAMPLES:
         return False
-    innovations = np.nan_to_num(estimate.innovations)
+    innovations = estimate.innovations
+    if not np.isfinite(innovations).all():
+        innovations = np.nan_to_num(innovations)
     per_sample = estimate.innovation_count / len(innovations)
     start, stop = _liveliest(innovations, 0, len(innovations))
     power = np.sum(np.abs(windowed_spectrum(innovations[start:stop])) ** 2, axis=1)
@@ -90,7 +92,8 @@ def _liveliest(y: Array, start: int, stop: int) -> tuple[int, int]:
     if stop - start <= MOST_SAMPLES:
         return start, stop
     firsts = [*range(start, stop - MOST_SAMPLES, MOST_SAMPLES), stop - MOST_SAMPLES]
-    variances = np.array([y[first : first + MOST_SAMPLES].var(axis=0) for first in firsts])
+    # numpy sums along a contiguous axis several times as fast.
+    variances = np.array([np.asfortranarray(y[first : first + MOST_SAMPLES]).var(axis=0) for first in firsts])
     first = firsts[np.argmax((variances / nonzero(variances.mean(axis=0))).sum(axis=1))]
     return first, first + MOST_SAMPLES
 

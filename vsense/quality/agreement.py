@@ -63,7 +63,7 @@ def compare_sensors(
         dt: The time between samples, in s.
         limits: What is allowed, and when a channel is blamed.
     """
-    record = np.hstack([measurements, known_inputs])
+    record = np.hstack([measurements, known_inputs]) if known_inputs.size else measurements
     disagreement = np.full(record.shape[1], np.nan)
     spectra = band_spectra(record, dt, relations.derivative)
     if spectra is None:

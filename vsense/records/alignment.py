@@ -47,21 +47,25 @@ class Cut(NamedTuple):
 
     def rows(self, low: int, high: int) -> range:
         """The track's samples that bear on those of the record from `low`, which must fall on one, up to `high`."""
-        positions = self._positions(low, high)
+        steps = self._steps(low, high)
         reach = 0 if self._is_on_samples() else SPLINE_REACH
-        end = min(round(positions[-1]) + 1 + reach, self.track.clock.count)
-        return range(max(round(positions[0]) - reach, 0), max(end, 0))
+        end = min(round(self.first + steps[-1]) + 1 + reach, self.track.clock.count)
+        return range(max(round(self.first + steps[0]) - reach, 0), max(end, 0))
 
     def shifted(self, values: Array, low: int, high: int) -> Array:
         """The values of `rows`, moved so that they start with the record's sample `low`. They keep their rate."""
-        positions = self._positions(low, high)
+        steps = self._steps(low, high)
+        if self._is_on_samples() and self.first + steps.start >= 0:
+            return values
+        positions = self.first + np.arange(steps.start, steps.stop)
         late = np.count_nonzero(positions < -ON_SAMPLE)
         if not self._is_on_samples() and late < len(positions):
             values = _between_samples(values, positions[late:] - self.rows(low, high).start)
         return np.concatenate([np.full(late, np.nan), values[: len(positions) - late]]) if late else values
 
-    def _positions(self, low: int, high: int) -> Array:
-        return self.first + np.arange(int(low / self.ratio), min(ceil(high / self.ratio), self.count))
+    def _steps(self, low: int, high: int) -> range:
+        """Those samples of the record, counted in the track's steps from `first`."""
+        return range(int(low / self.ratio), min(ceil(high / self.ratio), self.count))
 
     def _is_on_samples(self) -> bool:
         return abs(self.first - round(self.first)) < ON_SAMPLE

@@ -135,7 +135,7 @@ class Measured(RecordFiles):
         """The members' channels after their scales and offsets, (samples, members). NaN for those that have none."""
         keys = [use.key for use in self._uses(setup)]
         groups = ("sensors",) if members is setup.sensors else ("targets", "inputs")
-        columns = np.full((len(part.values), len(members)), np.nan)
+        columns = np.full((len(part.values), len(members)), np.nan, order="F")
         for i, (name, member) in enumerate(members.items()):
             for group in groups:
                 if (group, name) in keys:

@@ -14,7 +14,7 @@ import numpy as np
 from vsense.errors import InputError, within
 from vsense.formats.records.base import Reader
 from vsense.quality.findings import Finding
-from vsense.quality.screening import Screened, Trace, screen
+from vsense.quality.screening import Fault, Trace, find_faults, without_faults
 from vsense.quality.settings import ScreeningLimits
 from vsense.records.alignment import Track, common_span
 from vsense.records.base import Statistics
@@ -41,7 +41,7 @@ class Part(NamedTuple):
     """Samples of a record in SI units, before each member's scale and offset. Conditions have had theirs."""
 
     values: Array
-    """(samples, uses)."""
+    """(samples, uses), stored channel by channel, as nearly every step goes through them."""
     first: int
     """The index of the first of them in the record."""
     own: slice
@@ -79,6 +79,7 @@ class Reading:
         }
         self._trends: dict[int, Trend] = {}
         self._with_numbers: set[int] = set()
+        self._faults: dict[int, list[list[Fault]]] = {}  # By each part's first own sample, so that it is searched once.
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -109,7 +110,7 @@ class Reading:
                 raws, findings = self._screened(low, own, high)
             columns = [self._processed(i, raws.get(i), low, high) for i in indices]
             rows = slice(own.start - low, own.stop - low)
-            yield Part(np.column_stack(columns), low, rows, [*findings_of_all, *findings])
+            yield Part(np.array(columns).T, low, rows, [*findings_of_all, *findings])
 
     def _tracks(self) -> dict[str, Track]:
         """The channels of the record's own file. A condition sets the clock only if nothing else does."""
@@ -157,7 +158,8 @@ class Reading:
         start = self.span.start + excerpt.time[0]
         use = channel.use
         trace = Trace(use.name, "operating" if slow else use.role, excerpt.values, excerpt.step, start, use.unit)
-        (values,), findings = self._screen([trace], (self.span.start - excerpt.step, np.inf))
+        own = self.span.start - excerpt.step, np.inf
+        (values,), findings = without_faults([trace], self._faults_of([trace]), own, self.limits)
         return values, findings
 
     def _in_si(self, channel: Channel, values: Array) -> tuple[Array, list[Finding]]:
@@ -210,7 +212,11 @@ class Reading:
                     self._with_numbers.add(i)
         begin = span.start + span.dt * (own.start - 0.5)
         end = span.start + span.dt * (own.stop - 0.5) if own.stop < span.count else np.inf
-        screened, findings = self._screen(list(traces.values()), (begin, end), search)
+        in_order = list(traces.values())
+        if search and own.start not in self._faults:
+            self._faults[own.start] = self._faults_of(in_order)
+        faults = self._faults.get(own.start, [[] for _ in traces])
+        screened, findings = without_faults(in_order, faults, (begin, end), self.limits)
         raws = {}
         for i, values in zip(traces, screened, strict=True):
             channel = self.channels[i]
@@ -219,11 +225,11 @@ class Reading:
             findings += implausible
         return raws, findings
 
-    def _screen(self, traces: list[Trace], own: tuple[float, float], search: bool = True) -> Screened:
+    def _faults_of(self, traces: list[Trace]) -> list[list[Fault]]:
         """All raw channels pass through here, in their files' units, before anything smears their faults."""
-        if search and self.record.screen:
-            return screen(traces, own, self.limits)
-        return Screened([trace.values for trace in traces], [])
+        if self.record.screen:
+            return find_faults(traces, self.limits)
+        return [[] for _ in traces]
 
     def _survey(self, index: int, raw: Array | None, low: int, own: slice) -> int:
         """Add a channel's own samples to its trend or its statistics. Returns how many of them are no gaps."""

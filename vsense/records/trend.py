@@ -16,10 +16,15 @@ class Trend:
 
     def add(self, values: Array, first: int) -> None:
         """Take in samples, of which the first is in row `first`."""
-        seen = np.flatnonzero(~np.isnan(values))
-        basis = np.array([np.ones(len(seen)), seen + first - self.middle])
-        self._normal += basis @ basis.T
-        self._sums += basis @ values[seen]
+        seen = ~np.isnan(values)
+        values = values[seen]
+        self._normal[0, 0] += len(values)
+        self._sums[0] += values.sum()
+        if self.linear:
+            rows = np.flatnonzero(seen) + (first - self.middle)
+            total = rows.sum()
+            self._normal += [[0.0, total], [total, rows @ rows]]
+            self._sums[1] += rows @ values
 
     def removed_from(self, values: Array, first: int) -> Array:
         count = self._normal[0, 0]

@@ -88,33 +88,52 @@ def band_spectra(record: Array, dt: float, derivative: Array) -> Spectra | None:
         return None
     channels.sort()
     derivative = derivative[channels].astype(int)
-    filled = np.ascontiguousarray(interpolate_gaps(record[:, channels]).T)
 
     size = next_fast_len(len(record), real=True)
-    integrated = np.zeros((len(channels), size))
     window = np.zeros(size)
     for first, stop in shared:
         window[first:stop] = tukey(stop - first, TAPER * (stop - first))
-        integrated[:, first:stop] = _integrated(filled[:, first:stop], derivative)
+    trends = [_Trends(stop - first) for first, stop in shared]
     used = slice(FIRST_LINE, int(HIGHEST * size))
     frequencies = np.arange(used.start, used.stop) / (size * dt)
     # A running sum divides by 1 - 1/z; undo that, and divide by the frequency instead.
     exact = (1 - np.exp(-2j * np.pi * frequencies * dt)) / frequencies
-    lines = windowed_spectrum(integrated.T, window)[used] * np.vander(exact, 3, increasing=True)[:, derivative]
-    edges = _band_edges(len(lines))
-    return Spectra(np.ascontiguousarray(lines), frequencies, edges, np.array(channels), filled.std(axis=1), derivative)
+
+    # One channel at a time, so that a long block is never copied as a whole.
+    lines = np.empty((len(channels), len(frequencies)), complex)
+    std = np.empty(len(channels))
+    for i, channel in enumerate(channels):
+        filled = interpolate_gaps(record[:, channel])
+        integrated = np.zeros(size)
+        for (first, stop), trend in zip(shared, trends, strict=True):
+            integrated[first:stop] = trend.removed_from(_integrated(filled[first:stop], derivative[i]))
+        lines[i] = windowed_spectrum(integrated, window)[used] * exact ** int(derivative[i])
+        std[i] = filled.std()
+    edges = _band_edges(len(frequencies))
+    return Spectra(np.ascontiguousarray(lines.T), frequencies, edges, np.array(channels), std, derivative)
 
 
-def _integrated(rows: Array, derivative: Array) -> Array:
-    """Each row's running sum, taken `derivative` times, less its trend.
+def _integrated(values: Array, times: int) -> Array:
+    """The running sum of a channel's deviations from its mean, taken so many `times`.
 
     This comes before the window, so that a resonance leaks into the bands beside it alike in all channels.
     """
-    rows = rows - rows.mean(axis=1, keepdims=True)
-    for order in range(derivative.max()):
-        rows[derivative > order] = np.cumsum(rows[derivative > order], axis=1)
-    trends = np.polynomial.legendre.legvander(np.linspace(-1, 1, rows.shape[1]), TREND_DEGREE)
-    return np.asarray(rows - np.linalg.solve(trends.T @ trends, trends.T @ rows.T).T @ trends.T)
+    values = values - values.mean()
+    for _ in range(times):
+        values = np.cumsum(values)
+    return values
+
+
+class _Trends:
+    """The polynomials of `TREND_DEGREE` over a stretch of `count` samples."""
+
+    def __init__(self, count: int) -> None:
+        self._basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, count), TREND_DEGREE)
+        self._normal = self._basis.T @ self._basis
+
+    def removed_from(self, values: Array) -> Array:
+        """A channel less the one that fits it best."""
+        return np.asarray(values - self._basis @ np.linalg.solve(self._normal, values @ self._basis))
 
 
 def _band_edges(count: int) -> Array:

@@ -37,6 +37,8 @@ def interpolate_gaps(values: Array) -> Array:
     """
     if values.ndim == 2:
         return np.column_stack([interpolate_gaps(column) for column in values.T])
+    if np.isfinite(values).all():
+        return values.copy()
     seen = ~np.isnan(values)
     if seen.all() or not seen.any():
         return np.nan_to_num(values)
@@ -45,7 +47,7 @@ def interpolate_gaps(values: Array) -> Array:
 
 def long_gaps(missing: Array, longest_short: int = SHORT_GAP) -> Array:
     """Which of the `missing` samples (samples, channels) lie in a gap of more than `longest_short` samples."""
-    in_long_gap = np.zeros(missing.shape, bool)
+    in_long_gap = np.zeros_like(missing, bool)
     for channel in np.flatnonzero(missing.any(axis=0)):
         for first, stop in stretches(missing[:, channel]):
             in_long_gap[first:stop, channel] = stop - first > longest_short

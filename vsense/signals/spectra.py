@@ -1,5 +1,7 @@
 """Windows, the windowed spectrum, and Welch's averages of it."""
 
+from math import ceil
+
 import numpy as np
 from scipy.fft import rfft, rfftfreq
 
@@ -11,11 +13,14 @@ def tukey(count: int, ramp: float) -> Array:
 
     It is taken at the middle of each sample, so that no sample has zero weight.
     """
+    window = np.ones(count)
     if not ramp:
-        return np.ones(count)
-    middles = np.arange(count) + 0.5
-    from_end = np.minimum(middles, count - middles)
-    return np.asarray(np.sin(np.pi / 2 * np.minimum(from_end / ramp, 1.0)) ** 2)
+        return window
+    middles = np.arange(ceil(min(ramp, count / 2))) + 0.5
+    rise = np.sin(np.pi / 2 * np.minimum(middles / ramp, 1.0)) ** 2
+    window[: len(rise)] = rise
+    window[count - len(rise) :] = rise[::-1]
+    return window
 
 
 def windowed_spectrum(values: Array, window: Array | None = None, size: int | None = None) -> Array:
@@ -28,7 +33,7 @@ def windowed_spectrum(values: Array, window: Array | None = None, size: int | No
     """
     if window is None:
         window = np.hanning(len(values))
-    return np.asarray(rfft(values.T * window, size).T / np.linalg.norm(window))
+    return np.asarray(rfft(values.T * (window / np.linalg.norm(window)), size).T)
 
 
 def power_density(values: Array, dt: float, segment: int, window: str = "hann") -> tuple[Array, Array]:

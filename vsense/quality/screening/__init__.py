@@ -16,7 +16,7 @@ from vsense.quality.screening.stuck import find_clipped, find_dead, find_frozen
 from vsense.quality.screening.timeline import Timeline
 from vsense.quality.settings import DEFAULT_LIMITS, ScreeningLimits
 from vsense.signals.gaps import interpolate_gaps
-from vsense.signals.runs import stretches
+from vsense.signals.runs import stretches, within_stretches
 from vsense.statespace.arrays import Array
 
 Role = Literal["sensor", "input", "reference", "operating"]
@@ -51,8 +51,8 @@ class Trace(NamedTuple):
 class Fault(NamedTuple):
     kind: str
     """One of marker, clipped, frozen, dead, spike and jump."""
-    rows: Array
-    """True for each sample at fault."""
+    runs: Array
+    """(runs, 2): the first sample of each run at fault, and the one after its last."""
     marker: float | None = None
 
 
@@ -81,14 +81,28 @@ def screen(
         >>> bool(np.isnan(values[0][50])), len(findings)
         (True, 1)
     """
+    return without_faults(traces, find_faults(traces, limits), own, limits)
+
+
+def without_faults(
+    traces: Sequence[Trace], faults: Sequence[list[Fault]], own: tuple[float, float], limits: ScreeningLimits
+) -> Screened:
+    """The second half of `screen`, for traces that have been searched already.
+
+    Args:
+        traces: The channels.
+        faults: Those of each, from `find_faults`.
+        own: Only faults between these times, in s, are reported.
+        limits: They say which faults of a known input can be bridged.
+    """
     screened = Screened([], [])
-    for trace, faults in zip(traces, find_faults(traces, limits), strict=True):
-        screened.values.append(_repaired(trace, faults))
-        for fault in faults:
+    for trace, of_trace in zip(traces, faults, strict=True):
+        screened.values.append(_repaired(trace, of_trace))
+        for fault in of_trace:
             time = trace.start + trace.dt * np.arange(len(trace.values))
-            reported = fault.rows & (time >= own[0]) & (time < own[1])
+            reported = within_stretches(fault.runs, len(time)) & (time >= own[0]) & (time < own[1])
             if reported.any():
-                screened.findings.append(_finding(trace, fault._replace(rows=reported), limits))
+                screened.findings.append(_finding(trace, fault._replace(runs=stretches(reported)), limits))
     return screened
 
 
@@ -107,7 +121,7 @@ def find_faults(traces: Sequence[Trace], limits: ScreeningLimits) -> list[list[F
 
     def take_out(index: int, kind: str, rows: Array, marker: float | None = None) -> None:
         if rows.any():
-            faults[index].append(Fault(kind, rows, marker))
+            faults[index].append(Fault(kind, stretches(rows), marker))
             lines[index].values[rows] = np.nan
 
     for i, line in enumerate(lines):
@@ -158,20 +172,19 @@ def _unfelt_jumps(line: Timeline, others: Sequence[Timeline], limits: ScreeningL
 def _repaired(trace: Trace, faults: list[Fault]) -> Array:
     if not faults or trace.role == "reference":
         return trace.values
-    rows = np.any([fault.rows for fault in faults], axis=0)
+    rows = np.any([within_stretches(fault.runs, len(trace.values)) for fault in faults], axis=0)
     values = np.where(rows, np.nan, trace.values)
     return np.where(rows, interpolate_gaps(values), values) if trace.role == "input" else values
 
 
 def _finding(trace: Trace, fault: Fault, limits: ScreeningLimits) -> Finding:
-    found = stretches(fault.rows)
     treatment, severity = _treatment(trace, fault, limits)
     values = {
         "role": trace.role,
         "treatment": treatment,
-        "samples": int(fault.rows.sum()),
-        "stretches": len(found),
-        "times": (trace.start + trace.dt * (found[:LISTED] - [0, 1])).tolist(),
+        "samples": int(np.diff(fault.runs).sum()),
+        "stretches": len(fault.runs),
+        "times": (trace.start + trace.dt * (fault.runs[:LISTED] - [0, 1])).tolist(),
         "marker": fault.marker,
     }
     return Finding(fault.kind, (trace.name,), values, severity)
@@ -185,6 +198,6 @@ def _treatment(trace: Trace, fault: Fault, limits: ScreeningLimits) -> tuple[str
         return "none", "doubt"
     if trace.role != "input":
         return "gap", "repaired"
-    if np.diff(stretches(fault.rows)).max() <= limits.longest_spike:
+    if np.diff(fault.runs).max() <= limits.longest_spike:
         return "bridged", "repaired"
     return "guessed", "doubt"
