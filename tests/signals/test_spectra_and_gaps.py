@@ -7,8 +7,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
+from vsense.signals.band_spectra import band_spectra
 from vsense.signals.gaps import bridge_gaps, interpolate_gaps, long_gaps
-from vsense.signals.runs import longest_stretch, stretches
+from vsense.signals.runs import longest_stretch, stretches, within_stretches
 from vsense.signals.spectra import cross_density, power_density, tukey, windowed_spectrum
 
 
@@ -66,3 +67,25 @@ def test_a_bridge_follows_the_vibration_and_knows_its_error():
     assert error.std() < 0.3 * (interpolate_gaps(values) - truth)[gaps].std()
     assert np.std(error / np.sqrt(bridged.variance[gaps])) == pytest.approx(1, abs=0.2)
     assert_array_equal(bridged.values[~gaps], truth[~gaps])
+
+
+def test_runs_give_back_their_rows():
+    random = np.random.default_rng(0)
+    for share in 0.0, 0.1, 0.5, 0.9, 1.0:
+        rows = random.random(40) < share
+        assert_array_equal(within_stretches(stretches(rows), 40), rows, strict=True)
+
+
+def test_band_spectra_are_those_of_the_integrated_channels_without_their_cubics():
+    record = np.random.default_rng(0).normal(size=(1000, 3))
+    record[400:420, 1] = np.nan
+    spectra = band_spectra(record, 0.01, np.arange(3))
+    window = np.concatenate([tukey(400, 40), np.zeros(20), tukey(580, 58)])
+    for times, channel in enumerate(record.T):
+        integrated = np.zeros(1000)
+        for rows in np.arange(400), np.arange(420, 1000):
+            sums = signal.lfilter([1], np.poly(np.ones(times)), channel[rows] - channel[rows].mean())
+            integrated[rows] = sums - np.polynomial.Polynomial.fit(rows, sums, 3)(rows)
+        exact = (1 - np.exp(-0.02j * np.pi * spectra.frequencies)) / spectra.frequencies
+        expected = np.fft.rfft(integrated * window)[3:300] * exact**times / np.linalg.norm(window)
+        assert_allclose(spectra.lines[:, times], expected, rtol=1e-6)

@@ -23,7 +23,7 @@ class Trend:
         if self.linear:
             rows = np.flatnonzero(seen) + (first - self.middle)
             total = rows.sum()
-            self._normal += [[0.0, total], [total, rows @ rows]]
+            self._normal += np.array([[0.0, total], [total, rows @ rows]])
             self._sums[1] += rows @ values
 
     def removed_from(self, values: Array, first: int) -> Array:

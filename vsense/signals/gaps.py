@@ -59,8 +59,13 @@ def gap_patterns(readings: Array) -> list[tuple[Array, Array]]:
     seen = ~np.isnan(readings)
     if seen.all():
         return [(seen[0], np.arange(len(seen)))]
-    masks, which = np.unique(seen, axis=0, return_inverse=True)
-    return [(mask, np.flatnonzero(which == i)) for i, mask in enumerate(masks)]
+    is_complete = seen.all(axis=1)
+    with_gaps = np.flatnonzero(~is_complete)  # Sorting rows is slow, and most have no gap.
+    masks, which = np.unique(seen[with_gaps], axis=0, return_inverse=True)
+    patterns = [(mask, with_gaps[which == i]) for i, mask in enumerate(masks)]
+    if is_complete.any():
+        patterns.append((np.ones(seen.shape[1], bool), np.flatnonzero(is_complete)))
+    return patterns
 
 
 def bridge_gaps(values: Array) -> Bridged:
