@@ -70,19 +70,19 @@ def timed(folder: Path | str, *words: str, expect: str = "", repeats: int = 1, c
     return seconds
 
 
-def watched(folder: Path | str, *words: str, expect: str = "") -> tuple[float, dict[str, float]]:
+def watched(folder: Path | str, *words: str, expect: str = "", code: Path = ROOT) -> tuple[float, dict[str, float]]:
     """The wall time of `python -m WORDS`, and what its processes took.
 
     `worker` is the peak memory in GB of the largest worker, and `coordinator` that of the command with its Snakemake.
     `largest` is that of any one process.
-    `threads` is the most that Snakemake's process had, and `cpu_share` its share of all processor time.
+    `threads` is the most that Snakemake's process had, and `cpu_share` its share of `cpu`, all processor time in s.
     """
     began = time.perf_counter()
     peaks: dict[int, float] = {}
     cpu: dict[int, float] = {}
     threads: dict[int, int] = defaultdict(int)
     with tempfile.TemporaryFile("w+") as log:
-        run = psutil.Popen([sys.executable, "-m", *words], cwd=folder, env=environment(), stdout=log, stderr=log)
+        run = psutil.Popen([sys.executable, "-m", *words], cwd=folder, env=environment(code), stdout=log, stderr=log)
         snakemake = run.pid
         while run.poll() is None:
             with suppress(psutil.Error, OSError, TypeError):
@@ -106,6 +106,7 @@ def watched(folder: Path | str, *words: str, expect: str = "") -> tuple[float, d
         "coordinator": sum(peaks.get(process, 0) for process in coordinators),
         "largest": max(peaks.values()),
         "threads": threads[snakemake],
+        "cpu": sum(cpu.values()),
         "cpu_share": cpu[snakemake] / sum(cpu.values()),
     }
 

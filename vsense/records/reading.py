@@ -108,9 +108,10 @@ class Reading:
         for low, own, high in stretches:
             if len(stretches) > 1:
                 raws, findings = self._screened(low, own, high)
-            columns = [self._processed(i, raws.get(i), low, high) for i in indices]
+            # Each raw channel is let go here, or it would stay in memory while the part is estimated.
+            values = np.array([self._processed(i, raws.pop(i, None), low, high) for i in indices]).T
             rows = slice(own.start - low, own.stop - low)
-            yield Part(np.array(columns).T, low, rows, [*findings_of_all, *findings])
+            yield Part(values, low, rows, [*findings_of_all, *findings])
 
     def _tracks(self) -> dict[str, Track]:
         """The channels of the record's own file. A condition sets the clock only if nothing else does."""
