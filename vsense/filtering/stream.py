@@ -119,8 +119,7 @@ class KalmanStream(Stream):
         count = len(y)
         q = self.model.target_count
         mean = np.empty((count, q))
-        std = np.empty((count, q))
-        fixed_std: list[tuple[slice, Array]] = []
+        deviations = _Deviations(count, q)
         innovations = np.empty(y.shape)
         covariance = np.empty((count, q, q)) if self.keep_covariance else None
         if count and not self.samples:
@@ -134,10 +133,7 @@ class KalmanStream(Stream):
             segment, states, steps = self._segment(y[start:], u[start:], mean[start:], innovations[start:])
             gains = segment.gains
             rows = slice(start, start + steps)
-            if segment.fixed:
-                fixed_std.append((rows, np.sqrt(gains.variance)))
-            else:
-                np.sqrt(gains.variance, out=std[rows])
+            deviations.add(rows, gains.variance)
             if covariance is not None:
                 covariance[rows] = gains.covariance
 
@@ -159,7 +155,7 @@ class KalmanStream(Stream):
         self.samples += count
         # The likelihood of an input without a prior is not defined.
         likelihood = np.nan if self.model.inputs.size else log_likelihood(energy, log_determinant, values)
-        return Estimate(mean, _completed(std, fixed_std), innovations, values, likelihood, covariance)
+        return Estimate(mean, deviations.joined(), innovations, values, likelihood, covariance)
 
     def steady_state(self) -> SteadyState:
         gains = self.schedule.first_gains
@@ -209,17 +205,33 @@ class KalmanStream(Stream):
         return np.hstack([given[:, :n], weights, given[:, n:]])
 
 
-def _completed(std: Array, fixed: list[tuple[slice, Array]]) -> Array:
-    """The deviations at every sample, once the single row of each segment with a fixed gain is filled in.
+class _Deviations:
+    """The targets' standard deviations at every sample, which take no memory while one row holds for all."""
 
-    A row that holds for all samples is broadcast, and `std` stays untouched.
-    """
-    samples = sum(rows.stop - rows.start for rows, _ in fixed)
-    if fixed and samples == len(std) and all((row == fixed[0][1]).all() for _, row in fixed):
-        return np.broadcast_to(fixed[0][1][0], std.shape)
-    for rows, row in fixed:
-        fill_rows(std[rows], row)
-    return std
+    def __init__(self, samples: int, targets: int) -> None:
+        self._shape = samples, targets
+        self._repeated: list[tuple[slice, Array]] = []
+
+    @cached_property
+    def _std(self) -> Array:
+        return np.empty(self._shape)
+
+    def add(self, rows: slice, variance: Array) -> None:
+        """Take the variances of one segment: a row per sample, or a single one for all."""
+        if len(variance) == 1:
+            self._repeated.append((rows, np.sqrt(variance)))
+        else:
+            np.sqrt(variance, out=self._std[rows])
+
+    def joined(self) -> Array:
+        """The deviations of all segments, (samples, targets)."""
+        repeated = self._repeated
+        samples = sum(rows.stop - rows.start for rows, _ in repeated)
+        if repeated and samples == self._shape[0] and all((row == repeated[0][1]).all() for _, row in repeated):
+            return np.broadcast_to(repeated[0][1][0], self._shape)
+        for rows, row in repeated:
+            fill_rows(self._std[rows], row)
+        return self._std
 
 
 def log_likelihood(energy: float, log_determinant: float, values: int) -> float:
