@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from vsense.errors import InputError
 from vsense.files import use_writable_caches
 from vsense.pipeline.check import Check, check_study
-from vsense.pipeline.config import read_studies, results_store, study_name
+from vsense.pipeline.config import read_studies, results_of, results_store
 from vsense.pipeline.coordinator import Coordinator
 from vsense.pipeline.launch import launch
 from vsense.pipeline.lock import lock
@@ -86,7 +86,7 @@ def open_cube(study: str | Path, *, results: str | Path | None = None) -> "xr.Da
     """Open the stored cube of a study. Its values are read only when they are needed.
 
     Args:
-        study: The name or the file of a study that has been run.
+        study: The name or the file of a study that has been run, or its folder of results.
         results: The folder for results; by default that of config/config.yaml, or `results`.
 
     Returns:
@@ -98,7 +98,8 @@ def open_cube(study: str | Path, *, results: str | Path | None = None) -> "xr.Da
     """
     from vsense.studies import cube
 
-    return cube.open_cube(results_store(results).cube(study_name(study)))
+    store, name = results_of(study, results_store(results))
+    return cube.open_cube(store.cube(name))
 
 
 def write_report(study: str | Path, *, results: str | Path | None = None) -> Path:
@@ -107,7 +108,7 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
     The study file, if it is at hand, gives the `report`, `title`, `question` and `uncertain`.
 
     Args:
-        study: The name or the file of a study that has been run.
+        study: The name or the file of a study that has been run, or its folder of results.
         results: The folder for results; by default that of config/config.yaml, or `results`.
 
     Example:
@@ -117,13 +118,13 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
     from vsense.report.index import write_index
 
     cube = open_cube(study, results=results)
-    store = results_store(results)
+    store, name = results_of(study, results_store(results))
     use_writable_caches(store.root / SPARE_CACHE)
     outline = Outline.of(cube)
     try:
         path = find_study(study)
     except InputError:
-        document = Document(str(store.cube(study_name(study))))
+        document = Document(str(store.cube(name)))
         heading = outline.study
         home = None
     else:
@@ -137,7 +138,7 @@ def write_report(study: str | Path, *, results: str | Path | None = None) -> Pat
         report = Report.of(heading, heading.get("report"), outline, home, narrowed)
     except InputError as error:
         raise document.explain(error) from None
-    folder = store.study(study_name(study))
+    folder = store.study(name)
     with lock(store.root):
         for stem in report.keys:
             report.draw(folder, stem, cube, part_of=None, again=True)

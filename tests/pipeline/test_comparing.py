@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 from inline import cube_inline
 
+import vsense
 from vsense.cli.main import main
 from vsense.pipeline import comparing
 
@@ -106,3 +107,15 @@ def test_a_section_is_listed_by_its_worst_heading():
     coordinates = {"target": names, "target_section": ("target", ["", "weld", "weld"])}
     cube = xr.Dataset({"del": (("file", "target"), [[9.0, 3.0, 2.0], [9.0, 1.0, 4.0]])}, coordinates)
     assert comparing._lesser_headings(cube) == {"weld_000"}
+
+
+def test_a_folder_of_results_never_stands_for_its_namesake_in_the_usual_one(compared):
+    before, usual, _ = compared({}, {"sensors.gauge.noise": 0.004})
+    assert not before["nrmse"].equals(usual["nrmse"])
+    for given in "before/sdof", "before/sdof/cube.zarr", Path("before/sdof").absolute():
+        assert vsense.open_cube(given)["nrmse"].equals(before["nrmse"])
+    for given in "sdof", "results/sdof", Path("sdof.yaml").absolute(), Path("sdof").absolute():
+        assert vsense.open_cube(given)["nrmse"].equals(usual["nrmse"])
+    assert vsense.write_report("before/sdof") == Path("before/sdof/report.html").absolute()
+    with pytest.raises(vsense.InputError, match="mistyped"):
+        vsense.open_cube("mistyped/sdof")

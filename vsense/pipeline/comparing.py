@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from vsense.cache.store import Store
-from vsense.pipeline.config import study_name
+from vsense.pipeline.config import results_of
 from vsense.pipeline.expansion import Expansion
 from vsense.quality.sentences.phrases import listed
 from vsense.report.differences import (
@@ -70,9 +70,8 @@ def _cube_path(given: str, store: Store) -> Path:
         return path / "cube.zarr"
     if path.suffix == ".zarr":
         return path
-    if len(path.parts) > 1 and not path.is_file():  # Another folder's study must not pass for this one's.
-        return path / "cube.zarr"
-    return store.cube(study_name(given))
+    store, name = results_of(given, store)
+    return store.cube(name)
 
 
 def _different_versions(first: xr.Dataset, second: xr.Dataset) -> list[Setting]:

@@ -1,6 +1,7 @@
 """The workflow and its config: which studies run when none is named, and where their results go."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -34,6 +35,23 @@ def study_name(study: str | Path) -> str:
     """The name of a study's folder of results, given its name or its file."""
     path = Path(study)
     return path.stem if path.is_file() or path.suffix in (".yaml", ".yml") else path.name
+
+
+def results_of(study: str | Path, store: "Store") -> tuple["Store", str]:
+    """The results folder that holds a study's results, and the study's name there.
+
+    Args:
+        study: Its name or its file, whose results lie in `store`; or the path of its own folder of results, such as
+            `trial/tower`, or of the cube in that.
+        store: The results folder in use.
+    """
+    path = Path(study).expanduser()
+    if path.name == "cube.zarr":
+        path = path.absolute().parent
+    is_study_file = path.is_file() or path.suffix in (".yaml", ".yml") or Path(f"{path}.yaml").is_file()
+    if len(path.parts) == 1 or (is_study_file and not (path / "cube.zarr").is_dir()):
+        return store, study_name(study)
+    return replace(store, root=path.absolute().parent), path.name
 
 
 class Config(Settings):

@@ -12,7 +12,7 @@ import xarray as xr
 from vsense.cache.store import Store
 from vsense.errors import InputError, nearest
 from vsense.files import use_writable_caches
-from vsense.pipeline.config import study_name
+from vsense.pipeline.config import results_of
 from vsense.pipeline.plan import plan_study
 from vsense.pipeline.surveys import settled_case
 from vsense.pipeline.tasks import SPARE_CACHE
@@ -43,12 +43,12 @@ def show_case(study: str, values: Sequence[str], overrides: Mapping[str, Any], s
     """Write the page of one case into the study's folder of results, and return what a terminal says of it.
 
     Args:
-        study: Its name or its file. The file is needed only if the case must be computed.
+        study: Its name, its file or its folder of results. The file is needed only if the case must be computed.
         values: Texts of the form AXIS=VALUE. An axis that none names is at its first value.
         overrides: Values by dotted path. With any, the case is not taken from the cube.
         store: The results folder, whose cache gains a case that is computed.
     """
-    name = study_name(study)
+    store, name = results_of(study, store)
     use_writable_caches(store.root / SPARE_CACHE)
     stored = loaded(open_cube(store.cube(name))) if store.cube(name).exists() else None
     if stored is not None and "histories" in stored.attrs["keep"] and not overrides:
