@@ -25,6 +25,7 @@ SAME_ZERO = 1e-4
 """By what share of its modulus, or of 0.01, rounding may move a zero, even a repeated one."""
 INFINITE = 1e9
 """A generalised eigenvalue beyond this modulus is an infinite one, which rounding has made finite."""
+UNEXCITED = "not controllable: no input excites some mode, so equivalent forces cannot explain it; move or add an input"
 
 
 class Diagnosis(NamedTuple):
@@ -53,10 +54,7 @@ class Diagnosis(NamedTuple):
         if not self.observable:
             remarks.append("not observable: a mode has a node at every sensor; move or add one")
         if not self.controllable:
-            remarks.append(
-                "not controllable: no input excites some mode, so equivalent forces cannot explain it; "
-                "move or add an input"
-            )
+            remarks.append(UNEXCITED)
         if not self.invertible:
             remarks.append(NO_FEEDTHROUGH)
         if (np.abs(self.zeros - 1) <= STATIC).any() or (self.observable and not self.detectable):

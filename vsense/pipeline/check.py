@@ -17,7 +17,7 @@ from vsense.cache.store import Store
 from vsense.case.estimates import steady_form
 from vsense.case.prepare import new_context, prepare
 from vsense.case.run import rehearse_case, run_case
-from vsense.diagnostics.identifiability import Diagnosis
+from vsense.diagnostics.identifiability import UNEXCITED, Diagnosis
 from vsense.errors import InputError, UnworkableError
 from vsense.pipeline.display import Displayed
 from vsense.pipeline.plan import plan_study
@@ -26,7 +26,7 @@ from vsense.pipeline.surveys import settled_case
 from vsense.quality.findings import Finding
 from vsense.quality.tally import Tally, flagged_lines
 from vsense.report.text import number
-from vsense.statespace.detectability import NO_STATIC
+from vsense.statespace.detectability import NO_FEEDTHROUGH, NO_STATIC
 from vsense.statespace.model import Model
 from vsense.studies.case import Case
 from vsense.studies.study import Study
@@ -145,7 +145,7 @@ def _describe(case: Case, verdict: Verdict, label: str) -> list[str]:
         f"modes: {', '.join(_modes(model))}",
         _properties(diagnosis, verdict),
         f"transmission zeros: {_zeros(diagnosis)}",
-        *(f"note: {remark}" for remark in _remarks(diagnosis, verdict)),
+        *(f"note: {remark}" for remark in _remarks(diagnosis, verdict, model)),
     ]
     steady = steady_form(scenario.estimator, model)
     if steady:
@@ -177,10 +177,16 @@ def _properties(diagnosis: Diagnosis, verdict: Verdict) -> str:
     return ", ".join(f"{name}: {answer}" for name, answer in answers.items())
 
 
-def _remarks(diagnosis: Diagnosis, verdict: Verdict) -> list[str]:
-    """What the model lacks. A case that is trusted needs no remedy for an unseen constant load."""
+def _remarks(diagnosis: Diagnosis, verdict: Verdict, model: Model) -> list[str]:
+    """What the model lacks, without the remedies that this case does not need."""
+    needless = set()
+    if verdict.status == "ok":  # An estimator that must invert the model directly would have refused it.
+        needless.add(NO_FEEDTHROUGH)
+    if not model.inputs.size:  # Then no equivalent forces are sought.
+        needless.add(UNEXCITED)
+    remarks = [remark for remark in diagnosis.remarks() if remark not in needless]
     assumed = "the sensors leave a constant load open, so the estimator assumes it or leaves it out"
-    return [assumed if verdict.trusted and remark == NO_STATIC else remark for remark in diagnosis.remarks()]
+    return [assumed if verdict.trusted and remark == NO_STATIC else remark for remark in remarks]
 
 
 def _zeros(diagnosis: Diagnosis) -> str:
