@@ -47,7 +47,8 @@ _SENSOR_REMEDIES = {
 }
 _CAUSES = {
     "loads": "Most is from loads that the sensors do not tell apart, and from their noise: {remedy}.",
-    "mean": "Most is in its mean, which makes no cycles: {remedy}. Or take the means out by record.detrend.",
+    "mean": "Most is in its mean, which makes no cycles. If the gauges were not zeroed, give each its offset, or take "
+    "the means out by record.detrend. Otherwise {remedy}.",
     "misfit": "Most is from the model's own error: check its supports, and the sensors' places and factors.",
     "stiffness": "Most is from the model's stiffness, which the tuned frequencies put in doubt: calibrate it.",
     "model": "The sensors say too little of it: {remedy}.",
