@@ -1,6 +1,9 @@
 """A packed job's cases share one file, and a large cube is assembled in chunks."""
 
 import json
+import os
+import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -11,12 +14,15 @@ from inline import cube_inline, run_inline
 
 import vsense
 from vsense.cache.archives import Archives, writing
-from vsense.pipeline import work
+from vsense.cache.store import Store
+from vsense.pipeline import tidy, work
+from vsense.pipeline.unfinished import unfinished_name
 from vsense.report import loading
 from vsense.studies.cube import grid, scores
 
 QUICK = {"report": [], "keep": ["histories"], "record.duration": 0.3}
 PACKED = QUICK | {"cases_per_job": 4}
+KEY = "a" * 78
 FORCED = {"vsense": "forced", "code": "0"}
 
 
@@ -90,6 +96,50 @@ def test_a_forced_case_replaces_the_earlier_one_wherever_either_lies(study, monk
     monkeypatch.setattr(work, "_versions", lambda: FORCED)
     assert run_inline(study, overrides=second, force=True, cube=False).computed == 9
     assert json.loads(cube_inline(study, overrides=second).attrs["versions"]) == FORCED
+
+
+def stored(root, name, run, packed=True, forced=False):
+    """Store a case that tells which run it is from, later than all before it."""
+    time.sleep(0.02)
+    store = Store(root, cases_since=int(forced))
+    with store.archiving() if packed else nullcontext(store) as store:
+        store.put(name, {}, {"status": "ok", "warnings": [], "run": run})
+
+
+def run_found(root):
+    store = Store(root)
+    return store.header(store.find_case(KEY, []))["run"]
+
+
+def test_a_forced_case_wins_over_an_older_file_that_keeps_more(tmp_path):
+    stored(tmp_path, Store.case(KEY, ["histories"]), "first", packed=False)
+    stored(tmp_path, Store.case(KEY, []), "forced", forced=True)
+    assert run_found(tmp_path) == "forced"
+
+
+def test_a_forced_case_wins_in_a_copy_with_other_file_times(tmp_path):
+    stored(tmp_path, Store.case(KEY, []), "first")
+    stored(tmp_path, Store.case(KEY, []), "forced", forced=True)
+    for seconds, member in enumerate(Store(tmp_path).archived):
+        os.utime(member.archive, (seconds, seconds))
+    assert run_found(tmp_path) == "forced"
+
+
+def test_cleaning_an_archive_makes_its_cases_no_newer(tmp_path):
+    with Store(tmp_path).archiving() as store:
+        for key in KEY, "b" * 78:
+            store.put(Store.case(key, ["histories"]), {}, {"status": "ok", "warnings": [], "run": "first"})
+    stored(tmp_path, Store.case(KEY, []), "forced", forced=True)
+    tidy.remove(tidy.Leftovers({}, {"b" * 78 + "-histories.npz": 0}), Store(tmp_path))
+    assert len(Store(tmp_path).archived) == 2
+    assert run_found(tmp_path) == "forced"
+
+
+def test_an_archived_stand_in_replaces_that_of_an_earlier_run(tmp_path):
+    name = unfinished_name(Store.case(KEY, []))
+    stored(tmp_path, name, "first", packed=False)
+    stored(tmp_path, name, "second")
+    assert Store(tmp_path).header(name)["run"] == "second"
 
 
 def test_a_cube_in_chunks_is_the_one_from_memory_and_draws_the_same_tables(study, monkeypatch):

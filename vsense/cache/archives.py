@@ -1,7 +1,8 @@
 """The files of many cases in one, which spares the file system.
 
 An archive holds its members' bytes one after the other, then a table of them as a .npy array, then where that table
-starts, and last a mark. A zip file would serve too, but Python needs about a kilobyte to list each of its members.
+starts, the time of writing, and last a mark. The time is inside, since a copy or a rewrite changes that of the file.
+A zip file would serve too, but Python needs about a kilobyte to list each of its members.
 """
 
 import os
@@ -18,8 +19,8 @@ from vsense.files import replacing
 from vsense.statespace.arrays import Array
 
 SUFFIX = ".cases"
-_MARK = b"vsense 1"
-_END = struct.Struct("<q8s")
+_MARK = b"vsense 2"
+_END = struct.Struct("<qq8s")
 _LEAD = 8
 """Members are sorted by this many letters of their names, which fit an integer."""
 
@@ -30,7 +31,7 @@ class Member(NamedTuple):
     name: str
     archive: Path
     written: int
-    """The archive's time, in ns since 1970."""
+    """When the archive's cases were stored, in ns since 1970."""
     start: int
     size: int
     is_plain: bool
@@ -54,7 +55,8 @@ class Archives:
         self._archives: list[tuple[int, Path, Array]] = []
         for path in folder.glob(f"[!.]*{SUFFIX}"):
             with suppress(OSError, ValueError, EOFError):
-                self._archives.append((path.stat().st_mtime_ns, path, _table(path)))
+                written, table = _time_and_table(path)
+                self._archives.append((written, path, table))
         self._archives.sort(key=lambda archive: archive[:2], reverse=True)
         tables = [table for _, _, table in self._archives]
         leads = np.concatenate([np.zeros(0, int), *(_leads(table["name"]) for table in tables)])
@@ -101,8 +103,13 @@ class ArchiveWriter:
 
 
 @contextmanager
-def writing(folder: Path) -> Iterator[ArchiveWriter]:
-    """A new archive, which appears in the folder when the block ends well, unless it is empty."""
+def writing(folder: Path, written: int | None = None) -> Iterator[ArchiveWriter]:
+    """A new archive, which appears in the folder when the block ends well, unless it is empty.
+
+    Args:
+        folder: That of all archives.
+        written: For cases that are only moved, when they were stored, in ns since 1970.
+    """
     path = folder / f"{uuid.uuid4().hex}{SUFFIX}"
     with replacing(path) as temporary, temporary.open("wb") as file:
         writer = ArchiveWriter(file)
@@ -111,21 +118,24 @@ def writing(folder: Path) -> Iterator[ArchiveWriter]:
         columns = [("name", f"S{longest}"), ("start", "<i8"), ("size", "<i8"), ("is_plain", "?")]
         start = file.tell()
         np.save(file, np.array(writer.rows, columns))
-        file.write(_END.pack(start, _MARK))
+        if written is None:
+            file.flush()
+            written = os.fstat(file.fileno()).st_mtime_ns  # The file system's clock, which all of a cluster shares.
+        file.write(_END.pack(start, written, _MARK))
         file.flush()
         os.fsync(file.fileno())  # It may hold the only copy of much work.
     if not writer.rows:
         path.unlink()
 
 
-def _table(path: Path) -> Array:
+def _time_and_table(path: Path) -> tuple[int, Array]:
     with path.open("rb") as file:
         file.seek(-_END.size, os.SEEK_END)
-        start, mark = _END.unpack(file.read())
+        start, written, mark = _END.unpack(file.read())
         if mark != _MARK:
             raise ValueError(f"{path} does not end as an archive does")
         file.seek(start)
-        return np.asarray(np.load(file))
+        return written, np.asarray(np.load(file))
 
 
 def _leads(names: Array) -> Array:

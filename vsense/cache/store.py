@@ -110,12 +110,13 @@ class Store:
         with writing(self.archives) as writer:
             yield replace(self, writer=writer)
         # A file in its own place would be taken for the newer one.
-        for name, *_ in writer.rows if self.cases_since else ():
-            with suppress(FileNotFoundError):
-                os.remove(self.root / _case_name(name))
+        for name, *_ in writer.rows:
+            if self.cases_since or self.tag(name):  # Only a forced case or a stand-in is stored a second time.
+                with suppress(FileNotFoundError):
+                    os.remove(self.root / _case_name(name))
 
     def find_case(self, key: str, keep: Iterable[str], plugin_folder: str | None = None) -> str | None:
-        """A whole file of the case that holds at least what is to be kept.
+        """The newest whole file of the case that holds at least what is to be kept.
 
         `plugin_folder` is the folder of a study that has plug-ins, whose results may be variants.
         """
@@ -124,12 +125,13 @@ class Store:
         def fits(name: str) -> bool:
             return (not wanted or wanted <= set(_NAME.split(name)[1:])) and self._holds(name, plugin_folder)
 
+        members = self.archived.starting_with(key[_CONTENT])
+        member = next((each for each in members if each.written >= self.cases_since and fits(each.name)), None)
         for name in self.loose(f".cache/cases/{key[:2]}", key):
-            if fits(name) and self.whole(name, self.cases_since):
+            if fits(name) and self.whole(name, member.written if member else self.cases_since):
                 return name
-        for member in self.archived.starting_with(key[_CONTENT]):
-            if member.written >= self.cases_since and fits(member.name):
-                return _case_name(member.name)
+        if member:
+            return _case_name(member.name)
         if self.cases_since or not self.trusting:
             return None
         return next(filter(fits, self.by_other_versions(key)), None)
@@ -207,7 +209,7 @@ class Store:
             return False
 
     def _only_archived(self, name: str) -> Member | None:
-        """A file in its own place is newer than one in an archive, since only a forced run leaves both."""
+        """A file in its own place is newer than one in an archive, since `archiving` removes an older one."""
         return None if self.whole(name) else self._member(name)
 
     def read(self, name: str) -> bytes:

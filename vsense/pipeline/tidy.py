@@ -86,7 +86,9 @@ def consolidate(study: Study, store: Store) -> int:
     store = replace(store, trusting=True)
     loose = sorted(filter(store.whole, _case_files(expand(study, store), store)))
     _drop_from_archives(set(map(os.path.basename, loose)), store)  # A forced run has computed these again.
-    with writing(store.archives) as archive:
+    # With a later time, they would win over what a forced run of another study has stored since.
+    oldest = min(((store.root / name).stat().st_mtime_ns for name in loose), default=None)
+    with writing(store.archives, oldest) as archive:
         for name in loose:
             archive.add(os.path.basename(name), store.read(name), store.is_plain(name))
     for name in loose:
@@ -100,7 +102,7 @@ def _drop_from_archives(names: Collection[str], store: Store) -> None:
     for path, group in groupby(store.archived, key=lambda member: member.archive):
         members = list(group)
         if any(member.name in names for member in members):
-            with writing(store.archives) as archive:
+            with writing(store.archives, members[0].written) as archive:
                 for member in members:
                     if member.name not in names and _is_newest(member, store):
                         archive.add(member.name, member.read(), member.is_plain)
