@@ -1,10 +1,11 @@
-"""A million cases from the cache to the page. It takes about eight minutes.
+"""A million cases from the cache to the page, in about eight minutes: python benchmarks/million.py [CASES]
 
 The cases are not computed or keyed: their keys are made up, and their results are copies of a hundred real ones.
 `scale.py 1000000` does all of it, in about two and a half hours.
 """
 
 import hashlib
+import sys
 import tempfile
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from vsense.pipeline.plan import plan_study
 from vsense.pipeline.work import compute_case
 from vsense.studies.study import Study
 
-CASES = 1_000_000
+CASES = int(sys.argv[1]) if sys.argv[1:] else 1_000_000
 REAL = 100
 JOBS = 100
 

@@ -18,7 +18,8 @@ from vsense.fatigue.damage import DAMAGE, FURTHER_POWERS, POWER, Fatigue, Fatigu
 from vsense.fatigue.histogram import RangeHistogram
 from vsense.fatigue.kept import PACKED, unpacked
 from vsense.statespace.arrays import Array, nonzero
-from vsense.studies.cube.grid import Grid, Header, text_array
+from vsense.studies.cube.contents import Header
+from vsense.studies.cube.grid import Grid, text_array
 from vsense.studies.cube.stretches import FEWEST_KEPT, FOLDER, Stretch, stretch_bounds
 from vsense.studies.exclusion import EXCLUDED
 

@@ -8,6 +8,7 @@ from typing import Any, Self
 from vsense.case.variables import VARIABLES
 
 Header = Mapping[str, Any]
+"""All that a case stores but its arrays."""
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """The stored cases of a study, laid out on the grid of its axes."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -13,15 +13,11 @@ from vsense.case.variables import CONVENTIONS, VARIABLES, Variable
 from vsense.fatigue.damage import Fatigue
 from vsense.fatigue.kept import PACKED
 from vsense.statespace.arrays import Array
-from vsense.studies.cube.contents import Contents
+from vsense.studies.cube.contents import Contents, Header
 from vsense.studies.cube.headers import Headers
 from vsense.studies.cube.rescoring import rescore
 from vsense.studies.exclusion import EXCLUDED, excluded_cases
 from vsense.studies.outline import Outline
-
-Header = Mapping[str, Any]
-"""All that a case stores but its arrays."""
-
 
 _NOTHING: Header = {
     "status": EXCLUDED,

@@ -11,7 +11,8 @@ import xarray as xr
 
 from vsense.case.variables import ALWAYS, FREQUENCIES, SCORES, VARIABLES, Variable
 from vsense.statespace.arrays import Array
-from vsense.studies.cube.grid import CHUNK_CASES, Grid, Header, text_array
+from vsense.studies.cube.contents import Header
+from vsense.studies.cube.grid import CHUNK_CASES, Grid, text_array
 from vsense.studies.summaries import TEXTS
 
 PARSED_AT_ONCE = 1000
