@@ -68,7 +68,7 @@ class Augmented(RandomWalkFilter):
 
     def tune(self, model: Model, y: Array, u: Array) -> Tuning:
         tuning = super().tune(model, y, u)
-        if self.hold or not tuning.values or not self.doubts(model):
+        if self.hold or not tuning.values or not self._allows_model_error(model):
             return tuning
         smooth = tuning.estimator
         held = smooth.model_copy(update={"hold": "zero"})

@@ -54,7 +54,7 @@ class Estimator(Kind):
     """Take the model and the sensors' noise to be exactly right, as they may be in a simulation. Otherwise tuning and
     the band allow for the model's error, whether the record is simulated or measured."""
 
-    def doubts(self, model: Model) -> bool:
+    def _allows_model_error(self, model: Model) -> bool:
         """Whether to allow for errors of this model. One from plain arrays is taken at its word."""
         return not self.exact_model and (model.shapes is not None or model.measured)
 

@@ -243,7 +243,7 @@ class LatentForce(Filter):
             stepped = self.hold is None and hold == "zero"
         names = input_names(model)
         priors = dict(zip(names, self.priors_of(names), strict=True))
-        if self.doubts(model):
+        if self._allows_model_error(model):
             priors = {name: latent.with_rough_part(prior) for name, prior in priors.items()}
         return self.model_copy(update={"hold": hold, "stepped_inputs": stepped, "priors": priors})
 
@@ -251,7 +251,7 @@ class LatentForce(Filter):
         return latent.Problem(
             model,
             self.priors_of(input_names(model)),
-            exact_model=not self.doubts(model),
+            exact_model=not self._allows_model_error(model),
             hold=self.hold or "zero",
             stepped_inputs=bool(self.stepped_inputs),
             tune_noise=self.tune_noise,

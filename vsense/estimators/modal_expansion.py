@@ -104,7 +104,7 @@ class ModalExpansion(Estimator):
         # Each pattern tells which sensors were measured, and then which are at least bridged.
         patterns = gap_patterns(np.hstack([measurements, bridged.values]))
         sizes = _usual_sizes(model)
-        doubts_shapes = self.doubts(model) and self.mismatch is None
+        doubts_shapes = self._allows_model_error(model) and self.mismatch is None
 
         mean = np.zeros((count, model.target_count))
         variance = np.zeros_like(mean)

@@ -269,7 +269,7 @@ class Filter(Estimator):
         """The estimate with the model's own error in its band, unless a `model_uncertainty` has put it there."""
         if self.mismatch is not None:
             return with_model_error(estimate, self.mismatch)
-        if not self.doubts(model) or model.alternatives or self.drift_cutoff:
+        if not self._allows_model_error(model) or model.alternatives or self.drift_cutoff:
             return estimate
         if self._is_borne_out(estimate, model, y, u):
             return estimate
